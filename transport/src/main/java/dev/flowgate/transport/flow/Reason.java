@@ -1,0 +1,30 @@
+package dev.flowgate.transport.flow;
+
+/** Why a flow did not open, or did not end cleanly. */
+public enum Reason {
+    /** An application cut the flow short. */
+    RESET("the other end was reset"),
+    /** No peer with a working link offers the service to this endpoint. */
+    NOT_OFFERED("the service is not offered, or not to this gateway"),
+    /** The peer offers the service, but to others. */
+    NOT_ALLOWED("the service does not allow this gateway"),
+    /** The service could not reach what stands behind it. */
+    UNREACHABLE("the service cannot reach its target"),
+    /** A limit on flows, waiting opens or memory was reached. */
+    BUSY("a limit on flows or memory was reached"),
+    /** There is no link to a peer that could offer the service. */
+    NO_LINK("there is no link to the peer"),
+    /** The link ended under the flow. */
+    LINK_LOST("the link was lost");
+
+    private final String description;
+
+    Reason(String description) {
+        this.description = description;
+    }
+
+    /** The reason as a phrase for a log line. */
+    public String description() {
+        return description;
+    }
+}
