@@ -26,6 +26,7 @@
 
   <modules>
     <module>transport</module>
+    <module>mappings</module>
   </modules>
 
   <properties>
