@@ -1,0 +1,40 @@
+package dev.flowgate.transport.internal.crypto;
+
+import javax.crypto.AEADBadTagException;
+import javax.crypto.SecretKey;
+
+/**
+ * Authenticates and decrypts what the other side's {@link PacketSealer} made, in any order. It opens a duplicate as
+ * readily as the original: see {@link ReplayWindow}. For one thread.
+ */
+public final class PacketOpener {
+    private static final int FORGED = -1;
+
+    private final AesGcm cipher = new AesGcm();
+    private final EpochKeys keys;
+
+    public PacketOpener(TrafficKeys keys, int epochBits) {
+        this.keys = new EpochKeys(keys.receiving(), epochBits);
+    }
+
+    /**
+     * Opens {@code datagram[0, length)} and writes what followed its header from {@code out[0]}.
+     *
+     * @return the plaintext's length; or -1 if the packet is forged, damaged, or of an epoch whose key is not held.
+     *     The opener is then as it was, and {@code out} holds nothing of use
+     */
+    public int open(long number, byte[] datagram, int headerBytes, int length, byte[] out) {
+        SecretKey key = keys.keyFor(number);
+        if (key == null || length - headerBytes < AesGcm.TAG_BYTES) {
+            return FORGED;
+        }
+        cipher.beginDecrypt(key, number, datagram, headerBytes);
+        try {
+            int plainBytes = cipher.decrypt(datagram, headerBytes, length - headerBytes, out);
+            keys.advanceTo(number);
+            return plainBytes;
+        } catch (AEADBadTagException e) {
+            return FORGED;
+        }
+    }
+}
