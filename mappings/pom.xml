@@ -23,6 +23,11 @@
       <artifactId>snakeyaml</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-text</artifactId>
+      <version>1.15.0</version>
+    </dependency>
+    <dependency>
       <!-- For NetUtil, which reads IP addresses without a look-up. -->
       <groupId>io.netty</groupId>
       <artifactId>netty-common</artifactId>

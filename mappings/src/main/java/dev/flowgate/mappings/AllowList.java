@@ -22,7 +22,7 @@ public record AllowList(List<String> patterns) {
     }
 
     /** Goes back only to the latest star, so unlike a regular expression it is never worse than quadratic. */
-    static boolean matches(String pattern, String peer) {
+    private static boolean matches(String pattern, String peer) {
         int[] glob = pattern.codePoints().toArray();
         int[] name = peer.codePoints().toArray();
         int inGlob = 0;

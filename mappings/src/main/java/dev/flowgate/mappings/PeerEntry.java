@@ -1,6 +1,7 @@
 package dev.flowgate.mappings;
 
 import java.util.List;
+import java.util.Locale;
 
 /**
  * Another gateway's identity, and how to reach it.
@@ -29,6 +30,11 @@ public record PeerEntry(
         /** UDP, and TCP while UDP does not get through. */
         AUTO,
         UDP,
-        TCP
+        TCP;
+
+        /** How the file spells it. */
+        public String word() {
+            return name().toLowerCase(Locale.ROOT);
+        }
     }
 }

@@ -6,8 +6,8 @@ import java.util.regex.Pattern;
 final class Printable {
     private static final int MAX_QUOTED_CHARACTERS = 80;
 
-    /** Most of a key's 43 base64 digits and its padding: a private key may have been pasted anywhere. */
-    private static final Pattern KEY = Pattern.compile("[A-Za-z0-9+/]{43}=?|[A-Za-z0-9+/]{32,42}=");
+    /** A key or most of one, or nothing but a key without its padding. A private one may be pasted anywhere. */
+    private static final Pattern KEY = Pattern.compile("[A-Za-z0-9+/]{32,43}=|^[A-Za-z0-9+/]{43}$");
 
     private Printable() {}
 

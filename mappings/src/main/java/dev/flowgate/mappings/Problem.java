@@ -10,7 +10,7 @@ import java.nio.file.Path;
  */
 public record Problem(Path file, int line, String message) {
     public Problem {
-        message = Printable.escape(message);
+        message = Printable.escape(Printable.withoutKeys(message));
     }
 
     /** {@code file:line: message}, the form that editors and terminals turn into a link. */

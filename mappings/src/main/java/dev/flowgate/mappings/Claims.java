@@ -1,0 +1,28 @@
+package dev.flowgate.mappings;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+
+/** Values that a file may give only once, such as the names of peers. */
+final class Claims<T> {
+    private final Map<T, Integer> lines = new LinkedHashMap<>();
+    private final String advice;
+
+    /** The advice is for someone who gave a value twice. */
+    Claims(String advice) {
+        this.advice = advice;
+    }
+
+    void claim(T value, Field field) {
+        Integer first = lines.putIfAbsent(value, field.line());
+        if (first != null) {
+            field.error("the same is already on line " + first + ": " + advice);
+        }
+    }
+
+    Set<T> values() {
+        return Collections.unmodifiableSet(lines.keySet());
+    }
+}

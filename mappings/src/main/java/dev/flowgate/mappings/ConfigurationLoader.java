@@ -1,0 +1,159 @@
+package dev.flowgate.mappings;
+
+import dev.flowgate.mappings.Value.Entry;
+import dev.flowgate.mappings.Value.Table;
+import java.io.IOException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ObjLongConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and validates configuration files. It keeps nothing between loads, and any thread may call it. */
+public final class ConfigurationLoader {
+    static final int MAX_FILE_BYTES = 1 << 20;
+
+    private static final String ROOT = "flowgate";
+
+    private final ObjLongConsumer<String> congestionCheck;
+    private final Placeholders placeholders;
+
+    /**
+     * Makes a loader.
+     *
+     * @param congestionCheck is given each peer's controller and its rate in bits per second, or 0 for none; it throws
+     *     an {@link IllegalArgumentException} that says what to do if it has no such controller or the rate is wrong
+     * @param environment gives a variable's value, or null if it is not set
+     */
+    public ConfigurationLoader(
+            ObjLongConsumer<String> congestionCheck, Function<String, @Nullable String> environment) {
+        this.congestionCheck = congestionCheck;
+        this.placeholders = new Placeholders(environment);
+    }
+
+    /** Returns what the file says, or throws with all that is wrong with it and its key file. */
+    public Configuration load(Path file) throws ConfigurationException {
+        Report report = new Report(file);
+        SpringProperties spring = new SpringProperties(folderOf(file), placeholders, report);
+        Section flowgate = split(document(file, report), spring, report);
+        Addresses addresses = new Addresses();
+        spring.reservePorts(addresses);
+
+        Optional<String> name = flowgate.required("name", "what this gateway calls itself").as(Names::gateway);
+        Optional<Key> key = flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote")
+                .as(text -> key(folderOf(file), text));
+        Address listen = addresses
+                .listen(flowgate.optional("listen"), "flowgate.listen (UDP and TCP)")
+                .orElse(null);
+        PeersReader peersReader = new PeersReader(congestionCheck, key.map(Key::secret).orElse(null), listen != null);
+        List<PeerEntry> peers = peersReader.read(flowgate.optional("peers"));
+        List<Mapping> mappings = new MappingsReader(peersReader.names(), addresses).read(flowgate.optional("mappings"));
+        Settings settings = settings(flowgate);
+        flowgate.finish();
+
+        report.throwIfAnyError();
+        return new Configuration(
+                file,
+                name.orElseThrow(),
+                key.orElseThrow().file(),
+                listen,
+                peers,
+                mappings,
+                settings,
+                spring.values(),
+                report.warnings());
+    }
+
+    /** What the file's paths are relative to. A symbolic link is not followed: a ConfigMap's leads to a dated folder. */
+    static Path folderOf(Path file) {
+        return file.toAbsolutePath().resolveSibling("");
+    }
+
+    private static Table document(Path file, Report report) throws ConfigurationException {
+        String text;
+        try {
+            text = TextFile.read(file, MAX_FILE_BYTES);
+        } catch (IOException e) {
+            throw report.fatal(0, "the file " + e.getMessage());
+        }
+        if (YamlTree.parse(text, report) instanceof Table table) {
+            return table;
+        }
+        throw notAConfiguration(report);
+    }
+
+    /** Hands Spring its keys and returns ours. As in Spring, {@code a.b: c} is short for {@code a: {b: c}}. */
+    private Section split(Table document, SpringProperties spring, Report report) throws ConfigurationException {
+        List<String> roots = Stream.concat(Stream.of(ROOT), SpringProperties.ROOTS.stream()).toList();
+        List<Entry> ours = new ArrayList<>();
+        int line = 0;
+        for (Entry entry : document.entries()) {
+            String[] parts = entry.key().split("\\.", 2);
+            String root = parts[0].toLowerCase(Locale.ROOT);
+            if (SpringProperties.ROOTS.contains(root)) {
+                spring.add(new Entry(entry.line(), parts.length == 1 ? root : root + "." + parts[1], entry.value()));
+            } else if (!root.equals(ROOT)) {
+                report.error(
+                        entry.line(),
+                        "unknown key " + Printable.quote(entry.key()) + " at the top: " + Spelling.advice(root, roots));
+            } else if (parts.length == 2) {
+                ours.add(new Entry(entry.line(), parts[1], entry.value()));
+            } else if (line > 0) {
+                report.duplicate(entry, line);
+            } else if (entry.value() instanceof Table table) {
+                ours.addAll(table.entries());
+                line = entry.line();
+            } else {
+                throw report.fatal(entry.line(), "flowgate: indent name, key-file, peers and mappings under it");
+            }
+        }
+        if (ours.isEmpty() && line == 0) {
+            throw notAConfiguration(report);
+        }
+        return new Section(ROOT, new Table(line, ours), placeholders, report);
+    }
+
+    private static ConfigurationException notAConfiguration(Report report) {
+        return report.fatal(0, "the file has no `flowgate:` block: start one, with name and key-file indented under it");
+    }
+
+    private static Key key(Path folder, String text) {
+        if (text.endsWith("=") && KeyFile.canonical(text).isPresent()) {
+            throw new IllegalArgumentException("write the path of the key's file here, not the key");
+        }
+        try {
+            Path file = folder.resolve(text);
+            return new Key(file, KeyFile.read(file));
+        } catch (InvalidPathException e) {
+            throw new IllegalArgumentException("this is not a path (" + e.getReason() + ")", e);
+        } catch (IOException e) {
+            throw new IllegalArgumentException(e.getMessage(), e);
+        }
+    }
+
+    private static Settings settings(Section flowgate) {
+        Settings defaults = Settings.DEFAULT;
+        return new Settings(
+                flowgate.optional("open-timeout").as(Quantities::duration).orElse(defaults.openTimeout()),
+                flowgate.optional("max-pending-opens").as(Quantities::count).orElse(defaults.maxPendingOpens()),
+                flowgate.optional("connect-timeout").as(Quantities::duration).orElse(defaults.connectTimeout()),
+                flowgate.optional("resume-timeout").as(Quantities::duration).orElse(defaults.resumeTimeout()),
+                flowgate.optional("max-flows").as(Quantities::count).orElse(defaults.maxFlows()),
+                flowgate.optional("max-flows-per-link").as(Quantities::count).orElse(defaults.maxFlowsPerLink()),
+                flowgate.optional("memory-budget").as(Quantities::size).orElse(defaults.memoryBudgetBytes()),
+                flowgate.optional("gso").as(Quantities::flag).orElse(defaults.gso()),
+                flowgate.optional("epoll").as(Quantities::flag).orElse(defaults.epoll()));
+    }
+
+    private record Key(Path file, String secret) {
+        @Override
+        public String toString() {
+            return "the key in " + file;
+        }
+    }
+}

@@ -1,0 +1,41 @@
+package dev.flowgate.mappings;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.regex.Pattern;
+
+/** The rules for names. Each method returns its argument, or throws an {@link IllegalArgumentException} with the rule. */
+final class Names {
+    private static final int MAX_BYTES = 255;
+
+    /** Glob syntax that {@link AllowList} does not have. Taken literally, it would allow other peers than meant. */
+    private static final Pattern OTHER_GLOB_SYNTAX = Pattern.compile("^!|[\\[\\]{}\\\\]");
+
+    private Names() {}
+
+    static String service(String name) {
+        if (name.codePoints().anyMatch(Printable::isControl)) {
+            throw new IllegalArgumentException("remove the control character from the name");
+        }
+        int bytes = name.getBytes(UTF_8).length;
+        if (bytes > MAX_BYTES) {
+            throw new IllegalArgumentException("shorten the name from " + bytes + " to " + MAX_BYTES + " bytes");
+        }
+        return name;
+    }
+
+    /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
+    static String gateway(String name) {
+        if (name.contains("*") || name.contains("?") || OTHER_GLOB_SYNTAX.matcher(name).find()) {
+            throw new IllegalArgumentException("choose a name without * ? [ ] { } \\ or a leading !");
+        }
+        return service(name);
+    }
+
+    static String glob(String pattern) {
+        if (OTHER_GLOB_SYNTAX.matcher(pattern).find()) {
+            throw new IllegalArgumentException("write a peer's name, or a glob with only * and ?");
+        }
+        return service(pattern);
+    }
+}

@@ -1,0 +1,125 @@
+package dev.flowgate.mappings;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flowgate.mappings.Mapping.FlowToTcp;
+import dev.flowgate.mappings.Mapping.TcpToFlow;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.nodes.NodeId;
+import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.resolver.Resolver;
+
+/**
+ * Prints a configuration in one spelling, with placeholders and defaults filled in. The result is YAML that loads to
+ * the same gateway. It leaves out the Spring properties, which may hold passwords.
+ */
+public final class NormalForm {
+    private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9/+]([A-Za-z0-9/+=_.:-]*[A-Za-z0-9/=])?");
+    private static final Resolver YAML_TYPES = new Resolver();
+
+    private final List<String> lines = new ArrayList<>();
+
+    private NormalForm() {}
+
+    /** The text, each line ended by LF. */
+    public static String of(Configuration configuration) {
+        NormalForm block = new NormalForm();
+        block.gateway(configuration);
+        return block.lines.stream().collect(joining("\n  ", "flowgate:\n  ", "\n"));
+    }
+
+    private void gateway(Configuration configuration) {
+        Path folder = ConfigurationLoader.folderOf(configuration.file());
+        Path keyFile = configuration.keyFile();
+        text("name", configuration.name());
+        text("key-file", keyFile.startsWith(folder) ? keyFile.subpath(folder.getNameCount(), keyFile.getNameCount()) : keyFile);
+        text("listen", configuration.listen());
+        blocks("peers", configuration.peers(), NormalForm::peer);
+        blocks("mappings", configuration.mappings(), NormalForm::mapping);
+
+        Settings settings = configuration.settings();
+        literal("open-timeout", Quantities.printDuration(settings.openTimeout()));
+        literal("max-pending-opens", settings.maxPendingOpens());
+        literal("connect-timeout", Quantities.printDuration(settings.connectTimeout()));
+        literal("resume-timeout", Quantities.printDuration(settings.resumeTimeout()));
+        literal("max-flows", settings.maxFlows());
+        literal("max-flows-per-link", settings.maxFlowsPerLink());
+        literal("memory-budget", Quantities.printSize(settings.memoryBudgetBytes()));
+        literal("gso", settings.gso());
+        literal("epoll", settings.epoll());
+    }
+
+    private static NormalForm peer(PeerEntry peer) {
+        NormalForm block = new NormalForm();
+        block.text("name", peer.name());
+        block.texts("public-key", peer.publicKeys());
+        block.texts("address", peer.addresses());
+        block.text("congestion", peer.congestion());
+        if (peer.bitsPerSecond() > 0) {
+            block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
+        }
+        block.literal("path", peer.path().word());
+        return block;
+    }
+
+    private static NormalForm mapping(Mapping mapping) {
+        NormalForm block = new NormalForm();
+        block.literal("type", mapping.type());
+        block.text("service", mapping.service());
+        if (mapping instanceof TcpToFlow use) {
+            block.text("listen", use.listen());
+            block.text("peer", use.peer());
+        } else if (mapping instanceof FlowToTcp offer) {
+            block.texts("target", offer.targets());
+            block.texts("allow", offer.allow().patterns());
+        }
+        block.literal("max-connections", mapping.maxConnections());
+        Optional.ofNullable(mapping.idleTimeout())
+                .ifPresent(timeout -> block.literal("idle-timeout", Quantities.printDuration(timeout)));
+        return block;
+    }
+
+    private <T> void blocks(String key, List<T> items, Function<T, NormalForm> printer) {
+        lines.add(key + (items.isEmpty() ? ": []" : ":"));
+        for (T item : items) {
+            String indent = "  - ";
+            for (String line : printer.apply(item).lines) {
+                lines.add(indent + line);
+                indent = "    ";
+            }
+        }
+    }
+
+    private void texts(String key, List<?> values) {
+        if (values.size() == 1) {
+            text(key, values.get(0));
+        } else if (!values.isEmpty()) {
+            literal(key, values.stream().map(value -> quoted(value.toString())).collect(joining(", ", "[", "]")));
+        }
+    }
+
+    private void text(String key, @Nullable Object value) {
+        if (value != null) {
+            String text = value.toString();
+            boolean plain = PLAIN.matcher(text).matches()
+                    && YAML_TYPES.resolve(NodeId.scalar, text, true).equals(Tag.STR);
+            literal(key, plain ? text : quoted(text));
+        }
+    }
+
+    private void literal(String key, @Nullable Object value) {
+        if (value != null) {
+            lines.add(key + ": " + value);
+        }
+    }
+
+    private static String quoted(String text) {
+        return '"' + Printable.escape(Placeholders.escape(text).replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+    }
+}

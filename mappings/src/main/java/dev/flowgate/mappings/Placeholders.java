@@ -1,0 +1,43 @@
+package dev.flowgate.mappings;
+
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.PlaceholderResolutionException;
+import org.springframework.util.PropertyPlaceholderHelper;
+import org.springframework.util.StringUtils;
+
+/** Fills in <code>${NAME}</code> and <code>${NAME:default}</code> from the environment, by Spring's rules. */
+final class Placeholders {
+    private static final int MAX_PER_VALUE = 16;
+    private static final String PREFIX = "${";
+    private static final char ESCAPE = '\\';
+    private static final PropertyPlaceholderHelper SYNTAX =
+            new PropertyPlaceholderHelper(PREFIX, "}", ":", ESCAPE, /* ignoreUnresolvablePlaceholders= */ false);
+
+    private final Function<String, @Nullable String> environment;
+
+    Placeholders(Function<String, @Nullable String> environment) {
+        this.environment = environment;
+    }
+
+    /** The text filled in, or an {@link IllegalArgumentException} that says what to do. */
+    String resolve(String text) {
+        if (StringUtils.countOccurrencesOf(text, PREFIX) > MAX_PER_VALUE) {
+            throw new IllegalArgumentException("use at most " + MAX_PER_VALUE + " placeholders in a value");
+        }
+        try {
+            return SYNTAX.replacePlaceholders(text, environment::apply).strip();
+        } catch (PlaceholderResolutionException quotesTheValues) {
+            String name = quotesTheValues.getPlaceholder();
+            throw new IllegalArgumentException("the environment variable " + Printable.quote(name)
+                    + (environment.apply(name) == null
+                            ? " is not set: set it, or give a default as in ${NAME:default}"
+                            : " refers to itself: give it a plain value"));
+        }
+    }
+
+    /** The text that {@link #resolve} turns into the given one. */
+    static String escape(String text) {
+        return text.replace(PREFIX, ESCAPE + PREFIX);
+    }
+}

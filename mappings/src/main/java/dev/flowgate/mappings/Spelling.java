@@ -1,0 +1,52 @@
+package dev.flowgate.mappings;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.apache.commons.text.similarity.LevenshteinDistance;
+
+/** Compares words as people type them. */
+final class Spelling {
+    private static final LevenshteinDistance WITHIN_TWO_EDITS = new LevenshteinDistance(2);
+
+    private Spelling() {}
+
+    /** As in Spring Boot, {@code key-file}, {@code keyFile} and {@code KEY_FILE} are one word. */
+    static String relaxed(String word) {
+        return word.toLowerCase(Locale.ROOT).replace("-", "").replace("_", "");
+    }
+
+    /** The choice that the word spells, or an {@link IllegalArgumentException} that says what to write. */
+    static String oneOf(String word, List<String> choices) {
+        return choices.stream()
+                .filter(choice -> relaxed(choice).equals(relaxed(word)))
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException(advice(word, choices)));
+    }
+
+    /** What to tell someone who wrote a word that is not among the choices. */
+    static String advice(String word, Collection<String> choices) {
+        return closest(word, choices).map(Spelling::didYouMean).orElseGet(() -> "use " + anyOf(choices));
+    }
+
+    static String didYouMean(String choice) {
+        return "did you mean " + Printable.quote(choice) + "?";
+    }
+
+    /** The choice of which the word is most likely a misspelling, if any. */
+    static Optional<String> closest(String word, Collection<String> choices) {
+        return choices.stream()
+                .filter(choice -> edits(word, choice) >= 0)
+                .min(Comparator.comparingInt(choice -> edits(word, choice)));
+    }
+
+    private static int edits(String word, String choice) {
+        return WITHIN_TWO_EDITS.apply(relaxed(word), relaxed(choice));
+    }
+
+    private static String anyOf(Collection<String> choices) {
+        return String.join(", ", choices).replaceFirst(", ([^,]*)$", " or $1");
+    }
+}

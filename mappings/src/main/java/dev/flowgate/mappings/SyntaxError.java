@@ -1,0 +1,55 @@
+package dev.flowgate.mappings;
+
+import java.util.List;
+import java.util.regex.Pattern;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.reader.ReaderException;
+
+/** Why text is not YAML, in a user's words. Unlike SnakeYAML's own message it never shows the line's content. */
+record SyntaxError(int line, String message) {
+    /** The usual slips, known by the line on which the parser stopped. */
+    private static final List<Slip> SLIPS = List.of(
+            new Slip("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
+            new Slip("^ *\\xA0", "this line is indented with no-break spaces: type ordinary ones"),
+            new Slip("(?<![\"'])\\[[^\\[\\]\\s]{2,80}]:\\d", "put an IPv6 address in quotes: \"[::1]:5432\""),
+            new Slip("[\\[,:-] ?\\*", "YAML takes a leading * for an alias: define it above, or put a glob in quotes"),
+            new Slip("[\\[,] ?\\$\\{", "inside [ ] a placeholder needs quotes: [\"${NAME}\"]"),
+            new Slip("\\t", "this line holds a tab: use spaces"));
+
+    static SyntaxError explain(RuntimeException cause, String text) {
+        if (cause instanceof MarkedYAMLException marked && marked.getProblemMark() != null) {
+            return explain(marked, text);
+        }
+        if (cause instanceof ReaderException unreadable) {
+            int offset = Math.max(0, text.indexOf(unreadable.getCodePoint()));
+            int line = 1 + (int) text.chars().limit(offset).filter(c -> c == '\n').count();
+            return new SyntaxError(
+                    line, "YAML does not allow the character U+%04X: remove it".formatted(unreadable.getCodePoint()));
+        }
+        if (String.valueOf(cause.getMessage()).startsWith("Nesting Depth")) {
+            return new SyntaxError(0, "the file nests deeper than " + YamlTree.MAX_DEPTH + " levels: flatten it");
+        }
+        return new SyntaxError(0, "this is not valid YAML (" + cause.getMessage() + ")");
+    }
+
+    private static SyntaxError explain(MarkedYAMLException cause, String text) {
+        int line = cause.getProblemMark().getLine() + 1;
+        String content = text.lines().skip(line - 1L).findFirst().orElse("");
+        for (Slip slip : SLIPS) {
+            if (slip.sign().matcher(content).find()) {
+                return new SyntaxError(line, slip.advice());
+            }
+        }
+        int from = cause.getContextMark() == null ? line : cause.getContextMark().getLine() + 1;
+        return new SyntaxError(
+                line,
+                "this is not valid YAML (" + cause.getProblem() + "): check the indentation, colons and quotes"
+                        + (from < line ? " from line " + from + " on" : ""));
+    }
+
+    private record Slip(Pattern sign, String advice) {
+        Slip(String sign, String advice) {
+            this(Pattern.compile(sign), advice);
+        }
+    }
+}

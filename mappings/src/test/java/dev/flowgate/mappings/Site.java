@@ -1,0 +1,89 @@
+package dev.flowgate.mappings;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A folder with a key file, an environment, and a loader that knows the controllers bbr, cubic and fixed. */
+final class Site {
+    static final String PRIVATE_KEY = key(0);
+
+    /** Lines 1 to 7 of a valid file. What a test appends starts on line 8, among the peers. */
+    static final String HEAD = """
+            flowgate:
+              name: core
+              key-file: core.key
+              listen: 0.0.0.0:7400
+              peers:
+                - name: edge
+                  public-key: %s
+            """.formatted(key(1));
+
+    final Path folder;
+    final Path file;
+    final Map<String, String> environment = new HashMap<>();
+    final ConfigurationLoader loader = new ConfigurationLoader(Site::checkCongestion, environment::get);
+
+    Site(Path folder) throws IOException {
+        this.folder = folder;
+        this.file = folder.resolve("core.yaml");
+        Files.writeString(folder.resolve("core.key"), PRIVATE_KEY + "\n");
+    }
+
+    static String key(int number) {
+        return Base64.getEncoder().encodeToString(ByteBuffer.allocate(32).putInt(number).putInt(-1).array());
+    }
+
+    /** A file whose mappings, given in YAML's one-line form without the braces, are on lines 9, 10 and so on. */
+    static String withMappings(String... mappings) {
+        return HEAD + "  mappings:\n    - {" + String.join("}\n    - {", mappings) + "}\n";
+    }
+
+    Configuration load(String text) throws IOException, ConfigurationException {
+        return load(text.getBytes(UTF_8));
+    }
+
+    Configuration load(byte[] bytes) throws IOException, ConfigurationException {
+        return loader.load(Files.write(file, bytes));
+    }
+
+    /** The errors of a file that must be refused, each as "line: message". */
+    List<String> errors(String text) {
+        return errors(text.getBytes(UTF_8));
+    }
+
+    List<String> errors(byte[] bytes) {
+        ConfigurationException refusal = catchThrowableOfType(ConfigurationException.class, () -> load(bytes));
+        assertThat(refusal).as("the refusal").isNotNull();
+        return lines(refusal.problems());
+    }
+
+    /** The error of a file that has exactly one. */
+    String error(String text) {
+        List<String> errors = errors(text);
+        assertThat(errors).hasSize(1);
+        return errors.get(0);
+    }
+
+    static List<String> lines(List<Problem> problems) {
+        return problems.stream().map(problem -> problem.line() + ": " + problem.message()).toList();
+    }
+
+    private static void checkCongestion(String name, long bitsPerSecond) {
+        if (!List.of("bbr", "cubic", "fixed").contains(name)) {
+            throw new IllegalArgumentException("there is no controller " + name);
+        }
+        if (name.equals("fixed") != (bitsPerSecond > 0)) {
+            throw new IllegalArgumentException(name + (bitsPerSecond > 0 ? " takes no rate" : " needs a rate"));
+        }
+    }
+}
