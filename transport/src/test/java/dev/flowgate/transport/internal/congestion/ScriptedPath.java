@@ -1,0 +1,144 @@
+package dev.flowgate.transport.internal.congestion;
+
+import dev.flowgate.transport.congestion.CongestionController;
+import dev.flowgate.transport.congestion.PacketView;
+import dev.flowgate.transport.congestion.PathView;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.function.Function;
+
+/** A path on which the test says what becomes of each packet. */
+final class ScriptedPath implements PathView {
+    static final int DATAGRAM_BYTES = 1200;
+    static final long MS = 1_000_000;
+
+    /** The controllers under test sample no delivery rate, so those times are the packet's own. */
+    private record Packet(
+            long number, int bytes, long sentNs, long inFlightBytes, boolean isAppLimited, long deliveredBytes)
+            implements PacketView {
+        @Override
+        public long deliveredNs() {
+            return sentNs;
+        }
+
+        @Override
+        public long deliveredSentNs() {
+            return sentNs;
+        }
+    }
+
+    int datagramBytes = DATAGRAM_BYTES;
+    long rttNs = 100 * MS;
+
+    /** The peer's clock is far behind ours. */
+    long oneWayDelayNs = -5_000_000 * MS;
+
+    boolean isAppLimited;
+    long nowNs;
+    final CongestionController controller;
+
+    private final Queue<Packet> inFlight = new ArrayDeque<>();
+    private long nextNumber;
+    private long deliveredBytes;
+
+    ScriptedPath(Function<PathView, CongestionController> create) {
+        controller = create.apply(this);
+    }
+
+    /** The window, in datagrams. */
+    double window() {
+        return (double) controller.windowBytes() / datagramBytes;
+    }
+
+    void send(int packets) {
+        nowNs++;
+        for (int i = 0; i < packets; i++) {
+            long flightBytes = inFlightBytes() + datagramBytes;
+            var packet = new Packet(nextNumber++, datagramBytes, nowNs, flightBytes, isAppLimited, deliveredBytes);
+            inFlight.add(packet);
+            controller.onSent(nowNs, packet);
+        }
+    }
+
+    /** Acknowledges the oldest packet, no sooner than a round trip after it left. */
+    void ack() {
+        Packet packet = takeOldest();
+        deliveredBytes += packet.bytes();
+        controller.onAcked(nowNs, packet);
+        controller.onFeedbackEnd(nowNs);
+    }
+
+    void lose() {
+        Packet packet = takeOldest();
+        controller.onLost(nowNs, packet);
+        controller.onFeedbackEnd(nowNs);
+    }
+
+    void sendAndLoseOne() {
+        send(1);
+        lose();
+    }
+
+    /** Loses a packet, and declares persistent congestion. */
+    void blackOut() {
+        sendAndLoseOne();
+        controller.onPersistentCongestion(nowNs);
+    }
+
+    /** Round trips in which a whole window is sent, then acknowledged packet by packet. */
+    void rounds(int count) {
+        for (int i = 0; i < count; i++) {
+            send((int) window());
+            while (!inFlight.isEmpty()) {
+                ack();
+            }
+        }
+    }
+
+    /** Round trips in which each acknowledgement refills the window. The last window stays in flight. */
+    void clockedRounds(int count) {
+        for (int i = 0; i < count; i++) {
+            send((int) window() - inFlight.size());
+            for (int left = inFlight.size(); left > 0; left--) {
+                ack();
+                send((int) window() - inFlight.size());
+            }
+        }
+    }
+
+    private Packet takeOldest() {
+        Packet packet = inFlight.remove();
+        nowNs = Math.max(nowNs, packet.sentNs() + rttNs);
+        return packet;
+    }
+
+    @Override
+    public int datagramBytes() {
+        return datagramBytes;
+    }
+
+    @Override
+    public long inFlightBytes() {
+        return (long) inFlight.size() * datagramBytes;
+    }
+
+    @Override
+    public long deliveredBytes() {
+        return deliveredBytes;
+    }
+
+    @Override
+    public long latestRttNs() {
+        return rttNs;
+    }
+
+    @Override
+    public long smoothedRttNs() {
+        return rttNs;
+    }
+
+    @Override
+    public long oneWayDelayNs() {
+        return oneWayDelayNs;
+    }
+}
