@@ -44,13 +44,15 @@ public final class ConfigurationLoader {
         Addresses addresses = new Addresses();
         spring.reservePorts(addresses);
 
-        Optional<String> name = flowgate.required("name", "what this gateway calls itself").as(Names::gateway);
+        Optional<String> name =
+                flowgate.required("name", "what this gateway calls itself").as(Names::gateway);
         Optional<Key> key = flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote")
                 .as(text -> key(folderOf(file), text));
         Address listen = addresses
                 .listen(flowgate.optional("listen"), "flowgate.listen (UDP and TCP)")
                 .orElse(null);
-        PeersReader peersReader = new PeersReader(congestionCheck, key.map(Key::secret).orElse(null), listen != null);
+        PeersReader peersReader =
+                new PeersReader(congestionCheck, key.map(Key::secret).orElse(null), listen != null);
         List<PeerEntry> peers = peersReader.read(flowgate.optional("peers"));
         List<Mapping> mappings = new MappingsReader(peersReader.names(), addresses).read(flowgate.optional("mappings"));
         Settings settings = settings(flowgate);
@@ -89,7 +91,8 @@ public final class ConfigurationLoader {
 
     /** Hands Spring its keys and returns ours. As in Spring, {@code a.b: c} is short for {@code a: {b: c}}. */
     private Section split(Table document, SpringProperties spring, Report report) throws ConfigurationException {
-        List<String> roots = Stream.concat(Stream.of(ROOT), SpringProperties.ROOTS.stream()).toList();
+        List<String> roots =
+                Stream.concat(Stream.of(ROOT), SpringProperties.ROOTS.stream()).toList();
         List<Entry> ours = new ArrayList<>();
         int line = 0;
         for (Entry entry : document.entries()) {
@@ -119,7 +122,8 @@ public final class ConfigurationLoader {
     }
 
     private static ConfigurationException notAConfiguration(Report report) {
-        return report.fatal(0, "the file has no `flowgate:` block: start one, with name and key-file indented under it");
+        return report.fatal(
+                0, "the file has no `flowgate:` block: start one, with name and key-file indented under it");
     }
 
     private static Key key(Path folder, String text) {

@@ -12,10 +12,12 @@ public sealed interface Mapping {
     String service();
 
     /** The most connections that it carries at once; null if only the gateway's own limits apply. */
-    @Nullable Integer maxConnections();
+    @Nullable
+    Integer maxConnections();
 
     /** How long a connection may pass no byte in either direction before it is reset; null for ever. */
-    @Nullable Duration idleTimeout();
+    @Nullable
+    Duration idleTimeout();
 
     /**
      * Uses a service: each TCP connection to {@code listen} becomes a flow.

@@ -31,7 +31,8 @@ final class MappingsReader {
             item.section("a mapping").flatMap(this::mapping).ifPresent(mappings::add);
         }
         if (offered.values().size() > MAX_OFFERED_SERVICES) {
-            field.error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + offered.values().size());
+            field.error("offer at most " + MAX_OFFERED_SERVICES + " services, not "
+                    + offered.values().size());
         }
         return mappings;
     }
@@ -59,8 +60,8 @@ final class MappingsReader {
                 addresses.listen(section.required("listen", "the HOST:PORT that clients connect to"), "the mapping");
         String peer = section.optional("peer").as(this::knownPeer).orElse(null);
         return common.service()
-                .flatMap(service -> listen.map(
-                        address -> new TcpToFlow(service, address, peer, common.maxConnections(), common.idleTimeout())));
+                .flatMap(service -> listen.map(address ->
+                        new TcpToFlow(service, address, peer, common.maxConnections(), common.idleTimeout())));
     }
 
     private Optional<Mapping> flowToTcp(Section section, Common common) {

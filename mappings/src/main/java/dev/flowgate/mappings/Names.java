@@ -17,6 +17,9 @@ final class Names {
         if (name.codePoints().anyMatch(Printable::isControl)) {
             throw new IllegalArgumentException("remove the control character from the name");
         }
+        if (name.contains(Placeholders.PREFIX)) {
+            throw new IllegalArgumentException("a name cannot hold ${: close the placeholder with }");
+        }
         int bytes = name.getBytes(UTF_8).length;
         if (bytes > MAX_BYTES) {
             throw new IllegalArgumentException("shorten the name from " + bytes + " to " + MAX_BYTES + " bytes");
@@ -26,10 +29,13 @@ final class Names {
 
     /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
     static String gateway(String name) {
-        if (name.contains("*") || name.contains("?") || OTHER_GLOB_SYNTAX.matcher(name).find()) {
+        service(name);
+        if (name.contains("*")
+                || name.contains("?")
+                || OTHER_GLOB_SYNTAX.matcher(name).find()) {
             throw new IllegalArgumentException("choose a name without * ? [ ] { } \\ or a leading !");
         }
-        return service(name);
+        return name;
     }
 
     static String glob(String pattern) {

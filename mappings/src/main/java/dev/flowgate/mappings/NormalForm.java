@@ -38,7 +38,9 @@ public final class NormalForm {
         Path folder = ConfigurationLoader.folderOf(configuration.file());
         Path keyFile = configuration.keyFile();
         text("name", configuration.name());
-        text("key-file", keyFile.startsWith(folder) ? keyFile.subpath(folder.getNameCount(), keyFile.getNameCount()) : keyFile);
+        text(
+                "key-file",
+                keyFile.startsWith(folder) ? keyFile.subpath(folder.getNameCount(), keyFile.getNameCount()) : keyFile);
         text("listen", configuration.listen());
         blocks("peers", configuration.peers(), NormalForm::peer);
         blocks("mappings", configuration.mappings(), NormalForm::mapping);
@@ -120,6 +122,6 @@ public final class NormalForm {
     }
 
     private static String quoted(String text) {
-        return '"' + Printable.escape(Placeholders.escape(text).replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+        return '"' + Printable.escape(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
     }
 }

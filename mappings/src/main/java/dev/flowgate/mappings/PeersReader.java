@@ -53,8 +53,8 @@ final class PeersReader {
         Pacing pacing = pacing(section.optional("congestion"), section.optional("rate"));
         PathChoice path = section.optional("path").as(PeersReader::path).orElse(PathChoice.AUTO);
         section.finish();
-        return name.map(
-                value -> new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path));
+        return name.map(value ->
+                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path));
     }
 
     private List<String> publicKeys(Field field) {
@@ -91,7 +91,8 @@ final class PeersReader {
     }
 
     private static PathChoice path(String text) {
-        List<String> words = Stream.of(PathChoice.values()).map(PathChoice::word).toList();
+        List<String> words =
+                Stream.of(PathChoice.values()).map(PathChoice::word).toList();
         return PathChoice.valueOf(Spelling.oneOf(text, words).toUpperCase(Locale.ROOT));
     }
 

@@ -8,11 +8,11 @@ import org.springframework.util.StringUtils;
 
 /** Fills in <code>${NAME}</code> and <code>${NAME:default}</code> from the environment, by Spring's rules. */
 final class Placeholders {
+    static final String PREFIX = "${";
+
     private static final int MAX_PER_VALUE = 16;
-    private static final String PREFIX = "${";
-    private static final char ESCAPE = '\\';
     private static final PropertyPlaceholderHelper SYNTAX =
-            new PropertyPlaceholderHelper(PREFIX, "}", ":", ESCAPE, /* ignoreUnresolvablePlaceholders= */ false);
+            new PropertyPlaceholderHelper(PREFIX, "}", ":", '\\', /* ignoreUnresolvablePlaceholders= */ false);
 
     private final Function<String, @Nullable String> environment;
 
@@ -34,10 +34,5 @@ final class Placeholders {
                             ? " is not set: set it, or give a default as in ${NAME:default}"
                             : " refers to itself: give it a plain value"));
         }
-    }
-
-    /** The text that {@link #resolve} turns into the given one. */
-    static String escape(String text) {
-        return text.replace(PREFIX, ESCAPE + PREFIX);
     }
 }

@@ -16,8 +16,8 @@ final class Quantities {
     private static final int MAX_COUNT = 10_000_000;
     private static final Pattern RATE = Pattern.compile("([0-9]{1,13}(?:\\.[0-9]{1,9})?)([kmg]?)bit(?:/s)?");
 
-    private static final List<Unit> MILLISECONDS = List.of(
-            new Unit("d", 86_400_000), new Unit("h", 3_600_000), new Unit("m", 60_000), new Unit("s", 1000));
+    private static final List<Unit> MILLISECONDS =
+            List.of(new Unit("d", 86_400_000), new Unit("h", 3_600_000), new Unit("m", 60_000), new Unit("s", 1000));
     private static final List<Unit> BYTES =
             List.of(new Unit("GB", 1 << 30), new Unit("MB", 1 << 20), new Unit("KB", 1 << 10));
     private static final List<Unit> BITS =

@@ -24,7 +24,9 @@ final class Report {
     }
 
     void duplicate(Value.Entry entry, int firstLine) {
-        error(entry.line(), "the key " + Printable.quote(entry.key()) + " is already on line " + firstLine + ": keep one");
+        error(
+                entry.line(),
+                "the key " + Printable.quote(entry.key()) + " is already on line " + firstLine + ": keep one");
     }
 
     void warning(int line, String message) {

@@ -7,10 +7,12 @@ import org.yaml.snakeyaml.reader.ReaderException;
 
 /** Why text is not YAML, in a user's words. Unlike SnakeYAML's own message it never shows the line's content. */
 record SyntaxError(int line, String message) {
+    static final String NO_BREAK_SPACE = "this line holds a no-break space, as web pages do: type an ordinary one";
+
     /** The usual slips, known by the line on which the parser stopped. */
     private static final List<Slip> SLIPS = List.of(
             new Slip("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
-            new Slip("^ *\\xA0", "this line is indented with no-break spaces: type ordinary ones"),
+            new Slip("\\xA0", NO_BREAK_SPACE),
             new Slip("(?<![\"'])\\[[^\\[\\]\\s]{2,80}]:\\d", "put an IPv6 address in quotes: \"[::1]:5432\""),
             new Slip("[\\[,:-] ?\\*", "YAML takes a leading * for an alias: define it above, or put a glob in quotes"),
             new Slip("[\\[,] ?\\$\\{", "inside [ ] a placeholder needs quotes: [\"${NAME}\"]"),
@@ -22,7 +24,8 @@ record SyntaxError(int line, String message) {
         }
         if (cause instanceof ReaderException unreadable) {
             int offset = Math.max(0, text.indexOf(unreadable.getCodePoint()));
-            int line = 1 + (int) text.chars().limit(offset).filter(c -> c == '\n').count();
+            int line =
+                    1 + (int) text.chars().limit(offset).filter(c -> c == '\n').count();
             return new SyntaxError(
                     line, "YAML does not allow the character U+%04X: remove it".formatted(unreadable.getCodePoint()));
         }
@@ -40,7 +43,8 @@ record SyntaxError(int line, String message) {
                 return new SyntaxError(line, slip.advice());
             }
         }
-        int from = cause.getContextMark() == null ? line : cause.getContextMark().getLine() + 1;
+        int from =
+                cause.getContextMark() == null ? line : cause.getContextMark().getLine() + 1;
         return new SyntaxError(
                 line,
                 "this is not valid YAML (" + cause.getProblem() + "): check the indentation, colons and quotes"

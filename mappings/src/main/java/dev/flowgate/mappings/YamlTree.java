@@ -35,7 +35,8 @@ final class YamlTree {
         this.report = report;
     }
 
-    static Value parse(String text, Report report) throws ConfigurationException {
+    static Value parse(String source, Report report) throws ConfigurationException {
+        String text = source.stripLeading().startsWith("{") ? jsonAsYaml(source) : source;
         LoaderOptions options = new LoaderOptions();
         options.setNestingDepthLimit(MAX_DEPTH);
         options.setMaxAliasesForCollections(MAX_VALUES); // what counts is how far they expand
@@ -54,6 +55,11 @@ final class YamlTree {
             throw report.fatal(line(documents.get(1)), "a second YAML document starts here: remove the --- above");
         }
         return documents.isEmpty() ? new Text(0, "") : new YamlTree(report).value(documents.get(0), 0);
+    }
+
+    /** SnakeYAML lacks two things that JSON has: tabs between tokens, and the escaped slash, as in base64 from PHP. */
+    private static String jsonAsYaml(String json) {
+        return json.replace('\t', ' ').replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");
     }
 
     private Value value(Node node, int depth) throws ConfigurationException {
@@ -82,10 +88,14 @@ final class YamlTree {
     private Text text(ScalarNode node) throws ConfigurationException {
         String text = node.getTag().equals(Tag.NULL) ? "" : node.getValue().strip();
         if (text.length() > MAX_TEXT_LENGTH) {
-            throw report.fatal(line(node), "a value has over " + MAX_TEXT_LENGTH + " characters: is a quote left open?");
+            throw report.fatal(
+                    line(node), "a value has over " + MAX_TEXT_LENGTH + " characters: is a quote left open?");
         }
         if (text.indexOf(TextFile.UNDECODABLE) >= 0) {
             report.error(line(node), "this line has a character in an unknown encoding: save the file as UTF-8");
+        }
+        if (text.startsWith("\u00A0") || text.endsWith("\u00A0")) {
+            throw report.fatal(line(node), SyntaxError.NO_BREAK_SPACE);
         }
         return new Text(line(node), text);
     }

@@ -28,7 +28,9 @@ class ExamplesTest extends AtASite {
 
     static List<String> examples() throws IOException {
         try (Stream<Path> files = Files.list(EXAMPLES)) {
-            return files.map(file -> file.getFileName().toString()).filter(name -> !name.endsWith(".key")).toList();
+            return files.map(file -> file.getFileName().toString())
+                    .filter(name -> !name.endsWith(".key"))
+                    .toList();
         }
     }
 
@@ -74,15 +76,25 @@ class ExamplesTest extends AtASite {
                         new TcpToFlow("ssh", new Address("127.0.0.1", 2202), "ship-borealis", null, null));
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
-                        Duration.ofSeconds(30), 1024, Duration.ofSeconds(3), Duration.ofMinutes(15), 8192, 2048, 512L << 20, true, true));
-        assertThat(hub.springProperties()).isEqualTo(Map.of("server.port", "8080", "logging.level.dev.flowgate", "debug"));
+                        Duration.ofSeconds(30),
+                        1024,
+                        Duration.ofSeconds(3),
+                        Duration.ofMinutes(15),
+                        8192,
+                        2048,
+                        512L << 20,
+                        true,
+                        true));
+        assertThat(hub.springProperties())
+                .isEqualTo(Map.of("server.port", "8080", "logging.level.dev.flowgate", "debug"));
     }
 
     @Test
     void normalFormShowsTheDefaults() throws Exception {
         Configuration edge = load("edge.yaml");
 
-        assertThat(NormalForm.of(edge)).isEqualTo("""
+        assertThat(NormalForm.of(edge))
+                .isEqualTo("""
                 flowgate:
                   name: edge
                   key-file: edge.key

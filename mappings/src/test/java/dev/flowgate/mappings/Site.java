@@ -40,7 +40,9 @@ final class Site {
     }
 
     static String key(int number) {
-        return Base64.getEncoder().encodeToString(ByteBuffer.allocate(32).putInt(number).putInt(-1).array());
+        return Base64.getEncoder()
+                .encodeToString(
+                        ByteBuffer.allocate(32).putInt(number).putInt(-1).array());
     }
 
     /** A file whose mappings, given in YAML's one-line form without the braces, are on lines 9, 10 and so on. */
@@ -75,7 +77,9 @@ final class Site {
     }
 
     static List<String> lines(List<Problem> problems) {
-        return problems.stream().map(problem -> problem.line() + ": " + problem.message()).toList();
+        return problems.stream()
+                .map(problem -> problem.line() + ": " + problem.message())
+                .toList();
     }
 
     private static void checkCongestion(String name, long bitsPerSecond) {

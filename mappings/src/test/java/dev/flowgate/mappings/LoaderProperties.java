@@ -1,0 +1,83 @@
+package dev.flowgate.mappings;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.mappings.Mapping.FlowToTcp;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.lifecycle.AfterProperty;
+import net.jqwik.api.lifecycle.BeforeProperty;
+import org.springframework.util.FileSystemUtils;
+
+class LoaderProperties {
+    private static final List<String> SYNTAX = List.of(
+            "\n|\t| |: |- |[|]|{|}|,|\"|'|\\|\"\\U|&a |*a |<<: |!|!!|#|${|\u001b|.|%|?|>|---\n|\u0085|é".split("\\|"));
+
+    private Site site;
+
+    @BeforeProperty
+    void makeSite() throws IOException {
+        site = new Site(Files.createTempDirectory("flowgate"));
+        Files.writeString(site.folder.resolve("hub.key"), Site.PRIVATE_KEY);
+    }
+
+    @AfterProperty
+    void removeSite() throws IOException {
+        FileSystemUtils.deleteRecursively(site.folder);
+    }
+
+    @Property(seed = "7400", tries = 500)
+    void anyServiceSurvivesTheNormalForm(@ForAll("services") String service) throws Exception {
+        List<Mapping> mappings =
+                List.of(new FlowToTcp(service, List.of(new Address("::1", 1)), AllowList.of("*"), null, null));
+        Configuration configuration = new Configuration(
+                site.file,
+                "a",
+                site.folder.resolve("core.key"),
+                null,
+                List.of(),
+                mappings,
+                Settings.DEFAULT,
+                Map.of(),
+                List.of());
+
+        assertThat(site.load(NormalForm.of(configuration)).mappings()).isEqualTo(mappings);
+    }
+
+    @Property(seed = "7400", tries = 2000)
+    void aDamagedFileLoadsOrIsRefusedInPrintableWords(@ForAll Random random) throws IOException {
+        StringBuilder text = new StringBuilder(Files.readString(Path.of("examples/hub.yaml")));
+        for (int edits = 1 + random.nextInt(3); edits > 0; edits--) {
+            int at = random.nextInt(text.length());
+            text.replace(at, at + random.nextInt(8), SYNTAX.get(random.nextInt(SYNTAX.size())));
+        }
+
+        String shown;
+        try {
+            shown = NormalForm.of(site.load(text.toString()));
+        } catch (ConfigurationException refusal) {
+            shown = refusal.getMessage();
+        }
+        assertThat(shown).isNotBlank().doesNotContainPattern("[\\p{Cc}&&[^\n]]");
+    }
+
+    @Provide
+    Arbitrary<String> services() {
+        return Arbitraries.of(
+                        "null", "no", "1", "a", ":", " ", "#", "\"", "'", "\\", "$", "}", "-", "é", "🚢", "\u200D", "~")
+                .list()
+                .ofMinSize(1)
+                .ofMaxSize(6)
+                .map(parts -> String.join("", parts).strip())
+                .filter(name -> !name.isEmpty());
+    }
+}

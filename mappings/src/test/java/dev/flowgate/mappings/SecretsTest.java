@@ -1,0 +1,80 @@
+package dev.flowgate.mappings;
+
+import static dev.flowgate.mappings.Site.HEAD;
+import static dev.flowgate.mappings.Site.PRIVATE_KEY;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The key file, and that no secret is ever shown. */
+class SecretsTest extends AtASite {
+    private static final String PART_OF_THE_KEY = PRIVATE_KEY.substring(4, 24);
+
+    @Test
+    void aKeyFileMayBeSavedByAnyEditor() throws Exception {
+        Path file = site.folder.resolve("saved.key");
+
+        assertThat(KeyFile.read(Files.writeString(file, PRIVATE_KEY))).isEqualTo(PRIVATE_KEY);
+        assertThat(KeyFile.read(Files.writeString(file, "\uFEFF" + PRIVATE_KEY + "\r\n", UTF_16LE)))
+                .isEqualTo(PRIVATE_KEY);
+    }
+
+    @Test
+    void aKeyFileThatCannotBeReadIsNamed() throws Exception {
+        Files.writeString(site.folder.resolve("large.key"), "A".repeat(5000));
+
+        assertThat(site.error(HEAD.replace("core.key", "lost.key")))
+                .startsWith("3: key-file: the key file " + site.folder.resolve("lost.key") + " does not exist")
+                .contains("flowgate keygen");
+        assertThat(site.error(HEAD.replace("core.key", "."))).contains("is not a regular file");
+        assertThat(site.error(HEAD.replace("core.key", "core.key/below"))).contains("cannot be read");
+        assertThat(site.error(HEAD.replace("core.key", "large.key"))).contains("limit of 4KB");
+        assertThat(site.error(HEAD.replace("core.key", "\"a\\0b\""))).contains("not a path");
+    }
+
+    @Test
+    void aMalformedKeyFileIsNotQuoted() throws Exception {
+        Files.writeString(site.folder.resolve("core.key"), PRIVATE_KEY.substring(4));
+
+        assertThat(site.error(HEAD)).contains("does not hold a key").doesNotContain(PART_OF_THE_KEY);
+    }
+
+    @Test
+    void thePrivateKeyIsNotTakenForAPublicOneOrAPath() {
+        assertThat(site.error(HEAD.replace(Site.key(1), PRIVATE_KEY)))
+                .contains("own private key")
+                .doesNotContain(PART_OF_THE_KEY);
+        assertThat(site.error(HEAD.replace("core.key", PRIVATE_KEY)))
+                .isEqualTo("3: key-file: write the path of the key's file here, not the key");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"  gso: KEY", "  KEY: x", "KEY", "  gso: *KEY", "  private-key: KEY", "      congestion: KEY"})
+    void aKeyPastedAnywhereIsNotQuoted(String line) {
+        assertThat(site.error(HEAD + line.replace("KEY", PRIVATE_KEY))).doesNotContainIgnoringCase(PART_OF_THE_KEY);
+    }
+
+    @Test
+    void aKeyFileGivenAsTheConfigurationIsNotQuoted() {
+        assertThat(site.error(PRIVATE_KEY)).doesNotContain(PART_OF_THE_KEY);
+    }
+
+    @Test
+    void springsPasswordsAreNotPrinted() throws Exception {
+        Configuration configuration = site.load(HEAD + "server.ssl.key-store-password: hunter2");
+
+        assertThat(configuration.springProperties()).containsValue("hunter2");
+        assertThat(configuration + NormalForm.of(configuration)).doesNotContain("hunter2");
+    }
+
+    @Test
+    void aProblemCannotSteerATerminalOrForgeALine() {
+        assertThat(new Problem(Path.of("a\nb"), 3, "\u001b[2J\u202E")).hasToString("a\\u000ab:3: \\u001b[2J\\u202e");
+    }
+}
