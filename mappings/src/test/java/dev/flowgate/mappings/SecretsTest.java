@@ -27,12 +27,13 @@ class SecretsTest extends AtASite {
     @Test
     void aKeyFileThatCannotBeReadIsNamed() throws Exception {
         Files.writeString(site.folder.resolve("large.key"), "A".repeat(5000));
+        Files.createSymbolicLink(site.folder.resolve("loop.key"), Path.of("loop.key"));
 
         assertThat(site.error(HEAD.replace("core.key", "lost.key")))
                 .startsWith("3: key-file: the key file " + site.folder.resolve("lost.key") + " does not exist")
                 .contains("flowgate keygen");
         assertThat(site.error(HEAD.replace("core.key", "."))).contains("is not a regular file");
-        assertThat(site.error(HEAD.replace("core.key", "core.key/below"))).contains("cannot be read");
+        assertThat(site.error(HEAD.replace("core.key", "loop.key"))).contains("cannot be read");
         assertThat(site.error(HEAD.replace("core.key", "large.key"))).contains("limit of 4KB");
         assertThat(site.error(HEAD.replace("core.key", "\"a\\0b\""))).contains("not a path");
     }
