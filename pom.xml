@@ -27,6 +27,7 @@
   <modules>
     <module>transport</module>
     <module>mappings</module>
+    <module>gateway</module>
   </modules>
 
   <properties>

@@ -1,0 +1,126 @@
+package dev.flowgate.gateway.pipe;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+
+/** A flow as the end of a pipe. Bytes that the listener has no room for stay in the flow, and hold back the peer. */
+public final class FlowEnd implements End, FlowHandler {
+    private final Flow flow;
+    private Listener listener = Unheard.LISTENER;
+    private boolean reading;
+    private boolean inputEnded;
+    private boolean closed;
+
+    public FlowEnd(Flow flow) {
+        this.flow = flow;
+    }
+
+    @Override
+    public void attach(Listener listener) {
+        this.listener = listener;
+    }
+
+    @Override
+    public void start() {
+        if (!closed) {
+            flow.handle(this);
+            resume();
+        }
+    }
+
+    @Override
+    public void resume() {
+        // Flushing a batch often makes room at once, which leads back here. The loop below uses that room.
+        if (reading || inputEnded) {
+            return;
+        }
+        reading = true;
+        try {
+            while (readBatch()) {
+                listener.onBatchEnd();
+            }
+        } finally {
+            reading = false;
+        }
+        if (!closed && flow.isReadFinished()) {
+            inputEnded = true;
+            listener.onInputEnd();
+        }
+    }
+
+    private boolean readBatch() {
+        boolean any = false;
+        while (!closed && listener.room() > 0) {
+            ByteBuf data = flow.read();
+            if (data == null) {
+                break;
+            }
+            listener.onBytes(data);
+            any = true;
+        }
+        return any && !closed;
+    }
+
+    @Override
+    public int room() {
+        return flow.writableBytes();
+    }
+
+    @Override
+    public void write(ByteBuf data) {
+        flow.write(data);
+    }
+
+    @Override
+    public void flush() {
+        // The link decides when to send, for all of its flows together.
+    }
+
+    @Override
+    public void finish() {
+        flow.finish();
+    }
+
+    @Override
+    public void abort(Reason reason) {
+        if (!closed) {
+            flow.abort(reason);
+            close();
+        }
+    }
+
+    @Override
+    public void onReadable() {
+        resume();
+    }
+
+    @Override
+    public void onWritable() {
+        listener.onRoom();
+    }
+
+    @Override
+    public void onClosed() {
+        resume(); // A FIN that came alone may not have been announced yet.
+        close();
+    }
+
+    @Override
+    public void onAborted(Reason reason, boolean readsWhole) {
+        if (readsWhole) {
+            listener.onOutputFailed(reason);
+            resume();
+        } else {
+            listener.onFailed(reason);
+        }
+    }
+
+    private void close() {
+        if (!closed) {
+            closed = true;
+            listener.onClosed();
+        }
+    }
+}

@@ -1,0 +1,112 @@
+package dev.flowgate.gateway.tcp;
+
+import static io.netty.channel.epoll.EpollIoOps.EPOLLET;
+import static io.netty.channel.epoll.EpollIoOps.EPOLLIN;
+import static io.netty.channel.epoll.EpollIoOps.EPOLLRDHUP;
+
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerContext;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.IoOps;
+import io.netty.channel.IoRegistration;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollIoOps;
+
+/**
+ * Netty's epoll handler, made safe for half-closed TCP sockets by changing what they ask epoll for.
+ *
+ * <p>Netty 4.2.20 has two faults, and {@code HalfCloseEpollTest} pins both:
+ *
+ * <ul>
+ *   <li>On {@code EPOLLRDHUP} it reads the whole kernel buffer, megabytes of it, although reading is paused. So nobody
+ *       asks for that event. A FIN is found as NIO finds it: by reading up to it.
+ *   <li>It drops a socket from epoll when its interest set is empty and never adds it back, so the next blocked write
+ *       fails. So a socket that is not reading asks for {@code EPOLLET}. The set is then never empty, and {@code
+ *       EPOLLHUP}, which cannot be masked, wakes the loop once instead of spinning it. Netty writes until {@code
+ *       EAGAIN}, so edges are enough for writing.
+ * </ul>
+ */
+final class HalfCloseEpoll implements IoHandler {
+    private final IoHandler epoll;
+
+    private HalfCloseEpoll(IoHandler epoll) {
+        this.epoll = epoll;
+    }
+
+    static IoHandlerFactory newFactory() {
+        IoHandlerFactory netty = EpollIoHandler.newFactory();
+        return executor -> new HalfCloseEpoll(netty.newHandler(executor));
+    }
+
+    @Override
+    public IoRegistration register(IoHandle handle) throws Exception {
+        return new Registration(epoll.register(handle));
+    }
+
+    @Override
+    public void initialize() {
+        epoll.initialize();
+    }
+
+    @Override
+    public int run(IoHandlerContext context) {
+        return epoll.run(context);
+    }
+
+    @Override
+    public void wakeup() {
+        epoll.wakeup();
+    }
+
+    @Override
+    public boolean isCompatible(Class<? extends IoHandle> handleType) {
+        return epoll.isCompatible(handleType);
+    }
+
+    @Override
+    public void prepareToDestroy() {
+        epoll.prepareToDestroy();
+    }
+
+    @Override
+    public void destroy() {
+        epoll.destroy();
+    }
+
+    private static final class Registration implements IoRegistration {
+        private final IoRegistration epoll;
+        private boolean stream;
+
+        Registration(IoRegistration epoll) {
+            this.epoll = epoll;
+        }
+
+        @Override
+        public long submit(IoOps ops) {
+            EpollIoOps asked = (EpollIoOps) ops;
+            stream |= asked.contains(EPOLLRDHUP); // Connected streams start with it. Listeners and UDP never ask.
+            if (!stream) {
+                return epoll.submit(asked);
+            }
+            EpollIoOps safe = asked.without(EPOLLRDHUP);
+            return epoll.submit(safe.contains(EPOLLIN) ? safe : safe.with(EPOLLET));
+        }
+
+        @Override
+        @SuppressWarnings("TypeParameterUnusedInFormals") // Netty's signature
+        public <T> T attachment() {
+            return epoll.attachment();
+        }
+
+        @Override
+        public boolean isValid() {
+            return epoll.isValid();
+        }
+
+        @Override
+        public boolean cancel() {
+            return epoll.cancel();
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.flowgate.gateway.tcp;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.util.concurrent.DefaultThreadFactory;
+
+/** The event loops that a gateway's links and TCP ends share. */
+public final class Loops implements AutoCloseable {
+    /** Above 0, or a loop that is told to stop while it runs tasks stops without closing its sockets. */
+    private static final int QUIET_MS = 50;
+
+    private static final int CLOSE_MS = 5000;
+
+    private final boolean epoll;
+    private final EventLoopGroup group;
+
+    /** Runs on epoll if that is wanted and this system has it, and on NIO otherwise. */
+    public Loops(int count, boolean wantEpoll) {
+        this.epoll = wantEpoll && Epoll.isAvailable();
+        this.group = new MultiThreadIoEventLoopGroup(
+                count,
+                new DefaultThreadFactory("flowgate"),
+                epoll ? HalfCloseEpoll.newFactory() : NioIoHandler.newFactory());
+    }
+
+    public EventLoopGroup group() {
+        return group;
+    }
+
+    public boolean isEpoll() {
+        return epoll;
+    }
+
+    /** Stops the loops and waits for them. Connections that are still open are reset. */
+    @Override
+    public void close() {
+        group.shutdownGracefully(QUIET_MS, CLOSE_MS, MILLISECONDS).awaitUninterruptibly(CLOSE_MS);
+    }
+}

@@ -1,0 +1,43 @@
+package dev.flowgate.gateway.tcp;
+
+import io.netty.channel.ChannelException;
+import io.netty.channel.ConnectTimeoutException;
+import java.net.UnknownHostException;
+import java.util.regex.Pattern;
+
+/** Makes sense of what Netty and the JDK throw when a socket cannot be opened, bound or connected. */
+public final class SocketErrors {
+    /** What Netty puts around the system's own words: {@code bind(..) failed with error(-98): } and an address. */
+    private static final Pattern WRAPPING = Pattern.compile("^.*failed( with error\\(-?\\d+\\))?: |: \\S*/\\S+$");
+
+    private static final int MAX_CAUSES = 8;
+
+    private SocketErrors() {}
+
+    /** The system's reason in a few words, such as {@code Connection refused}. */
+    public static String describe(Throwable error) {
+        Throwable root = error;
+        for (int depth = 0; depth < MAX_CAUSES; depth++) {
+            if (root instanceof UnknownHostException) {
+                return "The host name does not resolve";
+            }
+            if (root instanceof ConnectTimeoutException) {
+                return "Connection timed out";
+            }
+            Throwable cause = root.getCause();
+            if (cause == null) {
+                break;
+            }
+            root = cause;
+        }
+        String message = root.getMessage();
+        return message == null
+                ? root.getClass().getSimpleName()
+                : WRAPPING.matcher(message).replaceAll("");
+    }
+
+    /** Whether no socket could be made at all, as without a free file descriptor. That is not the far side's fault. */
+    public static boolean isLocal(Throwable error) {
+        return error instanceof ChannelException;
+    }
+}

@@ -1,0 +1,283 @@
+package dev.flowgate.gateway.tcp;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.pipe.Unheard;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.ChannelOutputShutdownException;
+import io.netty.channel.socket.SocketChannel;
+import java.io.IOException;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.netty.Connection;
+import reactor.netty.NettyPipeline;
+
+/**
+ * A TCP connection as the end of a pipe.
+ *
+ * <p>Its socket has {@code SO_LINGER} 0, so a plain close is a reset. Only a FIN in each direction leads to a clean
+ * close. Netty announces the end of input after an error too, so every error closes the socket first, and a closed
+ * socket's events are ignored.
+ */
+public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
+    private static final Logger log = LoggerFactory.getLogger(TcpEnd.class);
+
+    private static final int WATCH_SECONDS = 1;
+
+    private enum Output {
+        OPEN,
+        /** The FIN waits behind bytes that the socket has not taken yet. */
+        FINISHING,
+        FINISHED,
+        FAILED
+    }
+
+    private final SocketChannel channel;
+    private Listener listener = Unheard.LISTENER;
+    private Output output = Output.OPEN;
+    private boolean started;
+    private boolean inputEnded;
+    private boolean aborted;
+    private boolean unflushedInput;
+    private @Nullable Future<?> watch;
+
+    private TcpEnd(SocketChannel channel) {
+        this.channel = channel;
+    }
+
+    /** Takes a new connection over from Reactor, whose bridge knows no half-close and costs a signal per buffer. */
+    static TcpEnd adopt(Connection connection) {
+        SocketChannel channel = (SocketChannel) connection.channel();
+        TcpEnd end = new TcpEnd(channel);
+        channel.config().setRecvByteBufAllocator(new ReadSizes(() -> end.reader().room()));
+        channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
+        return end;
+    }
+
+    /** Runs the action on the socket's loop once the socket has closed, whatever the cause. */
+    public void whenClosed(Runnable action) {
+        channel.closeFuture().addListener(closed -> action.run());
+    }
+
+    /**
+     * Makes an end that has not started belong to the loop, and then runs the action there. Call it from any thread. A
+     * socket that cannot be moved is closed, and reports that when it is started.
+     */
+    public void moveTo(EventLoop loop, Runnable action) {
+        if (!channel.eventLoop().equals(loop)) {
+            channel.deregister()
+                    .addListener(left -> loop.register(channel).addListener(arrived -> loop.execute(action)));
+        } else if (loop.inEventLoop()) {
+            action.run();
+        } else {
+            loop.execute(action);
+        }
+    }
+
+    /** Resets a connection that has not started. Call it from any thread. */
+    public void refuse() {
+        channel.close();
+    }
+
+    /** Closes a connection that has carried nothing with a FIN, which servers do not log as an error. */
+    public void hangUp() {
+        Linger.closeCleanly(channel);
+    }
+
+    @Override
+    public void attach(Listener listener) {
+        this.listener = listener;
+    }
+
+    @Override
+    public void start() {
+        started = true;
+        whenClosed(this::onClosed);
+        resume();
+    }
+
+    @Override
+    public void resume() {
+        if (!inputEnded && channel.isOpen()) {
+            channel.config().setAutoRead(true);
+        }
+    }
+
+    @Override
+    public int room() {
+        return (int) channel.bytesBeforeUnwritable();
+    }
+
+    @Override
+    public void write(ByteBuf data) {
+        channel.write(data, channel.voidPromise());
+    }
+
+    @Override
+    public void flush() {
+        channel.flush();
+    }
+
+    @Override
+    public void finish() {
+        output = Output.FINISHING;
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
+            if (written.isSuccess()) {
+                channel.shutdownOutput().addListener(sent -> onFinSent(sent.isSuccess()));
+            } else {
+                onError(written.cause());
+            }
+        });
+    }
+
+    @Override
+    public void abort(Reason reason) {
+        if (aborted) {
+            return;
+        }
+        aborted = true;
+        if (output == Output.FINISHING || output == Output.FINISHED) {
+            resume(); // A peer that is stuck writing would never get to read.
+            Linger.thenReset(channel);
+        } else {
+            channel.close();
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        ByteBuf data = (ByteBuf) message;
+        if (!started) {
+            // Only an error makes Netty read unasked.
+            data.release();
+            channel.close();
+            return;
+        }
+        unflushedInput = true;
+        reader().onBytes(data);
+        if (reader().room() == 0) {
+            stopReading();
+        }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (unflushedInput) {
+            unflushedInput = false;
+            reader().onBatchEnd();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (channel.isWritable()) {
+            reader().onRoom();
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (!(event instanceof ChannelInputShutdownEvent) || !channel.isOpen()) {
+            return;
+        }
+        if (!started) {
+            channel.close(); // As in channelRead.
+            return;
+        }
+        inputEnded = true;
+        reader().onInputEnd();
+        if (output == Output.FINISHED) {
+            Linger.closeCleanly(channel);
+        } else {
+            stopReading();
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+        onError(error);
+    }
+
+    /** Who gets the input: nobody, once the end is aborted and only lingers. */
+    private Listener reader() {
+        return aborted ? Unheard.LISTENER : listener;
+    }
+
+    private void onClosed() {
+        if (watch != null) {
+            watch.cancel(false);
+        }
+        if (!aborted && !(inputEnded && output == Output.FINISHED)) {
+            listener.onFailed(Reason.RESET);
+        }
+        listener.onClosed();
+    }
+
+    private void onFinSent(boolean sent) {
+        if (!sent) {
+            onOutputFailed(/* inputMayBeWhole= */ true); // shutdown() leaves the socket's error for a read to find.
+        } else {
+            output = Output.FINISHED;
+            if (inputEnded) {
+                Linger.closeCleanly(channel);
+            }
+        }
+    }
+
+    private void onError(Throwable error) {
+        if (error instanceof ChannelOutputShutdownException) {
+            onOutputFailed(SocketState.leavesInputWhole(error.getCause()));
+            return;
+        }
+        if (!(error instanceof IOException)) {
+            log.error("resetting the connection with {} after an internal error", channel.remoteAddress(), error);
+        }
+        channel.close();
+    }
+
+    private void onOutputFailed(boolean inputMayBeWhole) {
+        if (output == Output.FAILED || !channel.isOpen()) {
+            return;
+        }
+        output = Output.FAILED;
+        if (inputMayBeWhole && !aborted) {
+            listener.onOutputFailed(Reason.RESET);
+        } else {
+            channel.close();
+        }
+    }
+
+    /** A socket that is not read tells nobody of a reset or of a failed keep-alive, so it is asked now and then. */
+    private void stopReading() {
+        if (channel.isOpen()) {
+            channel.config().setAutoRead(false);
+            if (watch == null && SocketState.isVisible(channel)) {
+                watch = channel.eventLoop().schedule(this::onWatch, WATCH_SECONDS, SECONDS);
+            }
+        }
+    }
+
+    private void onWatch() {
+        watch = null;
+        if (channel.config().isAutoRead()) {
+            return;
+        }
+        IOException error = SocketState.takeError(channel);
+        if (error == null) {
+            stopReading();
+        } else if (SocketState.leavesInputWhole(error)) {
+            onOutputFailed(/* inputMayBeWhole= */ true);
+        } else {
+            channel.close();
+        }
+    }
+}

@@ -1,0 +1,94 @@
+package dev.flowgate.gateway.tcp;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import reactor.netty.ChannelBindException;
+import reactor.netty.DisposableServer;
+import reactor.netty.resources.LoopResources;
+import reactor.netty.tcp.TcpServer;
+
+/** A listening TCP socket. */
+public final class TcpListener implements AutoCloseable {
+    /** As long as the kernel allows: it cuts this down to {@code net.core.somaxconn}. */
+    private static final int BACKLOG = 65_535;
+
+    private static final Duration PATIENCE = Duration.ofSeconds(10);
+
+    private final DisposableServer server;
+
+    /** Takes a listener's connections. It is called on event loops, several at once. */
+    public interface Acceptor {
+        /** The loop for the next connection. */
+        EventLoop nextLoop();
+
+        /** Takes a connection, on its loop. Nothing is read from it until it is started. */
+        void onConnection(TcpEnd connection);
+
+        /** Accepting failed, as it does without a free file descriptor. It goes on after a second. */
+        void onAcceptFailed(Throwable error);
+    }
+
+    private TcpListener(DisposableServer server) {
+        this.server = server;
+    }
+
+    /** Blocks until the socket listens. */
+    public static TcpListener bind(InetSocketAddress address, Loops loops, Acceptor acceptor) throws IOException {
+        TcpServer server = TcpOptions.apply(TcpServer.create(), loops.isEpoll())
+                .runOn(new Placement(loops.group(), new SteeredGroup(loops.group(), acceptor::nextLoop)))
+                .bindAddress(() -> address)
+                .option(ChannelOption.SO_BACKLOG, BACKLOG)
+                .doOnConnection(connection -> acceptor.onConnection(TcpEnd.adopt(connection)))
+                .doOnBound(bound -> bound.channel().pipeline().addFirst(new FailureReport(acceptor)));
+        try {
+            return new TcpListener(server.bindNow(PATIENCE));
+        } catch (ChannelBindException e) {
+            throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getMessage(), e);
+        }
+    }
+
+    /** Stops listening, and blocks until the port is free. Connections that were accepted go on. */
+    @Override
+    public void close() {
+        if (server.channel().isOpen()) {
+            server.disposeNow(PATIENCE);
+            // NIO lets go of a closed socket only at its loop's next poll.
+            server.channel().eventLoop().schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(PATIENCE.toMillis());
+        }
+    }
+
+    private record Placement(EventLoopGroup listeners, EventLoopGroup connections) implements LoopResources {
+        @Override
+        public EventLoopGroup onServerSelect(boolean useNative) {
+            return listeners;
+        }
+
+        @Override
+        public EventLoopGroup onServer(boolean useNative) {
+            return connections;
+        }
+    }
+
+    /** Sits before Reactor's acceptor, which pauses after a failure but says nothing. */
+    private static final class FailureReport extends ChannelInboundHandlerAdapter {
+        private final Acceptor acceptor;
+
+        FailureReport(Acceptor acceptor) {
+            this.acceptor = acceptor;
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+            context.fireExceptionCaught(error);
+            acceptor.onAcceptFailed(error);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package dev.flowgate.gateway.tcp;
+
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.epoll.EpollChannelOption;
+import io.netty.channel.socket.nio.NioChannelOption;
+import java.util.List;
+import jdk.net.ExtendedSocketOptions;
+import reactor.netty.tcp.TcpClient;
+import reactor.netty.tcp.TcpServer;
+
+/** The options of every TCP end, accepted or dialled. They are set before its first byte. */
+final class TcpOptions {
+    /** What may wait in the gateway for a full socket. The kernel's own buffer keeps the connection busy. */
+    static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(32 * 1024, 64 * 1024);
+
+    // A peer that has vanished is noticed after two minutes.
+    private static final int KEEP_ALIVE_IDLE_SECONDS = 60;
+    private static final int KEEP_ALIVE_INTERVAL_SECONDS = 10;
+    private static final int KEEP_ALIVE_PROBES = 6;
+
+    private TcpOptions() {}
+
+    static TcpServer apply(TcpServer server, boolean epoll) {
+        for (Option<?> option : options(epoll)) {
+            server = option.on(server);
+        }
+        return server;
+    }
+
+    static TcpClient apply(TcpClient client, boolean epoll) {
+        for (Option<?> option : options(epoll)) {
+            client = option.on(client);
+        }
+        return client;
+    }
+
+    private static List<Option<?>> options(boolean epoll) {
+        return List.of(
+                // Any close is a reset, the kernel's for a killed gateway too, until TcpEnd has seen a clean ending.
+                new Option<>(ChannelOption.SO_LINGER, 0),
+                new Option<>(ChannelOption.ALLOW_HALF_CLOSURE, true),
+                // A failed write must not discard input that is whole.
+                new Option<>(ChannelOption.AUTO_CLOSE, false),
+                new Option<>(ChannelOption.TCP_NODELAY, true),
+                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS),
+                new Option<>(ChannelOption.SO_KEEPALIVE, true),
+                new Option<>(
+                        epoll
+                                ? EpollChannelOption.TCP_KEEPIDLE
+                                : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE),
+                        KEEP_ALIVE_IDLE_SECONDS),
+                new Option<>(
+                        epoll
+                                ? EpollChannelOption.TCP_KEEPINTVL
+                                : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL),
+                        KEEP_ALIVE_INTERVAL_SECONDS),
+                new Option<>(
+                        epoll
+                                ? EpollChannelOption.TCP_KEEPCNT
+                                : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT),
+                        KEEP_ALIVE_PROBES));
+    }
+
+    private record Option<T>(ChannelOption<T> key, T value) {
+        TcpServer on(TcpServer server) {
+            return server.childOption(key, value);
+        }
+
+        TcpClient on(TcpClient client) {
+            return client.option(key, value);
+        }
+    }
+}

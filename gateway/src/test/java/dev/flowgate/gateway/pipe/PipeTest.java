@@ -1,0 +1,178 @@
+package dev.flowgate.gateway.pipe;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.embedded.EmbeddedChannel;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** The pipe's rules, on scripted ends and a virtual clock. */
+class PipeTest {
+    private static final Duration IDLE = Duration.ofMinutes(5);
+    private static final Duration MOMENT = Duration.ofMillis(1);
+
+    private final EmbeddedChannel clock = new EmbeddedChannel();
+    private final ScriptedEnd client = new ScriptedEnd();
+    private final ScriptedEnd server = new ScriptedEnd();
+    private CompletableFuture<Pipe.Outcome> outcome;
+
+    @BeforeEach
+    void join() {
+        clock.freezeTime();
+        outcome = Pipe.join(client, server, clock.eventLoop(), IDLE);
+    }
+
+    @Test
+    void flushesOncePerBatchAndFinishesBehindTheBytes() {
+        client.read("a", "b");
+        client.listener.onInputEnd();
+
+        assertThat(server.calls).containsExactly("write a", "write b", "flush", "finish");
+        assertThat(client.calls).isEmpty();
+    }
+
+    @Test
+    void anEndReadsByTheRoomOfTheOther() {
+        server.room = 0;
+        assertThat(client.listener.room()).isZero();
+        assertThat(server.listener.room()).isEqualTo(client.room);
+
+        server.listener.onRoom();
+        assertThat(client.calls).containsExactly("resume");
+    }
+
+    @Test
+    void isOverOnlyWhenBothEndsHaveClosed() {
+        client.read("ask");
+        server.read("reply");
+        server.listener.onClosed();
+        assertThat(outcome).isNotDone();
+
+        client.listener.onClosed();
+        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(3, 5, null, false));
+        assertThat(clock.runScheduledPendingTasks()).as("the next timer").isEqualTo(-1);
+    }
+
+    @Test
+    void aCutInputAbortsBothEndsAndFinishesNeither() {
+        server.listener.onFailed(Reason.LINK_LOST);
+
+        assertThat(client.calls).containsExactly("abort LINK_LOST");
+        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(0, 0, Reason.LINK_LOST, false));
+    }
+
+    @Test
+    void aWholeInputIsCarriedToItsEndBeforeTheAbort() {
+        server.room = 0;
+        server.listener.onOutputFailed(Reason.LINK_LOST);
+        assertThat(client.listener.room()).isPositive();
+        ByteBuf unwanted = Unpooled.copiedBuffer("unwanted", UTF_8);
+        client.listener.onBytes(unwanted);
+        client.listener.onInputEnd();
+        server.read("rest");
+        server.listener.onInputEnd();
+
+        assertThat(unwanted.refCnt()).isZero();
+        assertThat(client.calls).containsExactly("resume", "write rest", "flush", "finish", "abort LINK_LOST");
+        assertThat(server.calls).containsExactly("abort LINK_LOST");
+    }
+
+    @Test
+    void aWholeInputDoesNotWaitForEverEvenWhileTheOtherEndTalks() {
+        server.listener.onOutputFailed(Reason.RESET);
+        pass(Pipe.DRAIN_PATIENCE.minus(MOMENT));
+        client.read("noise");
+        assertThat(outcome).isNotDone();
+
+        pass(MOMENT);
+        assertThat(client.calls).containsExactly("resume", "abort RESET");
+    }
+
+    @Test
+    void twoFailedOutputsLeaveNothingToWaitFor() {
+        server.listener.onOutputFailed(Reason.LINK_LOST);
+        client.listener.onOutputFailed(Reason.RESET);
+
+        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(0, 0, Reason.LINK_LOST, false));
+    }
+
+    @Test
+    void theIdleTimeoutCountsFromTheLastByteInEitherDirection() {
+        pass(IDLE.minus(MOMENT));
+        client.read("a");
+        pass(IDLE.minus(MOMENT));
+        server.read("b");
+        pass(IDLE.minus(MOMENT));
+        assertThat(outcome).isNotDone();
+
+        pass(MOMENT);
+        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(1, 1, Reason.RESET, true));
+    }
+
+    private void pass(Duration time) {
+        clock.advanceTimeBy(time.toNanos(), NANOSECONDS);
+        clock.runPendingTasks();
+    }
+
+    private static final class ScriptedEnd implements End {
+        final List<String> calls = new ArrayList<>();
+        Listener listener = Unheard.LISTENER;
+        int room = 1000;
+
+        void read(String... buffers) {
+            for (String text : buffers) {
+                listener.onBytes(Unpooled.copiedBuffer(text, UTF_8));
+            }
+            listener.onBatchEnd();
+        }
+
+        @Override
+        public void attach(Listener listener) {
+            this.listener = listener;
+        }
+
+        @Override
+        public void start() {}
+
+        @Override
+        public void resume() {
+            calls.add("resume");
+        }
+
+        @Override
+        public int room() {
+            return room;
+        }
+
+        @Override
+        public void write(ByteBuf data) {
+            calls.add("write " + data.toString(UTF_8));
+            data.release();
+        }
+
+        @Override
+        public void flush() {
+            calls.add("flush");
+        }
+
+        @Override
+        public void finish() {
+            calls.add("finish");
+        }
+
+        @Override
+        public void abort(Reason reason) {
+            calls.add("abort " + reason);
+            listener.onClosed();
+        }
+    }
+}

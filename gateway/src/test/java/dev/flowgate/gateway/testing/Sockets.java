@@ -1,0 +1,134 @@
+package dev.flowgate.gateway.testing;
+
+import dev.flowgate.mappings.Address;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** Blocking loopback sockets for a test that plays both client and server. Closing it closes them all. */
+public final class Sockets implements AutoCloseable {
+    private static final int PATIENCE_MS = 30_000;
+
+    // Below the ephemeral range, so that no outgoing connection takes a port between its choice and its use.
+    private static final int FIRST_PORT = 20_000;
+    private static final int PORTS = 10_000;
+    private static final AtomicInteger nextPort =
+            new AtomicInteger((int) (ProcessHandle.current().pid() % 20 * 500));
+
+    private final List<AutoCloseable> opened = new ArrayList<>();
+
+    /** All that a socket gave, and whether it ended with a FIN rather than a reset. */
+    public record Received(byte[] bytes, boolean clean) {}
+
+    public static Address freeAddress() {
+        for (int tries = 0; tries < PORTS; tries++) {
+            int port = FIRST_PORT + nextPort.getAndIncrement() % PORTS;
+            try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+                return new Address("127.0.0.1", probe.getLocalPort());
+            } catch (BindException taken) {
+                // Try the next.
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+        throw new IllegalStateException("no port is free");
+    }
+
+    public ServerSocket listen(Address address) throws IOException {
+        ServerSocket server = keep(new ServerSocket(address.port(), 1024, InetAddress.getByName(address.host())));
+        server.setSoTimeout(PATIENCE_MS);
+        return server;
+    }
+
+    public Socket accept(ServerSocket server) throws IOException {
+        Socket socket = keep(server.accept());
+        socket.setSoTimeout(PATIENCE_MS);
+        return socket;
+    }
+
+    public Socket connect(Address address) throws IOException {
+        Socket socket = keep(new Socket());
+        socket.setSoTimeout(PATIENCE_MS);
+        socket.connect(new InetSocketAddress(address.host(), address.port()), PATIENCE_MS);
+        return socket;
+    }
+
+    /** Whether a new connection is reset before it gets a byte. The reset may come before connect() returns. */
+    public boolean isTurnedAway(Address address) throws IOException {
+        try {
+            Received received = receive(connect(address));
+            return !received.clean() && received.bytes().length == 0;
+        } catch (SocketException e) {
+            return String.valueOf(e.getMessage()).contains("reset");
+        }
+    }
+
+    public static Received receive(Socket socket) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try {
+            socket.getInputStream().transferTo(bytes);
+            return new Received(bytes.toByteArray(), true);
+        } catch (SocketException reset) {
+            return new Received(bytes.toByteArray(), false);
+        }
+    }
+
+    /** Sends the bytes and a FIN from another thread. */
+    public static Future<Integer> send(Socket socket, byte[] bytes) {
+        return inBackground(() -> {
+            socket.getOutputStream().write(bytes);
+            socket.shutdownOutput();
+            return bytes.length;
+        });
+    }
+
+    public static <T> Future<T> inBackground(Callable<T> work) {
+        FutureTask<T> task = new FutureTask<>(work);
+        Thread thread = new Thread(task);
+        thread.setDaemon(true);
+        thread.start();
+        return task;
+    }
+
+    public static void reset(Socket socket) throws IOException {
+        socket.setSoLinger(true, 0);
+        socket.close();
+    }
+
+    /** Bytes without a pattern, the same for each size. */
+    public static byte[] noise(int size) {
+        byte[] bytes = new byte[size];
+        new Random(size).nextBytes(bytes);
+        return bytes;
+    }
+
+    /** Closes the resource with the sockets, latest first. */
+    public <T extends AutoCloseable> T keep(T resource) {
+        opened.add(0, resource);
+        return resource;
+    }
+
+    @Override
+    public void close() {
+        for (AutoCloseable resource : opened) {
+            try {
+                resource.close();
+            } catch (Exception e) {
+                throw new IllegalStateException(e);
+            }
+        }
+    }
+}
