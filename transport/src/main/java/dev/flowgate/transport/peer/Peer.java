@@ -8,17 +8,27 @@ import java.util.List;
  * Another endpoint's identity.
  *
  * @param name what this endpoint calls it
- * @param key the key that it must prove to hold
- * @param addresses where to dial it; empty for a peer that dials us. An unresolved address is looked up at each dial.
+ * @param keys it must prove to hold one of these. There are two while a key is being replaced.
+ * @param addresses where to dial it; empty for a peer that dials us. An unresolved address is looked up again and again.
  * @param congestion how this endpoint paces what it sends to the peer
+ * @param paths what may carry links to it
  */
-public record Peer(String name, PublicKey key, List<InetSocketAddress> addresses, CongestionControl congestion) {
+public record Peer(
+        String name,
+        List<PublicKey> keys,
+        List<InetSocketAddress> addresses,
+        CongestionControl congestion,
+        PathChoice paths) {
     public Peer {
+        keys = List.copyOf(keys);
         addresses = List.copyOf(addresses);
+        if (keys.isEmpty() || keys.size() > 2) {
+            throw new IllegalArgumentException("peer " + name + " needs one key or two, and has " + keys.size());
+        }
     }
 
-    /** A peer with the default congestion control. */
+    /** A peer with the default congestion control and choice of paths. */
     public static Peer of(String name, PublicKey key, InetSocketAddress... addresses) {
-        return new Peer(name, key, List.of(addresses), CongestionControl.DEFAULT);
+        return new Peer(name, List.of(key), List.of(addresses), CongestionControl.DEFAULT, PathChoice.AUTO);
     }
 }

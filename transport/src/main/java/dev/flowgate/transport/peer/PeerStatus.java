@@ -14,6 +14,8 @@ public record PeerStatus(String name, State state, List<LinkStatus> links) {
         UP,
         /** No link works yet, and this endpoint is dialling. */
         CONNECTING,
+        /** Its links are silent. They keep their flows and wait for a path. */
+        SUSPENDED,
         /** No link works, and it is for the peer to dial. */
         DOWN
     }

@@ -1,0 +1,160 @@
+package dev.flowgate.transport;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.flows.Budget;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.io.Driver;
+import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.internal.node.NodeSettings;
+import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.WireWriter;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PrivateKey;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Describes an {@link Endpoint}. It is immutable: each method returns a new one. */
+public final class EndpointBuilder {
+    private static final long MIN_BUDGET_BYTES = 1 << 20;
+
+    private final PrivateKey key;
+    private final List<Peer> peers = new ArrayList<>();
+    private final List<Service> services = new ArrayList<>();
+    private @Nullable InetSocketAddress listen;
+    private @Nullable EventLoopGroup loops;
+    private long budgetBytes = 256L << 20;
+    private int maxPendingOpens = 4096;
+    private int maxFlows = 32_768;
+    private int maxFlowsPerLink = 16_384;
+    private Duration resumeTimeout = Duration.ofMinutes(5);
+    private boolean gso = true;
+
+    EndpointBuilder(PrivateKey key) {
+        this.key = key;
+    }
+
+    /** Where to listen, for UDP and TCP. Without this the endpoint only dials. */
+    public EndpointBuilder listen(InetSocketAddress address) {
+        return with(copy -> copy.listen = address);
+    }
+
+    /** Adds a peer. */
+    public EndpointBuilder peer(Peer peer) {
+        for (Peer other : peers) {
+            require(!other.name().equals(peer.name()), "two peers are named " + peer.name());
+            require(
+                    Collections.disjoint(other.keys(), peer.keys()),
+                    "peers " + other.name() + " and " + peer.name() + " have the same key");
+        }
+        return with(copy -> copy.peers.add(peer));
+    }
+
+    /**
+     * Offers a service.
+     *
+     * @param allowsPeer says by a peer's name whether it may use the service
+     * @param acceptor is given each new flow on the flow's loop, and must not block
+     */
+    public EndpointBuilder service(String name, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
+        int bytes = name.getBytes(StandardCharsets.UTF_8).length;
+        require(bytes > 0 && bytes <= WireWriter.MAX_TEXT_BYTES, "a service's name has 1 to 255 bytes");
+        require(services.stream().noneMatch(other -> other.name().equals(name)), "two services are named " + name);
+        require(services.size() < Frame.Service.MAX_TOTAL, "an endpoint offers at most 1024 services");
+        return with(copy -> copy.services.add(new Service(name, allowsPeer, acceptor)));
+    }
+
+    /** The epoll or NIO loops to run on, which stay the caller's. Without this the endpoint has its own. */
+    public EndpointBuilder loops(EventLoopGroup group) {
+        return with(copy -> copy.loops = group);
+    }
+
+    /** How much memory all flows together may hold; 256 MiB unless set. */
+    public EndpointBuilder memoryBudget(long bytes) {
+        require(bytes >= MIN_BUDGET_BYTES, "the memory budget is at least 1 MiB");
+        return with(copy -> copy.budgetBytes = bytes);
+    }
+
+    /** How many opens may wait for a link; 4096 unless set. */
+    public EndpointBuilder maxPendingOpens(int opens) {
+        require(opens > 0, "at least one open must be able to wait");
+        return with(copy -> copy.maxPendingOpens = opens);
+    }
+
+    /** How many flows may be open on all links together; 32,768 unless set. */
+    public EndpointBuilder maxFlows(int flows) {
+        require(flows > 0, "the limit on flows is at least 1");
+        return with(copy -> copy.maxFlows = flows);
+    }
+
+    /** How many flows a peer may have opened on one link at a time; 16,384 unless set. */
+    public EndpointBuilder maxFlowsPerLink(int flows) {
+        require(flows > 0, "the limit on a link's flows is at least 1");
+        return with(copy -> copy.maxFlowsPerLink = flows);
+    }
+
+    /** For how long a silent link keeps its flows; 5 minutes unless set. */
+    public EndpointBuilder resumeTimeout(Duration timeout) {
+        require(!timeout.isNegative(), "the resume timeout cannot be negative");
+        return with(copy -> copy.resumeTimeout = timeout);
+    }
+
+    /** Whether to hand the kernel batches of datagrams to split, where it can; on unless set. */
+    public EndpointBuilder gso(boolean on) {
+        return with(copy -> copy.gso = on);
+    }
+
+    /**
+     * Binds the port and starts to dial. This blocks briefly, so do not call it on an event loop.
+     *
+     * @throws BindException if the port cannot be had
+     */
+    public Endpoint start() throws IOException {
+        LinkSettings links =
+                new LinkSettings(new Budget(budgetBytes, maxFlows), maxFlowsPerLink, resumeTimeout.toNanos());
+        long instance = new SecureRandom().nextLong();
+        NodeSettings settings =
+                new NodeSettings(key, instance, List.copyOf(peers), List.copyOf(services), links, Session.EPOCH_BITS);
+        Driver driver = new Driver(settings, loops, gso, maxPendingOpens);
+        try {
+            driver.start(listen);
+        } catch (IOException | RuntimeException e) {
+            driver.close();
+            throw e;
+        }
+        return new Endpoint(driver);
+    }
+
+    private EndpointBuilder with(Consumer<EndpointBuilder> change) {
+        EndpointBuilder copy = new EndpointBuilder(key);
+        copy.peers.addAll(peers);
+        copy.services.addAll(services);
+        copy.listen = listen;
+        copy.loops = loops;
+        copy.budgetBytes = budgetBytes;
+        copy.maxPendingOpens = maxPendingOpens;
+        copy.maxFlows = maxFlows;
+        copy.maxFlowsPerLink = maxFlowsPerLink;
+        copy.resumeTimeout = resumeTimeout;
+        copy.gso = gso;
+        change.accept(copy);
+        return copy;
+    }
+
+    private static void require(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new IllegalArgumentException(otherwise);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package dev.flowgate.transport.internal.congestion.bbr;
+
+/**
+ * The loss that a path has however gently it is used. It is learnt only from calm rounds: those sent below the path's
+ * rate, which met no queue. A policer or a full queue loses nothing then, so neither is mistaken for it.
+ */
+final class RandomLoss {
+    /** More than this is never made up for by sending faster. */
+    private static final double MAX_SHARE = 0.35;
+
+    /** The most weight that earlier rounds have against a new one. */
+    private static final double MEMORY_PACKETS = 400;
+
+    private double packets;
+    private double lost;
+    private double runs;
+
+    void learn(Round calm) {
+        double kept = Math.min(0.9, MEMORY_PACKETS / Math.max(1, packets));
+        packets = packets * kept + calm.packets();
+        lost = lost * kept + calm.lost;
+        runs = runs * kept + calm.lossRuns;
+    }
+
+    /** The highest share that is likely. */
+    double share() {
+        if (lost < 1) {
+            return 0;
+        }
+        double measured = lost / packets;
+        return Math.min(MAX_SHARE, measured * 1.125 + deviation(measured, packets));
+    }
+
+    /** The share of a round's packets that was lost beyond what chance explains; not above 0 if there is none. */
+    double excess(Round round) {
+        return round.lossShare() - share() - 2.5 * deviation(share(), Math.max(1, round.packets()));
+    }
+
+    /** The standard deviation of the share lost among that many packets. Losses that come in runs raise it. */
+    private double deviation(double share, double count) {
+        double runLength = runs < 1 ? 1 : Math.max(1, lost / runs);
+        return Math.sqrt(share * (1 - share) * (2 * runLength - 1) / count);
+    }
+}

@@ -1,0 +1,22 @@
+package dev.flowgate.transport.internal.flows;
+
+import dev.flowgate.transport.flow.Flow;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.EventLoop;
+import java.util.function.Consumer;
+
+/**
+ * What the flows of one link need from outside.
+ *
+ * @param peer the name of the other end
+ * @param loop only handed on to applications
+ * @param wake asks for the link to be polled
+ * @param acceptor is given each flow that the peer opens
+ */
+public record FlowContext(
+        String peer,
+        EventLoop loop,
+        ByteBufAllocator allocator,
+        Budget budget,
+        Runnable wake,
+        Consumer<Flow> acceptor) {}

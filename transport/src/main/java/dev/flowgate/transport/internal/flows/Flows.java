@@ -1,0 +1,206 @@
+package dev.flowgate.transport.internal.flows;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * All flows of one link, on the link's thread. Frames only change state; applications hear of it in {@link #serve}, once
+ * per batch of packets, so no handler runs inside another's call.
+ */
+public final class Flows {
+    private static final Logger LOG = LoggerFactory.getLogger(Flows.class);
+
+    /** Unsent bytes are shared out among the bulk flows, within these bounds for each. */
+    private static final int UNSENT_BYTES = 1 << 20;
+
+    private static final int MIN_UNSENT_BYTES = 16 * 1024;
+    private static final int MAX_UNSENT_BYTES = 256 * 1024;
+
+    /** More than a full window of full packets can leave behind, even if every other one is lost. */
+    private static final int MAX_FRAGMENTS_PER_FLOW = 1 << 15;
+
+    private static final int MAX_FRAGMENTS = 1 << 17;
+
+    private final FlowContext context;
+    private final FlowIds ids;
+    private final Map<Long, StreamFlow> open = new HashMap<>();
+    private final Queue<StreamFlow> toServe = new ArrayDeque<>();
+    private final Set<StreamFlow> lingering = new LinkedHashSet<>();
+    private final Repair repair = new Repair();
+    private final Scheduler scheduler = new Scheduler(repair::protect);
+    private volatile int count;
+    private int fragments;
+    private boolean reclaimPending;
+    private boolean mayReturnCredit = true;
+
+    /**
+     * @param maxIncoming how many flows the peer may have open
+     * @param mayOpen the peer's first limit for this side
+     */
+    public Flows(FlowContext context, boolean dialled, int maxIncoming, long mayOpen) {
+        this.context = context;
+        this.ids = new FlowIds(dialled, maxIncoming, mayOpen);
+    }
+
+    /** How many flows are open. Any thread. */
+    public int count() {
+        return count;
+    }
+
+    /** Opens a flow, unless a limit here or at the peer is reached. */
+    public @Nullable Flow open(String service) {
+        if (!ids.canOpen() || !context.budget().admitFlow()) {
+            return null;
+        }
+        StreamFlow flow = add(ids.next(), true);
+        flow.open(service);
+        return flow;
+    }
+
+    /** Takes a frame about a flow or about flows, which ends at {@code packet[end]}. */
+    public void onFrame(Frame frame, byte[] packet, int end) throws ProtocolViolation {
+        if (frame instanceof Frame.OfFlow ofFlow) {
+            StreamFlow flow = find(ofFlow.flow());
+            if (flow != null) {
+                flow.onFrame(ofFlow, packet, end);
+            }
+        } else if (frame instanceof Frame.FlowLimit limit) {
+            ids.onLimit(limit);
+        } else if (frame instanceof Frame.Reclaim && mayReturnCredit) {
+            mayReturnCredit = false;
+            open.values().forEach(StreamFlow::returnCredit);
+        }
+    }
+
+    public void onAcked(Frame frame) {
+        if (frame instanceof Frame.OfFlow ofFlow) {
+            StreamFlow flow = open.get(ofFlow.flow());
+            if (flow != null) {
+                flow.onAcked(ofFlow);
+            }
+        }
+    }
+
+    /** Queues again what a frame said, as far as that still matters. */
+    public void resend(Frame frame) {
+        if (frame instanceof Frame.OfFlow ofFlow) {
+            StreamFlow flow = open.get(ofFlow.flow());
+            if (flow != null) {
+                flow.resend(ofFlow);
+            }
+        } else if (frame instanceof Frame.FlowLimit limit) {
+            ids.onLost(limit);
+        }
+    }
+
+    /** Calls the handlers of the flows to which something has happened, and queues the copies that are due. */
+    public void serve(long nowNs, Conditions path) {
+        for (int waiting = toServe.size(); waiting > 0; waiting--) {
+            StreamFlow flow = toServe.remove();
+            try {
+                flow.serve(nowNs, path.rttNs());
+            } catch (RuntimeException e) {
+                LOG.error("A handler failed, so its flow with peer {} is reset", context.peer(), e);
+                flow.abort(Reason.RESET);
+            }
+        }
+        repair.poll(nowNs, path, scheduler.hasFrames());
+    }
+
+    /** When {@link #serve} has something to do. */
+    public long deadlineNs(long nowNs) {
+        return toServe.isEmpty() ? repair.deadlineNs() : nowNs;
+    }
+
+    public boolean hasFrames() {
+        return scheduler.hasFrames() || reclaimPending || ids.hasFrames();
+    }
+
+    public void fill(PacketBuilder packet) {
+        ids.fill(packet);
+        reclaimPending = reclaimPending && !packet.add(new Frame.Reclaim());
+        scheduler.fill(packet);
+    }
+
+    /** Counts a second in which the link works. */
+    public void tick() {
+        lingering.removeIf(flow -> !flow.tick());
+        reclaimPending = !open.isEmpty() && context.budget().isTight();
+        mayReturnCredit = true;
+    }
+
+    /** Fails every flow. Their handlers are told by the next {@link #serve}. */
+    public void close() {
+        List.copyOf(open.values()).forEach(flow -> flow.fail(Reason.LINK_LOST));
+        scheduler.clear();
+        repair.clear();
+    }
+
+    int maxUnsentBytes() {
+        return Math.max(MIN_UNSENT_BYTES, Math.min(MAX_UNSENT_BYTES, UNSENT_BYTES / (1 + scheduler.bulkFlows())));
+    }
+
+    void schedule(StreamFlow flow) {
+        scheduler.add(flow);
+        context.wake().run();
+    }
+
+    void enqueue(StreamFlow flow) {
+        toServe.add(flow);
+        context.wake().run();
+    }
+
+    void watch(StreamFlow flow) {
+        lingering.add(flow);
+    }
+
+    void remove(StreamFlow flow) {
+        open.remove(flow.id());
+        lingering.remove(flow);
+        ids.onEnded(flow.id());
+        count = open.size();
+    }
+
+    void countFragments(int change) {
+        fragments += change;
+    }
+
+    void checkFragments(int ofOneFlow) throws ProtocolViolation {
+        if (ofOneFlow > MAX_FRAGMENTS_PER_FLOW || fragments > MAX_FRAGMENTS) {
+            throw new ProtocolViolation("data was sent in too many fragments");
+        }
+    }
+
+    /** The flow with that id, made now if it is new, or null if it has ended. */
+    private @Nullable StreamFlow find(long id) throws ProtocolViolation {
+        StreamFlow flow = open.get(id);
+        if (flow == null && ids.isNew(id)) {
+            boolean admitted = context.budget().admitFlow();
+            flow = add(id, admitted);
+            if (!admitted) {
+                flow.abort(Reason.BUSY);
+            }
+        }
+        return flow;
+    }
+
+    private StreamFlow add(long id, boolean admitted) {
+        StreamFlow flow = new StreamFlow(id, this, context, admitted);
+        open.put(id, flow);
+        count = open.size();
+        return flow;
+    }
+}

@@ -1,0 +1,125 @@
+package dev.flowgate.transport.internal.io;
+
+import dev.flowgate.transport.internal.node.Listener;
+import dev.flowgate.transport.internal.node.Node;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoopGroup;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.nio.channels.DatagramChannel;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Where an endpoint listens: one port number, for UDP and for TCP. */
+final class Port {
+    private static final Logger LOG = LoggerFactory.getLogger(Port.class);
+    private static final int BIND_SECONDS = 10;
+    private static final int TRIES_FOR_ANY_PORT = 8;
+    private static final int AMPLE_BUFFER_BYTES = 1 << 20;
+
+    private final Map<Loop, Listener> listeners;
+    private final InetSocketAddress address;
+    private final UdpServer udp;
+    private final TcpServer tcp;
+    private final List<Channel> acceptors = new ArrayList<>(1);
+
+    private Port(InetSocketAddress address, Node node, List<Loop> loops, boolean gso) {
+        this.address = address;
+        listeners = new LinkedHashMap<>();
+        loops.forEach(loop -> listeners.put(loop, new Listener(node, loop)));
+        udp = new UdpServer(address, listeners, gso, node.journal());
+        tcp = new TcpServer(listeners);
+    }
+
+    /** Blocks until the port is bound. Port 0 stands for any that is free for both protocols. */
+    static Port open(InetSocketAddress wanted, Node node, EventLoopGroup group, List<Loop> loops, boolean gso)
+            throws IOException {
+        InetSocketAddress local =
+                wanted.isUnresolved() ? new InetSocketAddress(wanted.getHostString(), wanted.getPort()) : wanted;
+        if (local.isUnresolved()) {
+            throw new UnknownHostException(wanted.getHostString());
+        }
+        for (int tries = 1; ; tries++) {
+            Port port = new Port(findFree(local), node, loops, gso);
+            try {
+                port.bind(group);
+                return port;
+            } catch (IOException e) {
+                port.close().forEach(closed -> closed.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS));
+                if (local.getPort() != 0 || tries == TRIES_FOR_ANY_PORT) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    InetSocketAddress address() {
+        return address;
+    }
+
+    /** May block. */
+    void scanInterfaces() {
+        udp.scanInterfaces().forEach(bind -> bind.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS));
+    }
+
+    /** Has each loop close its links. That comes first, since they say goodbye through the sockets. */
+    void closeLinks() {
+        listeners.forEach((loop, listener) -> loop.execute(listener::close));
+    }
+
+    List<ChannelFuture> close() {
+        List<ChannelFuture> closes = new ArrayList<>(udp.close());
+        acceptors.forEach(acceptor -> closes.add(acceptor.close()));
+        tcp.closeStrangers();
+        return closes;
+    }
+
+    /** The real sockets share their port, so they would not notice a stranger who does the same. This one does. */
+    private static InetSocketAddress findFree(InetSocketAddress local) throws IOException {
+        try (DatagramChannel probe = DatagramChannel.open(UdpChannels.familyOf(local.getAddress()))) {
+            int port = ((InetSocketAddress) probe.bind(local).getLocalAddress()).getPort();
+            return new InetSocketAddress(local.getAddress(), port);
+        } catch (IOException | UnsupportedOperationException e) {
+            throw failure("UDP", local, e);
+        }
+    }
+
+    private void bind(EventLoopGroup group) throws IOException {
+        for (ChannelFuture bind : udp.start()) {
+            await(bind, "UDP");
+        }
+        scanInterfaces();
+        acceptors.add(await(tcp.start(group, address), "TCP"));
+        if (udp.receiveBufferBytes() < AMPLE_BUFFER_BYTES) {
+            LOG.info(
+                    "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
+                    udp.receiveBufferBytes() / 1024);
+        }
+    }
+
+    private Channel await(ChannelFuture bind, String protocol) throws IOException {
+        if (!bind.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS)) {
+            throw failure(protocol, address, new IOException("the event loop does not answer"));
+        }
+        if (!bind.isSuccess()) {
+            throw failure(protocol, address, bind.cause());
+        }
+        return bind.channel();
+    }
+
+    private static BindException failure(String protocol, InetSocketAddress local, Throwable cause) {
+        BindException failure = new BindException("cannot listen on " + protocol + " "
+                + NetUtil.toSocketAddressString(local) + ": " + cause.getMessage());
+        failure.initCause(cause);
+        return failure;
+    }
+}

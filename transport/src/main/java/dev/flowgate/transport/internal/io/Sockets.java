@@ -1,0 +1,63 @@
+package dev.flowgate.transport.internal.io;
+
+import dev.flowgate.transport.internal.node.Journal;
+import dev.flowgate.transport.internal.node.Network;
+import dev.flowgate.transport.internal.node.Receiver;
+import dev.flowgate.transport.internal.path.Route;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+
+/** Opens a dialler's sockets, on its event loop. */
+final class Sockets implements Network {
+    private final Loop loop;
+    private final boolean gso;
+    private final Journal journal;
+
+    Sockets(Loop loop, boolean gso, Journal journal) {
+        this.loop = loop;
+        this.gso = gso;
+        this.journal = journal;
+    }
+
+    @Override
+    public Route connect(InetSocketAddress address, boolean overTcp, Receiver receiver) {
+        try {
+            return overTcp ? tcp(address, receiver) : udp(address, receiver);
+        } catch (IOException | ChannelException | UnsupportedOperationException e) {
+            journal.fault(Loop.nowNs(), "socket", () -> "Cannot open a socket toward " + address + ": " + e);
+            return new DeadRoute(address, overTcp);
+        }
+    }
+
+    /**
+     * The socket is not connected. So it goes on working when this host's address changes, and hears a peer that
+     * answers from another address than was dialled.
+     */
+    private Route udp(InetSocketAddress address, Receiver receiver) throws IOException {
+        InetAddress any = InetAddress.getByAddress(new byte[address.getAddress().getAddress().length]);
+        Route[] route = new Route[1];
+        UdpSocket socket = new UdpSocket(
+                UdpChannels.make(loop.isEpoll(), any, false),
+                gso,
+                journal,
+                packet -> loop.deliver(receiver, route[0], packet.content()));
+        route[0] = new UdpRoute(() -> socket, address, true);
+        socket.start(loop, new InetSocketAddress(any, 0));
+        return route[0];
+    }
+
+    private Route tcp(InetSocketAddress address, Receiver receiver) {
+        Channel channel = loop.isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
+        Route route = TcpRoute.on(channel, address, loop, receiver, () -> {});
+        if (loop.loop().register(channel).isSuccess()) {
+            channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+        }
+        return route;
+    }
+}

@@ -1,0 +1,82 @@
+package dev.flowgate.transport.internal.io;
+
+import dev.flowgate.transport.internal.node.Listener;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * The listening TCP port, for links whose UDP is blocked. A connection that no link has claimed is a stranger's: it gets
+ * a few seconds, and the oldest makes room when there are too many.
+ */
+final class TcpServer extends ChannelInitializer<SocketChannel> {
+    private static final int MAX_STRANGERS = 256;
+    private static final int STRANGER_SECONDS = 10;
+
+    private final Map<Loop, Listener> listeners;
+    private final Set<Channel> strangers = new LinkedHashSet<>();
+
+    TcpServer(Map<Loop, Listener> listeners) {
+        this.listeners = listeners;
+    }
+
+    ChannelFuture start(EventLoopGroup group, InetSocketAddress local) {
+        boolean epoll = listeners.keySet().iterator().next().isEpoll();
+        return new ServerBootstrap()
+                .group(group)
+                .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+                .childHandler(this)
+                .bind(local);
+    }
+
+    void closeStrangers() {
+        List<Channel> all;
+        synchronized (strangers) {
+            all = List.copyOf(strangers);
+        }
+        all.forEach(Channel::close);
+    }
+
+    @Override
+    protected void initChannel(SocketChannel channel) {
+        Map.Entry<Loop, Listener> home = listeners.entrySet().stream()
+                .filter(entry -> entry.getKey().loop().inEventLoop())
+                .findFirst()
+                .orElseThrow();
+        Future<?> deadline = channel.eventLoop().schedule(() -> channel.close(), STRANGER_SECONDS, TimeUnit.SECONDS);
+        Runnable noLongerStranger = () -> {
+            deadline.cancel(false);
+            synchronized (strangers) {
+                strangers.remove(channel);
+            }
+        };
+        admit(channel);
+        channel.closeFuture().addListener(closed -> noLongerStranger.run());
+        TcpRoute.on(channel, channel.remoteAddress(), home.getKey(), home.getValue(), noLongerStranger);
+    }
+
+    private void admit(Channel channel) {
+        Channel oldest;
+        synchronized (strangers) {
+            strangers.add(channel);
+            if (strangers.size() <= MAX_STRANGERS) {
+                return;
+            }
+            oldest = strangers.iterator().next();
+            strangers.remove(oldest);
+        }
+        oldest.close();
+    }
+}

@@ -1,0 +1,81 @@
+package dev.flowgate.transport.internal.link;
+
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.Queue;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** The services that each side of a link may use. A change sends the whole list again, under a higher version. */
+final class Directory {
+    private final Queue<Frame.Service> unsent = new ArrayDeque<>();
+    private final Set<String> arriving = new HashSet<>();
+    private @Nullable Set<String> offered;
+    private long offeredVersion;
+    private long arrivingVersion;
+    private int arrivingTotal;
+    private long usableVersion;
+    private volatile @Nullable Set<String> usable;
+
+    /** What the peer offers, or null until that is known. Any thread. */
+    @Nullable
+    Set<String> usable() {
+        return usable;
+    }
+
+    void offer(Set<String> services) {
+        if (services.equals(offered)) {
+            return;
+        }
+        offered = services;
+        offeredVersion++;
+        unsent.clear();
+        for (String name : services.isEmpty() ? Set.of("") : new TreeSet<>(services)) {
+            unsent.add(new Frame.Service(offeredVersion, services.size(), name));
+        }
+    }
+
+    /** Returns whether the frame completes a new list. */
+    boolean onFrame(Frame.Service frame) throws ProtocolViolation {
+        if (frame.version() <= usableVersion || frame.version() < arrivingVersion) {
+            return false;
+        }
+        if (frame.version() > arrivingVersion) {
+            arrivingVersion = frame.version();
+            arrivingTotal = frame.total();
+            arriving.clear();
+        } else if (frame.total() != arrivingTotal) {
+            throw new ProtocolViolation("one list of services has two lengths");
+        }
+        if (arrivingTotal > 0) {
+            arriving.add(frame.name());
+        }
+        if (arriving.size() < arrivingTotal) {
+            return false;
+        }
+        usable = Set.copyOf(arriving);
+        usableVersion = arrivingVersion;
+        arriving.clear();
+        return true;
+    }
+
+    void resend(Frame.Service frame) {
+        if (frame.version() == offeredVersion && !unsent.contains(frame)) {
+            unsent.add(frame);
+        }
+    }
+
+    boolean hasFrames() {
+        return !unsent.isEmpty();
+    }
+
+    void fill(PacketBuilder packet) {
+        while (!unsent.isEmpty() && packet.add(unsent.element())) {
+            unsent.remove();
+        }
+    }
+}

@@ -1,0 +1,398 @@
+package dev.flowgate.transport.internal.link;
+
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.crypto.ReplayWindow;
+import dev.flowgate.transport.internal.flows.FlowContext;
+import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.Paths;
+import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.recovery.AckTracker;
+import dev.flowgate.transport.internal.recovery.Recovery;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.FrameCodec;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.internal.wire.WireReader;
+import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.peer.Peer;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One authenticated association with one instance of a peer. Packets and the time go in; packets, events and the next
+ * deadline come out. It belongs to its host's thread, except for the methods that say otherwise.
+ */
+public final class Link implements Machine {
+    private static final long TICK_NS = SECOND;
+    private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
+
+    private final Host host;
+    private final Peer peer;
+    private final Session session;
+    private final LinkObserver observer;
+    private final Paths paths;
+    private final ReplayWindow replays = new ReplayWindow();
+    private final Directory directory = new Directory();
+    private final AckTracker acks;
+    private final Liveness liveness;
+    private final Flows flows;
+    private final Carriage carriage;
+    private final Outbox outbox;
+    private final Transmitter transmitter;
+    private final Runnable wake;
+    private Runnable watcher = () -> {};
+    private long nowNs;
+    private long tickNs;
+    private long heardNs;
+    private boolean polling;
+    private volatile Health health = Health.WORKING;
+    private volatile boolean trusted = true;
+    private volatile LinkStatus status;
+
+    public Link(
+            long nowNs,
+            Host host,
+            Peer peer,
+            Session session,
+            Paths paths,
+            LinkSettings settings,
+            LinkObserver observer) {
+        this.nowNs = nowNs;
+        this.host = host;
+        this.peer = peer;
+        this.session = session;
+        this.paths = paths;
+        this.observer = observer;
+        FlowContext context = new FlowContext(
+                peer.name(), host.loop(), host.allocator(), settings.budget(), this::wake, this::onFlow);
+        flows = new Flows(
+                context,
+                session.dialled(),
+                settings.maxIncomingFlows(),
+                session.remote().flowLimit());
+        acks = new AckTracker(nowNs);
+        liveness = new Liveness(nowNs, session.dialled(), settings.resumeTimeoutNs());
+        carriage = new Carriage(paths.active().route(), peer.congestion(), flows, directory);
+        outbox = new Outbox(session.linkId(), session.sealer(), host.scratch());
+        transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
+        tickNs = nowNs + TICK_NS;
+        heardNs = nowNs;
+        status = snapshot();
+        wake = host.drive(this);
+    }
+
+    // For any thread
+
+    public Host host() {
+        return host;
+    }
+
+    public Peer peer() {
+        return peer;
+    }
+
+    public int id() {
+        return session.linkId();
+    }
+
+    public boolean wasDialled() {
+        return session.dialled();
+    }
+
+    /** The id of the peer's instance. */
+    public long instance() {
+        return session.remote().instance();
+    }
+
+    public Health health() {
+        return health;
+    }
+
+    /** Whether there is no sign of trouble at all. New flows prefer such a link. */
+    public boolean isTrusted() {
+        return trusted;
+    }
+
+    /** What the peer offers to this side, or null until it has said. */
+    public @Nullable Set<String> services() {
+        return directory.usable();
+    }
+
+    public int flowCount() {
+        return flows.count();
+    }
+
+    public LinkStatus status() {
+        return status;
+    }
+
+    // For the host's thread
+
+    /** Sets who is woken when the link's health or path changes. */
+    public void watch(Runnable newWatcher) {
+        watcher = newWatcher;
+    }
+
+    /** Sets the services that the peer may use. */
+    public void offer(Set<String> services) {
+        directory.offer(services);
+        wake();
+    }
+
+    /** Opens a flow, unless the link is closed or a limit is reached. */
+    public @Nullable Flow open(String service) {
+        return health == Health.CLOSED ? null : flows.open(service);
+    }
+
+    public Route route() {
+        return paths.active().route();
+    }
+
+    /** Challenges a route, and moves there if it answers. Only for the side that dialled. */
+    public void tryRoute(Route route) {
+        paths.tryRoute(route);
+        wake();
+    }
+
+    public void stopTrying() {
+        paths.stopTrying();
+    }
+
+    /** When a packet was last acknowledged. */
+    public long lastAnsweredNs() {
+        return liveness.lastAnsweredNs();
+    }
+
+    /** Asks the peer for a sign of life. Without one by {@code giveUpNs}, the peer counts as restarted. */
+    public void doubt(long giveUpNs) {
+        liveness.doubt(giveUpNs);
+        trusted = false;
+        transmitter.ping();
+        wake();
+    }
+
+    /** Takes a datagram that is {@linkplain Datagram#isPacket a packet}. Returns why it was dropped, if it was. */
+    public @Nullable Rejection receive(long newNowNs, Route route, byte[] datagram, int length) {
+        nowNs = newNowNs;
+        if (health == Health.CLOSED) {
+            return Rejection.UNKNOWN_LINK;
+        }
+        long number = Datagram.number(datagram);
+        if (!replays.isFresh(number)) {
+            return Rejection.REPLAYED;
+        }
+        byte[] opened = host.scratch().opened;
+        int size = session.opener().open(number, datagram, Datagram.HEADER_BYTES, length, opened);
+        if (size < 0) {
+            return Rejection.FORGED;
+        }
+        replays.mark(number);
+        try {
+            onPacket(paths.onPacket(route, length), number, new WireReader(opened, size));
+        } catch (ProtocolViolation e) {
+            end(Ending.VIOLATION, Objects.toString(e.getMessage()), null);
+        }
+        wake();
+        return null;
+    }
+
+    @Override
+    public long poll(long newNowNs) {
+        nowNs = newNowNs;
+        polling = true;
+        try {
+            checkHealth();
+            if (health == Health.CLOSED) {
+                flows.serve(nowNs, carriage);
+                return flows.deadlineNs(nowNs);
+            }
+            return work();
+        } finally {
+            polling = false;
+        }
+    }
+
+    /** Ends the link and its flows, and tells the peer. */
+    public void close(long newNowNs) {
+        nowNs = newNowNs;
+        end(Ending.SHUT_DOWN, "", null);
+    }
+
+    /** Ends a link that the peer no longer has, and leaves open the route on which a new one goes on. */
+    public void supersede(long newNowNs, Route kept) {
+        nowNs = newNowNs;
+        end(Ending.PEER_RESTARTED, "", kept);
+    }
+
+    private long work() {
+        Recovery recovery = carriage.recovery();
+        recovery.poll(nowNs);
+        if (nowNs >= tickNs) {
+            tick();
+        }
+        long probeNs = paths.probe(nowNs, recovery.probeTimeoutNs(), transmitter::sendProbe);
+        flows.serve(nowNs, carriage);
+        transmitter.transmit(nowNs, paths.active());
+        flows.serve(nowNs, carriage); // sending has made room for writers
+        long deadlineNs = Math.min(tickNs, probeNs);
+        deadlineNs = Math.min(deadlineNs, recovery.deadlineNs());
+        deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs));
+        deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
+        return Math.min(deadlineNs, liveness.deadlineNs(nowNs, recovery.probeTimeoutNs()));
+    }
+
+    private void onPacket(@Nullable Path path, long number, WireReader in) throws ProtocolViolation {
+        boolean elicitsAck = false;
+        boolean probing = false;
+        boolean ordinary = false;
+        for (Frame frame = FrameCodec.read(in); frame != null && health != Health.CLOSED; frame = FrameCodec.read(in)) {
+            elicitsAck |= frame.elicitsAck();
+            if (!(frame instanceof Frame.OfPath ofPath)) {
+                ordinary = true;
+                onFrame(frame, in.position());
+            } else {
+                probing = true;
+                if (path != null) {
+                    paths.onFrame(path, ofPath);
+                }
+            }
+        }
+        if (probing && ordinary) {
+            throw new ProtocolViolation("a packet mixes path frames with others");
+        }
+        if (health == Health.CLOSED) {
+            return;
+        }
+        if (ordinary) {
+            acks.onPacket(nowNs, number, elicitsAck);
+            onOrdinaryPacket(path, number);
+        }
+        if (paths.move()) {
+            onMoved();
+        }
+        if (acks.isUrgent()) {
+            transmitter.transmit(nowNs, paths.active());
+        }
+    }
+
+    private void onFrame(Frame frame, int end) throws ProtocolViolation {
+        if (frame instanceof Frame.Ack ack) {
+            if (ack.largest() >= outbox.nextNumber()) {
+                throw new ProtocolViolation("a packet was acknowledged that was never sent");
+            }
+            if (carriage.recovery().onAck(nowNs, ack)) {
+                liveness.onAnswered(nowNs, carriage.recovery().inFlightBytes() > 0);
+            }
+        } else if (frame instanceof Frame.Service service) {
+            boolean first = directory.usable() == null;
+            if (directory.onFrame(service)) {
+                status = snapshot();
+                observer.onServices(nowNs, this, first);
+            }
+        } else if (frame instanceof Frame.Close close) {
+            end(close.violation() ? Ending.ACCUSED : Ending.CLOSED_BY_PEER, "", null);
+        } else {
+            flows.onFrame(frame, host.scratch().opened, end);
+        }
+    }
+
+    private void onOrdinaryPacket(@Nullable Path path, long number) {
+        if (path != null) {
+            paths.onUsed(path, number);
+        }
+        if (health != Health.WORKING && nowNs - heardNs > carriage.recovery().probeTimeoutNs()) {
+            carriage.recovery().probe(); // the path is back: do not sit out the backoff
+        }
+        heardNs = nowNs;
+    }
+
+    private void onMoved() {
+        carriage.moveTo(route());
+        transmitter.ping();
+        status = snapshot();
+        observer.onMoved(nowNs, this, route());
+        watcher.run();
+    }
+
+    private void checkHealth() {
+        if (health == Health.CLOSED) {
+            return;
+        }
+        long probeTimeoutNs = carriage.recovery().probeTimeoutNs();
+        Health before = health;
+        if (liveness.isReplaced(nowNs)) {
+            end(Ending.PEER_RESTARTED, "", null);
+        } else if (liveness.isTimedOut(nowNs, probeTimeoutNs)) {
+            end(Ending.TIMED_OUT, "", null);
+        } else if (outbox.nextNumber() > LAST_NUMBER) {
+            end(Ending.WORN_OUT, "", null);
+        } else if (liveness.health(nowNs, probeTimeoutNs) != before) {
+            health = liveness.health(nowNs, probeTimeoutNs);
+            status = snapshot();
+            observer.onHealth(nowNs, this, before);
+            watcher.run();
+        }
+        if (trusted != (health == Health.WORKING && !liveness.isDoubted())) {
+            trusted = health == Health.WORKING && !liveness.isDoubted();
+        }
+    }
+
+    private void tick() {
+        tickNs = nowNs + TICK_NS;
+        if (liveness.needsKeepAlive(nowNs, flows.count() > 0)) {
+            transmitter.ping();
+        }
+        if (health == Health.WORKING) {
+            flows.tick();
+        }
+        status = snapshot();
+    }
+
+    private void end(Ending ending, String detail, @Nullable Route kept) {
+        if (health == Health.CLOSED) {
+            return;
+        }
+        health = Health.CLOSED;
+        if (kept == null && ending != Ending.CLOSED_BY_PEER && ending != Ending.ACCUSED) {
+            transmitter.sendClose(paths.active(), new Frame.Close(ending == Ending.VIOLATION));
+        }
+        paths.close(kept);
+        flows.close();
+        observer.onClosed(nowNs, this, ending, detail);
+        watcher.run();
+    }
+
+    /** What is asked for during a poll is covered by the deadline that the poll returns. */
+    private void wake() {
+        if (!polling) {
+            wake.run();
+        }
+    }
+
+    private void onFlow(Flow flow) {
+        observer.onFlow(nowNs, flow);
+    }
+
+    private LinkStatus snapshot() {
+        Recovery recovery = carriage.recovery();
+        return new LinkStatus(
+                route().remote(),
+                route().isStream(),
+                health == Health.SUSPENDED,
+                Objects.requireNonNullElse(directory.usable(), Set.of()),
+                flows.count(),
+                Duration.ofNanos(recovery.smoothedRttNs()),
+                recovery.windowBytes(),
+                recovery.pacingBytesPerSecond(),
+                recovery.datagramBytes(),
+                outbox.nextNumber(),
+                carriage.packetsLost());
+    }
+}

@@ -1,0 +1,20 @@
+package dev.flowgate.transport.internal.link;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.path.Route;
+
+/** Hears what happens to links, each on its own thread. */
+public interface LinkObserver {
+    /** The peer has opened a flow. */
+    void onFlow(long nowNs, Flow flow);
+
+    /** The peer's services have become known, or have changed. */
+    void onServices(long nowNs, Link link, boolean first);
+
+    void onHealth(long nowNs, Link link, Health before);
+
+    void onMoved(long nowNs, Link link, Route to);
+
+    /** @param detail the rule that was broken, or nothing */
+    void onClosed(long nowNs, Link link, Ending ending, String detail);
+}

@@ -1,0 +1,11 @@
+package dev.flowgate.transport.internal.link;
+
+import dev.flowgate.transport.internal.flows.Budget;
+
+/**
+ * What all links of an endpoint have in common.
+ *
+ * @param maxIncomingFlows how many flows the peer may have open on one link
+ * @param resumeTimeoutNs for how long a silent link keeps its flows
+ */
+public record LinkSettings(Budget budget, int maxIncomingFlows, long resumeTimeoutNs) {}

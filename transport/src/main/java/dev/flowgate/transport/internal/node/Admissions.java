@@ -1,0 +1,162 @@
+package dev.flowgate.transport.internal.node;
+
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.handshake.Doorman;
+import dev.flowgate.transport.internal.handshake.Greeting;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.handshake.Welcome;
+import dev.flowgate.transport.internal.link.Host;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.Machine;
+import dev.flowgate.transport.internal.path.Paths;
+import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.peer.Peer;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers hellos on one event loop. A hello may be a replay, so it only leaves an offer in a bounded table: the link
+ * exists once a packet under the new keys arrives.
+ */
+final class Admissions implements Machine {
+    private static final int MAX_OFFERS = 2048;
+    private static final long OFFER_LIFE_NS = 10 * SECOND;
+    private static final int MAX_LINKS_PER_PEER = 256;
+
+    private record Offer(
+            ByteBuffer hello, ByteBuffer welcome, Peer peer, Session session, Route route, long expiryNs) {}
+
+    private final Node node;
+    private final Host host;
+    private final Listener listener;
+    private final Doorman doorman;
+    private final Runnable wake;
+    /** Oldest first. */
+    private final Map<Integer, Offer> byLinkId = new LinkedHashMap<>();
+
+    private final Map<ByteBuffer, Offer> byHello = new HashMap<>();
+    private final byte[] opened = new byte[Datagram.MAX_BYTES];
+
+    Admissions(Node node, Host host, Listener listener) {
+        this.node = node;
+        this.host = host;
+        this.listener = listener;
+        doorman = new Doorman(node.key().publicKey(), host.random());
+        wake = host.drive(this);
+    }
+
+    @Nullable
+    Rejection onHello(long nowNs, Route route, byte[] hello) {
+        if (!doorman.isForUs(hello)) {
+            node.journal().wrongKey(nowNs, route);
+            return Rejection.FORGED;
+        }
+        Offer made = byHello.get(Doorman.identity(hello));
+        if (made != null) {
+            route.send(made.welcome().array());
+            return null;
+        }
+        return switch (doorman.judge(nowNs, hello, route.remote())) {
+            case ADMIT -> answer(nowNs, route, hello);
+            case ASK_FOR_COOKIE -> {
+                route.send(doorman.cookieAnswer(nowNs, hello, route.remote()));
+                yield Rejection.OVERLOAD;
+            }
+            case DROP -> Rejection.OVERLOAD;
+        };
+    }
+
+    /** Makes the link if the packet is sealed with an offer's keys. The packet itself is still to be delivered. */
+    @Nullable
+    Link confirm(long nowNs, Route route, byte[] packet, int length) {
+        Offer offer = byLinkId.get(Datagram.linkId(packet));
+        if (offer == null || !offer.peer().paths().allows(route.isStream())) {
+            return null;
+        }
+        if (offer.session().opener().open(Datagram.number(packet), packet, Datagram.HEADER_BYTES, length, opened) < 0) {
+            return null;
+        }
+        forget(offer);
+        Paths paths = new Paths(route, route.equals(offer.route()), false, host.random());
+        return node.link(nowNs, host, offer.peer(), offer.session(), paths);
+    }
+
+    @Override
+    public long poll(long nowNs) {
+        while (!byLinkId.isEmpty()) {
+            Offer oldest = byLinkId.values().iterator().next();
+            if (nowNs < oldest.expiryNs() && byLinkId.size() <= MAX_OFFERS) {
+                return oldest.expiryNs();
+            }
+            forget(oldest);
+            node.listenersByLinkId().remove(oldest.session().linkId());
+        }
+        return Time.NEVER;
+    }
+
+    private @Nullable Rejection answer(long nowNs, Route route, byte[] hello) {
+        try {
+            Welcome welcome = new Welcome(node.key(), hello);
+            Peer peer = node.peerWith(welcome.remoteKey());
+            if (peer == null) {
+                node.journal().unknownKey(nowNs, route);
+                return Rejection.REFUSED;
+            }
+            List<Link> links = node.linksTo(peer);
+            if (!peer.paths().allows(route.isStream()) || links.size() >= MAX_LINKS_PER_PEER) {
+                String why = links.size() >= MAX_LINKS_PER_PEER ? "it has too many links" : "it may not use that path";
+                node.journal().refusedPeer(nowNs, peer.name(), route, why);
+                return Rejection.REFUSED;
+            }
+            offer(nowNs, route, Doorman.identity(hello), welcome, peer, isAmong(links, welcome.remote()));
+            return null;
+        } catch (GeneralSecurityException e) {
+            return Rejection.FORGED;
+        } catch (ProtocolViolation e) {
+            return Rejection.MALFORMED;
+        }
+    }
+
+    private void offer(long nowNs, Route route, ByteBuffer hello, Welcome welcome, Peer peer, boolean knowsLink)
+            throws GeneralSecurityException {
+        int id;
+        do {
+            id = host.random().nextInt();
+        } while (id == 0 || node.listenersByLinkId().putIfAbsent(id, listener) != null);
+        byte[] answer;
+        try {
+            answer = welcome.write(node.greeting(id, knowsLink), host.random());
+        } catch (GeneralSecurityException e) {
+            node.listenersByLinkId().remove(id);
+            throw e;
+        }
+        Session session = welcome.session(id, node.epochBits());
+        Offer offer = new Offer(hello, ByteBuffer.wrap(answer), peer, session, route, nowNs + OFFER_LIFE_NS);
+        byLinkId.put(id, offer);
+        byHello.put(hello, offer);
+        route.send(answer);
+        wake.run();
+    }
+
+    /** Whether the link that the dialler asks about is one of these. */
+    private static boolean isAmong(List<Link> links, Greeting hello) {
+        return links.stream()
+                .anyMatch(link ->
+                        !link.wasDialled() && link.id() == hello.linkId() && link.instance() == hello.instance());
+    }
+
+    private void forget(Offer offer) {
+        byLinkId.remove(offer.session().linkId());
+        byHello.remove(offer.hello());
+    }
+}

@@ -1,0 +1,108 @@
+package dev.flowgate.transport.internal.node;
+
+import dev.flowgate.transport.internal.base.TokenBucket;
+import dev.flowgate.transport.internal.handshake.Doorman;
+import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.link.Host;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Rejection;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Sorts the datagrams that reach one event loop at the listening port, and owns the links that were accepted there. */
+public final class Listener implements Receiver {
+    private static final int HINTS_PER_SECOND = 200;
+    private static final int MAX_FORWARDED_BYTES = 8 << 20;
+    private static final int FORWARDING_OVERHEAD_BYTES = 128;
+
+    private final Node node;
+    private final Host host;
+    private final Admissions admissions;
+    private final Map<Integer, Link> links = new HashMap<>();
+    private final TokenBucket hints = new TokenBucket(HINTS_PER_SECOND, HINTS_PER_SECOND);
+    private final AtomicInteger forwardedBytes = new AtomicInteger();
+    private boolean closed;
+
+    public Listener(Node node, Host host) {
+        this.node = node;
+        this.host = host;
+        this.admissions = new Admissions(node, host, this);
+    }
+
+    @Override
+    public void receive(long nowNs, Route route, byte[] datagram, int length) {
+        if (closed) {
+            return;
+        }
+        if (Datagram.isPacket(datagram, length)) {
+            node.reject(onPacket(nowNs, route, datagram, length));
+        } else if (Doorman.isHello(datagram, length)) {
+            node.reject(admissions.onHello(nowNs, route, datagram));
+        } else {
+            node.reject(Rejection.MALFORMED);
+        }
+    }
+
+    /** Closes the links, and takes no more. */
+    public void close(long nowNs) {
+        closed = true;
+        List.copyOf(links.values()).forEach(link -> link.close(nowNs));
+    }
+
+    private @Nullable Rejection onPacket(long nowNs, Route route, byte[] datagram, int length) {
+        int id = Datagram.linkId(datagram);
+        Link link = links.get(id);
+        if (link == null) {
+            Listener owner = node.listenersByLinkId().get(id);
+            if (owner == null) {
+                if (hints.tryTake(nowNs)) {
+                    route.send(Datagram.hint(id));
+                }
+                return Rejection.UNKNOWN_LINK;
+            }
+            if (owner != this) {
+                return owner.forward(route, datagram, length);
+            }
+            link = admissions.confirm(nowNs, route, datagram, length);
+            if (link == null) {
+                return Rejection.FORGED;
+            }
+            adopt(link);
+        }
+        if (!link.peer().paths().allows(route.isStream())) {
+            return Rejection.REFUSED;
+        }
+        return link.receive(nowNs, route, datagram, length);
+    }
+
+    private void adopt(Link link) {
+        links.put(link.id(), link);
+        link.watch(() -> {
+            if (link.health() == Health.CLOSED) {
+                links.remove(link.id());
+                node.listenersByLinkId().remove(link.id());
+            }
+        });
+    }
+
+    /** Takes a packet from another loop. The kernel picks the loop by address, and a link's address may change. */
+    private @Nullable Rejection forward(Route route, byte[] datagram, int length) {
+        int cost = length + FORWARDING_OVERHEAD_BYTES;
+        if (forwardedBytes.addAndGet(cost) > MAX_FORWARDED_BYTES) {
+            forwardedBytes.addAndGet(-cost);
+            return Rejection.OVERLOAD;
+        }
+        byte[] copy = Arrays.copyOf(datagram, length);
+        host.execute(nowNs -> {
+            forwardedBytes.addAndGet(-cost);
+            receive(nowNs, route, copy, length);
+        });
+        return null;
+    }
+}

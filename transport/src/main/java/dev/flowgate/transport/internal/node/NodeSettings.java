@@ -1,0 +1,15 @@
+package dev.flowgate.transport.internal.node;
+
+import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.util.List;
+
+/**
+ * Who an endpoint is, whom it knows and what it offers.
+ *
+ * @param instance random, and new at each start
+ * @param epochBits keys roll over after two to the power of this many packets
+ */
+public record NodeSettings(
+        PrivateKey key, long instance, List<Peer> peers, List<Service> services, LinkSettings links, int epochBits) {}

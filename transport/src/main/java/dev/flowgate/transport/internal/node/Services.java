@@ -1,0 +1,54 @@
+package dev.flowgate.transport.internal.node;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.Reason;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+
+/** The services of an endpoint, and who may use them. Any thread. */
+final class Services {
+    private final Map<String, Service> byName;
+    private final Set<String> withdrawn = ConcurrentHashMap.newKeySet();
+    private final Journal journal;
+
+    Services(List<Service> services, Journal journal) {
+        this.byName = services.stream().collect(Collectors.toUnmodifiableMap(Service::name, service -> service));
+        this.journal = journal;
+    }
+
+    Set<String> offeredTo(String peer) {
+        return byName.values().stream()
+                .filter(service -> !withdrawn.contains(service.name()))
+                .filter(service -> service.allows().test(peer))
+                .map(Service::name)
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    /** Returns whether that is a change. */
+    boolean setOffered(String name, boolean offered) {
+        if (!byName.containsKey(name)) {
+            throw new IllegalArgumentException("this endpoint has no service " + name);
+        }
+        return offered ? withdrawn.remove(name) : withdrawn.add(name);
+    }
+
+    /** Hands a new flow to its service. What the peer was told it may use proves nothing, so it is checked here. */
+    void dispatch(long nowNs, Flow flow) {
+        Service service = byName.get(flow.service());
+        if (service == null) {
+            refuse(nowNs, flow, Reason.NOT_OFFERED);
+        } else if (!service.allows().test(flow.peer())) {
+            refuse(nowNs, flow, Reason.NOT_ALLOWED);
+        } else {
+            service.acceptor().accept(flow);
+        }
+    }
+
+    private void refuse(long nowNs, Flow flow, Reason reason) {
+        journal.refusedFlow(nowNs, flow.peer(), flow.service(), reason);
+        flow.abort(reason);
+    }
+}

@@ -1,0 +1,114 @@
+package dev.flowgate.transport.internal.recovery;
+
+import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+
+import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.wire.Frame;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Remembers which packets have arrived, and decides when and how to say so. */
+public final class AckTracker {
+    /** The longest that a packet waits for its acknowledgement. */
+    static final long MAX_DELAY_NS = 5 * MILLISECOND;
+
+    /** Each arrival is reported this often, so that the loss of acknowledgements does not look like loss of data. */
+    private static final int REPEATS = 16;
+
+    private static final int MIN_RANGES = 4;
+    private static final int URGENT_GAPS = 16;
+    private static final int URGENT_PACKETS = 128;
+
+    private final long originNs;
+    private final RangeSet received = new RangeSet();
+    /** For each of the last acknowledgements, the lowest number that it was the first to report. */
+    private final long[] lowestNews = new long[REPEATS];
+
+    private int turn;
+    private long highest = -1;
+    private long highestEliciting = -1;
+    private long highestElicitingNs;
+    private int waitingPackets;
+    private int waitingGaps;
+    private long waitingSinceNs;
+    private long lastAckNs = Time.LONG_AGO;
+
+    public AckTracker(long nowNs) {
+        originNs = nowNs;
+        highestElicitingNs = nowNs;
+        Arrays.fill(lowestNews, Long.MAX_VALUE);
+    }
+
+    public void onPacket(long nowNs, long number, boolean elicitsAck) {
+        received.add(number, number + 1);
+        received.keepHighest(2 * Frame.Ack.MAX_RANGES);
+        boolean inOrder = number == highest + 1;
+        highest = Math.max(highest, number);
+        if (!elicitsAck) {
+            return;
+        }
+        lowestNews[turn] = Math.min(lowestNews[turn], number);
+        if (number > highestEliciting) {
+            highestEliciting = number;
+            highestElicitingNs = nowNs;
+        }
+        if (waitingPackets++ == 0) {
+            waitingSinceNs = nowNs;
+        }
+        if (!inOrder) {
+            waitingGaps++;
+        }
+    }
+
+    /** Whether an acknowledgement should ride along with any packet that leaves. */
+    public boolean hasNews() {
+        return waitingPackets > 0;
+    }
+
+    /** Whether so much has piled up that the acknowledgement should not wait for the end of a batch. */
+    public boolean isUrgent() {
+        return waitingGaps >= URGENT_GAPS || waitingPackets >= URGENT_PACKETS;
+    }
+
+    /**
+     * When an acknowledgement must leave on its own. A lone packet waits for an answer to ride on. More packets, or a
+     * gap, are reported at once, but only eight times a round trip or once a millisecond, whichever is more often.
+     */
+    public long deadlineNs(long rttNs) {
+        if (!hasNews()) {
+            return Time.NEVER;
+        }
+        if (isUrgent()) {
+            return waitingSinceNs;
+        }
+        if (waitingPackets == 1 && waitingGaps == 0) {
+            return waitingSinceNs + MAX_DELAY_NS;
+        }
+        return lastAckNs + Math.min(MILLISECOND, rttNs / 8);
+    }
+
+    /** Makes the next acknowledgement. There must be {@linkplain #hasNews news}. */
+    public Frame.Ack take(long nowNs) {
+        long lowest = Long.MAX_VALUE;
+        for (long number : lowestNews) {
+            lowest = Math.min(lowest, number);
+        }
+        List<Frame.Ack.Range> ranges = new ArrayList<>();
+        for (int i = received.size() - 1; i >= 0 && ranges.size() < Frame.Ack.MAX_RANGES; i--) {
+            if (received.end(i) <= lowest && ranges.size() >= MIN_RANGES) {
+                break;
+            }
+            ranges.add(new Frame.Ack.Range(received.start(i), received.end(i)));
+        }
+        turn = (turn + 1) % REPEATS;
+        lowestNews[turn] = Long.MAX_VALUE;
+        waitingPackets = 0;
+        waitingGaps = 0;
+        lastAckNs = nowNs;
+        return new Frame.Ack(
+                (nowNs - highestElicitingNs) / MICROSECOND, (highestElicitingNs - originNs) / MICROSECOND, ranges);
+    }
+}

@@ -1,0 +1,148 @@
+package dev.flowgate.transport.internal.recovery;
+
+import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.congestion.CongestionController;
+import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.wire.Frame;
+import org.jspecify.annotations.Nullable;
+
+/** Settles packets in flight as acknowledged or lost (RFC 9002 §6.1), and tells whom it concerns. */
+final class LossDetector {
+    private static final int REMEMBERED_RANGES = 2 * Frame.Ack.MAX_RANGES;
+    private static final int PERSISTENT_TIMEOUTS = 3;
+    private static final int LOSS_MEMORY_PACKETS = 512;
+
+    private final Flight flight;
+    private final RttEstimator rtt;
+    private final CongestionController controller;
+    private final Fates fates;
+    private final Reordering reordering = new Reordering();
+    /** Numbers that acknowledgements have covered. Skipping them makes an acknowledgement cost only its news. */
+    private final RangeSet reported = new RangeSet();
+
+    private long largestAcked = -1;
+    private long largestTracked = -1;
+    private long deadlineNs = Time.NEVER;
+    private long oneWayDelayNs;
+    private double lossRate;
+
+    LossDetector(Flight flight, RttEstimator rtt, CongestionController controller, Fates fates) {
+        this.flight = flight;
+        this.rtt = rtt;
+        this.controller = controller;
+        this.fates = fates;
+    }
+
+    /** Returns whether a packet in flight was acknowledged. */
+    boolean onAck(long nowNs, Frame.Ack ack) {
+        long deliveredBefore = flight.deliveredBytes();
+        largestAcked = Math.max(largestAcked, ack.largest());
+        sampleDelays(nowNs, ack);
+        for (int i = ack.ranges().size() - 1; i >= 0; i--) {
+            Frame.Ack.Range range = ack.ranges().get(i);
+            long start = reported.nextAbsent(range.start());
+            while (start < range.end()) {
+                long end = Math.min(range.end(), reported.nextPresent(start));
+                acknowledge(nowNs, start, end);
+                start = reported.nextAbsent(end);
+            }
+        }
+        if (reported.size() > 2 * REMEMBERED_RANGES) {
+            reported.keepHighest(REMEMBERED_RANGES);
+        }
+        boolean progress = flight.deliveredBytes() > deliveredBefore;
+        if (progress) {
+            detectLosses(nowNs);
+        }
+        return progress;
+    }
+
+    /** When an overtaken packet will count as lost. */
+    long deadlineNs() {
+        return flight.isEmpty() ? Time.NEVER : deadlineNs;
+    }
+
+    long oneWayDelayNs() {
+        return oneWayDelayNs;
+    }
+
+    /** The share of recent packets that were lost. */
+    double lossRate() {
+        return lossRate;
+    }
+
+    void detectLosses(long nowNs) {
+        long patienceNs = reordering.timeThresholdNs(rtt);
+        long runStartNs = Time.NEVER;
+        long runNext = -1;
+        boolean persistent = false;
+        deadlineNs = Time.NEVER;
+        for (SentPacket packet = oldestOvertaken(); packet != null; packet = oldestOvertaken()) {
+            if (largestAcked - packet.number() < reordering.packetThreshold() && nowNs - packet.sentNs() < patienceNs) {
+                deadlineNs = packet.sentNs() + patienceNs;
+                break;
+            }
+            if (!packet.isMtuProbe()) {
+                // §7.6.2: a long run of losses with nothing acknowledged in between
+                runStartNs = flight.head() == runNext ? runStartNs : packet.sentNs();
+                runNext = flight.head() + 1;
+                persistent |= packet.sentNs() - runStartNs > PERSISTENT_TIMEOUTS * rtt.probeTimeoutNs();
+            }
+            lose(nowNs, packet);
+        }
+        if (persistent) {
+            controller.onPersistentCongestion(nowNs);
+        }
+        controller.onFeedbackEnd(nowNs);
+    }
+
+    private @Nullable SentPacket oldestOvertaken() {
+        SentPacket oldest = flight.isEmpty() ? null : flight.get(flight.head());
+        return oldest != null && oldest.number() < largestAcked ? oldest : null;
+    }
+
+    private void lose(long nowNs, SentPacket packet) {
+        flight.remove(flight.head(), packet);
+        if (!packet.isMtuProbe()) {
+            reordering.onLost(nowNs, packet.number());
+            lossRate += (1 - lossRate) / LOSS_MEMORY_PACKETS;
+            controller.onLost(nowNs, packet);
+        }
+        fates.onLost(nowNs, packet);
+    }
+
+    private void acknowledge(long nowNs, long start, long end) {
+        reported.add(start, end);
+        reordering.onReported(nowNs, start, end, largestAcked, rtt.smoothedNs());
+        for (long position = flight.find(start), stop = flight.find(end); position < stop; position++) {
+            SentPacket packet = flight.get(position);
+            if (packet != null) {
+                flight.remove(position, packet);
+                flight.onDelivered(nowNs, packet);
+                lossRate -= lossRate / LOSS_MEMORY_PACKETS;
+                controller.onAcked(nowNs, packet);
+                fates.onAcked(nowNs, packet);
+            }
+        }
+    }
+
+    /** The times in an acknowledgement are those of the highest tracked packet that it covers. */
+    private void sampleDelays(long nowNs, Frame.Ack ack) {
+        for (Frame.Ack.Range range : ack.ranges()) {
+            long position = flight.find(range.end()) - 1;
+            SentPacket packet = position < flight.head() ? null : flight.get(position);
+            if (packet == null || packet.number() <= largestTracked) {
+                return;
+            }
+            if (packet.number() >= range.start()) {
+                largestTracked = packet.number();
+                rtt.onSample(nowNs - packet.sentNs(), Math.min(ack.delayUs(), SECOND / MICROSECOND) * MICROSECOND);
+                oneWayDelayNs = ack.receivedUs() * MICROSECOND - packet.sentNs();
+                return;
+            }
+        }
+    }
+}

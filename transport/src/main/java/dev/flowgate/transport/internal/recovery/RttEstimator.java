@@ -1,0 +1,42 @@
+package dev.flowgate.transport.internal.recovery;
+
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+
+/** The round-trip time and its variation (RFC 9002 §5). */
+final class RttEstimator {
+    static final long GRANULARITY_NS = MILLISECOND;
+
+    private static final long INITIAL_NS = 100 * MILLISECOND;
+
+    private long latestNs = INITIAL_NS;
+    private long smoothedNs = INITIAL_NS;
+    private long variationNs = INITIAL_NS / 2;
+    private long minNs = Long.MAX_VALUE;
+
+    void onSample(long elapsedNs, long ackDelayNs) {
+        boolean first = minNs == Long.MAX_VALUE;
+        long sampleNs = Math.max(1, elapsedNs);
+        minNs = Math.min(minNs, sampleNs);
+        latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, AckTracker.MAX_DELAY_NS));
+        if (first) {
+            smoothedNs = latestNs;
+            variationNs = latestNs / 2;
+        } else {
+            variationNs = (3 * variationNs + Math.abs(smoothedNs - latestNs)) / 4;
+            smoothedNs = (7 * smoothedNs + latestNs) / 8;
+        }
+    }
+
+    long latestNs() {
+        return latestNs;
+    }
+
+    long smoothedNs() {
+        return smoothedNs;
+    }
+
+    /** The probe timeout before any backoff (§6.2.1). */
+    long probeTimeoutNs() {
+        return smoothedNs + Math.max(4 * variationNs, GRANULARITY_NS) + AckTracker.MAX_DELAY_NS;
+    }
+}

@@ -1,0 +1,58 @@
+package dev.flowgate.transport.internal.wire;
+
+/** The kinds of datagram, their sizes, and the header of those that belong to a link. */
+public final class Datagram {
+    /** Starts a handshake. */
+    public static final byte HELLO = 1;
+    /** Ends a handshake. */
+    public static final byte WELCOME = 2;
+    /** Asks for a hello again, with proof of its sender's address. */
+    public static final byte COOKIE = 3;
+    /** Carries a link's frames. */
+    public static final byte PACKET = 4;
+    /** Says, without proof, that a packet's link is unknown. */
+    public static final byte HINT = 5;
+
+    /** What every path must carry. */
+    public static final int BASE_BYTES = 1200;
+    /** What fits in a jumbo frame. */
+    public static final int MAX_BYTES = 9000 - 28;
+
+    public static final int LINK_ID_BYTES = 4;
+    public static final int HINT_BYTES = 1 + LINK_ID_BYTES;
+
+    private static final int NUMBER_BYTES = 6;
+
+    public static final int HEADER_BYTES = 1 + LINK_ID_BYTES + NUMBER_BYTES;
+    public static final int TAG_BYTES = 16;
+    public static final long MAX_NUMBER = (1L << (8 * NUMBER_BYTES)) - 1;
+
+    private Datagram() {}
+
+    public static boolean isPacket(byte[] datagram, int length) {
+        return length > HEADER_BYTES + TAG_BYTES && length <= MAX_BYTES && datagram[0] == PACKET;
+    }
+
+    public static boolean isHint(byte[] datagram, int length) {
+        return length == HINT_BYTES && datagram[0] == HINT;
+    }
+
+    /** The link that a packet or a hint names. */
+    public static int linkId(byte[] datagram) {
+        return (int) BigEndian.get(datagram, 1, LINK_ID_BYTES);
+    }
+
+    public static long number(byte[] packet) {
+        return BigEndian.get(packet, 1 + LINK_ID_BYTES, NUMBER_BYTES);
+    }
+
+    public static byte[] hint(int linkId) {
+        byte[] hint = new byte[HINT_BYTES];
+        new WireWriter(hint).fixed(HINT, 1).fixed(linkId, LINK_ID_BYTES);
+        return hint;
+    }
+
+    static void writeHeader(WireWriter out, int linkId, long number) {
+        out.fixed(PACKET, 1).fixed(linkId, LINK_ID_BYTES).fixed(number, NUMBER_BYTES);
+    }
+}

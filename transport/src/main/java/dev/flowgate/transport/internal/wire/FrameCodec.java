@@ -1,0 +1,147 @@
+package dev.flowgate.transport.internal.wire;
+
+import dev.flowgate.transport.flow.Reason;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Turns frames into bytes and back. */
+public final class FrameCodec {
+    private static final int PADDING = 0x00;
+    private static final int PING = 0x01;
+    private static final int ACK = 0x02;
+    private static final int CLOSE = 0x03;
+    private static final int CHALLENGE = 0x04;
+    private static final int RESPONSE = 0x05;
+    private static final int SERVICE = 0x06;
+    private static final int FLOW_LIMIT = 0x07;
+    private static final int RECLAIM = 0x08;
+    private static final int OPEN = 0x09;
+    private static final int ACCEPT = 0x0a;
+    private static final int CREDIT = 0x0b;
+    private static final int RETURN = 0x0c;
+    private static final int ABORT = 0x0d;
+    private static final int DATA = 0x10;
+    private static final int FIN = 0x01;
+    private static final int CRAMPED = 0x02;
+
+    /** Fixed, so that the room for data is known before its length. */
+    private static final int DATA_LENGTH_BYTES = 2;
+
+    /** A reason's code is its place here. Unknown codes read as the first. */
+    private static final List<Reason> REASONS =
+            List.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY);
+
+    private FrameCodec() {}
+
+    /** The next frame, or null at the packet's end. The bytes of a data frame end at the reader's new position. */
+    public static @Nullable Frame read(WireReader in) throws ProtocolViolation {
+        while (in.hasMore()) {
+            int type = (int) in.fixed(1);
+            if (type != PADDING) {
+                return read(type, in);
+            }
+        }
+        return null;
+    }
+
+    private static Frame read(int type, WireReader in) throws ProtocolViolation {
+        return switch (type) {
+            case DATA, DATA | FIN, DATA | CRAMPED, DATA | FIN | CRAMPED -> readData(type, in);
+            case PING -> new Frame.Ping();
+            case ACK -> readAck(in);
+            case CLOSE -> new Frame.Close(in.varint() == 1);
+            case CHALLENGE -> new Frame.Challenge(in.fixed(Long.BYTES));
+            case RESPONSE -> new Frame.Response(in.fixed(Long.BYTES));
+            case SERVICE ->
+                new Frame.Service(in.varint(), in.varint(Frame.Service.MAX_TOTAL, "the number of services"), in.text());
+            case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
+            case RECLAIM -> new Frame.Reclaim();
+            case OPEN -> new Frame.Open(in.varint(), in.text());
+            case ACCEPT -> new Frame.Accept(in.varint());
+            case CREDIT -> new Frame.Credit(in.varint(), in.varint());
+            case RETURN -> new Frame.Return(in.varint(), in.varint());
+            case ABORT -> new Frame.Abort(in.varint(), reason(in.varint()));
+            default -> throw new ProtocolViolation("there is no frame of type " + type);
+        };
+    }
+
+    private static Frame readData(int type, WireReader in) throws ProtocolViolation {
+        long flow = in.varint();
+        long offset = in.varint();
+        int length = in.varint(Datagram.MAX_BYTES, "the length of data");
+        in.skip(length);
+        return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & CRAMPED) != 0);
+    }
+
+    private static Frame readAck(WireReader in) throws ProtocolViolation {
+        long delayUs = in.varint();
+        long receivedUs = in.varint();
+        int count = 1 + in.varint(Frame.Ack.MAX_RANGES - 1, "the number of further ranges");
+        List<Frame.Ack.Range> ranges = new ArrayList<>(count);
+        long start = 0;
+        for (int i = 0; i < count; i++) {
+            long end = i == 0 ? in.varint() + 1 : start - in.varint() - 1;
+            start = end - in.varint() - 1;
+            if (end <= 0 || start < 0) {
+                throw new ProtocolViolation("an acknowledged range is below zero");
+            }
+            ranges.add(new Frame.Ack.Range(start, end));
+        }
+        return new Frame.Ack(delayUs, receivedUs, ranges);
+    }
+
+    private static Reason reason(long code) {
+        return REASONS.get(code < REASONS.size() ? (int) code : 0);
+    }
+
+    /** The size of a data frame without its bytes. */
+    static int dataHeaderBytes(long flow, long offset) {
+        return 1 + WireWriter.varintBytes(flow) + WireWriter.varintBytes(offset) + DATA_LENGTH_BYTES;
+    }
+
+    /** Writes a frame. For data, that is all but the stream's bytes. */
+    static void write(Frame frame, WireWriter out) {
+        if (frame instanceof Frame.Data data) {
+            out.fixed(DATA | (data.fin() ? FIN : 0) | (data.cramped() ? CRAMPED : 0), 1);
+            out.varint(data.flow()).varint(data.offset()).varint(data.length(), DATA_LENGTH_BYTES);
+        } else if (frame instanceof Frame.Ack ack) {
+            writeAck(ack, out.fixed(ACK, 1));
+        } else if (frame instanceof Frame.Credit credit) {
+            out.fixed(CREDIT, 1).varint(credit.flow()).varint(credit.grantedBytes());
+        } else if (frame instanceof Frame.Open open) {
+            out.fixed(OPEN, 1).varint(open.flow()).text(open.service());
+        } else if (frame instanceof Frame.Accept accept) {
+            out.fixed(ACCEPT, 1).varint(accept.flow());
+        } else if (frame instanceof Frame.Abort abort) {
+            out.fixed(ABORT, 1).varint(abort.flow()).varint(Math.max(0, REASONS.indexOf(abort.reason())));
+        } else if (frame instanceof Frame.Return giveBack) {
+            out.fixed(RETURN, 1).varint(giveBack.flow()).varint(giveBack.returnedBytes());
+        } else if (frame instanceof Frame.Ping) {
+            out.fixed(PING, 1);
+        } else if (frame instanceof Frame.FlowLimit limit) {
+            out.fixed(FLOW_LIMIT, 1).varint(limit.flows());
+        } else if (frame instanceof Frame.Reclaim) {
+            out.fixed(RECLAIM, 1);
+        } else if (frame instanceof Frame.Service service) {
+            out.fixed(SERVICE, 1).varint(service.version()).varint(service.total());
+            out.text(service.name());
+        } else if (frame instanceof Frame.Challenge challenge) {
+            out.fixed(CHALLENGE, 1).fixed(challenge.token(), Long.BYTES);
+        } else if (frame instanceof Frame.Response response) {
+            out.fixed(RESPONSE, 1).fixed(response.token(), Long.BYTES);
+        } else {
+            out.fixed(CLOSE, 1).varint(((Frame.Close) frame).violation() ? 1 : 0);
+        }
+    }
+
+    private static void writeAck(Frame.Ack ack, WireWriter out) {
+        List<Frame.Ack.Range> ranges = ack.ranges();
+        out.varint(ack.delayUs()).varint(ack.receivedUs()).varint(ranges.size() - 1L);
+        for (int i = 0; i < ranges.size(); i++) {
+            Frame.Ack.Range range = ranges.get(i);
+            out.varint(i == 0 ? range.end() - 1 : ranges.get(i - 1).start() - range.end() - 1);
+            out.varint(range.end() - range.start() - 1);
+        }
+    }
+}

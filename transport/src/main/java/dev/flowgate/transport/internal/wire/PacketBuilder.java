@@ -1,0 +1,73 @@
+package dev.flowgate.transport.internal.wire;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Lays out the plaintext of one packet after another, in the same array. */
+public final class PacketBuilder {
+    /** A frame is written first and measured then, so the array has room for the largest one past the limit. */
+    private static final int OVERHANG_BYTES = 4096;
+
+    private final byte[] bytes = new byte[Datagram.MAX_BYTES + OVERHANG_BYTES];
+    private final WireWriter out = new WireWriter(bytes);
+    private final List<Frame> eliciting = new ArrayList<>();
+    private int limit;
+
+    /** Starts a packet that will be at most {@code datagramBytes} long once sealed. */
+    public void begin(int linkId, long number, int datagramBytes) {
+        out.moveTo(0);
+        Datagram.writeHeader(out, linkId, number);
+        eliciting.clear();
+        limit = datagramBytes - Datagram.TAG_BYTES;
+    }
+
+    /** Adds a frame if it fits. For data, the caller then copies the stream's bytes to end at {@link #length}. */
+    public boolean add(Frame frame) {
+        int start = out.position();
+        FrameCodec.write(frame, out);
+        int end = out.position() + (frame instanceof Frame.Data data ? data.length() : 0);
+        if (end > limit) {
+            out.moveTo(start);
+            return false;
+        }
+        out.moveTo(end);
+        if (frame.elicitsAck()) {
+            eliciting.add(frame);
+        }
+        return true;
+    }
+
+    /** How many stream bytes fit in a data frame. Below 0 if not even an empty one does. */
+    public int roomForData(long flow, long offset) {
+        return room() - FrameCodec.dataHeaderBytes(flow, offset);
+    }
+
+    public int room() {
+        return limit - out.position();
+    }
+
+    /** Fills the rest. */
+    public void pad() {
+        Arrays.fill(bytes, out.position(), limit, (byte) 0);
+        out.moveTo(limit);
+    }
+
+    public boolean isEmpty() {
+        return out.position() == Datagram.HEADER_BYTES;
+    }
+
+    /** The frames whose fate the sender will learn. The list is reused. */
+    public List<Frame> elicitingFrames() {
+        return eliciting;
+    }
+
+    public byte[] bytes() {
+        return bytes;
+    }
+
+    /** The size of header and frames. */
+    public int length() {
+        return out.position();
+    }
+}

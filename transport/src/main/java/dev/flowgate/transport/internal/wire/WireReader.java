@@ -1,0 +1,66 @@
+package dev.flowgate.transport.internal.wire;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
+
+/** Reads the protocol's values from an array, and never past its limit. */
+public final class WireReader {
+    private final byte[] bytes;
+    private final int limit;
+    private int position;
+
+    public WireReader(byte[] bytes, int limit) {
+        this.bytes = bytes;
+        this.limit = limit;
+    }
+
+    public int position() {
+        return position;
+    }
+
+    public boolean hasMore() {
+        return position < limit;
+    }
+
+    /** A big-endian integer of that many bytes. */
+    public long fixed(int size) throws ProtocolViolation {
+        skip(size);
+        return BigEndian.get(bytes, position - size, size);
+    }
+
+    /** A variable-length integer (RFC 9000 §16). */
+    public long varint() throws ProtocolViolation {
+        long first = fixed(1);
+        int more = (1 << (first >> 6)) - 1;
+        return (first & 0x3f) << (8 * more) | fixed(more);
+    }
+
+    /** A variable-length integer that may not pass {@code max}. */
+    public int varint(int max, String what) throws ProtocolViolation {
+        long value = varint();
+        if (value > max) {
+            throw new ProtocolViolation(what + " is over " + max);
+        }
+        return (int) value;
+    }
+
+    /** A length byte and that much UTF-8. */
+    public String text() throws ProtocolViolation {
+        int size = (int) fixed(1);
+        skip(size);
+        try {
+            ByteBuffer encoded = ByteBuffer.wrap(bytes, position - size, size);
+            return StandardCharsets.UTF_8.newDecoder().decode(encoded).toString();
+        } catch (CharacterCodingException e) {
+            throw new ProtocolViolation("a name is not UTF-8");
+        }
+    }
+
+    public void skip(int size) throws ProtocolViolation {
+        if (size > limit - position) {
+            throw new ProtocolViolation("a field is cut short");
+        }
+        position += size;
+    }
+}

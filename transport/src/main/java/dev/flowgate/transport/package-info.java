@@ -1,0 +1,8 @@
+/**
+ * Encrypted, reliable flows between endpoints. {@link dev.flowgate.transport.Endpoint} is where to start. Nothing under
+ * {@code internal} is API.
+ */
+@NullMarked
+package dev.flowgate.transport;
+
+import org.jspecify.annotations.NullMarked;
