@@ -6,8 +6,8 @@ import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.concurrent.EventExecutor;
 import java.time.Duration;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +26,7 @@ public final class Pipe {
     private final Side client;
     private final Side server;
     private final EventExecutor loop;
-    private final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+    private final Consumer<Outcome> onOver;
 
     private long patienceNs = FOR_EVER;
     private long lastMovedNs;
@@ -41,23 +41,28 @@ public final class Pipe {
      * @param failure the first thing that went wrong; null if both directions ended cleanly
      * @param timedOut whether the pipe was aborted because no byte moved for too long
      */
-    public record Outcome(long bytesFromClient, long bytesFromServer, @Nullable Reason failure, boolean timedOut) {}
+    public record Outcome(
+            long bytesFromClient,
+            long bytesFromServer,
+            @Nullable Reason failure,
+            boolean timedOut) {}
 
-    private Pipe(End client, End server, EventExecutor loop) {
+    private Pipe(End client, End server, EventExecutor loop, Consumer<Outcome> onOver) {
         this.client = new Side(client);
         this.server = new Side(server);
         this.loop = loop;
+        this.onOver = onOver;
     }
 
     /**
      * Starts moving bytes. Call it on the loop that owns both ends.
      *
      * @param idleTimeout how long no byte may move before both ends are aborted; null for ever
-     * @return completes on the loop when both ends have closed, and never exceptionally
+     * @param onOver is called on the loop when both ends have closed
      */
-    public static CompletableFuture<Outcome> join(
-            End client, End server, EventExecutor loop, @Nullable Duration idleTimeout) {
-        Pipe pipe = new Pipe(client, server, loop);
+    public static void join(
+            End client, End server, EventExecutor loop, @Nullable Duration idleTimeout, Consumer<Outcome> onOver) {
+        Pipe pipe = new Pipe(client, server, loop, onOver);
         client.attach(pipe.client);
         server.attach(pipe.server);
         if (idleTimeout != null) {
@@ -65,7 +70,6 @@ public final class Pipe {
         }
         client.start();
         server.start();
-        return pipe.outcome;
     }
 
     private void limitStillness(Duration patience) {
@@ -190,7 +194,7 @@ public final class Pipe {
             closed = true;
             if (other().closed) {
                 stopTimer();
-                outcome.complete(new Outcome(client.bytesRead, server.bytesRead, failure, timedOut));
+                onOver.accept(new Outcome(client.bytesRead, server.bytesRead, failure, timedOut));
             }
         }
     }

@@ -40,7 +40,7 @@ final class Connections {
 
     /** Joins the ends, on the loop that owns both, and frees the place when both have closed. */
     void carry(End client, End server, EventLoop loop) {
-        Pipe.join(client, server, loop, mapping.idleTimeout()).thenAccept(outcome -> {
+        Pipe.join(client, server, loop, mapping.idleTimeout(), outcome -> {
             bulkhead.onComplete();
             troubles.report(outcome);
         });

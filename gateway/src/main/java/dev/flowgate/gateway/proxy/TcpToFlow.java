@@ -12,8 +12,8 @@ import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -65,28 +65,31 @@ public final class TcpToFlow implements Proxy {
         @Override
         public void onConnection(TcpEnd client) {
             if (!connections.admit()) {
-                client.refuse();
+                client.reset();
                 return;
             }
             CompletableFuture<Flow> opening = flows.open();
             if (!opening.isDone()) {
                 client.whenClosed(() -> opening.cancel(false));
             }
-            opening.whenComplete((flow, error) -> {
-                if (error == null) {
-                    client.moveTo(flow.loop(), () -> connections.carry(client, new FlowEnd(flow), flow.loop()));
-                } else {
-                    onNoFlow(client, error instanceof CompletionException ? error.getCause() : error);
-                }
+            opening.thenAccept(flow -> onFlow(client, flow)).exceptionally(wrapped -> {
+                onNoFlow(client, wrapped.getCause());
+                return null;
             });
+        }
+
+        private void onFlow(TcpEnd client, Flow flow) {
+            client.moveTo(flow.loop(), () -> connections.carry(client, new FlowEnd(flow), flow.loop()));
         }
 
         private void onNoFlow(TcpEnd client, @Nullable Throwable error) {
             if (error instanceof FlowException refusal) {
                 troubles.report(refusal.reason());
+            } else if (!(error instanceof CancellationException)) {
+                log.error("resetting a connection to service {} after an internal error", mapping.service(), error);
             }
             connections.giveUp();
-            client.refuse();
+            client.reset();
         }
 
         @Override

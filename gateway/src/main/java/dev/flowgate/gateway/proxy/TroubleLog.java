@@ -42,16 +42,15 @@ final class TroubleLog {
 
     /** Reports why a flow failed. A reset is the applications' own business, and is not logged. */
     void report(Reason reason) {
-        Trouble trouble =
-                switch (reason) {
-                    case RESET -> null;
-                    case NO_LINK -> Trouble.NO_LINK;
-                    case NOT_OFFERED -> Trouble.NOT_OFFERED;
-                    case NOT_ALLOWED -> Trouble.NOT_ALLOWED;
-                    case UNREACHABLE -> Trouble.UNREACHABLE;
-                    case BUSY -> Trouble.BUSY;
-                    case LINK_LOST -> Trouble.LINK_LOST;
-                };
+        Trouble trouble = switch (reason) {
+            case RESET -> null;
+            case NO_LINK -> Trouble.NO_LINK;
+            case NOT_OFFERED -> Trouble.NOT_OFFERED;
+            case NOT_ALLOWED -> Trouble.NOT_ALLOWED;
+            case UNREACHABLE -> Trouble.UNREACHABLE;
+            case BUSY -> Trouble.BUSY;
+            case LINK_LOST -> Trouble.LINK_LOST;
+        };
         if (trouble != null) {
             report(trouble, reason.description());
         }

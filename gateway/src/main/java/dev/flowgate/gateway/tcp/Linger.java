@@ -11,6 +11,7 @@ import io.netty.channel.socket.SocketChannel;
  * <p>The reset goes out once the peer has acknowledged the FIN. If that is not seen in time, the socket is left to the
  * kernel, which goes on delivering, and answers any further byte from the peer with a reset.
  */
+@SuppressWarnings("FutureReturnValueIgnored") // The owner of the socket hears of its close.
 final class Linger implements Runnable {
     private static final long LIMIT_MS = 60_000;
 

@@ -7,7 +7,7 @@ import io.netty.util.NetUtil;
 import io.netty.util.concurrent.EventExecutor;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import reactor.core.publisher.Mono;
@@ -20,7 +20,7 @@ import reactor.netty.tcp.TcpClient;
  * addresses are tried in turn.
  */
 public final class TcpDialer {
-    private final Map<EventExecutor, TcpClient> clients = new IdentityHashMap<>();
+    private final Map<EventExecutor, TcpClient> clients = new HashMap<>();
 
     /** Blocks, for a host name, while the system's resolver settings are read. */
     public TcpDialer(String host, int port, Duration timeout, Loops loops) {

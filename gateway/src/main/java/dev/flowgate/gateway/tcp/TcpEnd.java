@@ -28,6 +28,7 @@ import reactor.netty.NettyPipeline;
  * close. Netty announces the end of input after an error too, so every error closes the socket first, and a closed
  * socket's events are ignored.
  */
+@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and the close to onClosed.
 public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
     private static final Logger log = LoggerFactory.getLogger(TcpEnd.class);
 
@@ -58,7 +59,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
     static TcpEnd adopt(Connection connection) {
         SocketChannel channel = (SocketChannel) connection.channel();
         TcpEnd end = new TcpEnd(channel);
-        channel.config().setRecvByteBufAllocator(new ReadSizes(() -> end.reader().room()));
+        channel.config()
+                .setRecvByteBufAllocator(new ReadSizes(() -> end.reader().room()));
         channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
         return end;
     }
@@ -83,8 +85,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         }
     }
 
-    /** Resets a connection that has not started. Call it from any thread. */
-    public void refuse() {
+    /** Closes the socket now, with a reset. Call it from any thread. */
+    public void reset() {
         channel.close();
     }
 
@@ -149,7 +151,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
             resume(); // A peer that is stuck writing would never get to read.
             Linger.thenReset(channel);
         } else {
-            channel.close();
+            reset();
         }
     }
 
@@ -159,12 +161,12 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         if (!started) {
             // Only an error makes Netty read unasked.
             data.release();
-            channel.close();
+            reset();
             return;
         }
         unflushedInput = true;
         reader().onBytes(data);
-        if (reader().room() == 0) {
+        if (reader().room() == 0 && canPause()) {
             stopReading();
         }
     }
@@ -190,7 +192,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
             return;
         }
         if (!started) {
-            channel.close(); // As in channelRead.
+            reset(); // As in channelRead.
             return;
         }
         inputEnded = true;
@@ -241,7 +243,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         if (!(error instanceof IOException)) {
             log.error("resetting the connection with {} after an internal error", channel.remoteAddress(), error);
         }
-        channel.close();
+        reset();
     }
 
     private void onOutputFailed(boolean inputMayBeWhole) {
@@ -251,9 +253,17 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         output = Output.FAILED;
         if (inputMayBeWhole && !aborted) {
             listener.onOutputFailed(Reason.RESET);
+            if (!canPause()) {
+                resume();
+            }
         } else {
-            channel.close();
+            reset();
         }
+    }
+
+    /** NIO spins on a socket whose blocked write has failed. What the kernel still holds for it is read at once. */
+    private boolean canPause() {
+        return output != Output.FAILED || SocketState.isVisible(channel);
     }
 
     /** A socket that is not read tells nobody of a reset or of a failed keep-alive, so it is asked now and then. */
@@ -277,7 +287,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         } else if (SocketState.leavesInputWhole(error)) {
             onOutputFailed(/* inputMayBeWhole= */ true);
         } else {
-            channel.close();
+            reset();
         }
     }
 }

@@ -23,12 +23,12 @@ class PipeTest {
     private final EmbeddedChannel clock = new EmbeddedChannel();
     private final ScriptedEnd client = new ScriptedEnd();
     private final ScriptedEnd server = new ScriptedEnd();
-    private CompletableFuture<Pipe.Outcome> outcome;
+    private final CompletableFuture<Pipe.Outcome> outcome = new CompletableFuture<>();
 
     @BeforeEach
     void join() {
         clock.freezeTime();
-        outcome = Pipe.join(client, server, clock.eventLoop(), IDLE);
+        Pipe.join(client, server, clock.eventLoop(), IDLE, outcome::complete);
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.flowgate.gateway.proxy;
 
+import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
 import static dev.flowgate.gateway.testing.Sockets.noise;
@@ -326,10 +327,5 @@ class ProxyTest {
 
     private void awaitAllClosed() {
         await().pollDelay(Duration.ZERO).until(() -> near.connections() == 0 && far.connections() == 0);
-    }
-
-    private static void assertWhole(Received received, byte[] expected) {
-        assertThat(received.clean()).as("ended with a FIN").isTrue();
-        assertThat(received.bytes()).isEqualTo(expected);
     }
 }

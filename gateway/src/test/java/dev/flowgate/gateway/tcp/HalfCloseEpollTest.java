@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.tcp;
 
+import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.flowgate.gateway.testing.Sockets.Received;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
@@ -42,9 +42,7 @@ class HalfCloseEpollTest {
             });
             bench.settle();
 
-            Received received = receive(bench.peer);
-            assertThat(received.clean()).isTrue();
-            assertThat(received.bytes()).isEqualTo(reply);
+            assertWhole(receive(bench.peer), reply);
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.flowgate.gateway.tcp;
 
+import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.reset;
@@ -8,7 +9,6 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flowgate.gateway.testing.Sockets.Received;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.epoll.Epoll;
@@ -79,7 +79,7 @@ class TcpEndTest {
         bench.peer.shutdownOutput();
         reset(bench.peer);
         writeOneByte();
-        expect("output failed");
+        await().until(() -> bench.events.contains("output failed"));
         bench.makeRoom();
 
         expect("output failed", "input end");
@@ -124,9 +124,7 @@ class TcpEndTest {
         });
         bench.peer.getOutputStream().write(noise(32 << 20)); // A peer that reads only once it has written.
 
-        Received received = receive(bench.peer);
-        assertThat(received.clean()).isTrue();
-        assertThat(received.bytes()).isEqualTo(reply);
+        assertWhole(receive(bench.peer), reply);
         expect("closed");
         await().untilAsserted(() -> assertThatIOException()
                 .isThrownBy(() -> bench.peer.getOutputStream().write(1)));

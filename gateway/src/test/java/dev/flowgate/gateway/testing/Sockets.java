@@ -1,5 +1,7 @@
 package dev.flowgate.gateway.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.flowgate.mappings.Address;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -11,6 +13,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -84,6 +87,14 @@ public final class Sockets implements AutoCloseable {
         } catch (SocketException reset) {
             return new Received(bytes.toByteArray(), false);
         }
+    }
+
+    public static void assertWhole(Received received, byte[] expected) {
+        assertThat(received.clean()).as("ended with a FIN").isTrue();
+        assertThat(received.bytes().length).as("bytes").isEqualTo(expected.length);
+        assertThat(Arrays.mismatch(received.bytes(), expected))
+                .as("the first wrong byte")
+                .isEqualTo(-1);
     }
 
     /** Sends the bytes and a FIN from another thread. */
