@@ -75,12 +75,36 @@
     <finalName>flowgate</finalName>
     <plugins>
       <plugin>
-        <groupId>org.apache.maven.plugins</groupId>
-        <artifactId>maven-surefire-plugin</artifactId>
+        <artifactId>maven-jar-plugin</artifactId>
         <configuration>
-          <systemPropertyVariables>
-            <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
-          </systemPropertyVariables>
+          <!-- Apart from the runnable jar, which is then always made anew and never rewritten under a running gateway. -->
+          <outputDirectory>${project.build.directory}/plain</outputDirectory>
+          <archive>
+            <manifestEntries>
+              <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+            </manifestEntries>
+          </archive>
+        </configuration>
+        <executions>
+          <execution>
+            <!-- The end-to-end tests play client and server with the same sockets as the tests here. -->
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/testing/**</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-maven-plugin</artifactId>
+        <configuration>
+          <mainClass>dev.flowgate.gateway.cli.Flowgate</mainClass>
+          <attach>false</attach>
         </configuration>
       </plugin>
     </plugins>

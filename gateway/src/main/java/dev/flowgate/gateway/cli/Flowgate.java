@@ -1,0 +1,77 @@
+package dev.flowgate.gateway.cli;
+
+import dev.flowgate.gateway.runtime.StartException;
+import dev.flowgate.mappings.ConfigurationException;
+import java.io.PrintWriter;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point. It turns every failure into a message and an exit code. */
+@Command(
+        name = "flowgate",
+        description = "Carries TCP services between sites over an encrypted, reliable UDP transport.",
+        subcommands = {DemoCommand.class, KeygenCommand.class, PubkeyCommand.class, RunCommand.class, CheckCommand.class
+        },
+        synopsisSubcommandLabel = "COMMAND",
+        mixinStandardHelpOptions = true,
+        versionProvider = Flowgate.Version.class,
+        scope = ScopeType.INHERIT,
+        exitCodeListHeading = "%nExit codes:%n",
+        exitCodeList = {"0:success", "1:a failure at run time", "2:a wrong call or configuration"})
+public final class Flowgate {
+    private Flowgate() {}
+
+    public static void main(String[] arguments) {
+        // Netty samples buffers for leaks unless told not to, and the actuator needs no thread per core.
+        System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
+        System.exit(commandLine().execute(arguments));
+    }
+
+    static CommandLine commandLine() {
+        return new CommandLine(new Flowgate())
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler(Flowgate::onWrongCall)
+                .setExecutionExceptionHandler(Flowgate::onFailure);
+    }
+
+    private static int onWrongCall(ParameterException wrong, String[] arguments) {
+        CommandLine command = wrong.getCommandLine();
+        PrintWriter err = command.getErr();
+        if (arguments.length == 0) {
+            command.usage(err);
+        } else {
+            err.println("flowgate: " + wrong.getMessage());
+            UnmatchedArgumentException.printSuggestions(wrong, err);
+            err.println("Try `" + command.getCommandSpec().qualifiedName() + " --help`.");
+        }
+        return ExitCode.USAGE;
+    }
+
+    private static int onFailure(Exception failure, CommandLine command, ParseResult call) {
+        PrintWriter err = command.getErr();
+        if (failure instanceof ConfigurationException) {
+            err.println(failure.getMessage()); // Its lines start with file:line, for editors.
+            return ExitCode.USAGE;
+        }
+        err.println("flowgate: " + (failure instanceof RuntimeException ? failure : failure.getMessage()));
+        boolean wrongCall = failure instanceof WrongFileException
+                || (failure instanceof StartException start && start.isWrongSetting());
+        return wrongCall ? ExitCode.USAGE : ExitCode.SOFTWARE;
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            String version = Flowgate.class.getPackage().getImplementationVersion();
+            return new String[] {"flowgate " + Objects.requireNonNullElse(version, "(not from a jar)")};
+        }
+    }
+}

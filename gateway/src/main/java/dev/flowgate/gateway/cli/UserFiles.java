@@ -1,0 +1,70 @@
+package dev.flowgate.gateway.cli;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dev.flowgate.mappings.Configuration;
+import dev.flowgate.mappings.ConfigurationException;
+import dev.flowgate.mappings.ConfigurationLoader;
+import dev.flowgate.mappings.KeyFile;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.io.IOException;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+
+/** The files that a user names on the command line: configurations and keys. */
+final class UserFiles {
+    private UserFiles() {}
+
+    static Configuration readConfiguration(Path file) throws ConfigurationException {
+        return new ConfigurationLoader(CongestionControl::new, System::getenv).load(file);
+    }
+
+    static PrivateKey readKey(Path file) throws WrongFileException {
+        try {
+            return PrivateKey.parse(KeyFile.read(file));
+        } catch (IOException e) {
+            throw new WrongFileException(String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    /** Leaves a whole key on the disk, which nobody else could read at any moment, or leaves no file. */
+    static void writeKey(Path file, PrivateKey key) throws WrongFileException, IOException {
+        FileChannel channel = create(file);
+        try (channel) {
+            Channels.newOutputStream(channel).write((key.toBase64() + "\n").getBytes(US_ASCII));
+            channel.force(true);
+        } catch (IOException e) {
+            Files.deleteIfExists(file);
+            throw new IOException("cannot write " + file + ": " + e.getMessage(), e);
+        }
+    }
+
+    private static FileChannel create(Path file) throws WrongFileException, IOException {
+        FileAttribute<?>[] ownerOnly =
+                file.getFileSystem().supportedFileAttributeViews().contains("posix")
+                        ? new FileAttribute<?>[] {
+                            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))
+                        }
+                        : new FileAttribute<?>[0];
+        try {
+            return FileChannel.open(file, Set.of(CREATE_NEW, WRITE), ownerOnly);
+        } catch (FileAlreadyExistsException e) {
+            throw new WrongFileException(file + " exists, and a key is never written over a file: name a new one", e);
+        } catch (NoSuchFileException e) {
+            throw new WrongFileException("cannot write " + file + ": its folder does not exist", e);
+        } catch (AccessDeniedException e) {
+            throw new WrongFileException("cannot write " + file + ": permission denied", e);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+package dev.flowgate.gateway.cli;
+
+/** A command was given a file that it cannot use. The message is all that a user needs to see. */
+final class WrongFileException extends Exception {
+    private static final long serialVersionUID = 1;
+
+    WrongFileException(String message, Throwable cause) {
+        super(message, cause);
+    }
+}

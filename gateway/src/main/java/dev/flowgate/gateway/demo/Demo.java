@@ -1,0 +1,104 @@
+package dev.flowgate.gateway.demo;
+
+import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.gateway.runtime.StartException;
+import dev.flowgate.gateway.web.Application;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.AllowList;
+import dev.flowgate.mappings.Configuration;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.PeerEntry;
+import dev.flowgate.mappings.Settings;
+import dev.flowgate.transport.peer.PrivateKey;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.BindException;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.SpringApplication;
+
+/** Joins two gateways in this process, with keys that exist only in its memory. */
+public final class Demo {
+    private static final String HOST = "127.0.0.1";
+    private static final String SERVICE = "web";
+    private static final int FIRST_PORT = 7400;
+    private static final int LAST_PORT = 7499;
+
+    private static final String GUIDE = """
+
+            Two gateways and a web service are running on this machine:
+
+              curl --TCP--> edge ==encrypted UDP==> core --TCP--> web service
+                            %1$-24s%2$s
+
+            Try, in another terminal:
+
+              curl http://%1$s/
+              curl -d hello http://%1$s/echo
+              curl -o /dev/null http://%1$s/1GiB
+              curl http://%3$s/actuator/flowgate
+
+            Ctrl-C ends the demo.
+            """;
+
+    private Demo() {}
+
+    /** Prints what to try, and blocks until the process is told to stop. */
+    public static void run(PrintWriter out) throws StartException, IOException, InterruptedException {
+        Address link = freeFrom(FIRST_PORT);
+        Address http = freeFrom(link.port() + 1);
+        Address entry = freeFrom(http.port() + 1);
+        PrivateKey edgeKey = PrivateKey.generate();
+        PrivateKey coreKey = PrivateKey.generate();
+
+        Mapping use = new Mapping.TcpToFlow(SERVICE, entry, null, null, null);
+        Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
+        Application edge = new Application(gateway("edge", null, peer("core", coreKey, link), use, spring), edgeKey);
+        edge.start(); // First, because it sets up the log.
+
+        Address web = new Address(HOST, SampleService.start(HOST).port());
+        Mapping offer = new Mapping.FlowToTcp(SERVICE, List.of(web), AllowList.of("edge"), null, null);
+        Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
+        SpringApplication.getShutdownHandlers().add(core::close);
+
+        out.append(GUIDE.formatted(entry, link, http)).flush();
+        edge.awaitStop();
+    }
+
+    private static Configuration gateway(
+            String name, @Nullable Address listen, PeerEntry peer, Mapping mapping, Map<String, Object> spring) {
+        Path noFile = Path.of("demo");
+        return new Configuration(
+                noFile, name, noFile, listen, List.of(peer), List.of(mapping), Settings.DEFAULT, spring, List.of());
+    }
+
+    private static PeerEntry peer(String name, PrivateKey key, Address... addresses) {
+        return new PeerEntry(
+                name,
+                List.of(key.publicKey().toString()),
+                List.of(addresses),
+                PeerEntry.DEFAULT_CONGESTION,
+                0,
+                PeerEntry.PathChoice.AUTO);
+    }
+
+    /** The first port from this one on that is free for both TCP and UDP, so that the demo runs beside a gateway. */
+    private static Address freeFrom(int firstPort) throws IOException {
+        InetAddress host = NetUtil.LOCALHOST4;
+        for (int port = firstPort; port <= LAST_PORT; port++) {
+            try (ServerSocket tcp = new ServerSocket(port, 1, host);
+                    DatagramSocket udp = new DatagramSocket(tcp.getLocalSocketAddress())) {
+                return new Address(HOST, udp.getLocalPort());
+            } catch (BindException taken) {
+                // Try the next.
+            }
+        }
+        throw new BindException("the demo needs three free ports from " + FIRST_PORT + " to " + LAST_PORT);
+    }
+}

@@ -1,0 +1,87 @@
+package dev.flowgate.gateway.runtime;
+
+import dev.flowgate.gateway.proxy.FlowSource;
+import dev.flowgate.gateway.proxy.FlowToTcp;
+import dev.flowgate.gateway.tcp.Loops;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Configuration;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.PeerEntry;
+import dev.flowgate.mappings.Settings;
+import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.PublicKey;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Says a configuration in the transport's terms. */
+final class Endpoints {
+    private Endpoints() {}
+
+    static Endpoint start(Configuration configuration, PrivateKey key, List<FlowToTcp> services, Loops loops)
+            throws StartException {
+        Settings settings = configuration.settings();
+        var builder = Endpoint.builder(key)
+                .loops(loops.group())
+                .memoryBudget(settings.memoryBudgetBytes())
+                .maxPendingOpens(settings.maxPendingOpens())
+                .maxFlows(settings.maxFlows())
+                .maxFlowsPerLink(settings.maxFlowsPerLink())
+                .resumeTimeout(settings.resumeTimeout())
+                .gso(settings.gso());
+        for (PeerEntry entry : configuration.peers()) {
+            builder = builder.peer(peer(entry));
+        }
+        for (FlowToTcp service : services) {
+            builder = builder.service(
+                    service.mapping().service(), service.mapping().allow()::allows, service::serve);
+        }
+        Address listen = configuration.listen();
+        try {
+            if (listen != null) {
+                builder = builder.listen(new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port()));
+            }
+            return builder.start();
+        } catch (IOException e) {
+            throw listen == null
+                    ? new StartException("cannot open a socket for links: " + e.getMessage(), e)
+                    : StartException.cannotListen("flowgate.listen", listen, e);
+        }
+    }
+
+    static FlowSource flowsFor(Mapping.TcpToFlow mapping, Endpoint endpoint, Duration openTimeout) {
+        return new FlowSource() {
+            @Override
+            public EventLoop nextLoop() {
+                return endpoint.loopFor(mapping.service(), mapping.peer());
+            }
+
+            @Override
+            public CompletableFuture<Flow> open() {
+                return endpoint.open(mapping.service(), mapping.peer(), openTimeout);
+            }
+        };
+    }
+
+    private static Peer peer(PeerEntry entry) {
+        return new Peer(
+                entry.name(),
+                entry.publicKeys().stream().map(PublicKey::parse).toList(),
+                entry.addresses().stream().map(Address::unresolved).toList(),
+                new CongestionControl(entry.congestion(), entry.bitsPerSecond()),
+                switch (entry.path()) {
+                    case AUTO -> PathChoice.AUTO;
+                    case UDP -> PathChoice.UDP;
+                    case TCP -> PathChoice.TCP;
+                });
+    }
+}

@@ -1,0 +1,91 @@
+package dev.flowgate.gateway.web;
+
+import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.gateway.runtime.StartException;
+import dev.flowgate.mappings.Configuration;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.ApplicationContextInitializer;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.core.env.Environment;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.StandardEnvironment;
+
+/** A gateway inside Spring Boot, which gives it logging and HTTP, and closes it when the process is told to stop. */
+public final class Application {
+    private static final Logger log = LoggerFactory.getLogger(Application.class);
+
+    /** What no file or variable changes: HTTP is read-only, and a stray {@code application.yaml} is not read. */
+    private static final Map<String, Object> FIXED = Map.of(
+            "management.endpoints.access.max-permitted", "read-only",
+            "spring.config.location", "classpath:/flowgate.properties");
+
+    private final Configuration configuration;
+    private final PrivateKey key;
+    private final CountDownLatch stopped = new CountDownLatch(1);
+    private @Nullable Gateway gateway;
+
+    @EnableAutoConfiguration
+    @Import(GatewayEndpoint.class)
+    static final class Beans {}
+
+    public Application(Configuration configuration, PrivateKey key) {
+        this.configuration = configuration;
+        this.key = key;
+    }
+
+    /** Blocks until the gateway and its HTTP server are ready. */
+    public void start() throws StartException {
+        Map<String, Object> properties = new LinkedHashMap<>(configuration.springProperties());
+        properties.putAll(FIXED);
+        StandardEnvironment environment = new StandardEnvironment();
+        environment.getPropertySources().addFirst(new MapPropertySource("the gateway's file", properties));
+
+        SpringApplication spring = new SpringApplication(Beans.class);
+        spring.setEnvironment(environment);
+        spring.addInitializers((ApplicationContextInitializer<GenericApplicationContext>) this::startGateway);
+        try {
+            logReady(spring.run().getEnvironment());
+        } catch (RuntimeException e) {
+            if (gateway != null) {
+                gateway.close();
+            }
+            throw SpringFailures.explain(e, environment);
+        }
+    }
+
+    /** Blocks until the process is told to stop and the gateway has closed. */
+    public void awaitStop() throws InterruptedException {
+        stopped.await();
+    }
+
+    /** Runs once logging is set up and before any bean is made, so that links do not wait for the web stack. */
+    private void startGateway(GenericApplicationContext context) {
+        configuration.warnings().forEach(warning -> log.warn("{}", warning));
+        Gateway started;
+        try {
+            started = Gateway.start(configuration, key);
+        } catch (StartException e) {
+            throw new IllegalStateException(e);
+        }
+        gateway = started;
+        context.registerBean(Gateway.class, () -> started); // Spring closes what is AutoCloseable.
+        SpringApplication.getShutdownHandlers().add(stopped::countDown);
+    }
+
+    private void logReady(Environment environment) {
+        String port = environment.getProperty("local.server.port", "-1");
+        log.info(
+                "gateway {} is ready, {}",
+                configuration.name(),
+                port.equals("-1") ? "without HTTP" : "with HTTP on port " + port);
+    }
+}
