@@ -28,6 +28,7 @@
     <module>transport</module>
     <module>mappings</module>
     <module>gateway</module>
+    <module>src-test</module>
   </modules>
 
   <properties>

@@ -1,0 +1,87 @@
+package dev.flowgate.e2e;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import org.junit.jupiter.api.Test;
+
+/** The arrows between modules and packages. */
+class ArchitectureTest {
+    private static final String TRANSPORT = "dev.flowgate.transport..";
+    private static final String MAPPINGS = "dev.flowgate.mappings..";
+    private static final String GATEWAY = "dev.flowgate.gateway..";
+
+    private static final JavaClasses PRODUCT = new ClassFileImporter()
+            .withImportOption(location -> !location.contains("/test-classes/") && !location.contains("/testing/"))
+            .importPackages("dev.flowgate");
+
+    @Test
+    void theTransportStandsAlone() {
+        forbid(TRANSPORT, MAPPINGS, GATEWAY, "org.springframework..", "reactor..");
+    }
+
+    @Test
+    void mappingsKnowNeitherTheOtherModulesNorSockets() {
+        forbid(MAPPINGS, TRANSPORT, GATEWAY, "io.netty.channel..", "reactor..");
+        noClasses()
+                .that()
+                .resideInAPackage(MAPPINGS)
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("java\\..*Socket(Channel)?")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void theTransportsInternalsAreItsOwn() {
+        forbid(GATEWAY, "dev.flowgate.transport.internal..");
+    }
+
+    @Test
+    void aPipeKnowsNoSockets() {
+        forbid("dev.flowgate.gateway.pipe", "dev.flowgate.gateway.tcp", "io.netty.channel.socket..", "reactor..");
+    }
+
+    @Test
+    void onlyTheWebLayerAndTheDemoUseSpring() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("dev.flowgate.gateway.web", "dev.flowgate.gateway.demo", MAPPINGS)
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.springframework..")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void packagesHaveNoCycles() {
+        slices().assignedFrom(new EachPackage()).should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    private static void forbid(String from, String... to) {
+        noClasses()
+                .that()
+                .resideInAPackage(from)
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(to)
+                .check(PRODUCT);
+    }
+
+    private static final class EachPackage implements SliceAssignment {
+        @Override
+        public SliceIdentifier getIdentifierOf(JavaClass type) {
+            return SliceIdentifier.of(type.getPackageName());
+        }
+
+        @Override
+        public String getDescription() {
+            return "packages";
+        }
+    }
+}

@@ -1,0 +1,130 @@
+package dev.flowgate.e2e;
+
+import static dev.flowgate.e2e.Run.await;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** One gateway: its files, and its process once it is started. Closing it kills the process. */
+final class Site implements AutoCloseable {
+    final Address http = Sockets.freeAddress();
+
+    private final Path folder;
+    private final String name;
+    private final PrivateKey key = PrivateKey.generate();
+    private final Map<String, Object> settings = new LinkedHashMap<>();
+    private final List<Map<String, Object>> peers = new ArrayList<>();
+    private final List<Map<String, Object>> mappings = new ArrayList<>();
+    private @Nullable Run run;
+
+    Site(Path folder, String name) {
+        this.folder = folder;
+        this.name = name;
+    }
+
+    Site set(String key, Object value) {
+        settings.put(key, value);
+        return this;
+    }
+
+    /** Makes the two sites peers, with the other one listening on the address. */
+    void dial(Site other, Address address) {
+        other.set("listen", address.toString());
+        other.peers.add(Map.of("name", name, "public-key", key.publicKey().toString()));
+        peers.add(Map.of(
+                "name", other.name, "public-key", other.key.publicKey().toString(), "address", address.toString()));
+    }
+
+    void use(String service, Address listen) {
+        mappings.add(Map.of("type", "tcp-to-flow", "service", service, "listen", listen.toString()));
+    }
+
+    void offer(String service, String allow, Address... targets) {
+        List<String> written = Arrays.stream(targets).map(Address::toString).toList();
+        mappings.add(Map.of("type", "flow-to-tcp", "service", service, "target", written, "allow", List.of(allow)));
+    }
+
+    /** Writes the key and the configuration, and returns the latter's name. */
+    String write() throws IOException {
+        Files.writeString(folder.resolve(name + ".key"), key.toBase64());
+        Map<String, Object> flowgate = new LinkedHashMap<>(settings);
+        flowgate.putAll(Map.of("name", name, "key-file", name + ".key", "peers", peers, "mappings", mappings));
+        Map<String, Object> file = Map.of("flowgate", flowgate, "server", Map.of("port", http.port()));
+        Files.writeString(folder.resolve(name + ".yaml"), JsonMapper.shared().writeValueAsString(file));
+        return name + ".yaml";
+    }
+
+    /** Starts the gateway, behind a wrapper command if one is given, and does not wait for it. */
+    Site start(String... wrapper) throws IOException {
+        List<String> command = new ArrayList<>(List.of(wrapper));
+        command.addAll(Run.command("run", write()));
+        run = new Run(folder, new ProcessBuilder(command));
+        return this;
+    }
+
+    Run run() {
+        return Objects.requireNonNull(run, "not started");
+    }
+
+    void awaitReady() {
+        run().awaitOutput("is ready");
+    }
+
+    void awaitPeerUp() {
+        awaitReady();
+        await().untilAsserted(() -> assertThat(status().at("/peers/0/state").asString())
+                .as(run()::toString)
+                .isEqualTo("up"));
+    }
+
+    /** Waits until neither a mapping nor a link holds anything for a connection. */
+    void awaitIdle() {
+        await().untilAsserted(() -> {
+            JsonNode status = status();
+            assertThat(status.findValues("connections")).as(status::toString).allMatch(count -> count.asInt() == 0);
+            assertThat(status.findValues("flows")).as(status::toString).allMatch(count -> count.asInt() == 0);
+        });
+    }
+
+    String url(String path) {
+        return "http://" + http + path;
+    }
+
+    JsonNode status() throws IOException, InterruptedException {
+        return JsonMapper.shared().readTree(Http.get(url("/actuator/flowgate")).body());
+    }
+
+    /** Stops the gateway as an operator would, and fails if it has leaked a buffer or logged an error. */
+    void stopAndVerify() throws IOException, InterruptedException {
+        // Netty reports a leak at the first allocation after the buffer was collected.
+        String jcmd = Run.JAVA_HOME.resolve("bin/jcmd").toString();
+        try (Run collection = new Run(folder, new ProcessBuilder(jcmd, String.valueOf(run().pid()), "GC.run"))) {
+            assertThat(collection.exitCode()).as(collection::toString).isZero();
+        }
+        assertThat(status().get("name").asString()).isEqualTo(name);
+
+        assertThat(run().terminate()).isEqualTo(143);
+        assertThat(run().toString()).doesNotContain("LEAK", "ERROR", "Exception", key.toBase64());
+    }
+
+    @Override
+    public void close() {
+        if (run != null) {
+            run.close();
+        }
+    }
+}
