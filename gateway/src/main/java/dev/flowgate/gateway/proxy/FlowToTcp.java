@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.proxy;
 
 import dev.flowgate.gateway.pipe.FlowEnd;
-import dev.flowgate.gateway.target.TargetStatus;
-import dev.flowgate.gateway.target.Targets;
+import dev.flowgate.gateway.targets.TargetStatus;
+import dev.flowgate.gateway.targets.Targets;
 import dev.flowgate.gateway.tcp.Loops;
 import dev.flowgate.gateway.tcp.SocketErrors;
 import dev.flowgate.gateway.tcp.TcpEnd;

@@ -5,7 +5,7 @@ import dev.flowgate.gateway.proxy.FlowToTcp;
 import dev.flowgate.gateway.proxy.Proxy;
 import dev.flowgate.gateway.proxy.TcpToFlow;
 import dev.flowgate.gateway.runtime.Gateway;
-import dev.flowgate.gateway.target.TargetStatus;
+import dev.flowgate.gateway.targets.TargetStatus;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.PeerStatus;
 import io.netty.util.NetUtil;

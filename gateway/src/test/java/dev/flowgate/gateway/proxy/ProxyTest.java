@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flowgate.gateway.target.TargetStatus;
+import dev.flowgate.gateway.targets.TargetStatus;
 import dev.flowgate.gateway.tcp.Loops;
 import dev.flowgate.gateway.testing.MemoryFlow;
 import dev.flowgate.gateway.testing.Sockets;

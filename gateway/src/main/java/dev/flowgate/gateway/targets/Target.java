@@ -1,0 +1,118 @@
+package dev.flowgate.gateway.targets;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.gateway.tcp.Loops;
+import dev.flowgate.gateway.tcp.SocketErrors;
+import dev.flowgate.gateway.tcp.TcpDialer;
+import dev.flowgate.gateway.tcp.TcpEnd;
+import dev.flowgate.mappings.Address;
+import io.github.resilience4j.circuitbreaker.CircuitBreaker;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
+import io.netty.channel.EventLoop;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Mono;
+
+/**
+ * One server behind a service, with its circuit breaker. Safe on any loop.
+ *
+ * <p>The breaker opens after a few failures in a row. It is never half open: a probe of our own finds out when the
+ * server is back, so that no client pays for the trial.
+ */
+final class Target {
+    static final int FAILURES_TO_OPEN = 3;
+
+    private static final Logger log = LoggerFactory.getLogger(Target.class);
+
+    private static final long FIRST_PROBE_MS = 100;
+    private static final long MAX_PROBE_PAUSE_MS = 1000;
+
+    private static final CircuitBreakerConfig BREAKER = CircuitBreakerConfig.custom()
+            .slidingWindow(FAILURES_TO_OPEN, FAILURES_TO_OPEN, CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
+            .failureRateThreshold(100)
+            .ignoreException(SocketErrors::isLocal)
+            .build();
+
+    private final Address address;
+    private final TcpDialer dialer;
+    private final EventLoop probeLoop;
+    private final CircuitBreaker breaker;
+    private final AtomicInteger load = new AtomicInteger();
+    private volatile String lastError = "";
+    private volatile boolean closed;
+
+    /** Calls {@code onChange}, on some loop, whenever {@link #isUp} has changed. */
+    Target(String service, Address address, Duration connectTimeout, Loops loops, Runnable onChange) {
+        this.address = address;
+        this.dialer = new TcpDialer(address.host(), address.port(), connectTimeout, loops);
+        this.probeLoop = loops.group().next();
+        this.breaker = CircuitBreaker.of(service + " " + address, BREAKER);
+        breaker.getEventPublisher().onStateTransition(event -> {
+            if (event.getStateTransition().getToState() == CircuitBreaker.State.OPEN) {
+                log.warn("service {}: target {} is down: {}", service, address, lastError);
+                probeAfter(FIRST_PROBE_MS);
+            } else {
+                log.info("service {}: target {} is up again", service, address);
+            }
+            onChange.run();
+        });
+    }
+
+    Address address() {
+        return address;
+    }
+
+    boolean isUp() {
+        return breaker.getState() == CircuitBreaker.State.CLOSED;
+    }
+
+    /** Connections that are open or on their way, so that a server that does not answer attracts no more. */
+    int load() {
+        return load.get();
+    }
+
+    /** Dials when subscribed to, which must happen on the loop. */
+    Mono<TcpEnd> connect(EventLoop loop) {
+        return Mono.defer(() -> {
+            long startNs = System.nanoTime();
+            load.incrementAndGet();
+            return dialer.dial(loop)
+                    .doOnNext(end -> {
+                        end.whenClosed(load::decrementAndGet);
+                        breaker.onSuccess(System.nanoTime() - startNs, NANOSECONDS);
+                    })
+                    .doOnError(error -> {
+                        load.decrementAndGet();
+                        lastError = SocketErrors.describe(error);
+                        breaker.onError(System.nanoTime() - startNs, NANOSECONDS, error);
+                    });
+        });
+    }
+
+    void close() {
+        closed = true;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // A probe reports through its subscriber.
+    private void probeAfter(long pauseMs) {
+        if (!closed) {
+            probeLoop.schedule(() -> probe(pauseMs), pauseMs, MILLISECONDS);
+        }
+    }
+
+    private void probe(long pauseMs) {
+        dialer.dial(probeLoop)
+                .subscribe(this::onProbeAnswered, error -> probeAfter(Math.min(2 * pauseMs, MAX_PROBE_PAUSE_MS)));
+    }
+
+    private void onProbeAnswered(TcpEnd probe) {
+        probe.hangUp();
+        if (!closed) {
+            breaker.transitionToClosedState();
+        }
+    }
+}
