@@ -4,14 +4,20 @@ import static io.netty.channel.epoll.EpollIoOps.EPOLLET;
 import static io.netty.channel.epoll.EpollIoOps.EPOLLIN;
 import static io.netty.channel.epoll.EpollIoOps.EPOLLRDHUP;
 
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
 import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.IoOps;
 import io.netty.channel.IoRegistration;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadFactory;
 
 /**
  * Netty's epoll handler, made safe for half-closed TCP sockets by changing what they ask epoll for.
@@ -34,9 +40,20 @@ final class HalfCloseEpoll implements IoHandler {
         this.epoll = epoll;
     }
 
-    static IoHandlerFactory newFactory() {
+    /** Loops that run this handler, and still tell whoever picks a channel class for them that they are epoll. */
+    static EventLoopGroup newGroup(int count, ThreadFactory threads) {
         IoHandlerFactory netty = EpollIoHandler.newFactory();
-        return executor -> new HalfCloseEpoll(netty.newHandler(executor));
+        return new MultiThreadIoEventLoopGroup(count, threads, loop -> new HalfCloseEpoll(netty.newHandler(loop))) {
+            @Override
+            protected IoEventLoop newChild(Executor executor, IoHandlerFactory handlers, Object... arguments) {
+                return new SingleThreadIoEventLoop(this, executor, handlers) {
+                    @Override
+                    public boolean isIoType(Class<? extends IoHandler> type) {
+                        return type == EpollIoHandler.class;
+                    }
+                };
+            }
+        };
     }
 
     @Override

@@ -7,6 +7,7 @@ import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.concurrent.ThreadFactory;
 
 /** The event loops that a gateway's links and TCP ends share. */
 public final class Loops implements AutoCloseable {
@@ -21,10 +22,10 @@ public final class Loops implements AutoCloseable {
     /** Runs on epoll if that is wanted and this system has it, and on NIO otherwise. */
     public Loops(int count, boolean wantEpoll) {
         this.epoll = wantEpoll && Epoll.isAvailable();
-        this.group = new MultiThreadIoEventLoopGroup(
-                count,
-                new DefaultThreadFactory("flowgate"),
-                epoll ? HalfCloseEpoll.newFactory() : NioIoHandler.newFactory());
+        ThreadFactory threads = new DefaultThreadFactory("flowgate");
+        this.group = epoll
+                ? HalfCloseEpoll.newGroup(count, threads)
+                : new MultiThreadIoEventLoopGroup(count, threads, NioIoHandler.newFactory());
     }
 
     public EventLoopGroup group() {

@@ -43,6 +43,8 @@ record GatewayView(
 
     record LinkView(
             String address,
+            String path,
+            boolean suspended,
             List<String> services,
             int flows,
             double rttMs,
@@ -54,6 +56,8 @@ record GatewayView(
         static LinkView of(LinkStatus link) {
             return new LinkView(
                     NetUtil.toSocketAddressString(link.address()),
+                    link.overTcp() ? "tcp" : "udp",
+                    link.suspended(),
                     link.services().stream().sorted().toList(),
                     link.flows(),
                     link.rtt().toNanos() / 1e6,
