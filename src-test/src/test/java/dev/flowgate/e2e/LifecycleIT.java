@@ -82,8 +82,8 @@ class LifecycleIT {
 
         core.run().close();
         assertThat(receive(old.server()).clean()).isFalse();
-        core.start().awaitReady();
         old.client().getOutputStream().write(1);
+        core.start().awaitReady();
         assertThat(receive(old.client()).clean()).isFalse();
         Connection fresh = connect();
 
