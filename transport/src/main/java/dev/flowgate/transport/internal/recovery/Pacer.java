@@ -14,6 +14,10 @@ final class Pacer {
     /** How much unused time is saved up, which makes good a late timer. */
     private static final long SAVINGS_NS = 3 * MILLISECOND;
 
+    /** Together these fit in the smallest socket buffer that is common. */
+    private static final int MAX_BURST_BYTES = 64 * 1024;
+
+    private static final int MAX_SAVINGS_BYTES = 256 * 1024;
     private static final int MIN_SAVINGS_DATAGRAMS = 2;
 
     private double balanceBytes;
@@ -22,11 +26,11 @@ final class Pacer {
     /** How many bytes may leave now. The last datagram may pass this. */
     long allowanceBytes(long nowNs, long bytesPerSecond, int datagramBytes) {
         long maxBytes =
-                Math.max(Time.bytesIn(SAVINGS_NS, bytesPerSecond), MIN_SAVINGS_DATAGRAMS * (long) datagramBytes);
+                Math.max(Math.min(MAX_SAVINGS_BYTES, Time.bytesIn(SAVINGS_NS, bytesPerSecond)), MIN_SAVINGS_DATAGRAMS * (long) datagramBytes);
         double earnedBytes = (double) (nowNs - updatedNs) * (double) bytesPerSecond / Time.SECOND;
         balanceBytes = Math.min((double) maxBytes, balanceBytes + earnedBytes);
         updatedNs = nowNs;
-        return balanceBytes < 0 ? 0 : (long) balanceBytes + Time.bytesIn(BURST_NS, bytesPerSecond) + 1;
+        return balanceBytes < 0 ? 0 : (long) balanceBytes + Math.min(MAX_BURST_BYTES, Time.bytesIn(BURST_NS, bytesPerSecond)) + 1;
     }
 
     void onSent(int bytes) {

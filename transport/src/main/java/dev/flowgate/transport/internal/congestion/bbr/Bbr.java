@@ -54,6 +54,9 @@ public final class Bbr implements CongestionController {
     /** The round before, until all of it is settled. */
     private @Nullable Round settling;
 
+    private @Nullable Round settled;
+    private double settledBytesPerSecond;
+    private double fullBytesPerSecond;
     private long settledLastAckNs;
     private boolean sendingIsAcked;
     private boolean appLimited = true;
@@ -83,13 +86,12 @@ public final class Bbr implements CongestionController {
         }
         double gain = Math.max(1, sending.gain);
         double modelBytes = (1 + gain) * bdpBytes() + Time.bytesIn(HOST_DELAY_NS, bytesPerSecond);
-        double floorBytes = 1.125 * gain * bdpBytes();
-        return (long) Math.min(modelBytes, Math.max(floorBytes, ceilingBytes)) + datagrams(MIN_DATAGRAMS);
+        return (long) Math.min(modelBytes, ceilingBytes) + datagrams(MIN_DATAGRAMS);
     }
 
     @Override
     public long pacingBytesPerSecond() {
-        if (sending.phase == Phase.STARTUP) {
+        if (isGrowing()) {
             long rttNs = minRtt.isKnown() ? minRtt.valueNs() : path.smoothedRttNs();
             return (long)
                     ((appLimited ? BURST_GAIN : STARTUP_GAIN) * (double) startupWindowBytes * SECOND / (double) rttNs);
@@ -104,7 +106,7 @@ public final class Bbr implements CongestionController {
         roundOf(packet).onAcked(nowNs, packet, path.latestRttNs());
         sendingIsAcked |= packet.sentNs() >= sending.startNs;
         appLimited = packet.isAppLimited();
-        if (sending.phase == Phase.STARTUP && (!appLimited || 2 * packet.inFlightBytes() > startupWindowBytes)) {
+        if (isGrowing() && (!appLimited || 2 * packet.inFlightBytes() > startupWindowBytes)) {
             long maxBytes = Time.bytesIn(4 * (path.latestRttNs() + HOST_DELAY_NS), bytesPerSecond);
             if (startupWindowBytes < Math.max(maxBytes, 4 * datagrams(INITIAL_DATAGRAMS))) {
                 startupWindowBytes += packet.bytes();
@@ -152,6 +154,10 @@ public final class Bbr implements CongestionController {
         sending = new Round(Phase.STARTUP, 1, nowNs);
     }
 
+    private boolean isGrowing() {
+        return sending.phase == Phase.STARTUP && !pathIsFull;
+    }
+
     private Round roundOf(PacketView packet) {
         return settling != null && packet.sentNs() < sending.startNs ? settling : sending;
     }
@@ -171,9 +177,7 @@ public final class Bbr implements CongestionController {
         settledLastAckNs = round.lastAckNs;
         double excessLoss = randomLoss.excess(round);
         boolean queued = round.maxRttNs > minRtt.valueNs() + queueNs(8);
-        if (isCalm(round)) {
-            randomLoss.learn(round);
-        }
+        learnLoss(round, delivered);
         double before = bandwidth.bytesPerSecond(randomLoss.share());
         double sample = Bandwidth.of(delivered, round.lossShare(), randomLoss.share());
         if (!round.appLimited || sample > before) {
@@ -186,12 +190,29 @@ public final class Bbr implements CongestionController {
             judge(nowNs, round, sample / before, excessLoss, queued);
         }
         bytesPerSecond = Math.max(bandwidth.bytesPerSecond(randomLoss.share()), path.datagramBytes());
-        ceilingBytes = ceiling.bytes(nowNs, path.datagramBytes());
     }
 
-    private boolean isCalm(Round round) {
-        boolean gentle = round.gain < 1 || round.appLimited || round.phase == Phase.STARTUP;
-        return gentle && round.phase != Phase.DRAIN && round.minRttNs <= minRtt.valueNs() + queueNs(16);
+    /** Sets a round against the one before. If one was slower and delivered less, the path was not full then. */
+    private void learnLoss(Round round, double delivered) {
+        Round before = settled;
+        if (before != null && before.phase == Phase.STARTUP && round.phase == Phase.STARTUP) {
+            if (delivered > UP_GAIN * settledBytesPerSecond && !hasStandingQueue(before, 16)) {
+                randomLoss.learn(before);
+            }
+        } else if (round.gain < 1 && round.phase != Phase.DRAIN && !round.appLimited) {
+            if (delivered > 0.9 * fullBytesPerSecond) {
+                randomLoss.doubt();
+            } else if (!hasStandingQueue(round, 16)) {
+                randomLoss.learn(round);
+            }
+        }
+        settled = round;
+        settledBytesPerSecond = delivered;
+        fullBytesPerSecond = round.gain < 1 ? fullBytesPerSecond : delivered;
+    }
+
+    private boolean hasStandingQueue(Round round, int part) {
+        return round.minRttNs > minRtt.valueNs() + queueNs(part);
     }
 
     private void judgeStartup(Round round, double sample, double excessLoss) {
@@ -210,13 +231,16 @@ public final class Bbr implements CongestionController {
     private void watchStartupQueue() {
         long thresholdNs = minRtt.valueNs() + queueNs(appLimited ? 1 : 4) + HOST_DELAY_NS;
         queuedAcks = path.latestRttNs() > thresholdNs ? queuedAcks + 1 : 0;
-        pathIsFull |= queuedAcks >= QUEUED_ACKS_TO_END_STARTUP && bytesPerSecond > 0;
+        boolean flooding = sending.lost >= INITIAL_DATAGRAMS && sending.lossShare() > 0.5;
+        pathIsFull |= (queuedAcks >= QUEUED_ACKS_TO_END_STARTUP || flooding) && bytesPerSecond > 0;
     }
 
     /** @param yield the round's rate as a share of the estimate before it */
     private void judge(long nowNs, Round round, double yield, double excessLoss, boolean queued) {
-        if (excessLoss > 0 && queued) {
-            ceiling.onOverflow(nowNs, round);
+        if (excessLoss > (queued ? 0 : TOLERATED_EXCESS_LOSS)) {
+            // Where chance loses a packet in a hundred, no loss-based sender can have filled the queue.
+            boolean byAnother = hasStandingQueue(round, 8) && randomLoss.share() < 0.01 && yield > 0.5;
+            ceiling.onOverflow(nowNs, round, byAnother);
         }
         if (round.phase == Phase.UP && yield > 1 + (round.gain - 1) / 2 && excessLoss <= TOLERATED_EXCESS_LOSS) {
             nextUpGain = Math.min(MAX_UP_GAIN, 2 * round.gain - 1);
@@ -249,6 +273,7 @@ public final class Bbr implements CongestionController {
         sending.endNs = nowNs;
         settling = sending;
         sending = new Round(next, gain, nowNs);
+        ceilingBytes = ceiling.bytes(nowNs, path.datagramBytes(), bdpBytes(), gain);
         sendingIsAcked = false;
     }
 

@@ -1,25 +1,37 @@
 package dev.flowgate.transport.internal.congestion.bbr;
 
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
 import dev.flowgate.transport.internal.base.Time;
 
 /**
  * A bound on the window after a queue has overflowed. It falls and recovers as CUBIC's window does (RFC 9438 §4), which
- * is what lets a loss-based sender keep its share of a common queue.
+ * is what lets a loss-based sender keep its share of a common queue. If the overflow may have been this sender's doing
+ * alone, the bound stays above what fills the path.
  */
 final class Ceiling {
     private static final double BETA = 0.7;
     private static final double C = 0.4;
 
+    /** For this long after an overflow, going up stays under the ceiling too. */
+    private static final long RESTRAINT_NS = 5 * SECOND;
+
     private double peakBytes = Double.POSITIVE_INFINITY;
     private long cutNs = Time.LONG_AGO;
     private int roundsSinceCut;
+    private boolean shared;
 
-    /** One overflow cuts once, however many rounds show it. */
-    void onOverflow(long nowNs, Round round) {
+    /**
+     * One overflow cuts once, however many rounds show it.
+     *
+     * @param byAnother whether the queue was full without this sender pushing
+     */
+    void onOverflow(long nowNs, Round round, boolean byAnother) {
         if (round.startNs > cutNs) {
             peakBytes = (double) round.maxInFlightBytes;
             cutNs = nowNs;
             roundsSinceCut = 0;
+            shared = byAnother;
         }
     }
 
@@ -27,14 +39,17 @@ final class Ceiling {
         roundsSinceCut++;
     }
 
-    double bytes(long nowNs, int datagramBytes) {
+    /** The bound for a round at that gain, on a path that {@code bdpBytes} fill. */
+    double bytes(long nowNs, int datagramBytes, double bdpBytes, double gain) {
         if (Double.isInfinite(peakBytes)) {
             return peakBytes;
         }
         double secondsToPeak = Math.cbrt(peakBytes / datagramBytes * (1 - BETA) / C);
-        double secondsPastPeak = (double) (nowNs - cutNs) / Time.SECOND - secondsToPeak;
+        double secondsPastPeak = (double) (nowNs - cutNs) / SECOND - secondsToPeak;
         double cubic = peakBytes + C * Math.pow(secondsPastPeak, 3) * datagramBytes;
-        return Math.max(cubic, BETA * peakBytes + (double) roundsSinceCut * datagramBytes);
+        double reno = BETA * peakBytes + (double) roundsSinceCut * datagramBytes;
+        double floor = nowNs - cutNs > RESTRAINT_NS && !shared ? Math.max(1, gain) * bdpBytes : bdpBytes;
+        return Math.max(Math.max(cubic, reno), shared ? 0 : 1.03 * floor);
     }
 
     void lift() {

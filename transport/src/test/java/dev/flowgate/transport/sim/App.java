@@ -1,0 +1,172 @@
+package dev.flowgate.transport.sim;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+
+/** One end of a flow. It writes a known pattern under backpressure, and checks every byte and event that it gets. */
+public final class App implements FlowHandler {
+    /** A prime, so that no shift by pages or packets goes unnoticed. */
+    private static final int PERIOD = 1_000_003;
+
+    private static final int MAX_WRITE = 64 * 1024;
+    private static final byte[] PATTERN = pattern();
+
+    public final Flow flow;
+    public long written;
+    public long received;
+    public boolean accepted;
+    public boolean readFinished;
+    public boolean closed;
+    public Reason aborted;
+    public boolean readsWhole;
+    public boolean abortedHere;
+    public Runnable onRead = () -> {};
+
+    private final Simulator sim;
+    private long toWrite;
+    private boolean toFinish;
+    private boolean finished;
+    private boolean paused;
+
+    public App(Simulator sim, Flow flow) {
+        this.sim = sim;
+        this.flow = flow;
+        flow.handle(this);
+    }
+
+    public App send(long bytes) {
+        toWrite += bytes;
+        onWritable();
+        return this;
+    }
+
+    /** Writes at once, whatever the flow wants. */
+    public App force(int bytes) {
+        toWrite += bytes;
+        while (written < toWrite) {
+            write(MAX_WRITE);
+        }
+        return this;
+    }
+
+    /** Finishes after all that is to be sent. */
+    public App finish() {
+        toFinish = true;
+        onWritable();
+        return this;
+    }
+
+    public boolean hasFinished() {
+        return finished;
+    }
+
+    /** Sends as much as it receives, and finishes when the peer does. */
+    public App echo() {
+        onRead = () -> {
+            send(received - toWrite);
+            if (readFinished) {
+                finish();
+            }
+        };
+        return this;
+    }
+
+    public App pause() {
+        paused = true;
+        return this;
+    }
+
+    public void resume() {
+        paused = false;
+        read();
+    }
+
+    public void abort() {
+        abortedHere |= !isOver();
+        flow.abort(Reason.RESET);
+    }
+
+    public boolean isOver() {
+        return closed || aborted != null || abortedHere;
+    }
+
+    /** Sends that much to an echo, and returns how long the answer took. */
+    public long roundTrip(int bytes) {
+        send(bytes);
+        return sim.runUntil("the echo", Simulator.seconds(600), () -> received == toWrite);
+    }
+
+    @Override
+    public void onAccepted() {
+        require(!accepted && !isOver(), "accepted twice or late");
+        accepted = true;
+    }
+
+    @Override
+    public void onReadable() {
+        require(!isOver(), "an event came after the end");
+        read();
+    }
+
+    @Override
+    public void onWritable() {
+        while (written < toWrite && flow.writableBytes() > 0) {
+            write(Math.min(MAX_WRITE, flow.writableBytes()));
+        }
+        if (toFinish && written == toWrite && !finished && !isOver()) {
+            finished = true;
+            flow.finish();
+        }
+    }
+
+    @Override
+    public void onClosed() {
+        require(!isOver() && readFinished && finished, "closed before both directions ended");
+        closed = true;
+    }
+
+    @Override
+    public void onAborted(Reason reason, boolean whole) {
+        require(!isOver(), "aborted after the end");
+        aborted = reason;
+        readsWhole = whole;
+        read();
+    }
+
+    private void write(int maxBytes) {
+        int length = (int) Math.min(maxBytes, toWrite - written);
+        flow.write(Unpooled.wrappedBuffer(PATTERN, (int) (written % PERIOD), length));
+        written += length;
+    }
+
+    private void read() {
+        for (ByteBuf bytes = paused ? null : flow.read(); bytes != null; bytes = flow.read()) {
+            int from = bytes.arrayOffset() + bytes.readerIndex();
+            int length = bytes.readableBytes();
+            int at = (int) (received % PERIOD);
+            require(Arrays.equals(bytes.array(), from, from + length, PATTERN, at, at + length), "wrong bytes");
+            received += length;
+            bytes.release();
+        }
+        readFinished |= flow.isReadFinished();
+        onRead.run();
+    }
+
+    private void require(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new AssertionError(otherwise + " at offset " + received + ", seed " + sim.seed);
+        }
+    }
+
+    private static byte[] pattern() {
+        byte[] pattern = new byte[PERIOD + MAX_WRITE];
+        new SplittableRandom(1).nextBytes(pattern);
+        System.arraycopy(pattern, 0, pattern, PERIOD, MAX_WRITE);
+        return pattern;
+    }
+}

@@ -1,0 +1,119 @@
+package dev.flowgate.transport.sim;
+
+import static dev.flowgate.transport.sim.Simulator.seconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** An edge that dials a core. Unless a test changes it, the network has 100 Mbit/s and a round trip of 80 ms. */
+public final class Pair {
+    public final Simulator sim;
+    public final Wan wan;
+    public final Site edge;
+    public final Site core;
+    public CongestionControl congestion = CongestionControl.DEFAULT;
+    public PathChoice paths = PathChoice.AUTO;
+    /** The far ends of the flows opened to the service "app", in order of arrival. */
+    public final List<App> accepted = new ArrayList<>();
+    /** Sets up each of them. */
+    public Consumer<App> onAccept = app -> {};
+
+    public Pair(long seed) {
+        this(new Simulator(seed));
+    }
+
+    private Pair(Simulator sim) {
+        this(sim, new Wan(sim), 0);
+    }
+
+    private Pair(Simulator sim, Wan wan, int number) {
+        this.sim = sim;
+        this.wan = wan;
+        edge = new Site(sim, wan, "10.0." + number + ".1");
+        core = new Site(sim, wan, "10.0." + number + ".2");
+        for (Site site : List.of(edge, core)) {
+            site.serve("app", this::accept);
+            site.serve("echo", flow -> new App(sim, flow).echo());
+            site.serve("sink", flow -> accepted.add(new App(sim, flow)));
+        }
+    }
+
+    /** Another pair on the same network. */
+    public Pair neighbour() {
+        return new Pair(sim, wan, wan.listeners.size());
+    }
+
+    public Pair network(Consumer<Lane> both) {
+        wan.set(both);
+        return this;
+    }
+
+    /** Tells the sites of each other. */
+    public Pair introduce() {
+        edge.peers.add(new Peer("core", List.of(core.key.publicKey()), List.of(core.address), congestion, paths));
+        core.peers.add(new Peer("edge", List.of(edge.key.publicKey()), List.of(), congestion, paths));
+        return this;
+    }
+
+    /** Starts both sites and runs until they are linked. */
+    public Pair connect() {
+        if (edge.peers.isEmpty()) {
+            introduce();
+        }
+        core.start();
+        edge.start();
+        sim.runUntil("the link is up", seconds(120), () -> edge.isUp() && core.isUp());
+        return this;
+    }
+
+    public App open(String service) {
+        return open(edge, service);
+    }
+
+    public App open(Site from, String service) {
+        return new App(sim, from.link().open(service));
+    }
+
+    /** Waits for the far end of the n-th flow. */
+    public App far(int index) {
+        sim.runUntil("the flow arrives", seconds(60), () -> accepted.size() > index);
+        return accepted.get(index);
+    }
+
+    /** Starts an endless upload, and returns its far end. */
+    public App flood() {
+        int index = accepted.size();
+        open("sink").send(Long.MAX_VALUE);
+        return far(index);
+    }
+
+    /** What the app receives over that time, in Mbit/s. */
+    public double mbit(App receiver, long durationNs) {
+        long before = receiver.received;
+        sim.run(durationNs);
+        return (receiver.received - before) * 8000.0 / durationNs;
+    }
+
+    /** Checks that nothing is left of the flows, once the last acknowledgements have had their time. */
+    public void assertReleased() {
+        sim.runUntil("all flows are gone", seconds(120), () -> edge.budget().flows() + core.budget().flows() == 0);
+        for (Site site : List.of(edge, core)) {
+            sim.runUntil("the links have no flows", seconds(120), () -> site.node().links().stream()
+                    .allMatch(link -> link.flowCount() == 0));
+            assertThat(site.budget().usedBytes()).as("budget in use").isZero();
+            assertThat(site.host().buffers()).as("buffers held").isZero();
+        }
+    }
+
+    private void accept(Flow flow) {
+        App app = new App(sim, flow);
+        accepted.add(app);
+        onAccept.accept(app);
+    }
+}

@@ -1,0 +1,107 @@
+package dev.flowgate.transport.sim;
+
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.link.Host;
+import dev.flowgate.transport.internal.link.Machine;
+import dev.flowgate.transport.internal.link.Scratch;
+import io.netty.buffer.AbstractByteBufAllocator;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.UnpooledHeapByteBuf;
+import io.netty.channel.EventLoop;
+import io.netty.channel.embedded.EmbeddedChannel;
+import java.util.function.LongConsumer;
+import java.util.random.RandomGenerator;
+
+/** An event loop in virtual time. It counts the buffers that are not released. */
+public final class SimHost extends AbstractByteBufAllocator implements Host {
+    private static final EventLoop UNUSED_LOOP = new EmbeddedChannel().eventLoop();
+
+    private final Simulator sim;
+    private final Scratch scratch = new Scratch();
+    boolean dead;
+    private int buffers;
+
+    SimHost(Simulator sim) {
+        this.sim = sim;
+    }
+
+    public int buffers() {
+        return buffers;
+    }
+
+    @Override
+    public Runnable drive(Machine machine) {
+        return new Runnable() {
+            private long pollNs = Time.NEVER;
+
+            @Override
+            public void run() {
+                pollBy(sim.nowNs());
+            }
+
+            private void pollBy(long atNs) {
+                if (atNs < pollNs) {
+                    pollNs = atNs;
+                    sim.at(atNs, () -> {
+                        if (pollNs == atNs && !dead) {
+                            pollNs = Time.NEVER;
+                            pollBy(Math.max(machine.poll(sim.nowNs()), sim.nowNs()));
+                        }
+                    });
+                }
+            }
+        };
+    }
+
+    @Override
+    public void execute(LongConsumer task) {
+        sim.after(0, () -> {
+            if (!dead) {
+                task.accept(sim.nowNs());
+            }
+        });
+    }
+
+    @Override
+    public RandomGenerator random() {
+        return sim.random;
+    }
+
+    @Override
+    public ByteBufAllocator allocator() {
+        return this;
+    }
+
+    @Override
+    public EventLoop loop() {
+        return UNUSED_LOOP;
+    }
+
+    @Override
+    public Scratch scratch() {
+        return scratch;
+    }
+
+    @Override
+    public boolean isDirectBufferPooled() {
+        return false;
+    }
+
+    @Override
+    protected ByteBuf newDirectBuffer(int capacity, int maxCapacity) {
+        return newHeapBuffer(capacity, maxCapacity);
+    }
+
+    @Override
+    protected ByteBuf newHeapBuffer(int capacity, int maxCapacity) {
+        buffers++;
+        return new UnpooledHeapByteBuf(this, capacity, maxCapacity) {
+            @Override
+            protected void deallocate() {
+                buffers--;
+                super.deallocate();
+            }
+        };
+    }
+}

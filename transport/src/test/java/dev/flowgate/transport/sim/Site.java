@@ -1,0 +1,116 @@
+package dev.flowgate.transport.sim;
+
+import static dev.flowgate.transport.sim.Simulator.seconds;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.flows.Budget;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.internal.node.Dialler;
+import dev.flowgate.transport.internal.node.Instances;
+import dev.flowgate.transport.internal.node.Listener;
+import dev.flowgate.transport.internal.node.Node;
+import dev.flowgate.transport.internal.node.NodeSettings;
+import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PeerStatus;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** An endpoint in the simulator. Tests set its fields, then start it. It has two listeners, as if it had two loops. */
+public final class Site {
+    public final InetSocketAddress address;
+    public PrivateKey key;
+    public final List<Peer> peers = new ArrayList<>();
+    public final List<Service> services = new ArrayList<>();
+    public long budgetBytes = 256 << 20;
+    public int maxFlows = 32_768;
+    public int maxFlowsPerLink = 16_384;
+    public long resumeTimeoutNs = seconds(300);
+    public int epochBits = Session.EPOCH_BITS;
+
+    private final Simulator sim;
+    private final Wan wan;
+    private final List<Dialler> diallers = new ArrayList<>();
+    private SimHost host;
+    private Node node;
+    private Budget budget;
+    private List<Listener> listeners;
+
+    public Site(Simulator sim, Wan wan, String ip) {
+        this.sim = sim;
+        this.wan = wan;
+        address = new InetSocketAddress(ip, 7400);
+        byte[] secret = new byte[32];
+        sim.random.nextBytes(secret);
+        key = PrivateKey.parse(Base64.getEncoder().encodeToString(secret));
+    }
+
+    public void serve(String name, Consumer<Flow> acceptor) {
+        services.add(new Service(name, peer -> true, acceptor));
+    }
+
+    /** Starts a new instance. One that is running dies without a word. */
+    public void start() {
+        if (host != null) {
+            kill();
+        }
+        host = new SimHost(sim);
+        budget = new Budget(budgetBytes, maxFlows);
+        LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
+        node = new Node(new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits), () -> {});
+        listeners = List.of(new Listener(node, host), new Listener(node, host));
+        wan.listeners.put(address, this);
+        diallers.clear();
+        for (Peer peer : peers) {
+            Instances instances = new Instances();
+            peer.addresses().forEach(to -> diallers.add(new Dialler(node, host, wan.networkOf(this), peer, to, instances)));
+        }
+        diallers.forEach(dialler -> dialler.setWanted(true));
+    }
+
+    public void kill() {
+        host.dead = true;
+    }
+
+    /** Closes the links in good order. */
+    public void stop() {
+        diallers.forEach(Dialler::close);
+        listeners.forEach(listener -> listener.close(sim.nowNs()));
+    }
+
+    public SimHost host() {
+        return host;
+    }
+
+    public Node node() {
+        return node;
+    }
+
+    public Budget budget() {
+        return budget;
+    }
+
+    public Listener listener(InetSocketAddress sender) {
+        return listeners.get(sender.getPort() % 2);
+    }
+
+    public PeerStatus.State state() {
+        return node.peers().get(0).state();
+    }
+
+    public boolean isUp() {
+        return node.links().stream().anyMatch(link -> link.services() != null && link.health() == Health.WORKING);
+    }
+
+    /** The newest link. */
+    public Link link() {
+        return node.links().get(node.links().size() - 1);
+    }
+}
