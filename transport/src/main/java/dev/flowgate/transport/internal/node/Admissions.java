@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +35,13 @@ final class Admissions implements Machine {
     private static final int MAX_LINKS_PER_PEER = 256;
 
     private record Offer(
-            ByteBuffer hello, ByteBuffer welcome, Peer peer, Session session, Route route, long expiryNs) {}
+            ByteBuffer hello,
+            ByteBuffer welcome,
+            Peer peer,
+            Session session,
+            Route route,
+            AtomicBoolean sentElsewhere,
+            long expiryNs) {}
 
     private final Node node;
     private final Host host;
@@ -63,6 +70,9 @@ final class Admissions implements Machine {
         }
         Offer made = byHello.get(Doorman.identity(hello));
         if (made != null) {
+            if (!route.equals(made.route())) {
+                made.sentElsewhere().set(true);
+            }
             route.send(made.welcome().array());
             return null;
         }
@@ -87,7 +97,9 @@ final class Admissions implements Machine {
             return null;
         }
         forget(offer);
-        Paths paths = new Paths(route, route.equals(offer.route()), false, host.random());
+        // Having the keys proves an address only if the welcome went there and nowhere else.
+        boolean proven = route.equals(offer.route()) && !offer.sentElsewhere().get();
+        Paths paths = new Paths(route, proven, false, host.random());
         return node.link(nowNs, host, offer.peer(), offer.session(), paths);
     }
 
@@ -141,7 +153,8 @@ final class Admissions implements Machine {
             throw e;
         }
         Session session = welcome.session(id, node.epochBits());
-        Offer offer = new Offer(hello, ByteBuffer.wrap(answer), peer, session, route, nowNs + OFFER_LIFE_NS);
+        Offer offer = new Offer(
+                hello, ByteBuffer.wrap(answer), peer, session, route, new AtomicBoolean(), nowNs + OFFER_LIFE_NS);
         byLinkId.put(id, offer);
         byHello.put(hello, offer);
         route.send(answer);
