@@ -322,6 +322,10 @@ final class StreamFlow implements Flow {
         }
         flows.countFragments(in.fragments() - before);
         flows.checkFragments(in.fragments());
+        // A byte behind a gap can take a whole page, so this cannot wait for the end of the batch.
+        if (in.fragments() > 0 && !in.account() && state == State.OPEN) {
+            shed();
+        }
     }
 
     private void onAccepted() {
