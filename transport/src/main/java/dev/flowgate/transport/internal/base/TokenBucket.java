@@ -11,13 +11,20 @@ public final class TokenBucket {
         burstNs = intervalNs * burst;
     }
 
+    public boolean hasToken(long nowNs) {
+        return nextTokenNs(nowNs) <= nowNs;
+    }
+
     /** Takes a token if there is one. */
     public boolean tryTake(long nowNs) {
-        long untilNs = Math.max(spentUntilNs, nowNs - burstNs) + intervalNs;
-        if (untilNs > nowNs) {
+        if (!hasToken(nowNs)) {
             return false;
         }
-        spentUntilNs = untilNs;
+        spentUntilNs = nextTokenNs(nowNs);
         return true;
+    }
+
+    private long nextTokenNs(long nowNs) {
+        return Math.max(spentUntilNs, nowNs - burstNs) + intervalNs;
     }
 }

@@ -9,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
@@ -65,10 +66,14 @@ public final class Doorman {
         if (!MessageDigest.isEqual(shown, cookie(nowNs, from))) {
             return unproven.tryTake(nowNs) ? Verdict.ADMIT : Verdict.ASK_FOR_COOKIE;
         }
-        boolean admitted = bucket(perAddress, address(from, from.getPort(), 0)).tryTake(nowNs)
-                && bucket(perHost, host(from)).tryTake(nowNs)
-                && proven.tryTake(nowNs);
-        return admitted ? Verdict.ADMIT : Verdict.DROP;
+        // All or none are taken from: what one limit turns away must not use up a share that others have too.
+        List<TokenBucket> limits =
+                List.of(bucket(perAddress, address(from, from.getPort(), 0)), bucket(perHost, host(from)), proven);
+        if (!limits.stream().allMatch(limit -> limit.hasToken(nowNs))) {
+            return Verdict.DROP;
+        }
+        limits.forEach(limit -> limit.tryTake(nowNs));
+        return Verdict.ADMIT;
     }
 
     public byte[] cookieAnswer(long nowNs, byte[] hello, InetSocketAddress from) {
