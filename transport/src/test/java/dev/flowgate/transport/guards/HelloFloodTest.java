@@ -1,0 +1,67 @@
+package dev.flowgate.transport.guards;
+
+import static dev.flowgate.transport.sim.Simulator.ms;
+import static dev.flowgate.transport.sim.Simulator.seconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.internal.crypto.Mac16;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.sim.Simulator;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** A flood of hellos gets a bounded number of key exchanges, and real peers still get theirs. */
+class HelloFloodTest {
+    private final Scene scene = new Scene();
+    private final Simulator sim = scene.sim;
+
+    @Test
+    void aFloodFromForgedAddressesGetsCookiesAndLeavesALinkWorking() {
+        scene.connect();
+        List<Stranger> strangers = flood(seconds(2));
+        scene.assertEdgeUnharmed();
+        sim.run(seconds(2));
+
+        // Each of the two listeners has a burst of 20, and 20 a second.
+        assertThat(scene.rejected(Rejection.FORGED)).as("key exchanges").isLessThanOrEqualTo(2 * 60);
+        assertThat(scene.rejected()).isEqualTo(strangers.size());
+        assertThat(strangers).allMatch(stranger -> stranger.heardBytes < stranger.sentBytes);
+    }
+
+    @Test
+    void aRealPeerGetsThroughAFloodWithACookie() {
+        scene.pair.edge.peers.replaceAll(
+                peer -> new Peer(peer.name(), peer.keys(), peer.addresses(), peer.congestion(), PathChoice.UDP));
+        scene.core.start();
+        flood(seconds(2));
+        sim.run(ms(500));
+        List<Byte> answers = new ArrayList<>();
+        scene.pair.wan.down.drop = datagram -> !answers.add(datagram[0]);
+
+        scene.pair.edge.start();
+        sim.runUntil("the link is up", ms(400), scene.pair.edge::isUp);
+
+        assertThat(answers).startsWith(Datagram.COOKIE, Datagram.WELCOME);
+    }
+
+    /** Sends 2,000 hellos a second, each from a new address. They have a good MAC and nothing else. */
+    private List<Stranger> flood(long durationNs) {
+        Mac16 mac = Mac16.forResponder(scene.core.key.publicKey().bytes());
+        List<Stranger> strangers = new ArrayList<>();
+        for (int i = 0; i < durationNs / ms(0.5); i++) {
+            byte[] hello = new byte[Datagram.BASE_BYTES];
+            int macAt = hello.length - 2 * Mac16.BYTES;
+            sim.random.nextBytes(hello);
+            hello[0] = Datagram.HELLO;
+            System.arraycopy(mac.sign(hello, macAt), 0, hello, macAt, Mac16.BYTES);
+            Stranger stranger = new Stranger(sim, scene.core, "10.8." + i / 256 + "." + i % 256, 1000 + i);
+            strangers.add(stranger);
+            sim.after(i * ms(0.5) + ms(0.1), () -> stranger.say(hello));
+        }
+        return strangers;
+    }
+}

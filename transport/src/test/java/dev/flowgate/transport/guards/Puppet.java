@@ -1,0 +1,124 @@
+package dev.flowgate.transport.guards;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.internal.crypto.NoiseKey;
+import dev.flowgate.transport.internal.handshake.Greeting;
+import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.FrameCodec;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.internal.wire.WireReader;
+import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.sim.Simulator;
+import dev.flowgate.transport.sim.Site;
+import java.security.GeneralSecurityException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The dialling end of a link, with real keys and no rules: it sends whatever frames a test gives it. */
+public final class Puppet {
+    private final Session session;
+    private final PacketBuilder packet = new PacketBuilder();
+    private final byte[] opened = new byte[Datagram.MAX_BYTES];
+
+    /** Where its packets come from. */
+    public Stranger at;
+
+    public long nextNumber;
+
+    /** Shakes hands. The link exists once the first packet is sent. */
+    public Puppet(Hello hello, Stranger at) {
+        this.at = at;
+        at.say(hello.datagram());
+        try {
+            session = hello.onWelcome(at.lastHeard(), at.lastHeard().length, Session.EPOCH_BITS);
+        } catch (GeneralSecurityException | ProtocolViolation e) {
+            throw new AssertionError("the hello was not welcomed", e);
+        }
+    }
+
+    public static Hello hello(Simulator sim, PrivateKey key, Site to) {
+        try {
+            Greeting greeting = Greeting.of(sim.random.nextLong(), 16, 0, false);
+            return new Hello(NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
+        } catch (GeneralSecurityException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    /** Sends the frames in as few packets as hold them. The bytes of data frames are arbitrary. */
+    public void send(Frame... frames) {
+        begin();
+        for (Frame frame : frames) {
+            if (!packet.add(frame)) {
+                at.say(seal(packet.length()));
+                begin();
+                assertThat(packet.add(frame)).as("the frame fits in a packet").isTrue();
+            }
+        }
+        at.say(seal(packet.length()));
+    }
+
+    /** Sends a packet with these bytes in place of frames. */
+    public void sendBytes(byte[] frames) {
+        begin();
+        System.arraycopy(frames, 0, packet.bytes(), Datagram.HEADER_BYTES, frames.length);
+        at.say(seal(Datagram.HEADER_BYTES + frames.length));
+    }
+
+    /** A packet that is sealed and not sent. */
+    public byte[] packetOf(Frame frame) {
+        begin();
+        packet.add(frame);
+        return seal(packet.length());
+    }
+
+    /** Acknowledges all packets up to the last that it has heard. */
+    public void acknowledge() {
+        if (at.lastHeard()[0] == Datagram.PACKET) {
+            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(at.lastHeard()) + 1))));
+        }
+    }
+
+    /** The frames in all packets that have reached its present address. */
+    public List<Frame> heard() {
+        List<Frame> frames = new ArrayList<>();
+        for (byte[] datagram : at.heard) {
+            if (Datagram.isPacket(datagram, datagram.length)) {
+                long number = Datagram.number(datagram);
+                int size = session.opener().open(number, datagram, Datagram.HEADER_BYTES, datagram.length, opened);
+                assertThat(size).as("an opened packet's size").isPositive();
+                readAll(new WireReader(opened, size), frames);
+            }
+        }
+        return frames;
+    }
+
+    public <T extends Frame> List<T> heard(Class<T> kind) {
+        return heard().stream().filter(kind::isInstance).map(kind::cast).toList();
+    }
+
+    private static void readAll(WireReader in, List<Frame> frames) {
+        try {
+            for (Frame frame = FrameCodec.read(in); frame != null; frame = FrameCodec.read(in)) {
+                frames.add(frame);
+            }
+        } catch (ProtocolViolation e) {
+            throw new AssertionError("the site sent a malformed frame", e);
+        }
+    }
+
+    private void begin() {
+        packet.begin(session.linkId(), nextNumber, Datagram.MAX_BYTES);
+    }
+
+    private byte[] seal(int length) {
+        byte[] sealed = new byte[length + Datagram.TAG_BYTES];
+        session.sealer().seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, length, sealed, 0);
+        return sealed;
+    }
+}
