@@ -12,6 +12,7 @@ import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -95,6 +96,7 @@ public final class Driver {
         flushLoops(); // and their flows' handlers have been told
         if (port != null) {
             port.close().forEach(this::await);
+            awaitSelects();
         }
         if (ownsGroup) {
             await(group.shutdownGracefully(0, CLOSE_SECONDS, TimeUnit.SECONDS));
@@ -117,6 +119,17 @@ public final class Driver {
                 .map(Loop::loop)
                 .filter(loop -> !loop.isShuttingDown())
                 .forEach(loop -> await(loop.submit(() -> {})));
+    }
+
+    /** NIO frees a closed socket's port only at its loop's next select, and a timer set on the loop runs after that. */
+    private void awaitSelects() {
+        loops.stream().map(Loop::loop).filter(loop -> !loop.isShuttingDown()).forEach(loop -> {
+            Promise<Boolean> selected = loop.newPromise();
+            loop.execute(() -> {
+                var unused = loop.schedule(() -> selected.setSuccess(true), 1, TimeUnit.MILLISECONDS);
+            });
+            await(selected);
+        });
     }
 
     private void await(Future<?> future) {
