@@ -1,0 +1,59 @@
+package dev.flowgate.transport.sockets;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.peer.PathChoice;
+import io.netty.channel.Channel;
+import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.unix.IntegerUnixChannelOption;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Segmentation offload, which only epoll has. */
+class GsoTest extends Loopback {
+    /** From asm-generic/socket.h. Linux refuses to split datagrams that have no checksum. */
+    private static final IntegerUnixChannelOption SO_NO_CHECK = new IntegerUnixChannelOption("SO_NO_CHECK", 1, 11);
+
+    private WatchedLoops loops;
+
+    @BeforeEach
+    void startLoops() {
+        loops = own(new WatchedLoops(Io.EPOLL));
+        assumeTrue(EpollDatagramChannel.isSegmentedDatagramPacketSupported(), "this kernel has no GSO");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theSettingDecidesWhetherBatchesAreOffloaded(boolean gso) throws Exception {
+        Endpoint core = start(core(loops).gso(gso));
+
+        assertCarriesBytes(
+                start(edge(loops, PathChoice.UDP, core.localAddress()).gso(gso)));
+
+        assertThat(loops.offloaded.get() > 0).isEqualTo(gso);
+    }
+
+    @Test
+    void aSocketWhoseOffloadFailsGoesOnWithout() throws Exception {
+        Endpoint core = start(core(loops));
+        Endpoint edge = start(edge(loops, PathChoice.UDP, core.localAddress()));
+        assertCarriesBytes(edge);
+        List<Channel> sockets = loops.channels.stream()
+                .filter(channel -> channel instanceof EpollDatagramChannel && channel.isOpen())
+                .toList();
+
+        sockets.forEach(socket -> socket.config().setOption(SO_NO_CHECK, 1));
+        for (int i = 0; i < 3; i++) {
+            assertCarriesBytes(edge);
+        }
+
+        // Without the fallback every batch fails, and these flows take dozens.
+        assertThat(loops.offloadsFailed.get()).isBetween(1, 12);
+        assertThat(sockets).allMatch(Channel::isActive);
+    }
+}
