@@ -1,0 +1,165 @@
+package dev.flowgate.transport.internal.wire;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.flowgate.transport.flow.Reason;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Assume;
+import net.jqwik.api.Combinators;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.From;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.LongRange;
+import net.jqwik.api.constraints.Size;
+
+class WireProperties {
+    private static final String SEED = "1";
+
+    @Property(seed = SEED)
+    void aVarintComesBackFromItsShortestForm(@ForAll("varints") long value) throws ProtocolViolation {
+        byte[] bytes = new byte[8];
+        int size = new WireWriter(bytes).varint(value).position();
+        WireReader in = new WireReader(bytes, size);
+
+        assertThat(in.varint()).isEqualTo(value);
+        assertThat(in.hasMore()).isFalse();
+        assertThat(size)
+                .isEqualTo(IntStream.of(1, 2, 4, 8)
+                        .filter(n -> value < 1L << (8 * n - 2))
+                        .min()
+                        .orElseThrow());
+        assertThatThrownBy(() -> new WireReader(bytes, size - 1).varint()).isInstanceOf(ProtocolViolation.class);
+    }
+
+    @Property(seed = SEED, tries = 100)
+    void aValueOutsideSixtyTwoBitsIsNotWritten(
+            @ForAll("varints") long low, @ForAll @IntRange(min = 1, max = 3) int top) {
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> new WireWriter(new byte[8]).varint((long) top << 62 | low));
+    }
+
+    @Property(seed = SEED, tries = 300)
+    void framesThatFitComeBackInOrder(
+            @ForAll @Size(max = 20) List<@From("frames") Frame> frames,
+            @ForAll @IntRange(min = 28, max = Datagram.MAX_BYTES) int datagramBytes,
+            @ForAll boolean padded)
+            throws ProtocolViolation {
+        PacketBuilder packet = new PacketBuilder();
+        packet.begin(1, 1, datagramBytes);
+        List<Frame> added = frames.stream().filter(packet::add).toList();
+        if (padded) {
+            packet.pad();
+        }
+
+        WireReader in = new WireReader(packet.bytes(), packet.length());
+        in.skip(Datagram.HEADER_BYTES);
+        for (Frame frame : added) {
+            assertThat(FrameCodec.read(in)).isEqualTo(frame);
+        }
+        assertThat(FrameCodec.read(in)).isNull();
+        assertThat(packet.length() + Datagram.TAG_BYTES).isBetween(padded ? datagramBytes : 0, datagramBytes);
+        assertThat(packet.elicitingFrames())
+                .isEqualTo(added.stream().filter(Frame::elicitsAck).toList());
+    }
+
+    @Property(seed = SEED)
+    void aFrameThatIsCutShortIsAViolation(@ForAll("frames") Frame frame, @ForAll @IntRange(max = 10_000) int cut) {
+        byte[] bytes = new byte[Datagram.MAX_BYTES];
+        WireWriter out = new WireWriter(bytes);
+        FrameCodec.write(frame, out);
+        int size = out.position() + (frame instanceof Frame.Data data ? data.length() : 0);
+        Assume.that(size > 1);
+
+        assertThatThrownBy(() -> FrameCodec.read(new WireReader(bytes, 1 + cut % (size - 1))))
+                .isInstanceOf(ProtocolViolation.class);
+    }
+
+    @Property(seed = SEED, tries = 300)
+    void theRoomForDataIsExact(@ForAll("varints") long flow, @ForAll("varints") long offset) {
+        PacketBuilder packet = new PacketBuilder();
+        packet.begin(1, 1, Datagram.BASE_BYTES);
+        int room = packet.roomForData(flow, offset);
+
+        assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false)))
+                .isFalse();
+        assertThat(packet.add(new Frame.Data(flow, offset, room, false, false))).isTrue();
+    }
+
+    @Property(seed = SEED)
+    void aHeaderComesBack(@ForAll int linkId, @ForAll @LongRange(max = Datagram.MAX_NUMBER) long number) {
+        byte[] packet = new byte[Datagram.HEADER_BYTES + 1 + Datagram.TAG_BYTES];
+        Datagram.writeHeader(new WireWriter(packet), linkId, number);
+
+        assertThat(Datagram.linkId(packet)).isEqualTo(linkId);
+        assertThat(Datagram.number(packet)).isEqualTo(number);
+        assertThat(Datagram.isPacket(packet, packet.length)).isTrue();
+        assertThat(Datagram.isPacket(packet, packet.length - 1)).isFalse();
+        assertThat(Datagram.isHint(packet, Datagram.HINT_BYTES)).isFalse();
+    }
+
+    @Property(seed = SEED, tries = 100)
+    void aHintComesBack(@ForAll int linkId) {
+        byte[] hint = Datagram.hint(linkId);
+
+        assertThat(Datagram.isHint(hint, hint.length)).isTrue();
+        assertThat(Datagram.linkId(hint)).isEqualTo(linkId);
+    }
+
+    /** Of every width, and often at the edge between two. */
+    @Provide
+    Arbitrary<Long> varints() {
+        return Arbitraries.of(6, 14, 30, 62)
+                .flatMap(bits -> Arbitraries.oneOf(
+                        Arbitraries.longs().between(0, (1L << bits) - 1),
+                        Arbitraries.of((1L << bits) - 1, (1L << bits) % (1L << 62))));
+    }
+
+    @Provide
+    Arbitrary<Frame> frames() {
+        Arbitrary<Long> n = varints();
+        Arbitrary<Boolean> flag = Arbitraries.of(true, false);
+        Arbitrary<String> name =
+                Arbitraries.strings().withCharRange('\0', '\ud7ff').ofMaxLength(WireWriter.MAX_TEXT_BYTES / 3);
+        Arbitrary<Reason> reason =
+                Arbitraries.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY);
+        return Arbitraries.<Frame>oneOf(List.of(
+                Arbitraries.<Frame>of(
+                        new Frame.Ping(), new Frame.Reclaim(), new Frame.Close(true), new Frame.Close(false)),
+                Combinators.combine(n, n, ranges()).as(Frame.Ack::new),
+                Combinators.combine(n, Arbitraries.integers().between(0, Frame.Service.MAX_TOTAL), name)
+                        .as(Frame.Service::new),
+                n.map(Frame.FlowLimit::new),
+                Arbitraries.longs().map(Frame.Challenge::new),
+                Arbitraries.longs().map(Frame.Response::new),
+                Combinators.combine(n, name).as(Frame.Open::new),
+                n.map(Frame.Accept::new),
+                Combinators.combine(n, n, Arbitraries.integers().between(0, 2000), flag, flag)
+                        .as(Frame.Data::new),
+                Combinators.combine(n, n).as(Frame.Credit::new),
+                Combinators.combine(n, n).as(Frame.Return::new),
+                Combinators.combine(n, reason).as(Frame.Abort::new)));
+    }
+
+    private static Arbitrary<List<Frame.Ack.Range>> ranges() {
+        return Arbitraries.longs()
+                .between(0, Datagram.MAX_NUMBER)
+                .set()
+                .ofMinSize(2)
+                .ofMaxSize(2 * Frame.Ack.MAX_RANGES)
+                .map(set -> {
+                    List<Long> bounds =
+                            set.stream().sorted(Comparator.reverseOrder()).toList();
+                    return IntStream.range(0, bounds.size() / 2)
+                            .mapToObj(i -> new Frame.Ack.Range(bounds.get(2 * i + 1), bounds.get(2 * i)))
+                            .toList();
+                });
+    }
+}
