@@ -1,0 +1,122 @@
+package dev.flowgate.transport.bench;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.flows.Budget;
+import dev.flowgate.transport.internal.flows.Conditions;
+import dev.flowgate.transport.internal.flows.FlowContext;
+import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.sim.Simulator;
+import dev.flowgate.transport.sim.Wiring;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.EventLoop;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.Warmup;
+
+/**
+ * What the flows cost per full packet when all are busy: the writer's copy, the scheduler, the copy into the packet,
+ * and settling its frames. Sealing and recovery have their own benchmarks.
+ */
+@State(Scope.Thread)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.NANOSECONDS)
+@Fork(1)
+@Warmup(iterations = 5, time = 1)
+@Measurement(iterations = 5, time = 1)
+public class SendBenchmark implements Conditions {
+    private static final int BATCH = 44;
+    private static final int DATAGRAM_BYTES = 1472;
+    private static final ByteBuf SOURCE =
+            Unpooled.unreleasableBuffer(Unpooled.directBuffer(65_536).writeZero(65_536));
+
+    @Param({"1", "100", "1000"})
+    public int busyFlows;
+
+    private final PacketBuilder packet = new PacketBuilder();
+    private final List<Frame> unacknowledged = new ArrayList<>();
+    private Flows flows;
+    private long nowNs;
+
+    @Setup
+    public void openFlows() throws ProtocolViolation {
+        Budget budget = new Budget(1L << 30, busyFlows);
+        EventLoop unused = Wiring.host(new Simulator(1)).loop();
+        FlowContext context = new FlowContext("peer", unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
+        flows = new Flows(context, true, 1, busyFlows);
+        for (int i = 0; i < busyFlows; i++) {
+            Writer writer = new Writer(flows.open("sink"));
+            flows.onFrame(new Frame.Credit(2L * i, 1L << 60), new byte[0], 0);
+            writer.flow().handle(writer);
+            writer.onWritable();
+        }
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(BATCH)
+    public void send() {
+        for (int i = 0; i < BATCH; i++) {
+            packet.begin(1, i, DATAGRAM_BYTES);
+            flows.fill(packet);
+            if (packet.room() > DATAGRAM_BYTES / 2) {
+                throw new IllegalStateException("the flows have run dry");
+            }
+            unacknowledged.addAll(packet.elicitingFrames());
+        }
+        unacknowledged.forEach(flows::onAcked);
+        unacknowledged.clear();
+        nowNs += Time.MILLISECOND;
+        flows.serve(nowNs, this);
+    }
+
+    @Override
+    public long rttNs() {
+        return Time.MILLISECOND;
+    }
+
+    @Override
+    public double lossRate() {
+        return 0;
+    }
+
+    @Override
+    public long bytesPerSecond() {
+        return BATCH * DATAGRAM_BYTES * 1000L;
+    }
+
+    private record Writer(Flow flow) implements FlowHandler {
+        @Override
+        public void onWritable() {
+            for (int room = flow.writableBytes(); room > 0; room = flow.writableBytes()) {
+                flow.write(SOURCE.slice(0, Math.min(room, SOURCE.capacity())));
+            }
+        }
+
+        @Override
+        public void onReadable() {}
+
+        @Override
+        public void onAborted(Reason reason, boolean readsWhole) {
+            throw new AssertionError(reason);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+package dev.flowgate.transport.fuzz;
+
+import static dev.flowgate.transport.sim.Simulator.seconds;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.internal.crypto.Mac16;
+import dev.flowgate.transport.internal.crypto.NoiseInitiator;
+import dev.flowgate.transport.internal.crypto.NoiseKey;
+import dev.flowgate.transport.internal.handshake.Doorman;
+import dev.flowgate.transport.internal.handshake.Greeting;
+import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.security.GeneralSecurityException;
+import java.util.Arrays;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Both sides of the handshake, from behind the MAC and the encryption that a fuzzer could not get past. */
+class HandshakeFuzz {
+    private static final int MAC_AT = Datagram.BASE_BYTES - 2 * Mac16.BYTES;
+    private static final int PAYLOAD_BYTES = MAC_AT - 1 - (32 + 48 + 16);
+    private static final byte[] PROLOGUE = "flowgate".getBytes(StandardCharsets.US_ASCII);
+    private static final Target TARGET = new Target(CongestionControl.DEFAULT);
+    private static final NoiseKey PEER = NoiseKey.of(TARGET.peerKey.bytes());
+    private static final byte[] SITE = TARGET.site.key.publicKey().bytes();
+    private static final Hello WAITING = TARGET.hello();
+
+    static {
+        TARGET.site.start();
+    }
+
+    @MethodSource(Choices.SEEDS)
+    @FuzzTest
+    void handshake(byte[] data) throws GeneralSecurityException {
+        Choices input = new Choices(data);
+        int part = input.upTo(2);
+        byte[] bytes = input.rest();
+        switch (part) {
+            case 0 -> assertThat(isWelcomed(bytes)).isFalse();
+            case 1 -> greeting(bytes);
+            default -> answer(bytes);
+        }
+    }
+
+    private static void greeting(byte[] bytes) throws GeneralSecurityException {
+        byte[] payload = Arrays.copyOf(bytes, PAYLOAD_BYTES);
+        NoiseInitiator noise = new NoiseInitiator(PROLOGUE, PEER, NoiseKey.generate(TARGET.sim.random), SITE);
+
+        assertThat(isWelcomed(noise.write(payload))).isEqualTo(isGreeting(payload));
+        if (isGreeting(bytes)) {
+            assertThat(isGreeting(payload)).as("padding changes nothing").isTrue();
+        }
+    }
+
+    private static void answer(byte[] bytes) {
+        byte[] hello = WAITING.datagram();
+        byte[] answer = ByteBuffer.allocate(1 + Mac16.BYTES + bytes.length)
+                .put(Datagram.WELCOME)
+                .put(hello, MAC_AT, Mac16.BYTES)
+                .put(bytes)
+                .array();
+        if (WAITING.isAnsweredBy(answer, answer.length)) {
+            WAITING.onCookie(answer, answer.length);
+            assertThatThrownBy(() -> WAITING.onWelcome(answer, answer.length, Session.EPOCH_BITS))
+                    .isInstanceOf(GeneralSecurityException.class);
+        }
+        assertThat(Doorman.identity(WAITING.datagram())).isEqualTo(Doorman.identity(hello));
+    }
+
+    private static boolean isWelcomed(byte[] noiseMessage) {
+        byte[] hello = new byte[Datagram.BASE_BYTES];
+        hello[0] = Datagram.HELLO;
+        System.arraycopy(noiseMessage, 0, hello, 1, Math.min(noiseMessage.length, MAC_AT - 1));
+        System.arraycopy(Mac16.forResponder(SITE).sign(hello, MAC_AT), 0, hello, MAC_AT, Mac16.BYTES);
+        Stranger stranger = TARGET.address(1000);
+
+        stranger.say(hello);
+        TARGET.sim.run(seconds(1)); // so that no cookie is needed
+
+        assertThat(stranger.heardBytes).isLessThan(hello.length);
+        assertThat(TARGET.site.node().links()).isEmpty();
+        return !stranger.heard.isEmpty();
+    }
+
+    private static boolean isGreeting(byte[] payload) {
+        try {
+            return Greeting.read(payload).version() > 0;
+        } catch (ProtocolViolation e) {
+            return false;
+        }
+    }
+}

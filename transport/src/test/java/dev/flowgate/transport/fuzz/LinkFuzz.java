@@ -1,0 +1,208 @@
+package dev.flowgate.transport.fuzz;
+
+import static dev.flowgate.transport.sim.Simulator.ms;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.guards.Puppet;
+import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Frame;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A peer with keys sends a live link whatever it likes, while applications use the flows. Nothing may throw or spin,
+ * all that the link sends must parse, and all memory must be back once it has closed.
+ */
+class LinkFuzz {
+    private static final int MAX_STEPS = 200;
+    private static final int MAX_FLOWS = 8;
+    private static final long MAX_VARINT = (1L << 62) - 1;
+    private static final List<String> SERVICES = List.of("echo", "stalled", "download", "unknown");
+    private static final List<CongestionControl> CONTROLLERS = CongestionControl.names().stream()
+            .map(name -> new CongestionControl(name, name.equals("fixed") ? 10_000_000 : 0))
+            .toList();
+
+    static {
+        // The link survives an exception while it serves a flow, and only logs it. Here that is a finding.
+        AppenderBase<ILoggingEvent> strict = new AppenderBase<>() {
+            @Override
+            protected void append(ILoggingEvent event) {
+                throw new AssertionError(event.getFormattedMessage());
+            }
+        };
+        strict.start();
+        ((Logger) LoggerFactory.getLogger(Flows.class)).addAppender(strict);
+    }
+
+    private final List<Flow> flows = new ArrayList<>();
+    private Target target;
+    private Puppet peer;
+    private Choices input;
+
+    @MethodSource(Choices.SEEDS)
+    @FuzzTest
+    void link(byte[] data) {
+        input = new Choices(data);
+        Link link = connect();
+
+        for (int i = 0; i < MAX_STEPS && input.hasMore() && link.health() != Health.CLOSED; i++) {
+            step(link);
+        }
+        target.sim.run(ms(50));
+        link.close(target.sim.nowNs());
+        target.sim.run(ms(1));
+        flows.forEach(flow -> flow.abort(Reason.RESET));
+        target.sim.run(ms(1));
+
+        assertThat(peer.heard()).filteredOn(Frame.Close.class::isInstance).hasSizeLessThanOrEqualTo(2);
+        assertThat(target.site.budget().flows()).as("flows").isZero();
+        assertThat(target.site.budget().usedBytes()).as("budget in use").isZero();
+        assertThat(target.site.host().buffers()).as("buffers held").isZero();
+    }
+
+    private Link connect() {
+        flows.clear();
+        target = new Target(input.oneOf(CONTROLLERS));
+        target.site.budgetBytes = input.flag() ? 128 << 10 : 4 << 20;
+        target.site.maxFlowsPerLink = MAX_FLOWS;
+        target.site.serve("echo", flow -> use(flow).handle(new Echo(flow)));
+        target.site.serve("stalled", flow -> use(flow).accept());
+        target.site.serve("download", flow -> use(flow).write(Unpooled.wrappedBuffer(new byte[140_000])));
+        target.site.start();
+        peer = new Puppet(target.hello(), target.address(1000));
+        peer.send(new Frame.Ping());
+        return target.site.link();
+    }
+
+    private void step(Link link) {
+        if (input.upTo(255) == 255) { // these mostly end the link, so they are rare
+            peer.sendBytes(input.bytes(input.upTo(40)));
+        }
+        switch (input.upTo(11)) {
+            case 0 -> target.sim.run(ms(1));
+            case 1 -> target.sim.run(ms(1) << input.upTo(12));
+            case 2 -> peer.acknowledge();
+            case 3 -> peer.nextNumber += input.upTo(300);
+            case 4 -> move();
+            case 5 -> act(link);
+            default -> peer.send(frame());
+        }
+    }
+
+    private void move() {
+        List<Frame.Challenge> challenges = peer.heard(Frame.Challenge.class);
+        if (input.flag() || challenges.isEmpty()) {
+            Stranger next = target.address(1000 + input.upTo(3));
+            next.heard.add(peer.at.lastHeard());
+            peer.at = next;
+        } else {
+            peer.send(new Frame.Response(challenges.get(challenges.size() - 1).token()));
+        }
+    }
+
+    /** What an application may do. */
+    private void act(Link link) {
+        Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo")) : input.oneOf(flows);
+        if (flow == null) {
+            return;
+        }
+        switch (input.upTo(3)) {
+            case 0 -> flow.abort(Reason.RESET);
+            case 1 -> flow.finish();
+            case 2 ->
+                Stream.generate(flow::read).limit(1).filter(Objects::nonNull).forEach(ByteBuf::release);
+            default -> {
+                if (flow.writableBytes() > 0) {
+                    flow.write(Unpooled.wrappedBuffer(new byte[input.upTo(20_000)]));
+                }
+            }
+        }
+    }
+
+    private Frame frame() {
+        boolean wild = input.upTo(31) == 31;
+        long flow = wild ? input.upTo(4 * MAX_FLOWS) : 2L * input.upTo(MAX_FLOWS - 1);
+        return switch (input.upTo(11)) {
+            case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES));
+            case 2 -> wild ? new Frame.Accept(flow) : new Frame.Ping();
+            case 3 -> new Frame.Credit(flow, number());
+            case 4 -> new Frame.Return(flow, wild ? number() : input.upTo(1000));
+            case 5 -> new Frame.Abort(flow, Reason.RESET);
+            case 6 -> input.flag() ? new Frame.Reclaim() : new Frame.FlowLimit(number());
+            case 7 -> ack();
+            default ->
+                new Frame.Data(
+                        flow,
+                        wild ? number() : 8192L * input.upTo(14) * input.upTo(1),
+                        input.flag() ? 8192 : input.upTo(8192),
+                        input.upTo(15) == 15,
+                        input.flag());
+        };
+    }
+
+    private Frame ack() {
+        byte[] last = peer.at.lastHeard();
+        long end = 1 + input.upTo(last[0] == Datagram.PACKET ? Datagram.number(last) : 0);
+        return new Frame.Ack(number(), number(), List.of(new Frame.Ack.Range(input.upTo(end - 1), end)));
+    }
+
+    private long number() {
+        return switch (input.upTo(3)) {
+            case 0 -> 0;
+            case 1 -> 8192L * input.upTo(20);
+            case 2 -> input.upTo(1 << 18);
+            default -> input.upTo(MAX_VARINT);
+        };
+    }
+
+    private Flow use(Flow flow) {
+        if (flow != null) {
+            flows.add(flow);
+        }
+        return flow;
+    }
+
+    private record Echo(Flow flow) implements FlowHandler {
+        @Override
+        public void onReadable() {
+            onWritable();
+        }
+
+        @Override
+        public void onWritable() {
+            while (flow.writableBytes() > 0) {
+                ByteBuf bytes = flow.read();
+                if (bytes == null) {
+                    break;
+                }
+                flow.write(bytes);
+            }
+            if (flow.isReadFinished()) {
+                flow.finish();
+            }
+        }
+
+        @Override
+        public void onAborted(Reason reason, boolean readsWhole) {
+            flow.abort(reason);
+        }
+    }
+}

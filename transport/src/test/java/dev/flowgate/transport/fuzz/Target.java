@@ -1,0 +1,45 @@
+package dev.flowgate.transport.fuzz;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.guards.Puppet;
+import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.sim.Simulator;
+import dev.flowgate.transport.sim.Site;
+import dev.flowgate.transport.sim.Wan;
+import java.util.List;
+import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
+
+/** A listening site in the simulator, and the key of its one peer. */
+final class Target {
+    final Simulator sim = new Simulator(1);
+    final Site site;
+    final PrivateKey peerKey;
+
+    Target(CongestionControl congestion) {
+        ((Logger) LoggerFactory.getLogger("dev.flowgate.transport.Endpoint")).setLevel(Level.OFF);
+        Wan wan = new Wan(sim);
+        site = new Site(sim, wan, "10.0.0.2");
+        peerKey = new Site(sim, wan, "10.0.0.1").key;
+        site.peers.add(new Peer("peer", List.of(peerKey.publicKey()), List.of(), congestion, PathChoice.AUTO));
+    }
+
+    Stranger address(int port) {
+        return new Stranger(sim, site, "10.0.0.1", port);
+    }
+
+    Hello hello() {
+        return Puppet.hello(sim, peerKey, site);
+    }
+
+    long rejected() {
+        return Stream.of(Rejection.values()).mapToLong(site.node()::rejected).sum();
+    }
+}
