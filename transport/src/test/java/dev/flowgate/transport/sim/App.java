@@ -25,6 +25,7 @@ public final class App implements FlowHandler {
     public Reason aborted;
     public boolean readsWhole;
     public boolean abortedHere;
+    public boolean finishedBeforeAbort;
     public Runnable onRead = () -> {};
 
     private final Simulator sim;
@@ -81,13 +82,18 @@ public final class App implements FlowHandler {
         return this;
     }
 
+    public boolean isPaused() {
+        return paused;
+    }
+
     public void resume() {
         paused = false;
         read();
     }
 
     public void abort() {
-        abortedHere |= !isOver();
+        finishedBeforeAbort |= finished;
+        abortedHere |= !closed;
         flow.abort(Reason.RESET);
     }
 

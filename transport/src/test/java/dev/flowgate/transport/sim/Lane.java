@@ -84,7 +84,7 @@ public final class Lane {
         }
     }
 
-    long backlogNs() {
+    public long backlogNs() {
         return Math.max(0, busyUntilNs - sim.nowNs());
     }
 

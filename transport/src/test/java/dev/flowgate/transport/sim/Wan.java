@@ -50,6 +50,10 @@ public final class Wan {
         deadBelowPort = nextPort;
     }
 
+    public int newestPort() {
+        return nextPort - 1;
+    }
+
     /** How many sockets and connections the dialling sites hold. */
     public int openSockets() {
         return open.size();

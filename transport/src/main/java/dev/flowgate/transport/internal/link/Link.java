@@ -315,7 +315,7 @@ public final class Link implements Machine {
 
     private void onMoved() {
         carriage.moveTo(route());
-        transmitter.ping();
+        carriage.recovery().probe(); // one probe is small, so it is answered even if the path drops large datagrams
         status = snapshot();
         observer.onMoved(nowNs, this, route());
         watcher.run();
@@ -329,7 +329,7 @@ public final class Link implements Machine {
         Health before = health;
         if (liveness.isReplaced(nowNs)) {
             end(Ending.PEER_RESTARTED, "", null);
-        } else if (liveness.isTimedOut(nowNs, probeTimeoutNs)) {
+        } else if (liveness.isTimedOut(nowNs, probeTimeoutNs, directory.usable() != null || flows.count() > 0)) {
             end(Ending.TIMED_OUT, "", null);
         } else if (outbox.nextNumber() > LAST_NUMBER) {
             end(Ending.WORN_OUT, "", null);

@@ -14,8 +14,8 @@ final class Liveness {
     private static final long MIN_SILENT_AFTER_NS = SECOND;
     private static final long SUSPENDED_AFTER_SILENT_NS = 2 * SECOND;
 
-    /** A link that was never answered has no flows to keep. */
-    private static final long UNANSWERED_TIMEOUT_NS = 10 * SECOND;
+    /** A link that never came up has no flows to keep. */
+    private static final long NEVER_UP_TIMEOUT_NS = 10 * SECOND;
 
     /** Only the dialler can open a new path, so it must be the first to notice that flows have lost theirs. */
     private static final long DIALLER_BUSY_KEEP_ALIVE_NS = 2 * SECOND;
@@ -82,8 +82,8 @@ final class Liveness {
         return nowNs >= giveUpNs;
     }
 
-    boolean isTimedOut(long nowNs, long probeTimeoutNs) {
-        long timeoutNs = lastAnsweredNs == Time.LONG_AGO ? UNANSWERED_TIMEOUT_NS : resumeTimeoutNs;
+    boolean isTimedOut(long nowNs, long probeTimeoutNs, boolean wasUp) {
+        long timeoutNs = wasUp ? resumeTimeoutNs : NEVER_UP_TIMEOUT_NS;
         return nowNs >= silentNs(probeTimeoutNs) && nowNs - waitingSinceNs >= timeoutNs;
     }
 

@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * beyond that is congestion: it lowers the rate, and with a queue it also sets a {@link Ceiling} on the window.
  */
 public final class Bbr implements CongestionController {
-    private static final int INITIAL_DATAGRAMS = 32;
     private static final int MIN_DATAGRAMS = 4;
     private static final double STARTUP_GAIN = 1.25;
 
@@ -39,8 +38,6 @@ public final class Bbr implements CongestionController {
     /** What the window allows, beyond the path's own delay, for late acknowledgements and late threads. */
     private static final long HOST_DELAY_NS = 4 * MILLISECOND;
 
-    private static final int QUEUED_ACKS_TO_END_STARTUP = 16;
-    private static final int FLAT_ROUNDS_TO_END_STARTUP = 3;
     private static final int MAX_DRAIN_ROUNDS = 4;
     private static final double TOLERATED_EXCESS_LOSS = 0.03;
 
@@ -49,6 +46,7 @@ public final class Bbr implements CongestionController {
     private final RandomLoss randomLoss = new RandomLoss();
     private final MinRtt minRtt = new MinRtt();
     private final Ceiling ceiling = new Ceiling();
+    private final Bottleneck bottleneck = new Bottleneck();
 
     private Round sending = new Round(Phase.STARTUP, 1, 0);
     /** The round before, until all of it is settled. */
@@ -62,27 +60,24 @@ public final class Bbr implements CongestionController {
     private boolean appLimited = true;
     private double bytesPerSecond;
     private double ceilingBytes = Double.POSITIVE_INFINITY;
-    private long startupWindowBytes;
-    private double startupBestBytesPerSecond;
-    private int flatRounds;
-    private int queuedAcks;
+    private Startup startup;
     private int roundsInPhase;
     private int cruiseRounds;
     private int shortRounds;
     private double nextUpGain;
-    private boolean pathIsFull;
     private boolean hasShrunk;
+    private long fullQueueRttNs = Long.MAX_VALUE;
     private long emptiedNs = Time.NEVER;
 
     Bbr(PathView path) {
         this.path = path;
-        startupWindowBytes = datagrams(INITIAL_DATAGRAMS);
+        startup = new Startup(datagrams(Startup.INITIAL_DATAGRAMS));
     }
 
     @Override
     public long windowBytes() {
         if (sending.phase == Phase.STARTUP) {
-            return startupWindowBytes;
+            return startup.windowBytes();
         }
         double gain = Math.max(1, sending.gain);
         double modelBytes = (1 + gain) * bdpBytes() + Time.bytesIn(HOST_DELAY_NS, bytesPerSecond);
@@ -94,7 +89,7 @@ public final class Bbr implements CongestionController {
         if (isGrowing()) {
             long rttNs = minRtt.isKnown() ? minRtt.valueNs() : path.smoothedRttNs();
             return (long)
-                    ((appLimited ? BURST_GAIN : STARTUP_GAIN) * (double) startupWindowBytes * SECOND / (double) rttNs);
+                    ((appLimited ? BURST_GAIN : STARTUP_GAIN) * (double) startup.windowBytes() * SECOND / (double) rttNs);
         }
         // A sender that pauses shows nothing by going up and down, but its bursts can.
         double gain = appLimited && sending.phase == Phase.CRUISE ? UP_GAIN : sending.gain;
@@ -103,20 +98,21 @@ public final class Bbr implements CongestionController {
 
     @Override
     public void onAcked(long nowNs, PacketView packet) {
-        roundOf(packet).onAcked(nowNs, packet, path.latestRttNs());
+        roundOf(packet).onAcked(nowNs, packet, path.latestRttNs(), isQueueFull());
         sendingIsAcked |= packet.sentNs() >= sending.startNs;
         appLimited = packet.isAppLimited();
-        if (isGrowing() && (!appLimited || 2 * packet.inFlightBytes() > startupWindowBytes)) {
+        if (appLimited && packet.inFlightBytes() == packet.bytes()) {
+            minRtt.onLoneSample(nowNs, path.latestRttNs());
+        }
+        if (isGrowing() && (!appLimited || 2 * packet.inFlightBytes() > startup.windowBytes())) {
             long maxBytes = Time.bytesIn(4 * (path.latestRttNs() + HOST_DELAY_NS), bytesPerSecond);
-            if (startupWindowBytes < Math.max(maxBytes, 4 * datagrams(INITIAL_DATAGRAMS))) {
-                startupWindowBytes += packet.bytes();
-            }
+            startup.grow(packet.bytes(), Math.max(maxBytes, 4 * datagrams(Startup.INITIAL_DATAGRAMS)));
         }
     }
 
     @Override
     public void onLost(long nowNs, PacketView packet) {
-        roundOf(packet).onLost(packet);
+        roundOf(packet).onLost(packet, isQueueFull());
     }
 
     @Override
@@ -127,7 +123,8 @@ public final class Bbr implements CongestionController {
             settling = null;
         }
         if (sending.phase == Phase.STARTUP) {
-            watchStartupQueue();
+            long queuedRttNs = minRtt.valueNs() + queueNs(appLimited ? 1 : 4) + HOST_DELAY_NS;
+            startup.onFeedback(path.latestRttNs() > queuedRttNs, sending);
         }
         if (sending.phase == Phase.PROBE_RTT && emptiedNs == Time.NEVER && path.inFlightBytes() <= emptyBytes()) {
             emptiedNs = nowNs;
@@ -140,14 +137,10 @@ public final class Bbr implements CongestionController {
     /** Starts over, from a part of the old window: the path is likely the same, but may not be. */
     @Override
     public void onPersistentCongestion(long nowNs) {
-        startupWindowBytes = Math.max(datagrams(MIN_DATAGRAMS), windowBytes() / 4);
+        startup = new Startup(Math.max(datagrams(MIN_DATAGRAMS), windowBytes() / 4));
         bandwidth.clear();
         ceiling.lift();
         bytesPerSecond = 0;
-        startupBestBytesPerSecond = 0;
-        flatRounds = 0;
-        queuedAcks = 0;
-        pathIsFull = false;
         settledLastAckNs = nowNs;
         settling = null;
         sendingIsAcked = false;
@@ -155,7 +148,12 @@ public final class Bbr implements CongestionController {
     }
 
     private boolean isGrowing() {
-        return sending.phase == Phase.STARTUP && !pathIsFull;
+        return sending.phase == Phase.STARTUP && !startup.isOver();
+    }
+
+    /** A loss is revealed by the packets right behind it, so their delay tells how it found the queue. */
+    private boolean isQueueFull() {
+        return path.latestRttNs() > fullQueueRttNs;
     }
 
     private Round roundOf(PacketView packet) {
@@ -163,33 +161,34 @@ public final class Bbr implements CongestionController {
     }
 
     private boolean isRoundOver(long nowNs) {
-        boolean cutShort = sending.phase == Phase.STARTUP ? pathIsFull : sending.phase == Phase.DRAIN && isDrained();
+        boolean cutShort = sending.phase == Phase.STARTUP ? startup.isOver() : sending.phase == Phase.DRAIN && isDrained();
         long minNs = sending.phase == Phase.STARTUP ? 0 : MIN_ROUND_DATAGRAMS / 2 * serializationNs();
         return cutShort || nowNs - sending.startNs >= Math.max(MIN_ROUND_NS, minNs);
     }
 
     /** Updates the model from a round that is settled. */
     private void learn(long nowNs, Round round) {
-        if (round.acked == 0) {
+        if (round.all.acked == 0) {
             return;
         }
         double delivered = round.deliveredBytesPerSecond(settledLastAckNs);
         settledLastAckNs = round.lastAckNs;
-        double excessLoss = randomLoss.excess(round);
+        double excessLoss = randomLoss.excess(round.all);
         boolean queued = round.maxRttNs > minRtt.valueNs() + queueNs(8);
         learnLoss(round, delivered);
         double before = bandwidth.bytesPerSecond(randomLoss.share());
-        double sample = Bandwidth.of(delivered, round.lossShare(), randomLoss.share());
+        double sample = Bandwidth.of(delivered, round.all.lossShare(), randomLoss.share());
         if (!round.appLimited || sample > before) {
-            bandwidth.add(delivered, round.lossShare());
+            bandwidth.add(delivered, round.all.lossShare());
         }
         ceiling.onRound();
         if (round.phase == Phase.STARTUP) {
-            judgeStartup(round, sample, excessLoss);
+            startup.onRound(round, sample, excessLoss);
         } else {
             judge(nowNs, round, sample / before, excessLoss, queued);
         }
         bytesPerSecond = Math.max(bandwidth.bytesPerSecond(randomLoss.share()), path.datagramBytes());
+        fullQueueRttNs = minRtt.valueNs() + Math.max(queueNs(16), bottleneck.fullQueueNs(minRtt.valueNs()));
     }
 
     /** Sets a round against the one before. If one was slower and delivered less, the path was not full then. */
@@ -197,13 +196,13 @@ public final class Bbr implements CongestionController {
         Round before = settled;
         if (before != null && before.phase == Phase.STARTUP && round.phase == Phase.STARTUP) {
             if (delivered > UP_GAIN * settledBytesPerSecond && !hasStandingQueue(before, 16)) {
-                randomLoss.learn(before);
+                randomLoss.learn(before.all);
             }
         } else if (round.gain < 1 && round.phase != Phase.DRAIN && !round.appLimited) {
             if (delivered > 0.9 * fullBytesPerSecond) {
                 randomLoss.doubt();
-            } else if (!hasStandingQueue(round, 16)) {
-                randomLoss.learn(round);
+            } else {
+                randomLoss.learn(round.withRoom);
             }
         }
         settled = round;
@@ -215,32 +214,12 @@ public final class Bbr implements CongestionController {
         return round.minRttNs > minRtt.valueNs() + queueNs(part);
     }
 
-    private void judgeStartup(Round round, double sample, double excessLoss) {
-        if (sample >= UP_GAIN * startupBestBytesPerSecond) {
-            startupBestBytesPerSecond = sample;
-            flatRounds = 0;
-        } else if (!round.appLimited) {
-            flatRounds++;
-        }
-        boolean heavyLoss = excessLoss > 0.1 && round.lost >= INITIAL_DATAGRAMS / 2;
-        pathIsFull |=
-                flatRounds >= FLAT_ROUNDS_TO_END_STARTUP || (heavyLoss && (flatRounds > 0 || round.lossShare() > 0.4));
-    }
-
-    /** Ends startup as soon as a queue stands, a round or two before the rate would show it. */
-    private void watchStartupQueue() {
-        long thresholdNs = minRtt.valueNs() + queueNs(appLimited ? 1 : 4) + HOST_DELAY_NS;
-        queuedAcks = path.latestRttNs() > thresholdNs ? queuedAcks + 1 : 0;
-        boolean flooding = sending.lost >= INITIAL_DATAGRAMS && sending.lossShare() > 0.5;
-        pathIsFull |= (queuedAcks >= QUEUED_ACKS_TO_END_STARTUP || flooding) && bytesPerSecond > 0;
-    }
-
     /** @param yield the round's rate as a share of the estimate before it */
     private void judge(long nowNs, Round round, double yield, double excessLoss, boolean queued) {
-        if (excessLoss > (queued ? 0 : TOLERATED_EXCESS_LOSS)) {
-            // Where chance loses a packet in a hundred, no loss-based sender can have filled the queue.
-            boolean byAnother = hasStandingQueue(round, 8) && randomLoss.share() < 0.01 && yield > 0.5;
-            ceiling.onOverflow(nowNs, round, byAnother);
+        boolean cruised = round.phase == Phase.CRUISE && !round.appLimited;
+        bottleneck.onRound(nowNs, round, cruised && yield < 0.97 && hasStandingQueue(round, 16));
+        if ((excessLoss > TOLERATED_EXCESS_LOSS && !queued) || bottleneck.hasOverflowed(round)) {
+            ceiling.onOverflow(nowNs, round, bottleneck.isSharedWithLossBasedSender(nowNs) && yield > 0.5);
         }
         if (round.phase == Phase.UP && yield > 1 + (round.gain - 1) / 2 && excessLoss <= TOLERATED_EXCESS_LOSS) {
             nextUpGain = Math.min(MAX_UP_GAIN, 2 * round.gain - 1);
@@ -279,7 +258,7 @@ public final class Bbr implements CongestionController {
 
     private Phase nextPhase(long nowNs) {
         return switch (sending.phase) {
-            case STARTUP -> pathIsFull ? Phase.DRAIN : Phase.STARTUP;
+            case STARTUP -> startup.isOver() ? Phase.DRAIN : Phase.STARTUP;
             case DRAIN -> isDrained() || roundsInPhase >= MAX_DRAIN_ROUNDS ? Phase.CRUISE : Phase.DRAIN;
             case UP -> Phase.DOWN;
             case DOWN -> afterDown(nowNs);

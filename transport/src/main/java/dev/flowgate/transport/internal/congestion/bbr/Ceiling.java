@@ -13,6 +13,10 @@ final class Ceiling {
     private static final double BETA = 0.7;
     private static final double C = 0.4;
 
+    /** Unlike CUBIC's, the curve rests below the old peak and climbs faster from there, which evens shares out sooner. */
+    private static final double PLATEAU = 0.9;
+    private static final double EAGERNESS = 4;
+
     /** For this long after an overflow, going up stays under the ceiling too. */
     private static final long RESTRAINT_NS = 5 * SECOND;
 
@@ -44,9 +48,9 @@ final class Ceiling {
         if (Double.isInfinite(peakBytes)) {
             return peakBytes;
         }
-        double secondsToPeak = Math.cbrt(peakBytes / datagramBytes * (1 - BETA) / C);
-        double secondsPastPeak = (double) (nowNs - cutNs) / SECOND - secondsToPeak;
-        double cubic = peakBytes + C * Math.pow(secondsPastPeak, 3) * datagramBytes;
+        double secondsToPlateau = Math.cbrt(peakBytes / datagramBytes * (PLATEAU - BETA) / C);
+        double seconds = (double) (nowNs - cutNs) / SECOND - secondsToPlateau;
+        double cubic = PLATEAU * peakBytes + (seconds > 0 ? EAGERNESS : 1) * C * Math.pow(seconds, 3) * datagramBytes;
         double reno = BETA * peakBytes + (double) roundsSinceCut * datagramBytes;
         double floor = nowNs - cutNs > RESTRAINT_NS && !shared ? Math.max(1, gain) * bdpBytes : bdpBytes;
         return Math.max(Math.max(cubic, reno), shared ? 0 : 1.03 * floor);

@@ -28,6 +28,14 @@ final class MinRtt {
         }
     }
 
+    /** A packet that had the path to itself is as good as a probe. */
+    void onLoneSample(long nowNs, long rttNs) {
+        if (ageNs(nowNs) > SECOND) {
+            valueNs = rttNs;
+            confirmedNs = nowNs;
+        }
+    }
+
     long ageNs(long nowNs) {
         return nowNs - confirmedNs;
     }

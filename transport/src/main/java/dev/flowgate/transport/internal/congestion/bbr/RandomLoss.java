@@ -21,7 +21,10 @@ final class RandomLoss {
     private double lost;
     private double runs;
 
-    void learn(Round calm) {
+    void learn(Tally calm) {
+        if (calm.packets() == 0) {
+            return;
+        }
         double measured = lost / Math.max(1, packets);
         boolean changed = Math.abs(calm.lossShare() - measured) > SURPRISE * deviation(share(), calm.packets());
         double kept = Math.min(changed ? MAX_KEPT / 3 : MAX_KEPT, MEMORY_PACKETS / Math.max(1, packets));
@@ -45,9 +48,9 @@ final class RandomLoss {
         return Math.min(MAX_SHARE, measured + deviation(measured, packets));
     }
 
-    /** The share of a round's packets that was lost beyond what chance explains; not above 0 if there is none. */
-    double excess(Round round) {
-        return round.lossShare() - share() - SURPRISE * deviation(share(), round.packets());
+    /** The share of these packets that was lost beyond what chance explains; not above 0 if there is none. */
+    double excess(Tally tally) {
+        return tally.lossShare() - share() - SURPRISE * deviation(share(), Math.max(1, tally.packets()));
     }
 
     /** The standard deviation of the share lost among that many packets. Losses that come in runs raise it. */

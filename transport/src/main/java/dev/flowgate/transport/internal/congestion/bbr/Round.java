@@ -9,16 +9,20 @@ final class Round {
     final double gain;
     final long startNs;
     long endNs = Time.NEVER;
-    long ackedBytes;
-    int acked;
-    int lost;
-    int lossRuns;
+
+    final Tally all = new Tally();
+
+    /** Those that found the bottleneck's queue about as long as it gets. */
+    final Tally atFullQueue = new Tally();
+
+    final Tally withRoom = new Tally();
+
     long minRttNs = Long.MAX_VALUE;
     long maxRttNs;
     long maxInFlightBytes;
     boolean appLimited;
     long lastAckNs;
-    private long lastLostNumber = -2;
+    private long ackedBytes;
 
     Round(Phase phase, double gain, long startNs) {
         this.phase = phase;
@@ -26,9 +30,10 @@ final class Round {
         this.startNs = startNs;
     }
 
-    void onAcked(long nowNs, PacketView packet, long rttNs) {
+    void onAcked(long nowNs, PacketView packet, long rttNs, boolean queueWasFull) {
         ackedBytes += packet.bytes();
-        acked++;
+        all.acked++;
+        (queueWasFull ? atFullQueue : withRoom).acked++;
         lastAckNs = nowNs;
         minRttNs = Math.min(minRttNs, rttNs);
         maxRttNs = Math.max(maxRttNs, rttNs);
@@ -36,18 +41,9 @@ final class Round {
         appLimited |= packet.isAppLimited();
     }
 
-    void onLost(PacketView packet) {
-        lost++;
-        lossRuns += packet.number() == lastLostNumber + 1 ? 0 : 1;
-        lastLostNumber = packet.number();
-    }
-
-    int packets() {
-        return acked + lost;
-    }
-
-    double lossShare() {
-        return (double) lost / Math.max(1, packets());
+    void onLost(PacketView packet, boolean queueWasFull) {
+        all.onLost(packet.number());
+        (queueWasFull ? atFullQueue : withRoom).onLost(packet.number());
     }
 
     /**
