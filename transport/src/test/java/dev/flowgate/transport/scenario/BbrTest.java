@@ -125,7 +125,8 @@ class BbrTest {
         }
         lane.resetCounters();
         client.send(10 << 20);
-        long ns = pair.sim.runUntil("the burst", seconds(5), () -> server.received == client.written && client.written > 40 << 20);
+        long ns = pair.sim.runUntil(
+                "the burst", seconds(5), () -> server.received == client.written && client.written > 40 << 20);
         assertThat(ns).isLessThan(ms(1100));
         assertThat(lane.overflowed).isZero();
     }

@@ -29,7 +29,8 @@ class LimitsTest {
         }
         assertThat(pair.open("echo").roundTrip(100_000)).isLessThan(seconds(1));
         assertThat(pair.accepted).noneMatch(App::isOver);
-        assertThat(pair.core.host().buffers() * 16L * 1024).isLessThanOrEqualTo(pair.core.budget().usedBytes());
+        assertThat(pair.core.host().buffers() * 16L * 1024)
+                .isLessThanOrEqualTo(pair.core.budget().usedBytes());
     }
 
     @Test
@@ -59,7 +60,8 @@ class LimitsTest {
         pair.core.budgetBytes = 2 * MIB;
         pair.onAccept = App::pause;
         pair.connect();
-        List<App> clients = Stream.generate(() -> pair.open("app").send(MIB)).limit(40).toList();
+        List<App> clients =
+                Stream.generate(() -> pair.open("app").send(MIB)).limit(40).toList();
         pair.sim.run(seconds(3));
         assertThat(pair.core.budget().usedBytes()).isLessThanOrEqualTo(2 * MIB);
         long shed = clients.stream().filter(app -> app.aborted == Reason.BUSY).count();

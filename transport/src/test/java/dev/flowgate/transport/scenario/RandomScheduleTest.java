@@ -71,10 +71,15 @@ class RandomScheduleTest {
         }
         for (long ns = 0; ns < SCHEDULE_NS || (!allOver() && ns < PATIENCE_NS); ns += ms(250)) {
             pair.sim.run(ms(250));
-            assertThat(Math.max(pair.edge.budget().usedBytes(), pair.core.budget().usedBytes()))
+            assertThat(Math.max(
+                            pair.edge.budget().usedBytes(), pair.core.budget().usedBytes()))
                     .isLessThanOrEqualTo(BUDGET_BYTES);
         }
-        assertThat(allOver()).as("no flow stalls; the links are %s and %s", pair.edge.node().peers(), pair.core.node().peers()).isTrue();
+        assertThat(allOver())
+                .as(
+                        "no flow stalls; the links are %s and %s",
+                        pair.edge.node().peers(), pair.core.node().peers())
+                .isTrue();
         pair.assertReleased();
         for (int i = 0; i < FLOWS; i++) {
             checkStories(openers[i], acceptors[i]);
@@ -147,7 +152,9 @@ class RandomScheduleTest {
                 System.arraycopy(Datagram.hint(link.id()), 1, datagram, 1, Datagram.LINK_ID_BYTES);
             }
             datagram[0] = (byte) random.nextInt(7);
-            pair.core.listener(stranger).receive(pair.sim.nowNs(), pair.wan.routeTo(stranger), datagram, datagram.length);
+            pair.core
+                    .listener(stranger)
+                    .receive(pair.sim.nowNs(), pair.wan.routeTo(stranger), datagram, datagram.length);
         }
     }
 
@@ -186,7 +193,9 @@ class RandomScheduleTest {
             return;
         }
         if (writer == null) {
-            assertThat(reader.received > 0 || reader.readFinished).as("nobody wrote").isFalse();
+            assertThat(reader.received > 0 || reader.readFinished)
+                    .as("nobody wrote")
+                    .isFalse();
             return;
         }
         assertThat(reader.received).isLessThanOrEqualTo(writer.written);

@@ -203,7 +203,8 @@ class StreamsTest {
         pair.network(lane -> lane.loss = 0.2).connect();
         assertThat(pair.edge.link().services()).hasSize(1003);
         pair.core.node().setOffered("echo", false);
-        pair.sim.runUntil("the change", seconds(20), () -> pair.edge.link().services().size() == 1002);
+        pair.sim.runUntil(
+                "the change", seconds(20), () -> pair.edge.link().services().size() == 1002);
         assertThat(pair.edge.link().services()).doesNotContain("echo");
     }
 }

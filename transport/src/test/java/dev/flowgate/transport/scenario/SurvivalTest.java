@@ -44,7 +44,10 @@ class SurvivalTest {
         pair.sim.run(seconds(1));
         pair.wan.natHost = "10.9.9.9";
         server.send(1000).finish();
-        pair.sim.runUntil("the move", seconds(4), () -> pair.core.link().route().remote().getHostString().equals("10.9.9.9"));
+        pair.sim.runUntil(
+                "the move",
+                seconds(4),
+                () -> pair.core.link().route().remote().getHostString().equals("10.9.9.9"));
         pair.sim.runUntil("delivery", seconds(1), () -> pair.core.budget().usedBytes() == 0);
     }
 

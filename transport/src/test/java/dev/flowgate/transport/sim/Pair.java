@@ -102,10 +102,15 @@ public final class Pair {
 
     /** Checks that nothing is left of the flows, once the last acknowledgements have had their time. */
     public void assertReleased() {
-        sim.runUntil("all flows are gone", seconds(400), () -> edge.budget().flows() + core.budget().flows() == 0);
+        sim.runUntil(
+                "all flows are gone",
+                seconds(400),
+                () -> edge.budget().flows() + core.budget().flows() == 0);
         for (Site site : List.of(edge, core)) {
-            sim.runUntil("the links have no flows", seconds(120), () -> site.node().links().stream()
-                    .allMatch(link -> link.flowCount() == 0));
+            sim.runUntil(
+                    "the links have no flows",
+                    seconds(120),
+                    () -> site.node().links().stream().allMatch(link -> link.flowCount() == 0));
             assertThat(site.budget().usedBytes()).as("budget in use").isZero();
             assertThat(site.host().buffers()).as("buffers held").isZero();
         }

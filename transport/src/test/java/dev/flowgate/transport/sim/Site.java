@@ -70,7 +70,8 @@ public final class Site {
         diallers.clear();
         for (Peer peer : peers) {
             Instances instances = new Instances();
-            peer.addresses().forEach(to -> diallers.add(new Dialler(node, host, wan.networkOf(this), peer, to, instances)));
+            peer.addresses()
+                    .forEach(to -> diallers.add(new Dialler(node, host, wan.networkOf(this), peer, to, instances)));
         }
         diallers.forEach(dialler -> dialler.setWanted(true));
     }

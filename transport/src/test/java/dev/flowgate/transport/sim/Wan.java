@@ -68,7 +68,8 @@ public final class Wan {
         SimHost host = site.host();
         return (address, overTcp, receiver) -> {
             InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);
-            Route route = overTcp ? connect(host, local, address, receiver) : new UdpSocket(host, local, address, receiver);
+            Route route =
+                    overTcp ? connect(host, local, address, receiver) : new UdpSocket(host, local, address, receiver);
             open.add(route);
             return route;
         };
@@ -144,12 +145,16 @@ public final class Wan {
             }
             InetSocketAddress from = translate(local);
             outside.put(from, this);
-            split(datagrams, length, datagramBytes, datagram -> up.send(datagram, arrived -> {
-                Site site = listeners.get(remote);
-                if (site != null && !site.host().dead) {
-                    site.listener(from).receive(sim.nowNs(), routeTo(from), arrived, arrived.length);
-                }
-            }));
+            split(
+                    datagrams,
+                    length,
+                    datagramBytes,
+                    datagram -> up.send(datagram, arrived -> {
+                        Site site = listeners.get(remote);
+                        if (site != null && !site.host().dead) {
+                            site.listener(from).receive(sim.nowNs(), routeTo(from), arrived, arrived.length);
+                        }
+                    }));
         }
 
         @Override
@@ -158,7 +163,10 @@ public final class Wan {
         }
 
         void arrive(InetSocketAddress to, byte[] datagram) {
-            if (isOpen() && !host.dead && local.getPort() >= deadBelowPort && translate(local).equals(to)) {
+            if (isOpen()
+                    && !host.dead
+                    && local.getPort() >= deadBelowPort
+                    && translate(local).equals(to)) {
                 receiver.receive(sim.nowNs(), this, datagram, datagram.length);
             }
         }
@@ -172,12 +180,16 @@ public final class Wan {
 
         @Override
         public void send(byte[] datagrams, int length, int datagramBytes) {
-            split(datagrams, length, datagramBytes, datagram -> wan.down.send(datagram, arrived -> {
-                UdpSocket socket = wan.outside.get(remote);
-                if (socket != null) {
-                    socket.arrive(remote, arrived);
-                }
-            }));
+            split(
+                    datagrams,
+                    length,
+                    datagramBytes,
+                    datagram -> wan.down.send(datagram, arrived -> {
+                        UdpSocket socket = wan.outside.get(remote);
+                        if (socket != null) {
+                            socket.arrive(remote, arrived);
+                        }
+                    }));
         }
 
         @Override

@@ -25,12 +25,15 @@ final class Pacer {
 
     /** How many bytes may leave now. The last datagram may pass this. */
     long allowanceBytes(long nowNs, long bytesPerSecond, int datagramBytes) {
-        long maxBytes =
-                Math.max(Math.min(MAX_SAVINGS_BYTES, Time.bytesIn(SAVINGS_NS, bytesPerSecond)), MIN_SAVINGS_DATAGRAMS * (long) datagramBytes);
+        long maxBytes = Math.max(
+                Math.min(MAX_SAVINGS_BYTES, Time.bytesIn(SAVINGS_NS, bytesPerSecond)),
+                MIN_SAVINGS_DATAGRAMS * (long) datagramBytes);
         double earnedBytes = (double) (nowNs - updatedNs) * (double) bytesPerSecond / Time.SECOND;
         balanceBytes = Math.min((double) maxBytes, balanceBytes + earnedBytes);
         updatedNs = nowNs;
-        return balanceBytes < 0 ? 0 : (long) balanceBytes + Math.min(MAX_BURST_BYTES, Time.bytesIn(BURST_NS, bytesPerSecond)) + 1;
+        return balanceBytes < 0
+                ? 0
+                : (long) balanceBytes + Math.min(MAX_BURST_BYTES, Time.bytesIn(BURST_NS, bytesPerSecond)) + 1;
     }
 
     void onSent(int bytes) {

@@ -88,8 +88,10 @@ public final class Bbr implements CongestionController {
     public long pacingBytesPerSecond() {
         if (isGrowing()) {
             long rttNs = minRtt.isKnown() ? minRtt.valueNs() : path.smoothedRttNs();
-            return (long)
-                    ((appLimited ? BURST_GAIN : STARTUP_GAIN) * (double) startup.windowBytes() * SECOND / (double) rttNs);
+            return (long) ((appLimited ? BURST_GAIN : STARTUP_GAIN)
+                    * (double) startup.windowBytes()
+                    * SECOND
+                    / (double) rttNs);
         }
         // A sender that pauses shows nothing by going up and down, but its bursts can.
         double gain = appLimited && sending.phase == Phase.CRUISE ? UP_GAIN : sending.gain;
@@ -161,7 +163,8 @@ public final class Bbr implements CongestionController {
     }
 
     private boolean isRoundOver(long nowNs) {
-        boolean cutShort = sending.phase == Phase.STARTUP ? startup.isOver() : sending.phase == Phase.DRAIN && isDrained();
+        boolean cutShort =
+                sending.phase == Phase.STARTUP ? startup.isOver() : sending.phase == Phase.DRAIN && isDrained();
         long minNs = sending.phase == Phase.STARTUP ? 0 : MIN_ROUND_DATAGRAMS / 2 * serializationNs();
         return cutShort || nowNs - sending.startNs >= Math.max(MIN_ROUND_NS, minNs);
     }

@@ -15,6 +15,7 @@ final class Ceiling {
 
     /** Unlike CUBIC's, the curve rests below the old peak and climbs faster from there, which evens shares out sooner. */
     private static final double PLATEAU = 0.9;
+
     private static final double EAGERNESS = 4;
 
     /** For this long after an overflow, going up stays under the ceiling too. */
