@@ -17,6 +17,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -95,18 +96,27 @@ class EndpointTest extends Loopback {
 
     @Test
     void twoReplicasThatListenWithOneKeyShareTheFlows() throws Exception {
-        Endpoint first = start(core(loops));
-        Endpoint second = start(core(loops));
+        List<Talk> atFirst = new CopyOnWriteArrayList<>();
+        List<Talk> atSecond = new CopyOnWriteArrayList<>();
+        Endpoint first = start(core(loops)
+                .service("shared", peer -> true, flow -> atFirst.add(new Talk(flow, new byte[0], false))));
+        Endpoint second = start(core(loops)
+                .service("shared", peer -> true, flow -> atSecond.add(new Talk(flow, new byte[0], false))));
         Endpoint edge = start(edge(loops, PathChoice.UDP, first.localAddress(), second.localAddress()));
-        eventually(() -> links(edge).size() == 2);
+        List<Talk> talks = new CopyOnWriteArrayList<>();
 
-        Talk one = hold(edge);
-        Talk other = hold(edge);
+        // New flows avoid the older link until it has shown that it is still alive.
+        eventually(() -> {
+            Talk talk = open(edge, "shared", new byte[0], false);
+            talk.accepted.get();
+            talks.add(talk);
+            return !atFirst.isEmpty() && !atSecond.isEmpty();
+        });
         first.close();
 
-        eventually(() -> one.result.isDone() || other.result.isDone());
+        eventually(() -> talks.stream().filter(talk -> talk.result.isDone()).count() == atFirst.size());
         assertCarriesBytes(edge);
-        assertThat(one.result.isDone()).isNotEqualTo(other.result.isDone());
+        assertThat(atSecond).noneMatch(talk -> talk.result.isDone());
     }
 
     @ParameterizedTest

@@ -108,7 +108,7 @@ abstract class Loopback {
                         FlowException.class, e -> assertThat(e.reason()).isEqualTo(reason));
     }
 
-    private static Talk open(Endpoint from, String service, byte[] message, boolean finish) throws Exception {
+    static Talk open(Endpoint from, String service, byte[] message, boolean finish) throws Exception {
         Flow flow = from.open(service, null, PATIENCE).get();
         return flow.loop().submit(() -> new Talk(flow, message, finish)).get();
     }
