@@ -14,6 +14,7 @@ import java.net.BindException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -61,9 +62,12 @@ class EndpointTest extends Loopback {
 
     @Test
     void aClosedPortIsDialledUntilItListens() throws Exception {
+        Endpoint finder = start(core()); // finds a port that is free for both protocols
+        InetSocketAddress address = finder.localAddress();
+        finder.close();
+        ServerSocket reservedTcp = own(new ServerSocket(address.getPort(), 1, address.getAddress()));
         // A socket that is connected to itself holds the port, and the kernel answers all others with ICMP.
-        DatagramSocket reserved = own(new DatagramSocket(ANY_PORT));
-        InetSocketAddress address = (InetSocketAddress) reserved.getLocalSocketAddress();
+        DatagramSocket reserved = own(new DatagramSocket(address));
         reserved.connect(address);
         Endpoint edge = start(edge(loops, PathChoice.UDP, address));
         eventually(() -> loops.datagramWrites.get() >= 2);
@@ -72,6 +76,7 @@ class EndpointTest extends Loopback {
         assertThat(loops.channels.get(0).isActive()).isTrue();
 
         reserved.close();
+        reservedTcp.close();
         start(core(loops).listen(address));
 
         assertCarriesBytes(edge);
@@ -168,7 +173,7 @@ class EndpointTest extends Loopback {
     @Test
     void aPortThatIsTakenIsRefusedAndLeavesNoSocket() throws Exception {
         Endpoint core = start(core(loops));
-        List<Channel> before = List.copyOf(loops.channels);
+        List<Channel> before = loops.channels.stream().filter(Channel::isOpen).toList();
 
         assertThatThrownBy(() -> start(core(loops).listen(core.localAddress()))).isInstanceOf(BindException.class);
 
