@@ -125,8 +125,9 @@ public final class Driver {
     private void awaitSelects() {
         loops.stream().map(Loop::loop).filter(loop -> !loop.isShuttingDown()).forEach(loop -> {
             Promise<Boolean> selected = loop.newPromise();
+            Runnable onSelected = () -> selected.setSuccess(true);
             loop.execute(() -> {
-                var unused = loop.schedule(() -> selected.setSuccess(true), 1, TimeUnit.MILLISECONDS);
+                var unused = loop.schedule(onSelected, 1, TimeUnit.MILLISECONDS);
             });
             await(selected);
         });
