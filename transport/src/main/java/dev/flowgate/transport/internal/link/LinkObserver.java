@@ -15,6 +15,6 @@ public interface LinkObserver {
 
     void onMoved(long nowNs, Link link, Route to);
 
-    /** @param detail the rule that was broken, or nothing */
+    /** The link has ended. The detail is the rule that was broken, or nothing. */
     void onClosed(long nowNs, Link link, Ending ending, String detail);
 }
