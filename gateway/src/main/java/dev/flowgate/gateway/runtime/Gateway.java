@@ -33,6 +33,7 @@ public final class Gateway implements AutoCloseable {
 
     /** Blocks until every port listens. If one cannot, nothing is left running. Links come up later. */
     public static Gateway start(Configuration configuration, PrivateKey key) throws StartException {
+        NativeCrypto.install();
         Deque<Runnable> stops = new ConcurrentLinkedDeque<>();
         try {
             return new Gateway(configuration, key, stops);

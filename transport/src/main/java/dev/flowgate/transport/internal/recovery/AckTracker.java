@@ -21,6 +21,7 @@ public final class AckTracker {
     private static final int MIN_RANGES = 4;
     private static final int URGENT_GAPS = 16;
     private static final int URGENT_PACKETS = 128;
+    private static final int BUSY_PACKETS = 32;
 
     private final long originNs;
     private final RangeSet received = new RangeSet();
@@ -33,6 +34,7 @@ public final class AckTracker {
     private long highestElicitingNs;
     private int waitingPackets;
     private int waitingGaps;
+    private int lastAckPackets;
     private long waitingSinceNs;
     private long lastAckNs = Time.LONG_AGO;
 
@@ -76,6 +78,7 @@ public final class AckTracker {
     /**
      * When an acknowledgement must leave on its own. A lone packet waits for an answer to ride on. More packets, or a
      * gap, are reported at once, but only eight times a round trip or once a millisecond, whichever is more often.
+     * Under a flood the millisecond holds, however short the round trip.
      */
     public long deadlineNs(long rttNs) {
         if (!hasNews()) {
@@ -87,7 +90,7 @@ public final class AckTracker {
         if (waitingPackets == 1 && waitingGaps == 0) {
             return waitingSinceNs + MAX_DELAY_NS;
         }
-        return lastAckNs + Math.min(MILLISECOND, rttNs / 8);
+        return lastAckNs + (lastAckPackets >= BUSY_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
     }
 
     /** Makes the next acknowledgement. There must be {@linkplain #hasNews news}. */
@@ -105,6 +108,7 @@ public final class AckTracker {
         }
         turn = (turn + 1) % REPEATS;
         lowestNews[turn] = Long.MAX_VALUE;
+        lastAckPackets = waitingPackets;
         waitingPackets = 0;
         waitingGaps = 0;
         lastAckNs = nowNs;

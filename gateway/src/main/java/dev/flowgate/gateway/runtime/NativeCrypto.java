@@ -1,0 +1,26 @@
+package dev.flowgate.gateway.runtime;
+
+import com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider;
+import java.security.Security;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Puts AWS-LC ahead of the JDK's providers where it loads. Its AES-GCM takes less time and leaves less garbage, and is
+ * fast before the JIT has run.
+ */
+final class NativeCrypto {
+    private static final Logger log = LoggerFactory.getLogger(NativeCrypto.class);
+
+    private NativeCrypto() {}
+
+    static void install() {
+        AmazonCorrettoCryptoProvider provider = AmazonCorrettoCryptoProvider.INSTANCE;
+        Throwable error = provider.getLoadingError();
+        if (error == null) {
+            Security.insertProviderAt(provider, 1);
+        } else {
+            log.info("using the JDK's AES-GCM, because the native one does not load here: {}", error.toString());
+        }
+    }
+}
