@@ -9,16 +9,37 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p>Memory counts as used when it holds bytes, or when credit for it was granted. The fuller the budget, the less is
  * given out: large windows come from its first half, ordinary ones from its first five eighths, and new flows are
  * refused in its last eighth. The rest is for the credit that is not set aside: a flow's first, and its minimum.
+ *
+ * <p>Each of several peers has a {@linkplain #forOneOfSeveralPeers view} in which its own use counts twice. So it takes
+ * at most half of what the others leave.
  */
 public final class Budget {
     private final long capacityBytes;
     private final int maxFlows;
-    private final AtomicLong usedBytes = new AtomicLong();
-    private final AtomicInteger flows = new AtomicInteger();
+    private final AtomicLong usedBytes;
+    private final AtomicInteger flows;
+    private final boolean isView;
+    private final AtomicLong peerBytes = new AtomicLong();
+    private final AtomicInteger peerFlows = new AtomicInteger();
 
     public Budget(long capacityBytes, int maxFlows) {
         this.capacityBytes = capacityBytes;
         this.maxFlows = maxFlows;
+        usedBytes = new AtomicLong();
+        flows = new AtomicInteger();
+        isView = false;
+    }
+
+    private Budget(Budget whole) {
+        capacityBytes = whole.capacityBytes;
+        maxFlows = whole.maxFlows;
+        usedBytes = whole.usedBytes;
+        flows = whole.flows;
+        isView = true;
+    }
+
+    public Budget forOneOfSeveralPeers() {
+        return new Budget(this);
     }
 
     public long usedBytes() {
@@ -31,16 +52,22 @@ public final class Budget {
 
     /** Counts one more flow, if there is room for it. */
     boolean admitFlow() {
-        return !isSpent() && flows.getAndUpdate(count -> Math.min(count + 1, maxFlows)) < maxFlows;
+        int limit = maxFlows - (isView ? peerFlows.get() : 0);
+        if (isSpent() || flows.getAndUpdate(count -> count < limit ? count + 1 : count) >= limit) {
+            return false;
+        }
+        peerFlows.incrementAndGet();
+        return true;
     }
 
     void releaseFlow() {
         flows.decrementAndGet();
+        peerFlows.decrementAndGet();
     }
 
     /** The largest window for a flow that has {@code ownBytes} now. No flow takes all that is left. */
     long windowBytesFor(long ownBytes) {
-        long othersBytes = usedBytes() - ownBytes;
+        long othersBytes = countedBytes() - (isView ? 2 : 1) * ownBytes;
         long large = (capacityBytes / 2 - othersBytes) / 2;
         long ordinary = Math.min(ReceiveWindow.FIRST_BYTES, (capacityBytes / 8 * 5 - othersBytes) / 16);
         return Math.max(large, ordinary);
@@ -48,15 +75,19 @@ public final class Budget {
 
     /** Whether credit that lies idle should be asked back. */
     boolean isTight() {
-        return usedBytes() > capacityBytes / 8 * 3;
+        return countedBytes() > capacityBytes / 8 * 3;
     }
 
     boolean isSpent() {
-        return usedBytes() > capacityBytes / 8 * 7;
+        return countedBytes() > capacityBytes / 8 * 7;
     }
 
     boolean isOverdrawn() {
-        return usedBytes() > capacityBytes;
+        return countedBytes() > capacityBytes;
+    }
+
+    private long countedBytes() {
+        return usedBytes.get() + (isView ? peerBytes.get() : 0);
     }
 
     /** What one stream uses. It belongs to the stream's thread. */
@@ -70,6 +101,7 @@ public final class Budget {
         void set(long newBytes) {
             if (newBytes != bytes) {
                 usedBytes.addAndGet(newBytes - bytes);
+                peerBytes.addAndGet(newBytes - bytes);
                 bytes = newBytes;
             }
         }

@@ -56,7 +56,7 @@ final class Sockets implements Network {
         Channel channel = loop.isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
         Route route = TcpRoute.on(channel, address, loop, receiver, () -> {});
         if (loop.loop().register(channel).isSuccess()) {
-            channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+            var unused = channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
         }
         return route;
     }

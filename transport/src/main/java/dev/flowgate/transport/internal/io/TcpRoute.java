@@ -16,6 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A route in a TCP connection, where each datagram follows its length. Any thread may send on it. */
+@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and close the route.
 final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Route {
     private static final Logger LOG = LoggerFactory.getLogger(TcpRoute.class);
     private static final int LENGTH_BYTES = 2;

@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
  * The listening TCP port, for links whose UDP is blocked. A connection that no link has claimed is a stranger's: it gets
  * a few seconds, and the oldest makes room when there are too many.
  */
+@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a stranger's connection to close.
 final class TcpServer extends ChannelInitializer<SocketChannel> {
     private static final int MAX_STRANGERS = 256;
     private static final int STRANGER_SECONDS = 10;

@@ -39,7 +39,7 @@ record UdpRoute(Supplier<UdpSocket> socket, InetSocketAddress remote, boolean ow
     @Override
     public void close() {
         if (ownsSocket) {
-            socket.get().close();
+            var unused = socket.get().close();
         }
     }
 }

@@ -21,6 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One UDP socket on one event loop. No error closes it: a datagram that cannot be sent is a lost datagram. */
+@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught.
 final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     private static final Logger LOG = LoggerFactory.getLogger(UdpSocket.class);
 

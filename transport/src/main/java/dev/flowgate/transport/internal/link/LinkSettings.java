@@ -8,4 +8,8 @@ import dev.flowgate.transport.internal.flows.Budget;
  * @param maxIncomingFlows how many flows the peer may have open on one link
  * @param resumeTimeoutNs for how long a silent link keeps its flows
  */
-public record LinkSettings(Budget budget, int maxIncomingFlows, long resumeTimeoutNs) {}
+public record LinkSettings(Budget budget, int maxIncomingFlows, long resumeTimeoutNs) {
+    public LinkSettings forOneOfSeveralPeers() {
+        return new LinkSettings(budget.forOneOfSeveralPeers(), maxIncomingFlows, resumeTimeoutNs);
+    }
+}

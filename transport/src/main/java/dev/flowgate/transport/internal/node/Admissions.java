@@ -96,6 +96,9 @@ final class Admissions implements Machine {
         if (offer.session().opener().open(Datagram.number(packet), packet, Datagram.HEADER_BYTES, length, opened) < 0) {
             return null;
         }
+        if (node.linksTo(offer.peer()).size() >= MAX_LINKS_PER_PEER) {
+            return null; // offers can be saved up
+        }
         forget(offer);
         // Having the keys proves an address only if the welcome went there and nowhere else.
         boolean proven = route.equals(offer.route()) && !offer.sentElsewhere().get();

@@ -12,6 +12,7 @@ import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkObserver;
+import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.path.Paths;
 import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -39,6 +40,7 @@ public final class Node implements LinkObserver {
     private final Journal journal = new Journal();
     private final Services services;
     private final Map<PublicKey, Peer> peersByKey = new HashMap<>();
+    private final Map<String, LinkSettings> settingsByPeer = new ConcurrentHashMap<>();
     private final Map<Rejection, LongAdder> rejections = new EnumMap<>(Rejection.class);
     private final Map<Integer, Listener> listenersByLinkId = new ConcurrentHashMap<>();
     private final List<Link> links = new CopyOnWriteArrayList<>();
@@ -150,11 +152,18 @@ public final class Node implements LinkObserver {
 
     /** Makes a link, on its host's thread. */
     Link link(long nowNs, Host host, Peer peer, Session session, Paths paths) {
-        Link link = new Link(nowNs, host, peer, session, paths, settings.links(), this);
+        Link link = new Link(nowNs, host, peer, session, paths, settingsFor(peer), this);
         linksTo(peer).forEach(older -> question(older, link));
         links.add(link);
         offerServices(link);
         return link;
+    }
+
+    private LinkSettings settingsFor(Peer peer) {
+        return settings.peers().size() == 1
+                ? settings.links()
+                : settingsByPeer.computeIfAbsent(
+                        peer.name(), name -> settings.links().forOneOfSeveralPeers());
     }
 
     private void offerServices(Link link) {

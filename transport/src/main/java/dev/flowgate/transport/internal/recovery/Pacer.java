@@ -24,11 +24,11 @@ final class Pacer {
     private long updatedNs = Time.LONG_AGO;
 
     /** How many bytes may leave now. The last datagram may pass this. */
-    long allowanceBytes(long nowNs, long bytesPerSecond, int datagramBytes) {
+    long allowanceBytes(long nowNs, double bytesPerSecond, int datagramBytes) {
         long maxBytes = Math.max(
                 Math.min(MAX_SAVINGS_BYTES, Time.bytesIn(SAVINGS_NS, bytesPerSecond)),
                 MIN_SAVINGS_DATAGRAMS * (long) datagramBytes);
-        double earnedBytes = (double) (nowNs - updatedNs) * (double) bytesPerSecond / Time.SECOND;
+        double earnedBytes = (double) (nowNs - updatedNs) * bytesPerSecond / Time.SECOND;
         balanceBytes = Math.min((double) maxBytes, balanceBytes + earnedBytes);
         updatedNs = nowNs;
         return balanceBytes < 0
@@ -41,7 +41,7 @@ final class Pacer {
     }
 
     /** When the next burst may start. */
-    long nextBurstNs(long bytesPerSecond) {
+    long nextBurstNs(double bytesPerSecond) {
         return updatedNs + (balanceBytes < 0 ? Time.toSend(1 + (long) -balanceBytes, bytesPerSecond) : 0);
     }
 }

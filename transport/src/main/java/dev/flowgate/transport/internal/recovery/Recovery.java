@@ -43,13 +43,13 @@ public final class Recovery implements PathView {
 
     /** How many bytes window and pacer let leave now. The last datagram may pass this. */
     public long allowanceBytes(long nowNs) {
-        long pacedBytes = pacer.allowanceBytes(nowNs, pacingBytesPerSecond(), datagramBytes());
+        long pacedBytes = pacer.allowanceBytes(nowNs, (double) pacingBytesPerSecond(), datagramBytes());
         return Math.min(pacedBytes, windowRoomBytes());
     }
 
     /** When there will next be an allowance, unless that takes an acknowledgement. */
     public long nextAllowanceNs() {
-        return windowRoomBytes() > 0 ? pacer.nextBurstNs(pacingBytesPerSecond()) : Time.NEVER;
+        return windowRoomBytes() > 0 ? pacer.nextBurstNs((double) pacingBytesPerSecond()) : Time.NEVER;
     }
 
     /** How many packets should leave now whatever the allowance. */
