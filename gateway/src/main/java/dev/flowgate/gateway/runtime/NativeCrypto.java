@@ -20,7 +20,7 @@ final class NativeCrypto {
         if (error == null) {
             Security.insertProviderAt(provider, 1);
         } else {
-            log.info("using the JDK's AES-GCM, because the native one does not load here: {}", error.toString());
+            log.info("using the JDK's AES-GCM, because the native one does not load here: {}", error.getMessage());
         }
     }
 }

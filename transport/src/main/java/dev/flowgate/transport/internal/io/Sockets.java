@@ -52,11 +52,12 @@ final class Sockets implements Network {
         return route[0];
     }
 
+    @SuppressWarnings("FutureReturnValueIgnored") // A failure closes the route.
     private Route tcp(InetSocketAddress address, Receiver receiver) {
         Channel channel = loop.isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
         Route route = TcpRoute.on(channel, address, loop, receiver, () -> {});
         if (loop.loop().register(channel).isSuccess()) {
-            var unused = channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+            channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
         }
         return route;
     }
