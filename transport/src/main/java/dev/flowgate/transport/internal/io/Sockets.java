@@ -14,6 +14,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 
 /** Opens a dialler's sockets, on its event loop. */
+@SuppressWarnings("FutureReturnValueIgnored") // A socket that fails to bind or connect closes, and its route with it.
 final class Sockets implements Network {
     private final Loop loop;
     private final boolean gso;
@@ -52,7 +53,6 @@ final class Sockets implements Network {
         return route[0];
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // A failure closes the route.
     private Route tcp(InetSocketAddress address, Receiver receiver) {
         Channel channel = loop.isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
         Route route = TcpRoute.on(channel, address, loop, receiver, () -> {});
