@@ -23,12 +23,6 @@ import org.slf4j.LoggerFactory;
 public final class Flows {
     private static final Logger LOG = LoggerFactory.getLogger(Flows.class);
 
-    /** Unsent bytes are shared out among the bulk flows, within these bounds for each. */
-    private static final int UNSENT_BYTES = 1 << 20;
-
-    private static final int MIN_UNSENT_BYTES = 16 * 1024;
-    private static final int MAX_UNSENT_BYTES = 256 * 1024;
-
     /** More than a full window of full packets can leave behind, even if every other one is lost. */
     private static final int MAX_FRAGMENTS_PER_FLOW = 1 << 15;
 
@@ -108,6 +102,7 @@ public final class Flows {
 
     /** Calls the handlers of the flows to which something has happened, and queues the copies that are due. */
     public void serve(long nowNs, Conditions path) {
+        scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
         for (int waiting = toServe.size(); waiting > 0; waiting--) {
             StreamFlow flow = toServe.remove();
             try {
@@ -150,7 +145,7 @@ public final class Flows {
     }
 
     int maxUnsentBytes() {
-        return Math.max(MIN_UNSENT_BYTES, Math.min(MAX_UNSENT_BYTES, UNSENT_BYTES / (1 + scheduler.bulkFlows())));
+        return scheduler.maxUnsentBytesPerFlow();
     }
 
     void schedule(StreamFlow flow) {

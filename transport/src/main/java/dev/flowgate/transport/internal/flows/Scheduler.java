@@ -1,5 +1,8 @@
 package dev.flowgate.transport.internal.flows;
 
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+
+import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -13,7 +16,17 @@ final class Scheduler {
     /** The most that a sparse flow has queued and in flight together. */
     static final int SPARSE_BYTES = 8 * 1024;
 
-    private static final int TURN_BYTES = 16 * 1024;
+    /** A turn lasts about a millisecond. Each costs the receiver a system call, so a fast link takes long ones. */
+    private static final int MIN_TURN_BYTES = 16 * 1024;
+
+    private static final int MAX_TURN_BYTES = 64 * 1024;
+
+    /** What may wait unsent is shared out among the bulk flows, within bounds for each and for all. */
+    private static final long UNSENT_NS = 16 * MILLISECOND;
+
+    private static final int MIN_UNSENT_BYTES = 1 << 20;
+    private static final int MAX_UNSENT_BYTES = 16 << 20;
+    private static final int MAX_UNSENT_BYTES_PER_FLOW = 256 * 1024;
 
     /** Bulk flows get the next packet after this many that sparse ones filled, so that they cannot be starved. */
     private static final int MAX_SPARSE_RUN = 3;
@@ -28,6 +41,8 @@ final class Scheduler {
     private final Queue<StreamFlow> sparse = new ArrayDeque<>();
     private final Queue<StreamFlow> bulk = new ArrayDeque<>();
     private final Consumer<StreamFlow> onDrained;
+    private int maxTurnBytes = MIN_TURN_BYTES;
+    private int maxUnsentBytes = MIN_UNSENT_BYTES;
     private int turnBytes;
     private int sparseRun;
 
@@ -53,8 +68,13 @@ final class Scheduler {
         return !signalling.isEmpty() || !sparse.isEmpty() || !bulk.isEmpty();
     }
 
-    int bulkFlows() {
-        return bulk.size();
+    void onRate(double bytesPerSecond) {
+        maxTurnBytes = clamp(Time.bytesIn(MILLISECOND, bytesPerSecond), MIN_TURN_BYTES, MAX_TURN_BYTES);
+        maxUnsentBytes = clamp(Time.bytesIn(UNSENT_NS, bytesPerSecond), MIN_UNSENT_BYTES, MAX_UNSENT_BYTES);
+    }
+
+    int maxUnsentBytesPerFlow() {
+        return clamp(maxUnsentBytes / (1 + bulk.size()), MIN_TURN_BYTES, MAX_UNSENT_BYTES_PER_FLOW);
     }
 
     void fill(PacketBuilder packet) {
@@ -117,7 +137,7 @@ final class Scheduler {
             if (!flow.hasData()) {
                 turnBytes = 0;
                 retire(bulk.remove());
-            } else if (turnBytes >= TURN_BYTES) {
+            } else if (turnBytes >= maxTurnBytes) {
                 turnBytes = 0;
                 bulk.add(bulk.remove());
             } else if (flow.fillData(packet)) {
@@ -126,6 +146,10 @@ final class Scheduler {
                 return;
             }
         }
+    }
+
+    private static int clamp(long bytes, int min, int max) {
+        return (int) Math.max(min, Math.min(max, bytes));
     }
 
     private void retire(StreamFlow flow) {
