@@ -70,6 +70,21 @@ class CommandsIT {
     }
 
     @Test
+    void namesArePrintedWholeWithoutALocale() throws Exception {
+        Site site = new Site(folder, "core");
+        site.offer("Zoë", "Åsa", new Address("127.0.0.1", 5432));
+        ProcessBuilder command = new ProcessBuilder(Run.command("check", site.write()));
+        command.environment().put("LC_ALL", "C");
+        Run check = sockets.keep(new Run(folder, command));
+
+        assertThat(check.exitCode()).isZero();
+        assertThat(check.out()).contains("Zoë");
+        assertThat(check.err()).contains("Åsa");
+        sockets.keep(site).start("env", "LC_ALL=C").awaitReady();
+        assertThat(site.run().toString()).contains("Åsa");
+    }
+
+    @Test
     void checkAndRunReportEveryProblemWithItsLine() throws Exception {
         Files.writeString(folder.resolve("bad.yaml"), "flowgate:\n  name: core\n  key-file: none.key\n  lisen: x\n");
 

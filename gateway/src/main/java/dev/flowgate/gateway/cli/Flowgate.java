@@ -1,5 +1,8 @@
 package dev.flowgate.gateway.cli;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.mappings.ConfigurationException;
 import java.io.PrintWriter;
@@ -32,7 +35,14 @@ public final class Flowgate {
         // Netty samples buffers for leaks unless told not to, and the actuator needs no thread per core.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
-        System.exit(commandLine().execute(arguments));
+        CommandLine command = commandLine();
+        // A container often has no locale. ASCII would print a question mark for each other letter of a name.
+        String encoding = System.getProperty("native.encoding", "");
+        if (US_ASCII.name().equals(encoding) || US_ASCII.aliases().contains(encoding)) {
+            command.setOut(new PrintWriter(System.out, true, UTF_8)).setErr(new PrintWriter(System.err, true, UTF_8));
+            System.getProperties().putIfAbsent("logging.charset.console", UTF_8.name());
+        }
+        System.exit(command.execute(arguments));
     }
 
     static CommandLine commandLine() {
