@@ -11,8 +11,8 @@ import dev.flowgate.transport.internal.flows.Flows;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.sim.SimHost;
 import dev.flowgate.transport.sim.Simulator;
-import dev.flowgate.transport.sim.Wiring;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -60,7 +60,7 @@ public class SendBenchmark implements Conditions {
     @Setup
     public void openFlows() throws ProtocolViolation {
         Budget budget = new Budget(1L << 30, busyFlows);
-        EventLoop unused = Wiring.host(new Simulator(1)).loop();
+        EventLoop unused = new SimHost(new Simulator(1)).loop();
         FlowContext context = new FlowContext("peer", unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
         flows = new Flows(context, true, 1, busyFlows);
         for (int i = 0; i < busyFlows; i++) {

@@ -33,11 +33,11 @@ class PacketFuzz {
             ByteBuffer.wrap(datagram).putInt(1, LINK.id());
         }
         Stranger stranger = TARGET.address(2000);
-        long rejected = TARGET.rejected();
+        long rejected = TARGET.site.rejected();
 
         stranger.say(datagram);
 
-        assertThat(TARGET.rejected()).isEqualTo(rejected + 1);
+        assertThat(TARGET.site.rejected()).isEqualTo(rejected + 1);
         assertThat(stranger.heardBytes).isLessThanOrEqualTo(datagram.length);
         assertThat(TARGET.site.node().links()).containsExactly(LINK);
     }

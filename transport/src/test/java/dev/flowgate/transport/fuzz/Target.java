@@ -6,7 +6,6 @@ import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
 import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -14,7 +13,6 @@ import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import dev.flowgate.transport.sim.Wan;
 import java.util.List;
-import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** A listening site in the simulator, and the key of its one peer. */
@@ -37,9 +35,5 @@ final class Target {
 
     Hello hello() {
         return Puppet.hello(sim, peerKey, site);
-    }
-
-    long rejected() {
-        return Stream.of(Rejection.values()).mapToLong(site.node()::rejected).sum();
     }
 }

@@ -21,7 +21,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Datagrams that anyone can make or copy change nothing, are counted, and draw no larger answer. */
@@ -217,10 +216,7 @@ class BadDatagramTest {
         }
         sim.run(seconds(1));
 
-        assertThat(Stream.of(Rejection.values())
-                        .mapToLong(scene.pair.edge.node()::rejected)
-                        .sum())
-                .isEqualTo(601);
+        assertThat(scene.pair.edge.rejected()).isEqualTo(601);
         scene.assertEdgeUnharmed();
     }
 
@@ -245,10 +241,10 @@ class BadDatagramTest {
     }
 
     private void assertRejected(Stranger from, byte[] datagram) {
-        long rejected = scene.rejected();
+        long rejected = scene.core.rejected();
         long heardBytes = from.heardBytes;
         from.say(datagram);
-        assertThat(scene.rejected()).isEqualTo(rejected + 1);
+        assertThat(scene.core.rejected()).isEqualTo(rejected + 1);
         assertThat(from.heardBytes - heardBytes).isLessThanOrEqualTo(datagram.length);
     }
 

@@ -28,7 +28,7 @@ class HelloFloodTest {
 
         // Each of the two listeners has a burst of 20, and 20 a second.
         assertThat(scene.rejected(Rejection.FORGED)).as("key exchanges").isLessThanOrEqualTo(2 * 60);
-        assertThat(scene.rejected()).isEqualTo(strangers.size());
+        assertThat(scene.core.rejected()).isEqualTo(strangers.size());
         assertThat(strangers).allMatch(stranger -> stranger.heardBytes < stranger.sentBytes);
     }
 

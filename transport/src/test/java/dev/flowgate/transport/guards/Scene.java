@@ -17,7 +17,6 @@ import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** A core with two peers: an edge that behaves and has a flow open, and a rogue whose key the test holds. */
 final class Scene {
@@ -71,10 +70,6 @@ final class Scene {
 
     long rejected(Rejection why) {
         return core.node().rejected(why);
-    }
-
-    long rejected() {
-        return Stream.of(Rejection.values()).mapToLong(this::rejected).sum();
     }
 
     /** The edge has the same link on the same path, and its old flow and a new one both carry bytes. */

@@ -22,7 +22,7 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
     boolean dead;
     private int buffers;
 
-    SimHost(Simulator sim) {
+    public SimHost(Simulator sim) {
         this.sim = sim;
     }
 

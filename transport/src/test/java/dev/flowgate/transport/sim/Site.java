@@ -14,6 +14,7 @@ import dev.flowgate.transport.internal.node.Listener;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -22,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** An endpoint in the simulator. Tests set its fields, then start it. It has two listeners, as if it had two loops. */
 public final class Site {
@@ -92,6 +94,11 @@ public final class Site {
 
     public Node node() {
         return node;
+    }
+
+    /** How many datagrams it has dropped, for any reason. */
+    public long rejected() {
+        return Stream.of(Rejection.values()).mapToLong(node::rejected).sum();
     }
 
     public Budget budget() {

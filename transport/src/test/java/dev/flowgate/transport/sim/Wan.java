@@ -64,7 +64,7 @@ public final class Wan {
         return new UdpAnswer(this, address);
     }
 
-    Network networkOf(Site site) {
+    public Network networkOf(Site site) {
         SimHost host = site.host();
         return (address, overTcp, receiver) -> {
             InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);

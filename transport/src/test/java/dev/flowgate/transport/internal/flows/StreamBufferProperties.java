@@ -6,7 +6,6 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.sim.SimHost;
 import dev.flowgate.transport.sim.Simulator;
-import dev.flowgate.transport.sim.Wiring;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -50,7 +49,7 @@ class StreamBufferProperties {
             @ForAll("pieces") List<Piece> pieces,
             @ForAll @LongRange(max = 1L << 45) long firstPage,
             @ForAll @IntRange(max = ReceiveWindow.FIRST_BYTES) int discarded) {
-        SimHost allocator = Wiring.host(new Simulator(1));
+        SimHost allocator = new SimHost(new Simulator(1));
         PagedBuffer buffer = new PagedBuffer(allocator);
         long base = firstPage * PAGE;
         buffer.discard(base, base);
@@ -82,7 +81,7 @@ class StreamBufferProperties {
 
     @Property(seed = SEED, tries = 200)
     void aStreamGivesItsBytesInOrderHoweverTheyArrive(@ForAll("pieces") List<Piece> pieces) throws ProtocolViolation {
-        SimHost allocator = Wiring.host(new Simulator(1));
+        SimHost allocator = new SimHost(new Simulator(1));
         Budget budget = new Budget(1 << 20, 1);
         ReceiveStream stream = new ReceiveStream(allocator, budget);
         int size = pieces.stream().mapToInt(Piece::end).max().orElseThrow();

@@ -9,7 +9,6 @@ import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
-import dev.flowgate.transport.sim.Wiring;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -41,8 +40,7 @@ class AddressBookTest {
         Node node = pair.edge.node();
         book = new AddressBook(core, this::resolve, node.journal(), (address, instances) -> {
             dialled.add(address);
-            diallers.add(new Dialler(
-                    node, pair.edge.host(), Wiring.networkOf(pair.wan, pair.edge), core, address, instances));
+            diallers.add(new Dialler(node, pair.edge.host(), pair.wan.networkOf(pair.edge), core, address, instances));
             return diallers.get(diallers.size() - 1);
         });
     }
