@@ -13,6 +13,11 @@
   <name>Flowgate tests</name>
   <description>End-to-end tests of the built jar, and the rules that hold across modules.</description>
 
+  <properties>
+    <!-- Tests tagged "tools" need programs that a build machine may lack, such as Chromium. -Ptools runs them too. -->
+    <excludedGroups>tools</excludedGroups>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.flowgate</groupId>
@@ -38,6 +43,11 @@
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-chrome-driver</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -58,4 +68,13 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>tools</id>
+      <properties>
+        <excludedGroups/>
+      </properties>
+    </profile>
+  </profiles>
 </project>

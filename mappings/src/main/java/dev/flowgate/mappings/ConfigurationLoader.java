@@ -151,7 +151,10 @@ public final class ConfigurationLoader {
                 flowgate.optional("max-flows-per-link").as(Quantities::count).orElse(defaults.maxFlowsPerLink()),
                 flowgate.optional("memory-budget").as(Quantities::size).orElse(defaults.memoryBudgetBytes()),
                 flowgate.optional("gso").as(Quantities::flag).orElse(defaults.gso()),
-                flowgate.optional("epoll").as(Quantities::flag).orElse(defaults.epoll()));
+                flowgate.optional("epoll").as(Quantities::flag).orElse(defaults.epoll()),
+                flowgate.optional("drain-timeout").as(Quantities::duration).orElse(defaults.drainTimeout()),
+                flowgate.optional("access-log").as(Quantities::flag).orElse(defaults.accessLog()),
+                defaults.diagnostics());
     }
 
     private record Key(Path file, String secret) {

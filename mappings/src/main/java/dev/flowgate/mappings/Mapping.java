@@ -1,7 +1,7 @@
 package dev.flowgate.mappings;
 
-import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A configured proxy between a local socket and a service. Two mappings that say the same are equal. */
@@ -9,53 +9,85 @@ public sealed interface Mapping {
     /** The mapping's {@code type}, as the file spells it. */
     String type();
 
+    Protocol protocol();
+
     String service();
 
-    /** The most connections that it carries at once; null if only the gateway's own limits apply. */
-    @Nullable
-    Integer maxConnections();
+    Policy policy();
 
-    /** How long a connection may pass no byte in either direction before it is reset; null for ever. */
-    @Nullable
-    Duration idleTimeout();
+    /** What the local socket speaks. */
+    enum Protocol {
+        TCP,
+        UDP;
 
-    /**
-     * Uses a service: each TCP connection to {@code listen} becomes a flow.
-     *
-     * @param peer the one peer to ask; null for whichever offers the service
-     */
-    record TcpToFlow(
-            String service,
-            Address listen,
-            @Nullable String peer,
-            @Nullable Integer maxConnections,
-            @Nullable Duration idleTimeout)
-            implements Mapping {
-        static final String TYPE = "tcp-to-flow";
-
-        @Override
-        public String type() {
-            return TYPE;
+        /** How the file spells it. */
+        public String word() {
+            return name().toLowerCase(Locale.ROOT);
         }
     }
 
-    /** Offers a service: each flow from an allowed peer becomes a TCP connection to one of the targets. */
-    record FlowToTcp(
-            String service,
-            List<Address> targets,
-            AllowList allow,
-            @Nullable Integer maxConnections,
-            @Nullable Duration idleTimeout)
-            implements Mapping {
-        static final String TYPE = "flow-to-tcp";
+    /** The versions of HAProxy's PROXY protocol. */
+    enum ProxyProtocol {
+        V1,
+        V2
+    }
 
-        public FlowToTcp {
-            targets = List.copyOf(targets);
+    /**
+     * Uses a service: each client of {@code listen} gets a flow.
+     *
+     * @param peer the one peer to ask; null for whichever offers the service
+     * @param allowFrom the networks that clients may come from; empty for all
+     * @param acceptProxyProtocol whether each connection starts with a PROXY header, which names the client
+     */
+    record Using(
+            Protocol protocol,
+            String service,
+            Address listen,
+            @Nullable String peer,
+            List<Cidr> allowFrom,
+            boolean acceptProxyProtocol,
+            Policy policy)
+            implements Mapping {
+        public Using {
+            allowFrom = List.copyOf(allowFrom);
+        }
+
+        /** A {@code tcp-to-flow} mapping with nothing but its required keys. */
+        public static Using of(String service, Address listen) {
+            return new Using(Protocol.TCP, service, listen, null, List.of(), false, Policy.NONE);
         }
 
         @Override
         public String type() {
-            return TYPE;
+            return protocol.word() + "-to-flow";
+        }
+    }
+
+    /**
+     * Offers a service: each flow from an allowed peer goes to one of the targets.
+     *
+     * @param proxyProtocol the header that tells a target who the client is; null for none
+     */
+    record Offering(
+            Protocol protocol,
+            String service,
+            List<Address> targets,
+            AllowList allow,
+            @Nullable ProxyProtocol proxyProtocol,
+            Policy policy)
+            implements Mapping {
+        public Offering {
+            targets = List.copyOf(targets);
+        }
+
+        /** A {@code flow-to-tcp} mapping with nothing but its required keys. */
+        public static Offering of(String service, Address target, AllowList allow) {
+            return new Offering(Protocol.TCP, service, List.of(target), allow, null, Policy.NONE);
+        }
+
+        @Override
+        public String type() {
+            return "flow-to-" + protocol.word();
         }
     }
 }

@@ -1,7 +1,7 @@
 package dev.flowgate.mappings;
 
-import dev.flowgate.mappings.Mapping.FlowToTcp;
-import dev.flowgate.mappings.Mapping.TcpToFlow;
+import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.Mapping.Using;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +14,7 @@ final class MappingsReader {
     static final int MAX_MAPPINGS = 8192;
     static final int MAX_OFFERED_SERVICES = 1024;
 
-    private static final List<String> TYPES = List.of(TcpToFlow.TYPE, FlowToTcp.TYPE);
+    private static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp");
 
     private final Set<String> peers;
     private final Addresses addresses;
@@ -47,8 +47,8 @@ final class MappingsReader {
                 section.optional("max-connections").as(Quantities::count).orElse(null),
                 section.optional("idle-timeout").as(Quantities::duration).orElse(null));
         Optional<Mapping> mapping = switch (type.orElse("")) {
-            case TcpToFlow.TYPE -> tcpToFlow(section, common);
-            case FlowToTcp.TYPE -> flowToTcp(section, common);
+            case "tcp-to-flow" -> tcpToFlow(section, common);
+            case "flow-to-tcp" -> flowToTcp(section, common);
             default -> untyped(section);
         };
         section.finish();
@@ -60,8 +60,14 @@ final class MappingsReader {
                 addresses.listen(section.required("listen", "the HOST:PORT that clients connect to"), "the mapping");
         String peer = section.optional("peer").as(this::knownPeer).orElse(null);
         return common.service()
-                .flatMap(service -> listen.map(address ->
-                        new TcpToFlow(service, address, peer, common.maxConnections(), common.idleTimeout())));
+                .flatMap(service -> listen.map(address -> new Using(
+                        Mapping.Protocol.TCP,
+                        service,
+                        address,
+                        peer,
+                        List.of(),
+                        false,
+                        new Policy(common.maxConnections(), common.idleTimeout(), null, null, null))));
     }
 
     private Optional<Mapping> flowToTcp(Section section, Common common) {
@@ -69,7 +75,13 @@ final class MappingsReader {
         List<Address> targets = Addresses.destinations(section.required("target", "the server's HOST:PORT"));
         AllowList allow = allow(section.required("allow", "the peers that may use the service, or \"*\" for all"));
         return common.service()
-                .map(service -> new FlowToTcp(service, targets, allow, common.maxConnections(), common.idleTimeout()));
+                .map(service -> new Offering(
+                        Mapping.Protocol.TCP,
+                        service,
+                        targets,
+                        allow,
+                        null,
+                        new Policy(common.maxConnections(), common.idleTimeout(), null, null, null)));
     }
 
     /** Without a type, no key of any type can be called missing or unknown. */

@@ -2,8 +2,8 @@ package dev.flowgate.mappings;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flowgate.mappings.Mapping.FlowToTcp;
-import dev.flowgate.mappings.Mapping.TcpToFlow;
+import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.Mapping.Using;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -74,15 +74,15 @@ public final class NormalForm {
         NormalForm block = new NormalForm();
         block.literal("type", mapping.type());
         block.text("service", mapping.service());
-        if (mapping instanceof TcpToFlow use) {
+        if (mapping instanceof Using use) {
             block.text("listen", use.listen());
             block.text("peer", use.peer());
-        } else if (mapping instanceof FlowToTcp offer) {
+        } else if (mapping instanceof Offering offer) {
             block.texts("target", offer.targets());
             block.texts("allow", offer.allow().patterns());
         }
-        block.literal("max-connections", mapping.maxConnections());
-        Optional.ofNullable(mapping.idleTimeout())
+        block.literal("max-connections", mapping.policy().maxConnections());
+        Optional.ofNullable(mapping.policy().idleTimeout())
                 .ifPresent(timeout -> block.literal("idle-timeout", Quantities.printDuration(timeout)));
         return block;
     }

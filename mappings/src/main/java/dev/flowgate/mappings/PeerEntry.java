@@ -10,6 +10,7 @@ import java.util.Locale;
  * @param addresses where to dial it; empty for a peer that dials us
  * @param congestion the name of the controller that paces what we send to it
  * @param bitsPerSecond the rate for a controller that needs one, else 0
+ * @param instances how many of its instances to hold a link to, where they share an address
  */
 public record PeerEntry(
         String name,
@@ -17,7 +18,8 @@ public record PeerEntry(
         List<Address> addresses,
         String congestion,
         long bitsPerSecond,
-        PathChoice path) {
+        PathChoice path,
+        int instances) {
     public static final String DEFAULT_CONGESTION = "bbr";
 
     public PeerEntry {

@@ -54,7 +54,7 @@ final class PeersReader {
         PathChoice path = section.optional("path").as(PeersReader::path).orElse(PathChoice.AUTO);
         section.finish();
         return name.map(value ->
-                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path));
+                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, 1));
     }
 
     private List<String> publicKeys(Field field) {

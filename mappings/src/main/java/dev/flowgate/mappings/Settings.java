@@ -14,6 +14,9 @@ import java.time.Duration;
  * @param memoryBudgetBytes what the buffers of all flows may hold together
  * @param gso whether to hand the kernel datagrams in batches, where it can take them
  * @param epoll whether to use epoll where there is one, rather than NIO
+ * @param drainTimeout how long open connections may go on after the gateway is told to stop
+ * @param accessLog whether to log a line for each connection
+ * @param diagnostics the peers that may use {@link #DIAGNOSTICS_SERVICE}; empty if it is not offered
  */
 public record Settings(
         Duration openTimeout,
@@ -24,7 +27,13 @@ public record Settings(
         int maxFlowsPerLink,
         long memoryBudgetBytes,
         boolean gso,
-        boolean epoll) {
+        boolean epoll,
+        Duration drainTimeout,
+        boolean accessLog,
+        AllowList diagnostics) {
+    /** The built-in service that answers {@code flowgate ping} and {@code flowgate perf}. */
+    public static final String DIAGNOSTICS_SERVICE = "flowgate/diagnostics";
+
     public static final Settings DEFAULT = new Settings(
             /* openTimeout= */ Duration.ofSeconds(10),
             /* maxPendingOpens= */ 4096,
@@ -34,5 +43,8 @@ public record Settings(
             /* maxFlowsPerLink= */ 16_384,
             /* memoryBudgetBytes= */ 256L << 20,
             /* gso= */ true,
-            /* epoll= */ true);
+            /* epoll= */ true,
+            /* drainTimeout= */ Duration.ofSeconds(30),
+            /* accessLog= */ false,
+            /* diagnostics= */ AllowList.of());
 }

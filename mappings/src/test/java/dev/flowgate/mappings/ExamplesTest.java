@@ -2,8 +2,8 @@ package dev.flowgate.mappings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Mapping.FlowToTcp;
-import dev.flowgate.mappings.Mapping.TcpToFlow;
+import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.Mapping.Using;
 import dev.flowgate.mappings.PeerEntry.PathChoice;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -66,14 +66,29 @@ class ExamplesTest extends AtASite {
         assertThat(hub.peers().get(2).path()).isEqualTo(PathChoice.UDP);
         assertThat(hub.mappings())
                 .containsExactly(
-                        new FlowToTcp(
+                        new Offering(
+                                Mapping.Protocol.TCP,
                                 "telemetry",
                                 List.of(new Address("192.0.2.11", 1883), new Address("192.0.2.12", 1883)),
                                 AllowList.of("ship-*"),
-                                500,
-                                null),
-                        new TcpToFlow("ssh", new Address("127.0.0.1", 2201), "ship-aurora", null, Duration.ofHours(1)),
-                        new TcpToFlow("ssh", new Address("127.0.0.1", 2202), "ship-borealis", null, null));
+                                null,
+                                new Policy(500, null, null, null, null)),
+                        new Using(
+                                Mapping.Protocol.TCP,
+                                "ssh",
+                                new Address("127.0.0.1", 2201),
+                                "ship-aurora",
+                                List.of(),
+                                false,
+                                new Policy(null, Duration.ofHours(1), null, null, null)),
+                        new Using(
+                                Mapping.Protocol.TCP,
+                                "ssh",
+                                new Address("127.0.0.1", 2202),
+                                "ship-borealis",
+                                List.of(),
+                                false,
+                                Policy.NONE));
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
                         Duration.ofSeconds(30),
@@ -84,7 +99,10 @@ class ExamplesTest extends AtASite {
                         2048,
                         512L << 20,
                         true,
-                        true));
+                        true,
+                        Duration.ofSeconds(30),
+                        false,
+                        AllowList.of()));
         assertThat(hub.springProperties())
                 .isEqualTo(Map.of("server.port", "8080", "logging.level.dev.flowgate", "debug"));
     }

@@ -87,8 +87,7 @@ class FileFormsTest extends AtASite {
                     - {<<: *web, listen: 'h:2'}
                 """;
 
-        assertThat(site.load(merged).mappings().get(1))
-                .isEqualTo(new Mapping.TcpToFlow("web", new Address("h", 2), null, null, null));
+        assertThat(site.load(merged).mappings().get(1)).isEqualTo(Mapping.Using.of("web", new Address("h", 2)));
     }
 
     @ParameterizedTest

@@ -2,7 +2,7 @@ package dev.flowgate.mappings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Mapping.FlowToTcp;
+import dev.flowgate.mappings.Mapping.Offering;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,8 +37,7 @@ class LoaderProperties {
 
     @Property(seed = "7400", tries = 500)
     void anyServiceSurvivesTheNormalForm(@ForAll("services") String service) throws Exception {
-        List<Mapping> mappings =
-                List.of(new FlowToTcp(service, List.of(new Address("::1", 1)), AllowList.of("*"), null, null));
+        List<Mapping> mappings = List.of(Offering.of(service, new Address("::1", 1), AllowList.of("*")));
         Configuration configuration = new Configuration(
                 site.file,
                 "a",

@@ -57,13 +57,13 @@ public final class Demo {
         PrivateKey edgeKey = PrivateKey.generate();
         PrivateKey coreKey = PrivateKey.generate();
 
-        Mapping use = new Mapping.TcpToFlow(SERVICE, entry, null, null, null);
+        Mapping use = Mapping.Using.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
         Application edge = new Application(gateway("edge", null, peer("core", coreKey, link), use, spring), edgeKey);
         edge.start(); // First, because it sets up the log.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
-        Mapping offer = new Mapping.FlowToTcp(SERVICE, List.of(web), AllowList.of("edge"), null, null);
+        Mapping offer = Mapping.Offering.of(SERVICE, web, AllowList.of("edge"));
         Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
         SpringApplication.getShutdownHandlers().add(core::close);
 
@@ -85,7 +85,8 @@ public final class Demo {
                 List.of(addresses),
                 PeerEntry.DEFAULT_CONGESTION,
                 0,
-                PeerEntry.PathChoice.AUTO);
+                PeerEntry.PathChoice.AUTO,
+                1);
     }
 
     /** The first port from this one on that is free for both TCP and UDP, so that the demo runs beside a gateway. */

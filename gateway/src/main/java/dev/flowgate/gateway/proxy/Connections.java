@@ -19,7 +19,7 @@ final class Connections {
     Connections(Mapping mapping, TroubleLog troubles) {
         this.mapping = mapping;
         this.troubles = troubles;
-        this.limit = Objects.requireNonNullElse(mapping.maxConnections(), Integer.MAX_VALUE);
+        this.limit = Objects.requireNonNullElse(mapping.policy().maxConnections(), Integer.MAX_VALUE);
         this.bulkhead = Bulkhead.of(
                 mapping.type() + " " + mapping.service(),
                 BulkheadConfig.custom()
@@ -40,7 +40,7 @@ final class Connections {
 
     /** Joins the ends, on the loop that owns both, and frees the place when both have closed. */
     void carry(End client, End server, EventLoop loop) {
-        Pipe.join(client, server, loop, mapping.idleTimeout(), outcome -> {
+        Pipe.join(client, server, loop, mapping.policy().idleTimeout(), outcome -> {
             bulkhead.onComplete();
             troubles.report(outcome);
         });

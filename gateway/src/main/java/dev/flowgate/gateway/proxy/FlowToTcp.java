@@ -19,14 +19,14 @@ import org.slf4j.LoggerFactory;
 public final class FlowToTcp implements Proxy {
     private static final Logger log = LoggerFactory.getLogger(FlowToTcp.class);
 
-    private final Mapping.FlowToTcp mapping;
+    private final Mapping.Offering mapping;
     private final TroubleLog troubles;
     private final Connections connections;
     private final Targets targets;
     private Consumer<Boolean> announcer = offered -> {};
     private boolean offered = true;
 
-    public FlowToTcp(Mapping.FlowToTcp mapping, Duration connectTimeout, Loops loops) {
+    public FlowToTcp(Mapping.Offering mapping, Duration connectTimeout, Loops loops) {
         this.mapping = mapping;
         this.troubles = new TroubleLog(mapping.type() + " " + mapping.service(), log::warn, System::nanoTime);
         this.connections = new Connections(mapping, troubles);
@@ -86,7 +86,7 @@ public final class FlowToTcp implements Proxy {
     }
 
     @Override
-    public Mapping.FlowToTcp mapping() {
+    public Mapping.Offering mapping() {
         return mapping;
     }
 

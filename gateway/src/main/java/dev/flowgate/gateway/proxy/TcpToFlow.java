@@ -22,14 +22,14 @@ import org.slf4j.LoggerFactory;
 public final class TcpToFlow implements Proxy {
     private static final Logger log = LoggerFactory.getLogger(TcpToFlow.class);
 
-    private final Mapping.TcpToFlow mapping;
+    private final Mapping.Using mapping;
     private final FlowSource flows;
     private final TroubleLog troubles;
     private final Connections connections;
     private final TcpListener listener;
 
     /** Blocks until the mapping's port listens. */
-    public TcpToFlow(Mapping.TcpToFlow mapping, FlowSource flows, Loops loops) throws IOException {
+    public TcpToFlow(Mapping.Using mapping, FlowSource flows, Loops loops) throws IOException {
         this.mapping = mapping;
         this.flows = flows;
         this.troubles = new TroubleLog(
@@ -41,7 +41,7 @@ public final class TcpToFlow implements Proxy {
     }
 
     @Override
-    public Mapping.TcpToFlow mapping() {
+    public Mapping.Using mapping() {
         return mapping;
     }
 

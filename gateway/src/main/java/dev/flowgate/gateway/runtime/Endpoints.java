@@ -58,7 +58,7 @@ final class Endpoints {
         }
     }
 
-    static FlowSource flowsFor(Mapping.TcpToFlow mapping, Endpoint endpoint, Duration openTimeout) {
+    static FlowSource flowsFor(Mapping.Using mapping, Endpoint endpoint, Duration openTimeout) {
         return new FlowSource() {
             @Override
             public EventLoop nextLoop() {

@@ -51,7 +51,7 @@ public final class Gateway implements AutoCloseable {
         Loops loops = new Loops(Runtime.getRuntime().availableProcessors(), settings.epoll());
         stops.push(loops::close);
 
-        List<FlowToTcp> services = mappings(Mapping.FlowToTcp.class).stream()
+        List<FlowToTcp> services = mappings(Mapping.Offering.class).stream()
                 .map(mapping -> new FlowToTcp(mapping, settings.connectTimeout(), loops))
                 .toList();
         this.endpoint = Endpoints.start(configuration, key, services, loops);
@@ -60,7 +60,7 @@ public final class Gateway implements AutoCloseable {
             service.announceTo(offered -> endpoint.setOffered(service.mapping().service(), offered));
             add(service);
         }
-        for (Mapping.TcpToFlow mapping : mappings(Mapping.TcpToFlow.class)) {
+        for (Mapping.Using mapping : mappings(Mapping.Using.class)) {
             try {
                 add(new TcpToFlow(mapping, Endpoints.flowsFor(mapping, endpoint, settings.openTimeout()), loops));
             } catch (IOException e) {

@@ -77,7 +77,13 @@ class ProxyTest {
     private void startMappings(Address... targets) throws IOException {
         EventLoop guess = moved ? otherLoop() : flowLoop;
         far = new FlowToTcp(
-                new Mapping.FlowToTcp("test", List.of(targets), AllowList.of("*"), exitLimit, idleTimeout),
+                new Mapping.Offering(
+                        Mapping.Protocol.TCP,
+                        "test",
+                        List.of(targets),
+                        AllowList.of("*"),
+                        null,
+                        new dev.flowgate.mappings.Policy(exitLimit, idleTimeout, null, null, null)),
                 Duration.ofSeconds(10),
                 loops);
         far.announceTo(offers::add);
@@ -92,7 +98,17 @@ class ProxyTest {
                 return opener.get();
             }
         };
-        near = new TcpToFlow(new Mapping.TcpToFlow("test", entry, null, entryLimit, null), source, loops);
+        near = new TcpToFlow(
+                new Mapping.Using(
+                        Mapping.Protocol.TCP,
+                        "test",
+                        entry,
+                        null,
+                        List.of(),
+                        false,
+                        new dev.flowgate.mappings.Policy(entryLimit, null, null, null, null)),
+                source,
+                loops);
     }
 
     private void restartMappings(Address... targets) throws IOException {
