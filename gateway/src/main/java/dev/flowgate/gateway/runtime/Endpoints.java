@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Says a configuration in the transport's terms. */
-final class Endpoints {
+public final class Endpoints {
     private Endpoints() {}
 
     static Endpoint start(Configuration configuration, PrivateKey key, List<FlowToTcp> services, Loops loops)
@@ -72,7 +72,7 @@ final class Endpoints {
         };
     }
 
-    private static Peer peer(PeerEntry entry) {
+    public static Peer peer(PeerEntry entry) {
         return new Peer(
                 entry.name(),
                 entry.publicKeys().stream().map(PublicKey::parse).toList(),

@@ -9,12 +9,12 @@ import org.slf4j.LoggerFactory;
  * Puts AWS-LC ahead of the JDK's providers where it loads. Its AES-GCM takes less time and leaves less garbage, and is
  * fast before the JIT has run.
  */
-final class NativeCrypto {
+public final class NativeCrypto {
     private static final Logger log = LoggerFactory.getLogger(NativeCrypto.class);
 
     private NativeCrypto() {}
 
-    static void install() {
+    public static void install() {
         AmazonCorrettoCryptoProvider provider = AmazonCorrettoCryptoProvider.INSTANCE;
         Throwable error = provider.getLoadingError();
         if (error == null) {
