@@ -22,6 +22,7 @@ public record Address(String host, int port) {
     private static final Pattern LEADING_ZERO = Pattern.compile("(^|\\.)0[0-9]");
     private static final Pattern ZONE = Pattern.compile("(%[A-Za-z0-9_.-]{1,32})?");
     private static final Pattern PORT = Pattern.compile("[0-9]{1,5}");
+    private static final String IPV6_RULE = "the host is not an IPv6 address, such as 2001:db8::1";
     private static final String PORT_RULE = "a port is a number from 1 to " + MAX_PORT;
 
     /** Throws an {@link IllegalArgumentException} that says what to do if the host or the port is wrong. */
@@ -84,6 +85,17 @@ public record Address(String host, int port) {
         return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
     }
 
+    /** The 4 or 16 bytes of an IP address without a zone, or an exception as from the constructor. */
+    static byte[] ipBytes(String literal) {
+        byte[] bytes = literal.startsWith("[")
+                ? null
+                : NetUtil.createByteArrayFromIpAddressString(literal.contains(":") ? literal : ipv4(literal));
+        if (bytes == null) {
+            throw new IllegalArgumentException(IPV6_RULE);
+        }
+        return bytes;
+    }
+
     private static String ipv4(String host) {
         // Some tools read 010 as eight and some as ten.
         if (!NetUtil.isValidIpV4Address(host) || LEADING_ZERO.matcher(host).find()) {
@@ -96,11 +108,10 @@ public record Address(String host, int port) {
         int percent = host.indexOf('%');
         String zone = percent < 0 ? "" : host.substring(percent);
         String literal = host.substring(0, host.length() - zone.length());
-        byte[] bytes = literal.startsWith("[") ? null : NetUtil.createByteArrayFromIpAddressString(literal);
-        if (bytes == null || !ZONE.matcher(zone).matches()) {
-            throw new IllegalArgumentException("the host is not an IPv6 address, such as 2001:db8::1");
+        if (!literal.contains(":") || !ZONE.matcher(zone).matches()) {
+            throw new IllegalArgumentException(IPV6_RULE);
         }
-        return NetUtil.bytesToIpAddress(bytes) + zone;
+        return NetUtil.bytesToIpAddress(ipBytes(literal)) + zone;
     }
 
     private static String name(String host) {

@@ -1,10 +1,13 @@
 package dev.flowgate.mappings;
 
+import dev.flowgate.mappings.Mapping.Protocol;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** Reads a file's addresses, and sees that no two listeners want one port. */
 final class Addresses {
@@ -13,20 +16,25 @@ final class Addresses {
     private final Map<Integer, List<Listener>> listenersByPort = new HashMap<>();
 
     /** Reads an address to listen on. Messages about a clash call the listener by the given noun. */
-    Optional<Address> listen(Field field, String noun) {
-        return field.as(text -> reserve(Address.parse(text), noun + " on line " + field.line()));
+    Optional<Address> listen(Field field, Set<Protocol> protocols, String noun) {
+        return field.as(text -> reserve(Address.parse(text), protocols, noun + " on line " + field.line()));
     }
 
-    /** Takes a TCP port, or throws an {@link IllegalArgumentException} that says who has it. */
+    /** Takes a TCP port. */
     Address reserve(Address address, String owner) {
+        return reserve(address, Set.of(Protocol.TCP), owner);
+    }
+
+    /** Takes a port, or throws an {@link IllegalArgumentException} that says who has it. */
+    private Address reserve(Address address, Set<Protocol> protocols, String owner) {
         List<Listener> listeners = listenersByPort.computeIfAbsent(address.port(), port -> new ArrayList<>());
         for (Listener other : listeners) {
-            if (other.address().overlaps(address)) {
+            if (other.address().overlaps(address) && !Collections.disjoint(other.protocols(), protocols)) {
                 throw new IllegalArgumentException(
                         other.address() + " is taken by " + other.owner() + ": choose another port");
             }
         }
-        listeners.add(new Listener(address, owner));
+        listeners.add(new Listener(address, protocols, owner));
         return address;
     }
 
@@ -47,5 +55,5 @@ final class Addresses {
         return address;
     }
 
-    private record Listener(Address address, String owner) {}
+    private record Listener(Address address, Set<Protocol> protocols, String owner) {}
 }

@@ -1,5 +1,6 @@
 package dev.flowgate.mappings;
 
+import dev.flowgate.mappings.Mapping.Protocol;
 import dev.flowgate.mappings.Value.Entry;
 import dev.flowgate.mappings.Value.Table;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
@@ -38,24 +40,32 @@ public final class ConfigurationLoader {
 
     /** Returns what the file says, or throws with all that is wrong with it and its key file. */
     public Configuration load(Path file) throws ConfigurationException {
+        return load(file, new Sources());
+    }
+
+    /** Loads likewise, and notes in {@code sources} all that it reads or looks for, also when it throws. */
+    public Configuration load(Path file, Sources sources) throws ConfigurationException {
         Report report = new Report(file);
         SpringProperties spring = new SpringProperties(folderOf(file), placeholders, report);
-        Section flowgate = split(document(file, report), spring, report);
+        Section flowgate = split(document(file, sources, report), spring, report);
         Addresses addresses = new Addresses();
         spring.reservePorts(addresses);
 
         Optional<String> name =
                 flowgate.required("name", "what this gateway calls itself").as(Names::gateway);
         Optional<Key> key = flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote")
-                .as(text -> key(folderOf(file), text));
+                .as(text -> key(folderOf(file), text, sources));
         Address listen = addresses
-                .listen(flowgate.optional("listen"), "flowgate.listen (UDP and TCP)")
+                .listen(flowgate.optional("listen"), Set.of(Protocol.UDP, Protocol.TCP), "flowgate.listen (UDP and TCP)")
                 .orElse(null);
         PeersReader peersReader =
                 new PeersReader(congestionCheck, key.map(Key::secret).orElse(null), listen != null);
         List<PeerEntry> peers = peersReader.read(flowgate.optional("peers"));
-        List<Mapping> mappings = new MappingsReader(peersReader.names(), addresses).read(flowgate.optional("mappings"));
-        Settings settings = settings(flowgate);
+        AllowReader allowReader = new AllowReader(peersReader.names());
+        Settings settings = settings(flowgate, allowReader);
+        boolean diagnostics = !settings.diagnostics().patterns().isEmpty();
+        List<Mapping> mappings =
+                new MappingsReader(allowReader, addresses, diagnostics).read(flowgate.optional("mappings"));
         flowgate.finish();
 
         report.throwIfAnyError();
@@ -76,10 +86,10 @@ public final class ConfigurationLoader {
         return file.toAbsolutePath().resolveSibling("");
     }
 
-    private static Table document(Path file, Report report) throws ConfigurationException {
+    private static Table document(Path file, Sources sources, Report report) throws ConfigurationException {
         String text;
         try {
-            text = TextFile.read(file, MAX_FILE_BYTES);
+            text = TextFile.decode(sources.read(file, MAX_FILE_BYTES));
         } catch (IOException e) {
             throw report.fatal(0, "the file " + e.getMessage());
         }
@@ -126,13 +136,13 @@ public final class ConfigurationLoader {
                 0, "the file has no `flowgate:` block: start one, with name and key-file indented under it");
     }
 
-    private static Key key(Path folder, String text) {
+    private static Key key(Path folder, String text, Sources sources) {
         if (text.endsWith("=") && KeyFile.canonical(text).isPresent()) {
             throw new IllegalArgumentException("write the path of the key's file here, not the key");
         }
         try {
             Path file = folder.resolve(text);
-            return new Key(file, KeyFile.read(file));
+            return new Key(file, KeyFile.read(file, sources));
         } catch (InvalidPathException e) {
             throw new IllegalArgumentException("this is not a path (" + e.getReason() + ")", e);
         } catch (IOException e) {
@@ -140,7 +150,7 @@ public final class ConfigurationLoader {
         }
     }
 
-    private static Settings settings(Section flowgate) {
+    private static Settings settings(Section flowgate, AllowReader allowReader) {
         Settings defaults = Settings.DEFAULT;
         return new Settings(
                 flowgate.optional("open-timeout").as(Quantities::duration).orElse(defaults.openTimeout()),
@@ -154,7 +164,14 @@ public final class ConfigurationLoader {
                 flowgate.optional("epoll").as(Quantities::flag).orElse(defaults.epoll()),
                 flowgate.optional("drain-timeout").as(Quantities::duration).orElse(defaults.drainTimeout()),
                 flowgate.optional("access-log").as(Quantities::flag).orElse(defaults.accessLog()),
-                defaults.diagnostics());
+                diagnostics(flowgate.optional("diagnostics"), allowReader));
+    }
+
+    private static AllowList diagnostics(Field field, AllowReader allowReader) {
+        Optional<Section> section = field.isGiven() ? field.section("diagnostics") : Optional.empty();
+        Optional<AllowList> allow = section.map(keys -> allowReader.read(keys.optional("allow")));
+        section.ifPresent(Section::finish);
+        return allow.orElse(Settings.DEFAULT.diagnostics());
     }
 
     private record Key(Path file, String secret) {

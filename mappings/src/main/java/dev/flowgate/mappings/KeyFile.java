@@ -14,10 +14,14 @@ public final class KeyFile {
 
     /** The key in base64, or an exception whose message names the file and says what to do. */
     public static String read(Path file) throws IOException {
+        return read(file, new Sources());
+    }
+
+    static String read(Path file, Sources sources) throws IOException {
         String subject = "the key file " + Printable.escape(file.toString());
         String text;
         try {
-            text = TextFile.read(file, MAX_FILE_BYTES);
+            text = TextFile.decode(sources.read(file, MAX_FILE_BYTES));
         } catch (IOException e) {
             throw new IOException(subject + " " + e.getMessage() + ": name one that `flowgate keygen FILE` wrote", e);
         }

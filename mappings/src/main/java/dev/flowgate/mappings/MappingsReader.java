@@ -1,28 +1,33 @@
 package dev.flowgate.mappings;
 
 import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.Mapping.Protocol;
+import dev.flowgate.mappings.Mapping.ProxyProtocol;
 import dev.flowgate.mappings.Mapping.Using;
-import java.time.Duration;
+import dev.flowgate.mappings.Policy.Priority;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** Reads {@code flowgate.mappings}. */
 final class MappingsReader {
     static final int MAX_MAPPINGS = 8192;
     static final int MAX_OFFERED_SERVICES = 1024;
+    static final int MAX_NETWORKS = 1024;
+    static final int MAX_WEIGHT = 100;
+    static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp", "udp-to-flow", "flow-to-udp");
 
-    private static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp");
-
-    private final Set<String> peers;
+    private final AllowReader peers;
     private final Addresses addresses;
+    private final boolean diagnostics;
     private final Claims<String> offered = new Claims<>("offer a service once, with a list of targets");
 
-    MappingsReader(Set<String> peers, Addresses addresses) {
+    /** The built-in diagnostics service, if it is on, counts among those offered. */
+    MappingsReader(AllowReader peers, Addresses addresses, boolean diagnostics) {
         this.peers = peers;
         this.addresses = addresses;
+        this.diagnostics = diagnostics;
     }
 
     List<Mapping> read(Field field) {
@@ -30,9 +35,10 @@ final class MappingsReader {
         for (Field item : field.items(MAX_MAPPINGS)) {
             item.section("a mapping").flatMap(this::mapping).ifPresent(mappings::add);
         }
-        if (offered.values().size() > MAX_OFFERED_SERVICES) {
-            field.error("offer at most " + MAX_OFFERED_SERVICES + " services, not "
-                    + offered.values().size());
+        int services = offered.values().size() + (diagnostics ? 1 : 0);
+        if (services > MAX_OFFERED_SERVICES) {
+            field.error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
+                    + (diagnostics ? " (diagnostics is one)" : ""));
         }
         return mappings;
     }
@@ -41,83 +47,73 @@ final class MappingsReader {
         Optional<String> type = section.required("type", "tcp-to-flow to use a service or flow-to-tcp to offer one")
                 .as(text -> Spelling.oneOf(text, TYPES));
         Field service = section.required("service", "the name that both gateways know it by");
-        Common common = new Common(
-                service,
-                service.as(Names::service),
-                section.optional("max-connections").as(Quantities::count).orElse(null),
-                section.optional("idle-timeout").as(Quantities::duration).orElse(null));
+        Policy policy = policy(section);
         Optional<Mapping> mapping = switch (type.orElse("")) {
-            case "tcp-to-flow" -> tcpToFlow(section, common);
-            case "flow-to-tcp" -> flowToTcp(section, common);
-            default -> untyped(section);
+            case "tcp-to-flow" -> using(Protocol.TCP, section, service, policy);
+            case "udp-to-flow" -> using(Protocol.UDP, section, service, policy);
+            case "flow-to-tcp" -> offering(Protocol.TCP, section, service, policy);
+            case "flow-to-udp" -> offering(Protocol.UDP, section, service, policy);
+            default -> untyped(section, service);
         };
         section.finish();
         return mapping;
     }
 
-    private Optional<Mapping> tcpToFlow(Section section, Common common) {
-        Optional<Address> listen =
-                addresses.listen(section.required("listen", "the HOST:PORT that clients connect to"), "the mapping");
-        String peer = section.optional("peer").as(this::knownPeer).orElse(null);
-        return common.service()
-                .flatMap(service -> listen.map(address -> new Using(
-                        Mapping.Protocol.TCP,
-                        service,
-                        address,
-                        peer,
-                        List.of(),
-                        false,
-                        new Policy(common.maxConnections(), common.idleTimeout(), null, null, null))));
+    private static Policy policy(Section section) {
+        return new Policy(
+                section.optional("max-connections").as(Quantities::count).orElse(null),
+                section.optional("idle-timeout").as(Quantities::duration).orElse(null),
+                section.optional("rate-limit").as(Quantities::rate).orElse(null),
+                section.optional("priority")
+                        .as(text -> Spelling.oneOf(text, Priority.class))
+                        .orElse(null),
+                section.optional("weight")
+                        .as(text -> Quantities.integer(text, 1, MAX_WEIGHT))
+                        .orElse(null));
     }
 
-    private Optional<Mapping> flowToTcp(Section section, Common common) {
-        common.service().ifPresent(service -> offered.claim(service, common.serviceField()));
+    private Optional<Mapping> using(Protocol protocol, Section section, Field serviceField, Policy policy) {
+        Optional<String> service = serviceField.as(Names::service);
+        Optional<Address> listen = addresses.listen(
+                section.required("listen", "the HOST:PORT that clients connect to"), Set.of(protocol), "the mapping");
+        String peer = section.optional("peer").as(peers::knownPeer).orElse(null);
+        List<Cidr> allowFrom = networks(section.optional("allow-from"));
+        Field acceptField = section.optional("accept-proxy-protocol");
+        boolean accept = acceptField.as(Quantities::flag).orElse(false);
+        if (accept && protocol == Protocol.UDP) {
+            acceptField.error("only tcp-to-flow reads PROXY headers: remove this");
+        }
+        return service.flatMap(
+                name -> listen.map(address -> new Using(protocol, name, address, peer, allowFrom, accept, policy)));
+    }
+
+    private Optional<Mapping> offering(Protocol protocol, Section section, Field serviceField, Policy policy) {
+        Optional<String> service = serviceField.as(Names::offeredService);
+        service.ifPresent(name -> offered.claim(name, serviceField));
         List<Address> targets = Addresses.destinations(section.required("target", "the server's HOST:PORT"));
-        AllowList allow = allow(section.required("allow", "the peers that may use the service, or \"*\" for all"));
-        return common.service()
-                .map(service -> new Offering(
-                        Mapping.Protocol.TCP,
-                        service,
-                        targets,
-                        allow,
-                        null,
-                        new Policy(common.maxConnections(), common.idleTimeout(), null, null, null)));
+        AllowList allow = peers.read(section.required("allow", "the peers that may use the service, or \"*\" for all"));
+        Field headerField = section.optional("proxy-protocol");
+        ProxyProtocol header = headerField
+                .as(text -> Spelling.oneOf(text, ProxyProtocol.class))
+                .orElse(null);
+        if (header == ProxyProtocol.V1 && protocol == Protocol.UDP) {
+            headerField.error("v1 has no form for UDP: use v2");
+        }
+        return service.map(name -> new Offering(protocol, name, targets, allow, header, policy));
     }
 
     /** Without a type, no key of any type can be called missing or unknown. */
-    private static Optional<Mapping> untyped(Section section) {
-        List.of("listen", "peer", "target", "allow").forEach(section::optional);
+    private static Optional<Mapping> untyped(Section section, Field service) {
+        service.as(Names::service);
+        List.of("listen", "peer", "allow-from", "accept-proxy-protocol", "target", "allow", "proxy-protocol")
+                .forEach(section::optional);
         return Optional.empty();
     }
 
-    private String knownPeer(String name) {
-        if (!peers.contains(name)) {
-            throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name));
-        }
-        return name;
+    private static List<Cidr> networks(Field field) {
+        return field.items(MAX_NETWORKS).stream()
+                .flatMap(item -> item.as(Cidr::parse).stream())
+                .distinct()
+                .toList();
     }
-
-    private AllowList allow(Field field) {
-        List<String> patterns = new ArrayList<>();
-        for (Field item : field.items(PeersReader.MAX_PEERS)) {
-            item.as(Names::glob).ifPresent(pattern -> {
-                patterns.add(pattern);
-                if (!peers.contains(pattern) && peers.stream().noneMatch(AllowList.of(pattern)::allows)) {
-                    item.warning("it matches no peer: " + adviceOnPeer(pattern));
-                }
-            });
-        }
-        return new AllowList(patterns);
-    }
-
-    private String adviceOnPeer(String name) {
-        return Spelling.closest(name, peers).map(Spelling::didYouMean).orElse("add one under peers, or remove this");
-    }
-
-    /** What every type of mapping has. */
-    private record Common(
-            Field serviceField,
-            Optional<String> service,
-            @Nullable Integer maxConnections,
-            @Nullable Duration idleTimeout) {}
 }

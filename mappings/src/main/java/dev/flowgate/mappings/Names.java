@@ -27,6 +27,13 @@ final class Names {
         return name;
     }
 
+    static String offeredService(String name) {
+        if (name.equals(Settings.DIAGNOSTICS_SERVICE)) {
+            throw new IllegalArgumentException("this is the built-in service's name: turn it on with diagnostics.allow");
+        }
+        return service(name);
+    }
+
     /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
     static String gateway(String name) {
         service(name);

@@ -7,7 +7,6 @@ import dev.flowgate.mappings.Mapping.Using;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -55,6 +54,12 @@ public final class NormalForm {
         literal("memory-budget", Quantities.printSize(settings.memoryBudgetBytes()));
         literal("gso", settings.gso());
         literal("epoll", settings.epoll());
+        literal("drain-timeout", Quantities.printDuration(settings.drainTimeout()));
+        literal("access-log", settings.accessLog());
+        if (!settings.diagnostics().patterns().isEmpty()) {
+            lines.add("diagnostics:");
+            texts("  allow", settings.diagnostics().patterns());
+        }
     }
 
     private static NormalForm peer(PeerEntry peer) {
@@ -62,6 +67,9 @@ public final class NormalForm {
         block.text("name", peer.name());
         block.texts("public-key", peer.publicKeys());
         block.texts("address", peer.addresses());
+        if (!peer.addresses().isEmpty()) {
+            block.literal("instances", peer.instances());
+        }
         block.text("congestion", peer.congestion());
         if (peer.bitsPerSecond() > 0) {
             block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
@@ -77,13 +85,21 @@ public final class NormalForm {
         if (mapping instanceof Using use) {
             block.text("listen", use.listen());
             block.text("peer", use.peer());
+            block.texts("allow-from", use.allowFrom());
+            if (use.acceptProxyProtocol()) {
+                block.literal("accept-proxy-protocol", true);
+            }
         } else if (mapping instanceof Offering offer) {
             block.texts("target", offer.targets());
             block.texts("allow", offer.allow().patterns());
+            block.literal("proxy-protocol", offer.proxyProtocol(), Spelling::word);
         }
-        block.literal("max-connections", mapping.policy().maxConnections());
-        Optional.ofNullable(mapping.policy().idleTimeout())
-                .ifPresent(timeout -> block.literal("idle-timeout", Quantities.printDuration(timeout)));
+        Policy policy = mapping.policy();
+        block.literal("max-connections", policy.maxConnections());
+        block.literal("idle-timeout", policy.idleTimeout(), Quantities::printDuration);
+        block.literal("rate-limit", policy.bitsPerSecond(), Quantities::printRate);
+        block.literal("priority", policy.priority(), Spelling::word);
+        block.literal("weight", policy.weight());
         return block;
     }
 
@@ -118,6 +134,12 @@ public final class NormalForm {
     private void literal(String key, @Nullable Object value) {
         if (value != null) {
             lines.add(key + ": " + value);
+        }
+    }
+
+    private <T> void literal(String key, @Nullable T value, Function<T, String> printer) {
+        if (value != null) {
+            literal(key, printer.apply(value));
         }
     }
 

@@ -7,12 +7,12 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.ObjLongConsumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads {@code flowgate.peers}. */
 final class PeersReader {
     static final int MAX_PEERS = 4096;
+    static final int MAX_INSTANCES = 32;
 
     private static final int MAX_KEYS_PER_PEER = 2;
 
@@ -46,15 +46,17 @@ final class PeersReader {
         Optional<String> name = nameField.as(Names::gateway);
         name.ifPresent(value -> names.claim(value, nameField));
         List<String> publicKeys = publicKeys(section.required("public-key", "what `flowgate pubkey` prints there"));
-        List<Address> addresses = Addresses.destinations(section.optional("address"));
+        Field address = section.optional("address");
+        List<Address> addresses = Addresses.destinations(address);
         if (addresses.isEmpty() && !listening) {
             nameField.warning("neither side can dial: give this peer an address, or this gateway a listen");
         }
         Pacing pacing = pacing(section.optional("congestion"), section.optional("rate"));
-        PathChoice path = section.optional("path").as(PeersReader::path).orElse(PathChoice.AUTO);
+        PathChoice path = section.optional("path").as(text -> Spelling.oneOf(text, PathChoice.class)).orElse(PathChoice.AUTO);
+        int instances = instances(section.optional("instances"), address.isGiven());
         section.finish();
         return name.map(value ->
-                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, 1));
+                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, instances));
     }
 
     private List<String> publicKeys(Field field) {
@@ -90,10 +92,12 @@ final class PeersReader {
         return pacing;
     }
 
-    private static PathChoice path(String text) {
-        List<String> words =
-                Stream.of(PathChoice.values()).map(PathChoice::word).toList();
-        return PathChoice.valueOf(Spelling.oneOf(text, words).toUpperCase(Locale.ROOT));
+    private static int instances(Field field, boolean dialled) {
+        Optional<Integer> instances = field.as(text -> Quantities.integer(text, 1, MAX_INSTANCES));
+        if (instances.isPresent() && !dialled) {
+            field.error("this is for the side that dials: give the peer an address, or remove this");
+        }
+        return instances.orElse(1);
     }
 
     private record Pacing(String congestion, long bitsPerSecond) {}

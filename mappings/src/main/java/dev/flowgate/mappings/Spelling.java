@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** Compares words as people type them. */
@@ -26,6 +27,17 @@ final class Spelling {
                 .orElseThrow(() -> new IllegalArgumentException(advice(word, choices)));
     }
 
+    /** The constant that the word spells, or an exception likewise. */
+    static <E extends Enum<E>> E oneOf(String word, Class<E> type) {
+        List<String> words = Stream.of(type.getEnumConstants()).map(Spelling::word).toList();
+        return type.getEnumConstants()[words.indexOf(oneOf(word, words))];
+    }
+
+    /** How a file spells a constant. */
+    static String word(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT);
+    }
+
     /** What to tell someone who wrote a word that is not among the choices. */
     static String advice(String word, Collection<String> choices) {
         return closest(word, choices).map(Spelling::didYouMean).orElseGet(() -> "use " + anyOf(choices));
@@ -38,7 +50,7 @@ final class Spelling {
     /** The choice of which the word is most likely a misspelling, if any. */
     static Optional<String> closest(String word, Collection<String> choices) {
         return choices.stream()
-                .filter(choice -> edits(word, choice) >= 0)
+                .filter(choice -> edits(word, choice) >= 0 && edits(word, choice) < choice.length() - 1)
                 .min(Comparator.comparingInt(choice -> edits(word, choice)));
     }
 

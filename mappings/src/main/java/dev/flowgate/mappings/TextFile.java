@@ -26,16 +26,16 @@ final class TextFile {
 
     private TextFile() {}
 
-    /** The text, with LF line ends. The message of an exception completes "the file ...". */
-    static String read(Path file, int maxBytes) throws IOException {
-        byte[] bytes = bytes(file, maxBytes);
+    /** The text, with LF line ends. */
+    static String decode(byte[] bytes) {
         String text = new String(bytes, charset(bytes));
         return text.substring(text.startsWith(BYTE_ORDER_MARK) ? 1 : 0)
                 .replace("\r\n", "\n")
                 .replace('\r', '\n');
     }
 
-    private static byte[] bytes(Path file, int maxBytes) throws IOException {
+    /** The content. The message of an exception completes "the file ...". */
+    static byte[] bytes(Path file, int maxBytes) throws IOException {
         try {
             // Opening a pipe or a device could wait for ever.
             if (!Files.readAttributes(file, BasicFileAttributes.class).isRegularFile()) {

@@ -120,6 +120,7 @@ class ExamplesTest extends AtASite {
                     - name: core
                       public-key: %s
                       address: core.example.org:7400
+                      instances: 1
                       congestion: bbr
                       path: auto
                   mappings:
@@ -139,6 +140,8 @@ class ExamplesTest extends AtASite {
                   memory-budget: 256MB
                   gso: true
                   epoll: true
+                  drain-timeout: 30s
+                  access-log: false
                 """.formatted(edge.peers().get(0).publicKeys().get(0)));
     }
 

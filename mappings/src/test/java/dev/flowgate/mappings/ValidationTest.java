@@ -54,7 +54,7 @@ class ValidationTest extends AtASite {
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             type: tcp-to-flow, service: a, lisen: 'h:1'                   | did you mean "listen"?
             type: tcp-to-flw, service: a, listen: 'h:1'                   | did you mean "tcp-to-flow"?
-            type: proxy, service: a, listen: 'h:1'                        | use tcp-to-flow or flow-to-tcp
+            type: proxy, service: a, listen: 'h:1'                        | use tcp-to-flow, flow-to-tcp, udp-to-flow or
             typ: tcp-to-flow, service: a, listen: 'h:1'                   | did you mean "type"?
             service: a, listen: 'h:1'                                     | a mapping needs "type"
             type: tcp-to-flow, listen: 'h:1'                              | a mapping needs "service"
@@ -71,7 +71,15 @@ class ValidationTest extends AtASite {
             type: flow-to-tcp, service: a, target: ['h:1', 'H:1'], allow: edge | list it once
             type: flow-to-tcp, service: a, target: ['h:1', ''], allow: edge | target: give it a value
             type: flow-to-tcp, service: a, target: '0.0.0.0:1', allow: edge | name the host to connect to
-            type: flow-to-tcp, service: a, target: 'h:1', allow: edge, proxy-protocol: v2 | unknown key
+            type: flow-to-tcp, service: a, target: 'h:1', allow: edge, proxy-protocol: v3 | use v1 or v2
+            type: flow-to-udp, service: a, target: 'h:1', allow: edge, proxy-protocol: v1 | use v2
+            type: flow-to-tcp, service: a, target: 'h:1', allow: edge, allow-from: '::1' | unknown key
+            type: flow-to-tcp, service: flowgate/diagnostics, target: 'h:1', allow: edge | built-in service
+            type: udp-to-flow, service: a, listen: 'h:1', accept-proxy-protocol: on | only tcp-to-flow
+            type: udp-to-flow, service: a, listen: 'h:1', allow-from: 10.1.2.3/8 | write 10.0.0.0/8 for the network
+            type: tcp-to-flow, service: a, listen: 'h:1', weight: 101     | from 1 to 100
+            type: tcp-to-flow, service: a, listen: 'h:1', priority: urgent | use high, normal or low
+            type: tcp-to-flow, service: a, listen: 'h:1', rate-limit: 5MB | such as 50Mbit
             """)
     void oneMistakeInAMappingIsOneError(String mapping, String advice) {
         assertThat(site.error(withMappings(mapping))).startsWith("9: ").contains(advice);
@@ -83,6 +91,8 @@ class ValidationTest extends AtASite {
             congestion: fixed   | fixed needs a rate
             rate: 50Mbit        | bbr takes no rate
             rate: fast          | such as 50Mbit
+            instances: 2        | give the peer an address
+            instances: 33       | from 1 to 32
             path: quic          | use auto, udp or tcp
             addresses: h:1      | did you mean "address"?
             address: h:70000    | from 1 to 65535
@@ -135,6 +145,24 @@ class ValidationTest extends AtASite {
     void atMost1024ServicesAreOffered() throws Exception {
         assertThat(site.load(offering(1024)).mappings()).hasSize(1024);
         assertThat(site.error(offering(1025))).isEqualTo("8: mappings: offer at most 1024 services, not 1025");
+        assertThat(site.error(offering(1024) + "  diagnostics: {allow: edge}")).endsWith("(diagnostics is one)");
+    }
+
+    @Test
+    void aServiceIsOfferedOnceWhateverItsType() {
+        assertThat(site.error(withMappings(OFFER + "dns", OFFER.replace("tcp", "udp") + "dns")))
+                .contains("already on line 9");
+    }
+
+    @Test
+    void tcpAndUdpHaveTheirOwnPorts() throws Exception {
+        String udp = USE.replace("tcp", "udp");
+
+        assertThat(site.load(withMappings(USE + "'h:53'", udp + "'h:53'", udp + "'127.0.0.1:7401'"))
+                        .mappings())
+                .hasSize(3);
+        assertThat(site.error(withMappings(udp + "'h:53'", udp + "'h:53'"))).contains("taken by the mapping");
+        assertThat(site.error(withMappings(udp + "'h:7400'"))).contains("taken by flowgate.listen");
     }
 
     @ParameterizedTest
