@@ -6,20 +6,18 @@ import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.io.Driver;
 import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.node.NodeSettings;
+import dev.flowgate.transport.internal.node.Roster;
 import dev.flowgate.transport.internal.node.Service;
 import dev.flowgate.transport.internal.wire.Frame;
-import dev.flowgate.transport.internal.wire.WireWriter;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -52,13 +50,9 @@ public final class EndpointBuilder {
 
     /** Adds a peer. */
     public EndpointBuilder peer(Peer peer) {
-        for (Peer other : peers) {
-            require(!other.name().equals(peer.name()), "two peers are named " + peer.name());
-            require(
-                    Collections.disjoint(other.keys(), peer.keys()),
-                    "peers " + other.name() + " and " + peer.name() + " have the same key");
-        }
-        return with(copy -> copy.peers.add(peer));
+        EndpointBuilder more = with(copy -> copy.peers.add(peer));
+        Roster.checkDistinct(more.peers);
+        return more;
     }
 
     /**
@@ -68,8 +62,6 @@ public final class EndpointBuilder {
      * @param acceptor is given each new flow on the flow's loop, and must not block
      */
     public EndpointBuilder service(String name, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
-        int bytes = name.getBytes(StandardCharsets.UTF_8).length;
-        require(bytes > 0 && bytes <= WireWriter.MAX_TEXT_BYTES, "a service's name has 1 to 255 bytes");
         require(services.stream().noneMatch(other -> other.name().equals(name)), "two services are named " + name);
         require(services.size() < Frame.Service.MAX_TOTAL, "an endpoint offers at most 1024 services");
         return with(copy -> copy.services.add(new Service(name, allowsPeer, acceptor)));

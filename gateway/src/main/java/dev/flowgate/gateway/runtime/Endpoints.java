@@ -82,6 +82,7 @@ public final class Endpoints {
                     case AUTO -> PathChoice.AUTO;
                     case UDP -> PathChoice.UDP;
                     case TCP -> PathChoice.TCP;
-                });
+                },
+                entry.instances());
     }
 }

@@ -64,8 +64,8 @@ record GatewayView(
                     link.windowBytes(),
                     link.pacingBytesPerSecond(),
                     link.datagramBytes(),
-                    link.packetsSent(),
-                    link.packetsLost());
+                    link.traffic().packetsSent(),
+                    link.traffic().packetsLost());
         }
     }
 

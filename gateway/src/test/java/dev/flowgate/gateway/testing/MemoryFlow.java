@@ -2,6 +2,8 @@ package dev.flowgate.gateway.testing;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One side of a flow whose other side is on the same loop. It keeps the contract of {@link Flow}, and enforces it. */
 public final class MemoryFlow implements Flow {
+    public FlowSpec spec = FlowSpec.stream();
+
     public static final int WINDOW_BYTES = 128 * 1024;
 
     private static final int MAX_READ_BYTES = 16 * 1024;
@@ -61,6 +65,21 @@ public final class MemoryFlow implements Flow {
     @Override
     public String service() {
         return "test";
+    }
+
+    @Override
+    public FlowSpec spec() {
+        return spec;
+    }
+
+    @Override
+    public Limit sendLimit() {
+        return writableBytes() == 0 ? Limit.RECEIVER : Limit.SENDER;
+    }
+
+    @Override
+    public Limit receiveLimit() {
+        return Limit.SENDER;
     }
 
     @Override

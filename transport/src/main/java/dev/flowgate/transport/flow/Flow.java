@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One conversation with a service: a reliable byte stream in each direction.
  *
- * <p>A flow belongs to the event loop of its link. Call {@link #peer}, {@link #service} and {@link #loop} from any
+ * <p>A flow belongs to the event loop of its link. Call {@link #peer}, {@link #service}, {@link #spec} and {@link #loop} from any
  * thread, and everything else on that loop. No method blocks, and none calls the handler before it returns.
  */
 public interface Flow {
@@ -16,6 +16,9 @@ public interface Flow {
 
     /** The name of the service. */
     String service();
+
+    /** What the opener said about the flow. */
+    FlowSpec spec();
 
     /** The event loop that owns this flow. */
     EventLoop loop();
@@ -60,4 +63,10 @@ public interface Flow {
      * handler hears nothing more. Does nothing on a flow that has ended.
      */
     void abort(Reason reason);
+
+    /** What holds back the bytes that this side writes. */
+    Limit sendLimit();
+
+    /** What holds back the bytes that the peer writes. */
+    Limit receiveLimit();
 }

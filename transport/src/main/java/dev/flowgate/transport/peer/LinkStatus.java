@@ -11,9 +11,11 @@ import java.util.Set;
  * @param address where the link's packets go
  * @param overTcp whether they travel in a TCP connection
  * @param suspended whether the link is waiting for a path
+ * @param draining whether it takes no new flows, because one side is shutting down
  * @param services what the peer offers to this endpoint. The names are the peer's text.
  * @param flows how many flows are open
  * @param rtt the smoothed round-trip time
+ * @param loss the share of recent packets that were lost, from 0 to 1
  * @param windowBytes the congestion window
  * @param pacingBytesPerSecond the pacing rate
  * @param datagramBytes the largest UDP payload that the path is known to carry
@@ -22,14 +24,15 @@ public record LinkStatus(
         InetSocketAddress address,
         boolean overTcp,
         boolean suspended,
+        boolean draining,
         Set<String> services,
         int flows,
         Duration rtt,
+        double loss,
         long windowBytes,
         long pacingBytesPerSecond,
         int datagramBytes,
-        long packetsSent,
-        long packetsLost) {
+        Traffic traffic) {
     public LinkStatus {
         services = Set.copyOf(services);
     }

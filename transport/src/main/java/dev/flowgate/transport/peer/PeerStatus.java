@@ -1,16 +1,22 @@
 package dev.flowgate.transport.peer;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** A snapshot of a peer and its links. */
-public record PeerStatus(String name, State state, List<LinkStatus> links) {
+/**
+ * A snapshot of a peer and its links.
+ *
+ * @param reason why it is not up, as a phrase; null if it is
+ * @param traffic the sum over all links that it has had
+ */
+public record PeerStatus(String name, State state, @Nullable String reason, List<LinkStatus> links, Traffic traffic) {
     public PeerStatus {
         links = List.copyOf(links);
     }
 
     /** Whether a peer can be used. */
     public enum State {
-        /** A link works and the peer's services are known. */
+        /** A link works, takes new flows, and the peer's services are known. */
         UP,
         /** No link works yet, and this endpoint is dialling. */
         CONNECTING,

@@ -49,7 +49,7 @@ public class ProtectionBenchmark {
     public void shakeHands() throws GeneralSecurityException, ProtocolViolation {
         SplittableRandom random = new SplittableRandom(1);
         NoiseKey listener = NoiseKey.generate(random);
-        Greeting greeting = Greeting.of(1, 1, LINK_ID, false);
+        Greeting greeting = Greeting.of(1, 1, LINK_ID, false, false);
         Hello hello = new Hello(NoiseKey.generate(random), listener.publicKey(), greeting, random);
         Welcome welcome = new Welcome(listener, hello.datagram());
         byte[] answer = welcome.write(greeting, random);

@@ -2,6 +2,7 @@ package dev.flowgate.transport.bench;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.Budget;
@@ -64,7 +65,7 @@ public class SendBenchmark implements Conditions {
         FlowContext context = new FlowContext("peer", unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
         flows = new Flows(context, true, 1, busyFlows);
         for (int i = 0; i < busyFlows; i++) {
-            Writer writer = new Writer(flows.open("sink"));
+            Writer writer = new Writer(flows.open("sink", FlowSpec.stream()));
             flows.onFrame(new Frame.Credit(2L * i, 1L << 60), new byte[0], 0);
             writer.flow().handle(writer);
             writer.onWritable();

@@ -10,10 +10,12 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
 import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.link.Ending;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
@@ -67,7 +69,7 @@ class LinkFuzz {
             step(link);
         }
         target.sim.run(ms(50));
-        link.close(target.sim.nowNs());
+        link.close(target.sim.nowNs(), Ending.SHUT_DOWN);
         target.sim.run(ms(1));
         flows.forEach(flow -> flow.abort(Reason.RESET));
         target.sim.run(ms(1));
@@ -120,7 +122,7 @@ class LinkFuzz {
 
     /** What an application may do. */
     private void act(Link link) {
-        Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo")) : input.oneOf(flows);
+        Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo", FlowSpec.stream())) : input.oneOf(flows);
         if (flow == null) {
             return;
         }
@@ -141,8 +143,11 @@ class LinkFuzz {
         boolean wild = input.upTo(31) == 31;
         long flow = wild ? input.upTo(4 * MAX_FLOWS) : 2L * input.upTo(MAX_FLOWS - 1);
         return switch (input.upTo(11)) {
-            case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES));
-            case 2 -> wild ? new Frame.Accept(flow) : new Frame.Ping();
+            case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES), FlowSpec.stream());
+            case 2 ->
+                wild
+                        ? new Frame.Accept(flow)
+                        : input.upTo(15) == 15 ? new Frame.Drain(input.upTo(3), input.flag()) : new Frame.Ping();
             case 3 -> new Frame.Credit(flow, number());
             case 4 -> new Frame.Return(flow, wild ? number() : input.upTo(1000));
             case 5 -> new Frame.Abort(flow, Reason.RESET);
@@ -154,7 +159,8 @@ class LinkFuzz {
                         wild ? number() : 8192L * input.upTo(14) * input.upTo(1),
                         input.flag() ? 8192 : input.upTo(8192),
                         input.upTo(15) == 15,
-                        input.flag());
+                        input.flag(),
+                        false);
         };
     }
 

@@ -26,7 +26,7 @@ final class Target {
         Wan wan = new Wan(sim);
         site = new Site(sim, wan, "10.0.0.2");
         peerKey = new Site(sim, wan, "10.0.0.1").key;
-        site.peers.add(new Peer("peer", List.of(peerKey.publicKey()), List.of(), congestion, PathChoice.AUTO));
+        site.peers.add(new Peer("peer", List.of(peerKey.publicKey()), List.of(), congestion, PathChoice.AUTO, 1));
     }
 
     Stranger address(int port) {

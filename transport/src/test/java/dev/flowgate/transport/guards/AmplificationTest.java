@@ -4,6 +4,7 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.handshake.Hello;
 import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -70,7 +71,7 @@ class AmplificationTest {
 
     private void assertLimitedUntilValidated(Puppet rogue) {
         Stranger address = rogue.at;
-        rogue.send(new Frame.Open(0, "app"));
+        rogue.send(new Frame.Open(0, "app", FlowSpec.stream()));
         for (int guess = 0; guess < 10; guess++) {
             sim.run(ms(200));
             assertThat(address.heardBytes).isLessThanOrEqualTo(3 * address.sentBytes);

@@ -5,6 +5,7 @@ import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.handshake.Hello;
 import dev.flowgate.transport.internal.handshake.Session;
@@ -48,7 +49,7 @@ class BadDatagramTest {
     @Test
     void aPacketThatIsCutOrAlteredAnywhereDoesNotSpoilTheRealOne() {
         Puppet rogue = scene.connect().rogue();
-        byte[] packet = rogue.packetOf(new Frame.Open(0, "sink"));
+        byte[] packet = rogue.packetOf(new Frame.Open(0, "sink", FlowSpec.stream()));
         for (int length = 0; length < packet.length; length++) {
             assertRejected(rogue.at, Arrays.copyOf(packet, length));
         }

@@ -3,6 +3,7 @@ package dev.flowgate.transport.guards;
 import static dev.flowgate.transport.sim.Simulator.ms;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.ArrayList;
@@ -19,7 +20,7 @@ class GreedyPeerTest {
         Puppet rogue = scene.connect().rogue();
         for (int flow = 0; flow < 400; flow += 2) {
             for (int page = 0; page < 8; page++) {
-                rogue.send(new Frame.Data(flow, page * 16L * 1024 + 1, 1, false, false));
+                rogue.send(new Frame.Data(flow, page * 16L * 1024 + 1, 1, false, false, false));
             }
         }
         scene.sim.run(ms(10));
@@ -32,7 +33,7 @@ class GreedyPeerTest {
         scene.core.maxFlows = 41;
         Puppet rogue = scene.connect().rogue();
         for (int flow = 0; flow < 100; flow += 2) {
-            rogue.send(new Frame.Open(flow, "stalled"));
+            rogue.send(new Frame.Open(flow, "stalled", FlowSpec.stream()));
         }
         scene.sim.run(ms(10));
         assertThat(scene.core.budget().flows()).isEqualTo(1 + 20);

@@ -35,7 +35,7 @@ class HelloFloodTest {
     @Test
     void aRealPeerGetsThroughAFloodWithACookie() {
         scene.pair.edge.peers.replaceAll(
-                peer -> new Peer(peer.name(), peer.keys(), peer.addresses(), peer.congestion(), PathChoice.UDP));
+                peer -> new Peer(peer.name(), peer.keys(), peer.addresses(), peer.congestion(), PathChoice.UDP, 1));
         scene.core.start();
         flood(seconds(2));
         sim.run(ms(500));

@@ -43,7 +43,7 @@ public final class Puppet {
 
     public static Hello hello(Simulator sim, PrivateKey key, Site to) {
         try {
-            Greeting greeting = Greeting.of(sim.random.nextLong(), 16, 0, false);
+            Greeting greeting = Greeting.of(sim.random.nextLong(), 16, 0, false, false);
             return new Hello(NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
         } catch (GeneralSecurityException e) {
             throw new AssertionError(e);

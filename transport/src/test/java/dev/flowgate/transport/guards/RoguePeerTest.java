@@ -4,6 +4,7 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Named.named;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.node.Service;
@@ -43,8 +44,8 @@ class RoguePeerTest {
                 frames("a return of used credit", data(0, 0, 10), new Frame.Return(0, FIRST_CREDIT - 9)),
                 frames("an ACK of an unsent packet", new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, 1000)))),
                 frames("an ACK with too many ranges", ack(Frame.Ack.MAX_RANGES + 1)),
-                frames("a flow past the limit", new Frame.Open(2 * MAX_FLOWS, "stalled")),
-                frames("a flow with the other side's id", new Frame.Open(1, "stalled")),
+                frames("a flow past the limit", new Frame.Open(2 * MAX_FLOWS, "stalled", FlowSpec.stream())),
+                frames("a flow with the other side's id", new Frame.Open(1, "stalled", FlowSpec.stream())),
                 frames("an accept of its own flow", new Frame.Accept(0)),
                 frames("too long a list of services", new Frame.Service(2, Frame.Service.MAX_TOTAL + 1, "a")),
                 frames("a list with two lengths", new Frame.Service(2, 2, "a"), new Frame.Service(2, 3, "b")),
@@ -60,7 +61,7 @@ class RoguePeerTest {
     void aViolationEndsOnlyItsOwnLink(Consumer<Puppet> violation) {
         scene.core.maxFlowsPerLink = MAX_FLOWS;
         Puppet rogue = scene.connect().rogue();
-        rogue.send(new Frame.Open(0, "stalled"), data(0, 0, 100), data(0, 200, 100));
+        rogue.send(new Frame.Open(0, "stalled", FlowSpec.stream()), data(0, 0, 100), data(0, 200, 100));
         sim.run(ms(10));
         assertThat(scene.rogueLinks()).hasSize(1);
 
@@ -75,7 +76,7 @@ class RoguePeerTest {
         Puppet rogue = scene.connect().rogue();
 
         rogue.send(data(0, FIRST_CREDIT - 10, 10), fin(FIRST_CREDIT), fin(FIRST_CREDIT));
-        rogue.send(new Frame.Open(2 * (MAX_FLOWS - 1), "stalled"), new Frame.Credit(0, MAX_VARINT));
+        rogue.send(new Frame.Open(2 * (MAX_FLOWS - 1), "stalled", FlowSpec.stream()), new Frame.Credit(0, MAX_VARINT));
         sim.run(ms(10));
 
         assertThat(scene.rogueLinks())
@@ -88,13 +89,13 @@ class RoguePeerTest {
     void endlessFlowsStopAtTheLinksLimit() {
         Puppet rogue = scene.connect().rogue();
         for (int i = 0; i < scene.core.maxFlowsPerLink; i++) {
-            rogue.send(new Frame.Open(2L * i, "stalled"));
+            rogue.send(new Frame.Open(2L * i, "stalled", FlowSpec.stream()));
         }
         sim.run(ms(10));
         assertThat(scene.rogueLinks().get(0).flowCount()).isEqualTo(scene.core.maxFlowsPerLink);
         scene.assertEdgeUnharmed();
 
-        rogue.send(new Frame.Open(2L * scene.core.maxFlowsPerLink, "stalled"));
+        rogue.send(new Frame.Open(2L * scene.core.maxFlowsPerLink, "stalled", FlowSpec.stream()));
 
         assertExpelled(rogue);
     }
@@ -105,7 +106,7 @@ class RoguePeerTest {
         Puppet rogue = scene.connect().rogue();
 
         for (int i = 0; i <= MAX_FLOWS; i++) {
-            rogue.send(new Frame.Open(2L * i, "no such service"));
+            rogue.send(new Frame.Open(2L * i, "no such service", FlowSpec.stream()));
             sim.run(ms(1));
         }
 
@@ -138,7 +139,7 @@ class RoguePeerTest {
         Puppet rogue = scene.connect().rogue();
         // The flows come first, while the budget is empty and admits them all.
         rogue.send(IntStream.range(0, 500)
-                .mapToObj(i -> new Frame.Open(2L * i, "stalled"))
+                .mapToObj(i -> new Frame.Open(2L * i, "stalled", FlowSpec.stream()))
                 .toArray(Frame[]::new));
         sim.run(ms(1));
 
@@ -216,7 +217,7 @@ class RoguePeerTest {
                 new Service("private", "edge"::equals, flow -> scene.pair.accepted.add(new App(sim, flow))));
         Puppet rogue = scene.connect().rogue();
 
-        rogue.send(new Frame.Open(0, "private"), data(0, 0, 100));
+        rogue.send(new Frame.Open(0, "private", FlowSpec.stream()), data(0, 0, 100));
         sim.run(ms(10));
 
         assertThat(rogue.heard(Frame.Service.class))
@@ -243,11 +244,11 @@ class RoguePeerTest {
     }
 
     private static Frame data(long flow, long offset, int length) {
-        return new Frame.Data(flow, offset, length, false, false);
+        return new Frame.Data(flow, offset, length, false, false, false);
     }
 
     private static Frame fin(long offset) {
-        return new Frame.Data(0, offset, 0, true, false);
+        return new Frame.Data(0, offset, 0, true, false, false);
     }
 
     /** Every other byte. */

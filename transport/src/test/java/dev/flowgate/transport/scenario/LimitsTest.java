@@ -4,6 +4,7 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
@@ -77,7 +78,7 @@ class LimitsTest {
         pair.network(lane -> lane.loss = 0.1).connect();
         for (int round = 0; round < 10; round++) {
             List<App> apps = Stream.generate(() -> pair.open("echo")).limit(3).toList();
-            assertThat(pair.edge.link().open("echo")).isNull();
+            assertThat(pair.edge.link().open("echo", FlowSpec.stream())).isNull();
             apps.get(0).abort();
             apps.forEach(App::finish);
             pair.sim.run(seconds(5));

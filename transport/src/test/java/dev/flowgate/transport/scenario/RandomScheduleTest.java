@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
@@ -160,7 +161,7 @@ class RandomScheduleTest {
 
     private void open(int index) {
         Site site = pick(pair.edge, pair.core);
-        Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index);
+        Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index, FlowSpec.stream());
         openers[index] = flow == null ? null : behave(site, flow);
     }
 

@@ -81,7 +81,8 @@ class ReplicasTest {
                         List.of(pair.core.key.publicKey(), next.publicKey()),
                         List.of(pair.core.address),
                         CongestionControl.DEFAULT,
-                        PathChoice.AUTO));
+                        PathChoice.AUTO,
+                        1));
         App old = pair.connect().open("echo");
         pair.core.key = next;
         pair.core.start();

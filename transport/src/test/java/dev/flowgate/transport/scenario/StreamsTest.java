@@ -166,7 +166,7 @@ class StreamsTest {
         });
         pair.connect().open("echo").roundTrip(3 << 20);
         pair.sim.run(seconds(1));
-        assertThat(pair.edge.link().status().packetsSent()).isGreaterThan(30 << 6);
+        assertThat(pair.edge.link().status().traffic().packetsSent()).isGreaterThan(30 << 6);
     }
 
     @Test

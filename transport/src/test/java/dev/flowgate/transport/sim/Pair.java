@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import java.util.ArrayList;
@@ -56,8 +57,8 @@ public final class Pair {
 
     /** Tells the sites of each other. */
     public Pair introduce() {
-        edge.peers.add(new Peer("core", List.of(core.key.publicKey()), List.of(core.address), congestion, paths));
-        core.peers.add(new Peer("edge", List.of(edge.key.publicKey()), List.of(), congestion, paths));
+        edge.peers.add(new Peer("core", List.of(core.key.publicKey()), List.of(core.address), congestion, paths, 1));
+        core.peers.add(new Peer("edge", List.of(edge.key.publicKey()), List.of(), congestion, paths, 1));
         return this;
     }
 
@@ -77,7 +78,7 @@ public final class Pair {
     }
 
     public App open(Site from, String service) {
-        return new App(sim, from.link().open(service));
+        return new App(sim, from.link().open(service, FlowSpec.stream()));
     }
 
     /** Waits for the far end of the n-th flow. */

@@ -8,9 +8,10 @@ import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkSettings;
-import dev.flowgate.transport.internal.node.Dialler;
-import dev.flowgate.transport.internal.node.Instances;
+import dev.flowgate.transport.internal.node.Diallers;
+import dev.flowgate.transport.internal.node.KnownPeer;
 import dev.flowgate.transport.internal.node.Listener;
+import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.Service;
@@ -21,7 +22,10 @@ import dev.flowgate.transport.peer.PrivateKey;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -39,7 +43,7 @@ public final class Site {
 
     private final Simulator sim;
     private final Wan wan;
-    private final List<Dialler> diallers = new ArrayList<>();
+    private final Map<KnownPeer, Diallers> diallers = new LinkedHashMap<>();
     private SimHost host;
     private Node node;
     private Budget budget;
@@ -70,12 +74,27 @@ public final class Site {
         listeners = List.of(new Listener(node, host), new Listener(node, host));
         wan.listeners.put(address, this);
         diallers.clear();
-        for (Peer peer : peers) {
-            Instances instances = new Instances();
-            peer.addresses()
-                    .forEach(to -> diallers.add(new Dialler(node, host, wan.networkOf(this), peer, to, instances)));
+        reload();
+    }
+
+    /** Makes the running instance take the present {@link #peers}. */
+    public void reload() {
+        node.setPeers(peers);
+        diallers.forEach((peer, team) -> {
+            if (!node.roster().all().contains(peer)) {
+                team.stop();
+            }
+        });
+        Network network = wan.networkOf(this);
+        for (KnownPeer peer : node.roster().all()) {
+            diallers.computeIfAbsent(peer, unused -> new Diallers(node, peer, () -> network))
+                    .setAddresses(peer.entry().addresses());
         }
-        diallers.forEach(dialler -> dialler.setWanted(true));
+    }
+
+    public CompletableFuture<Void> drain() {
+        diallers.values().forEach(Diallers::stop);
+        return node.drain();
     }
 
     public void kill() {
@@ -84,7 +103,7 @@ public final class Site {
 
     /** Closes the links in good order. */
     public void stop() {
-        diallers.forEach(Dialler::close);
+        diallers.values().forEach(Diallers::close);
         listeners.forEach(listener -> listener.close(sim.nowNs()));
     }
 

@@ -2,6 +2,7 @@ package dev.flowgate.transport.sim;
 
 import static dev.flowgate.transport.sim.Simulator.ms;
 
+import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Receiver;
 import dev.flowgate.transport.internal.path.Route;
@@ -10,6 +11,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
@@ -27,6 +29,12 @@ public final class Wan {
     public String natHost;
 
     public final Map<InetSocketAddress, Site> listeners = new HashMap<>();
+
+    /** Addresses that pass each sender on to one of several sites, picked by its port. */
+    public final Map<InetSocketAddress, List<Site>> balancers = new HashMap<>();
+
+    /** The balancers' choices, which last until a test clears them. */
+    public final Map<InetSocketAddress, Site> pins = new HashMap<>();
 
     private final Simulator sim;
     private final Map<InetSocketAddress, UdpSocket> outside = new HashMap<>();
@@ -66,13 +74,29 @@ public final class Wan {
 
     public Network networkOf(Site site) {
         SimHost host = site.host();
-        return (address, overTcp, receiver) -> {
-            InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);
-            Route route =
-                    overTcp ? connect(host, local, address, receiver) : new UdpSocket(host, local, address, receiver);
-            open.add(route);
-            return route;
+        return new Network() {
+            @Override
+            public Host host() {
+                return host;
+            }
+
+            @Override
+            public Route connect(InetSocketAddress address, boolean overTcp, Receiver receiver) {
+                InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);
+                Route route = overTcp
+                        ? connectTcp(host, local, address, receiver)
+                        : new UdpSocket(host, local, address, receiver);
+                open.add(route);
+                return route;
+            }
         };
+    }
+
+    private Site siteAt(InetSocketAddress address, InetSocketAddress sender) {
+        List<Site> sites = balancers.get(address);
+        return sites == null
+                ? listeners.get(address)
+                : pins.computeIfAbsent(sender, unused -> sites.get(sim.random.nextInt(sites.size())));
     }
 
     private InetSocketAddress translate(InetSocketAddress local) {
@@ -85,8 +109,8 @@ public final class Wan {
         }
     }
 
-    private Route connect(SimHost host, InetSocketAddress local, InetSocketAddress address, Receiver receiver) {
-        Site site = listeners.get(address);
+    private Route connectTcp(SimHost host, InetSocketAddress local, InetSocketAddress address, Receiver receiver) {
+        Site site = siteAt(address, translate(local));
         long readyNs = sim.nowNs() + up.delayNs + down.delayNs;
         TcpEnd client = new TcpEnd(host, address, receiver, up, readyNs);
         if (site == null || site.host().dead) {
@@ -150,7 +174,7 @@ public final class Wan {
                     length,
                     datagramBytes,
                     datagram -> up.send(datagram, arrived -> {
-                        Site site = listeners.get(remote);
+                        Site site = siteAt(remote, from);
                         if (site != null && !site.host().dead) {
                             site.listener(from).receive(sim.nowNs(), routeTo(from), arrived, arrived.length);
                         }

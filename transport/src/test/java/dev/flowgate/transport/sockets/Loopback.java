@@ -75,7 +75,8 @@ abstract class Loopback {
     }
 
     EndpointBuilder edge(PathChoice paths, InetSocketAddress... cores) {
-        Peer core = new Peer("core", List.of(CORE_KEY.publicKey()), List.of(cores), CongestionControl.DEFAULT, paths);
+        Peer core =
+                new Peer("core", List.of(CORE_KEY.publicKey()), List.of(cores), CongestionControl.DEFAULT, paths, 1);
         return offering(EDGE_KEY).peer(core);
     }
 

@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.flows;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -10,15 +11,15 @@ import java.util.concurrent.atomic.AtomicLong;
  * given out: large windows come from its first half, ordinary ones from its first five eighths, and new flows are
  * refused in its last eighth. The rest is for the credit that is not set aside: a flow's first, and its minimum.
  *
- * <p>Each of several peers has a {@linkplain #forOneOfSeveralPeers view} in which its own use counts twice. So it takes
- * at most half of what the others leave.
+ * <p>Each peer has a {@linkplain #forPeer view}. While there are several, a peer's own use counts twice in its view. So
+ * it takes at most half of what the others leave.
  */
 public final class Budget {
     private final long capacityBytes;
     private final int maxFlows;
     private final AtomicLong usedBytes;
     private final AtomicInteger flows;
-    private final boolean isView;
+    private final AtomicBoolean shared;
     private final AtomicLong peerBytes = new AtomicLong();
     private final AtomicInteger peerFlows = new AtomicInteger();
 
@@ -27,7 +28,7 @@ public final class Budget {
         this.maxFlows = maxFlows;
         usedBytes = new AtomicLong();
         flows = new AtomicInteger();
-        isView = false;
+        shared = new AtomicBoolean();
     }
 
     private Budget(Budget whole) {
@@ -35,10 +36,15 @@ public final class Budget {
         maxFlows = whole.maxFlows;
         usedBytes = whole.usedBytes;
         flows = whole.flows;
-        isView = true;
+        shared = whole.shared;
     }
 
-    public Budget forOneOfSeveralPeers() {
+    /** Says whether there are several peers. */
+    public void setShared(boolean isShared) {
+        shared.set(isShared);
+    }
+
+    public Budget forPeer() {
         return new Budget(this);
     }
 
@@ -52,7 +58,7 @@ public final class Budget {
 
     /** Counts one more flow, if there is room for it. */
     boolean admitFlow() {
-        int limit = maxFlows - (isView ? peerFlows.get() : 0);
+        int limit = maxFlows - (shared.get() ? peerFlows.get() : 0);
         if (isSpent() || flows.getAndUpdate(count -> count < limit ? count + 1 : count) >= limit) {
             return false;
         }
@@ -67,7 +73,7 @@ public final class Budget {
 
     /** The largest window for a flow that has {@code ownBytes} now. No flow takes all that is left. */
     long windowBytesFor(long ownBytes) {
-        long othersBytes = countedBytes() - (isView ? 2 : 1) * ownBytes;
+        long othersBytes = countedBytes() - (shared.get() ? 2 : 1) * ownBytes;
         long large = (capacityBytes / 2 - othersBytes) / 2;
         long ordinary = Math.min(ReceiveWindow.FIRST_BYTES, (capacityBytes / 8 * 5 - othersBytes) / 16);
         return Math.max(large, ordinary);
@@ -87,7 +93,7 @@ public final class Budget {
     }
 
     private long countedBytes() {
-        return usedBytes.get() + (isView ? peerBytes.get() : 0);
+        return usedBytes.get() + (shared.get() ? peerBytes.get() : 0);
     }
 
     /** What one stream uses. It belongs to the stream's thread. */

@@ -33,6 +33,15 @@ final class FlowIds {
         return opened < mayOpen;
     }
 
+    long opened() {
+        return opened;
+    }
+
+    /** Whether each of the peer's first that many flows has been heard of. */
+    boolean hasSeen(long count) {
+        return seen.nextAbsent(0) >= count;
+    }
+
     long next() {
         return 2 * opened++ + ownParity;
     }

@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -30,6 +31,7 @@ public final class Flows {
 
     private final FlowContext context;
     private final FlowIds ids;
+    private final Drain drain;
     private final Map<Long, StreamFlow> open = new HashMap<>();
     private final Queue<StreamFlow> toServe = new ArrayDeque<>();
     private final Set<StreamFlow> lingering = new LinkedHashSet<>();
@@ -47,6 +49,7 @@ public final class Flows {
     public Flows(FlowContext context, boolean dialled, int maxIncoming, long mayOpen) {
         this.context = context;
         this.ids = new FlowIds(dialled, maxIncoming, mayOpen);
+        this.drain = new Drain(ids, () -> !open.isEmpty());
     }
 
     /** How many flows are open. Any thread. */
@@ -54,14 +57,29 @@ public final class Flows {
         return count;
     }
 
-    /** Opens a flow, unless a limit here or at the peer is reached. */
-    public @Nullable Flow open(String service) {
-        if (!ids.canOpen() || !context.budget().admitFlow()) {
+    /** Opens a flow, unless the link drains or a limit here or at the peer is reached. */
+    public @Nullable Flow open(String service, FlowSpec spec) {
+        if (drain.isStarted() || !ids.canOpen() || !context.budget().admitFlow()) {
             return null;
         }
         StreamFlow flow = add(ids.next(), true);
-        flow.open(service);
+        flow.open(service, spec);
         return flow;
+    }
+
+    /** Has both sides stop opening flows. */
+    public void drain() {
+        drain.start();
+    }
+
+    /** Whether either side has asked for that. Any thread. */
+    public boolean isDraining() {
+        return drain.isStarted();
+    }
+
+    /** Whether the link drains, and neither side has a flow left. */
+    public boolean isDrained() {
+        return drain.isOver();
     }
 
     /** Takes a frame about a flow or about flows, which ends at {@code packet[end]}. */
@@ -73,6 +91,8 @@ public final class Flows {
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLimit(limit);
+        } else if (frame instanceof Frame.Drain draining) {
+            drain.onFrame(draining);
         } else if (frame instanceof Frame.Reclaim && mayReturnCredit) {
             mayReturnCredit = false;
             open.values().forEach(StreamFlow::returnCredit);
@@ -97,6 +117,8 @@ public final class Flows {
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLost(limit);
+        } else if (frame instanceof Frame.Drain draining) {
+            drain.onLost(draining);
         }
     }
 
@@ -121,11 +143,12 @@ public final class Flows {
     }
 
     public boolean hasFrames() {
-        return scheduler.hasFrames() || reclaimPending || ids.hasFrames();
+        return scheduler.hasFrames() || reclaimPending || ids.hasFrames() || drain.hasFrames();
     }
 
     public void fill(PacketBuilder packet) {
         ids.fill(packet);
+        drain.fill(packet);
         reclaimPending = reclaimPending && !packet.add(new Frame.Reclaim());
         scheduler.fill(packet);
     }

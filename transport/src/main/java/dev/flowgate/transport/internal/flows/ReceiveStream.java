@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.flows;
 
+import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.internal.base.RangeSet;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -23,6 +24,7 @@ final class ReceiveStream {
     private long highestOffset;
     private long finalOffset = UNKNOWN;
     private boolean discarding;
+    private boolean senderHasMore;
 
     ReceiveStream(ByteBufAllocator allocator, Budget budget) {
         this.buffer = new PagedBuffer(allocator);
@@ -35,7 +37,10 @@ final class ReceiveStream {
         check(data);
         boolean wasWhole = isWhole();
         long wasReady = readyOffset;
-        highestOffset = Math.max(highestOffset, data.end());
+        if (data.end() > highestOffset) {
+            highestOffset = data.end();
+            senderHasMore = data.more();
+        }
         if (data.fin()) {
             finalOffset = data.end();
         }
@@ -100,6 +105,16 @@ final class ReceiveStream {
 
     boolean isFinished() {
         return isWhole() && readOffset == finalOffset;
+    }
+
+    Limit limitedBy() {
+        if (discarding || isFinished()) {
+            return Limit.ENDED;
+        }
+        if (readOffset < readyOffset) {
+            return Limit.RECEIVER;
+        }
+        return senderHasMore || !ahead.isEmpty() ? Limit.NETWORK : Limit.SENDER;
     }
 
     /** Drops what is held and all that comes. */

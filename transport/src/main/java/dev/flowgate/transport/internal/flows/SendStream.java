@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.flows;
 
+import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.internal.base.RangeSet;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -82,6 +83,16 @@ final class SendStream {
         return (int) Math.max(0, Math.min(room, limit() - writtenOffset));
     }
 
+    Limit limitedBy() {
+        if (hasFrames() || !ackedAhead.isEmpty()) {
+            return Limit.NETWORK;
+        }
+        if (finished && unsentBytes() == 0) {
+            return Limit.ENDED;
+        }
+        return sentOffset >= limit() ? Limit.RECEIVER : Limit.SENDER;
+    }
+
     boolean hasFrames() {
         return !again.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || (finPending && unsentBytes() == 0);
     }
@@ -100,7 +111,8 @@ final class SendStream {
         again.remove(start, end);
         sentOffset = Math.max(sentOffset, end);
         finPending &= !fin;
-        packet.add(new Frame.Data(flow, start, length, fin, limit() - sentOffset < sentOffset - ackedOffset));
+        boolean cramped = limit() - sentOffset < sentOffset - ackedOffset;
+        packet.add(new Frame.Data(flow, start, length, fin, cramped, unsentBytes() > 0 || sentOffset == limit()));
         buffer.get(start, packet.bytes(), packet.length() - length, length);
         return true;
     }

@@ -2,6 +2,8 @@ package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -36,7 +38,7 @@ final class StreamFlow implements Flow {
     private final Scheduler.Ticket ticket = new Scheduler.Ticket();
     private final Repair.Exposure exposure = new Repair.Exposure();
     private State state = State.OPEN;
-    private @Nullable String service;
+    private Frame.@Nullable Open request;
     private boolean opener;
     private boolean admitted;
     private boolean offered;
@@ -66,7 +68,12 @@ final class StreamFlow implements Flow {
 
     @Override
     public String service() {
-        return Objects.requireNonNull(service);
+        return Objects.requireNonNull(request).service();
+    }
+
+    @Override
+    public FlowSpec spec() {
+        return Objects.requireNonNull(request).spec();
     }
 
     @Override
@@ -152,6 +159,16 @@ final class StreamFlow implements Flow {
         }
     }
 
+    @Override
+    public Limit sendLimit() {
+        return isSending() ? out.limitedBy() : Limit.ENDED;
+    }
+
+    @Override
+    public Limit receiveLimit() {
+        return in.limitedBy();
+    }
+
     // The link's side
 
     long id() {
@@ -170,12 +187,12 @@ final class StreamFlow implements Flow {
         return exposure;
     }
 
-    void open(String name) {
+    void open(String name, FlowSpec spec) {
         opener = true;
         offered = true;
-        service = name;
+        request = new Frame.Open(id, name, spec);
         exposure.add(0, 0);
-        signal(new Frame.Open(id, name));
+        signal(request);
     }
 
     /** Takes a frame that ends at {@code packet[end]}. */
@@ -194,7 +211,7 @@ final class StreamFlow implements Flow {
         } else if (opener == (frame instanceof Frame.Open)) {
             throw new ProtocolViolation("a flow was opened or accepted by the wrong side");
         } else if (frame instanceof Frame.Open open) {
-            service = Objects.requireNonNullElse(service, open.service());
+            request = Objects.requireNonNullElse(request, open);
         } else {
             onAccepted();
         }
@@ -298,7 +315,7 @@ final class StreamFlow implements Flow {
 
     /** Ends the flow from the far side or with its link. Input that is whole stays readable. */
     void fail(Reason reason) {
-        boolean whole = in.isWhole() && service != null;
+        boolean whole = in.isWhole() && request != null;
         if (!whole) {
             discardInput();
         }
@@ -336,7 +353,7 @@ final class StreamFlow implements Flow {
     }
 
     private void offer() {
-        if (!offered && service != null && (state == State.OPEN || in.isWhole())) {
+        if (!offered && request != null && (state == State.OPEN || in.isWhole())) {
             offered = true;
             context.acceptor().accept(this);
         }

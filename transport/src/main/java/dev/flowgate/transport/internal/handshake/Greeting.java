@@ -15,27 +15,31 @@ import dev.flowgate.transport.internal.wire.WireWriter;
  * @param flowLimit how many flows the other side may open at first
  * @param linkId in a hello, the link that the dialler asks about, or 0; in a welcome, the new link
  * @param knowsLink in a welcome, whether the link that was asked about still exists
+ * @param draining in a welcome, whether the instance is shutting down, so that another should be sought
  */
-public record Greeting(long version, long features, long instance, long flowLimit, int linkId, boolean knowsLink) {
+public record Greeting(
+        long version, long features, long instance, long flowLimit, int linkId, boolean knowsLink, boolean draining) {
     private static final int VERSION = 1;
+    private static final int KNOWS_LINK = 1;
+    private static final int DRAINING = 2;
 
-    public static Greeting of(long instance, long flowLimit, int linkId, boolean knowsLink) {
-        return new Greeting(VERSION, 0, instance, flowLimit, linkId, knowsLink);
+    public static Greeting of(long instance, long flowLimit, int linkId, boolean knowsLink, boolean draining) {
+        return new Greeting(VERSION, 0, instance, flowLimit, linkId, knowsLink, draining);
     }
 
     public static Greeting read(byte[] payload) throws ProtocolViolation {
         WireReader in = new WireReader(payload, payload.length);
-        Greeting greeting = new Greeting(
-                in.varint(),
-                in.varint(),
-                in.fixed(Long.BYTES),
-                in.varint(),
-                (int) in.fixed(Datagram.LINK_ID_BYTES),
-                (in.fixed(1) & 1) != 0);
-        if (greeting.version() < VERSION) {
+        long version = in.varint();
+        if (version < VERSION) {
             throw new ProtocolViolation("the protocol version is too old");
         }
-        return greeting;
+        long features = in.varint();
+        long instance = in.fixed(Long.BYTES);
+        long flowLimit = in.varint();
+        int linkId = (int) in.fixed(Datagram.LINK_ID_BYTES);
+        long flags = in.fixed(1);
+        return new Greeting(
+                version, features, instance, flowLimit, linkId, (flags & KNOWS_LINK) != 0, (flags & DRAINING) != 0);
     }
 
     /** The fields, padded with zeros to that size. */
@@ -47,7 +51,7 @@ public record Greeting(long version, long features, long instance, long flowLimi
                 .fixed(instance, Long.BYTES)
                 .varint(flowLimit)
                 .fixed(linkId, Datagram.LINK_ID_BYTES)
-                .fixed(knowsLink ? 1 : 0, 1);
+                .fixed((knowsLink ? KNOWS_LINK : 0) | (draining ? DRAINING : 0), 1);
         return payload;
     }
 }

@@ -12,11 +12,13 @@ import java.util.random.RandomGenerator;
 /** The dialler's half of one handshake. The same hello is sent until it is answered. */
 public final class Hello {
     private final NoiseInitiator noise;
+    private final byte[] remoteKey;
     private final byte[] datagram = new byte[Layout.HELLO_BYTES];
 
     /** @throws GeneralSecurityException if the remote key is no usable X25519 key */
     public Hello(NoiseKey local, byte[] remoteKey, Greeting greeting, RandomGenerator random)
             throws GeneralSecurityException {
+        this.remoteKey = remoteKey.clone();
         noise = new NoiseInitiator(Layout.prologue(), local, NoiseKey.generate(random), remoteKey);
         byte[] message = noise.write(greeting.write(Layout.HELLO_PAYLOAD_BYTES));
         datagram[0] = Datagram.HELLO;
@@ -53,6 +55,6 @@ public final class Hello {
     public Session onWelcome(byte[] answer, int length, int epochBits)
             throws GeneralSecurityException, ProtocolViolation {
         Greeting remote = Greeting.read(noise.read(Arrays.copyOfRange(answer, Layout.ANSWER_BODY_AT, length)));
-        return Session.of(remote.linkId(), true, remote, noise.split(), epochBits);
+        return Session.of(remote.linkId(), true, remoteKey, remote, noise.split(), epochBits);
     }
 }

@@ -37,6 +37,6 @@ public final class Welcome {
 
     /** The keys, once the answer is written. */
     public Session session(int linkId, int epochBits) {
-        return Session.of(linkId, false, remote, noise.split(), epochBits);
+        return Session.of(linkId, false, remoteKey(), remote, noise.split(), epochBits);
     }
 }

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Dialler;
+import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.peer.Peer;
@@ -14,23 +14,24 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A running endpoint: the core, the loops and sockets under it, and the threads for lookups that may block. */
 public final class Driver {
+    private static final Logger LOG = LoggerFactory.getLogger(Driver.class);
+    private static final int AMPLE_BUFFER_BYTES = 1 << 20;
     private static final int LOOKUP_THREADS = 4;
-
-    /** The JDK caches answers, so most of these never leave the process. */
-    private static final int LOOKUP_SECONDS = 2;
 
     private static final int SCAN_SECONDS = 10;
     private static final int CLOSE_SECONDS = 5;
@@ -41,12 +42,13 @@ public final class Driver {
     private final boolean gso;
     private final List<Loop> loops = new ArrayList<>();
     private final Switchboard switchboard;
-    private final List<AddressBook> books = new ArrayList<>();
+    private final Outreach outreach;
     private final ScheduledExecutorService lookups =
             Executors.newScheduledThreadPool(LOOKUP_THREADS, new DefaultThreadFactory("flowgate-lookup", true));
     private final AtomicInteger diallers = new AtomicInteger();
     private final AtomicBoolean closed = new AtomicBoolean();
     private @Nullable Port port;
+    private int udpBufferBytes;
 
     /** @param shared the loops to run on; without them, the driver makes its own */
     public Driver(NodeSettings settings, @Nullable EventLoopGroup shared, boolean gso, int maxPendingOpens) {
@@ -56,7 +58,7 @@ public final class Driver {
         group.forEach(executor -> loops.add(new Loop((EventLoop) executor)));
         switchboard = new Switchboard(() -> node().links(), group, maxPendingOpens);
         node = new Node(settings, switchboard::retry);
-        settings.peers().stream().filter(peer -> !peer.addresses().isEmpty()).forEach(this::addBook);
+        outreach = new Outreach(node, lookups, this::nextNetwork);
     }
 
     /** Binds the port if there is one, and starts to dial. */
@@ -64,9 +66,31 @@ public final class Driver {
         if (listen != null) {
             Port opened = Port.open(listen, node, group, loops, gso);
             port = opened;
-            repeat(opened::scanInterfaces, SCAN_SECONDS, SCAN_SECONDS);
+            var unused = lookups.scheduleWithFixedDelay(
+                    opened::scanInterfaces, SCAN_SECONDS, SCAN_SECONDS, TimeUnit.SECONDS);
         }
-        books.forEach(book -> repeat(book::refresh, 0, LOOKUP_SECONDS));
+        udpBufferBytes = UdpChannels.grantedBufferBytes();
+        if (udpBufferBytes < AMPLE_BUFFER_BYTES) {
+            LOG.info(
+                    "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
+                    udpBufferBytes / 1024);
+        }
+        outreach.update();
+    }
+
+    public void setPeers(List<Peer> peers) {
+        node.setPeers(peers);
+        outreach.update();
+    }
+
+    public CompletableFuture<Void> drain() {
+        outreach.stop();
+        switchboard.close();
+        return node.drain();
+    }
+
+    public int udpBufferBytes() {
+        return udpBufferBytes;
     }
 
     public Node node() {
@@ -86,9 +110,9 @@ public final class Driver {
         if (closed.getAndSet(true)) {
             return;
         }
-        lookups.shutdownNow();
         switchboard.close();
-        books.forEach(AddressBook::close);
+        outreach.close();
+        lookups.shutdownNow();
         if (port != null) {
             port.closeLinks();
         }
@@ -103,15 +127,9 @@ public final class Driver {
         }
     }
 
-    private void addBook(Peer peer) {
-        books.add(new AddressBook(peer, InetAddress::getAllByName, node.journal(), (address, instances) -> {
-            Loop loop = loops.get(Math.floorMod(diallers.getAndIncrement(), loops.size()));
-            return new Dialler(node, loop, new Sockets(loop, gso, node.journal()), peer, address, instances);
-        }));
-    }
-
-    private void repeat(Runnable task, int firstSeconds, int everySeconds) {
-        var unused = lookups.scheduleWithFixedDelay(task, firstSeconds, everySeconds, TimeUnit.SECONDS);
+    /** Diallers take the loops in turn, and their links with them. */
+    private Network nextNetwork() {
+        return new Sockets(loops.get(Math.floorMod(diallers.getAndIncrement(), loops.size())), gso, node.journal());
     }
 
     private void flushLoops() {

@@ -16,15 +16,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Where an endpoint listens: one port number, for UDP and for TCP. */
 final class Port {
-    private static final Logger LOG = LoggerFactory.getLogger(Port.class);
     private static final int BIND_SECONDS = 10;
     private static final int TRIES_FOR_ANY_PORT = 8;
-    private static final int AMPLE_BUFFER_BYTES = 1 << 20;
 
     private final Map<Loop, Listener> listeners;
     private final InetSocketAddress address;
@@ -99,11 +95,6 @@ final class Port {
         }
         scanInterfaces();
         acceptors.add(await(tcp.start(group, address), "TCP"));
-        if (udp.receiveBufferBytes() < AMPLE_BUFFER_BYTES) {
-            LOG.info(
-                    "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
-                    udp.receiveBufferBytes() / 1024);
-        }
     }
 
     private Channel await(ChannelFuture bind, String protocol) throws IOException {

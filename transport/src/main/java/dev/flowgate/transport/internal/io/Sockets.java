@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
+import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.node.Journal;
 import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Receiver;
@@ -24,6 +25,11 @@ final class Sockets implements Network {
         this.loop = loop;
         this.gso = gso;
         this.journal = journal;
+    }
+
+    @Override
+    public Host host() {
+        return loop;
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses the link for each new flow, and keeps a bounded queue of the opens that have none yet. Any thread. */
 public final class Switchboard {
-    private record Request(String service, @Nullable String peer, CompletableFuture<Flow> result) {}
+    private record Request(String service, @Nullable String peer, FlowSpec spec, CompletableFuture<Flow> result) {}
 
     private final Supplier<List<Link>> links;
     private final EventLoopGroup timers;
@@ -36,8 +37,8 @@ public final class Switchboard {
         this.maxPending = maxPending;
     }
 
-    public CompletableFuture<Flow> open(String service, @Nullable String peer, Duration timeout) {
-        Request request = new Request(service, peer, new CompletableFuture<>());
+    public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
+        Request request = new Request(service, peer, spec, new CompletableFuture<>());
         Link link = choose(service, peer);
         if (closed) {
             fail(request, Reason.NO_LINK);
@@ -97,11 +98,11 @@ public final class Switchboard {
         if (request.result().isDone()) {
             return;
         }
-        if (link.health() == Health.CLOSED) {
+        if (link.health() == Health.CLOSED || link.isDraining()) {
             route(request);
             return;
         }
-        Flow flow = link.open(request.service());
+        Flow flow = link.open(request.service(), request.spec());
         if (flow == null) {
             fail(request, Reason.BUSY);
         } else if (!request.result().complete(flow)) {
@@ -131,6 +132,7 @@ public final class Switchboard {
     private static boolean isUsable(Link link, @Nullable String peer) {
         Health health = link.health();
         return (health == Health.WORKING || health == Health.SILENT)
+                && !link.isDraining()
                 && link.services() != null
                 && (peer == null || peer.equals(link.peer().name()));
     }

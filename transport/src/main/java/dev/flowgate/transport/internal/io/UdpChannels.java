@@ -14,6 +14,7 @@ import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.SocketOption;
 import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,6 +46,14 @@ final class UdpChannels {
 
     static StandardProtocolFamily familyOf(InetAddress address) {
         return address instanceof Inet6Address ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET;
+    }
+
+    /** The receive buffer that each channel gets. */
+    static int grantedBufferBytes() throws IOException {
+        try (var probe = java.nio.channels.DatagramChannel.open()) {
+            return probe.setOption(StandardSocketOptions.SO_RCVBUF, SOCKET_BUFFER_BYTES)
+                    .getOption(StandardSocketOptions.SO_RCVBUF);
+        }
     }
 
     /** @param shared whether other sockets of this endpoint will be bound to the same port */

@@ -56,10 +56,6 @@ final class UdpServer {
         return main.bind();
     }
 
-    int receiveBufferBytes() {
-        return main.get().receiveBufferBytes();
-    }
-
     /** Binds the addresses that interfaces have gained. This may block, so no event loop calls it. */
     List<ChannelFuture> scanInterfaces() {
         List<ChannelFuture> binds = new ArrayList<>();

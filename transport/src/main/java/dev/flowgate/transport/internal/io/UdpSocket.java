@@ -78,10 +78,6 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         return channel.isWritable();
     }
 
-    int receiveBufferBytes() {
-        return channel.config().getReceiveBufferSize();
-    }
-
     void send(InetSocketAddress to, byte[] datagrams, int length, int datagramBytes) {
         if (!channel.isActive() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;

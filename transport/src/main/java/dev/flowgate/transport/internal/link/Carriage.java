@@ -13,9 +13,9 @@ import java.util.List;
 
 /** What a link has learnt about the network under its path, and where the fates of its packets are settled. */
 final class Carriage implements Fates, Conditions {
-    private final CongestionControl congestion;
     private final Flows flows;
     private final Directory directory;
+    private CongestionControl congestion;
     private Route route;
     private MtuDiscovery mtu;
     private Recovery recovery;
@@ -27,7 +27,11 @@ final class Carriage implements Fates, Conditions {
         this.flows = flows;
         this.directory = directory;
         mtu = new MtuDiscovery(route);
-        recovery = new Recovery(route.isStream() ? null : congestion, mtu::datagramBytes, this);
+        recovery = newRecovery(route);
+    }
+
+    Route route() {
+        return route;
     }
 
     Recovery recovery() {
@@ -49,9 +53,20 @@ final class Carriage implements Fates, Conditions {
         if (to.isStream() != route.isStream()
                 || !to.remote().getAddress().equals(route.remote().getAddress())) {
             mtu = new MtuDiscovery(to);
-            recovery = new Recovery(to.isStream() ? null : congestion, mtu::datagramBytes, this);
+            recovery = newRecovery(to);
         }
         route = to;
+    }
+
+    /** Another controller starts from nothing, and what is in flight is sent again under it. */
+    void setCongestion(CongestionControl newCongestion) {
+        if (!newCongestion.equals(congestion)) {
+            congestion = newCongestion;
+            recovery.recall();
+            mtu.onRecalled();
+            recovery = newRecovery(route);
+            recovery.probe();
+        }
     }
 
     @Override
@@ -101,5 +116,9 @@ final class Carriage implements Fates, Conditions {
     @Override
     public long bytesPerSecond() {
         return recovery.pacingBytesPerSecond();
+    }
+
+    private Recovery newRecovery(Route on) {
+        return new Recovery(on.isStream() ? null : congestion, mtu::datagramBytes, this);
     }
 }

@@ -3,6 +3,8 @@ package dev.flowgate.transport.internal.link;
 /** Why a link was closed. */
 public enum Ending {
     SHUT_DOWN("this endpoint is shutting down"),
+    DRAINED("it has drained, because one side is shutting down"),
+    REMOVED("the peer, or the key that it used, is no longer known here"),
     CLOSED_BY_PEER("the peer closed it"),
     TIMED_OUT("the peer stayed silent"),
     PEER_RESTARTED("the peer has restarted or forgotten it"),
@@ -18,5 +20,10 @@ public enum Ending {
 
     public String description() {
         return description;
+    }
+
+    /** Whether somebody meant it. */
+    public boolean isOrderly() {
+        return this == SHUT_DOWN || this == DRAINED || this == REMOVED || this == CLOSED_BY_PEER;
     }
 }

@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.link;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.crypto.ReplayWindow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.Flows;
 import dev.flowgate.transport.internal.handshake.Session;
@@ -20,7 +20,6 @@ import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.internal.wire.WireReader;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Peer;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -34,17 +33,17 @@ public final class Link implements Machine {
     private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
 
     private final Host host;
-    private final Peer peer;
     private final Session session;
     private final LinkObserver observer;
     private final Paths paths;
-    private final ReplayWindow replays = new ReplayWindow();
     private final Directory directory = new Directory();
     private final AckTracker acks;
     private final Liveness liveness;
     private final Flows flows;
     private final Carriage carriage;
+    private final Inbox inbox;
     private final Outbox outbox;
+    private final Gauges gauges;
     private final Transmitter transmitter;
     private final Runnable wake;
     private Runnable watcher = () -> {};
@@ -54,7 +53,7 @@ public final class Link implements Machine {
     private boolean polling;
     private volatile Health health = Health.WORKING;
     private volatile boolean trusted = true;
-    private volatile LinkStatus status;
+    private volatile Peer peer;
 
     public Link(
             long nowNs,
@@ -80,11 +79,12 @@ public final class Link implements Machine {
         acks = new AckTracker(nowNs);
         liveness = new Liveness(nowNs, session.dialled(), settings.resumeTimeoutNs());
         carriage = new Carriage(paths.active().route(), peer.congestion(), flows, directory);
+        inbox = new Inbox(session.opener(), host.scratch());
         outbox = new Outbox(session.linkId(), session.sealer(), host.scratch());
         transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
         tickNs = nowNs + TICK_NS;
         heardNs = nowNs;
-        status = snapshot();
+        gauges = new Gauges(carriage, directory, flows, inbox, outbox);
         wake = host.drive(this);
     }
 
@@ -102,13 +102,8 @@ public final class Link implements Machine {
         return session.linkId();
     }
 
-    public boolean wasDialled() {
-        return session.dialled();
-    }
-
-    /** The id of the peer's instance. */
-    public long instance() {
-        return session.remote().instance();
+    public Session session() {
+        return session;
     }
 
     public Health health() {
@@ -125,12 +120,17 @@ public final class Link implements Machine {
         return directory.usable();
     }
 
+    /** Whether it takes no new flows, and closes after the last. */
+    public boolean isDraining() {
+        return flows.isDraining();
+    }
+
     public int flowCount() {
         return flows.count();
     }
 
     public LinkStatus status() {
-        return status;
+        return gauges.status();
     }
 
     // For the host's thread
@@ -146,9 +146,24 @@ public final class Link implements Machine {
         wake();
     }
 
-    /** Opens a flow, unless the link is closed or a limit is reached. */
-    public @Nullable Flow open(String service) {
-        return health == Health.CLOSED ? null : flows.open(service);
+    /** Takes a changed entry of the same peer. */
+    public void setPeer(Peer entry) {
+        peer = entry;
+        carriage.setCongestion(entry.congestion());
+        watcher.run();
+        wake();
+    }
+
+    /** Opens a flow, unless the link is closed or drains, or a limit is reached. */
+    public @Nullable Flow open(String service, FlowSpec spec) {
+        return health == Health.CLOSED ? null : flows.open(service, spec);
+    }
+
+    public void drain() {
+        flows.drain();
+        gauges.refresh(health);
+        watcher.run();
+        wake();
     }
 
     public Route route() {
@@ -184,18 +199,12 @@ public final class Link implements Machine {
         if (health == Health.CLOSED) {
             return Rejection.UNKNOWN_LINK;
         }
-        long number = Datagram.number(datagram);
-        if (!replays.isFresh(number)) {
-            return Rejection.REPLAYED;
+        Rejection rejection = inbox.open(datagram, length);
+        if (rejection != null) {
+            return rejection;
         }
-        byte[] opened = host.scratch().opened;
-        int size = session.opener().open(number, datagram, Datagram.HEADER_BYTES, length, opened);
-        if (size < 0) {
-            return Rejection.FORGED;
-        }
-        replays.mark(number);
         try {
-            onPacket(paths.onPacket(route, length), number, new WireReader(opened, size));
+            onPacket(paths.onPacket(route, length), Datagram.number(datagram), inbox.frames());
         } catch (ProtocolViolation e) {
             end(Ending.VIOLATION, Objects.toString(e.getMessage()), null);
         }
@@ -220,9 +229,9 @@ public final class Link implements Machine {
     }
 
     /** Ends the link and its flows, and tells the peer. */
-    public void close(long newNowNs) {
+    public void close(long newNowNs, Ending why) {
         nowNs = newNowNs;
-        end(Ending.SHUT_DOWN, "", null);
+        end(why, "", null);
     }
 
     /** Ends a link that the peer no longer has, and leaves open the route on which a new one goes on. */
@@ -241,6 +250,9 @@ public final class Link implements Machine {
         flows.serve(nowNs, carriage);
         transmitter.transmit(nowNs, paths.active());
         flows.serve(nowNs, carriage); // sending has made room for writers
+        if (flows.isDrained()) {
+            return nowNs;
+        }
         long deadlineNs = Math.min(tickNs, probeNs);
         deadlineNs = Math.min(deadlineNs, recovery.deadlineNs());
         deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs));
@@ -293,13 +305,16 @@ public final class Link implements Machine {
         } else if (frame instanceof Frame.Service service) {
             boolean first = directory.usable() == null;
             if (directory.onFrame(service)) {
-                status = snapshot();
+                gauges.refresh(health);
                 observer.onServices(nowNs, this, first);
             }
         } else if (frame instanceof Frame.Close close) {
             end(close.violation() ? Ending.ACCUSED : Ending.CLOSED_BY_PEER, "", null);
         } else {
             flows.onFrame(frame, host.scratch().opened, end);
+            if (frame instanceof Frame.Drain) {
+                drain();
+            }
         }
     }
 
@@ -316,7 +331,7 @@ public final class Link implements Machine {
     private void onMoved() {
         carriage.moveTo(route());
         carriage.recovery().probe(); // one probe is small, so it is answered even if the path drops large datagrams
-        status = snapshot();
+        gauges.refresh(health);
         observer.onMoved(nowNs, this, route());
         watcher.run();
     }
@@ -333,9 +348,11 @@ public final class Link implements Machine {
             end(Ending.TIMED_OUT, "", null);
         } else if (outbox.nextNumber() > LAST_NUMBER) {
             end(Ending.WORN_OUT, "", null);
+        } else if (flows.isDrained() || (flows.isDraining() && flows.count() == 0 && before != Health.WORKING)) {
+            end(Ending.DRAINED, "", null);
         } else if (liveness.health(nowNs, probeTimeoutNs) != before) {
             health = liveness.health(nowNs, probeTimeoutNs);
-            status = snapshot();
+            gauges.refresh(health);
             observer.onHealth(nowNs, this, before);
             watcher.run();
         }
@@ -352,7 +369,7 @@ public final class Link implements Machine {
         if (health == Health.WORKING) {
             flows.tick();
         }
-        status = snapshot();
+        gauges.refresh(health);
     }
 
     private void end(Ending ending, String detail, @Nullable Route kept) {
@@ -365,6 +382,7 @@ public final class Link implements Machine {
         }
         paths.close(kept);
         flows.close();
+        gauges.refresh(health);
         observer.onClosed(nowNs, this, ending, detail);
         watcher.run();
     }
@@ -378,21 +396,5 @@ public final class Link implements Machine {
 
     private void onFlow(Flow flow) {
         observer.onFlow(nowNs, flow);
-    }
-
-    private LinkStatus snapshot() {
-        Recovery recovery = carriage.recovery();
-        return new LinkStatus(
-                route().remote(),
-                route().isStream(),
-                health == Health.SUSPENDED,
-                Objects.requireNonNullElse(directory.usable(), Set.of()),
-                flows.count(),
-                Duration.ofNanos(recovery.smoothedRttNs()),
-                recovery.windowBytes(),
-                recovery.pacingBytesPerSecond(),
-                recovery.datagramBytes(),
-                outbox.nextNumber(),
-                carriage.packetsLost());
     }
 }

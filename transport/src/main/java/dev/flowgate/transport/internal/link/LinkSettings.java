@@ -9,7 +9,7 @@ import dev.flowgate.transport.internal.flows.Budget;
  * @param resumeTimeoutNs for how long a silent link keeps its flows
  */
 public record LinkSettings(Budget budget, int maxIncomingFlows, long resumeTimeoutNs) {
-    public LinkSettings forOneOfSeveralPeers() {
-        return new LinkSettings(budget.forOneOfSeveralPeers(), maxIncomingFlows, resumeTimeoutNs);
+    public LinkSettings forPeer() {
+        return new LinkSettings(budget.forPeer(), maxIncomingFlows, resumeTimeoutNs);
     }
 }

@@ -15,6 +15,7 @@ final class Outbox {
     private final PacketBuilder packet;
     private final byte[] batch;
     private long nextNumber;
+    private long bytesSent;
     private int batchBytes;
     private int datagramBytes;
 
@@ -28,6 +29,10 @@ final class Outbox {
     /** The number of the packet that is being built, and the count of those before it. */
     long nextNumber() {
         return nextNumber;
+    }
+
+    long bytesSent() {
+        return bytesSent;
     }
 
     PacketBuilder begin(int maxBytes) {
@@ -57,6 +62,7 @@ final class Outbox {
         int length = batchBytes;
         batchBytes = 0;
         if (length > 0) {
+            bytesSent += length;
             route.send(batch, length, datagramBytes);
         }
     }

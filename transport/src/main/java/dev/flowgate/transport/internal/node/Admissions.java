@@ -15,14 +15,15 @@ import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
-import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PublicKey;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,14 +35,7 @@ final class Admissions implements Machine {
     private static final long OFFER_LIFE_NS = 10 * SECOND;
     private static final int MAX_LINKS_PER_PEER = 256;
 
-    private record Offer(
-            ByteBuffer hello,
-            ByteBuffer welcome,
-            Peer peer,
-            Session session,
-            Route route,
-            AtomicBoolean sentElsewhere,
-            long expiryNs) {}
+    private record Offer(ByteBuffer hello, ByteBuffer welcome, Session session, Set<Route> sentTo, long expiryNs) {}
 
     private final Node node;
     private final Host host;
@@ -70,8 +64,8 @@ final class Admissions implements Machine {
         }
         Offer made = byHello.get(Doorman.identity(hello));
         if (made != null) {
-            if (!route.equals(made.route())) {
-                made.sentElsewhere().set(true);
+            if (made.sentTo().size() == 1) {
+                made.sentTo().add(route); // a second is enough to know that there is not just one
             }
             route.send(made.welcome().array());
             return null;
@@ -90,20 +84,21 @@ final class Admissions implements Machine {
     @Nullable
     Link confirm(long nowNs, Route route, byte[] packet, int length) {
         Offer offer = byLinkId.get(Datagram.linkId(packet));
-        if (offer == null || !offer.peer().paths().allows(route.isStream())) {
+        if (offer == null) {
             return null;
         }
         if (offer.session().opener().open(Datagram.number(packet), packet, Datagram.HEADER_BYTES, length, opened) < 0) {
             return null;
         }
-        if (node.linksTo(offer.peer()).size() >= MAX_LINKS_PER_PEER) {
-            return null; // offers can be saved up
+        KnownPeer peer = admit(nowNs, route, offer.session().remoteKey()); // again, as offers can be saved up
+        if (peer == null) {
+            return null;
         }
         forget(offer);
         // Having the keys proves an address only if the welcome went there and nowhere else.
-        boolean proven = route.equals(offer.route()) && !offer.sentElsewhere().get();
+        boolean proven = offer.sentTo().equals(Set.of(route));
         Paths paths = new Paths(route, proven, false, host.random());
-        return node.link(nowNs, host, offer.peer(), offer.session(), paths);
+        return node.link(nowNs, host, peer, offer.session(), paths);
     }
 
     @Override
@@ -122,18 +117,11 @@ final class Admissions implements Machine {
     private @Nullable Rejection answer(long nowNs, Route route, byte[] hello) {
         try {
             Welcome welcome = new Welcome(node.key(), hello);
-            Peer peer = node.peerWith(welcome.remoteKey());
+            KnownPeer peer = admit(nowNs, route, PublicKey.of(welcome.remoteKey()));
             if (peer == null) {
-                node.journal().unknownKey(nowNs, route);
                 return Rejection.REFUSED;
             }
-            List<Link> links = node.linksTo(peer);
-            if (!peer.paths().allows(route.isStream()) || links.size() >= MAX_LINKS_PER_PEER) {
-                String why = links.size() >= MAX_LINKS_PER_PEER ? "it has too many links" : "it may not use that path";
-                node.journal().refusedPeer(nowNs, peer.name(), route, why);
-                return Rejection.REFUSED;
-            }
-            offer(nowNs, route, Doorman.identity(hello), welcome, peer, isAmong(links, welcome.remote()));
+            offer(nowNs, route, Doorman.identity(hello), welcome, isAmong(peer.links(), welcome.remote()));
             return null;
         } catch (GeneralSecurityException e) {
             return Rejection.FORGED;
@@ -142,7 +130,24 @@ final class Admissions implements Machine {
         }
     }
 
-    private void offer(long nowNs, Route route, ByteBuffer hello, Welcome welcome, Peer peer, boolean knowsLink)
+    /** The peer with that key, if there is one and it may have another link on that route. */
+    private @Nullable KnownPeer admit(long nowNs, Route route, PublicKey key) {
+        KnownPeer peer = node.roster().withKey(key);
+        if (peer == null) {
+            node.journal().unknownKey(nowNs, route);
+            return null;
+        }
+        boolean full = peer.links().size() >= MAX_LINKS_PER_PEER;
+        if (full || !peer.entry().paths().allows(route.isStream())) {
+            String why = full ? "it has too many links" : "it may not use that path";
+            peer.setTrouble("it was refused: " + why);
+            node.journal().refusedPeer(nowNs, peer.entry().name(), route, why);
+            return null;
+        }
+        return peer;
+    }
+
+    private void offer(long nowNs, Route route, ByteBuffer hello, Welcome welcome, boolean knowsLink)
             throws GeneralSecurityException {
         int id;
         do {
@@ -156,8 +161,8 @@ final class Admissions implements Machine {
             throw e;
         }
         Session session = welcome.session(id, node.epochBits());
-        Offer offer = new Offer(
-                hello, ByteBuffer.wrap(answer), peer, session, route, new AtomicBoolean(), nowNs + OFFER_LIFE_NS);
+        Offer offer =
+                new Offer(hello, ByteBuffer.wrap(answer), session, new HashSet<>(Set.of(route)), nowNs + OFFER_LIFE_NS);
         byLinkId.put(id, offer);
         byHello.put(hello, offer);
         route.send(answer);
@@ -167,8 +172,10 @@ final class Admissions implements Machine {
     /** Whether the link that the dialler asks about is one of these. */
     private static boolean isAmong(List<Link> links, Greeting hello) {
         return links.stream()
-                .anyMatch(link ->
-                        !link.wasDialled() && link.id() == hello.linkId() && link.instance() == hello.instance());
+                .map(Link::session)
+                .anyMatch(session -> !session.dialled()
+                        && session.linkId() == hello.linkId()
+                        && session.remote().instance() == hello.instance());
     }
 
     private void forget(Offer offer) {

@@ -5,6 +5,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.link.Ending;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.link.Link;
@@ -14,7 +15,7 @@ import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.PathChoice;
-import dev.flowgate.transport.peer.Peer;
+import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,9 +25,10 @@ import org.jspecify.annotations.Nullable;
  * Keeps a link to whatever instance of a peer is at one address. It belongs to its host's thread.
  *
  * <p>A listener that does not know the link sends a hint. Anyone could have, so a hint only prompts a handshake that
- * asks about the link. If the authenticated answer does not know it either, the new link takes its place.
+ * asks about the link. If the authenticated answer does not know it either, the new link takes its place. Only
+ * where the answer may be from a sibling behind the same address does the link get time to find its own instance.
  */
-public final class Dialler implements Machine, Receiver {
+final class Dialler implements Machine, Receiver {
     private static final long TCP_AFTER_NS = 1500 * MILLISECOND;
     private static final long MIN_BACKOFF_NS = 200 * MILLISECOND;
     private static final int MAX_BACKOFF_SHIFT = 4;
@@ -34,12 +36,21 @@ public final class Dialler implements Machine, Receiver {
     private static final long STANDBY_TICK_NS = SECOND;
     private static final long STANDBY_REDIAL_NS = 60 * SECOND;
 
+    /** After an answer from the wrong instance the next try follows soon. The pause doubles every few times. */
+    private static final long MIN_MISS_PAUSE_NS = 50 * MILLISECOND;
+
+    private static final int MISSES_PER_DOUBLING = 4;
+    private static final int MAX_MISS_SHIFT = 6;
+
+    /** A search tries a new source port each second. After this long per instance, it has all but surely hit each. */
+    private static final long SEARCH_NS_PER_INSTANCE = 8 * SECOND;
+
     private final Node node;
     private final Host host;
     private final Network network;
-    private final Peer peer;
+    private final KnownPeer peer;
     private final InetSocketAddress address;
-    private final Instances instances;
+    private final Diallers team;
     private final Runnable wake;
     private final List<Call> calls = new ArrayList<>(2);
     /** The handshake that a hint has prompted. Its route is the link's. */
@@ -51,56 +62,66 @@ public final class Dialler implements Machine, Receiver {
     private long inquiredNs = Time.LONG_AGO;
     private long standbyUntilNs = Time.LONG_AGO;
     private int attempts;
+    private int misses;
     private volatile boolean working;
-    private volatile boolean wanted = true;
-    private volatile boolean done;
+    private volatile boolean retired;
 
-    public Dialler(Node node, Host host, Network network, Peer peer, InetSocketAddress address, Instances instances) {
+    Dialler(Node node, Network network, KnownPeer peer, InetSocketAddress address, Diallers team) {
         this.node = node;
-        this.host = host;
+        this.host = network.host();
         this.network = network;
         this.peer = peer;
         this.address = address;
-        this.instances = instances;
+        this.team = team;
         wake = host.drive(this);
     }
+
+    // For any thread
 
     InetSocketAddress address() {
         return address;
     }
 
-    /** Starts it, or says whether the address is still the peer's. A link outlasts its address. Any thread. */
-    public void setWanted(boolean isWanted) {
-        wanted = isWanted;
+    /** Whether it has a link that takes new flows. */
+    boolean isWorking() {
+        return working;
+    }
+
+    void start() {
         wake.run();
     }
 
-    /** Whether it has neither a link nor a reason to dial. Any thread. */
-    public boolean isDone() {
-        return done;
+    /** Has it dial no more. Its link goes on. */
+    void retire() {
+        retired = true;
+        wake.run();
     }
 
-    /** Closes the link and stops dialling. Any thread. */
-    public void close() {
-        wanted = false;
+    /** Closes the link of a retired dialler. */
+    void close() {
         host.execute(nowNs -> {
             if (search != null) {
-                search.link().close(nowNs);
+                search.link().close(nowNs, Ending.SHUT_DOWN);
             }
             poll(nowNs);
         });
     }
 
+    // For the host's thread
+
     @Override
     public long poll(long nowNs) {
         if (search != null && search.link().health() == Health.CLOSED) {
+            dialNs = search.link().isDraining() ? nowNs : nowNs + backoffNs();
             dropLink(search.link());
-            dialNs = nowNs + backoffNs();
         }
         if (search == null) {
             return dial(nowNs);
         }
-        working = search.link().health() == Health.WORKING;
+        working = search.link().health() == Health.WORKING && !search.link().isDraining();
+        if (search.link().isDraining()) {
+            team.replace(this);
+        }
         if (inquiry != null && inquiry.isOver(nowNs)) {
             inquiry = null;
         }
@@ -132,27 +153,27 @@ public final class Dialler implements Machine, Receiver {
     }
 
     private long dial(long nowNs) {
-        done = !wanted;
-        if (!wanted) {
+        if (retired) {
             hangUp(null);
-            instances.forget(address);
+            team.onDone(this);
             return Time.NEVER;
         }
         calls.stream()
                 .filter(call -> call.isOver(nowNs))
                 .forEach(call -> call.route().close());
         calls.removeIf(call -> call.isOver(nowNs));
-        Dialler holder = instances.holderAt(address);
-        if (calls.isEmpty() && holder != null && holder.working && nowNs < standbyUntilNs) {
+        if (calls.isEmpty() && nowNs < standbyUntilNs && team.canSpare(this)) {
+            misses = 0;
             return nowNs + STANDBY_TICK_NS;
         }
         if (nowNs >= dialNs) {
             if (attempts > 0) {
-                node.journal().unanswered(nowNs, peer.name(), address);
+                onUnanswered(nowNs);
             }
-            call(nowNs, peer.paths() == PathChoice.TCP);
-            tcpCallNs = peer.paths() == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
-            dialNs = nowNs + (peer.paths() == PathChoice.TCP ? TCP_AFTER_NS : Call.LIFE_NS) + backoffNs();
+            PathChoice paths = peer.entry().paths();
+            call(nowNs, paths == PathChoice.TCP);
+            tcpCallNs = paths == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
+            dialNs = nowNs + (paths == PathChoice.TCP ? TCP_AFTER_NS : Call.LIFE_NS) + backoffNs();
             attempts++;
         } else if (nowNs >= tcpCallNs) {
             call(nowNs, true);
@@ -166,7 +187,14 @@ public final class Dialler implements Machine, Receiver {
     }
 
     private void call(long nowNs, boolean overTcp) {
-        calls.add(new Call(nowNs, node, peer, network.connect(address, overTcp, this), 0, host.random()));
+        calls.add(new Call(nowNs, node, peer.entry(), network.connect(address, overTcp, this), 0, host.random()));
+    }
+
+    private void onUnanswered(long nowNs) {
+        String how = "is silent at " + NetUtil.toSocketAddressString(address)
+                + ": check the address, the firewall, and that each side has the other's public key";
+        peer.setTrouble("it " + how);
+        node.journal().unanswered(nowNs, peer.entry().name(), how);
     }
 
     /** Jittered, so that the sites which lost one gateway together do not come back together. */
@@ -179,7 +207,7 @@ public final class Dialler implements Machine, Receiver {
         if (nowNs - inquiredNs >= INQUIRY_INTERVAL_NS
                 && (inquiry == null || !inquiry.route().equals(route))) {
             inquiredNs = nowNs;
-            inquiry = new Call(nowNs, node, peer, route, link.id(), host.random());
+            inquiry = new Call(nowNs, node, peer.entry(), route, link.id(), host.random());
             link.doubt(Time.NEVER);
             wake.run();
         }
@@ -201,38 +229,61 @@ public final class Dialler implements Machine, Receiver {
         if (session == null) {
             return;
         }
-        if (search != null) {
-            inquiry = null;
-            if (session.remote().knowsLink()) {
-                return;
-            }
-            search.link().supersede(nowNs, route);
-            dropLink(search.link());
+        inquiry = null;
+        if (search == null) {
+            establish(nowNs, route, session);
+        } else if (!session.remote().knowsLink()) {
+            onLinkUnknown(nowNs, search.link(), route, session);
         }
-        establish(nowNs, route, session);
+    }
+
+    private void onLinkUnknown(long nowNs, Link link, Route route, Session answer) {
+        int instances = peer.entry().instances();
+        if (answer.remote().instance() != instanceOf(link.session()) && (instances > 1 || link.isDraining())) {
+            link.doubt(nowNs + instances * SEARCH_NS_PER_INSTANCE);
+            team.replace(this);
+        } else {
+            link.supersede(nowNs, route);
+            dropLink(link);
+            establish(nowNs, route, answer);
+        }
     }
 
     private void establish(long nowNs, Route route, Session session) {
         hangUp(route);
         attempts = 0;
-        long instance = session.remote().instance();
-        if (instances.claim(this, instance)) {
+        long instance = instanceOf(session);
+        if (session.remote().draining()) {
+            peer.setTrouble("the instance at " + NetUtil.toSocketAddressString(address) + " is shutting down");
+            miss(nowNs, route);
+        } else if (team.claim(this, instance)) {
+            misses = 0;
             Link link = node.link(nowNs, host, peer, session, new Paths(route, true, true, host.random()));
             link.watch(wake);
-            search = new PathSearch(nowNs, link, network, this, () -> instances.addressesOf(instance));
+            search = new PathSearch(nowNs, link, network, this, () -> team.addressesOf(instance));
         } else {
-            route.close();
-            dialNs = nowNs + Call.LIFE_NS;
             standbyUntilNs = nowNs + STANDBY_REDIAL_NS;
+            miss(nowNs, route);
         }
         wake.run();
     }
 
+    /** A balancer picks the instance by source port, so the next call may reach another. */
+    private void miss(long nowNs, Route route) {
+        route.close();
+        misses = Math.min(misses + 1, MISSES_PER_DOUBLING * MAX_MISS_SHIFT);
+        dialNs = nowNs + (MIN_MISS_PAUSE_NS << (misses / MISSES_PER_DOUBLING));
+    }
+
     private void dropLink(Link link) {
-        instances.release(link.instance());
+        team.release(instanceOf(link.session()));
         search = null;
         inquiry = null;
         working = false;
+    }
+
+    private static long instanceOf(Session session) {
+        return session.remote().instance();
     }
 
     private void hangUp(@Nullable Route kept) {

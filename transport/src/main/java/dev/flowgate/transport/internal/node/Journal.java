@@ -8,7 +8,6 @@ import dev.flowgate.transport.internal.link.Ending;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.path.Route;
 import io.netty.util.NetUtil;
-import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -60,13 +59,8 @@ public final class Journal {
         fault(nowNs, "refused peer", peer, () -> "Refused peer " + peer + " at " + where(from) + ": " + why);
     }
 
-    void unanswered(long nowNs, String peer, InetSocketAddress address) {
-        fault(
-                nowNs,
-                "unanswered",
-                peer,
-                () -> "Peer " + peer + " is silent at " + NetUtil.toSocketAddressString(address)
-                        + ": check the address, the firewall, and that each side has the other's public key");
+    void unanswered(long nowNs, String peer, String how) {
+        fault(nowNs, "unanswered", peer, () -> "Peer " + peer + " " + how);
     }
 
     void refusedFlow(long nowNs, String peer, String service, Reason reason) {
@@ -95,9 +89,15 @@ public final class Journal {
     }
 
     void closed(long nowNs, Link link, Ending ending, String detail) {
-        Level level = ending == Ending.SHUT_DOWN || ending == Ending.CLOSED_BY_PEER ? Level.INFO : Level.WARN;
+        Level level = ending.isOrderly() ? Level.INFO : Level.WARN;
         String why = ending.description() + (detail.isEmpty() ? "" : ": " + detail);
         change(nowNs, ending.name(), level, link, "is down: " + why);
+    }
+
+    void forget(String peer) {
+        synchronized (limits) {
+            limits.keySet().removeIf(topic -> topic.peer().equals(peer));
+        }
     }
 
     /** A peer's text in quotes, with all that could start a line or steer a terminal spelt out. */

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.internal.base.TokenBucket;
 import dev.flowgate.transport.internal.handshake.Doorman;
+import dev.flowgate.transport.internal.link.Ending;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.link.Link;
@@ -52,7 +53,7 @@ public final class Listener implements Receiver {
     /** Closes the links, and takes no more. */
     public void close(long nowNs) {
         closed = true;
-        List.copyOf(links.values()).forEach(link -> link.close(nowNs));
+        List.copyOf(links.values()).forEach(link -> link.close(nowNs, Ending.SHUT_DOWN));
     }
 
     private @Nullable Rejection onPacket(long nowNs, Route route, byte[] datagram, int length) {

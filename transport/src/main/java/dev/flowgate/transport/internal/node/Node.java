@@ -12,18 +12,17 @@ import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkObserver;
-import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.path.Paths;
 import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
-import dev.flowgate.transport.peer.PublicKey;
 import java.net.InetAddress;
 import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
@@ -38,20 +37,25 @@ public final class Node implements LinkObserver {
     private final NoiseKey key;
     private final Runnable onChange;
     private final Journal journal = new Journal();
-    private final Services services;
-    private final Map<PublicKey, Peer> peersByKey = new HashMap<>();
-    private final Map<String, LinkSettings> settingsByPeer = new ConcurrentHashMap<>();
+    private final Services services = new Services(journal);
     private final Map<Rejection, LongAdder> rejections = new EnumMap<>(Rejection.class);
     private final Map<Integer, Listener> listenersByLinkId = new ConcurrentHashMap<>();
     private final List<Link> links = new CopyOnWriteArrayList<>();
+
+    /** The links that are about to be told of a change in the services. */
+    private final Set<Link> stale = ConcurrentHashMap.newKeySet();
+
+    private final CompletableFuture<Void> drained = new CompletableFuture<>();
+    private volatile Roster roster = Roster.EMPTY;
+    private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
     public Node(NodeSettings settings, Runnable onChange) {
         this.settings = settings;
         this.onChange = onChange;
         key = NoiseKey.of(settings.key().bytes());
-        services = new Services(settings.services(), journal);
-        settings.peers().forEach(peer -> peer.keys().forEach(publicKey -> peersByKey.put(publicKey, peer)));
+        settings.services().forEach(services::put);
+        setPeers(settings.peers());
         for (Rejection rejection : Rejection.values()) {
             rejections.put(rejection, new LongAdder());
         }
@@ -66,14 +70,51 @@ public final class Node implements LinkObserver {
         return journal;
     }
 
+    public Roster roster() {
+        return roster;
+    }
+
     public List<PeerStatus> peers() {
-        return settings.peers().stream().map(this::status).toList();
+        return roster.all().stream().map(KnownPeer::status).toList();
+    }
+
+    public long memoryUsedBytes() {
+        return settings.links().budget().usedBytes();
+    }
+
+    public synchronized void setPeers(List<Peer> entries) {
+        Roster before = roster;
+        roster = before.next(entries, settings.links());
+        settings.links().budget().setShared(entries.size() > 1);
+        before.all().stream()
+                .map(peer -> peer.entry().name())
+                .filter(name -> roster.named(name) == null)
+                .forEach(journal::forget);
+        links.forEach(this::review);
+    }
+
+    public void register(Service service) {
+        services.put(service);
+        onServicesChanged();
+    }
+
+    public void unregister(String service) {
+        services.remove(service);
+        onServicesChanged();
     }
 
     public void setOffered(String service, boolean offered) {
         if (services.setOffered(service, offered)) {
-            links.forEach(link -> link.host().execute(nowNs -> offerServices(link)));
+            onServicesChanged();
         }
+    }
+
+    /** Drains every link, and any that comes later. Completes when none is left. */
+    public CompletableFuture<Void> drain() {
+        draining = true;
+        links.forEach(this::review);
+        checkDrained();
+        return drained.copy();
     }
 
     /** How many datagrams were dropped for that reason. */
@@ -121,7 +162,13 @@ public final class Node implements LinkObserver {
     @Override
     public void onClosed(long nowNs, Link link, Ending ending, String detail) {
         links.remove(link);
+        KnownPeer peer = roster.named(link.peer().name());
+        if (peer != null) {
+            peer.remove(link);
+            peer.setTrouble("its last link ended: " + ending.description());
+        }
         journal.closed(nowNs, link, ending, detail);
+        checkDrained();
     }
 
     NoiseKey key() {
@@ -133,16 +180,7 @@ public final class Node implements LinkObserver {
     }
 
     Greeting greeting(int linkId, boolean knowsLink) {
-        return Greeting.of(settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink);
-    }
-
-    @Nullable
-    Peer peerWith(byte[] publicKey) {
-        return peersByKey.get(PublicKey.of(publicKey));
-    }
-
-    List<Link> linksTo(Peer peer) {
-        return links.stream().filter(link -> link.peer().equals(peer)).toList();
+        return Greeting.of(settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining);
     }
 
     /** Which event loop's listener has which link, or is about to. */
@@ -151,19 +189,46 @@ public final class Node implements LinkObserver {
     }
 
     /** Makes a link, on its host's thread. */
-    Link link(long nowNs, Host host, Peer peer, Session session, Paths paths) {
-        Link link = new Link(nowNs, host, peer, session, paths, settingsFor(peer), this);
-        linksTo(peer).forEach(older -> question(older, link));
+    Link link(long nowNs, Host host, KnownPeer peer, Session session, Paths paths) {
+        Link link = new Link(nowNs, host, peer.entry(), session, paths, peer.settings(), this);
+        peer.links().forEach(older -> question(older, link));
+        peer.add(link);
         links.add(link);
         offerServices(link);
+        review(link); // in case the peers have changed, or a drain has begun, since its handshake
         return link;
     }
 
-    private LinkSettings settingsFor(Peer peer) {
-        return settings.peers().size() == 1
-                ? settings.links()
-                : settingsByPeer.computeIfAbsent(
-                        peer.name(), name -> settings.links().forOneOfSeveralPeers());
+    /** Brings a link in line with its peer's entry, and with a drain. */
+    private void review(Link link) {
+        link.host().execute(nowNs -> {
+            KnownPeer peer = roster.withKey(link.session().remoteKey());
+            if (peer == null || !peer.links().contains(link)) {
+                link.close(nowNs, Ending.REMOVED);
+                return;
+            }
+            link.setPeer(peer.entry());
+            if (draining) {
+                link.drain();
+            }
+        });
+    }
+
+    private void checkDrained() {
+        if (draining && links.isEmpty()) {
+            drained.complete(null);
+        }
+    }
+
+    private void onServicesChanged() {
+        for (Link link : links) {
+            if (stale.add(link)) {
+                link.host().execute(nowNs -> {
+                    stale.remove(link);
+                    offerServices(link);
+                });
+            }
+        }
     }
 
     private void offerServices(Link link) {
@@ -180,22 +245,7 @@ public final class Node implements LinkObserver {
         older.host().execute(nowNs -> {
             boolean sameHost = older.route().remote().getAddress().equals(newHost);
             long patienceNs = REPLACED_AFTER_NS + 4 * older.status().rtt().toNanos();
-            older.doubt(sameHost && !older.wasDialled() ? nowNs + patienceNs : Time.NEVER);
+            older.doubt(sameHost && !older.session().dialled() ? nowNs + patienceNs : Time.NEVER);
         });
-    }
-
-    private PeerStatus status(Peer peer) {
-        List<Link> known =
-                linksTo(peer).stream().filter(link -> link.services() != null).toList();
-        PeerStatus.State state;
-        if (known.stream().anyMatch(link -> link.health() != Health.SUSPENDED)) {
-            state = PeerStatus.State.UP;
-        } else if (!known.isEmpty()) {
-            state = PeerStatus.State.SUSPENDED;
-        } else {
-            state = peer.addresses().isEmpty() ? PeerStatus.State.DOWN : PeerStatus.State.CONNECTING;
-        }
-        return new PeerStatus(
-                peer.name(), state, known.stream().map(Link::status).toList());
     }
 }

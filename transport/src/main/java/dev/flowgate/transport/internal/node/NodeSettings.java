@@ -6,7 +6,7 @@ import dev.flowgate.transport.peer.PrivateKey;
 import java.util.List;
 
 /**
- * Who an endpoint is, whom it knows and what it offers.
+ * Who an endpoint is, and whom it knows and what it offers at first.
  *
  * @param instance random, and new at each start
  * @param epochBits keys roll over after two to the power of this many packets

@@ -56,7 +56,9 @@ final class PathSearch {
             movedNs = nowNs;
             nextTryNs = nowNs + (searching ? TRY_INTERVAL_NS : returnIntervalNs());
         }
-        boolean lost = link.health() != Health.WORKING || !current.isOpen();
+        boolean lost = link.health() != Health.WORKING
+                || !current.isOpen()
+                || !link.peer().paths().allows(current.isStream());
         if (lost != searching) {
             turn(nowNs, lost);
         }

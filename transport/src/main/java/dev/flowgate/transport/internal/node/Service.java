@@ -1,6 +1,8 @@
 package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.wire.WireWriter;
+import java.nio.charset.StandardCharsets;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
@@ -10,4 +12,11 @@ import java.util.function.Predicate;
  * @param allows which peers may use it, by name
  * @param acceptor is given each new flow, on the flow's loop
  */
-public record Service(String name, Predicate<String> allows, Consumer<Flow> acceptor) {}
+public record Service(String name, Predicate<String> allows, Consumer<Flow> acceptor) {
+    public Service {
+        int bytes = name.getBytes(StandardCharsets.UTF_8).length;
+        if (bytes == 0 || bytes > WireWriter.MAX_TEXT_BYTES) {
+            throw new IllegalArgumentException("a service's name has 1 to 255 bytes");
+        }
+    }
+}

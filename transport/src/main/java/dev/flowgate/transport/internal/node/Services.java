@@ -2,7 +2,7 @@ package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.Reason;
-import java.util.List;
+import dev.flowgate.transport.internal.wire.Frame;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -10,12 +10,11 @@ import java.util.stream.Collectors;
 
 /** The services of an endpoint, and who may use them. Any thread. */
 final class Services {
-    private final Map<String, Service> byName;
+    private final Map<String, Service> byName = new ConcurrentHashMap<>();
     private final Set<String> withdrawn = ConcurrentHashMap.newKeySet();
     private final Journal journal;
 
-    Services(List<Service> services, Journal journal) {
-        this.byName = services.stream().collect(Collectors.toUnmodifiableMap(Service::name, service -> service));
+    Services(Journal journal) {
         this.journal = journal;
     }
 
@@ -24,11 +23,25 @@ final class Services {
                 .filter(service -> !withdrawn.contains(service.name()))
                 .filter(service -> service.allows().test(peer))
                 .map(Service::name)
+                .limit(Frame.Service.MAX_TOTAL) // a walk may meet one that is going, and its successor
                 .collect(Collectors.toUnmodifiableSet());
     }
 
+    synchronized void put(Service service) {
+        if (byName.size() >= Frame.Service.MAX_TOTAL && !byName.containsKey(service.name())) {
+            throw new IllegalArgumentException("an endpoint offers at most " + Frame.Service.MAX_TOTAL + " services");
+        }
+        byName.put(service.name(), service);
+        withdrawn.remove(service.name());
+    }
+
+    synchronized void remove(String name) {
+        byName.remove(name);
+        withdrawn.remove(name);
+    }
+
     /** Returns whether that is a change. */
-    boolean setOffered(String name, boolean offered) {
+    synchronized boolean setOffered(String name, boolean offered) {
         if (!byName.containsKey(name)) {
             throw new IllegalArgumentException("this endpoint has no service " + name);
         }

@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.wire;
 
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import java.util.List;
 
@@ -48,6 +49,14 @@ public sealed interface Frame {
     /** The sender is short of memory, and asks for the credit of idle flows back. */
     record Reclaim() implements Frame {}
 
+    /**
+     * Neither side is to open another flow.
+     *
+     * @param opened how many flows the sender has opened over the link's life
+     * @param idle whether all of them have ended at the sender, and all that the receiver has said it opened
+     */
+    record Drain(long opened, boolean idle) implements Frame {}
+
     /** Tests a path. A packet with such frames has no others, and is not acknowledged. */
     sealed interface OfPath extends Frame {}
 
@@ -63,7 +72,7 @@ public sealed interface Frame {
     }
 
     /** Names the service that a new flow is for. */
-    record Open(long flow, String service) implements OfFlow {}
+    record Open(long flow, String service, FlowSpec spec) implements OfFlow {}
 
     /** The service has taken the flow. */
     record Accept(long flow) implements OfFlow {}
@@ -73,8 +82,9 @@ public sealed interface Frame {
      *
      * @param fin whether the stream ends with them
      * @param cramped whether the sender has less credit left than it has bytes unacknowledged
+     * @param more whether the sender would send more at once if it could. This is only for diagnosis.
      */
-    record Data(long flow, long offset, int length, boolean fin, boolean cramped) implements OfFlow {
+    record Data(long flow, long offset, int length, boolean fin, boolean cramped, boolean more) implements OfFlow {
         public long end() {
             return offset + length;
         }

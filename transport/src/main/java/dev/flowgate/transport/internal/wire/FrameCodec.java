@@ -1,5 +1,7 @@
 package dev.flowgate.transport.internal.wire;
 
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,9 +23,11 @@ public final class FrameCodec {
     private static final int CREDIT = 0x0b;
     private static final int RETURN = 0x0c;
     private static final int ABORT = 0x0d;
+    private static final int DRAIN = 0x0e;
     private static final int DATA = 0x10;
     private static final int FIN = 0x01;
     private static final int CRAMPED = 0x02;
+    private static final int MORE = 0x04;
 
     /** Fixed, so that the room for data is known before its length. */
     private static final int DATA_LENGTH_BYTES = 2;
@@ -46,8 +50,10 @@ public final class FrameCodec {
     }
 
     private static Frame read(int type, WireReader in) throws ProtocolViolation {
+        if ((type & ~(FIN | CRAMPED | MORE)) == DATA) {
+            return readData(type, in);
+        }
         return switch (type) {
-            case DATA, DATA | FIN, DATA | CRAMPED, DATA | FIN | CRAMPED -> readData(type, in);
             case PING -> new Frame.Ping();
             case ACK -> readAck(in);
             case CLOSE -> new Frame.Close(in.varint() == 1);
@@ -57,7 +63,9 @@ public final class FrameCodec {
                 new Frame.Service(in.varint(), in.varint(Frame.Service.MAX_TOTAL, "the number of services"), in.text());
             case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
             case RECLAIM -> new Frame.Reclaim();
-            case OPEN -> new Frame.Open(in.varint(), in.text());
+            case OPEN ->
+                new Frame.Open(in.varint(), in.text(), FlowSpec.stream().withOrigin(readOrigin(in)));
+            case DRAIN -> new Frame.Drain(in.varint(), in.varint() == 1);
             case ACCEPT -> new Frame.Accept(in.varint());
             case CREDIT -> new Frame.Credit(in.varint(), in.varint());
             case RETURN -> new Frame.Return(in.varint(), in.varint());
@@ -71,7 +79,7 @@ public final class FrameCodec {
         long offset = in.varint();
         int length = in.varint(Datagram.MAX_BYTES, "the length of data");
         in.skip(length);
-        return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & CRAMPED) != 0);
+        return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & CRAMPED) != 0, (type & MORE) != 0);
     }
 
     private static Frame readAck(WireReader in) throws ProtocolViolation {
@@ -91,6 +99,10 @@ public final class FrameCodec {
         return new Frame.Ack(delayUs, receivedUs, ranges);
     }
 
+    private static @Nullable Origin readOrigin(WireReader in) throws ProtocolViolation {
+        return in.varint(1, "the number of origins") == 0 ? null : new Origin(in.address(), in.address());
+    }
+
     private static Reason reason(long code) {
         return REASONS.get(code < REASONS.size() ? (int) code : 0);
     }
@@ -103,7 +115,7 @@ public final class FrameCodec {
     /** Writes a frame. For data, that is all but the stream's bytes. */
     static void write(Frame frame, WireWriter out) {
         if (frame instanceof Frame.Data data) {
-            out.fixed(DATA | (data.fin() ? FIN : 0) | (data.cramped() ? CRAMPED : 0), 1);
+            out.fixed(DATA | (data.fin() ? FIN : 0) | (data.cramped() ? CRAMPED : 0) | (data.more() ? MORE : 0), 1);
             out.varint(data.flow()).varint(data.offset()).varint(data.length(), DATA_LENGTH_BYTES);
         } else if (frame instanceof Frame.Ack ack) {
             writeAck(ack, out.fixed(ACK, 1));
@@ -111,6 +123,7 @@ public final class FrameCodec {
             out.fixed(CREDIT, 1).varint(credit.flow()).varint(credit.grantedBytes());
         } else if (frame instanceof Frame.Open open) {
             out.fixed(OPEN, 1).varint(open.flow()).text(open.service());
+            writeOrigin(open.spec().origin(), out);
         } else if (frame instanceof Frame.Accept accept) {
             out.fixed(ACCEPT, 1).varint(accept.flow());
         } else if (frame instanceof Frame.Abort abort) {
@@ -121,6 +134,8 @@ public final class FrameCodec {
             out.fixed(PING, 1);
         } else if (frame instanceof Frame.FlowLimit limit) {
             out.fixed(FLOW_LIMIT, 1).varint(limit.flows());
+        } else if (frame instanceof Frame.Drain drain) {
+            out.fixed(DRAIN, 1).varint(drain.opened()).varint(drain.idle() ? 1 : 0);
         } else if (frame instanceof Frame.Reclaim) {
             out.fixed(RECLAIM, 1);
         } else if (frame instanceof Frame.Service service) {
@@ -142,6 +157,13 @@ public final class FrameCodec {
             Frame.Ack.Range range = ranges.get(i);
             out.varint(i == 0 ? range.end() - 1 : ranges.get(i - 1).start() - range.end() - 1);
             out.varint(range.end() - range.start() - 1);
+        }
+    }
+
+    private static void writeOrigin(@Nullable Origin origin, WireWriter out) {
+        out.varint(origin == null ? 0 : 1);
+        if (origin != null) {
+            out.address(origin.client()).address(origin.server());
         }
     }
 }

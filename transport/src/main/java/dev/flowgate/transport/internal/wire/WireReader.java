@@ -1,8 +1,12 @@
 package dev.flowgate.transport.internal.wire;
 
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 
 /** Reads the protocol's values from an array, and never past its limit. */
 public final class WireReader {
@@ -54,6 +58,18 @@ public final class WireReader {
             return StandardCharsets.UTF_8.newDecoder().decode(encoded).toString();
         } catch (CharacterCodingException e) {
             throw new ProtocolViolation("a name is not UTF-8");
+        }
+    }
+
+    /** A length byte, an IPv4 or IPv6 address of that length, and a port. */
+    InetSocketAddress address() throws ProtocolViolation {
+        int size = (int) fixed(1);
+        skip(size);
+        try {
+            InetAddress host = InetAddress.getByAddress(Arrays.copyOfRange(bytes, position - size, position));
+            return new InetSocketAddress(host, (int) fixed(Short.BYTES));
+        } catch (UnknownHostException wrongLength) {
+            throw new ProtocolViolation("an address has neither 4 bytes nor 16");
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.wire;
 
+import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 
 /** Writes the protocol's values to an array. */
@@ -55,9 +56,18 @@ public final class WireWriter {
         if (encoded.length > MAX_TEXT_BYTES) {
             throw new IllegalArgumentException("a name has over " + MAX_TEXT_BYTES + " bytes");
         }
-        fixed(encoded.length, 1);
-        System.arraycopy(encoded, 0, bytes, position, encoded.length);
-        position += encoded.length;
+        return counted(encoded);
+    }
+
+    /** A length byte, the IP address, and the port. */
+    WireWriter address(InetSocketAddress address) {
+        return counted(address.getAddress().getAddress()).fixed(address.getPort(), Short.BYTES);
+    }
+
+    private WireWriter counted(byte[] value) {
+        fixed(value.length, 1);
+        System.arraycopy(value, 0, bytes, position, value.length);
+        position += value.length;
         return this;
     }
 }

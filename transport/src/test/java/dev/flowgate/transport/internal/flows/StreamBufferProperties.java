@@ -95,7 +95,7 @@ class StreamBufferProperties {
         for (Piece piece : all) {
             int readyBefore = arrived.nextClearBit(0);
             arrived.set(piece.offset(), piece.end());
-            Frame.Data data = new Frame.Data(0, piece.offset(), piece.length(), piece.end() == size, false);
+            Frame.Data data = new Frame.Data(0, piece.offset(), piece.length(), piece.end() == size, false, false);
             boolean news = stream.onData(data, STREAM, piece.end());
             assertThat(news || arrived.nextClearBit(0) == readyBefore)
                     .as("new bytes are announced")

@@ -36,7 +36,7 @@ class GreetingProperties {
 
     @Example
     void versionZeroIsAViolation() {
-        byte[] payload = new Greeting(0, 0, 1, 1, 1, false).write(Layout.WELCOME_PAYLOAD_BYTES);
+        byte[] payload = new Greeting(0, 0, 1, 1, 1, false, false).write(Layout.WELCOME_PAYLOAD_BYTES);
 
         assertThatThrownBy(() -> Greeting.read(payload)).hasMessageContaining("too old");
     }
@@ -49,6 +49,7 @@ class GreetingProperties {
                         Arbitraries.longs(),
                         Arbitraries.longs().between(0, MAX_VARINT),
                         Arbitraries.integers(),
+                        Arbitraries.of(true, false),
                         Arbitraries.of(true, false))
                 .as(Greeting::new);
     }

@@ -3,7 +3,8 @@ package dev.flowgate.transport.internal.io;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.internal.node.Dialler;
+import dev.flowgate.transport.internal.node.Diallers;
+import dev.flowgate.transport.internal.node.KnownPeer;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
@@ -12,7 +13,6 @@ import dev.flowgate.transport.sim.Site;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -23,8 +23,8 @@ class AddressBookTest {
     private final Pair pair = new Pair(1);
     private final Simulator sim = pair.sim;
     private final Site replica = new Site(sim, pair.wan, "10.0.0.3");
-    private final List<InetSocketAddress> dialled = new ArrayList<>();
-    private final List<Dialler> diallers = new ArrayList<>();
+    private int hired;
+    private Diallers diallers;
     private List<InetSocketAddress> answer = List.of();
     private AddressBook book;
 
@@ -38,17 +38,20 @@ class AddressBookTest {
         pair.edge.start();
         Peer core = Peer.of("core", pair.core.key.publicKey(), InetSocketAddress.createUnresolved("core.test", 7400));
         Node node = pair.edge.node();
-        book = new AddressBook(core, this::resolve, node.journal(), (address, instances) -> {
-            dialled.add(address);
-            diallers.add(new Dialler(node, pair.edge.host(), pair.wan.networkOf(pair.edge), core, address, instances));
-            return diallers.get(diallers.size() - 1);
+        node.setPeers(List.of(core));
+        KnownPeer known = node.roster().all().iterator().next();
+        diallers = new Diallers(node, known, () -> {
+            hired++;
+            return pair.wan.networkOf(pair.edge);
         });
+        book = new AddressBook(known, this::resolve, node.journal(), diallers);
     }
 
     @Test
     void aNameThatResolvesLateIsDialledThen() {
         refresh();
-        assertThat(dialled).isEmpty();
+        assertThat(hired).isZero();
+        assertThat(pair.edge.node().peers().get(0).reason()).isEqualTo("the name core.test does not resolve");
 
         refresh(pair.core.address);
 
@@ -61,8 +64,8 @@ class AddressBookTest {
         refresh(replica.address, pair.core.address);
         refresh(pair.core.address, replica.address);
 
-        assertThat(dialled).containsExactly(pair.core.address, replica.address);
-        assertThat(linked()).isEqualTo(dialled);
+        assertThat(hired).isEqualTo(2);
+        assertThat(linked()).containsExactly(pair.core.address, replica.address);
     }
 
     @Test
@@ -100,18 +103,18 @@ class AddressBookTest {
 
         book.refresh();
 
-        assertThat(dialled).isEqualTo(answer.subList(0, 64));
+        assertThat(hired).isEqualTo(64);
     }
 
     @Test
     void aClosedBookHangsUpAndDialsNoMore() {
         refresh(pair.core.address);
 
-        book.close();
+        diallers.close();
         refresh(replica.address);
 
         assertThat(linked()).isEmpty();
-        assertThat(diallers).singleElement().matches(Dialler::isDone);
+        assertThat(hired).isOne();
         assertThat(pair.wan.openSockets()).isZero();
     }
 

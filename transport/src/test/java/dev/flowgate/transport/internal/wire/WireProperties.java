@@ -4,7 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
+import java.net.InetSocketAddress;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -88,9 +91,10 @@ class WireProperties {
         packet.begin(1, 1, Datagram.BASE_BYTES);
         int room = packet.roomForData(flow, offset);
 
-        assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false)))
+        assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false, false)))
                 .isFalse();
-        assertThat(packet.add(new Frame.Data(flow, offset, room, false, false))).isTrue();
+        assertThat(packet.add(new Frame.Data(flow, offset, room, false, false, false)))
+                .isTrue();
     }
 
     @Property(seed = SEED)
@@ -139,13 +143,25 @@ class WireProperties {
                 n.map(Frame.FlowLimit::new),
                 Arbitraries.longs().map(Frame.Challenge::new),
                 Arbitraries.longs().map(Frame.Response::new),
-                Combinators.combine(n, name).as(Frame.Open::new),
+                Combinators.combine(n, name, specs()).as(Frame.Open::new),
+                Combinators.combine(n, flag).as(Frame.Drain::new),
                 n.map(Frame.Accept::new),
-                Combinators.combine(n, n, Arbitraries.integers().between(0, 2000), flag, flag)
+                Combinators.combine(n, n, Arbitraries.integers().between(0, 2000), flag, flag, flag)
                         .as(Frame.Data::new),
                 Combinators.combine(n, n).as(Frame.Credit::new),
                 Combinators.combine(n, n).as(Frame.Return::new),
                 Combinators.combine(n, reason).as(Frame.Abort::new)));
+    }
+
+    private static Arbitrary<FlowSpec> specs() {
+        Arbitrary<InetSocketAddress> address = Combinators.combine(
+                        Arbitraries.of("192.0.2.1", "0.0.0.0", "2001:db8::1"),
+                        Arbitraries.integers().between(0, 65_535))
+                .as(InetSocketAddress::new);
+        return Combinators.combine(address, address)
+                .as(Origin::new)
+                .injectNull(0.3)
+                .map(FlowSpec.stream()::withOrigin);
     }
 
     private static Arbitrary<List<Frame.Ack.Range>> ranges() {

@@ -1,0 +1,46 @@
+package dev.flowgate.transport.internal.link;
+
+import dev.flowgate.transport.internal.crypto.PacketOpener;
+import dev.flowgate.transport.internal.crypto.ReplayWindow;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.internal.wire.WireReader;
+import org.jspecify.annotations.Nullable;
+
+/** Opens a link's packets, each at most once. */
+final class Inbox {
+    private final PacketOpener opener;
+    private final ReplayWindow replays = new ReplayWindow();
+    private final byte[] opened;
+    private int openedBytes;
+    private long bytesReceived;
+
+    Inbox(PacketOpener opener, Scratch scratch) {
+        this.opener = opener;
+        this.opened = scratch.opened;
+    }
+
+    /** Returns why the packet is dropped, or null if it is now in {@link #frames}. */
+    @Nullable
+    Rejection open(byte[] packet, int length) {
+        long number = Datagram.number(packet);
+        if (!replays.isFresh(number)) {
+            return Rejection.REPLAYED;
+        }
+        openedBytes = opener.open(number, packet, Datagram.HEADER_BYTES, length, opened);
+        if (openedBytes < 0) {
+            return Rejection.FORGED;
+        }
+        replays.mark(number);
+        bytesReceived += length;
+        return null;
+    }
+
+    WireReader frames() {
+        return new WireReader(opened, openedBytes);
+    }
+
+    long bytesReceived() {
+        return bytesReceived;
+    }
+}

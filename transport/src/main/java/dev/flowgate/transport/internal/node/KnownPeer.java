@@ -1,0 +1,86 @@
+package dev.flowgate.transport.internal.node;
+
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PeerStatus;
+import dev.flowgate.transport.peer.PeerStatus.State;
+import dev.flowgate.transport.peer.Traffic;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/** A peer for as long as it has its name here: its latest entry, its links, and what outlasts them. Any thread. */
+public final class KnownPeer {
+    private final LinkSettings settings;
+    private final List<Link> links = new CopyOnWriteArrayList<>();
+    private volatile Peer entry;
+    private volatile @Nullable String trouble;
+    private Traffic ofClosedLinks = Traffic.NONE;
+
+    KnownPeer(Peer entry, LinkSettings settings) {
+        this.entry = entry;
+        this.settings = settings;
+    }
+
+    public Peer entry() {
+        return entry;
+    }
+
+    /** Notes the latest reason why there may be no link. */
+    public void setTrouble(@Nullable String sentence) {
+        trouble = sentence;
+    }
+
+    void setEntry(Peer newEntry) {
+        entry = newEntry;
+    }
+
+    LinkSettings settings() {
+        return settings;
+    }
+
+    List<Link> links() {
+        return links;
+    }
+
+    void add(Link link) {
+        links.add(link);
+    }
+
+    synchronized void remove(Link link) {
+        if (links.remove(link)) {
+            ofClosedLinks = ofClosedLinks.plus(link.status().traffic());
+        }
+    }
+
+    synchronized PeerStatus status() {
+        Traffic traffic = links.stream().map(link -> link.status().traffic()).reduce(ofClosedLinks, Traffic::plus);
+        List<LinkStatus> known = links.stream()
+                .filter(link -> link.services() != null)
+                .map(Link::status)
+                .toList();
+        State state;
+        if (known.stream().anyMatch(link -> !link.suspended() && !link.draining())) {
+            state = State.UP;
+        } else if (known.stream().anyMatch(LinkStatus::suspended)) {
+            state = State.SUSPENDED;
+        } else {
+            state = entry.addresses().isEmpty() ? State.DOWN : State.CONNECTING;
+        }
+        return new PeerStatus(entry.name(), state, state == State.UP ? null : reason(state, known), known, traffic);
+    }
+
+    private String reason(State state, List<LinkStatus> known) {
+        if (state == State.SUSPENDED) {
+            return "its link is silent, and keeps its flows while it waits for a path";
+        }
+        if (!known.isEmpty()) {
+            return "its link is draining, because one side is shutting down";
+        }
+        return Objects.requireNonNullElse(
+                trouble, state == State.DOWN ? "it has not dialled" : "it has not answered yet");
+    }
+}

@@ -1,0 +1,54 @@
+package dev.flowgate.transport.scenario;
+
+import static dev.flowgate.transport.sim.Simulator.ms;
+import static dev.flowgate.transport.sim.Simulator.seconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.sim.App;
+import dev.flowgate.transport.sim.Pair;
+import java.net.InetSocketAddress;
+import org.junit.jupiter.api.Test;
+
+/** What both ends of a flow can tell about it. */
+class DiagnosisTest {
+    private final Pair pair = new Pair(1).connect();
+
+    private void assertBothSee(App writer, App reader, Limit limit) {
+        pair.sim.run(seconds(3));
+        for (int sample = 0; sample < 20; sample++) {
+            pair.sim.run(ms(37));
+            assertThat(writer.flow.sendLimit()).isEqualTo(limit);
+            assertThat(reader.flow.receiveLimit()).isEqualTo(limit);
+        }
+    }
+
+    @Test
+    void bothEndsNameTheLimit() {
+        App writer = pair.open("sink").send(1000);
+        App reader = pair.far(0);
+        assertBothSee(writer, reader, Limit.SENDER);
+
+        writer.send(100_000_000).finish();
+        assertBothSee(writer, reader, Limit.NETWORK);
+
+        reader.pause();
+        assertBothSee(writer, reader, Limit.RECEIVER);
+
+        reader.resume();
+        pair.sim.runUntil("the end", seconds(60), () -> reader.readFinished);
+        assertBothSee(writer, reader, Limit.ENDED);
+    }
+
+    @Test
+    void theAcceptorSeesTheOrigin() {
+        Origin origin =
+                new Origin(new InetSocketAddress("2001:db8::7", 65_535), new InetSocketAddress("192.0.2.1", 80));
+
+        new App(pair.sim, pair.edge.link().open("app", FlowSpec.stream().withOrigin(origin)));
+
+        assertThat(pair.far(0).flow.spec().origin()).isEqualTo(origin);
+    }
+}
