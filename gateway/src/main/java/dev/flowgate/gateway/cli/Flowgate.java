@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.mappings.ConfigurationException;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -20,8 +21,6 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
         name = "flowgate",
         description = "Carries TCP services between sites over an encrypted, reliable UDP transport.",
-        subcommands = {DemoCommand.class, KeygenCommand.class, PubkeyCommand.class, RunCommand.class, CheckCommand.class
-        },
         synopsisSubcommandLabel = "COMMAND",
         mixinStandardHelpOptions = true,
         versionProvider = Flowgate.Version.class,
@@ -29,13 +28,24 @@ import picocli.CommandLine.UnmatchedArgumentException;
         exitCodeListHeading = "%nExit codes:%n",
         exitCodeList = {"0:success", "1:a failure at run time", "2:a wrong call or configuration"})
 public final class Flowgate {
+    private static final List<Class<?>> COMMANDS = List.of(
+            DemoCommand.class,
+            KeygenCommand.class,
+            PubkeyCommand.class,
+            RunCommand.class,
+            CheckCommand.class,
+            StatusCommand.class,
+            FlowsCommand.class,
+            PingCommand.class,
+            PerfCommand.class);
+
     private Flowgate() {}
 
     public static void main(String[] arguments) {
         // Netty samples buffers for leaks unless told not to, and the actuator needs no thread per core.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
-        CommandLine command = commandLine();
+        CommandLine command = commandLine(arguments);
         // A container often has no locale. ASCII would print a question mark for each other letter of a name.
         String encoding = System.getProperty("native.encoding", "");
         if (US_ASCII.name().equals(encoding) || US_ASCII.aliases().contains(encoding)) {
@@ -45,11 +55,25 @@ public final class Flowgate {
         System.exit(command.execute(arguments));
     }
 
-    static CommandLine commandLine() {
-        return new CommandLine(new Flowgate())
-                .setExpandAtFiles(false)
+    static CommandLine commandLine(String... arguments) {
+        CommandLine flowgate = new CommandLine(new Flowgate());
+        commandsFor(List.of(arguments)).forEach(flowgate::addSubcommand);
+        return flowgate.setExpandAtFiles(false)
                 .setParameterExceptionHandler(Flowgate::onWrongCall)
                 .setExecutionExceptionHandler(Flowgate::onFailure);
+    }
+
+    /** picocli inspects each command that it is given, which takes time, so it gets only those that can matter. */
+    private static List<Class<?>> commandsFor(List<String> arguments) {
+        if (arguments.equals(List.of("--version")) || arguments.equals(List.of("-V"))) {
+            return List.of();
+        }
+        for (Class<?> command : COMMANDS) {
+            if (arguments.indexOf(command.getAnnotation(Command.class).name()) == 0) {
+                return List.of(command);
+            }
+        }
+        return COMMANDS;
     }
 
     private static int onWrongCall(ParameterException wrong, String[] arguments) {

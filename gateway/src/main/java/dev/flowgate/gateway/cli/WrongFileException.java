@@ -4,6 +4,10 @@ package dev.flowgate.gateway.cli;
 final class WrongFileException extends Exception {
     private static final long serialVersionUID = 1;
 
+    WrongFileException(String message) {
+        super(message);
+    }
+
     WrongFileException(String message, Throwable cause) {
         super(message, cause);
     }

@@ -1,0 +1,109 @@
+package dev.flowgate.gateway.cli;
+
+import dev.flowgate.gateway.console.Text;
+import dev.flowgate.gateway.diagnostics.Client;
+import dev.flowgate.gateway.diagnostics.Latencies;
+import dev.flowgate.gateway.diagnostics.Load;
+import dev.flowgate.gateway.diagnostics.Load.Kind;
+import dev.flowgate.gateway.diagnostics.Load.Plan;
+import dev.flowgate.mappings.ConfigurationException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+@Command(name = "perf", description = "Dial a peer, and measure throughput or requests per second.")
+@SuppressWarnings("NullAway.Init") // picocli sets the fields
+final class PerfCommand implements Callable<Integer> {
+    private static final int MAX_FLOWS = 1000;
+    private static final Duration SECOND = Duration.ofSeconds(1);
+
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    DialOptions dial;
+
+    @Option(
+            names = {"-R", "--reverse"},
+            description = "Let the peer send, and count here.")
+    boolean reverse;
+
+    @Option(
+            names = {"--requests", "--rr"},
+            description = "Send one request at a time on each flow, and time the responses.")
+    boolean requests;
+
+    @Option(
+            names = {"-s", "--size"},
+            paramLabel = "SIZE",
+            defaultValue = "64",
+            converter = Amounts.Size.class,
+            description = "The bytes in a request, and in its response. Default: ${DEFAULT-VALUE}.")
+    int sizeBytes;
+
+    @Option(
+            names = {"-P", "--parallel"},
+            paramLabel = "N",
+            defaultValue = "1",
+            description = "How many flows to use, up to " + MAX_FLOWS + ". Default: ${DEFAULT-VALUE}.")
+    int flows;
+
+    @Option(
+            names = {"-t", "--time"},
+            paramLabel = "TIME",
+            defaultValue = "10s",
+            converter = Amounts.Time.class,
+            description = "How long to measure, up to 1h. Default: ${DEFAULT-VALUE}.")
+    Duration time;
+
+    @Override
+    public Integer call() throws ConfigurationException, WrongFileException, IOException {
+        CommandLine command = spec.commandLine();
+        Amounts.requireWithin(command, "--parallel", flows, 1, MAX_FLOWS);
+        if (requests && reverse) {
+            throw new ParameterException(command, "--requests loads both directions alike, so it takes no --reverse");
+        }
+        if (!requests && command.getParseResult().hasMatchedOption("--size")) {
+            throw new ParameterException(command, "--size is the size of a request, so it needs --requests");
+        }
+        Plan plan = new Plan(requests ? Kind.REQUESTS : reverse ? Kind.DOWN : Kind.UP, flows, time, sizeBytes);
+        return dial.run(client -> {
+            try {
+                measure(client, plan);
+                return ExitCode.OK;
+            } catch (IOException e) {
+                throw new IOException(Text.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
+            }
+        });
+    }
+
+    /** Sums up what was measured however the test ends. */
+    private void measure(Client client, Plan plan) throws IOException, InterruptedException {
+        PerfReport report = new PerfReport(dial.peer, plan);
+        dial.progress(report.opening(client.links()));
+        client.warmUp();
+        Load load = Load.start(client, plan);
+        boolean complete = false;
+        try {
+            for (Duration at = SECOND; at.compareTo(time) < 0; at = at.plus(SECOND)) {
+                load.awaitTime(at);
+                dial.progress(report.progress(at, load.tally(), client.links()));
+            }
+            load.awaitEnd();
+            client.awaitFigures();
+            dial.progress(report.progress(time, load.tally(), client.links()));
+            complete = true;
+        } finally {
+            Latencies latencies = load.stop();
+            dial.print(report.summary(complete, load.tally(), latencies, client.links()));
+        }
+    }
+}

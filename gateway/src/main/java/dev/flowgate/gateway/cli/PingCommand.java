@@ -1,0 +1,99 @@
+package dev.flowgate.gateway.cli;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.gateway.console.Text;
+import dev.flowgate.gateway.console.Units;
+import dev.flowgate.gateway.diagnostics.Client;
+import dev.flowgate.gateway.diagnostics.Latencies;
+import dev.flowgate.mappings.ConfigurationException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(name = "ping", description = "Dial a peer, and measure round trips to it.")
+@SuppressWarnings("NullAway.Init") // picocli sets the fields
+final class PingCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    DialOptions dial;
+
+    @Option(
+            names = {"-n", "--count"},
+            paramLabel = "N",
+            defaultValue = "5",
+            description = "How many messages to send; 0 goes on until Ctrl-C. Default: ${DEFAULT-VALUE}.")
+    int count;
+
+    @Option(
+            names = {"-i", "--interval"},
+            paramLabel = "TIME",
+            defaultValue = "1s",
+            converter = Amounts.Time.class,
+            description = "The time from one message to the next. Default: ${DEFAULT-VALUE}.")
+    Duration interval;
+
+    @Option(
+            names = {"-s", "--size"},
+            paramLabel = "SIZE",
+            defaultValue = "64",
+            converter = Amounts.Size.class,
+            description = "The bytes in a message, and in its reply. Default: ${DEFAULT-VALUE}.")
+    int sizeBytes;
+
+    @Override
+    public Integer call() throws ConfigurationException, WrongFileException, IOException {
+        Amounts.requireWithin(spec.commandLine(), "--count", count, 0, Integer.MAX_VALUE);
+        return dial.run(this::ping);
+    }
+
+    private int ping(Client client) throws IOException, InterruptedException {
+        dial.progress(Text.escape("Pinging " + dial.peer + " at " + Summary.where(client.links())));
+        try {
+            client.warmUp();
+        } catch (IOException e) {
+            throw new IOException(Text.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
+        }
+        Latencies latencies = new Latencies();
+        long sent = 0;
+        try {
+            for (long dueNs = System.nanoTime(); count == 0 || sent < count; sent++) {
+                NANOSECONDS.sleep(dueNs - System.nanoTime());
+                dueNs = System.nanoTime() + interval.toNanos();
+                dial.progress("seq " + (sent + 1) + ": " + exchange(client, latencies));
+            }
+            client.awaitFigures();
+        } finally {
+            dial.print(new Summary()
+                    .line("messages", sent + " sent, " + latencies.count() + " answered")
+                    .field("peer", dial.peer)
+                    .field("sizeBytes", sizeBytes)
+                    .field("sent", sent)
+                    .field("answered", latencies.count())
+                    .roundTrips(latencies)
+                    .links(client.links(), true));
+        }
+        if (latencies.count() == 0) {
+            throw new IOException(Text.escape(dial.peer + " answered no message"));
+        }
+        return ExitCode.OK;
+    }
+
+    private String exchange(Client client, Latencies latencies) throws InterruptedException {
+        try {
+            long roundTripNs = client.ping(sizeBytes);
+            latencies.add(roundTripNs);
+            return Text.count(sizeBytes, "byte") + " in " + Units.time(roundTripNs / 1e6);
+        } catch (IOException e) {
+            return String.valueOf(e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dev.flowgate.gateway.cli;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.spi.IThrowableProxy;
+import ch.qos.logback.core.AppenderBase;
+import dev.flowgate.gateway.console.Text;
+import java.io.PrintWriter;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The log of a command that runs the transport without Spring: a line for each warning. Left to itself, Logback would
+ * print every level on standard output.
+ */
+final class PlainLog extends AppenderBase<ILoggingEvent> {
+    private final PrintWriter err;
+
+    private PlainLog(PrintWriter err) {
+        this.err = err;
+    }
+
+    static void install(PrintWriter err) {
+        Logger root = ((LoggerContext) LoggerFactory.getILoggerFactory()).getLogger(Logger.ROOT_LOGGER_NAME);
+        PlainLog log = new PlainLog(err);
+        log.setContext(root.getLoggerContext());
+        log.start();
+        root.detachAndStopAllAppenders();
+        root.addAppender(log);
+        root.setLevel(Level.WARN);
+    }
+
+    @Override
+    protected void append(ILoggingEvent event) {
+        IThrowableProxy thrown = event.getThrowableProxy();
+        String cause = thrown == null ? "" : ": " + thrown.getClassName() + ": " + thrown.getMessage();
+        err.println("warning: " + Text.escape(event.getFormattedMessage() + cause));
+    }
+}

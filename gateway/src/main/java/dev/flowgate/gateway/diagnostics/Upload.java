@@ -1,0 +1,58 @@
+package dev.flowgate.gateway.diagnostics;
+
+import dev.flowgate.transport.flow.Flow;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+
+/** Fills a flow to a sink, which keeps the time and the count: bytes that are merely on their way do not count. */
+final class Upload extends Errand {
+    private final ByteBuf next = Unpooled.wrappedBuffer(new byte[Tally.BYTES]).clear();
+    private Tally latest = Tally.NONE;
+    private boolean sending;
+
+    /**
+     * Parallel sinks must start their clocks together, so no request may queue behind another flow's load.
+     *
+     * @param last whether the other flows' requests are ahead of this one's. If not, it sends only once accepted.
+     */
+    Upload(Flow flow, boolean last) {
+        super(flow);
+        sending = last;
+    }
+
+    @Override
+    Tally tally() {
+        return latest;
+    }
+
+    @Override
+    public void onAccepted() {
+        super.onAccepted();
+        sending = true;
+        onWritable();
+    }
+
+    @Override
+    public void onWritable() {
+        if (sending) {
+            Filler.write(flow, Long.MAX_VALUE);
+        }
+    }
+
+    @Override
+    public void onReadable() {
+        for (ByteBuf data = flow.read(); data != null; data = flow.read()) {
+            while (data.isReadable()) {
+                next.writeBytes(data, Math.min(next.writableBytes(), data.readableBytes()));
+                if (!next.isWritable()) {
+                    latest = Tally.read(next);
+                    next.clear();
+                }
+            }
+            data.release();
+        }
+        if (flow.isReadFinished()) {
+            stop();
+        }
+    }
+}

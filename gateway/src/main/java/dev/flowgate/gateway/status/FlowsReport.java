@@ -1,0 +1,49 @@
+package dev.flowgate.gateway.status;
+
+import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.Table;
+import dev.flowgate.gateway.console.Text;
+import dev.flowgate.gateway.console.Units;
+import java.io.PrintWriter;
+import java.util.List;
+
+/** The answer of {@code /actuator/flows} for a terminal: a row for each flow, and how many were left out. */
+public final class FlowsReport {
+    private FlowsReport() {}
+
+    public static void print(Json answer, PrintWriter out) {
+        List<Json> flows = answer.list("flows");
+        if (!flows.isEmpty()) {
+            Table<Json> table = new Table<>(flows)
+                    .figure("ID", flow -> flow.text("id"))
+                    .text("SERVICE", flow -> flow.text("service"))
+                    .text("PEER", flow -> flow.text("peer"))
+                    .text("CLIENT", flow -> flow.text("client"))
+                    .text("TARGET", flow -> flow.text("target"))
+                    .text("STATE", flow -> flow.text("state"))
+                    .figure("AGE", flow -> Units.age(flow.number("ageMs")));
+            addDirection(table, "SENT", "sent");
+            addDirection(table, "RECEIVED", "received");
+            table.print(out);
+            out.println();
+        }
+        long matched = Math.max(flows.size(), (long) answer.number("matched"));
+        long total = Math.max(matched, (long) answer.number("total"));
+        out.println(census(flows.size(), matched, total));
+    }
+
+    private static void addDirection(Table<Json> table, String heading, String direction) {
+        table.figure(heading, flow -> Units.size(flow.get(direction).number("bytes")))
+                .figure("RATE", flow -> Units.rate(flow.get(direction).number("bytesPerSecond")))
+                .text("LIMIT", flow -> flow.get(direction).text("limitedBy"));
+    }
+
+    private static String census(int shown, long matched, long total) {
+        if (total == 0) {
+            return "No flows.";
+        }
+        return Text.count(total, "flow")
+                + (matched < total ? ", " + matched + " matching" : "")
+                + (shown < matched ? ", " + shown + " shown: --limit shows more." : ".");
+    }
+}

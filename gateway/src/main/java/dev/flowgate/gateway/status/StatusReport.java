@@ -1,0 +1,137 @@
+package dev.flowgate.gateway.status;
+
+import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.Table;
+import dev.flowgate.gateway.console.Text;
+import dev.flowgate.gateway.console.Units;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The answer of {@code /actuator/flowgate} for a terminal: troubles, the gateway, its links and its mappings. */
+public final class StatusReport {
+    private static final int MAX_LISTED = 4;
+    private static final int LABEL_WIDTH = 12;
+
+    /** One link of a peer. A peer without any has a row with an empty link. */
+    private record Row(Json peer, Json link) {
+        String state() {
+            if (link.isTrue("suspended")) {
+                return "suspended";
+            }
+            return link.isTrue("draining") ? "draining" : peer.text("state");
+        }
+    }
+
+    private StatusReport() {}
+
+    public static void print(Json status, PrintWriter out) {
+        new Troubles(status).print(out);
+        printGateway(status, out);
+        out.println();
+        printPeers(status.list("peers"), out);
+        out.println();
+        printMappings(status.list("mappings"), out);
+    }
+
+    private static void printGateway(Json status, PrintWriter out) {
+        Json configuration = status.get("configuration");
+        Json memory = status.get("memory");
+        double udpBufferBytes = status.number("udpBufferBytes");
+        String loadedAt = configuration.text("loadedAt").replaceFirst("\\.[0-9]+", "");
+        String budget = Units.size(memory.number("budgetBytes"));
+        fact(out, "gateway", status.text("name") + after(", version ", status.text("version")));
+        fact(out, "state", status.text("state") + after(", up ", Units.age(status.number("uptimeMs"))));
+        fact(out, "public key", status.text("publicKey"));
+        fact(out, "file", configuration.text("file") + after(", loaded ", loadedAt));
+        fact(out, "memory", Units.size(memory.number("usedBytes")) + after(" of ", budget));
+        fact(out, "UDP buffer", udpBufferBytes > 0 ? Units.size(udpBufferBytes) : "");
+        fact(out, "rejected", counts(status.get("rejectedPackets")));
+    }
+
+    private static void printPeers(List<Json> peers, PrintWriter out) {
+        if (peers.isEmpty()) {
+            out.println("No peers.");
+            return;
+        }
+        List<Row> rows = new ArrayList<>();
+        for (Json peer : peers) {
+            List<Json> links = peer.list("links");
+            for (Json link : links.isEmpty() ? List.of(new Json(null)) : links) {
+                rows.add(new Row(peer, link));
+            }
+        }
+        new Table<>(rows)
+                .text("PEER", row -> row.peer().text("name"))
+                .text("STATE", Row::state)
+                .text("ADDRESS", row -> row.link().text("address"))
+                .text("PATH", row -> row.link().text("path"))
+                .figure("FLOWS", row -> row.link().text("flows"))
+                .figure("RTT", row -> Units.time(row.link().number("rttMs")))
+                .figure("LOSS", row -> Units.percent(row.link().number("loss")))
+                .figure("WINDOW", row -> Units.size(row.link().number("windowBytes")))
+                .figure("MTU", row -> row.link().text("datagramBytes"))
+                .figure("SENT", row -> Units.size(row.link().number("bytesSent")))
+                .figure("RECEIVED", row -> Units.size(row.link().number("bytesReceived")))
+                .text("OFFERS", row -> Text.list(row.link().texts("services"), MAX_LISTED))
+                .print(out);
+    }
+
+    private static void printMappings(List<Json> mappings, PrintWriter out) {
+        if (mappings.isEmpty()) {
+            out.println("No mappings.");
+            return;
+        }
+        new Table<>(mappings)
+                .text("SERVICE", mapping -> mapping.text("service"))
+                .text("TYPE", mapping -> mapping.text("type"))
+                .text("ADDRESS", StatusReport::addresses)
+                .text("PEERS", StatusReport::peers)
+                .figure("OPEN", mapping -> mapping.text("connections"))
+                .figure("EVER", mapping -> mapping.text("opens"))
+                .figure("SENT", mapping -> Units.size(mapping.number("bytesSent")))
+                .figure("RECEIVED", mapping -> Units.size(mapping.number("bytesReceived")))
+                .figure("DROPPED", mapping -> mapping.text("droppedDatagrams"))
+                .figure("RATE LIMIT", mapping -> Units.rate(mapping.number("rateLimitBitsPerSecond") / Byte.SIZE))
+                .text("PRIORITY", mapping -> mapping.text("priority"))
+                .figure("WEIGHT", mapping -> mapping.text("weight"))
+                .text("FAILURES", mapping -> counts(mapping.get("failures")))
+                .print(out);
+    }
+
+    private static String addresses(Json mapping) {
+        List<String> targets = mapping.list("targets").stream()
+                .map(target ->
+                        target.text("address") + (Troubles.isNotUp(target) ? " (" + target.text("state") + ")" : ""))
+                .toList();
+        return targets.isEmpty() ? mapping.text("listen") : Text.list(targets, MAX_LISTED);
+    }
+
+    private static String peers(Json mapping) {
+        if (mapping.hasList("allow")) {
+            return Text.list(mapping.texts("allow"), MAX_LISTED);
+        }
+        return mapping.text("peer").isEmpty() ? "*" : mapping.text("peer");
+    }
+
+    /** Those of an object's counts that are above 0. */
+    private static String counts(Json byReason) {
+        List<String> counts = new ArrayList<>();
+        for (String reason : byReason.names()) {
+            if (byReason.number(reason) > 0) {
+                counts.add(reason + " " + byReason.text(reason));
+            }
+        }
+        return String.join(", ", counts);
+    }
+
+    private static void fact(PrintWriter out, String label, String value) {
+        if (!value.isEmpty()) {
+            out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + Text.escape(value));
+        }
+    }
+
+    private static String after(String words, String value) {
+        return value.isEmpty() ? "" : words + value;
+    }
+}
