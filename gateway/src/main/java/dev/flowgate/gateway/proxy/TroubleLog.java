@@ -45,7 +45,7 @@ final class TroubleLog {
         Trouble trouble = switch (reason) {
             case RESET -> null;
             case NO_LINK -> Trouble.NO_LINK;
-            case NOT_OFFERED -> Trouble.NOT_OFFERED;
+            case NOT_OFFERED, UNSUPPORTED -> Trouble.NOT_OFFERED;
             case NOT_ALLOWED -> Trouble.NOT_ALLOWED;
             case UNREACHABLE -> Trouble.UNREACHABLE;
             case BUSY -> Trouble.BUSY;

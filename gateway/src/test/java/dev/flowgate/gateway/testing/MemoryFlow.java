@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
@@ -99,13 +100,26 @@ public final class MemoryFlow implements Flow {
     }
 
     @Override
+    public void accept(Priority priority, int weight) {
+        spec = spec.withPriority(priority).withWeight(weight);
+        far.spec = far.spec.withPriority(priority).withWeight(weight);
+        accept();
+    }
+
+    @Override
+    public long droppedMessages() {
+        return 0;
+    }
+
+    @Override
     public @Nullable ByteBuf read() {
         requireLoop();
         ByteBuf next = unread.peek();
         if (next == null) {
             return null;
         }
-        ByteBuf data = next.readableBytes() > MAX_READ_BYTES ? next.readRetainedSlice(MAX_READ_BYTES) : unread.remove();
+        boolean inParts = !spec.isMessages() && next.readableBytes() > MAX_READ_BYTES;
+        ByteBuf data = inParts ? next.readRetainedSlice(MAX_READ_BYTES) : unread.remove();
         unreadBytes -= data.readableBytes();
         changed();
         return data;

@@ -5,7 +5,7 @@ import io.netty.channel.EventLoop;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One conversation with a service: a reliable byte stream in each direction.
+ * One conversation with a service: a byte stream in each direction, or messages, as its {@link FlowSpec} says.
  *
  * <p>A flow belongs to the event loop of its link. Call {@link #peer}, {@link #service}, {@link #spec} and {@link #loop} from any
  * thread, and everything else on that loop. No method blocks, and none calls the handler before it returns.
@@ -17,7 +17,7 @@ public interface Flow {
     /** The name of the service. */
     String service();
 
-    /** What the opener said about the flow. */
+    /** What the opener asked for, with the priority and weight that hold now. */
     FlowSpec spec();
 
     /** The event loop that owns this flow. */
@@ -30,9 +30,16 @@ public interface Flow {
     void accept();
 
     /**
-     * Takes the next bytes, and grants the peer credit for them.
+     * Accepts the flow, with this priority and weight in both directions in place of the opener's.
      *
-     * @return a buffer of at most 16 KiB that the caller releases, or null if no byte is ready
+     * @throws IllegalStateException if this side opened the flow, or has accepted it already
+     */
+    void accept(Priority priority, int weight);
+
+    /**
+     * Takes up to 16 KiB of a stream, or one whole message, and grants the peer credit for it.
+     *
+     * @return a buffer that the caller releases, or null if nothing is ready. An empty one is an empty message.
      */
     @Nullable
     ByteBuf read();
@@ -41,20 +48,23 @@ public interface Flow {
     boolean isReadFinished();
 
     /**
-     * How many bytes the flow would like to be given now. Once this has returned 0, {@link FlowHandler#onWritable}
-     * follows when there is room again.
+     * How many bytes the flow would like to be given now. On a message flow, anything above 0 means that one more
+     * message of any size will be taken. Once this has returned 0, {@link FlowHandler#onWritable} follows when there is
+     * room again.
      */
     int writableBytes();
 
     /**
-     * Queues the bytes and releases the buffer. It takes all of them even beyond {@link #writableBytes}: the caller
-     * keeps the bound by pausing. Bytes written to an aborted flow are dropped.
+     * Queues the bytes, as one message on a message flow, and releases the buffer. A reliable flow takes them even
+     * beyond {@link #writableBytes}: the caller keeps the bound by pausing. An unreliable one {@linkplain
+     * #droppedMessages drops} a message for which it has no room. What is written to an aborted flow is dropped.
      *
+     * @throws IllegalArgumentException for a message over {@link FlowSpec#MAX_MESSAGE_BYTES}
      * @throws IllegalStateException after {@link #finish}
      */
     void write(ByteBuf data);
 
-    /** Ends this direction cleanly, behind all that was written. The other direction goes on. */
+    /** Ends this direction cleanly, behind all that is still to be delivered. The other direction goes on. */
     void finish();
 
     /**
@@ -63,6 +73,12 @@ public interface Flow {
      * handler hears nothing more. Does nothing on a flow that has ended.
      */
     void abort(Reason reason);
+
+    /**
+     * How many of the messages that this side wrote were replaced by a later one, expired, or found no room. Those that
+     * the network lost are not among them.
+     */
+    long droppedMessages();
 
     /** What holds back the bytes that this side writes. */
     Limit sendLimit();

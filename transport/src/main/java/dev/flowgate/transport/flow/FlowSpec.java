@@ -1,17 +1,162 @@
 package dev.flowgate.transport.flow;
 
+import java.time.Duration;
+import java.util.Objects;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-/** What an opener says about its flow. The acceptor sees it. It is immutable: each {@code with} returns a new one. */
-public record FlowSpec(@Nullable Origin origin) {
-    private static final FlowSpec STREAM = new FlowSpec(null);
+/**
+ * What an opener needs of its flow, in both directions. The acceptor sees it, and may refuse. It is immutable: each
+ * change returns a new one. Asking a stream for what only messages can do throws an {@link IllegalStateException}.
+ */
+public final class FlowSpec {
+    /** The size of the largest message: any UDP datagram, and room for a header before it. */
+    public static final int MAX_MESSAGE_BYTES = 65 * 1024;
+
+    public static final int MAX_WEIGHT = 100;
+
+    private static final Duration MIN_TIME_TO_LIVE = Duration.ofMillis(1);
+    private static final Duration MAX_TIME_TO_LIVE = Duration.ofDays(1);
+    private static final Delivery IN_FULL = new Delivery(true, true, null, false);
+    private static final FlowSpec STREAM = new FlowSpec(false, IN_FULL, Priority.NORMAL, 1, null);
+    private static final FlowSpec MESSAGES = new FlowSpec(true, IN_FULL, Priority.NORMAL, 1, null);
+
+    private record Delivery(boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
+
+    private final boolean messages;
+    private final Delivery delivery;
+    private final Priority priority;
+    private final int weight;
+    private final @Nullable Origin origin;
+
+    private FlowSpec(boolean messages, Delivery delivery, Priority priority, int weight, @Nullable Origin origin) {
+        this.messages = messages;
+        this.delivery = delivery;
+        this.priority = priority;
+        this.weight = weight;
+        this.origin = origin;
+    }
 
     /** A reliable byte stream. */
     public static FlowSpec stream() {
         return STREAM;
     }
 
+    /** Messages of 0 to {@link #MAX_MESSAGE_BYTES} bytes: reliable and ordered, until that is changed. */
+    public static FlowSpec messages() {
+        return MESSAGES;
+    }
+
+    /** Each message is sent once, and lost if any of its packets is. One that finds the queue full is dropped. */
+    public FlowSpec unreliable() {
+        return with("be unreliable", new Delivery(false, isOrdered(), timeToLive(), isLatestWins()));
+    }
+
+    /** Each message can be read as soon as it is whole, even if an earlier one is not. */
+    public FlowSpec unordered() {
+        return with("be unordered", new Delivery(isReliable(), false, timeToLive(), isLatestWins()));
+    }
+
+    /** A message is neither sent nor repaired once that long, from 1 ms to a day, has passed since it was written. */
+    public FlowSpec withTimeToLive(Duration time) {
+        if (time.compareTo(MIN_TIME_TO_LIVE) < 0 || time.compareTo(MAX_TIME_TO_LIVE) > 0) {
+            throw new IllegalArgumentException("a time to live is from 1 ms to 1 day, not " + time);
+        }
+        return with("have a time to live", new Delivery(isReliable(), isOrdered(), time, isLatestWins()));
+    }
+
+    /** A new message replaces one of which nothing has been sent yet. */
+    public FlowSpec latestWins() {
+        return with("let the latest win", new Delivery(isReliable(), isOrdered(), timeToLive(), true));
+    }
+
+    /** {@link Priority#NORMAL} unless set. The acceptor has the last word. */
+    public FlowSpec withPriority(Priority newPriority) {
+        return new FlowSpec(messages, delivery, Objects.requireNonNull(newPriority, "priority"), weight, origin);
+    }
+
+    /** The flow's share among the busy flows of its class: 1 to 100, and 1 unless set. The acceptor has the last word. */
+    public FlowSpec withWeight(int newWeight) {
+        if (newWeight < 1 || newWeight > MAX_WEIGHT) {
+            throw new IllegalArgumentException("a weight is from 1 to " + MAX_WEIGHT + ", not " + newWeight);
+        }
+        return new FlowSpec(messages, delivery, priority, newWeight, origin);
+    }
+
     public FlowSpec withOrigin(@Nullable Origin newOrigin) {
-        return new FlowSpec(newOrigin);
+        return new FlowSpec(messages, delivery, priority, weight, newOrigin);
+    }
+
+    /** Whether the flow carries messages, and not a stream. */
+    public boolean isMessages() {
+        return messages;
+    }
+
+    /** Whether what is lost is sent again, for as long as the time to live allows. */
+    public boolean isReliable() {
+        return delivery.reliable();
+    }
+
+    public boolean isOrdered() {
+        return delivery.ordered();
+    }
+
+    /** Null if messages do not expire. */
+    public @Nullable Duration timeToLive() {
+        return delivery.timeToLive();
+    }
+
+    public boolean isLatestWins() {
+        return delivery.latestWins();
+    }
+
+    public Priority priority() {
+        return priority;
+    }
+
+    public int weight() {
+        return weight;
+    }
+
+    public @Nullable Origin origin() {
+        return origin;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof FlowSpec spec
+                && messages == spec.messages
+                && delivery.equals(spec.delivery)
+                && priority == spec.priority
+                && weight == spec.weight
+                && Objects.equals(origin, spec.origin);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(messages, delivery, priority, weight, origin);
+    }
+
+    @Override
+    public String toString() {
+        StringJoiner words = new StringJoiner(", ").add(messages ? "messages" : "stream");
+        if (messages) {
+            words.add(isReliable() ? "reliable" : "unreliable").add(isOrdered() ? "ordered" : "unordered");
+        }
+        if (timeToLive() != null) {
+            words.add("time to live " + timeToLive());
+        }
+        if (isLatestWins()) {
+            words.add("latest wins");
+        }
+        words.add("priority " + priority).add("weight " + weight);
+        return (origin == null ? words : words.add(origin.toString())).toString();
+    }
+
+    private FlowSpec with(String ability, Delivery newDelivery) {
+        if (!messages) {
+            throw new IllegalStateException("a stream cannot " + ability + ": start from FlowSpec.messages()");
+        }
+        return new FlowSpec(true, newDelivery, priority, weight, origin);
     }
 }

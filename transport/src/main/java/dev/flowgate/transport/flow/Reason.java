@@ -15,7 +15,9 @@ public enum Reason {
     /** There is no link to a peer that could offer the service. */
     NO_LINK("there is no link to the peer"),
     /** The link ended under the flow. */
-    LINK_LOST("the link was lost");
+    LINK_LOST("the link was lost"),
+    /** The peer is of a release without such flows, or the service does not take the {@link FlowSpec}. */
+    UNSUPPORTED("the peer or its service does not support this kind of flow");
 
     private final String description;
 

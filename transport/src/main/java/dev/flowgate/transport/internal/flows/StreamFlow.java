@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -93,6 +94,17 @@ final class StreamFlow implements Flow {
             accepted = true;
             signal(new Frame.Accept(id));
         }
+    }
+
+    @Override
+    public void accept(Priority priority, int weight) {
+        request = new Frame.Open(id, service(), spec().withPriority(priority).withWeight(weight));
+        accept();
+    }
+
+    @Override
+    public long droppedMessages() {
+        return 0;
     }
 
     @Override

@@ -42,6 +42,8 @@ public final class Switchboard {
         Link link = choose(service, peer);
         if (closed) {
             fail(request, Reason.NO_LINK);
+        } else if (spec.isMessages()) {
+            fail(request, Reason.UNSUPPORTED);
         } else if (link != null && link.host().loop().inEventLoop()) {
             openOn(link, request);
         } else if (pending.getAndUpdate(count -> Math.min(count + 1, maxPending)) >= maxPending) {

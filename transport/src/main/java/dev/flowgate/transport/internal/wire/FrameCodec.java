@@ -34,7 +34,7 @@ public final class FrameCodec {
 
     /** A reason's code is its place here. Unknown codes read as the first. */
     private static final List<Reason> REASONS =
-            List.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY);
+            List.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY, Reason.UNSUPPORTED);
 
     private FrameCodec() {}
 
