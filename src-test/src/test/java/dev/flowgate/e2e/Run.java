@@ -14,10 +14,10 @@ import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 
 /** One process, with what it has printed. Closing it kills it. */
-final class Run implements AutoCloseable {
-    static final Path ROOT = Path.of(System.getProperty("flowgate.root"));
-    static final Path JAR = ROOT.resolve("gateway/target/flowgate.jar");
-    static final Path JAVA_HOME = Path.of(System.getProperty("java.home"));
+public final class Run implements AutoCloseable {
+    public static final Path ROOT = Path.of(System.getProperty("flowgate.root"));
+    public static final Path JAR = ROOT.resolve("gateway/target/flowgate.jar");
+    public static final Path JAVA_HOME = Path.of(System.getProperty("java.home"));
 
     /** Only a broken product makes a test wait this long. */
     private static final Duration PATIENCE = Duration.ofSeconds(60);
@@ -26,7 +26,7 @@ final class Run implements AutoCloseable {
     private final Path out;
     private final Path err;
 
-    Run(Path folder, ProcessBuilder command) throws IOException {
+    public Run(Path folder, ProcessBuilder command) throws IOException {
         out = Files.createTempFile(folder, "out", ".log");
         err = Files.createTempFile(folder, "err", ".log");
         command.environment().remove("JAVA_TOOL_OPTIONS"); // The JVM would mention it on standard error.
@@ -36,12 +36,12 @@ final class Run implements AutoCloseable {
                 .start();
     }
 
-    static Run flowgate(Path folder, String... arguments) throws IOException {
+    public static Run flowgate(Path folder, String... arguments) throws IOException {
         return new Run(folder, new ProcessBuilder(command(arguments)));
     }
 
     /** The command that runs the built jar with every buffer tracked. */
-    static List<String> command(String... arguments) {
+    public static List<String> command(String... arguments) {
         List<String> command = new ArrayList<>(List.of(
                 JAVA_HOME.resolve("bin/java").toString(),
                 "-XX:+UseSerialGC",
@@ -54,28 +54,28 @@ final class Run implements AutoCloseable {
         return command;
     }
 
-    static ConditionFactory await() {
+    public static ConditionFactory await() {
         return Awaitility.await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(50));
     }
 
-    long pid() {
+    public long pid() {
         return process.pid();
     }
 
-    String out() {
+    public String out() {
         return read(out);
     }
 
-    String err() {
+    public String err() {
         return read(err);
     }
 
-    void awaitOutput(String text) {
+    public void awaitOutput(String text) {
         await().failFast(() -> assertThat(process.isAlive()).as(this::toString).isTrue())
                 .untilAsserted(() -> assertThat(out()).contains(text));
     }
 
-    int exitCode() throws InterruptedException {
+    public int exitCode() throws InterruptedException {
         assertThat(process.waitFor(PATIENCE.toSeconds(), SECONDS))
                 .as(() -> "exited: " + this)
                 .isTrue();
@@ -83,7 +83,7 @@ final class Run implements AutoCloseable {
     }
 
     /** Sends SIGTERM, and returns the exit code. */
-    int terminate() throws InterruptedException {
+    public int terminate() throws InterruptedException {
         process.destroy();
         return exitCode();
     }
