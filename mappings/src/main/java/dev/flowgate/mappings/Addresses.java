@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a file's addresses, and sees that no two listeners want one port. */
 final class Addresses {
@@ -17,25 +18,23 @@ final class Addresses {
 
     /** Reads an address to listen on. Messages about a clash call the listener by the given noun. */
     Optional<Address> listen(Field field, Set<Protocol> protocols, String noun) {
-        return field.as(text -> reserve(Address.parse(text), protocols, noun + " on line " + field.line()));
-    }
-
-    /** Takes a TCP port. */
-    Address reserve(Address address, String owner) {
-        return reserve(address, Set.of(Protocol.TCP), owner);
-    }
-
-    /** Takes a port, or throws an {@link IllegalArgumentException} that says who has it. */
-    private Address reserve(Address address, Set<Protocol> protocols, String owner) {
-        List<Listener> listeners = listenersByPort.computeIfAbsent(address.port(), port -> new ArrayList<>());
-        for (Listener other : listeners) {
-            if (other.address().overlaps(address) && !Collections.disjoint(other.protocols(), protocols)) {
-                throw new IllegalArgumentException(
-                        other.address() + " is taken by " + other.owner() + ": choose another port");
+        return field.as(text -> {
+            Listener listener = new Listener(Address.parse(text), protocols, noun, field.place());
+            for (Listener other : listenersOn(listener.address())) {
+                other.checkApart(listener, field.place());
             }
-        }
-        listeners.add(new Listener(address, protocols, owner));
-        return address;
+            listenersOn(listener.address()).add(listener);
+            return listener.address();
+        });
+    }
+
+    /** Takes a TCP port of Spring's, before any other is read. */
+    void reserve(Address address, String owner) {
+        listenersOn(address).add(new Listener(address, Set.of(Protocol.TCP), owner, null));
+    }
+
+    private List<Listener> listenersOn(Address address) {
+        return listenersByPort.computeIfAbsent(address.port(), port -> new ArrayList<>());
     }
 
     /** Reads one address to connect to, or a list of them. */
@@ -55,5 +54,12 @@ final class Addresses {
         return address;
     }
 
-    private record Listener(Address address, Set<Protocol> protocols, String owner) {}
+    private record Listener(Address address, Set<Protocol> protocols, String owner, @Nullable Place place) {
+        void checkApart(Listener later, Place laterPlace) {
+            if (address.overlaps(later.address) && !Collections.disjoint(protocols, later.protocols)) {
+                String where = place == null ? "" : " on " + place.seenFrom(laterPlace);
+                throw new IllegalArgumentException(address + " is taken by " + owner + where + ": choose another port");
+            }
+        }
+    }
 }

@@ -1,51 +1,90 @@
 package dev.flowgate.mappings;
 
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The peers that may use a service.
- *
- * @param patterns peer names, or globs in which {@code *} stands for any characters and {@code ?} for one
- */
-public record AllowList(List<String> patterns) {
-    public AllowList {
-        patterns = List.copyOf(patterns);
+/** The peers that may use a service. It is immutable, compiled once, and equal to any with the same patterns. */
+public final class AllowList {
+    /** Bounds the work of {@link #allows}. Plain names do not count, as they are found by hashing. */
+    static final int MAX_GLOB_CHARACTERS = 16_384;
+
+    private final List<String> patterns;
+    private final Group included = new Group();
+    private final Group excluded = new Group();
+
+    /**
+     * Compiles a list.
+     *
+     * @param patterns peer names or globs; one with a leading {@code !} excludes, wherever it stands
+     * @throws IllegalArgumentException if a glob is malformed, or the globs are too long
+     */
+    public AllowList(List<String> patterns) {
+        this.patterns = List.copyOf(patterns);
+        for (String pattern : this.patterns) {
+            (excludes(pattern) ? excluded : included).add(body(pattern));
+        }
+        if (included.globCharacters + excluded.globCharacters > MAX_GLOB_CHARACTERS) {
+            throw new IllegalArgumentException(
+                    "the globs have over " + MAX_GLOB_CHARACTERS + " characters together: use fewer, or plain names");
+        }
     }
 
     public static AllowList of(String... patterns) {
         return new AllowList(List.of(patterns));
     }
 
-    /** Whether a pattern matches the whole name. Letter case counts. */
-    public boolean allows(String peer) {
-        return patterns.stream().anyMatch(pattern -> matches(pattern, peer));
+    /** The patterns as they were written. */
+    public List<String> patterns() {
+        return patterns;
     }
 
-    /** Goes back only to the latest star, so unlike a regular expression it is never worse than quadratic. */
-    private static boolean matches(String pattern, String peer) {
-        int[] glob = pattern.codePoints().toArray();
-        int[] name = peer.codePoints().toArray();
-        int inGlob = 0;
-        int inName = 0;
-        int afterStar = -1;
-        int starCoversTo = 0;
-        while (inName < name.length) {
-            if (inGlob < glob.length && glob[inGlob] == '*') {
-                afterStar = ++inGlob;
-                starCoversTo = inName;
-            } else if (inGlob < glob.length && (glob[inGlob] == '?' || glob[inGlob] == name[inName])) {
-                inGlob++;
-                inName++;
-            } else if (afterStar >= 0) {
-                inGlob = afterStar;
-                inName = ++starCoversTo;
-            } else {
-                return false;
-            }
+    /** Whether a pattern matches the whole name, and no exclusion does. Letter case counts. */
+    public boolean allows(String peer) {
+        return included.matches(peer) && !excluded.matches(peer);
+    }
+
+    static boolean excludes(String pattern) {
+        return pattern.startsWith("!");
+    }
+
+    /** The pattern without the mark of an exclusion. */
+    static String body(String pattern) {
+        return excludes(pattern) ? pattern.substring(1).strip() : pattern;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof AllowList list && patterns.equals(list.patterns);
+    }
+
+    @Override
+    public int hashCode() {
+        return patterns.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return patterns.toString();
+    }
+
+    private static final class Group {
+        private final Set<String> names = new HashSet<>();
+        private final List<Glob> globs = new ArrayList<>();
+        private long globCharacters;
+
+        void add(String pattern) {
+            Glob glob = Glob.parse(pattern);
+            glob.literal().ifPresentOrElse(names::add, () -> {
+                globs.add(glob);
+                globCharacters += pattern.length();
+            });
         }
-        while (inGlob < glob.length && glob[inGlob] == '*') {
-            inGlob++;
+
+        boolean matches(String peer) {
+            return names.contains(peer) || globs.stream().anyMatch(glob -> glob.matches(peer));
         }
-        return inGlob == glob.length;
     }
 }

@@ -5,9 +5,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 
-/** Values that a file may give only once, such as the names of peers. */
+/** Values that a configuration may give only once, such as the names of peers. */
 final class Claims<T> {
-    private final Map<T, Integer> lines = new LinkedHashMap<>();
+    private final Map<T, Place> places = new LinkedHashMap<>();
     private final String advice;
 
     /** The advice is for someone who gave a value twice. */
@@ -16,13 +16,13 @@ final class Claims<T> {
     }
 
     void claim(T value, Field field) {
-        Integer first = lines.putIfAbsent(value, field.line());
+        Place first = places.putIfAbsent(value, field.place());
         if (first != null) {
-            field.error("the same is already on line " + first + ": " + advice);
+            field.error("the same is already on " + first.seenFrom(field.place()) + ": " + advice);
         }
     }
 
     Set<T> values() {
-        return Collections.unmodifiableSet(lines.keySet());
+        return Collections.unmodifiableSet(places.keySet());
     }
 }

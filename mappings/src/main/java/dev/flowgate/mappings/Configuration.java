@@ -8,7 +8,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that one valid file says.
+ * All that one valid file says, with the peers and mappings of the files that it includes.
  *
  * @param file the file, as it was named to the loader
  * @param name what the gateway calls itself

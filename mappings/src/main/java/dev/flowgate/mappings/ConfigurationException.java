@@ -15,7 +15,7 @@ public final class ConfigurationException extends Exception {
         this.problems = List.copyOf(problems);
     }
 
-    /** The problems, in the order of their lines. */
+    /** The problems, by file and line, the main file's first. */
     public List<Problem> problems() {
         return problems;
     }

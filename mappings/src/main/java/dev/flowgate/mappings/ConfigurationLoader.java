@@ -1,12 +1,12 @@
 package dev.flowgate.mappings;
 
 import dev.flowgate.mappings.Mapping.Protocol;
+import dev.flowgate.mappings.Scan.Content;
 import dev.flowgate.mappings.Value.Entry;
 import dev.flowgate.mappings.Value.Table;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -19,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 /** Reads and validates configuration files. It keeps nothing between loads, and any thread may call it. */
 public final class ConfigurationLoader {
     static final int MAX_FILE_BYTES = 1 << 20;
-
-    private static final String ROOT = "flowgate";
 
     private final ObjLongConsumer<String> congestionCheck;
     private final Placeholders placeholders;
@@ -38,7 +36,7 @@ public final class ConfigurationLoader {
         this.placeholders = new Placeholders(environment);
     }
 
-    /** Returns what the file says, or throws with all that is wrong with it and its key file. */
+    /** Returns what the file says, or throws with all that is wrong with it, its key file and the files it includes. */
     public Configuration load(Path file) throws ConfigurationException {
         return load(file, new Sources());
     }
@@ -47,7 +45,8 @@ public final class ConfigurationLoader {
     public Configuration load(Path file, Sources sources) throws ConfigurationException {
         Report report = new Report(file);
         SpringProperties spring = new SpringProperties(folderOf(file), placeholders, report);
-        Section flowgate = split(document(file, sources, report), spring, report);
+        YamlTree yaml = new YamlTree();
+        Section flowgate = split(document(sources.read(file, MAX_FILE_BYTES), yaml, report), spring, report);
         Addresses addresses = new Addresses();
         spring.reservePorts(addresses);
 
@@ -58,14 +57,16 @@ public final class ConfigurationLoader {
         Address listen = addresses
                 .listen(flowgate.optional("listen"), Set.of(Protocol.UDP, Protocol.TCP), "flowgate.listen (UDP and TCP)")
                 .orElse(null);
+        Includes includes = new Includes(sources, yaml, placeholders);
+        includes.read(flowgate, report);
         PeersReader peersReader =
                 new PeersReader(congestionCheck, key.map(Key::secret).orElse(null), listen != null);
-        List<PeerEntry> peers = peersReader.read(flowgate.optional("peers"));
-        AllowReader allowReader = new AllowReader(peersReader.names());
+        List<PeerEntry> peers = peersReader.read(includes.peers());
+        AllowReader allowReader = new AllowReader(peersReader.names(), includes.isComplete());
         Settings settings = settings(flowgate, allowReader);
         boolean diagnostics = !settings.diagnostics().patterns().isEmpty();
         List<Mapping> mappings =
-                new MappingsReader(allowReader, addresses, diagnostics).read(flowgate.optional("mappings"));
+                new MappingsReader(allowReader, addresses, diagnostics).read(includes.mappings());
         flowgate.finish();
 
         report.throwIfAnyError();
@@ -86,49 +87,39 @@ public final class ConfigurationLoader {
         return file.toAbsolutePath().resolveSibling("");
     }
 
-    private static Table document(Path file, Sources sources, Report report) throws ConfigurationException {
+    private static Table document(Content content, YamlTree yaml, Report report) throws ConfigurationException {
         String text;
         try {
-            text = TextFile.decode(sources.read(file, MAX_FILE_BYTES));
+            text = content.text();
         } catch (IOException e) {
             throw report.fatal(0, "the file " + e.getMessage());
         }
-        if (YamlTree.parse(text, report) instanceof Table table) {
+        if (RinaGwFile.isOne(text)) {
+            throw report.fatal(0, "this is a rina-gw file: name it under `include:` in a gateway's YAML file");
+        }
+        if (yaml.parse(text, report) instanceof Table table) {
             return table;
         }
         throw notAConfiguration(report);
     }
 
-    /** Hands Spring its keys and returns ours. As in Spring, {@code a.b: c} is short for {@code a: {b: c}}. */
+    /** Hands Spring its keys and returns ours. */
     private Section split(Table document, SpringProperties spring, Report report) throws ConfigurationException {
-        List<String> roots =
-                Stream.concat(Stream.of(ROOT), SpringProperties.ROOTS.stream()).toList();
-        List<Entry> ours = new ArrayList<>();
-        int line = 0;
-        for (Entry entry : document.entries()) {
+        List<String> roots = Stream.concat(Stream.of(TopLevel.ROOT), SpringProperties.ROOTS.stream())
+                .toList();
+        TopLevel top = TopLevel.of(document, report);
+        for (Entry entry : top.others()) {
             String[] parts = entry.key().split("\\.", 2);
             String root = parts[0].toLowerCase(Locale.ROOT);
             if (SpringProperties.ROOTS.contains(root)) {
                 spring.add(new Entry(entry.line(), parts.length == 1 ? root : root + "." + parts[1], entry.value()));
-            } else if (!root.equals(ROOT)) {
-                report.error(
-                        entry.line(),
-                        "unknown key " + Printable.quote(entry.key()) + " at the top: " + Spelling.advice(root, roots));
-            } else if (parts.length == 2) {
-                ours.add(new Entry(entry.line(), parts[1], entry.value()));
-            } else if (line > 0) {
-                report.duplicate(entry, line);
-            } else if (entry.value() instanceof Table table) {
-                ours.addAll(table.entries());
-                line = entry.line();
             } else {
-                throw report.fatal(entry.line(), "flowgate: indent name, key-file, peers and mappings under it");
+                String advice = root.equals("include") ? "indent it under flowgate" : Spelling.advice(root, roots);
+                report.error(entry.line(), "unknown key " + Printable.quote(entry.key()) + " at the top: " + advice);
             }
         }
-        if (ours.isEmpty() && line == 0) {
-            throw notAConfiguration(report);
-        }
-        return new Section(ROOT, new Table(line, ours), placeholders, report);
+        Table flowgate = top.flowgate().orElseThrow(() -> notAConfiguration(report));
+        return new Section(TopLevel.ROOT, flowgate, placeholders, report);
     }
 
     private static ConfigurationException notAConfiguration(Report report) {

@@ -4,6 +4,7 @@ import dev.flowgate.mappings.Value.Entry;
 import dev.flowgate.mappings.Value.Items;
 import dev.flowgate.mappings.Value.Table;
 import dev.flowgate.mappings.Value.Text;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -33,8 +34,8 @@ final class Field {
         this.report = report;
     }
 
-    int line() {
-        return entry.line();
+    Place place() {
+        return new Place(report.file(), entry.line());
     }
 
     /** Whether the file has anything here, right or wrong. */
@@ -86,6 +87,19 @@ final class Field {
                 .toList();
     }
 
+    /** Reads several lists as one, with one bound. */
+    static List<Field> items(List<Field> lists, int max) {
+        List<Field> items = new ArrayList<>();
+        for (Field list : lists) {
+            items.addAll(list.items(max));
+            if (items.size() > max) {
+                list.error("list at most " + max + " in all files together");
+                return items.subList(0, max);
+            }
+        }
+        return items;
+    }
+
     /** Reads a block of keys, which messages call by the given noun. */
     Optional<Section> section(String noun) {
         if (entry.value() instanceof Table table) {
@@ -97,11 +111,11 @@ final class Field {
 
     void error(String message) {
         wrong = true;
-        report.error(line(), subject() + ": " + message);
+        report.error(entry.line(), subject() + ": " + message);
     }
 
     void warning(String message) {
-        report.warning(line(), subject() + ": " + message);
+        report.warning(entry.line(), subject() + ": " + message);
     }
 
     private void onEmpty() {

@@ -21,7 +21,7 @@ public final class KeyFile {
         String subject = "the key file " + Printable.escape(file.toString());
         String text;
         try {
-            text = TextFile.decode(sources.read(file, MAX_FILE_BYTES));
+            text = sources.read(file, MAX_FILE_BYTES).text();
         } catch (IOException e) {
             throw new IOException(subject + " " + e.getMessage() + ": name one that `flowgate keygen FILE` wrote", e);
         }

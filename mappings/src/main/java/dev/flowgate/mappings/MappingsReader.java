@@ -30,14 +30,15 @@ final class MappingsReader {
         this.diagnostics = diagnostics;
     }
 
-    List<Mapping> read(Field field) {
+    /** Reads the main file's list, which comes first, and those of the included files. */
+    List<Mapping> read(List<Field> lists) {
         List<Mapping> mappings = new ArrayList<>();
-        for (Field item : field.items(MAX_MAPPINGS)) {
+        for (Field item : Field.items(lists, MAX_MAPPINGS)) {
             item.section("a mapping").flatMap(this::mapping).ifPresent(mappings::add);
         }
         int services = offered.values().size() + (diagnostics ? 1 : 0);
         if (services > MAX_OFFERED_SERVICES) {
-            field.error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
+            lists.get(0).error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
                     + (diagnostics ? " (diagnostics is one)" : ""));
         }
         return mappings;

@@ -8,18 +8,12 @@ import java.util.regex.Pattern;
 final class Names {
     private static final int MAX_BYTES = 255;
 
-    /** Glob syntax that {@link AllowList} does not have. Taken literally, it would allow other peers than meant. */
-    private static final Pattern OTHER_GLOB_SYNTAX = Pattern.compile("^!|[\\[\\]{}\\\\]");
+    private static final Pattern GLOB_SYNTAX = Pattern.compile("^!|[*?\\[\\]{}\\\\]");
 
     private Names() {}
 
     static String service(String name) {
-        if (name.codePoints().anyMatch(Printable::isControl)) {
-            throw new IllegalArgumentException("remove the control character from the name");
-        }
-        if (name.contains(Placeholders.PREFIX)) {
-            throw new IllegalArgumentException("a name cannot hold ${: close the placeholder with }");
-        }
+        checkCharacters(name);
         int bytes = name.getBytes(UTF_8).length;
         if (bytes > MAX_BYTES) {
             throw new IllegalArgumentException("shorten the name from " + bytes + " to " + MAX_BYTES + " bytes");
@@ -37,18 +31,29 @@ final class Names {
     /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
     static String gateway(String name) {
         service(name);
-        if (name.contains("*")
-                || name.contains("?")
-                || OTHER_GLOB_SYNTAX.matcher(name).find()) {
+        if (GLOB_SYNTAX.matcher(name).find()) {
             throw new IllegalArgumentException("choose a name without * ? [ ] { } \\ or a leading !");
         }
         return name;
     }
 
-    static String glob(String pattern) {
-        if (OTHER_GLOB_SYNTAX.matcher(pattern).find()) {
-            throw new IllegalArgumentException("write a peer's name, or a glob with only * and ?");
+    /** An entry of {@code allow}. */
+    static String pattern(String pattern) {
+        checkCharacters(pattern);
+        String body = AllowList.body(pattern);
+        if (body.isEmpty() || AllowList.excludes(body)) {
+            throw new IllegalArgumentException("write one ! and then the name or glob to exclude");
         }
-        return service(pattern);
+        Glob.parse(body).literal().ifPresent(Names::service);
+        return pattern;
+    }
+
+    private static void checkCharacters(String name) {
+        if (name.codePoints().anyMatch(Printable::isControl)) {
+            throw new IllegalArgumentException("remove the control character from the name");
+        }
+        if (name.contains(Placeholders.PREFIX)) {
+            throw new IllegalArgumentException("a name cannot hold ${: close the placeholder with }");
+        }
     }
 }

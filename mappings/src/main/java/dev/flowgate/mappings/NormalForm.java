@@ -15,7 +15,7 @@ import org.yaml.snakeyaml.nodes.Tag;
 import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
- * Prints a configuration in one spelling, with placeholders and defaults filled in. The result is YAML that loads to
+ * Prints a configuration in one spelling, with placeholders and defaults filled in and included files merged. The result is YAML that loads to
  * the same gateway. It leaves out the Spring properties, which may hold passwords.
  */
 public final class NormalForm {

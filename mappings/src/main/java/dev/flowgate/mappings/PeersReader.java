@@ -28,9 +28,9 @@ final class PeersReader {
         this.listening = listening;
     }
 
-    List<PeerEntry> read(Field field) {
+    List<PeerEntry> read(List<Field> lists) {
         List<PeerEntry> peers = new ArrayList<>();
-        for (Field item : field.items(MAX_PEERS)) {
+        for (Field item : Field.items(lists, MAX_PEERS)) {
             item.section("a peer").flatMap(this::peer).ifPresent(peers::add);
         }
         return peers;

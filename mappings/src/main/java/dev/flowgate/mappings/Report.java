@@ -7,16 +7,31 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Collects the problems of one file, so that a user sees them all at once. */
+/** Takes the problems of one file, and collects them with those of the others, so that a user sees them all at once. */
 final class Report {
     static final int MAX_PROBLEMS = 100;
 
     private final Path file;
-    private final Findings errors = new Findings();
-    private final Findings warnings = new Findings();
+    private final Findings errors;
+    private final Findings warnings;
 
-    Report(Path file) {
+    Report(Path mainFile) {
+        this(mainFile, new Findings(mainFile), new Findings(mainFile));
+    }
+
+    private Report(Path file, Findings errors, Findings warnings) {
         this.file = file;
+        this.errors = errors;
+        this.warnings = warnings;
+    }
+
+    /** The same collection, for the problems of an included file. */
+    Report on(Path included) {
+        return new Report(included, errors, warnings);
+    }
+
+    Path file() {
+        return file;
     }
 
     void error(int line, String message) {
@@ -49,11 +64,17 @@ final class Report {
         return warnings.inOrder();
     }
 
-    private final class Findings {
+    private static final class Findings {
+        private final Path mainFile;
+
         /** A set, since text behind an alias is read once for each use. */
         private final Set<Problem> kept = new LinkedHashSet<>();
 
         private int leftOut;
+
+        Findings(Path mainFile) {
+            this.mainFile = mainFile;
+        }
 
         void add(Problem problem) {
             if (kept.size() < MAX_PROBLEMS) {
@@ -65,9 +86,11 @@ final class Report {
 
         List<Problem> inOrder() {
             List<Problem> problems = new ArrayList<>(kept);
-            problems.sort(Comparator.comparingInt(Problem::line));
+            problems.sort(Comparator.comparing((Problem problem) -> !problem.file().equals(mainFile))
+                    .thenComparing(Problem::file)
+                    .thenComparingInt(Problem::line));
             if (leftOut > 0) {
-                problems.add(new Problem(file, 0, "and " + leftOut + " more: mend those above first"));
+                problems.add(new Problem(mainFile, 0, "and " + leftOut + " more: mend those above first"));
             }
             return problems;
         }

@@ -45,6 +45,14 @@ final class Section {
         return optional(key);
     }
 
+    /** Reports a key that belongs elsewhere, if it is here. */
+    void refuse(String key, String advice) {
+        Entry written = unread.remove(Spelling.relaxed(key));
+        if (written != null) {
+            report.error(written.line(), key + ": " + advice);
+        }
+    }
+
     /** Reports unknown and missing keys. A misspelt key is one mistake, not one of each. */
     void finish() {
         for (Entry entry : unread.values()) {

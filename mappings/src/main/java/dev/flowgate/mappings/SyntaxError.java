@@ -8,6 +8,7 @@ import org.yaml.snakeyaml.reader.ReaderException;
 /** Why text is not YAML, in a user's words. Unlike SnakeYAML's own message it never shows the line's content. */
 record SyntaxError(int line, String message) {
     static final String NO_BREAK_SPACE = "this line holds a no-break space, as web pages do: type an ordinary one";
+    static final String TAG = "YAML takes a word that starts with ! for a tag: put it in quotes, as in \"!edge\"";
 
     /** The usual slips, known by the line on which the parser stopped. */
     private static final List<Slip> SLIPS = List.of(
@@ -16,6 +17,8 @@ record SyntaxError(int line, String message) {
             new Slip("(?<![\"'])\\[[^\\[\\]\\s]{2,80}]:\\d", "put an IPv6 address in quotes: \"[::1]:5432\""),
             new Slip("[\\[,:-] ?\\*", "YAML takes a leading * for an alias: define it above, or put a glob in quotes"),
             new Slip("[\\[,] ?\\$\\{", "inside [ ] a placeholder needs quotes: [\"${NAME}\"]"),
+            new Slip("(^|\\s)\\[?!|,!", TAG),
+            new Slip("[\\[,] ?\\w[\\w./*-]{0,255}[\\[{?]", "inside [ ] a glob needs quotes: [\"ship-{a,b}\"]"),
             new Slip("\\t", "this line holds a tab: use spaces"));
 
     static SyntaxError explain(RuntimeException cause, String text) {
@@ -38,6 +41,9 @@ record SyntaxError(int line, String message) {
     private static SyntaxError explain(MarkedYAMLException cause, String text) {
         int line = cause.getProblemMark().getLine() + 1;
         String content = text.lines().skip(line - 1L).findFirst().orElse("");
+        if (content.indexOf(TextFile.UNDECODABLE) >= 0 && cause.getProblem().contains("escape")) {
+            return new SyntaxError(line, TextFile.UNKNOWN_ENCODING);
+        }
         for (Slip slip : SLIPS) {
             if (slip.sign().matcher(content).find()) {
                 return new SyntaxError(line, slip.advice());

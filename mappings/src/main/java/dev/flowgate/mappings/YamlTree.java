@@ -4,20 +4,26 @@ import dev.flowgate.mappings.Value.Entry;
 import dev.flowgate.mappings.Value.Items;
 import dev.flowgate.mappings.Value.Table;
 import dev.flowgate.mappings.Value.Text;
-import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
-import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.comments.CommentLine;
+import org.yaml.snakeyaml.composer.Composer;
 import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.events.ScalarEvent;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
 import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.parser.ParserImpl;
+import org.yaml.snakeyaml.reader.StreamReader;
+import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
  * Turns YAML into {@link Value}s, within bounds. It stops at SnakeYAML's nodes and constructs no objects, so that
@@ -27,22 +33,23 @@ final class YamlTree {
     static final int MAX_DEPTH = 32;
     static final int MAX_VALUES = 200_000;
     static final int MAX_TEXT_LENGTH = 4096;
+    static final int MAX_CHARACTERS = 8_000_000;
 
-    private final Report report;
+    private static final Pattern COMMENT = Pattern.compile("(^|\\s)#");
+
     private int values;
+    private long characters;
 
-    private YamlTree(Report report) {
-        this.report = report;
-    }
-
-    static Value parse(String source, Report report) throws ConfigurationException {
-        String text = source.stripLeading().startsWith("{") ? jsonAsYaml(source) : source;
-        LoaderOptions options = new LoaderOptions();
-        options.setNestingDepthLimit(MAX_DEPTH);
-        options.setMaxAliasesForCollections(MAX_VALUES); // what counts is how far they expand
+    /** Parses one file. The bounds are on all that one instance parses. */
+    Value parse(String source, Report report) throws ConfigurationException {
+        checkEncoding(source, report);
+        String start = source.stripLeading();
+        String text = start.startsWith("{") || start.startsWith("[") ? jsonAsYaml(source) : source;
         List<Node> documents = new ArrayList<>();
         try {
-            for (Node document : new Yaml(options).composeAll(new StringReader(text))) {
+            Composer composer = composer(text);
+            while (composer.checkNode()) {
+                Node document = composer.getNode();
                 if (!document.getTag().equals(Tag.NULL)) {
                     documents.add(document);
                 }
@@ -54,7 +61,37 @@ final class YamlTree {
         if (documents.size() > 1) {
             throw report.fatal(line(documents.get(1)), "a second YAML document starts here: remove the --- above");
         }
-        return documents.isEmpty() ? new Text(0, "") : new YamlTree(report).value(documents.get(0), 0);
+        return documents.isEmpty() ? new Text(0, "") : value(documents.get(0), 0, report);
+    }
+
+    /** Comes before parsing: in cp932 or GBK, a character's second byte may look like a backslash or a bracket. */
+    private static void checkEncoding(String source, Report report) throws ConfigurationException {
+        List<String> lines = source.lines().toList();
+        for (int line = 1; line <= lines.size(); line++) {
+            String content = lines.get(line - 1);
+            int at = content.indexOf(TextFile.UNDECODABLE);
+            if (at >= 0 && !COMMENT.matcher(content).region(0, at).find()) {
+                throw report.fatal(line, TextFile.UNKNOWN_ENCODING);
+            }
+        }
+    }
+
+    private static Composer composer(String text) {
+        LoaderOptions options = new LoaderOptions();
+        options.setNestingDepthLimit(MAX_DEPTH);
+        options.setMaxAliasesForCollections(MAX_VALUES); // what counts is how far they expand
+        return new Composer(new ParserImpl(new StreamReader(text), options), new Resolver(), options) {
+            /** Keeps the bare tag, which YAML drops: an unquoted {@code ! edge} would allow the peer that it excludes. */
+            @Override
+            protected Node composeScalarNode(@Nullable String anchor, List<CommentLine> comments) {
+                boolean bare = parser.peekEvent() instanceof ScalarEvent scalar && "!".equals(scalar.getTag());
+                Node node = super.composeScalarNode(anchor, comments);
+                if (bare) {
+                    node.setTag(new Tag("!"));
+                }
+                return node;
+            }
+        };
     }
 
     /** SnakeYAML lacks two things that JSON has: tabs between tokens, and the escaped slash, as in base64 from PHP. */
@@ -62,37 +99,41 @@ final class YamlTree {
         return json.replace('\t', ' ').replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");
     }
 
-    private Value value(Node node, int depth) throws ConfigurationException {
+    private Value value(Node node, int depth, Report report) throws ConfigurationException {
         if (depth > MAX_DEPTH) {
             throw report.fatal(line(node), "aliases nest deeper than " + MAX_DEPTH + " levels: does one hold itself?");
         }
         if (++values > MAX_VALUES) {
-            throw report.fatal(line(node), "the file and its aliases make over " + MAX_VALUES + " values: use fewer");
+            throw report.fatal(line(node), "the files and their aliases make over " + MAX_VALUES + " values: use fewer");
         }
         if (!node.getTag().startsWith(Tag.PREFIX)) {
-            throw report.fatal(line(node), "YAML takes a word that starts with ! for a tag: put it in quotes");
+            throw report.fatal(line(node), SyntaxError.TAG);
         }
         if (node instanceof MappingNode mapping) {
-            return table(mapping, depth);
+            return table(mapping, depth, report);
         }
         if (node instanceof SequenceNode sequence) {
             List<Value> items = new ArrayList<>();
             for (Node item : sequence.getValue()) {
-                items.add(value(item, depth + 1));
+                items.add(value(item, depth + 1, report));
             }
             return new Items(line(node), items);
         }
-        return text((ScalarNode) node);
+        return text((ScalarNode) node, report);
     }
 
-    private Text text(ScalarNode node) throws ConfigurationException {
+    private Text text(ScalarNode node, Report report) throws ConfigurationException {
         String text = node.getTag().equals(Tag.NULL) ? "" : node.getValue().strip();
         if (text.length() > MAX_TEXT_LENGTH) {
             throw report.fatal(
                     line(node), "a value has over " + MAX_TEXT_LENGTH + " characters: is a quote left open?");
         }
+        characters += text.length();
+        if (characters > MAX_CHARACTERS) {
+            throw report.fatal(line(node), "aliases expand to over " + MAX_CHARACTERS + " characters: use fewer");
+        }
         if (text.indexOf(TextFile.UNDECODABLE) >= 0) {
-            report.error(line(node), "this line has a character in an unknown encoding: save the file as UTF-8");
+            throw report.fatal(line(node), TextFile.UNKNOWN_ENCODING);
         }
         if (text.startsWith("\u00A0") || text.endsWith("\u00A0")) {
             throw report.fatal(line(node), SyntaxError.NO_BREAK_SPACE);
@@ -100,26 +141,26 @@ final class YamlTree {
         return new Text(line(node), text);
     }
 
-    private Table table(MappingNode node, int depth) throws ConfigurationException {
+    private Table table(MappingNode node, int depth, Report report) throws ConfigurationException {
         List<Entry> entries = new ArrayList<>();
         List<Value> merged = new ArrayList<>();
         for (NodeTuple tuple : node.getValue()) {
             Node keyNode = tuple.getKeyNode();
-            Value value = value(tuple.getValueNode(), depth + 1);
+            Value value = value(tuple.getValueNode(), depth + 1, report);
             if (keyNode.getTag().equals(Tag.MERGE)) {
                 merged.addAll(value instanceof Items list ? list.items() : List.of(value));
-            } else if (value(keyNode, depth + 1) instanceof Text key) {
+            } else if (value(keyNode, depth + 1, report) instanceof Text key) {
                 entries.add(new Entry(key.line(), key.text(), value));
             } else {
                 report.error(line(keyNode), "a key must be a word: put text with [ ] or { } in quotes");
             }
         }
-        merge(merged, entries);
+        merge(merged, entries, report);
         return new Table(line(node), entries);
     }
 
     /** YAML's {@code <<: *anchor}: adds the entries whose keys are not there yet. */
-    private void merge(List<Value> sources, List<Entry> entries) {
+    private static void merge(List<Value> sources, List<Entry> entries, Report report) {
         Set<String> present = new HashSet<>();
         entries.forEach(entry -> present.add(Spelling.relaxed(entry.key())));
         for (Value source : sources) {

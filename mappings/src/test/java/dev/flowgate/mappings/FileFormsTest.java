@@ -22,7 +22,7 @@ class FileFormsTest extends AtASite {
     private static final String PLAIN = withMappings("type: tcp-to-flow, service: café, listen: 'h:1'");
 
     @ParameterizedTest
-    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
     void unicodeLoadsWithAndWithoutAMarkAndWithAnyLineEnd(String charset) throws Exception {
         Configuration expected = site.load(PLAIN);
 
@@ -43,6 +43,18 @@ class FileFormsTest extends AtASite {
                 .isEqualTo(site.load(HEAD));
         assertThat(site.errors(PLAIN.getBytes(WINDOWS_1252)))
                 .containsExactly("9: this line has a character in an unknown encoding: save the file as UTF-8");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"\"表\"", "\"表示\"", "ゾーン", "ボタン", "\"a #表示\""})
+    void aSecondByteThatLooksLikeSyntaxIsStillAMatterOfEncoding(String service) {
+        assertThat(site.errors(PLAIN.replace("café", service).getBytes(Charset.forName("windows-31j"))))
+                .containsExactly("9: " + TextFile.UNKNOWN_ENCODING);
+    }
+
+    @Test
+    void aCommentInACodePageIsHarmlessWhereItHappensToSpellAControl() throws Exception {
+        assertThat(site.load(("# Â… gso Â€ é\n" + HEAD).getBytes(WINDOWS_1252))).isEqualTo(site.load(HEAD));
     }
 
     @Test
@@ -102,7 +114,13 @@ class FileFormsTest extends AtASite {
             `  gso: \0.`                   | 8: YAML does not allow the character U+0000
             `  [a]: b`                     | 8: a key must be a word
             `  <<: a`                      | 8: << merges keys
-            `  include: more.yaml`         | 8: unknown key "include" in flowgate
+            `  include: more.yaml`         | 8: include "more.yaml":
+            `include: more.yaml`           | 8: unknown key "include" at the top: indent it under flowgate
+            `      allow: ["*", !edge]`    | 8: YAML takes a word that starts with ! for a tag
+            `      allow: [!edge, "*"]`    | 8: YAML takes a word that starts with ! for a tag
+            `      allow: ["*", ! edge]`   | 8: YAML takes a word that starts with ! for a tag
+            `      allow: [ship-{a,b}]`    | 8: inside [ ] a glob needs quotes
+            `      allow: [a, ship-[!a]]`  | 8: inside [ ] a glob needs quotes
             `  mappings: [web]`            | 8: mappings "web": write a mapping as lines of
             `spring: {}`                   | 8: unknown key "spring" at the top: use flowgate, server, logging or management
             `loging: {}`                   | 8: unknown key "loging" at the top: did you mean "logging"?
@@ -162,5 +180,7 @@ class FileFormsTest extends AtASite {
         }
 
         assertThat(site.error(laughs.toString())).contains("over 200000 values");
+        assertThat(site.error("a: &a " + "x".repeat(4000) + "\nb: [" + "*a, ".repeat(2000) + "]"))
+                .contains("over 8000000 characters");
     }
 }

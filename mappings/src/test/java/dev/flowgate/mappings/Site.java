@@ -50,6 +50,42 @@ final class Site {
         return HEAD + "  mappings:\n    - {" + String.join("}\n    - {", mappings) + "}\n";
     }
 
+    /** Writes a file, and the folders that lead to it. */
+    Path write(String name, String text) throws IOException {
+        Path path = folder.resolve(name);
+        Files.createDirectories(path.getParent());
+        return Files.writeString(path, text);
+    }
+
+    Path link(String name, String target) throws IOException {
+        return Files.createSymbolicLink(folder.resolve(name), Path.of(target));
+    }
+
+    /** A list of one mapping, which offers the service. */
+    static String offer(String service) {
+        return "- {type: flow-to-tcp, service: " + service + ", target: 'h:1', allow: edge}\n";
+    }
+
+    /** A valid file with {@code include} on line 8. */
+    static String including(String... patterns) {
+        return HEAD + "  include: ['" + String.join("', '", patterns) + "']\n";
+    }
+
+    /** The errors of a file that must be refused, or else its warnings, with paths relative to the folder. */
+    List<String> problems(String text) throws IOException {
+        List<Problem> problems;
+        try {
+            problems = load(text).warnings();
+        } catch (ConfigurationException refusal) {
+            return refusal.problems().stream().map(this::relative).toList();
+        }
+        return problems.stream().map(problem -> "warning " + relative(problem)).toList();
+    }
+
+    private String relative(Problem problem) {
+        return problem.toString().replace(folder + "/", "");
+    }
+
     Configuration load(String text) throws IOException, ConfigurationException {
         return load(text.getBytes(UTF_8));
     }

@@ -67,7 +67,7 @@ class ValidationTest extends AtASite {
             type: tcp-to-flow, service: a, listen: 'h:1', max-connections: 0 | a whole number from 1 to
             type: flow-to-tcp, service: a, target: 'h:1'                  | a mapping needs "allow"
             type: flow-to-tcp, service: a, target: 'h:1', allow: []       | allow: give it a value
-            type: flow-to-tcp, service: a, target: 'h:1', allow: '!edge'  | only * and ?
+            type: flow-to-tcp, service: a, target: 'h:1', allow: '!edge'  | add "*" to allow all the others
             type: flow-to-tcp, service: a, target: ['h:1', 'H:1'], allow: edge | list it once
             type: flow-to-tcp, service: a, target: ['h:1', ''], allow: edge | target: give it a value
             type: flow-to-tcp, service: a, target: '0.0.0.0:1', allow: edge | name the host to connect to
