@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../flowgate.schema.json
 # Every key in one file: a hub with two ships, and a data centre that runs two instances.
 flowgate:
   name: ${SITE:hub}
@@ -16,24 +17,44 @@ flowgate:
     - name: datacentre
       public-key: Laa72sORXjuaD/tj0UWYW94XKPVU/djLVD0p384l6jI=
       address: [dc1.example.org:7400, "[2001:db8::2]:7400"]
+      instances: 2                  # hold a link to both
       path: udp
 
   mappings:
     - type: flow-to-tcp
       service: telemetry
       target: [192.0.2.11:1883, 192.0.2.12:1883]
-      allow: ["ship-*"]
+      allow: ["ship-*", "!ship-borealis"]
+      proxy-protocol: v2            # tell the broker who the client is
       max-connections: 500
+      rate-limit: 20Mbit
+      priority: low
     - type: tcp-to-flow
       service: ssh
       peer: ship-aurora
       listen: 127.0.0.1:2201
       idle-timeout: 1h
+      priority: high
+      weight: 3
     - type: tcp-to-flow
       service: ssh
       peer: ship-borealis
-      listen: 127.0.0.1:2202
+      listen: 0.0.0.0:2202
+      accept-proxy-protocol: true   # behind a load balancer
+      allow-from: [198.51.100.0/24, "2001:db8:1::/48"]
+    - type: flow-to-udp
+      service: dns
+      target: 192.0.2.53:53
+      allow: "ship-{aurora,borealis}"
+    - type: udp-to-flow
+      service: syslog
+      listen: 127.0.0.1:5514
+  include: hub.d/*.yaml
 
+  diagnostics:
+    allow: datacentre               # may run flowgate ping and perf against the hub
+  access-log: true
+  drain-timeout: 2m
   open-timeout: 30s
   max-pending-opens: 1024
   connect-timeout: 3s

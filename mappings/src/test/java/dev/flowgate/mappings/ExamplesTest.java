@@ -3,8 +3,11 @@ package dev.flowgate.mappings;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.Mapping.Protocol;
+import dev.flowgate.mappings.Mapping.ProxyProtocol;
 import dev.flowgate.mappings.Mapping.Using;
 import dev.flowgate.mappings.PeerEntry.PathChoice;
+import dev.flowgate.mappings.Policy.Priority;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,31 +21,28 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ExamplesTest extends AtASite {
-    private static final Path EXAMPLES = Path.of("examples");
-
     @BeforeEach
-    void makeKeys() throws IOException {
-        Files.writeString(site.folder.resolve("edge.key"), Site.PRIVATE_KEY);
-        Files.writeString(site.folder.resolve("hub.key"), Site.PRIVATE_KEY);
+    void copyExamples() throws IOException {
+        site.copyExamples();
     }
 
     static List<String> examples() throws IOException {
-        try (Stream<Path> files = Files.list(EXAMPLES)) {
+        try (Stream<Path> files = Files.list(Site.EXAMPLES)) {
             return files.map(file -> file.getFileName().toString())
-                    .filter(name -> !name.endsWith(".key"))
+                    .filter(name -> name.endsWith(".yaml") || name.endsWith(".json"))
                     .toList();
         }
     }
 
     @ParameterizedTest
     @MethodSource("examples")
-    void loadsWithoutWarningsAndItsNormalFormLoadsToTheSame(String name) throws Exception {
+    void loadsAndItsNormalFormLoadsToTheSame(String name) throws Exception {
         Configuration example = load(name);
 
-        assertThat(example.warnings()).isEmpty();
+        assertThat(example.warnings()).hasSize(name.equals("rina.yaml") ? 1 : 0);
         assertThat(site.load(NormalForm.of(example)))
                 .usingRecursiveComparison()
-                .ignoringFields("springProperties")
+                .ignoringFields("springProperties", "warnings")
                 .isEqualTo(example);
     }
 
@@ -52,7 +52,7 @@ class ExamplesTest extends AtASite {
     }
 
     @Test
-    void hubHasEveryKey() throws Exception {
+    void hubGivesEveryKeyItsValue() throws Exception {
         Configuration hub = load("hub.yaml");
 
         assertThat(hub.name()).isEqualTo("hub");
@@ -64,31 +64,7 @@ class ExamplesTest extends AtASite {
         assertThat(hub.peers().get(2).addresses())
                 .containsExactly(new Address("dc1.example.org", 7400), new Address("2001:db8::2", 7400));
         assertThat(hub.peers().get(2).path()).isEqualTo(PathChoice.UDP);
-        assertThat(hub.mappings())
-                .containsExactly(
-                        new Offering(
-                                Mapping.Protocol.TCP,
-                                "telemetry",
-                                List.of(new Address("192.0.2.11", 1883), new Address("192.0.2.12", 1883)),
-                                AllowList.of("ship-*"),
-                                null,
-                                new Policy(500, null, null, null, null)),
-                        new Using(
-                                Mapping.Protocol.TCP,
-                                "ssh",
-                                new Address("127.0.0.1", 2201),
-                                "ship-aurora",
-                                List.of(),
-                                false,
-                                new Policy(null, Duration.ofHours(1), null, null, null)),
-                        new Using(
-                                Mapping.Protocol.TCP,
-                                "ssh",
-                                new Address("127.0.0.1", 2202),
-                                "ship-borealis",
-                                List.of(),
-                                false,
-                                Policy.NONE));
+        assertThat(hub.peers()).extracting(PeerEntry::instances).containsExactly(1, 1, 2);
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
                         Duration.ofSeconds(30),
@@ -100,11 +76,57 @@ class ExamplesTest extends AtASite {
                         512L << 20,
                         true,
                         true,
-                        Duration.ofSeconds(30),
-                        false,
-                        AllowList.of()));
+                        Duration.ofMinutes(2),
+                        true,
+                        AllowList.of("datacentre")));
         assertThat(hub.springProperties())
                 .isEqualTo(Map.of("server.port", "8080", "logging.level.dev.flowgate", "debug"));
+    }
+
+    @Test
+    void hubHasEveryTypeOfMapping() throws Exception {
+        List<Mapping> mappings = load("hub.yaml").mappings();
+
+        assertThat(mappings)
+                .extracting(mapping -> mapping.type() + " " + mapping.service())
+                .containsExactly(
+                        "flow-to-tcp telemetry",
+                        "tcp-to-flow ssh",
+                        "tcp-to-flow ssh",
+                        "flow-to-udp dns",
+                        "udp-to-flow syslog",
+                        "tcp-to-flow registry");
+        assertThat(mappings)
+                .startsWith(
+                        new Offering(
+                                Protocol.TCP,
+                                "telemetry",
+                                List.of(new Address("192.0.2.11", 1883), new Address("192.0.2.12", 1883)),
+                                AllowList.of("ship-*", "!ship-borealis"),
+                                ProxyProtocol.V2,
+                                new Policy(500, null, 20_000_000L, Priority.LOW, null)),
+                        new Using(
+                                Protocol.TCP,
+                                "ssh",
+                                new Address("127.0.0.1", 2201),
+                                "ship-aurora",
+                                List.of(),
+                                false,
+                                new Policy(null, Duration.ofHours(1), null, Priority.HIGH, 3)),
+                        new Using(
+                                Protocol.TCP,
+                                "ssh",
+                                new Address("0.0.0.0", 2202),
+                                "ship-borealis",
+                                List.of(Cidr.parse("198.51.100.0/24"), Cidr.parse("2001:db8:1::/48")),
+                                true,
+                                Policy.NONE));
+    }
+
+    @Test
+    void branchAndRinaTakeTheirMappingsFromOtherFiles() throws Exception {
+        assertThat(load("branch.yaml").mappings()).extracting(Mapping::service).containsExactly("postgres", "printer");
+        assertThat(load("rina.yaml").mappings()).extracting(Mapping::service).containsExactly("postgres", "wiki.web|1");
     }
 
     @Test
@@ -146,6 +168,6 @@ class ExamplesTest extends AtASite {
     }
 
     private Configuration load(String name) throws Exception {
-        return site.load(Files.readAllBytes(EXAMPLES.resolve(name)));
+        return site.load(Files.readAllBytes(Site.EXAMPLES.resolve(name)));
     }
 }

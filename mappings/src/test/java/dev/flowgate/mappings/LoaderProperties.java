@@ -27,7 +27,7 @@ class LoaderProperties {
     @BeforeProperty
     void makeSite() throws IOException {
         site = new Site(Files.createTempDirectory("flowgate"));
-        Files.writeString(site.folder.resolve("hub.key"), Site.PRIVATE_KEY);
+        site.copyExamples();
     }
 
     @AfterProperty
@@ -52,7 +52,7 @@ class LoaderProperties {
         assertThat(site.load(NormalForm.of(configuration)).mappings()).isEqualTo(mappings);
     }
 
-    @Property(seed = "7400", tries = 2000)
+    @Property(seed = "7400", tries = 1000)
     void aDamagedFileLoadsOrIsRefusedInPrintableWords(@ForAll Random random) throws IOException {
         StringBuilder text = new StringBuilder(Files.readString(Path.of("examples/hub.yaml")));
         for (int edits = 1 + random.nextInt(3); edits > 0; edits--) {

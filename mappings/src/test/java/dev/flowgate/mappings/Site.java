@@ -12,9 +12,11 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.springframework.util.FileSystemUtils;
 
 /** A folder with a key file, an environment, and a loader that knows the controllers bbr, cubic and fixed. */
 final class Site {
+    static final Path EXAMPLES = Path.of("examples");
     static final String PRIVATE_KEY = key(0);
 
     /** Lines 1 to 7 of a valid file. What a test appends starts on line 8, among the peers. */
@@ -48,6 +50,14 @@ final class Site {
     /** A file whose mappings, given in YAML's one-line form without the braces, are on lines 9, 10 and so on. */
     static String withMappings(String... mappings) {
         return HEAD + "  mappings:\n    - {" + String.join("}\n    - {", mappings) + "}\n";
+    }
+
+    /** Copies the examples here, and gives each its key file. */
+    void copyExamples() throws IOException {
+        FileSystemUtils.copyRecursively(EXAMPLES, folder);
+        for (String name : List.of("core", "edge", "hub", "branch", "campus")) {
+            write(name + ".key", PRIVATE_KEY);
+        }
     }
 
     /** Writes a file, and the folders that lead to it. */
