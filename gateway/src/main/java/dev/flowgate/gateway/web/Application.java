@@ -34,7 +34,7 @@ public final class Application {
     private @Nullable Gateway gateway;
 
     @EnableAutoConfiguration
-    @Import(GatewayEndpoint.class)
+    @Import({GatewayEndpoint.class, PageHeaders.class})
     static final class Beans {}
 
     public Application(Configuration configuration, PrivateKey key) {

@@ -1,0 +1,41 @@
+// What the gateway says of itself.
+
+/** @import { Status } from "./api.js" */
+import { h } from "./dom.js";
+import { count, duration, size, words } from "./format.js";
+import { address, aside, fact, name } from "./parts.js";
+
+const SMALL_UDP_BUFFER_BYTES = 1 << 20;
+
+/** @param {Status} status */
+export function identity(status) {
+  const state = status.state === "draining" ? "draining" : `up ${duration(status.uptimeMs)}`;
+  return [h("h1", {}, name(status.name)), aside(`Flowgate ${status.version} · ${state}`)];
+}
+
+/** @param {Status} status */
+export function about({ publicKey, configuration, memory, udpBufferBytes, rejectedPackets }) {
+  const rejected = Object.entries(rejectedPackets).filter(([, packets]) => packets > 0);
+  return [
+    fact("Public key", address(publicKey)),
+    fact("Configuration", name(configuration.file), `, loaded ${new Date(configuration.loadedAt).toLocaleString()}`),
+    fact(
+      "Memory for flows",
+      h("progress", { max: memory.budgetBytes, value: memory.usedBytes, "aria-label": "Memory in use" }),
+      ` ${size(memory.usedBytes)} of ${size(memory.budgetBytes)}`,
+    ),
+    fact("UDP buffer", udpBuffer(udpBufferBytes)),
+    fact(
+      "Rejected packets",
+      rejected.map(([reason, packets]) => `${count(packets)} ${words(reason)}`).join(", ") || "none",
+    ),
+  ];
+}
+
+/** @param {number} bytes */
+function udpBuffer(bytes) {
+  if (!bytes) {
+    return "not known yet";
+  }
+  return [size(bytes), bytes < SMALL_UDP_BUFFER_BYTES && ". For the highest rates, raise net.core.rmem_max to 4 MB"];
+}

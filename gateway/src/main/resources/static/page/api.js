@@ -1,0 +1,90 @@
+// The gateway's two JSON routes. "Sent" is always toward the peer.
+
+/**
+ * @typedef {object} Status
+ * @property {string} name
+ * @property {string} publicKey
+ * @property {string} version
+ * @property {"running" | "draining"} state
+ * @property {number} uptimeMs
+ * @property {{file: string, loadedAt: string, error?: string, needsRestart: string[],
+ *   warnings: string[]}} configuration
+ * @property {{usedBytes: number, budgetBytes: number}} memory
+ * @property {number} udpBufferBytes
+ * @property {Record<string, number>} rejectedPackets
+ * @property {Peer[]} peers
+ * @property {Mapping[]} mappings
+ */
+
+/**
+ * @typedef {{bytesSent: number, bytesReceived: number}} Bytes
+ * @typedef {Bytes & {packetsSent: number, packetsLost: number}} Counters
+ * @typedef {Counters & {name: string, state: "up" | "connecting" | "suspended" | "down", reason?: string,
+ *   links: Link[]}} Peer
+ * @typedef {Counters & {address: string, path: "udp" | "tcp", suspended: boolean, draining: boolean,
+ *   services: string[], flows: number, rttMs: number, loss: number, windowBytes: number, pacingBytesPerSecond: number,
+ *   datagramBytes: number}} Link
+ * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} Target
+ * @typedef {Bytes & {type: string, service: string, listen?: string, peer?: string, allow?: string[],
+ *   offered?: boolean, targets?: Target[], connections: number, opens: number, failures: Record<string, number>,
+ *   droppedDatagrams?: number, rateLimitBitsPerSecond?: number, priority?: string, weight?: number}} Mapping
+ */
+
+/**
+ * @typedef {"network" | "receiver" | "sender" | "rate-limit" | "ended"} Limit
+ * @typedef {{bytes: number, bytesPerSecond: number, limitedBy: Limit}} Direction
+ * @typedef {{id: number | string, type: string, service: string, peer?: string, client?: string, target?: string,
+ *   state: "opening" | "open", ageMs: number, sent: Direction, received: Direction}} Flow
+ * @typedef {{total: number, matched: number, flows: Flow[]}} Flows
+ */
+
+const TIMEOUT_MS = 5000;
+
+/** @returns {Promise<Status>} */
+export function fetchStatus() {
+  return fetchJson("actuator/flowgate", "peers");
+}
+
+/**
+ * @param {{match: string, sort: string, limit: number}} query
+ * @returns {Promise<Flows>}
+ */
+export function fetchFlows({ match, sort, limit }) {
+  return fetchJson(`actuator/flows?${new URLSearchParams({ limit: String(limit), sort, match })}`, "flows");
+}
+
+/**
+ * Fails with a sentence for the operator.
+ * @param {string} url relative, so that the page works behind a path prefix
+ * @param {string} list a field that tells the gateway's answer from a proxy's
+ * @returns {Promise<any>}
+ */
+async function fetchJson(url, list) {
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const unanswered = () => {
+    throw new Error(signal.aborted ? `No answer came within ${TIMEOUT_MS / 1000} s.` : "The connection failed.");
+  };
+  const response = await fetch(url, { signal, cache: "no-store" }).catch(unanswered);
+  const text = await response.text().catch(unanswered);
+  const route = url.split("?")[0];
+  if (response.status === 404) {
+    throw new Error(`${route} is not found. The page needs it exposed on the same port and path: see management.*.`);
+  }
+  if (!response.ok) {
+    throw new Error(`${route} answered with HTTP ${response.status}.`);
+  }
+  const json = parse(text);
+  if (!Array.isArray(json?.[list])) {
+    throw new Error(`${route} answered, but not as a gateway does. A proxy may want you to sign in again.`);
+  }
+  return json;
+}
+
+/** @param {string} text @returns {any} */
+function parse(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,199 @@
+// What successive answers say together: rates, the last minutes of them, and which counts rose lately.
+// Time is the gateway's uptime, so neither the browser's clock nor a slow answer bends a rate.
+
+/** @import { Bytes, Mapping, Peer, Status } from "./api.js" */
+
+/**
+ * @typedef {{sent: number, received: number}} Rates in bytes per second; NaN until two answers give one
+ * @typedef {Rates & {atMs: number, rttMs: number, loss: number}} Sample
+ */
+
+export const SPAN_MS = 120_000;
+
+/** Answers further apart than this have a pause or an outage between them. */
+export const GAP_MS = 8000;
+
+/** A link's counters move once a second, so a shorter base would make a steady rate jump. */
+const RATE_BASE_MS = 2500;
+
+const LATELY_MS = 60_000;
+const MAX_SAMPLES = 240;
+const LOSS_SAMPLES = 10;
+
+/** Turns byte counters into rates. */
+class Meter {
+  /** @type {(Bytes & {atMs: number})[]} */
+  #readings = [];
+
+  /** @param {Bytes} bytes @param {number} atMs @returns {Rates} */
+  read({ bytesSent, bytesReceived }, atMs) {
+    const last = this.#readings.at(-1);
+    if (last && (atMs - last.atMs > GAP_MS || bytesSent < last.bytesSent || bytesReceived < last.bytesReceived)) {
+      this.#readings = [];
+    }
+    this.#readings.push({ bytesSent, bytesReceived, atMs });
+    while (this.#readings.length > 1 && atMs - this.#readings[1].atMs >= RATE_BASE_MS) {
+      this.#readings.shift();
+    }
+    const base = this.#readings[0];
+    const seconds = (atMs - base.atMs) / 1000;
+    return { sent: (bytesSent - base.bytesSent) / seconds, received: (bytesReceived - base.bytesReceived) / seconds };
+  }
+}
+
+/** Tells the counts that are rising from those that rose before the page was opened, or long ago. */
+class Tally {
+  /** @type {Map<string, {count: number, roseAtMs: number}>} */
+  #counts = new Map();
+  #readAtMs = -Infinity;
+
+  /** @param {Record<string, number>} counts @param {number} atMs @returns {string[]} the reasons that rose lately */
+  read(counts, atMs) {
+    const watched = atMs - this.#readAtMs <= LATELY_MS;
+    this.#readAtMs = atMs;
+    this.#counts = new Map(
+      Object.entries(counts).map(([reason, count]) => {
+        const before = this.#counts.get(reason) ?? { count: 0, roseAtMs: -Infinity };
+        return [reason, { count, roseAtMs: watched && count > before.count ? atMs : before.roseAtMs }];
+      }),
+    );
+    return [...this.#counts].filter(([, { roseAtMs }]) => atMs - roseAtMs <= LATELY_MS).map(([reason]) => reason);
+  }
+}
+
+/** @typedef {{meter: Meter, samples: Sample[]}} PeerTrack */
+/** @typedef {{meter: Meter, tally: Tally, rates: Rates, failing: string[]}} MappingTrack */
+
+export class History {
+  /** @type {Map<string, PeerTrack>} */
+  #peers = new Map();
+  /** @type {Map<string, MappingTrack>} */
+  #mappings = new Map();
+  /** @type {Sample[]} */
+  #overall = [];
+  #rejections = new Tally();
+  #restarted = false;
+  nowMs = -1;
+  /** @type {string[]} the reasons for which packets were rejected lately */
+  rejecting = [];
+
+  /** @param {Status} status */
+  record(status) {
+    if (status.uptimeMs === this.nowMs) {
+      return;
+    }
+    if (status.uptimeMs < this.nowMs) {
+      this.#restart();
+    }
+    const atMs = (this.nowMs = status.uptimeMs);
+    this.#peers = new Map(status.peers.map((peer) => [peer.name, this.#trackPeer(peer)]));
+    this.#mappings = new Map(status.mappings.map((mapping) => [mappingKey(mapping), this.#trackMapping(mapping)]));
+    this.rejecting = this.#rejections.read(status.rejectedPackets, atMs);
+
+    // Summing rates, not counters, keeps a peer that is added or removed from showing as traffic.
+    const latest = status.peers.map((peer) => this.latest(peer));
+    append(this.#overall, {
+      atMs,
+      sent: combine(
+        latest.map((sample) => sample.sent),
+        (a, b) => a + b,
+      ),
+      received: combine(
+        latest.map((sample) => sample.received),
+        (a, b) => a + b,
+      ),
+      rttMs: combine(
+        latest.map((sample) => sample.rttMs),
+        Math.max,
+      ),
+      loss: combine(
+        latest.map((sample) => sample.loss),
+        Math.max,
+      ),
+    });
+  }
+
+  get restartedLately() {
+    return this.#restarted && this.nowMs <= LATELY_MS;
+  }
+
+  /** @param {string} peer a name, or "" for all peers */
+  samples(peer) {
+    return this.#peers.get(peer)?.samples ?? this.#overall;
+  }
+
+  /** @param {Peer} peer */
+  latest(peer) {
+    const samples = this.samples(peer.name);
+    return samples[samples.length - 1];
+  }
+
+  /** Steadier than the latest figure, so that a finding does not come and go. @param {Peer} peer */
+  meanLoss(peer) {
+    const losses = this.samples(peer.name)
+      .slice(-LOSS_SAMPLES)
+      .map((sample) => sample.loss)
+      .filter(Number.isFinite);
+    return losses.reduce((sum, loss) => sum + loss, 0) / losses.length;
+  }
+
+  /** @param {Mapping} mapping @returns {{rates: Rates, failing: string[]}} */
+  of(mapping) {
+    return this.#mappings.get(mappingKey(mapping)) ?? { rates: { sent: NaN, received: NaN }, failing: [] };
+  }
+
+  #restart() {
+    this.#peers.clear();
+    this.#mappings.clear();
+    this.#overall = [];
+    this.#rejections = new Tally();
+    this.#restarted = true;
+  }
+
+  /** @param {Peer} peer @returns {PeerTrack} */
+  #trackPeer(peer) {
+    const track = this.#peers.get(peer.name) ?? { meter: new Meter(), samples: [] };
+    const working = peer.links.filter((link) => !link.suspended);
+    append(track.samples, {
+      atMs: this.nowMs,
+      ...track.meter.read(peer, this.nowMs),
+      rttMs: combine(
+        working.map((link) => link.rttMs),
+        Math.max,
+      ),
+      loss: combine(
+        working.map((link) => link.loss),
+        Math.max,
+      ),
+    });
+    return track;
+  }
+
+  /** @param {Mapping} mapping @returns {MappingTrack} */
+  #trackMapping(mapping) {
+    const { meter, tally } = this.#mappings.get(mappingKey(mapping)) ?? { meter: new Meter(), tally: new Tally() };
+    return { meter, tally, rates: meter.read(mapping, this.nowMs), failing: tally.read(mapping.failures, this.nowMs) };
+  }
+}
+
+/** @param {Mapping} mapping */
+export function mappingKey({ type, listen, service }) {
+  return `${type} ${listen} ${service}`;
+}
+
+/**
+ * Combines the values that are known, if any is.
+ * @param {number[]} values @param {(a: number, b: number) => number} how
+ */
+export function combine(values, how) {
+  const known = values.filter(Number.isFinite);
+  return known.length ? known.reduce((a, b) => how(a, b)) : NaN;
+}
+
+/** @param {Sample[]} samples @param {Sample} sample */
+function append(samples, sample) {
+  samples.push(sample);
+  while (samples.length > MAX_SAMPLES || sample.atMs - samples[0].atMs > SPAN_MS) {
+    samples.shift();
+  }
+}

@@ -1,0 +1,126 @@
+// Joins the gateway's answers, the controls and the views.
+
+/** @import { Status } from "./api.js" */
+import { about, identity } from "./about.js";
+import { fetchFlows, fetchStatus } from "./api.js";
+import { charts } from "./charts.js";
+import { find, h, render } from "./dom.js";
+import { examine, needAttention, summary } from "./findings.js";
+import { FLOWS } from "./flows.js";
+import { History } from "./history.js";
+import { Listing } from "./listing.js";
+import { mappingRows, MAPPINGS, showMappings } from "./mappings.js";
+import { tag } from "./parts.js";
+import { PEERS, showPeers } from "./peers.js";
+import { Poller } from "./poller.js";
+
+const scope = /** @type {HTMLSelectElement} */ (find("#scope"));
+const sort = /** @type {HTMLSelectElement} */ (find("#sort"));
+const history = new History();
+const peers = new Listing(PEERS, showStatus);
+const mappings = new Listing(MAPPINGS, showStatus);
+const flows = new Listing(FLOWS, () => flowsPoller.refresh());
+
+/** @type {{status: Status, at: Date} | undefined} */
+let latest;
+/** @type {string | undefined} why the last request for the status failed */
+let outage;
+let troubled = false;
+let paused = false;
+
+const statusPoller = new Poller(
+  fetchStatus,
+  (status) => {
+    history.record(status);
+    latest = { status, at: new Date() };
+    outage = undefined;
+    showStatus();
+  },
+  (reason) => {
+    outage = reason;
+    showFreshness();
+  },
+);
+
+const flowsPoller = new Poller(
+  () => fetchFlows({ match: flows.match, sort: sort.value, limit: flows.limit }),
+  (answer) => {
+    flows.show(answer.flows, answer.matched, answer.total);
+    showFlowsOutage(undefined);
+  },
+  showFlowsOutage,
+);
+
+function showStatus() {
+  if (!latest) {
+    return;
+  }
+  const { status } = latest;
+  const rows = mappingRows(status, history);
+  const findings = examine(status, rows, history);
+  troubled = needAttention(findings);
+  render(find("#identity"), identity(status));
+  render(find("#findings"), summary(findings, status));
+  showCharts(status);
+  showPeers(peers, status, history);
+  showMappings(mappings, rows);
+  render(find("#about"), about(status));
+  find("#main").hidden = false;
+  showFreshness();
+}
+
+/** @param {Status} status */
+function showCharts(status) {
+  const chosen = status.peers.find((peer) => peer.name === scope.value);
+  render(
+    scope,
+    h("option", { value: "" }, "All peers"),
+    status.peers.map(({ name }) => h("option", { key: name, value: name }, name)),
+  );
+  const value = chosen?.name ?? "";
+  if (scope.value !== value) {
+    scope.value = value;
+  }
+  const links = (chosen ? [chosen] : status.peers).flatMap((peer) => peer.links);
+  render(find("#charts"), charts(history.samples(value), history.nowMs, links.length > 1));
+}
+
+function showFreshness() {
+  const time = latest?.at.toLocaleTimeString();
+  const stale = latest ? `What you see is stale, from ${time}.` : "";
+  find("#loading").hidden = Boolean(latest || outage);
+  document.body.classList.toggle("stale", Boolean(outage));
+  render(
+    find("#outage"),
+    outage && notice("Cannot reach the gateway", `${outage} ${stale} ${paused ? "" : "Still trying."}`),
+  );
+  const live = paused ? tag("warn", `Paused at ${time}`) : tag("good", "Live");
+  render(find("#freshness"), latest && (outage ? tag("bad", "Stale") : live));
+  document.title = `${outage || troubled ? "(!) " : ""}${latest ? `${latest.status.name} · ` : ""}Flowgate`;
+}
+
+/** @param {string | undefined} reason */
+function showFlowsOutage(reason) {
+  find("#flows").classList.toggle("stale", Boolean(reason));
+  render(find("#flows-outage"), reason && notice("Cannot list the flows", `${reason} Any shown here are stale.`));
+}
+
+/** @param {string} title @param {string} detail */
+function notice(title, detail) {
+  return h("div", { class: "card finding bad" }, h("strong", {}, title), h("div", {}, detail));
+}
+
+/** @param {boolean} pause */
+function setPaused(pause) {
+  paused = pause;
+  find("#pause").textContent = paused ? "Resume" : "Pause";
+  statusPoller.setPaused(paused);
+  flowsPoller.setPaused(paused);
+  showFreshness();
+}
+
+scope.addEventListener("change", showStatus);
+sort.addEventListener("change", () => flowsPoller.refresh());
+find("#pause").addEventListener("click", () => setPaused(!paused));
+statusPoller.refresh();
+flowsPoller.refresh();

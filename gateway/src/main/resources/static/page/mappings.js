@@ -1,0 +1,143 @@
+// The table of mappings, with their targets and failures.
+
+/** @import { Mapping, Status, Target } from "./api.js" */
+/** @import { History, Rates } from "./history.js" */
+/** @import { Listing, Table } from "./listing.js" */
+import { h } from "./dom.js";
+import { bitRate, count, plural, words } from "./format.js";
+import { mappingKey } from "./history.js";
+import { address, aside, name, names, tag, traffic } from "./parts.js";
+
+/**
+ * @typedef {object} Row
+ * @property {Mapping} mapping
+ * @property {Rates} rates
+ * @property {string[]} failing the reasons for which connections failed lately
+ * @property {string[]} providers for a mapping that uses a service, the peers that it could get it from now
+ */
+
+/** @type {Table<Row>} */
+export const MAPPINGS = {
+  id: "mappings",
+  empty: "No mappings yet. Add one under flowgate.mappings to offer a service or to use one.",
+  key: ({ mapping }) => mappingKey(mapping),
+  columns: [
+    { title: "Service", style: "lead", cell: (row) => service(row) },
+    { title: "Route", style: "wide", cell: (row) => (row.mapping.listen ? using(row) : offering(row.mapping)) },
+    { title: "Failures", style: "number twice", cell: (row) => failures(row) },
+    {
+      title: "Open",
+      style: "number",
+      cell: ({ mapping }) => [count(mapping.connections), aside(`${count(mapping.opens)} in all`)],
+    },
+    { title: "Sent", style: "number", cell: ({ mapping, rates }) => traffic(rates.sent, mapping.bytesSent) },
+    {
+      title: "Received",
+      style: "number",
+      cell: ({ mapping, rates }) => traffic(rates.received, mapping.bytesReceived),
+    },
+  ],
+};
+
+/** @param {Row} row */
+export const isUnserved = ({ mapping, providers }) => Boolean(mapping.listen) && providers.length === 0;
+
+/** @param {Mapping} mapping */
+export const targetsDown = (mapping) => (mapping.targets ?? []).filter((target) => target.state === "down");
+
+/** Those in trouble come first. @param {Status} status @param {History} history @returns {Row[]} */
+export function mappingRows(status, history) {
+  const providers = providersByService(status);
+  /** @param {Row} row */
+  const trouble = (row) => Number(isUnserved(row) || targetsDown(row.mapping).length > 0 || row.failing.length > 0);
+  return status.mappings
+    .map((mapping) => {
+      const { rates, failing } = history.of(mapping);
+      const offering = providers.get(mapping.service) ?? [];
+      const asked = mapping.peer ? offering.filter((peer) => peer === mapping.peer) : offering;
+      return { mapping, rates, failing, providers: asked };
+    })
+    .sort((a, b) => trouble(b) - trouble(a));
+}
+
+/** @param {Listing<Row>} listing @param {Row[]} rows */
+export function showMappings(listing, rows) {
+  listing.showMatching(rows, ({ mapping }) => [
+    mapping.service,
+    mapping.type,
+    mapping.listen,
+    mapping.peer,
+    ...(mapping.targets ?? []).map((target) => target.address),
+  ]);
+}
+
+/** @param {Status} status */
+function providersByService(status) {
+  /** @type {Map<string, string[]>} */
+  const providers = new Map();
+  for (const peer of status.peers) {
+    const usable = peer.links.filter((link) => !link.suspended && !link.draining);
+    for (const service of new Set(usable.flatMap((link) => link.services))) {
+      const peers = providers.get(service) ?? [];
+      peers.push(peer.name);
+      providers.set(service, peers);
+    }
+  }
+  return providers;
+}
+
+/** @param {Row} row */
+function service(row) {
+  const { service, type, offered, rateLimitBitsPerSecond, priority, weight } = row.mapping;
+  const policy = [
+    type,
+    rateLimitBitsPerSecond && `at most ${bitRate(rateLimitBitsPerSecond)}`,
+    priority && priority !== "normal" && `${priority} priority`,
+    weight && `weight ${weight}`,
+  ];
+  return [
+    name(service),
+    offered === false && [" ", tag("bad", "withdrawn")],
+    isUnserved(row) && [" ", tag("bad", "unavailable")],
+    aside(policy.filter(Boolean).join(" · ")),
+  ];
+}
+
+/** @param {Row} row */
+function using({ mapping, providers }) {
+  const missing = mapping.peer ? [name(mapping.peer), " does not offer it now"] : "no peer offers it now";
+  return [address(mapping.listen ?? ""), aside(providers.length ? ["offered by ", names(providers, 3)] : missing)];
+}
+
+/** @param {Mapping} mapping */
+function offering({ targets = [], allow = [] }) {
+  return [targets.map(target), aside("offered to ", allow.length ? names(allow, 5) : "nobody")];
+}
+
+/** @param {Target} target */
+function target({ address: at, state, connections, reason }) {
+  return h(
+    "div",
+    { key: at },
+    address(at),
+    " ",
+    tag(state === "up" ? "good" : "bad", state),
+    " ",
+    h("span", { class: "quiet" }, reason ? name(reason) : plural(connections, "connection")),
+  );
+}
+
+/** @param {Row} row */
+function failures({ mapping, failing }) {
+  const lines = Object.entries(mapping.failures).map(([reason, times]) =>
+    h(
+      "div",
+      { key: reason, class: failing.includes(reason) ? "rising" : undefined },
+      `${count(times)} ${words(reason)}`,
+    ),
+  );
+  if (mapping.droppedDatagrams) {
+    lines.push(h("div", {}, `${plural(mapping.droppedDatagrams, "datagram")} dropped`));
+  }
+  return lines.length ? lines : h("span", { class: "quiet" }, "none");
+}

@@ -1,0 +1,33 @@
+// Small views that the sections share.
+
+/** @import { Content } from "./dom.js" */
+import { h } from "./dom.js";
+import { count, rate, size } from "./format.js";
+
+/** @typedef {"good" | "warn" | "bad" | "accent" | "plain"} Tone */
+
+/** Foreign text, set apart so that its writing direction cannot turn its neighbours. @param {string} text */
+export const name = (text) => h("bdi", {}, text);
+
+/** @param {string} text */
+export const address = (text) => h("bdi", { class: "address" }, text);
+
+/** @param {Tone} tone @param {string} text */
+export const tag = (tone, text) => h("span", { class: `tag ${tone}` }, text);
+
+/** A second line, in small print. @param {Content[]} content */
+export const aside = (...content) => h("div", { class: "aside" }, content);
+
+/** @param {string} term @param {Content[]} content */
+export const fact = (term, ...content) => [h("dt", {}, term), h("dd", { key: term }, content)];
+
+/** @param {number} bytesPerSecond @param {number} bytes */
+export const traffic = (bytesPerSecond, bytes) => [rate(bytesPerSecond), aside(size(bytes))];
+
+/** The first few of a list that may hold thousands. @param {string[]} all @param {number} most */
+export function names(all, most) {
+  return [
+    all.slice(0, most).map((each, index) => [index > 0 && ", ", name(each)]),
+    all.length > most && ` and ${count(all.length - most)} more`,
+  ];
+}

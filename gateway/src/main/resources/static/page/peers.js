@@ -1,0 +1,85 @@
+// The table of peers and their links.
+
+/** @import { Link, Peer, Status } from "./api.js" */
+/** @import { History, Sample } from "./history.js" */
+/** @import { Listing, Table } from "./listing.js" */
+/** @import { Tone } from "./parts.js" */
+import { h } from "./dom.js";
+import { count, latency, percent, rate, size } from "./format.js";
+import { address, aside, fact, name, names, tag, traffic } from "./parts.js";
+
+/** @typedef {{peer: Peer, now: Sample}} Row */
+
+/** @type {Record<Peer["state"], Tone>} */
+const TONES = { up: "good", connecting: "warn", suspended: "warn", down: "bad" };
+
+/** @type {Table<Row>} */
+export const PEERS = {
+  id: "peers",
+  empty: "No peers yet. Add one under flowgate.peers in the configuration file.",
+  key: ({ peer }) => peer.name,
+  columns: [
+    { title: "Peer", style: "lead", cell: ({ peer }) => [name(peer.name), " ", tag(TONES[peer.state], peer.state)] },
+    { title: "Links", style: "wide", cell: ({ peer }) => links(peer) },
+    {
+      title: "Flows",
+      style: "number",
+      cell: ({ peer }) => count(peer.links.reduce((sum, link) => sum + link.flows, 0)),
+    },
+    { title: "Round trip", style: "number", cell: ({ now }) => latency(now.rttMs) },
+    { title: "Loss", style: "number", cell: ({ now }) => percent(now.loss) },
+    { title: "Sent", style: "number", cell: ({ peer, now }) => traffic(now.sent, peer.bytesSent) },
+    { title: "Received", style: "number", cell: ({ peer, now }) => traffic(now.received, peer.bytesReceived) },
+  ],
+};
+
+/** @param {Peer} peer */
+export const isOnTcp = (peer) => peer.links.some((link) => link.path === "tcp" && !link.suspended);
+
+/** Those in trouble come first. @param {Listing<Row>} listing @param {Status} status @param {History} history */
+export function showPeers(listing, status, history) {
+  /** @param {Peer} peer */
+  const trouble = (peer) => (peer.state !== "up" ? 2 : Number(isOnTcp(peer)));
+  const rows = status.peers.map((peer) => ({ peer, now: history.latest(peer) }));
+  rows.sort((a, b) => trouble(b.peer) - trouble(a.peer));
+  listing.showMatching(rows, ({ peer }) => [
+    peer.name,
+    peer.state,
+    ...peer.links.flatMap((link) => [link.address, link.path]),
+  ]);
+}
+
+/** @param {Peer} peer */
+function links(peer) {
+  return [peer.links.map(link), peer.reason && aside(name(peer.reason))];
+}
+
+/** @param {Link} link */
+function link(link) {
+  return h(
+    "details",
+    { key: link.address },
+    h(
+      "summary",
+      {},
+      address(link.address),
+      " ",
+      link.path === "tcp" ? tag("warn", "TCP") : tag("plain", "UDP"),
+      link.suspended && [" ", tag("warn", "silent")],
+      link.draining && [" ", tag("warn", "draining")],
+    ),
+    h(
+      "dl",
+      { class: "facts" },
+      fact("Offers", link.services.length ? names(link.services, 20) : "nothing to this gateway"),
+      fact("Flows", count(link.flows)),
+      fact("Round trip", latency(link.rttMs)),
+      fact("Loss", percent(link.loss)),
+      fact("Packets", `${count(link.packetsSent)} sent, ${count(link.packetsLost)} lost`),
+      fact("Window", size(link.windowBytes)),
+      fact("Paced at", rate(link.pacingBytesPerSecond)),
+      fact("Datagrams", `${link.datagramBytes} bytes`),
+      fact("Carried", `${size(link.bytesSent)} sent, ${size(link.bytesReceived)} received`),
+    ),
+  );
+}

@@ -1,0 +1,72 @@
+const PERIOD_MS = 1000;
+
+/**
+ * Asks once a second, one request at a time, and not while the page is hidden or paused.
+ * @template T
+ */
+export class Poller {
+  #ask;
+  #onAnswer;
+  #onFailure;
+  #timer = 0;
+  #busy = false;
+  #outdated = false;
+  #paused = false;
+
+  /**
+   * @param {() => Promise<T>} ask
+   * @param {(answer: T) => void} onAnswer
+   * @param {(reason: string) => void} onFailure
+   */
+  constructor(ask, onAnswer, onFailure) {
+    this.#ask = ask;
+    this.#onAnswer = onAnswer;
+    this.#onFailure = onFailure;
+    document.addEventListener("visibilitychange", () => this.#tick());
+  }
+
+  /** @param {boolean} paused */
+  setPaused(paused) {
+    this.#paused = paused;
+    this.#tick();
+  }
+
+  /** Asks now, even while paused. An answer that is on its way is to an older question, and is dropped. */
+  refresh() {
+    if (this.#busy) {
+      this.#outdated = true;
+    } else {
+      this.#poll();
+    }
+  }
+
+  #tick() {
+    if (!this.#busy && !this.#paused && !document.hidden) {
+      this.#poll();
+    }
+  }
+
+  async #poll() {
+    clearTimeout(this.#timer);
+    this.#busy = true;
+    this.#outdated = false;
+    const startMs = performance.now();
+    try {
+      const answer = await this.#ask();
+      if (!this.#outdated) {
+        this.#onAnswer(answer);
+      }
+    } catch (failure) {
+      this.#onFailure(failure instanceof Error ? failure.message : String(failure));
+    } finally {
+      this.#busy = false;
+      if (this.#outdated) {
+        this.#poll();
+      } else {
+        // A gateway that is slow to answer gets as long to rest, up to a period.
+        const tookMs = performance.now() - startMs;
+        this.#timer = setTimeout(() => this.#tick(), Math.max(PERIOD_MS - tookMs, Math.min(tookMs, PERIOD_MS)));
+      }
+    }
+  }
+}
