@@ -1,23 +1,72 @@
 package dev.flowgate.gateway.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.flowgate.gateway.demo.Conditions;
 import dev.flowgate.gateway.demo.Demo;
 import dev.flowgate.gateway.runtime.StartException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-@Command(name = "demo", description = "Run two gateways and a sample web service on loopback.")
+@Command(
+        name = "demo",
+        description = {
+            "Run two gateways and a sample web service on loopback.",
+            "Any of --loss, --delay and --rate puts an emulated network between them."
+        })
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class DemoCommand implements Callable<Integer> {
+    private static final String DEFAULT_RATE = "50Mbit";
+
     @Spec
     CommandSpec spec;
 
+    @Option(names = "--loss", paramLabel = "SHARE", description = "Datagrams lost in each direction, such as 5%%.")
+    @Nullable
+    String loss;
+
+    @Option(names = "--delay", paramLabel = "TIME", description = "The delay in each direction, such as 40ms.")
+    @Nullable
+    String delay;
+
+    @Option(
+            names = "--rate",
+            paramLabel = "RATE",
+            description =
+                    "The bottleneck in each direction. With --loss or --delay, the default is " + DEFAULT_RATE + ".")
+    @Nullable
+    String rate;
+
     @Override
     public Integer call() throws StartException, IOException, InterruptedException {
-        Demo.run(spec.commandLine().getOut());
+        Demo.run(conditions(), spec.commandLine().getOut());
         return ExitCode.OK;
+    }
+
+    private @Nullable Conditions conditions() {
+        if (loss == null && delay == null && rate == null) {
+            return null;
+        }
+        return new Conditions(
+                parse("--loss", requireNonNullElse(loss, "0%"), Conditions::parseLoss),
+                parse("--delay", requireNonNullElse(delay, "0ms"), Conditions::parseDelay),
+                parse("--rate", requireNonNullElse(rate, DEFAULT_RATE), Conditions::parseRate));
+    }
+
+    private <T> T parse(String option, String text, Function<String, T> parser) {
+        try {
+            return parser.apply(text);
+        } catch (IllegalArgumentException wrong) {
+            throw new ParameterException(
+                    spec.commandLine(), option + " \"" + text + "\": " + wrong.getMessage(), wrong);
+        }
     }
 }

@@ -16,10 +16,13 @@ import java.io.PrintWriter;
 import java.net.BindException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.SpringApplication;
 
@@ -30,27 +33,18 @@ public final class Demo {
     private static final int FIRST_PORT = 7400;
     private static final int LAST_PORT = 7499;
 
-    private static final String GUIDE = """
-
-            Two gateways and a web service are running on this machine:
-
-              curl --TCP--> edge ==encrypted UDP==> core --TCP--> web service
-                            %1$-24s%2$s
-
-            Try, in another terminal:
-
-              curl http://%1$s/
-              curl -d hello http://%1$s/echo
-              curl -o /dev/null http://%1$s/1GiB
-              curl http://%3$s/actuator/flowgate
-
-            Ctrl-C ends the demo.
-            """;
+    /** Ctrl-C should end the demo at once, not when a download does. */
+    private static final Duration DRAIN_TIMEOUT = Duration.ofMillis(1);
 
     private Demo() {}
 
-    /** Prints what to try, and blocks until the process is told to stop. */
-    public static void run(PrintWriter out) throws StartException, IOException, InterruptedException {
+    /**
+     * Prints what to try, and blocks until the process is told to stop.
+     *
+     * @param conditions those of the network between the gateways; null for plain loopback
+     */
+    public static void run(@Nullable Conditions conditions, PrintWriter out)
+            throws StartException, IOException, InterruptedException {
         Address link = freeFrom(FIRST_PORT);
         Address http = freeFrom(link.port() + 1);
         Address entry = freeFrom(http.port() + 1);
@@ -59,25 +53,50 @@ public final class Demo {
 
         Mapping use = Mapping.Using.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
-        Application edge = new Application(gateway("edge", null, peer("core", coreKey, link), use, spring), edgeKey);
-        edge.start(); // First, because it sets up the log.
+        PeerEntry toCore = peer("core", coreKey, conditions == null ? link : relayTo(link, conditions));
+        Application edge = new Application(gateway("edge", null, toCore, use, spring), edgeKey);
+        edge.start(); // Before the core, because it sets up the log.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping offer = Mapping.Offering.of(SERVICE, web, AllowList.of("edge"));
         Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
         SpringApplication.getShutdownHandlers().add(core::close);
 
-        out.append(GUIDE.formatted(entry, link, http)).flush();
+        out.append(Guide.write(entry, link, http, conditions)).flush();
         edge.awaitStop();
+    }
+
+    /** Starts a relay that runs until the process ends, and returns its address. */
+    private static Address relayTo(Address link, Conditions conditions) throws IOException {
+        Relay relay = new Relay(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
+        return new Address(HOST, relay.address().getPort());
     }
 
     private static Configuration gateway(
             String name, @Nullable Address listen, PeerEntry peer, Mapping mapping, Map<String, Object> spring) {
         Path noFile = Path.of("demo");
         return new Configuration(
-                noFile, name, noFile, listen, List.of(peer), List.of(mapping), Settings.DEFAULT, spring, List.of());
+                noFile, name, noFile, listen, List.of(peer), List.of(mapping), settings(), spring, List.of());
     }
 
+    private static Settings settings() {
+        Settings usual = Settings.DEFAULT;
+        return new Settings(
+                usual.openTimeout(),
+                usual.maxPendingOpens(),
+                usual.connectTimeout(),
+                usual.resumeTimeout(),
+                usual.maxFlows(),
+                usual.maxFlowsPerLink(),
+                usual.memoryBudgetBytes(),
+                usual.gso(),
+                usual.epoll(),
+                DRAIN_TIMEOUT,
+                usual.accessLog(),
+                usual.diagnostics());
+    }
+
+    /** On UDP alone, so that nothing goes around the relay. */
     private static PeerEntry peer(String name, PrivateKey key, Address... addresses) {
         return new PeerEntry(
                 name,
@@ -85,7 +104,7 @@ public final class Demo {
                 List.of(addresses),
                 PeerEntry.DEFAULT_CONGESTION,
                 0,
-                PeerEntry.PathChoice.AUTO,
+                PeerEntry.PathChoice.UDP,
                 1);
     }
 

@@ -6,9 +6,12 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.DisposableServer;
+import reactor.netty.NettyOutbound;
 import reactor.netty.http.server.HttpServer;
+import reactor.netty.http.server.HttpServerRequest;
+import reactor.netty.http.server.HttpServerResponse;
 
-/** The web service behind the demo's gateways: a greeting, an echo, and a download that is long enough to time. */
+/** The web service behind the demo's gateways: a greeting, an echo, a sink for uploads, and a long download. */
 final class SampleService {
     private static final int BLOCK_BYTES = 64 * 1024;
     private static final int DOWNLOAD_BYTES = 1 << 30;
@@ -31,6 +34,7 @@ final class SampleService {
                                 (request, response) -> response.header(
                                                 HttpHeaderNames.CONTENT_TYPE, "application/octet-stream")
                                         .send(request.receive().retain()))
+                        .put("/upload", SampleService::discard)
                         .get(
                                 "/1GiB",
                                 (request, response) -> response.header(
@@ -38,5 +42,11 @@ final class SampleService {
                                         .send(Flux.range(0, DOWNLOAD_BYTES / BLOCK_BYTES)
                                                 .map(block -> zeros.duplicate()))))
                 .bindNow();
+    }
+
+    private static NettyOutbound discard(HttpServerRequest request, HttpServerResponse response) {
+        Mono<Long> bytes = request.receive().reduce(0L, (sum, chunk) -> sum + chunk.readableBytes());
+        return response.header(HttpHeaderNames.CONTENT_TYPE, "text/plain")
+                .sendString(bytes.map(sum -> "Received " + sum + " bytes.\n"));
     }
 }

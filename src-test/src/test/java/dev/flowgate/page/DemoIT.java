@@ -1,0 +1,115 @@
+package dev.flowgate.page;
+
+import static dev.flowgate.page.Browser.await;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.gateway.web.PageHeaders;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.HttpURLConnection;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The demo, and the page on its real gateways. */
+class DemoIT {
+    private static final String PAGE = "status page:";
+    private static final String UPLOAD = "curl -T - -o /dev/null";
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void theDemoServesWhatItsGuideNamesAndStopsUnderADownload() throws Exception {
+        try (RunningDemo demo = new RunningDemo(folder)) {
+            assertThat(body(demo.connect(demo.urlAfter("curl")))).startsWith("Hello");
+            assertThat(send(demo.connect(demo.urlAfter("curl -d hello")), "POST", "there and back"))
+                    .isEqualTo("there and back");
+            assertThat(send(demo.connect(demo.urlAfter(UPLOAD)), "PUT", "x".repeat(1_000_000)))
+                    .isEqualTo("Received 1000000 bytes.\n");
+            assertThat(demo.output()).contains("is clean", "flowgate status", "flowgate flows");
+
+            for (String file : new String[] {"", "page/main.js"}) {
+                HttpURLConnection page = demo.connect(demo.urlAfter(PAGE) + file);
+                assertThat(body(page)).contains("Flowgate");
+                assertThat(page.getContentType()).startsWith(file.isEmpty() ? "text/html" : "text/javascript");
+                assertThat(page.getHeaderField("Content-Security-Policy"))
+                        .isEqualTo(PageHeaders.CONTENT_SECURITY_POLICY);
+                assertThat(page.getHeaderField("X-Content-Type-Options")).isEqualTo("nosniff");
+                assertThat(page.getHeaderField("Cache-Control")).isEqualTo("no-store");
+            }
+
+            try (InputStream download =
+                    demo.connect(demo.urlAfter("curl -o /dev/null")).getInputStream()) {
+                assertThat(download.readNBytes(1 << 20)).isEqualTo(new byte[1 << 20]);
+                demo.stopAndVerify();
+            }
+        }
+    }
+
+    @Test
+    void aWrongValueIsNamedWithItsRule() throws Exception {
+        try (RunningDemo demo = new RunningDemo(folder, "--delay", "40ms", "--loss", "0.05")) {
+            assertThat(demo.exitCode()).isEqualTo(2);
+            assertThat(demo.output()).contains("flowgate: --loss \"0.05\": write a share from 0% to 100%");
+        }
+    }
+
+    @Test
+    @Tag("tools")
+    void thePageShowsAnUploadOverTheLossyLinkAndThenThatTheGatewayIsGone() throws Exception {
+        try (RunningDemo demo = new RunningDemo(folder, "--loss", "10%", "--delay", "40ms", "--rate", "5Mbit");
+                Browser page = new Browser()) {
+            HttpURLConnection upload = demo.connect(demo.urlAfter(UPLOAD));
+            Sockets.inBackground(() -> sendZeros(upload));
+            page.open(demo.urlAfter(PAGE));
+
+            page.awaitText("#findings", "Everything is up", "The network loses packets");
+            page.awaitText("#flows", "web to core", "Network the link sets the pace", "the server has nothing to send");
+            await().untilAsserted(() -> assertThat(page.text(".now .sent")).matches("[1-9][0-9.]* Mbit/s sent"));
+            await().untilAsserted(() -> assertThat(page.text(".now .rtt")).matches("([89]\\d|\\d{3})(\\.\\d)? ms"));
+            assertThat(page.text("#peers")).contains("core up", "UDP");
+            assertThat(page.text("#mappings")).contains("offered by core");
+            assertThat(page.run("return document.body.textContent").toString())
+                    .doesNotContain("undefined", "NaN", "null", "Invalid");
+
+            page.choose("#sort", "age");
+            page.find("#flows input").sendKeys("nothing & more");
+            page.awaitText("#flows", "No flows match");
+
+            demo.stopAndVerify();
+            page.awaitText("#outage", "Cannot reach the gateway", "stale");
+            page.leave();
+        }
+    }
+
+    /** More than the link carries before the test gives up. It ends with the demo. */
+    private static int sendZeros(HttpURLConnection upload) throws IOException {
+        upload.setRequestMethod("PUT");
+        upload.setDoOutput(true);
+        upload.setChunkedStreamingMode(0);
+        try (OutputStream out = upload.getOutputStream()) {
+            for (int megabytes = 0; megabytes < 200; megabytes++) {
+                out.write(new byte[1 << 20]);
+            }
+        }
+        return upload.getResponseCode();
+    }
+
+    private static String send(HttpURLConnection connection, String method, String body) throws IOException {
+        connection.setRequestMethod(method);
+        connection.setDoOutput(true);
+        connection.getOutputStream().write(body.getBytes(UTF_8));
+        return body(connection);
+    }
+
+    private static String body(HttpURLConnection connection) throws IOException {
+        try (InputStream in = connection.getInputStream()) {
+            return new String(in.readAllBytes(), UTF_8);
+        }
+    }
+}
