@@ -54,7 +54,11 @@ final class Addresses {
         return address;
     }
 
-    private record Listener(Address address, Set<Protocol> protocols, String owner, @Nullable Place place) {
+    private record Listener(
+            Address address,
+            Set<Protocol> protocols,
+            String owner,
+            @Nullable Place place) {
         void checkApart(Listener later, Place laterPlace) {
             if (address.overlaps(later.address) && !Collections.disjoint(protocols, later.protocols)) {
                 String where = place == null ? "" : " on " + place.seenFrom(laterPlace);

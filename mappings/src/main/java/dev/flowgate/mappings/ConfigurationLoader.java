@@ -55,7 +55,10 @@ public final class ConfigurationLoader {
         Optional<Key> key = flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote")
                 .as(text -> key(folderOf(file), text, sources));
         Address listen = addresses
-                .listen(flowgate.optional("listen"), Set.of(Protocol.UDP, Protocol.TCP), "flowgate.listen (UDP and TCP)")
+                .listen(
+                        flowgate.optional("listen"),
+                        Set.of(Protocol.UDP, Protocol.TCP),
+                        "flowgate.listen (UDP and TCP)")
                 .orElse(null);
         Includes includes = new Includes(sources, yaml, placeholders);
         includes.read(flowgate, report);
@@ -65,8 +68,7 @@ public final class ConfigurationLoader {
         AllowReader allowReader = new AllowReader(peersReader.names(), includes.isComplete());
         Settings settings = settings(flowgate, allowReader);
         boolean diagnostics = !settings.diagnostics().patterns().isEmpty();
-        List<Mapping> mappings =
-                new MappingsReader(allowReader, addresses, diagnostics).read(includes.mappings());
+        List<Mapping> mappings = new MappingsReader(allowReader, addresses, diagnostics).read(includes.mappings());
         flowgate.finish();
 
         report.throwIfAnyError();

@@ -38,8 +38,9 @@ final class MappingsReader {
         }
         int services = offered.values().size() + (diagnostics ? 1 : 0);
         if (services > MAX_OFFERED_SERVICES) {
-            lists.get(0).error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
-                    + (diagnostics ? " (diagnostics is one)" : ""));
+            lists.get(0)
+                    .error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
+                            + (diagnostics ? " (diagnostics is one)" : ""));
         }
         return mappings;
     }

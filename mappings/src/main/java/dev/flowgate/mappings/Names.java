@@ -23,7 +23,8 @@ final class Names {
 
     static String offeredService(String name) {
         if (name.equals(Settings.DIAGNOSTICS_SERVICE)) {
-            throw new IllegalArgumentException("this is the built-in service's name: turn it on with diagnostics.allow");
+            throw new IllegalArgumentException(
+                    "this is the built-in service's name: turn it on with diagnostics.allow");
         }
         return service(name);
     }

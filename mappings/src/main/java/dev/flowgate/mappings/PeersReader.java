@@ -52,11 +52,13 @@ final class PeersReader {
             nameField.warning("neither side can dial: give this peer an address, or this gateway a listen");
         }
         Pacing pacing = pacing(section.optional("congestion"), section.optional("rate"));
-        PathChoice path = section.optional("path").as(text -> Spelling.oneOf(text, PathChoice.class)).orElse(PathChoice.AUTO);
+        PathChoice path = section.optional("path")
+                .as(text -> Spelling.oneOf(text, PathChoice.class))
+                .orElse(PathChoice.AUTO);
         int instances = instances(section.optional("instances"), address.isGiven());
         section.finish();
-        return name.map(value ->
-                new PeerEntry(value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, instances));
+        return name.map(value -> new PeerEntry(
+                value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, instances));
     }
 
     private List<String> publicKeys(Field field) {

@@ -26,7 +26,7 @@ final class Placeholders {
             throw new IllegalArgumentException("use at most " + MAX_PER_VALUE + " placeholders in a value");
         }
         try {
-            return SYNTAX.replacePlaceholders(text, environment::apply).strip();
+            return SYNTAX.replacePlaceholders(text, this::variable).strip();
         } catch (PlaceholderResolutionException quotesTheValues) {
             String name = quotesTheValues.getPlaceholder();
             throw new IllegalArgumentException("the environment variable " + Printable.quote(name)
@@ -34,5 +34,15 @@ final class Placeholders {
                             ? " is not set: set it, or give a default as in ${NAME:default}"
                             : " refers to itself: give it a plain value"));
         }
+    }
+
+    /** The JVM decodes the environment by the locale, and under the C locale loses every letter beyond ASCII. */
+    private @Nullable String variable(String name) {
+        String value = environment.apply(name);
+        if (value != null && value.indexOf(TextFile.UNDECODABLE) >= 0) {
+            throw new IllegalArgumentException("the environment variable " + Printable.quote(name)
+                    + " is not in the locale's encoding: write it in UTF-8, and set LC_ALL=C.UTF-8");
+        }
+        return value;
     }
 }

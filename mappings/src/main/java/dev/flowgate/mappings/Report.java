@@ -86,9 +86,10 @@ final class Report {
 
         List<Problem> inOrder() {
             List<Problem> problems = new ArrayList<>(kept);
-            problems.sort(Comparator.comparing((Problem problem) -> !problem.file().equals(mainFile))
-                    .thenComparing(Problem::file)
-                    .thenComparingInt(Problem::line));
+            problems.sort(
+                    Comparator.comparing((Problem problem) -> !problem.file().equals(mainFile))
+                            .thenComparing(Problem::file)
+                            .thenComparingInt(Problem::line));
             if (leftOut > 0) {
                 problems.add(new Problem(mainFile, 0, "and " + leftOut + " more: mend those above first"));
             }

@@ -70,6 +70,7 @@ final class RinaGwFile {
         boolean offers = read("directive", words.get(0), word -> Spelling.oneOf(word, DIRECTIVES))
                 .equals("R2I");
         if (words.size() < FIELDS) {
+            words.forEach(RinaGwFile::checkEncoding); // a code page's wide or no-break space joins two fields
             throw new IllegalArgumentException(
                     "this line has " + words.size() + " of " + FIELDS + " fields: write " + FORM);
         }
@@ -120,10 +121,14 @@ final class RinaGwFile {
                 .toList();
     }
 
-    private static <T> T read(String noun, String word, Function<String, T> parser) {
+    private static void checkEncoding(String word) {
         if (word.indexOf(TextFile.UNDECODABLE) >= 0) {
             throw new IllegalArgumentException(TextFile.UNKNOWN_ENCODING);
         }
+    }
+
+    private static <T> T read(String noun, String word, Function<String, T> parser) {
+        checkEncoding(word);
         try {
             return parser.apply(word);
         } catch (IllegalArgumentException e) {

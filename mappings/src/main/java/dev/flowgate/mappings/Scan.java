@@ -36,6 +36,7 @@ final class Scan {
 
     private record Bytes(Path file, ByteBuffer bytes) implements Content {
         @Override
+        @SuppressWarnings("ByteBufferBackingArray") // it wraps a whole array
         public String text() {
             return TextFile.decode(bytes.array());
         }
@@ -127,7 +128,8 @@ final class Scan {
         try {
             MessageDigest sha256 = MessageDigest.getInstance("SHA-256");
             sha256.update(digest);
-            sha256.update(ByteBuffer.allocate(Integer.BYTES).putInt(content.length).array());
+            sha256.update(
+                    ByteBuffer.allocate(Integer.BYTES).putInt(content.length).array());
             sha256.update(content);
             digest = sha256.digest(label.getBytes(UTF_8));
         } catch (NoSuchAlgorithmException e) {

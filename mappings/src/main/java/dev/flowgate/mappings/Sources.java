@@ -44,7 +44,9 @@ public final class Sources {
     }
 
     private synchronized <T> T take(Function<Scan, T> step) {
-        steps.add(step::apply);
+        steps.add(scan -> {
+            var unused = step.apply(scan); // a rescan wants only the digest
+        });
         return step.apply(asRead);
     }
 

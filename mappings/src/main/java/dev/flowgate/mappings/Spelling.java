@@ -29,7 +29,8 @@ final class Spelling {
 
     /** The constant that the word spells, or an exception likewise. */
     static <E extends Enum<E>> E oneOf(String word, Class<E> type) {
-        List<String> words = Stream.of(type.getEnumConstants()).map(Spelling::word).toList();
+        List<String> words =
+                Stream.of(type.getEnumConstants()).map(Spelling::word).toList();
         return type.getEnumConstants()[words.indexOf(oneOf(word, words))];
     }
 

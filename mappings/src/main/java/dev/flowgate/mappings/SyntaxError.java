@@ -10,15 +10,25 @@ record SyntaxError(int line, String message) {
     static final String NO_BREAK_SPACE = "this line holds a no-break space, as web pages do: type an ordinary one";
     static final String TAG = "YAML takes a word that starts with ! for a tag: put it in quotes, as in \"!edge\"";
 
+    private static final Slip SLASHES =
+            new Slip("(^|\\s)(//|/\\*\\s)", "a comment starts with #, or is a whole line of // in JSON");
+    private static final Slip PASTED_SPACE = new Slip("\\xA0", NO_BREAK_SPACE);
+    private static final Slip FENCE = new Slip("^ *```", "this line is Markdown's fence around the text: remove it");
+
+    /** Slips that YAML reads as the start of a text, so that it stops only on the next line. */
+    private static final List<Slip> RUN_ONS = List.of(FENCE, PASTED_SPACE, SLASHES);
+
     /** The usual slips, known by the line on which the parser stopped. */
     private static final List<Slip> SLIPS = List.of(
             new Slip("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
-            new Slip("\\xA0", NO_BREAK_SPACE),
+            FENCE,
+            PASTED_SPACE,
             new Slip("(?<![\"'])\\[[^\\[\\]\\s]{2,80}]:\\d", "put an IPv6 address in quotes: \"[::1]:5432\""),
             new Slip("[\\[,:-] ?\\*", "YAML takes a leading * for an alias: define it above, or put a glob in quotes"),
             new Slip("[\\[,] ?\\$\\{", "inside [ ] a placeholder needs quotes: [\"${NAME}\"]"),
             new Slip("(^|\\s)\\[?!|,!", TAG),
             new Slip("[\\[,] ?\\w[\\w./*-]{0,255}[\\[{?]", "inside [ ] a glob needs quotes: [\"ship-{a,b}\"]"),
+            SLASHES,
             new Slip("\\t", "this line holds a tab: use spaces"));
 
     static SyntaxError explain(RuntimeException cause, String text) {
@@ -40,13 +50,16 @@ record SyntaxError(int line, String message) {
 
     private static SyntaxError explain(MarkedYAMLException cause, String text) {
         int line = cause.getProblemMark().getLine() + 1;
-        String content = text.lines().skip(line - 1L).findFirst().orElse("");
-        if (content.indexOf(TextFile.UNDECODABLE) >= 0 && cause.getProblem().contains("escape")) {
-            return new SyntaxError(line, TextFile.UNKNOWN_ENCODING);
-        }
+        String content = lineOf(text, line);
         for (Slip slip : SLIPS) {
             if (slip.sign().matcher(content).find()) {
                 return new SyntaxError(line, slip.advice());
+            }
+        }
+        int previous = previousLineWithContent(text, line);
+        for (Slip slip : RUN_ONS) {
+            if (previous > 0 && slip.sign().matcher(lineOf(text, previous)).find()) {
+                return new SyntaxError(previous, slip.advice());
             }
         }
         int from =
@@ -55,6 +68,19 @@ record SyntaxError(int line, String message) {
                 line,
                 "this is not valid YAML (" + cause.getProblem() + "): check the indentation, colons and quotes"
                         + (from < line ? " from line " + from + " on" : ""));
+    }
+
+    private static int previousLineWithContent(String text, int line) {
+        List<String> before = text.lines().limit(line - 1L).toList();
+        int previous = before.size();
+        while (previous > 0 && before.get(previous - 1).matches("\\s*(#.*)?")) {
+            previous--;
+        }
+        return previous;
+    }
+
+    private static String lineOf(String text, int line) {
+        return text.lines().skip(line - 1L).findFirst().orElse("");
     }
 
     private record Slip(Pattern sign, String advice) {

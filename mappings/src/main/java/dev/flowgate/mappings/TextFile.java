@@ -31,12 +31,16 @@ final class TextFile {
     /** A code page's bytes may happen to be the UTF-8 of these, which YAML refuses or takes for a line's end. */
     private static final Pattern CHANCE_CONTROLS = Pattern.compile("[\\x80-\\x9F\\u2028\\u2029\\uFFFE\\uFFFF]");
 
+    /** ISO-2022-JP and its kin are all ASCII bytes, and announce a change of character set so. */
+    private static final Pattern ISO_2022_ESCAPE = Pattern.compile("\\e(?=[$(])");
+
     private TextFile() {}
 
     /** The text, with LF line ends. */
     static String decode(byte[] bytes) {
         String text = new String(bytes, charset(bytes)).replace("\r\n", "\n").replace('\r', '\n');
         text = BYTE_ORDER_MARKS.matcher(text).replaceAll("");
+        text = ISO_2022_ESCAPE.matcher(text).replaceAll(String.valueOf(UNDECODABLE));
         return text.indexOf(UNDECODABLE) < 0
                 ? text
                 : CHANCE_CONTROLS.matcher(text).replaceAll(String.valueOf(UNDECODABLE));

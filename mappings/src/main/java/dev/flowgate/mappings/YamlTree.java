@@ -35,16 +35,15 @@ final class YamlTree {
     static final int MAX_TEXT_LENGTH = 4096;
     static final int MAX_CHARACTERS = 8_000_000;
 
-    private static final Pattern COMMENT = Pattern.compile("(^|\\s)#");
+    private static final Pattern JSON_START = Pattern.compile("\\s*(\\{|\\[|//)");
 
     private int values;
     private long characters;
 
     /** Parses one file. The bounds are on all that one instance parses. */
     Value parse(String source, Report report) throws ConfigurationException {
-        checkEncoding(source, report);
-        String start = source.stripLeading();
-        String text = start.startsWith("{") || start.startsWith("[") ? jsonAsYaml(source) : source;
+        String text = JSON_START.matcher(source).lookingAt() ? jsonAsYaml(source) : source;
+        checkEncoding(text, report);
         List<Node> documents = new ArrayList<>();
         try {
             Composer composer = composer(text);
@@ -70,10 +69,24 @@ final class YamlTree {
         for (int line = 1; line <= lines.size(); line++) {
             String content = lines.get(line - 1);
             int at = content.indexOf(TextFile.UNDECODABLE);
-            if (at >= 0 && !COMMENT.matcher(content).region(0, at).find()) {
+            if (at >= 0 && !hasComment(content.substring(0, at))) {
                 throw report.fatal(line, TextFile.UNKNOWN_ENCODING);
             }
         }
+    }
+
+    /** Single quotes need no care: they have no escapes, so the value gets as far as {@link #text}. */
+    private static boolean hasComment(String line) {
+        boolean quoted = false;
+        for (int at = 0; at < line.length(); at++) {
+            char c = line.charAt(at);
+            if (c == '"' && (at == 0 || line.charAt(at - 1) != '\\')) {
+                quoted = !quoted;
+            } else if (c == '#' && !quoted && (at == 0 || Character.isWhitespace(line.charAt(at - 1)))) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private static Composer composer(String text) {
@@ -94,9 +107,12 @@ final class YamlTree {
         };
     }
 
-    /** SnakeYAML lacks two things that JSON has: tabs between tokens, and the escaped slash, as in base64 from PHP. */
+    /**
+     * SnakeYAML lacks three things that JSON files have: tabs between tokens, the escaped slash, as in base64 from PHP,
+     * and the lines of {@code //} comments that editors allow.
+     */
     private static String jsonAsYaml(String json) {
-        return json.replace('\t', ' ').replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");
+        return json.replace('\t', ' ').replaceAll("(?m)^ *//", "#").replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");
     }
 
     private Value value(Node node, int depth, Report report) throws ConfigurationException {
@@ -104,7 +120,8 @@ final class YamlTree {
             throw report.fatal(line(node), "aliases nest deeper than " + MAX_DEPTH + " levels: does one hold itself?");
         }
         if (++values > MAX_VALUES) {
-            throw report.fatal(line(node), "the files and their aliases make over " + MAX_VALUES + " values: use fewer");
+            throw report.fatal(
+                    line(node), "the files and their aliases make over " + MAX_VALUES + " values: use fewer");
         }
         if (!node.getTag().startsWith(Tag.PREFIX)) {
             throw report.fatal(line(node), SyntaxError.TAG);

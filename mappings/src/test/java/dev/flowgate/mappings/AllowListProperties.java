@@ -16,7 +16,8 @@ class AllowListProperties {
     @Property(seed = "7400", tries = 5000)
     void aGlobMatchesAsTheJdksDoes(
             @ForAll("globs") String glob, @ForAll @Chars({'a', 'b', 'c'}) @StringLength(max = 5) String name) {
-        boolean expected = FileSystems.getDefault().getPathMatcher("glob:" + glob).matches(Path.of(name));
+        boolean expected =
+                FileSystems.getDefault().getPathMatcher("glob:" + glob).matches(Path.of(name));
 
         assertThat(AllowList.of(glob).allows(name)).isEqualTo(expected);
         assertThat(AllowList.of("!" + glob, "*").allows(name)).isEqualTo(!expected);
@@ -26,7 +27,8 @@ class AllowListProperties {
 
     @Property(seed = "7400", tries = 3000)
     void anyTextCompilesOrIsRefusedWithAdvice(
-            @ForAll @Chars({'a', '*', '[', ']', '{', '}', ',', '!', '-', '\\', '/'}) @StringLength(max = 8) String text) {
+            @ForAll @Chars({'a', '*', '[', ']', '{', '}', ',', '!', '-', '\\', '/'}) @StringLength(max = 8)
+                    String text) {
         try {
             assertThat(PathGlob.parse(Path.of(""), text).routes()).isNotEmpty();
         } catch (IllegalArgumentException refusal) {

@@ -24,6 +24,15 @@ class EnvironmentTest extends AtASite {
     }
 
     @Test
+    void aVariableThatTheJvmCouldNotDecodeIsNoName() {
+        site.environment.put("SITE", "Z\uFFFD\uFFFDrich");
+
+        assertThat(site.error(HEAD.replace("name: core", "name: ${SITE}")))
+                .startsWith("2: ")
+                .contains("\"SITE\" is not in the locale's encoding");
+    }
+
+    @Test
     void placeholdersComeToAnEnd() {
         site.environment.put("A", "${A}");
 

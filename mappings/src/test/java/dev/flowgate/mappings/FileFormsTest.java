@@ -46,10 +46,31 @@ class FileFormsTest extends AtASite {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"\"表\"", "\"表示\"", "ゾーン", "ボタン", "\"a #表示\""})
+    @ValueSource(strings = {"\"表\"", "\"表示\"", "ゾーン", "ボタン", "\"a #表示\"", "\"a #表\"", "'a #表'"})
     void aSecondByteThatLooksLikeSyntaxIsStillAMatterOfEncoding(String service) {
         assertThat(site.errors(PLAIN.replace("café", service).getBytes(Charset.forName("windows-31j"))))
                 .containsExactly("9: " + TextFile.UNKNOWN_ENCODING);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "windows-31j, 東京",
+        "EUC-JP, 東京",
+        "ISO-2022-JP, 東京",
+        "GBK, 北京",
+        "Big5, 許功蓋",
+        "EUC-KR, 서울",
+        "windows-1251, Москва",
+        "KOI8-R, Москва",
+        "ISO-8859-2, Łódź",
+        "IBM850, Zürich",
+        "x-MacRoman, Zürich"
+    })
+    void everyLegacyEncodingIsNamedInAValueAndHarmlessInAComment(String charset, String name) throws Exception {
+        assertThat(site.errors(PLAIN.replace("café", name).getBytes(charset)))
+                .containsExactly("9: " + TextFile.UNKNOWN_ENCODING);
+        assertThat(site.load((HEAD + "  gso: \"true\" # " + name).getBytes(charset)))
+                .isEqualTo(site.load(HEAD));
     }
 
     @Test
@@ -75,11 +96,16 @@ class FileFormsTest extends AtASite {
     }
 
     @Test
-    void jsonMayUseTabsEscapesAndNull() throws Exception {
+    void jsonMayUseTabsEscapesNullAndLinesOfComment() throws Exception {
         String json =
                 "{\n\t\"flowgate\":\t{\n\t\t\"name\":\"a\\/\\u00e9\",\n\t\t\"key-file\": \"core.key\",\n\t\t\"listen\": null\n\t}\n}";
 
         assertThat(site.load(json).name()).isEqualTo("a/é");
+        assertThat(site.load("// saved: today\n" + json.replace("null", "null\n\t// none")))
+                .isEqualTo(site.load(json));
+        assertThat(site.error(json.replace("key\",", "key\", // ours: keep it")))
+                .contains("a comment starts with #");
+        assertThat(site.error("```json\n" + json + "\n```")).startsWith("1: this line is Markdown's fence");
     }
 
     @Test
@@ -135,6 +161,9 @@ class FileFormsTest extends AtASite {
     @Test
     void noBreakSpacesAreNamed() {
         assertThat(site.error(HEAD + "\u00A0\u00A0gso: true")).startsWith("8: ").contains("no-break space");
+        assertThat(site.error(HEAD.replace("name: core", "name:\u00A0core\n  # its key")))
+                .startsWith("2: ")
+                .contains("no-break space");
     }
 
     @ParameterizedTest

@@ -39,8 +39,18 @@ class IncludeTest extends AtASite {
             """)
     void aGlobFindsItsFilesInOrder(String glob, String services) throws Exception {
         String[] files = {
-            "x/y/e.yaml e", "b.yaml b", "x/d.yaml d", "a.yaml a", "c.json c", ".h.yaml hidden", ".git/g.yaml git",
-            "a.yaml~ tilde", "#a.yaml# emacs", ".a.yaml.swp vim", "a.yaml.bak bak", "a.yaml.dpkg-old dpkg"
+            "x/y/e.yaml e",
+            "b.yaml b",
+            "x/d.yaml d",
+            "a.yaml a",
+            "c.json c",
+            ".h.yaml hidden",
+            ".git/g.yaml git",
+            "a.yaml~ tilde",
+            "#a.yaml# emacs",
+            ".a.yaml.swp vim",
+            "a.yaml.bak bak",
+            "a.yaml.dpkg-old dpkg"
         };
         for (String file : files) {
             site.write("m/" + file.split(" ")[0], offer(file.split(" ")[1]));
@@ -66,7 +76,9 @@ class IncludeTest extends AtASite {
         odd.write("m/a.yaml", offer("a"));
         Path file = odd.write("core.yaml", including("m/*.yaml"));
 
-        assertThat(odd.loader.load(Path.of("").toAbsolutePath().relativize(file)).mappings())
+        assertThat(odd.loader
+                        .load(Path.of("").toAbsolutePath().relativize(file))
+                        .mappings())
                 .hasSize(1);
     }
 
@@ -118,7 +130,9 @@ class IncludeTest extends AtASite {
     @Test
     void errorsNameTheirFileAndDuplicatesBothPlaces() throws Exception {
         site.write("a.yaml", offer("db") + "- " + WEB);
-        site.write("b.yaml", "peers: [{name: edge, public-key: '" + key(2) + "'}]\nmappings:\n- " + WEB + "\n" + offer("db"));
+        site.write(
+                "b.yaml",
+                "peers: [{name: edge, public-key: '" + key(2) + "'}]\nmappings:\n- " + WEB + "\n" + offer("db"));
         site.write("c.yaml", "flowgate:\n  include: a.yaml\n  gso: false");
 
         assertThat(site.problems(including("?.yaml") + "  gso: maybe"))

@@ -60,6 +60,7 @@ class RinaGwTest extends AtASite {
             I2R d a 127.0.0.256 80         ; 1: IP address "127.0.0.256"
             I2R d ${HOME} 127.0.0.1 80     ; 1: application "${HOME}": a rina-gw file has no placeholders
             I2R d caf\uFFFD 127.0.0.1 80   ; 1: this line has a character in an unknown encoding
+            I2R d\uFFFDa 127.0.0.1 80      ; 1: this line has a character in an unknown encoding
             I2R d a 127.0.0.1 7400         ; 1: listen "127.0.0.1:7400": 0.0.0.0:7400 is taken by flowgate.listen (UDP and TCP) on line 4 of core.yaml
             I2R e a 127.0.0.1 81           ; 2: listen "127.0.0.1:81": 127.0.0.1:81 is taken by the mapping on line 1:
             R2I e db 127.0.0.1 1           ; 3: service "db": the same is already on line 1:

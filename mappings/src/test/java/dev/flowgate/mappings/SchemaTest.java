@@ -55,7 +55,8 @@ class SchemaTest extends AtASite {
 
     @Test
     void isAValidSchema() {
-        Schema draft7 = REGISTRY.getSchema(SchemaLocation.of(SOURCE.get("$schema").asString()));
+        Schema draft7 =
+                REGISTRY.getSchema(SchemaLocation.of(SOURCE.get("$schema").asString()));
 
         assertThat(draft7.validate(SOURCE)).isEmpty();
     }
@@ -72,7 +73,8 @@ class SchemaTest extends AtASite {
         try (Stream<Path> included = Files.find(site.folder, 4, (file, kind) -> kind.isRegularFile())) {
             assertThat(included.filter(file -> !file.getParent().equals(site.folder)))
                     .isNotEmpty()
-                    .allSatisfy(file -> assertThat(INCLUDED.validate(YAML.readTree(file))).isEmpty());
+                    .allSatisfy(file ->
+                            assertThat(INCLUDED.validate(YAML.readTree(file))).isEmpty());
         }
         assertThat(INCLUDED.validate(HUB)).isNotEmpty();
     }
@@ -130,9 +132,15 @@ class SchemaTest extends AtASite {
     }
 
     @ParameterizedTest
-    @CsvSource({"peers/2, peer, path", "mappings/0, mapping, type", "mappings/0, mapping, priority", "mappings/0, mapping, proxy-protocol"})
+    @CsvSource({
+        "peers/2, peer, path",
+        "mappings/0, mapping, type",
+        "mappings/0, mapping, priority",
+        "mappings/0, mapping, proxy-protocol"
+    })
     void wordsAreTheSame(String block, String definition, String key) {
-        JsonNode words = SOURCE.at("/definitions/" + definition + "/properties/" + key).findValue("enum");
+        JsonNode words =
+                SOURCE.at("/definitions/" + definition + "/properties/" + key).findValue("enum");
 
         assertThat(words.valueStream().map(JsonNode::asString))
                 .hasSameElementsAs(choices(with("/flowgate/" + block, key, UNKNOWN)));
@@ -178,8 +186,19 @@ class SchemaTest extends AtASite {
         assertThat(SOURCE.at(definition + "/properties").properties())
                 .filteredOn(property -> property.getValue().has("default"))
                 .isNotEmpty()
-                .allSatisfy(property ->
-                        assertThat((Object) property.getValue().get("default")).isEqualTo(normal.get(property.getKey())));
+                .allSatisfy(property -> assertThat((Object) property.getValue().get("default"))
+                        .isEqualTo(normal.get(property.getKey())));
+    }
+
+    @Test
+    void theManualHasARowForEveryKey() throws IOException {
+        String manual = Files.readString(Path.of("../docs/configuration.md"));
+
+        assertThat(Stream.of("gateway", "peer", "mapping"))
+                .allSatisfy(definition -> assertThat(SOURCE.at("/definitions/" + definition + "/properties")
+                                .propertyNames())
+                        .isNotEmpty()
+                        .allSatisfy(key -> assertThat(manual).contains("\n| `" + key + "` |")));
     }
 
     private static JsonNode with(String block, String key, String value) {
@@ -191,7 +210,8 @@ class SchemaTest extends AtASite {
     /** What the loader's one error says to use instead. */
     private List<String> choices(JsonNode document) {
         String error = site.error(document.toString());
-        return List.of(error.substring(error.indexOf(": use ") + ": use ".length()).split(", | or "));
+        return List.of(
+                error.substring(error.indexOf(": use ") + ": use ".length()).split(", | or "));
     }
 
     private boolean loads(JsonNode document) throws IOException {
