@@ -45,7 +45,8 @@ final class AllowReader {
         }
     }
 
-    String knownPeer(String name) {
+    String knownPeer(String written) {
+        String name = Names.composed(written);
         if (complete && !peers.contains(name)) {
             throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name));
         }

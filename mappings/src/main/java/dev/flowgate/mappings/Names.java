@@ -2,9 +2,10 @@ package dev.flowgate.mappings;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.text.Normalizer;
 import java.util.regex.Pattern;
 
-/** The rules for names. Each method returns its argument, or throws an {@link IllegalArgumentException} with the rule. */
+/** The rules for names. Each method returns its argument {@link #composed}, or throws an {@link IllegalArgumentException} with the rule. */
 final class Names {
     private static final int MAX_BYTES = 255;
 
@@ -12,7 +13,13 @@ final class Names {
 
     private Names() {}
 
-    static String service(String name) {
+    /** An accented letter has two spellings that look alike, and text pasted from macOS may have the rarer. */
+    static String composed(String name) {
+        return Normalizer.normalize(name, Normalizer.Form.NFC);
+    }
+
+    static String service(String written) {
+        String name = composed(written);
         checkCharacters(name);
         int bytes = name.getBytes(UTF_8).length;
         if (bytes > MAX_BYTES) {
@@ -30,8 +37,8 @@ final class Names {
     }
 
     /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
-    static String gateway(String name) {
-        service(name);
+    static String gateway(String written) {
+        String name = service(written);
         if (GLOB_SYNTAX.matcher(name).find()) {
             throw new IllegalArgumentException("choose a name without * ? [ ] { } \\ or a leading !");
         }
@@ -39,7 +46,8 @@ final class Names {
     }
 
     /** An entry of {@code allow}. */
-    static String pattern(String pattern) {
+    static String pattern(String written) {
+        String pattern = composed(written);
         checkCharacters(pattern);
         String body = AllowList.body(pattern);
         if (body.isEmpty() || AllowList.excludes(body)) {

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,6 +31,17 @@ class FileFormsTest extends AtASite {
         assertThat(site.load(("\uFEFF" + PLAIN.replace("\n", "\r\n")).getBytes(charset)))
                 .isEqualTo(expected);
         assertThat(site.load(PLAIN.replace("\n", "\r").getBytes(charset))).isEqualTo(expected);
+    }
+
+    @Test
+    void anAccentIsOneLetterHoweverItIsSpelled() throws Exception {
+        String composed = withMappings(
+                        "type: tcp-to-flow, service: café, listen: 'h:1', peer: edge",
+                        "type: flow-to-tcp, service: thé, target: 'h:1', allow: ['*', '!edge']")
+                .replace("edge", "Zürich");
+
+        assertThat(site.load(Normalizer.normalize(composed, Normalizer.Form.NFD)))
+                .isEqualTo(site.load(composed));
     }
 
     @Test
