@@ -21,7 +21,8 @@ public final class FlowSpec {
     private static final FlowSpec STREAM = new FlowSpec(false, IN_FULL, Priority.NORMAL, 1, null);
     private static final FlowSpec MESSAGES = new FlowSpec(true, IN_FULL, Priority.NORMAL, 1, null);
 
-    private record Delivery(boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
+    private record Delivery(
+            boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
 
     private final boolean messages;
     private final Delivery delivery;

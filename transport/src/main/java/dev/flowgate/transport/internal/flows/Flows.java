@@ -32,9 +32,9 @@ public final class Flows {
     private final FlowContext context;
     private final FlowIds ids;
     private final Drain drain;
-    private final Map<Long, StreamFlow> open = new HashMap<>();
-    private final Queue<StreamFlow> toServe = new ArrayDeque<>();
-    private final Set<StreamFlow> lingering = new LinkedHashSet<>();
+    private final Map<Long, FlowState> open = new HashMap<>();
+    private final Queue<FlowState> toServe = new ArrayDeque<>();
+    private final Set<FlowState> lingering = new LinkedHashSet<>();
     private final Repair repair = new Repair();
     private final Scheduler scheduler = new Scheduler(repair::protect);
     private volatile int count;
@@ -62,9 +62,9 @@ public final class Flows {
         if (drain.isStarted() || !ids.canOpen() || !context.budget().admitFlow()) {
             return null;
         }
-        StreamFlow flow = add(ids.next(), true);
+        FlowState flow = add(ids.next(), true);
         flow.open(service, spec);
-        return flow;
+        return flow.handle();
     }
 
     /** Has both sides stop opening flows. */
@@ -85,7 +85,7 @@ public final class Flows {
     /** Takes a frame about a flow or about flows, which ends at {@code packet[end]}. */
     public void onFrame(Frame frame, byte[] packet, int end) throws ProtocolViolation {
         if (frame instanceof Frame.OfFlow ofFlow) {
-            StreamFlow flow = find(ofFlow.flow());
+            FlowState flow = find(ofFlow.flow());
             if (flow != null) {
                 flow.onFrame(ofFlow, packet, end);
             }
@@ -95,13 +95,13 @@ public final class Flows {
             drain.onFrame(draining);
         } else if (frame instanceof Frame.Reclaim && mayReturnCredit) {
             mayReturnCredit = false;
-            open.values().forEach(StreamFlow::returnCredit);
+            open.values().forEach(FlowState::returnCredit);
         }
     }
 
     public void onAcked(Frame frame) {
         if (frame instanceof Frame.OfFlow ofFlow) {
-            StreamFlow flow = open.get(ofFlow.flow());
+            FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
                 flow.onAcked(ofFlow);
             }
@@ -111,7 +111,7 @@ public final class Flows {
     /** Queues again what a frame said, as far as that still matters. */
     public void resend(Frame frame) {
         if (frame instanceof Frame.OfFlow ofFlow) {
-            StreamFlow flow = open.get(ofFlow.flow());
+            FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
                 flow.resend(ofFlow);
             }
@@ -126,7 +126,7 @@ public final class Flows {
     public void serve(long nowNs, Conditions path) {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
         for (int waiting = toServe.size(); waiting > 0; waiting--) {
-            StreamFlow flow = toServe.remove();
+            FlowState flow = toServe.remove();
             try {
                 flow.serve(nowNs, path.rttNs());
             } catch (RuntimeException e) {
@@ -171,21 +171,21 @@ public final class Flows {
         return scheduler.maxUnsentBytesPerFlow();
     }
 
-    void schedule(StreamFlow flow) {
+    void schedule(FlowState flow) {
         scheduler.add(flow);
         context.wake().run();
     }
 
-    void enqueue(StreamFlow flow) {
+    void enqueue(FlowState flow) {
         toServe.add(flow);
         context.wake().run();
     }
 
-    void watch(StreamFlow flow) {
+    void watch(FlowState flow) {
         lingering.add(flow);
     }
 
-    void remove(StreamFlow flow) {
+    void remove(FlowState flow) {
         open.remove(flow.id());
         lingering.remove(flow);
         ids.onEnded(flow.id());
@@ -203,8 +203,8 @@ public final class Flows {
     }
 
     /** The flow with that id, made now if it is new, or null if it has ended. */
-    private @Nullable StreamFlow find(long id) throws ProtocolViolation {
-        StreamFlow flow = open.get(id);
+    private @Nullable FlowState find(long id) throws ProtocolViolation {
+        FlowState flow = open.get(id);
         if (flow == null && ids.isNew(id)) {
             boolean admitted = context.budget().admitFlow();
             flow = add(id, admitted);
@@ -215,8 +215,8 @@ public final class Flows {
         return flow;
     }
 
-    private StreamFlow add(long id, boolean admitted) {
-        StreamFlow flow = new StreamFlow(id, this, context, admitted);
+    private FlowState add(long id, boolean admitted) {
+        FlowState flow = new FlowState(id, this, context, admitted);
         open.put(id, flow);
         count = open.size();
         return flow;

@@ -37,7 +37,7 @@ final class Repair {
         }
     }
 
-    private record Copy(StreamFlow flow, long from, long to, long sentOffset, int count, long dueNs) {}
+    private record Copy(FlowState flow, long from, long to, long sentOffset, int count, long dueNs) {}
 
     private final Queue<Copy> waiting = new ArrayDeque<>();
     private long nowNs;
@@ -47,7 +47,7 @@ final class Repair {
     private long spentUntilNs = Time.LONG_AGO;
 
     /** Plans the copies for a flow that has just sent all it has. */
-    void protect(StreamFlow flow) {
+    void protect(FlowState flow) {
         Exposure exposure = flow.exposure();
         long sentOffset = flow.out().sentOffset();
         if (copies > 0 && exposure.to >= 0 && exposure.to <= sentOffset && waiting.size() < MAX_WAITING) {
@@ -72,7 +72,7 @@ final class Repair {
         }
         while (nowNs >= deadlineNs()) {
             Copy copy = waiting.remove();
-            StreamFlow flow = copy.flow();
+            FlowState flow = copy.flow();
             boolean stillTail = flow.out().writtenOffset() == copy.sentOffset() || Scheduler.isSparse(flow);
             if (stillTail && (!contended || afford(copy, path.bytesPerSecond()))) {
                 flow.repeat(copy.from(), copy.to());

@@ -37,22 +37,22 @@ final class Scheduler {
         private boolean forData;
     }
 
-    private final Queue<StreamFlow> signalling = new ArrayDeque<>();
-    private final Queue<StreamFlow> sparse = new ArrayDeque<>();
-    private final Queue<StreamFlow> bulk = new ArrayDeque<>();
-    private final Consumer<StreamFlow> onDrained;
+    private final Queue<FlowState> signalling = new ArrayDeque<>();
+    private final Queue<FlowState> sparse = new ArrayDeque<>();
+    private final Queue<FlowState> bulk = new ArrayDeque<>();
+    private final Consumer<FlowState> onDrained;
     private int maxTurnBytes = MIN_TURN_BYTES;
     private int maxUnsentBytes = MIN_UNSENT_BYTES;
     private int turnBytes;
     private int sparseRun;
 
     /** @param onDrained is told of each flow that has sent all it has */
-    Scheduler(Consumer<StreamFlow> onDrained) {
+    Scheduler(Consumer<FlowState> onDrained) {
         this.onDrained = onDrained;
     }
 
     /** Queues the flow for what it has to send, unless it is waiting already. */
-    void add(StreamFlow flow) {
+    void add(FlowState flow) {
         Ticket ticket = flow.ticket();
         if (!ticket.forSignals && flow.hasSignals()) {
             ticket.forSignals = true;
@@ -99,13 +99,13 @@ final class Scheduler {
         bulk.clear();
     }
 
-    static boolean isSparse(StreamFlow flow) {
+    static boolean isSparse(FlowState flow) {
         return flow.out().backlogBytes() <= SPARSE_BYTES;
     }
 
     /** Returns whether the queue is empty now. */
     private boolean fillSignals(PacketBuilder packet) {
-        for (StreamFlow flow = signalling.peek(); flow != null; flow = signalling.peek()) {
+        for (FlowState flow = signalling.peek(); flow != null; flow = signalling.peek()) {
             if (!flow.fillSignals(packet)) {
                 return false;
             }
@@ -119,7 +119,7 @@ final class Scheduler {
 
     /** Returns whether the queue is empty now. */
     private boolean fillSparse(PacketBuilder packet) {
-        for (StreamFlow flow = sparse.peek(); flow != null; flow = sparse.peek()) {
+        for (FlowState flow = sparse.peek(); flow != null; flow = sparse.peek()) {
             if (!flow.hasData()) {
                 retire(sparse.remove());
             } else if (!isSparse(flow)) {
@@ -132,7 +132,7 @@ final class Scheduler {
     }
 
     private void fillBulk(PacketBuilder packet) {
-        for (StreamFlow flow = bulk.peek(); flow != null; flow = bulk.peek()) {
+        for (FlowState flow = bulk.peek(); flow != null; flow = bulk.peek()) {
             int before = packet.length();
             if (!flow.hasData()) {
                 turnBytes = 0;
@@ -152,7 +152,7 @@ final class Scheduler {
         return (int) Math.max(min, Math.min(max, bytes));
     }
 
-    private void retire(StreamFlow flow) {
+    private void retire(FlowState flow) {
         flow.ticket().forData = false;
         onDrained.accept(flow);
     }

@@ -40,6 +40,11 @@ final class Inbox {
         return new WireReader(opened, openedBytes);
     }
 
+    /** The array that {@link #frames} reads. */
+    byte[] plaintext() {
+        return opened;
+    }
+
     long bytesReceived() {
         return bytesReceived;
     }

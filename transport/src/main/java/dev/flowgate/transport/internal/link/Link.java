@@ -14,10 +14,8 @@ import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
-import dev.flowgate.transport.internal.wire.FrameCodec;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
-import dev.flowgate.transport.internal.wire.WireReader;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Peer;
 import java.util.Objects;
@@ -30,7 +28,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Link implements Machine {
     private static final long TICK_NS = SECOND;
-    private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
 
     private final Host host;
     private final Session session;
@@ -45,14 +42,14 @@ public final class Link implements Machine {
     private final Outbox outbox;
     private final Gauges gauges;
     private final Transmitter transmitter;
+    private final Dispatcher dispatcher;
+    private final Standing standing;
     private final Runnable wake;
     private Runnable watcher = () -> {};
     private long nowNs;
     private long tickNs;
     private long heardNs;
     private boolean polling;
-    private volatile Health health = Health.WORKING;
-    private volatile boolean trusted = true;
     private volatile Peer peer;
 
     public Link(
@@ -82,6 +79,8 @@ public final class Link implements Machine {
         inbox = new Inbox(session.opener(), host.scratch());
         outbox = new Outbox(session.linkId(), session.sealer(), host.scratch());
         transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
+        dispatcher = new Dispatcher(inbox, paths, acks, flows, new Heard());
+        standing = new Standing(liveness, directory, flows, outbox);
         tickNs = nowNs + TICK_NS;
         heardNs = nowNs;
         gauges = new Gauges(carriage, directory, flows, inbox, outbox);
@@ -107,12 +106,12 @@ public final class Link implements Machine {
     }
 
     public Health health() {
-        return health;
+        return standing.health();
     }
 
     /** Whether there is no sign of trouble at all. New flows prefer such a link. */
     public boolean isTrusted() {
-        return trusted;
+        return standing.isTrusted();
     }
 
     /** What the peer offers to this side, or null until it has said. */
@@ -156,12 +155,12 @@ public final class Link implements Machine {
 
     /** Opens a flow, unless the link is closed or drains, or a limit is reached. */
     public @Nullable Flow open(String service, FlowSpec spec) {
-        return health == Health.CLOSED ? null : flows.open(service, spec);
+        return standing.isClosed() ? null : flows.open(service, spec);
     }
 
     public void drain() {
         flows.drain();
-        gauges.refresh(health);
+        gauges.refresh(health());
         watcher.run();
         wake();
     }
@@ -187,8 +186,7 @@ public final class Link implements Machine {
 
     /** Asks the peer for a sign of life. Without one by {@code giveUpNs}, the peer counts as restarted. */
     public void doubt(long giveUpNs) {
-        liveness.doubt(giveUpNs);
-        trusted = false;
+        standing.doubt(giveUpNs);
         transmitter.ping();
         wake();
     }
@@ -196,7 +194,7 @@ public final class Link implements Machine {
     /** Takes a datagram that is {@linkplain Datagram#isPacket a packet}. Returns why it was dropped, if it was. */
     public @Nullable Rejection receive(long newNowNs, Route route, byte[] datagram, int length) {
         nowNs = newNowNs;
-        if (health == Health.CLOSED) {
+        if (standing.isClosed()) {
             return Rejection.UNKNOWN_LINK;
         }
         Rejection rejection = inbox.open(datagram, length);
@@ -204,7 +202,7 @@ public final class Link implements Machine {
             return rejection;
         }
         try {
-            onPacket(paths.onPacket(route, length), Datagram.number(datagram), inbox.frames());
+            onPacket(paths.onPacket(route, length), Datagram.number(datagram));
         } catch (ProtocolViolation e) {
             end(Ending.VIOLATION, Objects.toString(e.getMessage()), null);
         }
@@ -218,7 +216,7 @@ public final class Link implements Machine {
         polling = true;
         try {
             checkHealth();
-            if (health == Health.CLOSED) {
+            if (standing.isClosed()) {
                 flows.serve(nowNs, carriage);
                 return flows.deadlineNs(nowNs);
             }
@@ -260,31 +258,15 @@ public final class Link implements Machine {
         return Math.min(deadlineNs, liveness.deadlineNs(nowNs, recovery.probeTimeoutNs()));
     }
 
-    private void onPacket(@Nullable Path path, long number, WireReader in) throws ProtocolViolation {
-        boolean elicitsAck = false;
-        boolean probing = false;
-        boolean ordinary = false;
-        for (Frame frame = FrameCodec.read(in); frame != null && health != Health.CLOSED; frame = FrameCodec.read(in)) {
-            elicitsAck |= frame.elicitsAck();
-            if (!(frame instanceof Frame.OfPath ofPath)) {
-                ordinary = true;
-                onFrame(frame, in.position());
-            } else {
-                probing = true;
-                if (path != null) {
-                    paths.onFrame(path, ofPath);
-                }
+    private void onPacket(@Nullable Path path, long number) throws ProtocolViolation {
+        if (dispatcher.dispatch(nowNs, path, number)) {
+            if (health() != Health.WORKING
+                    && nowNs - heardNs > carriage.recovery().probeTimeoutNs()) {
+                carriage.recovery().probe(); // the path is back: do not sit out the backoff
             }
-        }
-        if (probing && ordinary) {
-            throw new ProtocolViolation("a packet mixes path frames with others");
-        }
-        if (health == Health.CLOSED) {
+            heardNs = nowNs;
+        } else if (standing.isClosed()) {
             return;
-        }
-        if (ordinary) {
-            acks.onPacket(nowNs, number, elicitsAck);
-            onOrdinaryPacket(path, number);
         }
         if (paths.move()) {
             onMoved();
@@ -294,70 +276,27 @@ public final class Link implements Machine {
         }
     }
 
-    private void onFrame(Frame frame, int end) throws ProtocolViolation {
-        if (frame instanceof Frame.Ack ack) {
-            if (ack.largest() >= outbox.nextNumber()) {
-                throw new ProtocolViolation("a packet was acknowledged that was never sent");
-            }
-            if (carriage.recovery().onAck(nowNs, ack)) {
-                liveness.onAnswered(nowNs, carriage.recovery().inFlightBytes() > 0);
-            }
-        } else if (frame instanceof Frame.Service service) {
-            boolean first = directory.usable() == null;
-            if (directory.onFrame(service)) {
-                gauges.refresh(health);
-                observer.onServices(nowNs, this, first);
-            }
-        } else if (frame instanceof Frame.Close close) {
-            end(close.violation() ? Ending.ACCUSED : Ending.CLOSED_BY_PEER, "", null);
-        } else {
-            flows.onFrame(frame, host.scratch().opened, end);
-            if (frame instanceof Frame.Drain) {
-                drain();
-            }
-        }
-    }
-
-    private void onOrdinaryPacket(@Nullable Path path, long number) {
-        if (path != null) {
-            paths.onUsed(path, number);
-        }
-        if (health != Health.WORKING && nowNs - heardNs > carriage.recovery().probeTimeoutNs()) {
-            carriage.recovery().probe(); // the path is back: do not sit out the backoff
-        }
-        heardNs = nowNs;
-    }
-
     private void onMoved() {
         carriage.moveTo(route());
         carriage.recovery().probe(); // one probe is small, so it is answered even if the path drops large datagrams
-        gauges.refresh(health);
+        gauges.refresh(health());
         observer.onMoved(nowNs, this, route());
         watcher.run();
     }
 
     private void checkHealth() {
-        if (health == Health.CLOSED) {
+        if (standing.isClosed()) {
             return;
         }
         long probeTimeoutNs = carriage.recovery().probeTimeoutNs();
-        Health before = health;
-        if (liveness.isReplaced(nowNs)) {
-            end(Ending.PEER_RESTARTED, "", null);
-        } else if (liveness.isTimedOut(nowNs, probeTimeoutNs, directory.usable() != null || flows.count() > 0)) {
-            end(Ending.TIMED_OUT, "", null);
-        } else if (outbox.nextNumber() > LAST_NUMBER) {
-            end(Ending.WORN_OUT, "", null);
-        } else if (flows.isDrained() || (flows.isDraining() && flows.count() == 0 && before != Health.WORKING)) {
-            end(Ending.DRAINED, "", null);
-        } else if (liveness.health(nowNs, probeTimeoutNs) != before) {
-            health = liveness.health(nowNs, probeTimeoutNs);
-            gauges.refresh(health);
+        Health before = health();
+        Ending ending = standing.dueEnding(nowNs, probeTimeoutNs);
+        if (ending != null) {
+            end(ending, "", null);
+        } else if (standing.update(nowNs, probeTimeoutNs)) {
+            gauges.refresh(health());
             observer.onHealth(nowNs, this, before);
             watcher.run();
-        }
-        if (trusted != (health == Health.WORKING && !liveness.isDoubted())) {
-            trusted = health == Health.WORKING && !liveness.isDoubted();
         }
     }
 
@@ -366,23 +305,23 @@ public final class Link implements Machine {
         if (liveness.needsKeepAlive(nowNs, flows.count() > 0)) {
             transmitter.ping();
         }
-        if (health == Health.WORKING) {
+        if (health() == Health.WORKING) {
             flows.tick();
         }
-        gauges.refresh(health);
+        gauges.refresh(health());
     }
 
     private void end(Ending ending, String detail, @Nullable Route kept) {
-        if (health == Health.CLOSED) {
+        if (standing.isClosed()) {
             return;
         }
-        health = Health.CLOSED;
+        standing.close();
         if (kept == null && ending != Ending.CLOSED_BY_PEER && ending != Ending.ACCUSED) {
             transmitter.sendClose(paths.active(), new Frame.Close(ending == Ending.VIOLATION));
         }
         paths.close(kept);
         flows.close();
-        gauges.refresh(health);
+        gauges.refresh(health());
         observer.onClosed(nowNs, this, ending, detail);
         watcher.run();
     }
@@ -396,5 +335,36 @@ public final class Link implements Machine {
 
     private void onFlow(Flow flow) {
         observer.onFlow(nowNs, flow);
+    }
+
+    private final class Heard implements Dispatcher.Events {
+        @Override
+        public void onAck(Frame.Ack ack) throws ProtocolViolation {
+            if (ack.largest() >= outbox.nextNumber()) {
+                throw new ProtocolViolation("a packet was acknowledged that was never sent");
+            }
+            if (carriage.recovery().onAck(nowNs, ack)) {
+                liveness.onAnswered(nowNs, carriage.recovery().inFlightBytes() > 0);
+            }
+        }
+
+        @Override
+        public void onService(Frame.Service service) throws ProtocolViolation {
+            boolean first = directory.usable() == null;
+            if (directory.onFrame(service)) {
+                gauges.refresh(health());
+                observer.onServices(nowNs, Link.this, first);
+            }
+        }
+
+        @Override
+        public void onDrain() {
+            drain();
+        }
+
+        @Override
+        public void onClose(Frame.Close close) {
+            end(close.violation() ? Ending.ACCUSED : Ending.CLOSED_BY_PEER, "", null);
+        }
     }
 }

@@ -33,8 +33,8 @@ public final class FrameCodec {
     private static final int DATA_LENGTH_BYTES = 2;
 
     /** A reason's code is its place here. Unknown codes read as the first. */
-    private static final List<Reason> REASONS =
-            List.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY, Reason.UNSUPPORTED);
+    private static final List<Reason> REASONS = List.of(
+            Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY, Reason.UNSUPPORTED);
 
     private FrameCodec() {}
 

@@ -3,19 +3,13 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
-import dev.flowgate.transport.flow.Limit;
-import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
-import io.netty.buffer.ByteBuf;
-import io.netty.channel.EventLoop;
-import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
-/** A flow's life from opening to ending. It joins the two streams to the application above and the link below. */
-final class StreamFlow implements Flow {
+/** A flow's life from opening to ending. It joins the two directions to the application above and the link below. */
+final class FlowState {
     /** For how many seconds a lingering flow waits for a peer that takes no more of its bytes. */
     private static final int LINGER_TICKS = 60;
 
@@ -34,16 +28,14 @@ final class StreamFlow implements Flow {
     private final FlowContext context;
     private final SendStream out;
     private final ReceiveStream in;
+    private final Opening opening;
+    private final FlowHandle handle;
     private final Signals signals = new Signals();
     private final Notices notices = new Notices();
     private final Scheduler.Ticket ticket = new Scheduler.Ticket();
     private final Repair.Exposure exposure = new Repair.Exposure();
     private State state = State.OPEN;
-    private Frame.@Nullable Open request;
-    private boolean opener;
     private boolean admitted;
-    private boolean offered;
-    private boolean accepted;
     private boolean wantsRoom;
     private boolean queuedForService;
     private Reason abortReason = Reason.RESET;
@@ -51,112 +43,43 @@ final class StreamFlow implements Flow {
     private int lingerTicks;
 
     /** A flow that was not {@code admitted} by the budget exists only to be refused. */
-    StreamFlow(long id, Flows flows, FlowContext context, boolean admitted) {
+    FlowState(long id, Flows flows, FlowContext context, boolean admitted) {
         this.id = id;
         this.flows = flows;
         this.context = context;
         this.admitted = admitted;
         this.out = new SendStream(id, context.allocator(), context.budget());
         this.in = new ReceiveStream(context.allocator(), context.budget());
+        this.opening = new Opening(id);
+        this.handle = new FlowHandle(this, flows, context, opening, in);
     }
 
-    // The application's side
+    // What the application does, through its handle
 
-    @Override
-    public String peer() {
-        return context.peer();
+    Flow handle() {
+        return handle;
     }
 
-    @Override
-    public String service() {
-        return Objects.requireNonNull(request).service();
-    }
-
-    @Override
-    public FlowSpec spec() {
-        return Objects.requireNonNull(request).spec();
-    }
-
-    @Override
-    public EventLoop loop() {
-        return context.loop();
-    }
-
-    @Override
-    public void handle(FlowHandler handler) {
+    void setHandler(FlowHandler handler) {
         notices.handle(handler);
         requestService();
     }
 
-    @Override
-    public void accept() {
-        if (!opener && !accepted && state == State.OPEN) {
-            accepted = true;
-            signal(new Frame.Accept(id));
-        }
+    boolean isOpen() {
+        return state == State.OPEN;
     }
 
-    @Override
-    public void accept(Priority priority, int weight) {
-        request = new Frame.Open(id, service(), spec().withPriority(priority).withWeight(weight));
-        accept();
+    /** Has the handler told when there is room. */
+    void awaitRoom() {
+        wantsRoom = true;
     }
 
-    @Override
-    public long droppedMessages() {
-        return 0;
+    void signal(Frame.OfFlow frame) {
+        signals.send(frame);
+        flows.schedule(this);
     }
 
-    @Override
-    public @Nullable ByteBuf read() {
-        ByteBuf bytes = in.read();
-        if (bytes != null) {
-            requestService();
-        }
-        return bytes;
-    }
-
-    @Override
-    public boolean isReadFinished() {
-        return in.isFinished();
-    }
-
-    @Override
-    public int writableBytes() {
-        int bytes = state == State.OPEN && !out.isFinished() ? out.roomBytes(flows.maxUnsentBytes()) : 0;
-        wantsRoom |= bytes == 0;
-        return bytes;
-    }
-
-    @Override
-    public void write(ByteBuf data) {
-        try {
-            if (out.isFinished()) {
-                throw new IllegalStateException("the flow was written to after it was finished");
-            }
-            if (state == State.OPEN) {
-                accept();
-                exposure.add(out.writtenOffset(), out.writtenOffset() + data.readableBytes());
-                out.write(data);
-                flows.schedule(this);
-            }
-        } finally {
-            data.release();
-        }
-    }
-
-    @Override
-    public void finish() {
-        if (state == State.OPEN && !out.isFinished()) {
-            accept();
-            exposure.add(out.writtenOffset(), out.writtenOffset());
-            out.finish();
-            flows.schedule(this);
-        }
-    }
-
-    @Override
-    public void abort(Reason reason) {
+    void abort(Reason reason) {
         notices.silence();
         discardInput();
         if (state == State.OPEN) {
@@ -171,17 +94,7 @@ final class StreamFlow implements Flow {
         }
     }
 
-    @Override
-    public Limit sendLimit() {
-        return isSending() ? out.limitedBy() : Limit.ENDED;
-    }
-
-    @Override
-    public Limit receiveLimit() {
-        return in.limitedBy();
-    }
-
-    // The link's side
+    // What the link does
 
     long id() {
         return id;
@@ -199,12 +112,9 @@ final class StreamFlow implements Flow {
         return exposure;
     }
 
-    void open(String name, FlowSpec spec) {
-        opener = true;
-        offered = true;
-        request = new Frame.Open(id, name, spec);
+    void open(String service, FlowSpec spec) {
         exposure.add(0, 0);
-        signal(request);
+        signal(opening.request(service, spec));
     }
 
     /** Takes a frame that ends at {@code packet[end]}. */
@@ -220,12 +130,8 @@ final class StreamFlow implements Flow {
             flows.schedule(this);
         } else if (frame instanceof Frame.Return giveBack) {
             in.onReturn(giveBack.returnedBytes());
-        } else if (opener == (frame instanceof Frame.Open)) {
-            throw new ProtocolViolation("a flow was opened or accepted by the wrong side");
-        } else if (frame instanceof Frame.Open open) {
-            request = Objects.requireNonNullElse(request, open);
-        } else {
-            onAccepted();
+        } else if (opening.onFrame(frame)) {
+            notices.accepted();
         }
         requestService();
     }
@@ -327,7 +233,7 @@ final class StreamFlow implements Flow {
 
     /** Ends the flow from the far side or with its link. Input that is whole stays readable. */
     void fail(Reason reason) {
-        boolean whole = in.isWhole() && request != null;
+        boolean whole = in.isWhole() && opening.isRequested();
         if (!whole) {
             discardInput();
         }
@@ -344,7 +250,9 @@ final class StreamFlow implements Flow {
     }
 
     private void onData(Frame.Data data, byte[] packet, int end) throws ProtocolViolation {
-        onAccepted();
+        if (opening.onData()) {
+            notices.accepted();
+        }
         int before = in.fragments();
         if (in.onData(data, packet, end)) {
             notices.readable();
@@ -357,17 +265,9 @@ final class StreamFlow implements Flow {
         }
     }
 
-    private void onAccepted() {
-        if (opener && !accepted) {
-            accepted = true;
-            notices.accepted();
-        }
-    }
-
     private void offer() {
-        if (!offered && request != null && (state == State.OPEN || in.isWhole())) {
-            offered = true;
-            context.acceptor().accept(this);
+        if ((state == State.OPEN || in.isWhole()) && opening.takeOffer()) {
+            context.acceptor().accept(handle);
         }
     }
 
@@ -389,13 +289,8 @@ final class StreamFlow implements Flow {
         requestService();
     }
 
-    private boolean isSending() {
+    boolean isSending() {
         return state == State.OPEN || state == State.LINGERING;
-    }
-
-    private void signal(Frame.OfFlow frame) {
-        signals.send(frame);
-        flows.schedule(this);
     }
 
     private void discardInput() {

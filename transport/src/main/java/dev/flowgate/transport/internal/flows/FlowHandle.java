@@ -1,0 +1,138 @@
+package dev.flowgate.transport.internal.flows;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.EventLoop;
+import org.jspecify.annotations.Nullable;
+
+/** A flow as its application holds it. It checks each call, and has the link act on it. */
+final class FlowHandle implements Flow {
+    private final FlowState state;
+    private final Flows flows;
+    private final FlowContext context;
+    private final Opening opening;
+    private final ReceiveStream in;
+    private final SendStream out;
+
+    FlowHandle(FlowState state, Flows flows, FlowContext context, Opening opening, ReceiveStream in) {
+        this.state = state;
+        this.flows = flows;
+        this.context = context;
+        this.opening = opening;
+        this.in = in;
+        this.out = state.out();
+    }
+
+    @Override
+    public String peer() {
+        return context.peer();
+    }
+
+    @Override
+    public String service() {
+        return opening.service();
+    }
+
+    @Override
+    public FlowSpec spec() {
+        return opening.spec();
+    }
+
+    @Override
+    public EventLoop loop() {
+        return context.loop();
+    }
+
+    @Override
+    public void handle(FlowHandler handler) {
+        state.setHandler(handler);
+    }
+
+    @Override
+    public void accept() {
+        if (opening.owesAnswer() && state.isOpen()) {
+            state.signal(opening.accept());
+        }
+    }
+
+    @Override
+    public void accept(Priority priority, int weight) {
+        opening.regrade(priority, weight);
+        accept();
+    }
+
+    @Override
+    public @Nullable ByteBuf read() {
+        ByteBuf bytes = in.read();
+        if (bytes != null) {
+            state.requestService();
+        }
+        return bytes;
+    }
+
+    @Override
+    public boolean isReadFinished() {
+        return in.isFinished();
+    }
+
+    @Override
+    public int writableBytes() {
+        int bytes = state.isOpen() && !out.isFinished() ? out.roomBytes(flows.maxUnsentBytes()) : 0;
+        if (bytes == 0) {
+            state.awaitRoom();
+        }
+        return bytes;
+    }
+
+    @Override
+    public void write(ByteBuf data) {
+        try {
+            if (out.isFinished()) {
+                throw new IllegalStateException("the flow was written to after it was finished");
+            }
+            if (state.isOpen()) {
+                accept();
+                state.exposure().add(out.writtenOffset(), out.writtenOffset() + data.readableBytes());
+                out.write(data);
+                flows.schedule(state);
+            }
+        } finally {
+            data.release();
+        }
+    }
+
+    @Override
+    public void finish() {
+        if (state.isOpen() && !out.isFinished()) {
+            accept();
+            state.exposure().add(out.writtenOffset(), out.writtenOffset());
+            out.finish();
+            flows.schedule(state);
+        }
+    }
+
+    @Override
+    public void abort(Reason reason) {
+        state.abort(reason);
+    }
+
+    @Override
+    public long droppedMessages() {
+        return 0;
+    }
+
+    @Override
+    public Limit sendLimit() {
+        return state.isSending() ? out.limitedBy() : Limit.ENDED;
+    }
+
+    @Override
+    public Limit receiveLimit() {
+        return in.limitedBy();
+    }
+}
