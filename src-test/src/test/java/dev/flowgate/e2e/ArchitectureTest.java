@@ -44,14 +44,19 @@ class ArchitectureTest {
 
     @Test
     void aPipeKnowsNoSockets() {
-        forbid("dev.flowgate.gateway.pipe", "dev.flowgate.gateway.tcp", "io.netty.channel.socket..", "reactor..");
+        forbid(
+                "dev.flowgate.gateway.pipe",
+                "dev.flowgate.gateway.tcp",
+                "dev.flowgate.gateway.udp",
+                "io.netty.channel.socket..",
+                "reactor..");
     }
 
     @Test
-    void onlyTheWebLayerAndTheDemoUseSpring() {
+    void onlyTheWebLayerUsesSpring() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages("dev.flowgate.gateway.web", "dev.flowgate.gateway.demo", MAPPINGS)
+                .resideOutsideOfPackages("dev.flowgate.gateway.web", MAPPINGS)
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("org.springframework..")

@@ -131,16 +131,19 @@ class CommandsIT {
                 .matcher(demo.out())
                 .results()
                 .map(url -> url.group())
+                .distinct()
                 .toList();
 
-        assertThat(urls).hasSize(4);
-        assertThat(Http.get(urls.get(0)).body()).startsWith("Hello");
-        assertThat(Http.post(urls.get(1), "through and back").body()).isEqualTo("through and back");
+        assertThat(urls).hasSize(5);
+        assertThat(Http.get(urls.get(0)).body()).contains("<html");
+        assertThat(Http.get(urls.get(1)).body()).startsWith("Hello");
+        assertThat(Http.post(urls.get(2), "through and back").body()).isEqualTo("through and back");
+        assertThat(Http.put(urls.get(3), "x".repeat(12_345)).statusCode()).isBetween(200, 204);
         try (var download =
-                URI.create(urls.get(2)).toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
+                URI.create(urls.get(4)).toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
             assertThat(download.readNBytes(1 << 20)).isEqualTo(new byte[1 << 20]);
         }
-        assertThat(Http.get(urls.get(3)).body()).contains("\"name\":\"core\",\"state\":\"up\"");
+        assertThat(Http.get(urls.get(0) + "actuator/flowgate").body()).contains("\"name\":\"core\",\"state\":\"up\"");
         assertThat(demo.terminate()).isEqualTo(143);
         assertThat(demo.toString()).doesNotContain("LEAK", "ERROR", "\tat ");
     }

@@ -34,6 +34,7 @@ final class Site implements AutoCloseable {
     Site(Path folder, String name) {
         this.folder = folder;
         this.name = name;
+        set("drain-timeout", "100ms");
     }
 
     Site set(String key, Object value) {

@@ -1,5 +1,7 @@
 package dev.flowgate.gateway.cli;
 
+import dev.flowgate.gateway.runtime.Reloader;
+import dev.flowgate.gateway.runtime.Signals;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.gateway.web.Application;
 import dev.flowgate.mappings.Configuration;
@@ -18,8 +20,10 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws ConfigurationException, WrongFileException, StartException, InterruptedException {
-        Configuration configuration = UserFiles.readConfiguration(file);
-        Application application = new Application(configuration, UserFiles.readKey(configuration.keyFile()));
+        Reloader reloader = new Reloader(UserFiles.loader(), file);
+        Signals.on("HUP", reloader::request);
+        Configuration configuration = reloader.loadFirst();
+        Application application = new Application(configuration, UserFiles.readKey(configuration.keyFile()), reloader);
         application.start();
         application.awaitStop();
         return ExitCode.OK;

@@ -27,7 +27,11 @@ final class UserFiles {
     private UserFiles() {}
 
     static Configuration readConfiguration(Path file) throws ConfigurationException {
-        return new ConfigurationLoader(CongestionControl::new, System::getenv).load(file);
+        return loader().load(file);
+    }
+
+    static ConfigurationLoader loader() {
+        return new ConfigurationLoader(CongestionControl::new, System::getenv);
     }
 
     static PrivateKey readKey(Path file) throws WrongFileException {

@@ -24,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.SpringApplication;
 
 /** Joins two gateways in this process, with keys that exist only in its memory. */
 public final class Demo {
@@ -60,7 +59,7 @@ public final class Demo {
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping offer = Mapping.Offering.of(SERVICE, web, AllowList.of("edge"));
         Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
-        SpringApplication.getShutdownHandlers().add(core::close);
+        Runtime.getRuntime().addShutdownHook(new Thread(core::close, "flowgate-demo-stop"));
 
         out.append(Guide.write(entry, link, http, conditions)).flush();
         edge.awaitStop();

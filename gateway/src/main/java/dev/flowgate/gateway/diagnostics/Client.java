@@ -4,7 +4,7 @@ import static dev.flowgate.mappings.Settings.DIAGNOSTICS_SERVICE;
 
 import dev.flowgate.gateway.console.Units;
 import dev.flowgate.gateway.diagnostics.Request.Mode;
-import dev.flowgate.gateway.tcp.Loops;
+import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.flow.Flow;

@@ -8,12 +8,15 @@ import io.netty.buffer.ByteBuf;
 /** A flow as the end of a pipe. Bytes that the listener has no room for stay in the flow, and hold back the peer. */
 public final class FlowEnd implements End, FlowHandler {
     private final Flow flow;
+    private final Runnable onAccepted;
     private Listener listener = Unheard.LISTENER;
     private boolean reading;
     private boolean inputEnded;
     private boolean closed;
 
-    public FlowEnd(Flow flow) {
+    /** @param onAccepted is run when the peer has accepted a flow that this side opened */
+    public FlowEnd(Flow flow, Runnable onAccepted) {
+        this.onAccepted = onAccepted;
         this.flow = flow;
     }
 
@@ -89,6 +92,11 @@ public final class FlowEnd implements End, FlowHandler {
             flow.abort(reason);
             close();
         }
+    }
+
+    @Override
+    public void onAccepted() {
+        onAccepted.run();
     }
 
     @Override

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Joins two ends, so that each one's input is the other's output.
  *
- * <p>A pipe holds no bytes. An end reads only while the other has room, so the outputs' water marks are the bound. A
+ * <p>A pipe holds no bytes, but for one read while a rate limit makes it wait. An end reads only while the other has room, so the outputs' water marks are the bound. A
  * clean end of input becomes a clean end of output, and anything else aborts both ends. The one delay is for an end
  * that can no longer be written to while its input is whole: that input is carried to its end before the abort.
  */
@@ -23,8 +23,8 @@ public final class Pipe {
 
     private static final long FOR_EVER = Long.MAX_VALUE;
 
-    private final Side client;
-    private final Side server;
+    private final Side near;
+    private final Side far;
     private final EventExecutor loop;
     private final Consumer<Outcome> onOver;
 
@@ -35,51 +35,84 @@ public final class Pipe {
     private boolean timedOut;
 
     /**
+     * What a pipe is held to.
+     *
+     * @param idleTimeout how long no byte may move before both ends are aborted; null for ever
+     * @param messages whether each buffer is a message, which must stay in one piece
+     * @param sent meters what goes from the near end to the far one
+     */
+    public record Terms(@Nullable Duration idleTimeout, boolean messages, Meter sent, Meter received) {}
+
+    /**
+     * One direction, at one moment.
+     *
+     * @param rateLimited whether bytes wait for the rate limit
+     */
+    public record Reading(long bytes, long bytesPerSecond, boolean rateLimited) {}
+
+    /**
      * How a pipe ended.
      *
-     * @param bytesFromClient what was read from the end that opened the conversation
      * @param failure the first thing that went wrong; null if both directions ended cleanly
      * @param timedOut whether the pipe was aborted because no byte moved for too long
      */
     public record Outcome(
-            long bytesFromClient,
-            long bytesFromServer,
-            @Nullable Reason failure,
-            boolean timedOut) {}
-
-    private Pipe(End client, End server, EventExecutor loop, Consumer<Outcome> onOver) {
-        this.client = new Side(client);
-        this.server = new Side(server);
-        this.loop = loop;
-        this.onOver = onOver;
-    }
+            long bytesSent, long bytesReceived, @Nullable Reason failure, boolean timedOut) {}
 
     /**
-     * Starts moving bytes. Call it on the loop that owns both ends.
+     * Joins the ends. Call this, and all else, on the loop that owns both.
      *
-     * @param idleTimeout how long no byte may move before both ends are aborted; null for ever
      * @param onOver is called on the loop when both ends have closed
      */
-    public static void join(
-            End client, End server, EventExecutor loop, @Nullable Duration idleTimeout, Consumer<Outcome> onOver) {
-        Pipe pipe = new Pipe(client, server, loop, onOver);
-        client.attach(pipe.client);
-        server.attach(pipe.server);
-        if (idleTimeout != null) {
-            pipe.limitStillness(idleTimeout);
+    public Pipe(End near, End far, EventExecutor loop, Terms terms, Consumer<Outcome> onOver) {
+        this.near = new Side(near, new Valve(near, loop, terms.received(), terms.messages(), far::resume));
+        this.far = new Side(far, new Valve(far, loop, terms.sent(), terms.messages(), near::resume));
+        this.loop = loop;
+        this.onOver = onOver;
+        near.attach(this.near);
+        far.attach(this.far);
+        if (terms.idleTimeout() != null) {
+            limitStillness(terms.idleTimeout());
         }
-        client.start();
-        server.start();
     }
 
-    private void limitStillness(Duration patience) {
+    /** Starts moving bytes. */
+    public void start() {
+        near.end.start();
+        far.end.start();
+    }
+
+    public Reading sent() {
+        return far.output.reading();
+    }
+
+    public Reading received() {
+        return near.output.reading();
+    }
+
+    /** Aborts the pipe once no byte has moved for that long, or for less if that was asked before. */
+    public void limitStillness(Duration patience) {
+        if (near.closed && far.closed) {
+            return;
+        }
         patienceNs = Math.min(patienceNs, NANOSECONDS.convert(patience));
         lastMovedNs = loop.ticker().nanoTime();
         stopTimer();
         timer = loop.schedule(this::onTimer, patienceNs, NANOSECONDS);
     }
 
+    /** Ends both directions as a failure, unless they have ended. */
+    public void abort(Reason reason) {
+        Reason first = remember(reason);
+        stopTimer();
+        near.abort(first);
+        far.abort(first);
+    }
+
     private void onTimer() {
+        if (near.output.isHolding() || far.output.isHolding()) {
+            lastMovedNs = loop.ticker().nanoTime(); // Waiting for the rate limit is not being idle.
+        }
         long leftNs = patienceNs - (loop.ticker().nanoTime() - lastMovedNs);
         if (leftNs > 0) {
             timer = loop.schedule(this::onTimer, leftNs, NANOSECONDS);
@@ -96,13 +129,6 @@ public final class Pipe {
         }
     }
 
-    private void abort(Reason reason) {
-        Reason first = remember(reason);
-        stopTimer();
-        client.end.abort(first);
-        server.end.abort(first);
-    }
-
     private Reason remember(Reason reason) {
         if (failure == null) {
             failure = reason;
@@ -113,34 +139,39 @@ public final class Pipe {
     /** Hears one end, and acts on the other. */
     private final class Side implements End.Listener {
         private final End end;
-        private long bytesRead;
+        private final Valve output;
         private boolean inputEnded;
         private boolean outputFailed;
         private boolean closed;
 
-        Side(End end) {
+        Side(End end, Valve output) {
             this.end = end;
+            this.output = output;
+        }
+
+        void abort(Reason reason) {
+            output.release();
+            end.abort(reason);
         }
 
         private Side other() {
-            return this == client ? server : client;
+            return this == near ? far : near;
         }
 
         /** Input with nowhere to go is read and dropped: its writer may not turn to reading before it is done. */
         @Override
         public int room() {
             Side other = other();
-            return other.outputFailed ? Integer.MAX_VALUE : other.end.room();
+            return other.outputFailed ? Integer.MAX_VALUE : other.output.room();
         }
 
         @Override
         public void onBytes(ByteBuf data) {
-            bytesRead += data.readableBytes();
             Side other = other();
             if (other.outputFailed) {
                 data.release();
             } else {
-                other.end.write(data);
+                other.output.write(data);
             }
         }
 
@@ -153,30 +184,31 @@ public final class Pipe {
             if (patienceNs != FOR_EVER) {
                 lastMovedNs = loop.ticker().nanoTime();
             }
-            other.end.flush();
+            other.output.flush();
         }
 
         @Override
         public void onInputEnd() {
             inputEnded = true;
             if (!other().outputFailed) {
-                other().end.finish();
+                other().output.finish();
             }
             if (outputFailed) {
-                abort(Reason.RESET);
+                Pipe.this.abort(Reason.RESET);
             }
         }
 
         @Override
         public void onRoom() {
-            other().end.resume();
+            output.onRoom();
         }
 
         @Override
         public void onOutputFailed(Reason reason) {
             outputFailed = true;
+            output.drop();
             if (inputEnded || other().outputFailed) {
-                abort(reason);
+                Pipe.this.abort(reason);
             } else {
                 remember(reason);
                 limitStillness(DRAIN_PATIENCE);
@@ -186,15 +218,16 @@ public final class Pipe {
 
         @Override
         public void onFailed(Reason reason) {
-            abort(reason);
+            Pipe.this.abort(reason);
         }
 
         @Override
         public void onClosed() {
             closed = true;
+            output.drop();
             if (other().closed) {
                 stopTimer();
-                onOver.accept(new Outcome(client.bytesRead, server.bytesRead, failure, timedOut));
+                onOver.accept(new Outcome(sent().bytes(), received().bytes(), failure, timedOut));
             }
         }
     }

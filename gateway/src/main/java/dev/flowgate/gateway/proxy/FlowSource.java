@@ -1,14 +1,16 @@
 package dev.flowgate.gateway.proxy;
 
+import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import io.netty.channel.EventLoop;
 import java.util.concurrent.CompletableFuture;
 
-/** Opens flows to one service. Safe on any loop. */
+/** Opens flows for mappings that use a service. Safe on any loop. */
 public interface FlowSource {
-    /** The loop that the next flow will most likely belong to. */
-    EventLoop nextLoop();
+    /** The loop that the mapping's next flow will most likely belong to. */
+    EventLoop nextLoop(Mapping.Using mapping);
 
     /** Completes on the flow's loop, or fails with a {@code FlowException} in bounded time. It can be cancelled. */
-    CompletableFuture<Flow> open();
+    CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec);
 }

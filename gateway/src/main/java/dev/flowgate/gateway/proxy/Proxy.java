@@ -1,15 +1,18 @@
 package dev.flowgate.gateway.proxy;
 
+import dev.flowgate.gateway.connections.Connections;
 import dev.flowgate.mappings.Mapping;
 
-/** A mapping at work. */
-public sealed interface Proxy extends AutoCloseable permits TcpToFlow, FlowToTcp {
+/** A mapping at work. What changes it may block, so no event loop calls that, and one thread at a time does. */
+public sealed interface Proxy extends AutoCloseable permits Entrance, Exit {
     Mapping mapping();
 
-    /** How many connections it carries or is setting up. */
-    int connections();
+    Connections connections();
 
-    /** Gives up what it holds for new connections. Those that are open go on. */
+    /** Prepares for the gateway to stop. Open connections go on. */
+    void drain();
+
+    /** Gives up what it holds for new connections. */
     @Override
     void close();
 }

@@ -1,8 +1,7 @@
 package dev.flowgate.gateway.runtime;
 
 import dev.flowgate.gateway.proxy.FlowSource;
-import dev.flowgate.gateway.proxy.FlowToTcp;
-import dev.flowgate.gateway.tcp.Loops;
+import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.Mapping;
@@ -11,6 +10,7 @@ import dev.flowgate.mappings.Settings;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -22,13 +22,13 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** Says a configuration in the transport's terms. */
 public final class Endpoints {
     private Endpoints() {}
 
-    static Endpoint start(Configuration configuration, PrivateKey key, List<FlowToTcp> services, Loops loops)
-            throws StartException {
+    static Endpoint start(Configuration configuration, PrivateKey key, Loops loops) throws StartException {
         Settings settings = configuration.settings();
         var builder = Endpoint.builder(key)
                 .loops(loops.group())
@@ -38,12 +38,8 @@ public final class Endpoints {
                 .maxFlowsPerLink(settings.maxFlowsPerLink())
                 .resumeTimeout(settings.resumeTimeout())
                 .gso(settings.gso());
-        for (PeerEntry entry : configuration.peers()) {
-            builder = builder.peer(peer(entry));
-        }
-        for (FlowToTcp service : services) {
-            builder = builder.service(
-                    service.mapping().service(), service.mapping().allow()::allows, service::serve);
+        for (Peer peer : peers(configuration)) {
+            builder = builder.peer(peer);
         }
         Address listen = configuration.listen();
         try {
@@ -58,18 +54,22 @@ public final class Endpoints {
         }
     }
 
-    static FlowSource flowsFor(Mapping.Using mapping, Endpoint endpoint, Duration openTimeout) {
+    static FlowSource flows(Endpoint endpoint, Supplier<Duration> openTimeout) {
         return new FlowSource() {
             @Override
-            public EventLoop nextLoop() {
+            public EventLoop nextLoop(Mapping.Using mapping) {
                 return endpoint.loopFor(mapping.service(), mapping.peer());
             }
 
             @Override
-            public CompletableFuture<Flow> open() {
-                return endpoint.open(mapping.service(), mapping.peer(), openTimeout);
+            public CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec) {
+                return endpoint.open(mapping.service(), mapping.peer(), spec, openTimeout.get());
             }
         };
+    }
+
+    static List<Peer> peers(Configuration configuration) {
+        return configuration.peers().stream().map(Endpoints::peer).toList();
     }
 
     public static Peer peer(PeerEntry entry) {

@@ -1,19 +1,18 @@
 package dev.flowgate.gateway.runtime;
 
-import dev.flowgate.gateway.proxy.FlowToTcp;
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.ConnectionStatus;
+import dev.flowgate.gateway.connections.Trouble;
 import dev.flowgate.gateway.proxy.Proxy;
-import dev.flowgate.gateway.proxy.TcpToFlow;
-import dev.flowgate.gateway.tcp.Loops;
+import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.Mapping;
 import dev.flowgate.mappings.Settings;
 import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
 import dev.flowgate.transport.peer.PublicKey;
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.Comparator;
+import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -25,11 +24,18 @@ import org.slf4j.LoggerFactory;
 public final class Gateway implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Gateway.class);
 
-    private final Configuration configuration;
+    private final long startNs = System.nanoTime();
+    private final Configuration first;
     private final PublicKey publicKey;
     private final Deque<Runnable> stops;
+    private final Census census = new Census();
     private final Endpoint endpoint;
-    private final List<Proxy> proxies = new ArrayList<>();
+    private final Proxies proxies;
+    private final Diagnostics diagnostics;
+    private final Drain drain;
+    private volatile Configuration configuration;
+    private volatile Runnable watcher = () -> {};
+    private volatile boolean stopping;
 
     /** Blocks until every port listens. If one cannot, nothing is left running. Links come up later. */
     public static Gateway start(Configuration configuration, PrivateKey key) throws StartException {
@@ -44,56 +50,73 @@ public final class Gateway implements AutoCloseable {
     }
 
     private Gateway(Configuration configuration, PrivateKey key, Deque<Runnable> stops) throws StartException {
+        this.first = configuration;
         this.configuration = configuration;
         this.publicKey = key.publicKey();
         this.stops = stops;
-        Settings settings = configuration.settings();
-        Loops loops = new Loops(Runtime.getRuntime().availableProcessors(), settings.epoll());
+        stops.push(census::close);
+        Loops loops = new Loops(
+                Runtime.getRuntime().availableProcessors(),
+                configuration.settings().epoll());
         stops.push(loops::close);
-
-        List<FlowToTcp> services = mappings(Mapping.Offering.class).stream()
-                .map(mapping -> new FlowToTcp(mapping, settings.connectTimeout(), loops))
-                .toList();
-        this.endpoint = Endpoints.start(configuration, key, services, loops);
+        this.endpoint = Endpoints.start(configuration, key, loops);
         stops.push(endpoint::close);
-        for (FlowToTcp service : services) {
-            service.announceTo(offered -> endpoint.setOffered(service.mapping().service(), offered));
-            add(service);
-        }
-        for (Mapping.Using mapping : mappings(Mapping.Using.class)) {
-            try {
-                add(new TcpToFlow(mapping, Endpoints.flowsFor(mapping, endpoint, settings.openTimeout()), loops));
-            } catch (IOException e) {
-                throw StartException.cannotListen(
-                        "the " + mapping.type() + " mapping of service " + mapping.service(), mapping.listen(), e);
-            }
-        }
-        proxies.sort(Comparator.comparingInt(proxy -> configuration.mappings().indexOf(proxy.mapping())));
+        this.proxies = new Proxies(
+                endpoint,
+                Endpoints.flows(endpoint, () -> this.configuration.settings().openTimeout()),
+                census,
+                loops);
+        stops.push(proxies::close);
+        this.diagnostics = new Diagnostics(endpoint);
+        this.drain = new Drain(endpoint, census);
+        apply(configuration);
         log.info(
                 "gateway {} has started on {}, with public key {}",
-                configuration.name(),
+                name(),
                 loops.isEpoll() ? "epoll" : "NIO",
                 publicKey);
     }
 
-    private <M extends Mapping> List<M> mappings(Class<M> type) {
-        return configuration.mappings().stream()
-                .filter(type::isInstance)
-                .map(type::cast)
-                .toList();
+    /**
+     * Takes all of a new configuration that needs no restart, or throws and takes nothing.
+     *
+     * @return false if the gateway is stopping, and takes no changes
+     */
+    public synchronized boolean reconfigure(Configuration next) throws StartException {
+        if (stopping) {
+            return false;
+        }
+        apply(next);
+        watcher.run();
+        return true;
     }
 
-    private void add(Proxy proxy) {
-        proxies.add(proxy);
-        stops.push(proxy::close);
+    /** Sets who is told when peers or mappings may have changed, and tells it now. */
+    public synchronized void watch(Runnable newWatcher) {
+        watcher = newWatcher;
+        watcher.run();
     }
 
+    public String name() {
+        return first.name();
+    }
+
+    /** The one that it started with, and which still decides what needs a restart. */
+    public Configuration firstConfiguration() {
+        return first;
+    }
+
+    /** The latest that it has taken. */
     public Configuration configuration() {
         return configuration;
     }
 
     public PublicKey publicKey() {
         return publicKey;
+    }
+
+    public Duration uptime() {
+        return Duration.ofNanos(System.nanoTime() - startNs);
     }
 
     public List<PeerStatus> peers() {
@@ -105,15 +128,63 @@ public final class Gateway implements AutoCloseable {
         return endpoint.rejectedPackets();
     }
 
+    public long memoryUsedBytes() {
+        return endpoint.memoryUsedBytes();
+    }
+
+    public long memoryBudgetBytes() {
+        return first.settings().memoryBudgetBytes();
+    }
+
+    public int udpBufferBytes() {
+        return endpoint.udpBufferBytes();
+    }
+
     /** The mappings at work, in the configuration's order. */
     public List<Proxy> proxies() {
-        return List.copyOf(proxies);
+        return proxies.all();
+    }
+
+    /** Blocks until the event loops have answered. */
+    public List<ConnectionStatus> connections() {
+        return census.snapshot();
+    }
+
+    public boolean isStopping() {
+        return stopping;
+    }
+
+    /** Takes no new connections, and blocks until the open ones have ended, for {@code drain-timeout} at most. */
+    public void drain() {
+        synchronized (this) {
+            stopping = true;
+        }
+        drain.run(proxies.all(), configuration.settings().drainTimeout());
+    }
+
+    /** Ends the wait of {@link #drain}. */
+    public void hurry() {
+        drain.cutShort();
     }
 
     /** Closes the ports and the links, and resets every connection that is still open. */
     @Override
-    public void close() {
+    public synchronized void close() {
+        stopping = true;
+        if (!stops.isEmpty()) {
+            census.connections().forEach(connection -> connection.cut(Trouble.SHUTDOWN, "the gateway is stopping"));
+        }
         runAll(stops);
+    }
+
+    private void apply(Configuration next) throws StartException {
+        Settings settings = next.settings();
+        List<Peer> peers = Endpoints.peers(next);
+        proxies.set(next.mappings(), settings.connectTimeout());
+        endpoint.setPeers(peers);
+        diagnostics.setAllow(settings.diagnostics());
+        census.setAccessLog(settings.accessLog());
+        configuration = next;
     }
 
     private static void runAll(Deque<Runnable> stops) {

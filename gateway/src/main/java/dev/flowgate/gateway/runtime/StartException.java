@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.runtime;
 
-import dev.flowgate.gateway.tcp.SocketErrors;
+import dev.flowgate.gateway.socket.SocketErrors;
 
-/** A gateway could not start. The message is all that a user needs to see. */
+/** A gateway could not start, or could not take a new configuration. The message is all that a user needs to see. */
 public final class StartException extends Exception {
     private static final long serialVersionUID = 1;
 

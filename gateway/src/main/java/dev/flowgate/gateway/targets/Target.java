@@ -3,16 +3,16 @@ package dev.flowgate.gateway.targets;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.flowgate.gateway.tcp.Loops;
-import dev.flowgate.gateway.tcp.SocketErrors;
-import dev.flowgate.gateway.tcp.TcpDialer;
-import dev.flowgate.gateway.tcp.TcpEnd;
+import dev.flowgate.gateway.socket.Dialer;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.mappings.Address;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import io.netty.channel.EventLoop;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
@@ -28,7 +28,6 @@ final class Target {
 
     private static final Logger log = LoggerFactory.getLogger(Target.class);
 
-    private static final long FIRST_PROBE_MS = 100;
     private static final long MAX_PROBE_PAUSE_MS = 1000;
 
     private static final CircuitBreakerConfig BREAKER = CircuitBreakerConfig.custom()
@@ -38,23 +37,23 @@ final class Target {
             .build();
 
     private final Address address;
-    private final TcpDialer dialer;
     private final EventLoop probeLoop;
     private final CircuitBreaker breaker;
     private final AtomicInteger load = new AtomicInteger();
+    private volatile Dialer dialer;
     private volatile String lastError = "";
     private volatile boolean closed;
 
     /** Calls {@code onChange}, on some loop, whenever {@link #isUp} has changed. */
-    Target(String service, Address address, Duration connectTimeout, Loops loops, Runnable onChange) {
+    Target(String service, Address address, Dialer dialer, Loops loops, Runnable onChange) {
         this.address = address;
-        this.dialer = new TcpDialer(address.host(), address.port(), connectTimeout, loops);
+        this.dialer = dialer;
         this.probeLoop = loops.group().next();
         this.breaker = CircuitBreaker.of(service + " " + address, BREAKER);
         breaker.getEventPublisher().onStateTransition(event -> {
             if (event.getStateTransition().getToState() == CircuitBreaker.State.OPEN) {
                 log.warn("service {}: target {} is down: {}", service, address, lastError);
-                probeAfter(FIRST_PROBE_MS);
+                probeAfter(dialer.rest().toMillis());
             } else {
                 log.info("service {}: target {} is up again", service, address);
             }
@@ -64,6 +63,14 @@ final class Target {
 
     Address address() {
         return address;
+    }
+
+    void setDialer(Dialer newDialer) {
+        dialer = newDialer;
+    }
+
+    TargetStatus status() {
+        return new TargetStatus(address, load(), isUp() ? null : lastError);
     }
 
     boolean isUp() {
@@ -76,25 +83,33 @@ final class Target {
     }
 
     /** Dials when subscribed to, which must happen on the loop. */
-    Mono<TcpEnd> connect(EventLoop loop) {
+    Mono<SocketEnd> connect(EventLoop loop) {
         return Mono.defer(() -> {
             long startNs = System.nanoTime();
             load.incrementAndGet();
             return dialer.dial(loop)
                     .doOnNext(end -> {
                         end.whenClosed(load::decrementAndGet);
-                        breaker.onSuccess(System.nanoTime() - startNs, NANOSECONDS);
+                        end.whenProven(error -> judge(startNs, error));
                     })
                     .doOnError(error -> {
                         load.decrementAndGet();
-                        lastError = SocketErrors.describe(error);
-                        breaker.onError(System.nanoTime() - startNs, NANOSECONDS, error);
+                        judge(startNs, error);
                     });
         });
     }
 
     void close() {
         closed = true;
+    }
+
+    private void judge(long startNs, @Nullable Throwable error) {
+        if (error == null) {
+            breaker.onSuccess(System.nanoTime() - startNs, NANOSECONDS);
+        } else {
+            lastError = SocketErrors.describe(error);
+            breaker.onError(System.nanoTime() - startNs, NANOSECONDS, error);
+        }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A probe reports through its subscriber.
@@ -109,7 +124,7 @@ final class Target {
                 .subscribe(this::onProbeAnswered, error -> probeAfter(Math.min(2 * pauseMs, MAX_PROBE_PAUSE_MS)));
     }
 
-    private void onProbeAnswered(TcpEnd probe) {
+    private void onProbeAnswered(SocketEnd probe) {
         probe.hangUp();
         if (!closed) {
             breaker.transitionToClosedState();

@@ -1,28 +1,63 @@
 package dev.flowgate.gateway.targets;
 
-import dev.flowgate.gateway.tcp.Loops;
-import dev.flowgate.gateway.tcp.SocketErrors;
-import dev.flowgate.gateway.tcp.TcpEnd;
+import dev.flowgate.gateway.socket.Dialer;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.mappings.Address;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** The targets of one service. A connection goes to the least loaded one that is up, and failing that to the next. */
 public final class Targets implements AutoCloseable {
-    private final List<Target> targets;
-    private final AtomicInteger turn = new AtomicInteger();
+    /** A socket, and the target that it leads to. */
+    public record Dialled(Address address, SocketEnd end) {}
 
-    /** Calls {@code onChange}, on some loop, whenever a target has gone down or come back. */
-    public Targets(String service, List<Address> addresses, Duration connectTimeout, Loops loops, Runnable onChange) {
-        this.targets = addresses.stream()
-                .map(address -> new Target(service, address, connectTimeout, loops, onChange))
-                .toList();
+    private final String service;
+    private final BiFunction<Address, Duration, Dialer> dialers;
+    private final Loops loops;
+    private final Runnable onChange;
+    private final AtomicInteger turn = new AtomicInteger();
+    private volatile List<Target> targets = List.of();
+    private Duration connectTimeout = Duration.ZERO;
+
+    /**
+     * @param dialers makes the dialer for an address and a connect timeout
+     * @param onChange is called, on some loop, whenever a target has gone down or come back
+     */
+    public Targets(String service, BiFunction<Address, Duration, Dialer> dialers, Loops loops, Runnable onChange) {
+        this.service = service;
+        this.dialers = dialers;
+        this.loops = loops;
+        this.onChange = onChange;
+    }
+
+    /** Replaces the list. A target that stays keeps its breaker, and connections to one that goes go on. It may block. */
+    public void set(List<Address> addresses, Duration newTimeout) {
+        Map<Address, Target> leaving = new HashMap<>();
+        targets.forEach(target -> leaving.put(target.address(), target));
+        List<Target> next = new ArrayList<>();
+        for (Address address : addresses) {
+            Target target = leaving.remove(address);
+            if (target == null) {
+                target = new Target(service, address, dialers.apply(address, newTimeout), loops, onChange);
+            } else if (!newTimeout.equals(connectTimeout)) {
+                target.setDialer(dialers.apply(address, newTimeout));
+            }
+            next.add(target);
+        }
+        targets = List.copyOf(next);
+        connectTimeout = newTimeout;
+        leaving.values().forEach(Target::close);
     }
 
     /**
@@ -30,19 +65,20 @@ public final class Targets implements AutoCloseable {
      *
      * @return fails with an {@link UnreachableException}, or with an error that {@link SocketErrors#isLocal is local}
      */
-    public Mono<TcpEnd> connect(EventLoop loop) {
+    public Mono<Dialled> connect(EventLoop loop) {
         List<Target> untried = new ArrayList<>(targets);
-        Collections.rotate(untried, -Math.floorMod(turn.getAndIncrement(), targets.size())); // Equals take turns.
+        Collections.rotate(untried, -Math.floorMod(turn.getAndIncrement(), untried.size())); // Equals take turns.
         return connect(loop, untried, "every target is down");
     }
 
-    private static Mono<TcpEnd> connect(EventLoop loop, List<Target> untried, String lastFailure) {
+    private static Mono<Dialled> connect(EventLoop loop, List<Target> untried, String lastFailure) {
         Target target = leastLoaded(untried);
         if (target == null) {
             return Mono.error(new UnreachableException(lastFailure));
         }
         untried.remove(target);
         return target.connect(loop)
+                .map(end -> new Dialled(target.address(), end))
                 .onErrorResume(
                         error -> !SocketErrors.isLocal(error),
                         error -> connect(loop, untried, target.address() + ": " + SocketErrors.describe(error)));
@@ -63,9 +99,7 @@ public final class Targets implements AutoCloseable {
     }
 
     public List<TargetStatus> status() {
-        return targets.stream()
-                .map(target -> new TargetStatus(target.address(), target.isUp(), target.load()))
-                .toList();
+        return targets.stream().map(Target::status).toList();
     }
 
     /** Stops probing. Open connections go on. */

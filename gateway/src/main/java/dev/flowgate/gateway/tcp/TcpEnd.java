@@ -2,8 +2,9 @@ package dev.flowgate.gateway.tcp;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.flowgate.gateway.pipe.End;
 import dev.flowgate.gateway.pipe.Unheard;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -13,8 +14,10 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelOutputShutdownException;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,7 +32,7 @@ import reactor.netty.NettyPipeline;
  * socket's events are ignored.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and the close to onClosed.
-public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
+public final class TcpEnd extends ChannelInboundHandlerAdapter implements SocketEnd {
     private static final Logger log = LoggerFactory.getLogger(TcpEnd.class);
 
     private static final int WATCH_SECONDS = 1;
@@ -43,6 +46,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
     }
 
     private final SocketChannel channel;
+    private @Nullable ByteBuf unread;
     private Listener listener = Unheard.LISTENER;
     private Output output = Output.OPEN;
     private boolean started;
@@ -65,7 +69,33 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         return end;
     }
 
-    /** Runs the action on the socket's loop once the socket has closed, whatever the cause. */
+    /** The socket's own two addresses, of a connection that was accepted. */
+    public Origin origin() {
+        return new Origin(channel.remoteAddress(), channel.localAddress());
+    }
+
+    SocketChannel channel() {
+        return channel;
+    }
+
+    /** Gives back, once, bytes that were read before the end was started. They are its first input. */
+    void unread(ByteBuf data) {
+        unread = data;
+        whenClosed(() -> ReferenceCountUtil.release(takeUnread()));
+    }
+
+    @Override
+    public void whenProven(Consumer<@Nullable Throwable> judge) {
+        judge.accept(null); // It has accepted the connection.
+    }
+
+    @Override
+    public void announce(byte[] header) {
+        write(Unpooled.wrappedBuffer(header));
+        flush();
+    }
+
+    @Override
     public void whenClosed(Runnable action) {
         channel.closeFuture().addListener(closed -> action.run());
     }
@@ -90,7 +120,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         channel.close();
     }
 
-    /** Closes a connection that has carried nothing with a FIN, which servers do not log as an error. */
+    @Override
     public void hangUp() {
         Linger.closeCleanly(channel);
     }
@@ -105,6 +135,11 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
         started = true;
         whenClosed(this::onClosed);
         resume();
+        ByteBuf first = takeUnread();
+        if (first != null) {
+            onInput(first);
+            endBatch();
+        }
     }
 
     @Override
@@ -164,19 +199,12 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
             reset();
             return;
         }
-        unflushedInput = true;
-        reader().onBytes(data);
-        if (reader().room() == 0 && canPause()) {
-            stopReading();
-        }
+        onInput(data);
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        if (unflushedInput) {
-            unflushedInput = false;
-            reader().onBatchEnd();
-        }
+        endBatch();
     }
 
     @Override
@@ -207,6 +235,27 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements End {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
         onError(error);
+    }
+
+    private void onInput(ByteBuf data) {
+        unflushedInput = true;
+        reader().onBytes(data);
+        if (reader().room() == 0 && canPause()) {
+            stopReading();
+        }
+    }
+
+    private void endBatch() {
+        if (unflushedInput) {
+            unflushedInput = false;
+            reader().onBatchEnd();
+        }
+    }
+
+    private @Nullable ByteBuf takeUnread() {
+        ByteBuf taken = unread;
+        unread = null;
+        return taken;
     }
 
     /** Who gets the input: nobody, once the end is aborted and only lingers. */

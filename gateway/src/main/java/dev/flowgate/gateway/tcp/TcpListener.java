@@ -1,7 +1,6 @@
 package dev.flowgate.gateway.tcp;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
+import dev.flowgate.gateway.socket.Loops;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
@@ -10,6 +9,7 @@ import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.function.Supplier;
 import reactor.netty.ChannelBindException;
 import reactor.netty.DisposableServer;
 import reactor.netty.resources.LoopResources;
@@ -26,9 +26,6 @@ public final class TcpListener implements AutoCloseable {
 
     /** Takes a listener's connections. It is called on event loops, several at once. */
     public interface Acceptor {
-        /** The loop for the next connection. */
-        EventLoop nextLoop();
-
         /** Takes a connection, on its loop. Nothing is read from it until it is started. */
         void onConnection(TcpEnd connection);
 
@@ -40,10 +37,16 @@ public final class TcpListener implements AutoCloseable {
         this.server = server;
     }
 
-    /** Blocks until the socket listens. */
-    public static TcpListener bind(InetSocketAddress address, Loops loops, Acceptor acceptor) throws IOException {
+    /**
+     * Blocks until the socket listens.
+     *
+     * @param nextLoop gives the loop for the next connection
+     */
+    public static TcpListener bind(
+            InetSocketAddress address, Loops loops, Supplier<EventLoop> nextLoop, Acceptor acceptor)
+            throws IOException {
         TcpServer server = TcpOptions.apply(TcpServer.create(), loops.isEpoll())
-                .runOn(new Placement(loops.group(), new SteeredGroup(loops.group(), acceptor::nextLoop)))
+                .runOn(new Placement(loops.group(), new SteeredGroup(loops.group(), nextLoop)))
                 .bindAddress(() -> address)
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
                 .doOnConnection(connection -> acceptor.onConnection(TcpEnd.adopt(connection)))
@@ -58,11 +61,7 @@ public final class TcpListener implements AutoCloseable {
     /** Stops listening, and blocks until the port is free. Connections that were accepted go on. */
     @Override
     public void close() {
-        if (server.channel().isOpen()) {
-            server.disposeNow(PATIENCE);
-            // NIO lets go of a closed socket only at its loop's next poll.
-            server.channel().eventLoop().schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(PATIENCE.toMillis());
-        }
+        Loops.closeAndAwait(server.channel());
     }
 
     private record Placement(EventLoopGroup listeners, EventLoopGroup connections) implements LoopResources {

@@ -1,12 +1,16 @@
 package dev.flowgate.gateway.web;
 
 import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.gateway.runtime.ReloadStatus;
+import dev.flowgate.gateway.runtime.Reloader;
+import dev.flowgate.gateway.runtime.Signals;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.mappings.Configuration;
 import dev.flowgate.transport.peer.PrivateKey;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,7 +23,7 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 
-/** A gateway inside Spring Boot, which gives it logging and HTTP, and closes it when the process is told to stop. */
+/** A gateway inside Spring Boot, which gives it logging and HTTP, and drains and closes it when the process is told to stop. */
 public final class Application {
     private static final Logger log = LoggerFactory.getLogger(Application.class);
 
@@ -30,14 +34,21 @@ public final class Application {
 
     private final Configuration configuration;
     private final PrivateKey key;
+    private final @Nullable Reloader reloader;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private @Nullable Gateway gateway;
 
     @EnableAutoConfiguration
-    @Import({GatewayEndpoint.class, PageHeaders.class})
+    @Import({FlowsEndpoint.class, PageHeaders.class})
     static final class Beans {}
 
+    /** Makes one whose configuration never changes. */
     public Application(Configuration configuration, PrivateKey key) {
+        this(configuration, key, null);
+    }
+
+    public Application(Configuration configuration, PrivateKey key, @Nullable Reloader reloader) {
+        this.reloader = reloader;
         this.configuration = configuration;
         this.key = key;
     }
@@ -51,6 +62,7 @@ public final class Application {
 
         SpringApplication spring = new SpringApplication(Beans.class);
         spring.setEnvironment(environment);
+        spring.setRegisterShutdownHook(false); // It would fail readiness, and close HTTP, before the drain.
         spring.addInitializers((ApplicationContextInitializer<GenericApplicationContext>) this::startGateway);
         try {
             logReady(spring.run().getEnvironment());
@@ -77,8 +89,26 @@ public final class Application {
             throw new IllegalStateException(e);
         }
         gateway = started;
-        context.registerBean(Gateway.class, () -> started); // Spring closes what is AutoCloseable.
-        SpringApplication.getShutdownHandlers().add(stopped::countDown);
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(started, context), "flowgate-stop"));
+        ReloadStatus unchanging = ReloadStatus.fresh();
+        Supplier<ReloadStatus> reloads = reloader == null ? () -> unchanging : reloader::status;
+        context.getBeanFactory().registerSingleton("gateway", started);
+        context.registerBean(GatewayEndpoint.class, () -> new GatewayEndpoint(started, reloads));
+        context.registerBean(Monitoring.class, () -> new Monitoring(started, reloads));
+        if (reloader != null) {
+            reloader.follow(started);
+        }
+    }
+
+    private void stop(Gateway running, GenericApplicationContext context) {
+        if (!running.isStopping()) {
+            Signals.on("TERM", running::hurry);
+            Signals.on("INT", running::hurry);
+            running.drain();
+        }
+        running.close();
+        context.close();
+        stopped.countDown();
     }
 
     private void logReady(Environment environment) {

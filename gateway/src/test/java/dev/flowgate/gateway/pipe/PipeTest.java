@@ -25,10 +25,15 @@ class PipeTest {
     private final ScriptedEnd server = new ScriptedEnd();
     private final CompletableFuture<Pipe.Outcome> outcome = new CompletableFuture<>();
 
+    private final Meter sent = new Meter();
+    private Pipe pipe;
+
     @BeforeEach
     void join() {
         clock.freezeTime();
-        Pipe.join(client, server, clock.eventLoop(), IDLE, outcome::complete);
+        pipe = new Pipe(
+                client, server, clock.eventLoop(), new Pipe.Terms(IDLE, false, sent, new Meter()), outcome::complete);
+        pipe.start();
     }
 
     @Test
@@ -116,6 +121,92 @@ class PipeTest {
 
         pass(MOMENT);
         assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(1, 1, Reason.RESET, true));
+    }
+
+    @Test
+    void aRateLimitSpreadsBytesOverTimeAndPausesTheInput() {
+        sent.setRate(8000);
+        client.read("x".repeat(1000));
+        assertThat(client.listener.room()).isZero();
+        assertThat(pipe.sent().rateLimited()).isTrue();
+
+        passInSteps(500);
+        assertThat(sent.bytes()).isBetween(500L, 570L);
+        assertThat(client.calls).isEmpty();
+
+        passInSteps(500);
+        assertThat(sent.bytes()).isEqualTo(1000);
+        assertThat(client.calls).containsExactly("resume");
+        assertThat(client.listener.room()).isPositive();
+    }
+
+    @Test
+    void pipesThatShareALimitTakeTurns() {
+        sent.setRate(8000);
+        ScriptedEnd neighbour = new ScriptedEnd();
+        Pipe second = new Pipe(
+                neighbour,
+                new ScriptedEnd(),
+                clock.eventLoop(),
+                new Pipe.Terms(null, false, sent, new Meter()),
+                over -> {});
+        client.read("x".repeat(10_000));
+        neighbour.read("x".repeat(10_000));
+
+        passInSteps(4000);
+        assertThat(pipe.sent().bytes()).isBetween(1950L, 2100L);
+        assertThat(second.sent().bytes()).isBetween(1950L, 2100L);
+    }
+
+    @Test
+    void theEndOfInputWaitsBehindBytesThatTheLimitHolds() {
+        sent.setRate(8000);
+        client.read("x".repeat(200));
+        client.listener.onInputEnd();
+        assertThat(server.calls).doesNotContain("finish");
+
+        passInSteps(200);
+        assertThat(sent.bytes()).isEqualTo(200);
+        assertThat(server.calls).endsWith("flush", "finish");
+    }
+
+    @Test
+    void anAbortHandsOverHeldBytesOnlyIfTheirInputHadEnded() {
+        sent.setRate(8000);
+        client.read("x".repeat(200));
+        client.listener.onInputEnd();
+        pipe.abort(Reason.RESET);
+
+        assertThat(sent.bytes()).isEqualTo(200);
+        assertThat(server.calls).endsWith("finish", "abort RESET");
+    }
+
+    @Test
+    void anAbortFreesHeldBytesOfAnInputThatHadNotEnded() {
+        sent.setRate(8000);
+        ByteBuf held = Unpooled.copiedBuffer("x".repeat(200), UTF_8);
+        client.listener.onBytes(held);
+        pipe.abort(Reason.RESET);
+
+        assertThat(held.refCnt()).isZero();
+        assertThat(server.calls).doesNotContain("finish");
+        assertThat(clock.runScheduledPendingTasks()).as("the next timer").isEqualTo(-1);
+    }
+
+    @Test
+    void liftingTheLimitFreesWhatItHeld() {
+        sent.setRate(8000);
+        client.read("x".repeat(100_000));
+        sent.setRate(0);
+
+        passInSteps(10);
+        assertThat(sent.bytes()).isEqualTo(100_000);
+    }
+
+    private void passInSteps(int millis) {
+        for (int step = 0; step < millis; step++) {
+            pass(MOMENT);
+        }
     }
 
     private void pass(Duration time) {

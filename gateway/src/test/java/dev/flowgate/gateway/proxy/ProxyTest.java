@@ -12,16 +12,19 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.gateway.tcp.Loops;
 import dev.flowgate.gateway.testing.MemoryFlow;
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.gateway.testing.Sockets.Received;
 import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.AllowList;
 import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.Policy;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -52,6 +55,7 @@ class ProxyTest {
     boolean moved;
 
     private final Sockets sockets = new Sockets();
+    private final Census census = sockets.keep(new Census());
     private final Address entry = freeAddress();
     private final Address target = freeAddress();
     private final List<MemoryFlow> flows = new CopyOnWriteArrayList<>();
@@ -63,8 +67,8 @@ class ProxyTest {
     private Loops loops;
     private EventLoop flowLoop;
     private ServerSocket listener;
-    private TcpToFlow near;
-    private FlowToTcp far;
+    private Entrance near;
+    private Exit far;
 
     @BeforeEach
     void start() throws IOException {
@@ -76,29 +80,30 @@ class ProxyTest {
 
     private void startMappings(Address... targets) throws IOException {
         EventLoop guess = moved ? otherLoop() : flowLoop;
-        far = new FlowToTcp(
+        far = new Exit(
                 new Mapping.Offering(
                         Mapping.Protocol.TCP,
                         "test",
                         List.of(targets),
                         AllowList.of("*"),
                         null,
-                        new dev.flowgate.mappings.Policy(exitLimit, idleTimeout, null, null, null)),
+                        new Policy(exitLimit, idleTimeout, null, null, null)),
                 Duration.ofSeconds(10),
+                census,
                 loops);
         far.announceTo(offers::add);
         FlowSource source = new FlowSource() {
             @Override
-            public EventLoop nextLoop() {
+            public EventLoop nextLoop(Mapping.Using mapping) {
                 return guess;
             }
 
             @Override
-            public CompletableFuture<Flow> open() {
+            public CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec) {
                 return opener.get();
             }
         };
-        near = new TcpToFlow(
+        near = Entrance.of(
                 new Mapping.Using(
                         Mapping.Protocol.TCP,
                         "test",
@@ -106,9 +111,11 @@ class ProxyTest {
                         null,
                         List.of(),
                         false,
-                        new dev.flowgate.mappings.Policy(entryLimit, null, null, null, null)),
+                        new Policy(entryLimit, null, null, null, null)),
                 source,
+                census,
                 loops);
+        near.listen();
     }
 
     private void restartMappings(Address... targets) throws IOException {
@@ -239,7 +246,7 @@ class ProxyTest {
         opener = () -> link.thenCompose(up -> openInMemory());
         byte[] request = noise(10_000);
         send(sockets.connect(entry), request).get();
-        await().until(() -> near.connections() == 1);
+        await().until(() -> near.connections().count() == 1);
         link.complete(null);
 
         assertWhole(receive(sockets.accept(listener)), request);
@@ -252,7 +259,7 @@ class ProxyTest {
         opener = () -> never;
         Socket client = sockets.connect(entry);
         client.getOutputStream().write(42);
-        await().until(() -> near.connections() == 1);
+        await().until(() -> near.connections().count() == 1);
         reset(client);
 
         awaitAllClosed();
@@ -342,6 +349,8 @@ class ProxyTest {
     }
 
     private void awaitAllClosed() {
-        await().pollDelay(Duration.ZERO).until(() -> near.connections() == 0 && far.connections() == 0);
+        await().pollDelay(Duration.ZERO)
+                .until(() ->
+                        near.connections().count() == 0 && far.connections().count() == 0);
     }
 }

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.tcp;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.mappings.Address;
 import dev.flowgate.transport.flow.Reason;
@@ -36,9 +37,10 @@ final class Bench implements End.Listener, AutoCloseable {
         Address address = Sockets.freeAddress();
         ServerSocket server = sockets.listen(address);
         loop = loops.group().next();
-        end = Objects.requireNonNull(new TcpDialer(address.host(), address.port(), Duration.ofSeconds(10), loops)
-                .dial(loop)
-                .block());
+        end = (TcpEnd)
+                Objects.requireNonNull(new TcpDialer(address.host(), address.port(), Duration.ofSeconds(10), loops)
+                        .dial(loop)
+                        .block());
         peer = sockets.accept(server);
         onLoop(started -> {
             started.attach(this);

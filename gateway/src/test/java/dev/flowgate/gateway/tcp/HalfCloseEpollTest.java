@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 
-/** Both tests fail on Netty's own epoll handler. When they no longer do, {@link HalfCloseEpoll} can go. */
+/** Both tests fail on Netty's own epoll handler. When they no longer do, {@code HalfCloseEpoll} can go. */
 @EnabledOnOs(OS.LINUX)
 class HalfCloseEpollTest {
     @Test

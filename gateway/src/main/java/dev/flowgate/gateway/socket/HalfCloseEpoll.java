@@ -1,4 +1,4 @@
-package dev.flowgate.gateway.tcp;
+package dev.flowgate.gateway.socket;
 
 import static io.netty.channel.epoll.EpollIoOps.EPOLLET;
 import static io.netty.channel.epoll.EpollIoOps.EPOLLIN;

@@ -1,7 +1,8 @@
-package dev.flowgate.gateway.tcp;
+package dev.flowgate.gateway.socket;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.netty.channel.Channel;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.Epoll;
@@ -34,6 +35,15 @@ public final class Loops implements AutoCloseable {
 
     public boolean isEpoll() {
         return epoll;
+    }
+
+    /** Closes a listening socket, and blocks until its port is free. */
+    public static void closeAndAwait(Channel socket) {
+        if (socket.isOpen()) {
+            socket.close().awaitUninterruptibly(CLOSE_MS);
+            // NIO lets go of a closed socket only at its loop's next poll.
+            socket.eventLoop().schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(CLOSE_MS);
+        }
     }
 
     /** Stops the loops and waits for them. Connections that are still open are reset. */

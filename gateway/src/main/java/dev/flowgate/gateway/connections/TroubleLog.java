@@ -1,7 +1,5 @@
-package dev.flowgate.gateway.proxy;
+package dev.flowgate.gateway.connections;
 
-import dev.flowgate.gateway.pipe.Pipe;
-import dev.flowgate.transport.flow.Reason;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Map;
@@ -12,13 +10,11 @@ import java.util.function.LongSupplier;
 final class TroubleLog {
     static final Duration INTERVAL = Duration.ofSeconds(10);
 
-    private final String mapping;
     private final Consumer<String> log;
     private final LongSupplier clockNs;
     private final Map<Trouble, Quiet> quiet = new EnumMap<>(Trouble.class);
 
-    TroubleLog(String mapping, Consumer<String> log, LongSupplier clockNs) {
-        this.mapping = mapping;
+    TroubleLog(Consumer<String> log, LongSupplier clockNs) {
         this.log = log;
         this.clockNs = clockNs;
     }
@@ -37,32 +33,7 @@ final class TroubleLog {
             quiet.put(trouble, new Quiet(nowNs));
         }
         String more = passedOver == 0 ? "" : " (and " + passedOver + " more since the last such line)";
-        log.accept(mapping + ": " + trouble.label() + ": " + detail + more);
-    }
-
-    /** Reports why a flow failed. A reset is the applications' own business, and is not logged. */
-    void report(Reason reason) {
-        Trouble trouble = switch (reason) {
-            case RESET -> null;
-            case NO_LINK -> Trouble.NO_LINK;
-            case NOT_OFFERED, UNSUPPORTED -> Trouble.NOT_OFFERED;
-            case NOT_ALLOWED -> Trouble.NOT_ALLOWED;
-            case UNREACHABLE -> Trouble.UNREACHABLE;
-            case BUSY -> Trouble.BUSY;
-            case LINK_LOST -> Trouble.LINK_LOST;
-        };
-        if (trouble != null) {
-            report(trouble, reason.description());
-        }
-    }
-
-    void report(Pipe.Outcome outcome) {
-        Reason failure = outcome.failure();
-        if (outcome.timedOut()) {
-            report(Trouble.IDLE, "a connection moved no byte for too long");
-        } else if (failure != null) {
-            report(failure);
-        }
+        log.accept(trouble.label() + ": " + detail + more);
     }
 
     private static final class Quiet {

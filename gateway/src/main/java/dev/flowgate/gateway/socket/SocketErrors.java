@@ -1,4 +1,4 @@
-package dev.flowgate.gateway.tcp;
+package dev.flowgate.gateway.socket;
 
 import io.netty.channel.ChannelException;
 import io.netty.channel.ConnectTimeoutException;

@@ -1,8 +1,7 @@
-package dev.flowgate.gateway.proxy;
+package dev.flowgate.gateway.connections;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.flow.Reason;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -10,7 +9,7 @@ import org.junit.jupiter.api.Test;
 class TroubleLogTest {
     private final List<String> lines = new ArrayList<>();
     private long nowNs;
-    private final TroubleLog log = new TroubleLog("web", lines::add, () -> nowNs);
+    private final TroubleLog log = new TroubleLog(lines::add, () -> nowNs);
 
     @Test
     void countsWhatItPassesOver() {
@@ -20,16 +19,15 @@ class TroubleLogTest {
         nowNs += TroubleLog.INTERVAL.toNanos();
         log.report(Trouble.BUSY, "fourth");
 
-        assertThat(lines)
-                .containsExactly("web: busy: first", "web: busy: fourth (and 2 more since the last such line)");
+        assertThat(lines).containsExactly("busy: first", "busy: fourth (and 2 more since the last such line)");
     }
 
     @Test
-    void everyReasonButAResetHasItsOwnLine() {
-        for (Reason reason : Reason.values()) {
-            log.report(reason);
+    void eachTroubleHasItsOwnLine() {
+        for (Trouble trouble : Trouble.values()) {
+            log.report(trouble, "why");
         }
 
-        assertThat(lines).hasSize(Reason.values().length - 1).noneMatch(line -> line.contains("reset"));
+        assertThat(lines).hasSameSizeAs(Trouble.values()).doesNotHaveDuplicates();
     }
 }

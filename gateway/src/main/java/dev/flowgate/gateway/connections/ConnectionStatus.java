@@ -1,0 +1,31 @@
+package dev.flowgate.gateway.connections;
+
+import dev.flowgate.gateway.pipe.Pipe;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.Limit;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A snapshot of one connection.
+ *
+ * @param open whether it has both of its ends
+ * @param sent the direction toward the peer
+ */
+public record ConnectionStatus(
+        long id,
+        Mapping mapping,
+        @Nullable String peer,
+        @Nullable InetSocketAddress client,
+        @Nullable Address target,
+        boolean open,
+        Duration age,
+        Direction sent,
+        Direction received) {
+    /** One direction. Its limit is what the flow says, which knows nothing of a rate limit. */
+    public record Direction(Pipe.Reading reading, Limit limit) {
+        static final Direction OPENING = new Direction(new Pipe.Reading(0, 0, false), Limit.NETWORK);
+    }
+}

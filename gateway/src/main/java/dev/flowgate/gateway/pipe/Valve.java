@@ -1,0 +1,160 @@
+package dev.flowgate.gateway.pipe;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.util.concurrent.EventExecutor;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way into one end's output. It counts what passes, and holds bytes back until the rate limit has time for them.
+ * While it holds any it has no room, so the limit reaches the writer as backpressure.
+ */
+final class Valve {
+    private final End end;
+    private final EventExecutor loop;
+    private final Meter meter;
+    private final Odometer odometer;
+    private final boolean messages;
+    private final Runnable onRoom;
+    private final Queue<ByteBuf> held = new ArrayDeque<>(1);
+    private @Nullable Future<?> timer;
+    private boolean finishing;
+    private boolean blocked;
+
+    /** @param onRoom is run when the valve has let go of all that it held */
+    Valve(End end, EventExecutor loop, Meter meter, boolean messages, Runnable onRoom) {
+        this.end = end;
+        this.loop = loop;
+        this.meter = meter;
+        this.odometer = new Odometer(nowNs());
+        this.messages = messages;
+        this.onRoom = onRoom;
+    }
+
+    Pipe.Reading reading() {
+        return new Pipe.Reading(odometer.bytes(), odometer.bytesPerSecond(nowNs()), isHolding());
+    }
+
+    boolean isHolding() {
+        return !held.isEmpty();
+    }
+
+    int room() {
+        int room = isHolding() ? 0 : Math.min(end.room(), meter.sliceBytes());
+        setBlocked(room == 0);
+        return room;
+    }
+
+    void write(ByteBuf data) {
+        if (!isHolding() && !meter.isLimited()) {
+            pass(data);
+            return;
+        }
+        held.add(data);
+        if (timer == null) {
+            passWhatIsDue();
+        }
+    }
+
+    void flush() {
+        odometer.onTime(nowNs());
+        end.flush();
+    }
+
+    void finish() {
+        setBlocked(false);
+        finishing = isHolding();
+        if (!finishing) {
+            end.finish();
+        }
+    }
+
+    /** The end has room again. */
+    void onRoom() {
+        if (!isHolding()) {
+            setBlocked(false);
+            onRoom.run();
+        }
+    }
+
+    /** Makes way for an abort. A direction that has ended cleanly is owed its last bytes, whatever the rate. */
+    void release() {
+        if (finishing) {
+            while (isHolding()) {
+                pass(held.remove());
+            }
+            finish();
+        }
+        drop();
+    }
+
+    /** Gives up what is held. */
+    void drop() {
+        setBlocked(false);
+        finishing = false;
+        while (isHolding()) {
+            held.remove().release();
+        }
+        if (timer != null) {
+            timer.cancel(false);
+            timer = null;
+        }
+    }
+
+    private void passWhatIsDue() {
+        while (isHolding()) {
+            int ready = held.element().readableBytes();
+            int size = messages ? ready : Math.min(ready, meter.sliceBytes());
+            long waitNs = meter.book(nowNs(), size);
+            if (waitNs > 0) {
+                timer = loop.schedule(() -> onDue(size), waitNs, NANOSECONDS);
+                return;
+            }
+            passFirst(size);
+        }
+    }
+
+    private void onDue(int size) {
+        timer = null;
+        passFirst(size);
+        passWhatIsDue();
+        flush();
+        if (finishing) {
+            finish();
+        } else if (end.room() > 0) {
+            onRoom();
+        }
+    }
+
+    private void passFirst(int size) {
+        pass(
+                size == held.element().readableBytes()
+                        ? held.remove()
+                        : held.element().readRetainedSlice(size));
+    }
+
+    private void pass(ByteBuf data) {
+        meter.count(data.readableBytes());
+        odometer.add(data.readableBytes());
+        end.write(data);
+    }
+
+    private void setBlocked(boolean isBlocked) {
+        if (isBlocked != blocked) {
+            blocked = isBlocked;
+            if (blocked) {
+                meter.onBlocked();
+            } else {
+                meter.onUnblocked();
+            }
+        }
+    }
+
+    private long nowNs() {
+        return loop.ticker().nanoTime();
+    }
+}

@@ -1,0 +1,129 @@
+package dev.flowgate.gateway.proxy;
+
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.Connection;
+import dev.flowgate.gateway.connections.Connections;
+import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Cidr;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowException;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.channel.EventLoop;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Uses a service: listens, and opens a flow for each client. */
+public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToFlow {
+    private static final Logger log = LoggerFactory.getLogger(Entrance.class);
+
+    private final Connections connections;
+    private final FlowSource flows;
+    private final Census census;
+
+    Entrance(Mapping.Using mapping, FlowSource flows, Census census) {
+        this.connections = new Connections(mapping, census);
+        this.flows = flows;
+        this.census = census;
+    }
+
+    /** It does not listen yet. */
+    public static Entrance of(Mapping.Using mapping, FlowSource flows, Census census, Loops loops) {
+        return switch (mapping.protocol()) {
+            case TCP -> new TcpToFlow(mapping, flows, census, loops);
+            case UDP -> new UdpToFlow(mapping, flows, census, loops);
+        };
+    }
+
+    /** Blocks until the port listens. It may be called again after {@link #close}. */
+    public abstract void listen() throws IOException;
+
+    /** Takes another mapping for the same socket, and cuts the clients that it no longer allows. */
+    public final void update(Mapping.Using mapping) {
+        connections.update(mapping);
+        own().filter(connection -> !allows(connection.client()))
+                .forEach(connection -> connection.cut(Trouble.REVOKED, "allow-from no longer covers a client"));
+    }
+
+    @Override
+    public final Mapping.Using mapping() {
+        return (Mapping.Using) connections.mapping();
+    }
+
+    @Override
+    public final Connections connections() {
+        return connections;
+    }
+
+    final InetSocketAddress address() throws UnknownHostException {
+        Address listen = mapping().listen();
+        return new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port());
+    }
+
+    final EventLoop nextLoop() {
+        return flows.nextLoop(mapping());
+    }
+
+    final Stream<Connection> own() {
+        return census.connections().filter(connection -> connection.belongsTo(connections));
+    }
+
+    /**
+     * Opens the connection's flow, if its client is allowed.
+     *
+     * @return is cancelled if the connection is cut. If it fails in any way, the connection has been failed.
+     */
+    final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, Origin origin) {
+        connection.setClient(origin.client());
+        if (!allows(origin.client())) {
+            String client = NetUtil.toAddressString(origin.client().getAddress());
+            connection.fail(Trouble.FOREIGN_CLIENT, "allow-from does not cover " + client);
+            return CompletableFuture.failedFuture(new IOException("the client is not allowed"));
+        }
+        Mapping.Using mapping = (Mapping.Using) connection.mapping();
+        CompletableFuture<Flow> opening =
+                flows.open(mapping, Priorities.apply(mapping.policy(), kind).withOrigin(origin));
+        var unused = opening.whenComplete((flow, error) -> {
+            if (error != null) {
+                onNoFlow(connection, error);
+            }
+        });
+        connection.stopOpeningWith(() -> opening.cancel(false));
+        return opening;
+    }
+
+    private boolean allows(@Nullable InetSocketAddress client) {
+        List<Cidr> networks = mapping().allowFrom();
+        return client == null
+                || networks.isEmpty()
+                || networks.stream().anyMatch(network -> network.contains(client.getAddress()));
+    }
+
+    private static void onNoFlow(Connection connection, Throwable error) {
+        if (error instanceof FlowException refusal) {
+            connection.fail(refusal.reason());
+            return;
+        }
+        if (!(error instanceof CancellationException)) {
+            log.error(
+                    "resetting a connection to service {} after an internal error",
+                    connection.mapping().service(),
+                    error);
+        }
+        connection.fail(Reason.RESET);
+    }
+}

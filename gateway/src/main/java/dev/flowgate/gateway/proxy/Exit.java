@@ -1,0 +1,186 @@
+package dev.flowgate.gateway.proxy;
+
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.Connection;
+import dev.flowgate.gateway.connections.Connections;
+import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.socket.Dialer;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.SocketErrors;
+import dev.flowgate.gateway.targets.TargetStatus;
+import dev.flowgate.gateway.targets.Targets;
+import dev.flowgate.gateway.tcp.TcpDialer;
+import dev.flowgate.gateway.udp.UdpDialer;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.Reason;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Offers a service: connects each flow to a target, and withdraws the offer while every target is down. */
+public final class Exit implements Proxy {
+    private static final Logger log = LoggerFactory.getLogger(Exit.class);
+
+    private final Census census;
+    private final Connections connections;
+    private final Targets targets;
+    private Consumer<Boolean> announcer = offered -> {};
+    private boolean offered = true;
+    private volatile boolean closed;
+
+    public Exit(Mapping.Offering mapping, Duration connectTimeout, Census census, Loops loops) {
+        this.census = census;
+        this.connections = new Connections(mapping, census);
+        this.targets = new Targets(
+                mapping.service(), (address, timeout) -> dialer(address, timeout, loops), loops, this::onTargetChange);
+        targets.set(mapping.targets(), connectTimeout);
+    }
+
+    public boolean allows(String peer) {
+        return !closed && mapping().allow().allows(peer);
+    }
+
+    /** Takes a new flow, on its loop. Nothing is read from it until a target has answered, so any target can have it. */
+    public void serve(Flow flow) {
+        Connection connection = connections.admit();
+        if (connection == null) {
+            flow.abort(Reason.BUSY);
+            return;
+        }
+        connection.setPeer(flow.peer());
+        Origin origin = flow.spec().origin();
+        if (origin != null) {
+            connection.setClient(origin.client());
+        }
+        if (!allows(flow.peer())) { // A reload that has just taken that away may not have seen this connection.
+            refuse(connection, flow, Reason.NOT_ALLOWED, Trouble.REVOKED, "its peer is no longer allowed");
+        } else if (flow.spec().isMessages() != connections.isUdp()) {
+            String kind = flow.spec().isMessages() ? "datagrams" : "a stream";
+            refuse(connection, flow, Reason.UNSUPPORTED, Trouble.UNSUPPORTED, "peer " + flow.peer() + " sends " + kind);
+        } else {
+            targets.connect(flow.loop())
+                    .subscribe(
+                            server -> onConnected(connection, flow, server),
+                            error -> onNoTarget(connection, flow, error));
+        }
+    }
+
+    /** Takes another mapping of the same type and service, and cuts the peers that it no longer allows. */
+    public void update(Mapping.Offering mapping, Duration connectTimeout) {
+        boolean sameAllow = mapping.allow().equals(mapping().allow());
+        connections.update(mapping);
+        targets.set(mapping.targets(), connectTimeout);
+        onTargetChange();
+        if (!sameAllow) {
+            announce();
+            cutUnwelcome();
+        }
+    }
+
+    /** Tells the announcer whether the service is offered: now, and in order at each change. It must not block. */
+    public synchronized void announceTo(Consumer<Boolean> newAnnouncer) {
+        announcer = newAnnouncer;
+        announce();
+    }
+
+    public synchronized boolean isOffered() {
+        return offered;
+    }
+
+    public List<TargetStatus> targets() {
+        return targets.status();
+    }
+
+    @Override
+    public Mapping.Offering mapping() {
+        return (Mapping.Offering) connections.mapping();
+    }
+
+    @Override
+    public Connections connections() {
+        return connections;
+    }
+
+    /** The links see to it that no new flows come. */
+    @Override
+    public void drain() {}
+
+    /** Nobody is allowed any more, so open connections are cut. */
+    @Override
+    public void close() {
+        synchronized (this) {
+            closed = true;
+        }
+        targets.close();
+        cutUnwelcome();
+    }
+
+    private Dialer dialer(Address target, Duration timeout, Loops loops) {
+        return connections.isUdp()
+                ? new UdpDialer(target.host(), target.port(), loops, () -> connections.onDropped(1))
+                : new TcpDialer(target.host(), target.port(), timeout, loops);
+    }
+
+    private void onConnected(Connection connection, Flow flow, Targets.Dialled server) {
+        Mapping.Offering mapping = mapping();
+        connection.setTarget(server.address());
+        connection.onOpened();
+        if (mapping.proxyProtocol() != null) {
+            server.end()
+                    .announce(ProxyHeader.of(
+                            mapping.proxyProtocol(),
+                            mapping.protocol(),
+                            flow.spec().origin()));
+        }
+        FlowSpec granted = Priorities.apply(mapping.policy(), flow.spec());
+        flow.accept(granted.priority(), granted.weight());
+        connection.carry(server.end(), flow);
+    }
+
+    private static void onNoTarget(Connection connection, Flow flow, Throwable error) {
+        if (SocketErrors.isLocal(error)) {
+            refuse(connection, flow, Reason.BUSY, Trouble.NO_SOCKET, "cannot connect: " + SocketErrors.describe(error));
+        } else {
+            refuse(connection, flow, Reason.UNREACHABLE, Trouble.UNREACHABLE, String.valueOf(error.getMessage()));
+        }
+    }
+
+    private static void refuse(Connection connection, Flow flow, Reason reason, Trouble trouble, String detail) {
+        connection.fail(trouble, detail);
+        flow.abort(reason);
+    }
+
+    private void cutUnwelcome() {
+        census.connections()
+                .filter(connection -> connection.belongsTo(connections))
+                .forEach(connection -> {
+                    String peer = connection.peer();
+                    if (peer != null && !allows(peer)) {
+                        connection.cut(Trouble.REVOKED, "peer " + peer + " is no longer allowed");
+                    }
+                });
+    }
+
+    private synchronized void onTargetChange() {
+        if (closed || offered == targets.isAnyUp()) {
+            return;
+        }
+        offered = !offered;
+        if (offered) {
+            log.info("service {} is offered again", mapping().service());
+        } else {
+            log.warn("service {} is withdrawn: every target is down", mapping().service());
+        }
+        announce();
+    }
+
+    private synchronized void announce() {
+        announcer.accept(offered);
+    }
+}

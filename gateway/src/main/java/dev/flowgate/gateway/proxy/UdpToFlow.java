@@ -1,0 +1,67 @@
+package dev.flowgate.gateway.proxy;
+
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.Connection;
+import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.udp.UdpClientEnd;
+import dev.flowgate.gateway.udp.UdpListener;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.FlowSpec;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Gives each UDP client, which is an address and a port, a flow of unreliable messages. */
+final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
+    private static final FlowSpec DATAGRAMS = FlowSpec.messages().unreliable().unordered();
+
+    private final Loops loops;
+    private @Nullable UdpListener listener;
+    private volatile boolean draining;
+
+    UdpToFlow(Mapping.Using mapping, FlowSource flows, Census census, Loops loops) {
+        super(mapping, flows, census);
+        this.loops = loops;
+    }
+
+    @Override
+    public void listen() throws IOException {
+        listener = UdpListener.bind(address(), nextLoop(), loops.isEpoll(), this);
+    }
+
+    /** The socket stays open, for the answers that are still to come. */
+    @Override
+    public void drain() {
+        draining = true;
+    }
+
+    /** Its clients have no way back without the socket, so they end too. */
+    @Override
+    public void close() {
+        if (listener != null) {
+            listener.close();
+        }
+        own().forEach(connection -> connection.cut(Trouble.REVOKED, "its socket was closed"));
+    }
+
+    @Override
+    public void onClient(UdpClientEnd client) {
+        Connection connection = draining ? null : connections().admit();
+        if (connection == null) {
+            client.turnAway();
+            return;
+        }
+        var unused = open(connection, DATAGRAMS, client.origin()).whenComplete((flow, error) -> {
+            if (error == null) {
+                flow.loop().execute(() -> connection.carry(client.on(flow.loop()), flow));
+            } else {
+                client.turnAway();
+            }
+        });
+    }
+
+    @Override
+    public void onDropped() {
+        connections().onDropped(1);
+    }
+}

@@ -1,0 +1,14 @@
+package dev.flowgate.gateway.socket;
+
+import io.netty.channel.EventLoop;
+import java.time.Duration;
+import reactor.core.publisher.Mono;
+
+/** Makes sockets toward one host and port, on whichever loop the caller needs them. */
+public interface Dialer {
+    /** Dials when subscribed to. Subscribe on the loop, and the answer comes there too. */
+    Mono<SocketEnd> dial(EventLoop loop);
+
+    /** For how long a target that has failed is left alone before it is dialled on trial. */
+    Duration rest();
+}

@@ -1,0 +1,108 @@
+package dev.flowgate.gateway.tcp;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.flowgate.transport.flow.Origin;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.codec.haproxy.HAProxyCommand;
+import io.netty.handler.codec.haproxy.HAProxyMessage;
+import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
+import io.netty.handler.codec.haproxy.HAProxyProxiedProtocol;
+import io.netty.util.NetUtil;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+
+/** Reads the PROXY header with which a load balancer starts a connection, and then gets out of the way. */
+public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
+    private static final int PATIENCE_SECONDS = 5;
+    private static final int MAX_TLV_BYTES = 4096;
+
+    private final TcpEnd end;
+    private final CompletableFuture<Origin> origin = new CompletableFuture<>();
+
+    private ProxyHeaderReader(TcpEnd end) {
+        this.end = end;
+    }
+
+    /**
+     * Call it on the loop of an end that has not started.
+     *
+     * @return completes on that loop. It fails with an {@link EOFException} if the connection ends first, as a
+     *     balancer's health check does, and otherwise with a message that quotes nothing from the client.
+     */
+    public static CompletableFuture<Origin> read(TcpEnd end) {
+        ProxyHeaderReader reader = new ProxyHeaderReader(end);
+        Channel channel = end.channel();
+        Future<?> timer = channel.eventLoop()
+                .schedule(() -> reader.fail("none came within " + PATIENCE_SECONDS + " s"), PATIENCE_SECONDS, SECONDS);
+        // The decoder closes the socket first, and only then says that the header was wrong.
+        end.whenClosed(() -> channel.eventLoop().execute(reader::onEnded));
+        channel.pipeline().addFirst(reader).addFirst(new HAProxyMessageDecoder(MAX_TLV_BYTES));
+        channel.config().setAutoRead(true);
+        var unused = reader.origin.whenComplete((named, error) -> timer.cancel(false));
+        return reader.origin;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (!(message instanceof HAProxyMessage header)) {
+            end.unread((ByteBuf) message); // The decoder hands on what it read past the header.
+            return;
+        }
+        Origin named = originIn(header);
+        header.release();
+        context.channel().config().setAutoRead(false);
+        context.executor().execute(() -> {
+            if (!context.isRemoved()) {
+                context.pipeline().remove(this);
+            }
+            origin.complete(named);
+        });
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            onEnded();
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+        if (error instanceof IOException) {
+            onEnded();
+        } else {
+            fail("the connection starts with something else");
+        }
+    }
+
+    /** A header that names no client, as on the balancer's own connections, leaves the socket's addresses. */
+    private Origin originIn(HAProxyMessage header) {
+        HAProxyProxiedProtocol protocol = header.proxiedProtocol();
+        if (header.command() != HAProxyCommand.PROXY
+                || (protocol != HAProxyProxiedProtocol.TCP4 && protocol != HAProxyProxiedProtocol.TCP6)) {
+            return end.origin();
+        }
+        return new Origin(
+                new InetSocketAddress(
+                        NetUtil.createInetAddressFromIpAddressString(header.sourceAddress()), header.sourcePort()),
+                new InetSocketAddress(
+                        NetUtil.createInetAddressFromIpAddressString(header.destinationAddress()),
+                        header.destinationPort()));
+    }
+
+    private void onEnded() {
+        origin.completeExceptionally(new EOFException());
+    }
+
+    private void fail(String why) {
+        origin.completeExceptionally(new IOException(why));
+    }
+}

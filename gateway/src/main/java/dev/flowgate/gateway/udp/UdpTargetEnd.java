@@ -1,0 +1,102 @@
+package dev.flowgate.gateway.udp;
+
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.PortUnreachableException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.netty.NettyPipeline;
+
+/** A connected socket toward a target. So the target's answers, and the ICMP errors about it, come here alone. */
+@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the socket to close.
+final class UdpTargetEnd extends UdpEnd implements SocketEnd {
+    private final Channel channel;
+    private Consumer<@Nullable Throwable> judge = verdict -> {};
+    private byte @Nullable [] header;
+
+    private UdpTargetEnd(Channel channel, Runnable onDropped) {
+        super(channel, onDropped);
+        this.channel = channel;
+    }
+
+    /** Takes a new socket over from Reactor. */
+    static UdpTargetEnd adopt(reactor.netty.Connection connection, Runnable onDropped) {
+        UdpTargetEnd end = new UdpTargetEnd(connection.channel(), onDropped);
+        configure(end.channel);
+        end.channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end.new Reader());
+        return end;
+    }
+
+    @Override
+    public void whenClosed(Runnable action) {
+        channel.closeFuture().addListener(closed -> action.run());
+    }
+
+    /** A target that neither answers nor refuses, as one that collects logs, is never judged. */
+    @Override
+    public void whenProven(Consumer<@Nullable Throwable> newJudge) {
+        judge = newJudge;
+    }
+
+    @Override
+    public void announce(byte[] newHeader) {
+        header = newHeader.clone();
+    }
+
+    @Override
+    public void hangUp() {
+        release();
+    }
+
+    @Override
+    public void start() {
+        if (channel.isOpen()) {
+            channel.config().setAutoRead(true);
+        }
+    }
+
+    @Override
+    Object envelope(ByteBuf datagram) {
+        return header == null ? datagram : Unpooled.wrappedBuffer(Unpooled.wrappedBuffer(header), datagram);
+    }
+
+    @Override
+    void release() {
+        channel.close();
+    }
+
+    private void judge(@Nullable Throwable verdict) {
+        judge.accept(verdict);
+        judge = later -> {};
+    }
+
+    private final class Reader extends ChannelInboundHandlerAdapter {
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object packet) {
+            judge(null);
+            deliver(((DatagramPacket) packet).content());
+        }
+
+        @Override
+        public void channelReadComplete(ChannelHandlerContext context) {
+            endBatch();
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+            if (error instanceof PortUnreachableException) {
+                judge(new PortUnreachableException("Port unreachable"));
+                fail(Reason.UNREACHABLE);
+            } else if (!(error instanceof IOException)) {
+                context.fireExceptionCaught(error);
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package dev.flowgate.gateway.runtime;
+
+import static dev.flowgate.gateway.testing.Sockets.assertWhole;
+import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.gateway.testing.Sockets.inBackground;
+import static dev.flowgate.gateway.testing.Sockets.noise;
+import static dev.flowgate.gateway.testing.Sockets.receive;
+import static dev.flowgate.gateway.testing.Sockets.send;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+import dev.flowgate.mappings.Address;
+import dev.flowgate.transport.peer.LinkStatus;
+import java.net.ConnectException;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.util.concurrent.Future;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Gateways that are told to stop. */
+class DrainTest extends BetweenTwoSites {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anOpenConnectionFinishesWholeAndThatEndsTheWait(boolean atEdge) throws Exception {
+        Site stopping = atEdge ? edge : core;
+        stopping.settings.add("drain-timeout: 1h");
+        start(use("main", entry), offer("main", target));
+        Call open = call(entry);
+        Future<?> stopped = stop(stopping);
+
+        byte[] bytes = noise(8 << 20);
+        send(open.client(), bytes);
+        assertWhole(receive(open.server()), bytes);
+        send(open.server(), bytes);
+        assertWhole(receive(open.client()), bytes);
+        stopped.get();
+    }
+
+    @Test
+    void theListenerClosesAndWhatOutlastsTheTimeIsReset() throws Exception {
+        edge.settings.add("drain-timeout: 200ms");
+        start(use("main", entry), offer("main", target));
+        Call open = call(entry);
+
+        edge.gateway.drain();
+        assertThatExceptionOfType(ConnectException.class).isThrownBy(() -> sockets.connect(entry));
+        open.assertCarries();
+        edge.gateway.close();
+        open.assertIsReset();
+    }
+
+    @Test
+    void newConnectionsGoToTheOtherInstance() throws Exception {
+        Address otherLink = freeAddress();
+        Address otherTarget = freeAddress();
+        ServerSocket otherListener = sockets.listen(otherTarget);
+        Site other = sockets.keep(new Site(Files.createDirectory(folder.resolve("other")), "core"));
+        other.key = core.key;
+        other.settings.add("listen: " + otherLink);
+        other.peers.addAll(core.peers);
+        other.mappings.add(offer("main", otherTarget));
+        core.settings.add("drain-timeout: 1h");
+        edge.peers.set(0, edge.peers.get(0).replace("'" + link + "'", "['%s', '%s']".formatted(link, otherLink)));
+        start(use("main", entry), offer("main", target));
+        Call open = call(entry);
+        other.start();
+
+        Future<?> stopped = stop(core);
+        listener = otherListener;
+        for (int n = 0; n < 10; n++) {
+            call(entry);
+        }
+        open.assertCarries();
+
+        core.gateway.hurry();
+        stopped.get();
+        open.assertIsReset();
+    }
+
+    /** Returns once the other site has heard of it. */
+    private Future<?> stop(Site site) {
+        Future<?> stopped = inBackground(() -> {
+            site.gateway.drain();
+            site.gateway.close();
+            return null;
+        });
+        Site witness = site == edge ? core : edge;
+        eventually(() -> assertThat(witness.gateway.peers().get(0).links()).anyMatch(LinkStatus::draining));
+        return stopped;
+    }
+}
