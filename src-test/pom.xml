@@ -16,6 +16,8 @@
   <properties>
     <!-- Tests tagged "tools" need programs that a build machine may lack, such as Chromium. -Ptools runs them too. -->
     <excludedGroups>tools</excludedGroups>
+    <fabric8.version>8.0.0</fabric8.version>
+    <helm-java.version>0.0.21</helm-java.version>
   </properties>
 
   <dependencies>
@@ -48,6 +50,25 @@
       <artifactId>selenium-chrome-driver</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <!-- Helm itself, as a native library. -->
+      <groupId>com.marcnuri.helm-java</groupId>
+      <artifactId>helm-java</artifactId>
+      <version>${helm-java.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>kubernetes-client-api</artifactId>
+      <version>${fabric8.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>openshift-model-monitoring</artifactId>
+      <version>${fabric8.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -64,6 +85,19 @@
           <systemPropertyVariables>
             <flowgate.root>${project.basedir}/..</flowgate.root>
           </systemPropertyVariables>
+          <!-- helm-java asks the default cluster even to render a template. That must be the tests' own stub: see KubeConfig. -->
+          <environmentVariables>
+            <KUBECONFIG>${project.build.directory}/kubeconfig</KUBECONFIG>
+            <KUBECACHEDIR>${project.build.directory}/kube-cache</KUBECACHEDIR>
+          </environmentVariables>
+          <excludedEnvironmentVariables>
+            <variable>HELM_DRIVER</variable>
+            <variable>HELM_KUBEAPISERVER</variable>
+            <variable>HELM_KUBECONTEXT</variable>
+            <variable>KUBERNETES_MASTER</variable>
+            <variable>KUBERNETES_SERVICE_HOST</variable>
+            <variable>KUBERNETES_SERVICE_PORT</variable>
+          </excludedEnvironmentVariables>
         </configuration>
       </plugin>
     </plugins>

@@ -1,0 +1,92 @@
+# Prometheus loads this file as it is. The chart narrows each job!="" to its own release.
+groups:
+  - name: flowgate
+    rules:
+      - alert: FlowgatePeerDown
+        expr: max by (namespace, job, peer) (flowgate_peer_state{job!="", state=~"up|suspended"}) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.job }} has no link to {{ $labels.peer }}."
+          description: Read the reason in /actuator/health/links, then check the address, both public keys and the firewalls.
+
+      - alert: FlowgateReplicaUnlinked
+        expr: |-
+          max without (state) (flowgate_peer_state{job!="", state=~"up|suspended"}) == 0
+          and on (namespace, job, peer) flowgate_peer_state{job!="", state="up"} == 1
+          unless on (namespace, job, instance) flowgate_draining{job!=""} == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has no link to {{ $labels.peer }}, though another replica of {{ $labels.job }} has."
+          description: If the peer dials this gateway, raise its `instances` to the number of replicas here.
+
+      - alert: FlowgateLinkSuspended
+        expr: max by (namespace, job, peer) (flowgate_peer_state{job!="", state="suspended"}) == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.peer }} has stopped answering {{ $labels.job }}."
+          description: Check the peer and the network to it. Open connections are kept until `resume-timeout`.
+
+      - alert: FlowgateOnTcpFallback
+        expr: sum by (namespace, job, peer) (flowgate_peer_links{job!="", path="tcp"}) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} reaches {{ $labels.peer }} over TCP, which is slow under loss."
+          description: Let UDP pass the firewalls and the load balancer on the link's port. The link returns to it by itself.
+
+      - alert: FlowgateHighLoss
+        # An idle link sends too few packets for a ratio to mean much.
+        expr: |-
+          sum by (namespace, job, peer) (rate(flowgate_peer_retransmissions_total{job!=""}[5m]))
+          / (sum by (namespace, job, peer) (rate(flowgate_peer_packets_sent_total{job!=""}[5m])) > 5)
+          > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} loses {{ $value | humanizePercentage }} of its packets to {{ $labels.peer }}."
+          description: Look for a policer or a full link on the path, and for a small flowgate_udp_buffer_bytes at the peer.
+
+      - alert: FlowgateBreakerOpen
+        expr: min by (namespace, job, service, target) (flowgate_target_up{job!=""}) == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} cannot connect to {{ $labels.target }}, a target of {{ $labels.service }}."
+          description: Check the server, and any network policy on the way. With no target left, the service is withdrawn.
+
+      - alert: FlowgateReloadFailing
+        expr: max by (namespace, job) (flowgate_reload_failing{job!=""}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} refuses its file, and runs on the one before."
+          description: Fix what /actuator/health/configuration names, or roll back. A restart with this file would fail.
+
+      - alert: FlowgateRestartNeeded
+        expr: max by (namespace, job) (flowgate_restart_needed{job!=""}) == 1
+        for: 30m
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.job }} has a change that only a restart applies."
+          description: Finish the rollout, or restart the replicas one at a time.
+
+      - alert: FlowgateMemoryBudgetNearlySpent
+        # New flows are refused past 7/8.
+        expr: flowgate_memory_used_bytes{job!=""} / flowgate_memory_budget_bytes{job!=""} > 0.75
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} of {{ $labels.job }} uses {{ $value | humanizePercentage }} of its memory budget."
+          description: Find the stalled flows with `flowgate flows`, or raise the memory limit and with it `memory-budget`.
+
+      - alert: FlowgateRefusingConnections
+        # One of several peers is refused at its share of the budget, long before the alert above.
+        expr: sum by (namespace, job, service) (rate(flowgate_mapping_failures_total{job!="", reason="busy"}[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Connections to {{ $labels.service }} on {{ $labels.job }} are refused as busy."
+          description: Raise `max-connections`, `max-flows` or `memory-budget`, here or at the peer.

@@ -1,0 +1,195 @@
+# docs/kubernetes.md explains these values, and docs/configuration.md those under `flowgate`.
+
+image:
+  # Required: where you pushed the image that the Dockerfile builds.
+  repository: ""
+  # Defaults to the chart's appVersion. A digest wins over the tag.
+  tag: ""
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+nameOverride: ""
+fullnameOverride: ""
+
+# The `flowgate` block of the gateway's file, less `key-file` and `listen`, which the chart sets.
+# `name` defaults to the release's name, and `memory-budget` to a quarter of the memory limit.
+flowgate:
+  peers: []
+  # - name: edge
+  #   public-key: ...
+  #   address: edge.example.org:7400
+  #   instances: 2                  # its replicas behind that address
+  mappings: []
+  # - type: flow-to-tcp
+  #   service: postgres
+  #   target: postgres.databases:5432
+  #   allow: [edge]
+  # - type: tcp-to-flow
+  #   service: camera
+  #   listen: 0.0.0.0:8554
+  #   kubernetes:                   # optional, and not passed to the gateway: this mapping's Service
+  #     name: camera
+  #     port: 554
+  #     annotations: {}
+  # A new pod's connections wait for a peer behind NAT, which dials it once an old pod drains.
+  # Keep this well above minReadySeconds + preStopSeconds.
+  open-timeout: 20s
+  drain-timeout: 30s
+
+# The blocks of the same names in the gateway's file.
+logging: {}
+management: {}
+
+# More files beside the gateway's file, by name, for `flowgate.include`.
+extraFiles: {}
+
+key:
+  # A Secret that holds what `flowgate keygen` wrote. Without one, the chart makes a key at the first install and
+  # keeps it. Name one if you deploy with `helm template` or Argo CD, which cannot read the kept key back.
+  existingSecret: ""
+  secretKey: private.key
+
+# The Service that peers dial.
+link:
+  # LoadBalancer, NodePort, or None for a gateway that only dials or is reached through the headless Service.
+  type: LoadBalancer
+  port: 7400
+  containerPort: 7400
+  # TCP is the fallback path. Leave it out if the load balancer cannot mix protocols.
+  protocols: [UDP, TCP]
+  # One number for both protocols. Required for NodePort.
+  nodePort: null
+  # Local keeps the peers' addresses, but lets the load balancer move a draining pod's links, which resets their flows.
+  externalTrafficPolicy: Cluster
+  loadBalancerClass: ""
+  loadBalancerSourceRanges: []
+  annotations: {}
+
+# Probes, metrics and the status page. Only the headless Service has this port.
+http:
+  port: 7401
+
+# Peers that dial the link Service set `instances` to this number.
+replicaCount: 2
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 4
+  targetCPUUtilizationPercentage: 70
+  # Taking a pod away resets the connections that outlast its drain.
+  behavior:
+    scaleDown:
+      stabilizationWindowSeconds: 900
+
+minReadySeconds: 0
+# How long a terminating pod goes on accepting, while the Services stop sending to it.
+preStopSeconds: 5
+# At least preStopSeconds + drain-timeout + 5.
+terminationGracePeriodSeconds: 60
+
+# No CPU limit: a throttled gateway paces badly.
+resources:
+  requests:
+    cpu: 500m
+    memory: 512Mi
+  limits:
+    memory: 1Gi
+
+startupProbe:
+  periodSeconds: 1
+  timeoutSeconds: 3
+  failureThreshold: 120
+livenessProbe:
+  periodSeconds: 10
+  timeoutSeconds: 5
+  failureThreshold: 6
+# Slow to fail: kube-proxy cuts the links of a pod that is not ready.
+readinessProbe:
+  periodSeconds: 5
+  timeoutSeconds: 5
+  failureThreshold: 6
+
+# Both meet the restricted Pod Security Standard.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile:
+    type: RuntimeDefault
+  # Lets a mapping listen below port 1024 without a capability.
+  sysctls:
+    - name: net.ipv4.ip_unprivileged_port_start
+      value: "0"
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+serviceAccount:
+  create: true
+  name: ""
+  annotations: {}
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+# A constraint without a labelSelector gets this release's.
+topologySpreadConstraints:
+  - topologyKey: kubernetes.io/hostname
+    maxSkew: 1
+    whenUnsatisfiable: ScheduleAnyway
+    matchLabelKeys: [pod-template-hash]
+  - topologyKey: topology.kubernetes.io/zone
+    maxSkew: 1
+    whenUnsatisfiable: ScheduleAnyway
+    matchLabelKeys: [pod-template-hash]
+nodeSelector: {}
+tolerations: []
+affinity: {}
+priorityClassName: ""
+
+podAnnotations: {}
+podLabels: {}
+# For ${PLACEHOLDERS} in the gateway's file, and FLOWGATE_JAVA_OPTS.
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+
+networkPolicy:
+  enabled: false
+  # Who may reach the link. Empty means anyone.
+  linkFrom: []
+  # Who may reach the listening mappings: by default, the pods of this namespace.
+  clientsFrom:
+    - podSelector: {}
+  # Who may reach HTTP, besides `helm test`. Name your Prometheus here.
+  httpFrom: []
+  # Egress rules for peers and targets, to which the chart adds DNS. Empty leaves egress open.
+  egress: []
+
+# These two need Prometheus Operator. `labels` are those by which your Prometheus selects them.
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+  # Names of alerts to leave out.
+  disabled: []
+
+# A ConfigMap for Grafana's dashboard sidecar. One serves all releases.
+dashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"
+  annotations: {}
+
+tests:
+  # Whether `helm test` also wants every peer and target to be up, on every replica.
+  requireLinks: true

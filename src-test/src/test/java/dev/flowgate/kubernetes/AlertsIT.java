@@ -1,0 +1,34 @@
+package dev.flowgate.kubernetes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.e2e.Run;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The alert rules, on the series in {@code alerts-test.yaml}. */
+class AlertsIT {
+    private static final Path RULES = Chart.PATH.resolve("files/alerts.yaml");
+    private static final Path TESTS = Run.ROOT.resolve("src-test/src/test/resources/kubernetes/alerts-test.yaml");
+
+    @Test
+    @Tag("tools")
+    void fireWhenTheyShouldAndOnlyThen(@TempDir Path folder) throws Exception {
+        try (Run promtool = new Run(folder, new ProcessBuilder("promtool", "test", "rules", TESTS.toString()))) {
+            assertThat(promtool.exitCode()).as(promtool::toString).isZero();
+            assertThat(promtool.toString()).doesNotContain("WARNING");
+        }
+    }
+
+    @Test
+    void eachHasATest() {
+        List<String> alerts = Chart.YAML.readTree(RULES).findValuesAsString("alert");
+
+        assertThat(Chart.YAML.readTree(TESTS).findValuesAsString("alertname"))
+                .isNotEmpty()
+                .hasSameElementsAs(alerts);
+    }
+}

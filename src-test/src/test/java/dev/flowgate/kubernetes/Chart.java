@@ -1,0 +1,132 @@
+package dev.flowgate.kubernetes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.marcnuri.helm.Helm;
+import com.marcnuri.helm.LintResult;
+import dev.flowgate.e2e.Run;
+import io.fabric8.kubernetes.api.model.Pod;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.zip.GZIPInputStream;
+import org.springframework.util.FileSystemUtils;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.dataformat.yaml.YAMLMapper;
+
+/**
+ * Helm on the chart, with an empty cluster of its own. Values are YAML texts, of which the later ones win. Every call of
+ * Helm's goes through {@link KubeConfig}.
+ */
+final class Chart implements AutoCloseable {
+    static final Path PATH = Run.ROOT.resolve("helm/flowgate").normalize();
+    static final String NAMESPACE = "tunnels";
+    static final String SECRETS = "/api/v1/namespaces/" + NAMESPACE + "/secrets/";
+    static final YAMLMapper YAML = YAMLMapper.shared();
+
+    private static final String OLDEST_KUBERNETES = "1.27.0";
+
+    final ApiServer cluster;
+
+    private final Path folder;
+
+    Chart(Path folder) throws IOException {
+        this.folder = folder;
+        cluster = new ApiServer();
+    }
+
+    /** One of the sets of values in the chart's {@code ci} folder. */
+    static String values(String set) throws IOException {
+        return Files.readString(PATH.resolve("ci/" + set + "-values.yaml"));
+    }
+
+    Manifests template(String release, String... values) throws IOException {
+        Path file = file(values);
+        return Manifests.parse(KubeConfig.against(
+                cluster,
+                () -> new Helm(PATH)
+                        .template()
+                        .withName(release)
+                        .withNamespace(NAMESPACE)
+                        .withKubeVersion(OLDEST_KUBERNETES)
+                        .withValuesFile(file)
+                        .call()));
+    }
+
+    /** Installs or upgrades the release, and returns its notes. */
+    String deploy(String release, String... values) throws IOException {
+        Path file = file(values);
+        return KubeConfig.against(
+                cluster,
+                () -> new Helm(PATH)
+                        .upgrade()
+                        .install()
+                        .disableOpenApiValidation()
+                        .withName(release)
+                        .withNamespace(NAMESPACE)
+                        .withValuesFile(file)
+                        .call()
+                        .getOutput());
+    }
+
+    void uninstall(String release) throws IOException {
+        KubeConfig.against(
+                cluster, () -> Helm.uninstall(release).withNamespace(NAMESPACE).call());
+    }
+
+    /** The pod of {@code helm test}, from the record of the release's install. This Helm's template leaves hooks out. */
+    Pod testHook(String release) throws IOException {
+        Base64.Decoder base64 = Base64.getDecoder();
+        JsonNode secret = cluster.objects.get(SECRETS + "sh.helm.release.v1." + release + ".v1");
+        byte[] zipped = base64.decode(base64.decode(secret.at("/data/release").asString()));
+        JsonNode hook = JsonMapper.shared()
+                .readTree(new GZIPInputStream(new ByteArrayInputStream(zipped)))
+                .at("/hooks/0");
+        assertThat(hook.at("/events/0").asString()).isEqualTo("test");
+        return Manifests.parse(hook.get("manifest").asString()).only(Pod.class);
+    }
+
+    /** Returns what fails a strict lint. This one takes no values, so a copy of the chart has them as its defaults. */
+    List<String> lint(String values) throws IOException {
+        Path copy = Files.createTempDirectory(folder, "lint").resolve("flowgate");
+        FileSystemUtils.copyRecursively(PATH, copy);
+        ObjectNode defaults = (ObjectNode) YAML.readTree(copy.resolve("values.yaml"));
+        merge(defaults, YAML.readTree(values), false);
+        YAML.writeValue(copy.resolve("values.yaml"), defaults);
+        LintResult result =
+                KubeConfig.against(cluster, () -> new Helm(copy).lint().strict().call());
+        return result.isFailed() ? List.of("failed: " + result.getMessages()) : List.of();
+    }
+
+    @Override
+    public void close() {
+        cluster.close();
+    }
+
+    private Path file(String... values) throws IOException {
+        ObjectNode merged = (ObjectNode) YAML.readTree(values("minimal"));
+        for (String text : values) {
+            merge(merged, YAML.readTree(text), true);
+        }
+        return Files.writeString(Files.createTempFile(folder, "values", ".yaml"), merged.toString());
+    }
+
+    private static void merge(ObjectNode into, JsonNode from, boolean keepNulls) {
+        for (Map.Entry<String, JsonNode> entry : from.properties()) {
+            if (into.get(entry.getKey()) instanceof ObjectNode inner
+                    && entry.getValue().isObject()) {
+                merge(inner, entry.getValue(), keepNulls);
+            } else if (entry.getValue().isNull() && !keepNulls) {
+                into.remove(entry.getKey());
+            } else {
+                into.set(entry.getKey(), entry.getValue());
+            }
+        }
+    }
+}

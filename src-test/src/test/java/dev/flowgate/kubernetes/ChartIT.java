@@ -1,0 +1,294 @@
+package dev.flowgate.kubernetes;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.flowgate.mappings.Configuration;
+import dev.flowgate.mappings.ConfigurationLoader;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.peer.PrivateKey;
+import io.fabric8.kubernetes.api.model.ConfigMap;
+import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodSpec;
+import io.fabric8.kubernetes.api.model.Secret;
+import io.fabric8.kubernetes.api.model.SecretBuilder;
+import io.fabric8.kubernetes.api.model.Service;
+import io.fabric8.kubernetes.api.model.apps.Deployment;
+import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.openshift.api.model.monitoring.v1.PrometheusRule;
+import io.fabric8.openshift.api.model.monitoring.v1.Rule;
+import io.fabric8.openshift.api.model.monitoring.v1.ServiceMonitor;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.core.JacksonException;
+
+/** What the chart renders from good values. */
+class ChartIT {
+    private static final String OWN_KEY = "key: {existingSecret: mine}";
+
+    @TempDir
+    Path folder;
+
+    private Chart chart;
+
+    static Stream<String> sets() throws IOException {
+        try (Stream<Path> files = Files.list(Chart.PATH.resolve("ci"))) {
+            return files.map(file -> file.getFileName().toString().replace("-values.yaml", "")).toList().stream();
+        }
+    }
+
+    @BeforeEach
+    void open() throws IOException {
+        chart = new Chart(folder);
+    }
+
+    @AfterEach
+    void close() {
+        chart.close();
+    }
+
+    @ParameterizedTest
+    @MethodSource("sets")
+    void passesLint(String set) throws IOException {
+        assertThat(chart.lint(Chart.values(set))).isEmpty();
+    }
+
+    @Test
+    void lintCanFail() throws IOException {
+        assertThat(chart.lint("replicas: 3")).singleElement().asString().contains("replicas");
+    }
+
+    @ParameterizedTest
+    @MethodSource("sets")
+    void rendersResourcesThatFitTogether(String set) throws IOException {
+        Manifests release = chart.template("core", Chart.values(set));
+        chart.deploy("core", Chart.values(set));
+        Pod hook = chart.testHook("core");
+        Map<String, String> labels = release.pod().getMetadata().getLabels();
+        Map<String, String> selector =
+                release.only(Deployment.class).getSpec().getSelector().getMatchLabels();
+
+        assertThat(labels).containsAllEntriesOf(selector);
+        assertThat(hook.getMetadata().getLabels().entrySet().containsAll(selector.entrySet()))
+                .isFalse();
+        assertThat(release.all(Service.class))
+                .isNotEmpty()
+                .allMatch(service -> selector.equals(service.getSpec().getSelector()));
+        assertThat(release.all(PodDisruptionBudget.class))
+                .allMatch(
+                        budget -> selector.equals(budget.getSpec().getSelector().getMatchLabels()));
+        assertThat(release.pod().getSpec().getTopologySpreadConstraints())
+                .allMatch(spread -> selector.equals(spread.getLabelSelector().getMatchLabels()));
+        assertThat(release.resources())
+                .allMatch(resource -> resource.getMetadata().getNamespace().equals(Chart.NAMESPACE))
+                .extracting(
+                        resource -> resource.getKind() + resource.getMetadata().getName())
+                .doesNotHaveDuplicates();
+        assertThat(release.all(Service.class))
+                .filteredOn(service -> ports(service).toString().contains("7401"))
+                .singleElement()
+                .matches(
+                        service -> "None".equals(service.getSpec().getClusterIP()),
+                        "only the headless Service has HTTP");
+        assertRestricted(release.pod().getSpec());
+        assertRestricted(hook.getSpec());
+    }
+
+    @ParameterizedTest
+    @MethodSource("sets")
+    void rendersAFileThatTheGatewayAccepts(String set) throws Exception {
+        Manifests release = chart.template("core", Chart.values(set));
+        if (release.all(Secret.class).isEmpty()) {
+            String key = Base64.getEncoder()
+                    .encodeToString(PrivateKey.generate().toBase64().getBytes(US_ASCII));
+            release = release.with(new SecretBuilder()
+                    .withNewMetadata()
+                    .withName("edge-identity")
+                    .endMetadata()
+                    .addToData("edge.key", key)
+                    .build());
+        }
+        Volumes.write(release, folder, "0.0.0.0");
+        Map<String, String> environment =
+                release.container().getEnv().stream().collect(toMap(EnvVar::getName, EnvVar::getValue));
+
+        Configuration loaded = new ConfigurationLoader(CongestionControl::new, environment::get)
+                .load(Path.of(folder + release.container().getArgs().get(1)));
+
+        var given = Chart.YAML.readTree(Chart.values(set));
+        assertThat(loaded.name()).isEqualTo(given.at("/flowgate/name").asString("core"));
+        assertThat(loaded.peers()).hasSize(given.at("/flowgate/peers").size());
+        assertThat(loaded.mappings())
+                .hasSize(given.at("/flowgate/mappings").size()
+                        + given.path("extraFiles").size());
+    }
+
+    @Test
+    void givesEachListenerAServiceAndAHoleInThePolicy() throws IOException {
+        Manifests release = chart.template("core", Chart.values("everything"));
+
+        assertThat(release.all(Service.class).stream()
+                        .collect(toMap(service -> service.getMetadata().getName(), ChartIT::ports)))
+                .isEqualTo(Map.of(
+                        "hub", List.of("UDP 443>7400", "TCP 443>7400"),
+                        "hub-headless", List.of("UDP 7400", "TCP 7400", "TCP 7401"),
+                        "dns", List.of("TCP 53>53", "UDP 53>53"),
+                        "web", List.of("TCP 80>80"),
+                        "camera", List.of("TCP 80>8080")));
+        var ingress = release.only(NetworkPolicy.class).getSpec().getIngress();
+        assertThat(ingress).noneMatch(rule -> rule.getFrom().isEmpty());
+        assertThat(ingress)
+                .flatExtracting(rule -> rule.getPorts())
+                .extracting(port -> port.getProtocol() + " " + port.getPort().getIntVal())
+                .containsExactlyInAnyOrder(
+                        "UDP 7400", "TCP 7400", "TCP 7401", "TCP 53", "UDP 53", "TCP 80", "TCP 8080");
+        assertThat(release.only(Deployment.class).getSpec().getReplicas())
+                .as("left to the autoscaler")
+                .isNull();
+    }
+
+    @Test
+    void monitorsOnlyItsOwnReplicasAndEachOnce() throws IOException {
+        Manifests release = chart.template("core", Chart.values("everything"));
+        Map<String, String> wanted =
+                release.only(ServiceMonitor.class).getSpec().getSelector().getMatchLabels();
+        List<Rule> rules =
+                release.only(PrometheusRule.class).getSpec().getGroups().get(0).getRules();
+
+        assertThat(release.all(Service.class))
+                .filteredOn(
+                        service -> service.getMetadata().getLabels().entrySet().containsAll(wanted.entrySet()))
+                .containsExactly(release.named(Service.class, "hub-headless"));
+        assertThat(rules)
+                .extracting(Rule::getAlert)
+                .contains("FlowgatePeerDown")
+                .doesNotContain("FlowgateOnTcpFallback");
+        assertThat(rules)
+                .extracting(rule -> rule.getExpr().getStrVal())
+                .noneMatch(Pattern.compile("flowgate_\\w++(?!\\{namespace=\"tunnels\", job=\"hub\")")
+                        .asPredicate());
+        assertThat(release.named(ConfigMap.class, "hub-dashboard").getData().get("flowgate.json"))
+                .isEqualTo(Files.readString(Chart.PATH.resolve("files/dashboard.json")));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "flowgate: {peers: [{name: edge, public-key: '${KEY}'}]}",
+                "flowgate: {mappings: [{type: tcp-to-flow, service: web, listen: '0.0.0.0:80'}]}",
+                "flowgate: {include: '*.conf', access-log: true, diagnostics: {allow: '*'}}",
+                "flowgate: {open-timeout: 1m, connect-timeout: 1s, drain-timeout: 50s}",
+                "extraFiles: {more.conf: ''}"
+            })
+    void leavesThePodsAloneForWhatIsReloaded(String change) throws IOException {
+        Manifests before = chart.template("core", OWN_KEY);
+        Manifests after = chart.template("core", OWN_KEY, change);
+
+        assertThat(after.only(ConfigMap.class)).isNotEqualTo(before.only(ConfigMap.class));
+        assertThat(after.pod()).isEqualTo(before.pod());
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "flowgate: {name: other}",
+                "flowgate: {max-pending-opens: 5}",
+                "flowgate: {resume-timeout: 1h}",
+                "flowgate: {max-flows: 5}",
+                "flowgate: {max-flows-per-link: 5}",
+                "flowgate: {memory-budget: 384MB}",
+                "flowgate: {gso: false}",
+                "flowgate: {epoll: false}",
+                "link: {containerPort: 7500}",
+                "http: {port: 8080}",
+                "logging: {level: {root: info}}",
+                "management: {metrics: {tags: {region: north}}}",
+                "key: {existingSecret: another}"
+            })
+    void replacesThePodsForWhatNeedsARestart(String change) throws IOException {
+        assertThat(chart.template("core", OWN_KEY, change).pod())
+                .isNotEqualTo(chart.template("core", OWN_KEY).pod());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            minimal    | flowgate pubkey /etc/flowgate/key/private.key;address: HOST:7400;instances: 2 | connect to
+            everything | name: "no";address: HOST:443;instances: 6;camera.tunnels:80 (TCP)           | WARNING
+            node-port  | address: HOST:30740                                                         | instances
+            dialler    | public-key: PUBLIC_KEY;postgres.tunnels:5432                                | address:
+            """)
+    void notesSayWhatTheOtherSideNeeds(String set, String said, String unsaid) throws IOException {
+        assertThat(chart.deploy("core", Chart.values(set)))
+                .contains(said.split(";"))
+                .doesNotContain(unsaid);
+    }
+
+    @Test
+    void notesWarnIfANewPodsConnectionsCannotWaitForTheirLink() throws IOException {
+        assertThat(chart.deploy("core", Chart.values("dialler"), "preStopSeconds: 20"))
+                .contains("WARNING: raise flowgate.open-timeout");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"spec: {clusterIp: None}", "spec: {ports: [{port: '1'}]}", "spec: {type: 1}", "kind: Service"})
+    void theStrictReaderNoticesMistakes(String mistake) {
+        Manifests.parse("apiVersion: v1\nkind: Service\nspec: {clusterIP: None, ports: [{port: 1}]}");
+
+        assertThatThrownBy(() -> Manifests.parse("apiVersion: v1\nkind: Service\n" + mistake))
+                .isInstanceOf(JacksonException.class);
+    }
+
+    private static List<String> ports(Service service) {
+        return service.getSpec().getPorts().stream()
+                .map(port -> port.getProtocol() + " " + port.getPort()
+                        + (port.getTargetPort() == null
+                                ? ""
+                                : ">" + port.getTargetPort().getIntVal()))
+                .toList();
+    }
+
+    /** The controls of the restricted Pod Security Standard that a chart like this one could break. */
+    private static void assertRestricted(PodSpec pod) {
+        assertThat(Stream.of(pod.getHostNetwork(), pod.getHostPID(), pod.getHostIPC()))
+                .doesNotContain(true);
+        assertThat(pod.getSecurityContext().getRunAsNonRoot()).isTrue();
+        assertThat(pod.getSecurityContext().getRunAsUser()).isNotIn(0L);
+        assertThat(pod.getSecurityContext().getSeccompProfile().getType()).isEqualTo("RuntimeDefault");
+        assertThat(pod.getSecurityContext().getSysctls())
+                .allMatch(sysctl -> sysctl.getName().equals("net.ipv4.ip_unprivileged_port_start"));
+        assertThat(pod.getVolumes())
+                .allMatch(volume ->
+                        volume.getConfigMap() != null || volume.getSecret() != null || volume.getEmptyDir() != null);
+        assertThat(pod.getContainers()).isNotEmpty().allSatisfy(container -> {
+            assertThat(container.getSecurityContext().getPrivileged()).isNull();
+            assertThat(container.getSecurityContext().getAllowPrivilegeEscalation())
+                    .isFalse();
+            assertThat(container.getSecurityContext().getReadOnlyRootFilesystem())
+                    .isTrue();
+            assertThat(container.getSecurityContext().getCapabilities().getDrop())
+                    .containsExactly("ALL");
+            assertThat(container.getSecurityContext().getCapabilities().getAdd())
+                    .isEmpty();
+            assertThat(container.getPorts()).allMatch(port -> port.getHostPort() == null);
+        });
+    }
+}

@@ -1,0 +1,37 @@
+package dev.flowgate.kubernetes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.e2e.Run;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Values have the shape of the gateway's file, so a key that the file gains must reach the chart. */
+class ValuesSchemaIT {
+    private final JsonNode file = JsonMapper.shared().readTree(Run.ROOT.resolve("mappings/flowgate.schema.json"));
+    private final JsonNode values = JsonMapper.shared().readTree(Chart.PATH.resolve("values.schema.json"));
+
+    @ParameterizedTest
+    @CsvSource({
+        "/definitions/gateway, /properties/flowgate, key-file listen",
+        "/definitions/peer,    /definitions/peer,    ''",
+        "/definitions/mapping, /definitions/mapping, ''"
+    })
+    void hasEveryKeyOfTheFileAndAnExampleOfEach(String inFile, String inValues, String setByTheChart)
+            throws IOException {
+        Set<String> keys = new HashSet<>(file.requiredAt(inFile + "/properties").propertyNames());
+        keys.removeAll(List.of(setByTheChart.split(" ")));
+        JsonNode example = Chart.YAML.readTree(Chart.values("everything")).get("flowgate");
+
+        assertThat(values.requiredAt(inValues + "/properties").propertyNames())
+                .filteredOn(key -> !key.equals("kubernetes"))
+                .hasSameElementsAs(keys);
+        assertThat(keys).isNotEmpty().allMatch(key -> example.findValue(key) != null);
+    }
+}

@@ -1,0 +1,170 @@
+# For `promtool test rules`. Series have one value a minute.
+rule_files: [../../../../../helm/flowgate/files/alerts.yaml]
+tests:
+  - name: down from minute 2; not while another replica is linked, nor while suspended
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="gone", state="up"}', values: '1 1 0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="gone", state="down"}', values: '0 0 1x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="half", state="up"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="b", peer="half", state="up"}', values: '1x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="silent", state="up"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="silent", state="suspended"}', values: '1x20'}
+    alert_rule_test:
+      - {alertname: FlowgatePeerDown, eval_time: 3m}
+      - alertname: FlowgatePeerDown
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: core, peer: gone}
+            exp_annotations:
+              summary: core has no link to gone.
+              description: Read the reason in /actuator/health/links, then check the address, both public keys and the firewalls.
+
+  - name: b has no link; c is draining, and no replica has a link to gone
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="edge", state="up"}', values: '1x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="edge", state="suspended"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="b", peer="edge", state="up"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="b", peer="edge", state="suspended"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="c", peer="edge", state="up"}', values: '0x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="gone", state="up"}', values: '0x20'}
+      - {series: 'flowgate_draining{job="core", instance="b"}', values: '0x20'}
+      - {series: 'flowgate_draining{job="core", instance="c"}', values: '1x20'}
+    alert_rule_test:
+      - {alertname: FlowgateReplicaUnlinked, eval_time: 4m}
+      - alertname: FlowgateReplicaUnlinked
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, instance: b, peer: edge}
+            exp_annotations:
+              summary: b has no link to edge, though another replica of core has.
+              description: If the peer dials this gateway, raise its `instances` to the number of replicas here.
+
+  - name: from minute 2; not for a short outage
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="edge", state="suspended"}', values: '0 0 1x20'}
+      - {series: 'flowgate_peer_state{job="core", instance="a", peer="brief", state="suspended"}', values: '0 0 0 1 0x20'}
+    alert_rule_test:
+      - {alertname: FlowgateLinkSuspended, eval_time: 2m}
+      - alertname: FlowgateLinkSuspended
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, peer: edge}
+            exp_annotations:
+              summary: edge has stopped answering core.
+              description: Check the peer and the network to it. Open connections are kept until `resume-timeout`.
+
+  - name: not for links on UDP
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_peer_links{job="core", peer="edge", path="tcp"}', values: '1x20'}
+      - {series: 'flowgate_peer_links{job="core", peer="fine", path="tcp"}', values: '0x20'}
+      - {series: 'flowgate_peer_links{job="core", peer="fine", path="udp"}', values: '2x20'}
+    alert_rule_test:
+      - {alertname: FlowgateOnTcpFallback, eval_time: 9m}
+      - alertname: FlowgateOnTcpFallback
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, peer: edge}
+            exp_annotations:
+              summary: core reaches edge over TCP, which is slow under loss.
+              description: Let UDP pass the firewalls and the load balancer on the link's port. The link returns to it by itself.
+
+  - name: at 10%; not at 4%, nor on an idle link
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_peer_packets_sent_total{job="core", peer="edge"}', values: '0+6000x20'}
+      - {series: 'flowgate_peer_retransmissions_total{job="core", peer="edge"}', values: '0+600x20'}
+      - {series: 'flowgate_peer_packets_sent_total{job="core", peer="fine"}', values: '0+6000x20'}
+      - {series: 'flowgate_peer_retransmissions_total{job="core", peer="fine"}', values: '0+240x20'}
+      - {series: 'flowgate_peer_packets_sent_total{job="core", peer="idle"}', values: '0+12x20'}
+      - {series: 'flowgate_peer_retransmissions_total{job="core", peer="idle"}', values: '0+6x20'}
+    alert_rule_test:
+      - {alertname: FlowgateHighLoss, eval_time: 9m}
+      - alertname: FlowgateHighLoss
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, peer: edge}
+            exp_annotations:
+              summary: core loses 10% of its packets to edge.
+              description: Look for a policer or a full link on the path, and for a small flowgate_udp_buffer_bytes at the peer.
+
+  - name: on one replica, from minute 2
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_target_up{job="core", instance="a", service="db", target="db-0:5432"}', values: '1 1 0x20'}
+      - {series: 'flowgate_target_up{job="core", instance="b", service="db", target="db-0:5432"}', values: '1x20'}
+      - {series: 'flowgate_target_up{job="core", instance="a", service="db", target="db-1:5432"}', values: '1x20'}
+    alert_rule_test:
+      - {alertname: FlowgateBreakerOpen, eval_time: 2m}
+      - alertname: FlowgateBreakerOpen
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, service: db, target: "db-0:5432"}
+            exp_annotations:
+              summary: core cannot connect to db-0:5432, a target of db.
+              description: Check the server, and any network policy on the way. With no target left, the service is withdrawn.
+
+  - name: on one replica, from minute 2
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_reload_failing{job="core", instance="a"}', values: '0 0 1x20'}
+      - {series: 'flowgate_reload_failing{job="core", instance="b"}', values: '0x20'}
+    alert_rule_test:
+      - {alertname: FlowgateReloadFailing, eval_time: 3m}
+      - alertname: FlowgateReloadFailing
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core}
+            exp_annotations:
+              summary: core refuses its file, and runs on the one before.
+              description: Fix what /actuator/health/configuration names, or roll back. A restart with this file would fail.
+
+  - name: not during a rollout
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_restart_needed{job="core", instance="a"}', values: '1x40'}
+    alert_rule_test:
+      - {alertname: FlowgateRestartNeeded, eval_time: 20m}
+      - alertname: FlowgateRestartNeeded
+        eval_time: 31m
+        exp_alerts:
+          - exp_labels: {severity: info, job: core}
+            exp_annotations:
+              summary: core has a change that only a restart applies.
+              description: Finish the rollout, or restart the replicas one at a time.
+
+  - name: at 80%; not at the half that windows may take
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_memory_used_bytes{job="core", instance="a"}', values: '800x20'}
+      - {series: 'flowgate_memory_used_bytes{job="core", instance="b"}', values: '500x20'}
+      - {series: 'flowgate_memory_budget_bytes{job="core", instance="a"}', values: '1000x20'}
+      - {series: 'flowgate_memory_budget_bytes{job="core", instance="b"}', values: '1000x20'}
+    alert_rule_test:
+      - {alertname: FlowgateMemoryBudgetNearlySpent, eval_time: 4m}
+      - alertname: FlowgateMemoryBudgetNearlySpent
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, instance: a}
+            exp_annotations:
+              summary: a of core uses 80% of its memory budget.
+              description: Find the stalled flows with `flowgate flows`, or raise the memory limit and with it `memory-budget`.
+
+  - name: not for one burst, nor for other failures
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_mapping_failures_total{job="core", service="db", reason="busy"}', values: '0+5x20'}
+      - {series: 'flowgate_mapping_failures_total{job="core", service="web", reason="busy"}', values: '0 50x20'}
+      - {series: 'flowgate_mapping_failures_total{job="core", service="web", reason="idle"}', values: '0+5x20'}
+    alert_rule_test:
+      - {alertname: FlowgateRefusingConnections, eval_time: 9m}
+      - alertname: FlowgateRefusingConnections
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: core, service: db}
+            exp_annotations:
+              summary: Connections to db on core are refused as busy.
+              description: Raise `max-connections`, `max-flows` or `memory-budget`, here or at the peer.
