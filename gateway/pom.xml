@@ -15,6 +15,8 @@
 
   <properties>
     <accp.version>2.5.0</accp.version>
+    <!-- Its builds cannot share a class path: each keeps its native library under the same name. -->
+    <accp.platform>linux-x86_64</accp.platform>
     <picocli.version>4.7.7</picocli.version>
     <resilience4j.version>2.4.0</resilience4j.version>
   </properties>
@@ -66,7 +68,7 @@
       <groupId>software.amazon.cryptools</groupId>
       <artifactId>AmazonCorrettoCryptoProvider</artifactId>
       <version>${accp.version}</version>
-      <classifier>linux-x86_64</classifier>
+      <classifier>${accp.platform}</classifier>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -119,4 +121,19 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>arm64</id>
+      <activation>
+        <os>
+          <name>linux</name>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <accp.platform>linux-aarch_64</accp.platform>
+      </properties>
+    </profile>
+  </profiles>
 </project>
