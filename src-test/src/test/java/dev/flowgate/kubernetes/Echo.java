@@ -1,0 +1,61 @@
+package dev.flowgate.kubernetes;
+
+import static dev.flowgate.gateway.testing.Sockets.inBackground;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.mappings.Address;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+
+/** A server that returns what it gets, and its client. */
+final class Echo implements AutoCloseable {
+    private static final int PATIENCE_MS = 60_000;
+
+    final Address address = Sockets.freeAddress();
+
+    private final ServerSocket server = new ServerSocket();
+
+    Echo() throws IOException {
+        server.bind(new InetSocketAddress(address.host(), address.port()), 1024);
+        inBackground(() -> {
+            while (true) {
+                Socket socket = server.accept();
+                inBackground(() -> {
+                    try (socket) {
+                        return socket.getInputStream().transferTo(socket.getOutputStream());
+                    }
+                });
+            }
+        });
+    }
+
+    static Socket connect(InetSocketAddress entry) throws IOException {
+        Socket socket = new Socket();
+        socket.setSoTimeout(PATIENCE_MS);
+        socket.connect(entry, PATIENCE_MS);
+        return socket;
+    }
+
+    static void exchange(Socket socket) throws IOException {
+        byte[] bytes = Sockets.noise(4000);
+        socket.getOutputStream().write(bytes);
+        assertThat(socket.getInputStream().readNBytes(bytes.length)).isEqualTo(bytes);
+    }
+
+    /** One more exchange, and a clean end both ways. */
+    static void finish(Socket socket) throws IOException {
+        try (socket) {
+            exchange(socket);
+            socket.shutdownOutput();
+            assertThat(socket.getInputStream().read()).isEqualTo(-1);
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        server.close();
+    }
+}

@@ -1,0 +1,173 @@
+package dev.flowgate.kubernetes;
+
+import static dev.flowgate.e2e.Run.await;
+import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.e2e.Run;
+import io.fabric8.kubernetes.api.model.Container;
+import java.io.IOException;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Two releases as real gateways, with a real Prometheus for those tests that need one. */
+@EnabledOnOs(OS.LINUX)
+class TwoClustersIT {
+    @TempDir
+    static Path folder;
+
+    private static TwoClusters both;
+    private static Replica core;
+    private static Replica edge;
+
+    @BeforeAll
+    static void start() throws IOException {
+        both = new TwoClusters(folder, """
+                flowgate: {include: "*.conf"}
+                extraFiles: {more.conf: "# none yet"}
+                serviceMonitor: {enabled: true}
+                prometheusRule: {enabled: true}
+                """);
+        both.start(1);
+        core = both.core.endpoints.get(0);
+        edge = both.edge.endpoints.get(0);
+    }
+
+    @AfterAll
+    static void stop() {
+        both.close();
+    }
+
+    @Test
+    void carryBytesBothWaysAndAnswerTheirProbes() throws Exception {
+        connectBothWays();
+
+        assertThat(List.of(core.isLive(), core.isReady(), edge.isLive(), edge.isReady()))
+                .containsOnly(true);
+        assertThat(core.status().get("publicKey").asString())
+                .isEqualTo(both.core.release.publicKey().toString());
+    }
+
+    @Test
+    void reloadAnUpgradeUnderAnOpenConnection() throws Exception {
+        Socket held = Echo.connect(both.edge.route("core"));
+        Echo.exchange(held);
+
+        both.edge.addMapping("{type: tcp-to-flow, service: added, listen: '0.0.0.0:%d'}"
+                .formatted(freeAddress().port()));
+        both.core.upgrade("extraFiles: {more.conf: 'R2I any added 127.0.0.1 "
+                + both.core.target().port() + "'}");
+        edge.update(both.edge.release);
+        core.update(both.core.release);
+
+        await().ignoreExceptions().untilAsserted(() -> Echo.finish(Echo.connect(both.edge.route("added"))));
+        Echo.finish(held);
+        assertThat(edge.status().at("/configuration/needsRestart")).isEmpty();
+    }
+
+    @Test
+    void passHelmTestWhichFailsWithoutThePeer() throws Exception {
+        assertThat(helmTest(both.core, core, 0)).contains("readiness: up", "configuration: up", "links: up");
+
+        try (Cluster lonely = new Cluster(folder, "lonely", "{}")) {
+            lonely.upgrade("flowgate: {peers: [{name: absent, public-key: '" + both.core.release.publicKey() + "'}]}");
+            Replica replica = lonely.start();
+            replica.awaitReady();
+
+            assertThat(helmTest(lonely, replica, 1)).contains("readiness: up", "links: DOWN", "absent");
+        }
+    }
+
+    @Test
+    @Tag("tools")
+    void haveMetricsThatPromtoolAccepts() throws Exception {
+        Path metrics = Files.writeString(folder.resolve("metrics"), core.get("/actuator/prometheus"));
+
+        try (Run check =
+                new Run(folder, new ProcessBuilder("promtool", "check", "metrics").redirectInput(metrics.toFile()))) {
+            // 3 is for remarks on naming, which Spring Boot's own metrics draw.
+            assertThat(check.exitCode()).as(check::toString).isIn(0, 3);
+            assertThat(check.toString()).doesNotContain("flowgate_");
+        }
+        assertThat(metrics).content().contains("flowgate_peer_state{");
+    }
+
+    @Test
+    @Tag("tools")
+    void giveDataToEveryPanelVariableAndAlert() throws Exception {
+        JsonNode dashboard = JsonMapper.shared().readTree(Chart.PATH.resolve("files/dashboard.json"));
+        List<String> queries = new ArrayList<>(dashboard.findValuesAsString("expr"));
+        assertThat(queries).hasSizeGreaterThan(25);
+        for (JsonNode variable : dashboard.at("/templating/list")) {
+            if (variable.get("type").asString().equals("query")) {
+                // Empty unless the series have the label.
+                queries.add(variable.get("query")
+                        .asString()
+                        .replaceFirst("label_values\\((.*), (\\w+)\\)", "count by ($2) ($1) unless count($1)"));
+            }
+        }
+        // An alert that does not fire returns nothing, so each of its selectors is asked alone.
+        Pattern.compile("flowgate_\\w+\\{.*?}")
+                .matcher(Files.readString(Chart.PATH.resolve("files/alerts.yaml")))
+                .results()
+                .map(MatchResult::group)
+                .forEach(queries::add);
+
+        try (Prometheus prometheus = new Prometheus(folder, both.core, both.edge)) {
+            await().pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
+                connectBothWays();
+                for (String query : queries) {
+                    assertThat(prometheus.query(withVariables(query)))
+                            .as(query)
+                            .anyMatch(
+                                    series -> !series.at("/value/1").asString().equals("NaN"));
+                }
+                assertThat(prometheus.get("rules").findValuesAsString("health"))
+                        .isNotEmpty()
+                        .containsOnly("ok");
+                assertThat(prometheus.query("ALERTS")).isEmpty();
+            });
+        }
+    }
+
+    /** The values that a user would pick. The service shows that the operator's label of that name has not won. */
+    private static String withVariables(String query) {
+        return query.replace("$__rate_interval", "1m")
+                .replace("$namespace", Chart.NAMESPACE)
+                .replace("$job", "core-flowgate")
+                .replace("$peer", "edge")
+                .replace("$service", "core");
+    }
+
+    private static void connectBothWays() throws IOException {
+        Echo.finish(Echo.connect(both.edge.route("core")));
+        Echo.finish(Echo.connect(both.core.route("edge")));
+    }
+
+    /** Runs the hook's command, with the replica's address for the headless Service's name. */
+    private static String helmTest(Cluster cluster, Replica replica, int exitCode) throws Exception {
+        Container hook = cluster.testHook().getSpec().getContainers().get(0);
+        List<String> command = new ArrayList<>(hook.getCommand());
+        command.addAll(hook.getArgs());
+        command.set(command.indexOf(cluster.name + "-flowgate-headless"), replica.address);
+        try (Run run = new Run(folder, new ProcessBuilder(command))) {
+            assertThat(run.exitCode()).as(run::toString).isEqualTo(exitCode);
+            return run.out();
+        }
+    }
+}
