@@ -29,6 +29,10 @@ final class PlainLog extends AppenderBase<ILoggingEvent> {
         root.detachAndStopAllAppenders();
         root.addAppender(log);
         root.setLevel(Level.WARN);
+        // It warns on a host without a hardware address, which Netty wants only to name its channels.
+        root.getLoggerContext()
+                .getLogger("io.netty.util.internal.MacAddressUtil")
+                .setLevel(Level.ERROR);
     }
 
     @Override

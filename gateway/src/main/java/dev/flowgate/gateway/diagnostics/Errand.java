@@ -7,6 +7,7 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.Reason;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,7 @@ abstract class Errand implements FlowHandler {
     final CompletableFuture<Boolean> done = new CompletableFuture<>();
 
     private @Nullable Future<?> clock;
+    private boolean measuring;
     private long startNs;
     private long stopNs;
     private boolean accepted;
@@ -29,6 +31,11 @@ abstract class Errand implements FlowHandler {
 
     /** What the receiver has counted so far. */
     abstract Tally tally();
+
+    /** When the receiver began to count, by this side's clock. It is empty until that is known. */
+    final OptionalLong startNs() {
+        return measuring ? OptionalLong.of(startNs) : OptionalLong.empty();
+    }
 
     /** Starts the traffic. The request has been written. */
     void begin() {
@@ -60,9 +67,14 @@ abstract class Errand implements FlowHandler {
         done.completeExceptionally(new IOException(why));
     }
 
+    final void markStart() {
+        measuring = true;
+        startNs = System.nanoTime();
+    }
+
     /** Starts to measure here, and stops the errand after that long. */
     final void startClock(Duration duration) {
-        startNs = System.nanoTime();
+        markStart();
         clock = flow.loop().schedule(this::stop, duration.toNanos(), NANOSECONDS);
     }
 

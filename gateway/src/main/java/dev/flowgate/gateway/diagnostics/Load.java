@@ -69,7 +69,7 @@ public final class Load {
 
     /** What the receivers have counted so far, on all flows together. */
     public Tally tally() {
-        return client.onLoop(() -> errands.stream().map(Errand::tally).reduce(Tally.NONE, Tally::beside));
+        return client.onLoop(this::sum);
     }
 
     /** Ends the flows that still run, and returns the round trips of all requests. */
@@ -78,6 +78,19 @@ public final class Load {
             errands.forEach(Errand::stop);
             return latencies;
         });
+    }
+
+    /** Flows start one after another, so their bytes took longer than any one of them counted. */
+    private Tally sum() {
+        long firstNs = errands.stream()
+                .flatMapToLong(errand -> errand.startNs().stream())
+                .min()
+                .orElse(0);
+        Tally sum = Tally.NONE;
+        for (Errand errand : errands) {
+            sum = sum.beside(errand.tally(), errand.startNs().orElse(firstNs) - firstNs);
+        }
+        return sum;
     }
 
     private boolean hasEndedBy(Duration sinceStart) throws IOException, InterruptedException {

@@ -140,6 +140,7 @@ public final class Responder implements FlowHandler {
         private final long startNs = System.nanoTime();
         private final long durationNs;
         private long bytes;
+        private long toldBytes;
 
         Sink(ByteBuf first, long durationNs) {
             this.durationNs = durationNs;
@@ -165,8 +166,9 @@ public final class Responder implements FlowHandler {
                 conclude();
                 return;
             }
-            // Tallies are running totals, so a client that does not read them loses nothing by a gap.
-            if (flow.writableBytes() >= Tally.BYTES) {
+            // Tallies are running totals, so one that has no news, or finds no room, can be left out.
+            if (bytes > toldBytes && flow.writableBytes() >= Tally.BYTES) {
+                toldBytes = bytes;
                 flow.write(tally.encode());
             }
             awaitTick();

@@ -17,9 +17,9 @@ public record Tally(long bytes, long elapsedNs) {
         return Unpooled.buffer(BYTES).writeLong(bytes).writeLong(elapsedNs);
     }
 
-    /** The two together, where they were counted side by side. */
-    Tally beside(Tally other) {
-        return new Tally(bytes + other.bytes, Math.max(elapsedNs, other.elapsedNs));
+    /** The two together, over the time that spans both, where the other's count began so much later. */
+    Tally beside(Tally other, long laterNs) {
+        return new Tally(bytes + other.bytes, Math.max(elapsedNs, laterNs + other.elapsedNs));
     }
 
     public Tally since(Tally earlier) {

@@ -11,7 +11,7 @@ final class Upload extends Errand {
     private boolean sending;
 
     /**
-     * Parallel sinks must start their clocks together, so no request may queue behind another flow's load.
+     * Parallel sinks should start their clocks together, so no request may queue behind another flow's load.
      *
      * @param last whether the other flows' requests are ahead of this one's. If not, it sends only once accepted.
      */
@@ -28,6 +28,7 @@ final class Upload extends Errand {
     @Override
     public void onAccepted() {
         super.onAccepted();
+        markStart();
         sending = true;
         onWritable();
     }

@@ -1,5 +1,6 @@
 package dev.flowgate.gateway.cli;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
@@ -33,7 +34,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
@@ -124,22 +124,37 @@ class PingAndPerfTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"", " --reverse"})
-    void goodputIsWhatArrivedNotWhatWasWritten(String direction) throws Exception {
+    @CsvSource({"20, false", "20, true", "500, false", "500, true"})
+    void goodputIsWhatArrivedNotWhatWasWritten(int parallel, boolean reverse) throws Exception {
         congestionOfCore = new CongestionControl("fixed", 800_000);
         writeFiles(", congestion: fixed, rate: 800kbit, path: udp");
         core(Responder::serve);
-        JsonNode summary =
-                call("perf core -t 1.5 -P 20 --json" + direction).exits(0).json();
+        JsonNode summary = call("perf core -t 1.5 --json -P " + parallel + (reverse ? " --reverse" : ""))
+                .exits(0)
+                .json();
 
         // Each of the flows takes more at once than the link carries in the whole test.
-        assertThat(summary.get("bitsPerSecond").asLong()).isBetween(1L, 1_000_000L);
+        assertThat(summary.get("bitsPerSecond").asLong()).isBetween(1L, 880_000L);
         assertThat(summary.get("seconds").asDouble()).isGreaterThanOrEqualTo(1.5);
         assertThat(summary.get("bytes").asDouble() * 8 / summary.get("seconds").asDouble())
                 .isCloseTo(summary.get("bitsPerSecond").asDouble(), withinPercentage(1));
         assertThat(summary.get("complete").asBoolean()).isTrue();
-        assertThat(summary.at("/links/0").has("windowBytes")).isEqualTo(direction.isEmpty());
-        assertThat(flows).hasValue(1 + 20);
+        assertThat(summary.at("/links/0").has("windowBytes")).isEqualTo(!reverse);
+        assertThat(flows).hasValue(1 + parallel);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"perf core -t 1 -P 2 --json", "perf core -t 1 -P 2 --json --reverse"})
+    void flowsThatStartApartAreSummedOverAllTheirTime(String arguments) throws Exception {
+        congestionOfCore = new CongestionControl("fixed", 800_000);
+        writeFiles(", congestion: fixed, rate: 800kbit, path: udp");
+        core(flow -> {
+            var unused = flow.loop().schedule(() -> Responder.serve(flow), flows.get() == 2 ? 1 : 0, SECONDS);
+        });
+
+        // Each has the link to itself for its second. That is not twice the link's rate.
+        assertThat(call(arguments).exits(0).json().get("bitsPerSecond").asLong())
+                .isBetween(1L, 880_000L);
     }
 
     @Test

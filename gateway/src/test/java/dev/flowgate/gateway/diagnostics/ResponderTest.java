@@ -73,6 +73,8 @@ class ResponderTest {
         send(new Request(Mode.SINK, MINUTE).encode().writeZero(1000));
         pass(Duration.ofMillis(100));
         assertThat(Tally.read(receive()).bytes()).isEqualTo(1000);
+        pass(Duration.ofMillis(100));
+        assertThat(receive().readableBytes()).as("nothing is new").isZero();
 
         send(Unpooled.buffer().writeZero(50_000));
         client.finish();
@@ -97,6 +99,7 @@ class ResponderTest {
     void talliesThatAreNotReadDoNotPileUp() {
         send(new Request(Mode.SINK, MINUTE).encode());
         for (int tick = 0; tick < MemoryFlow.WINDOW_BYTES / Tally.BYTES + 10; tick++) {
+            send(Unpooled.buffer().writeZero(1));
             pass(Duration.ofMillis(100));
         }
 
