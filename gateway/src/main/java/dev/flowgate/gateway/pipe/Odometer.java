@@ -4,20 +4,31 @@ package dev.flowgate.gateway.pipe;
 final class Odometer {
     private static final long LAP_NS = 1_000_000_000;
 
+    /** After this long without a byte the rate is 0, and not what came before spread ever thinner. */
+    private static final long STILL_NS = 2 * LAP_NS;
+
     private long bytes;
+    private boolean moved;
+    private long lastMovedNs;
     private long lapStartBytes;
     private long lapStartNs;
     private long lastLapBytesPerSecond = -1;
 
     Odometer(long nowNs) {
         lapStartNs = nowNs;
+        lastMovedNs = nowNs;
     }
 
     void add(int size) {
         bytes += size;
+        moved = true;
     }
 
     void onTime(long nowNs) {
+        if (moved) {
+            moved = false;
+            lastMovedNs = nowNs;
+        }
         if (nowNs - lapStartNs >= LAP_NS) {
             lastLapBytesPerSecond = bytesPerSecond(nowNs);
             lapStartBytes = bytes;
@@ -30,6 +41,9 @@ final class Odometer {
     }
 
     long bytesPerSecond(long nowNs) {
+        if (!moved && nowNs - lastMovedNs >= STILL_NS) {
+            return 0;
+        }
         long lapNs = nowNs - lapStartNs;
         if (lapNs < LAP_NS && lastLapBytesPerSecond >= 0) {
             return lastLapBytesPerSecond;
