@@ -67,7 +67,7 @@ final class RunningDemo implements AutoCloseable {
     void stopAndVerify() throws InterruptedException, IOException {
         process.destroy();
         assertThat(exitCode()).isEqualTo(143);
-        assertThat(output()).doesNotContain("LEAK", "ERROR", "\tat ");
+        assertThat(output()).doesNotContain("LEAK", "ERROR", "revoked", "\tat ");
     }
 
     @Override

@@ -114,7 +114,9 @@ public final class Connection {
 
     /** Resets both ends, soon. */
     public void cut(Trouble trouble, String detail) {
-        cut = new Cut(trouble, detail);
+        if (cut == null) { // The first cause stands: a gateway that stops goes on to close its mappings too.
+            cut = new Cut(trouble, detail);
+        }
         if (!onPipe(pipe -> pipe.abort(Reason.RESET))) {
             stopOpening.run();
         }

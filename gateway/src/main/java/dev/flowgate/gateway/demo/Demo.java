@@ -59,10 +59,20 @@ public final class Demo {
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping offer = Mapping.Offering.of(SERVICE, web, AllowList.of("edge"));
         Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
-        Runtime.getRuntime().addShutdownHook(new Thread(core::close, "flowgate-demo-stop"));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> closeAfter(edge, core), "flowgate-demo-stop"));
 
         out.append(Guide.write(entry, link, http, conditions)).flush();
         edge.awaitStop();
+    }
+
+    /** In this order the edge does not report a lost link, and the core has nothing left to reset. */
+    private static void closeAfter(Application edge, Gateway core) {
+        try {
+            edge.awaitStop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        core.close();
     }
 
     /** Starts a relay that runs until the process ends, and returns its address. */

@@ -3,7 +3,12 @@ package dev.flowgate.gateway.demo;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import java.io.IOException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
 import reactor.netty.DisposableServer;
 import reactor.netty.NettyOutbound;
@@ -13,6 +18,7 @@ import reactor.netty.http.server.HttpServerResponse;
 
 /** The web service behind the demo's gateways: a greeting, an echo, a sink for uploads, and a long download. */
 final class SampleService {
+    private static final Logger log = LoggerFactory.getLogger(SampleService.class);
     private static final int BLOCK_BYTES = 64 * 1024;
     private static final int DOWNLOAD_BYTES = 1 << 30;
 
@@ -20,6 +26,10 @@ final class SampleService {
 
     /** Listens on any free port of the host, until the process ends. */
     static DisposableServer start(String host) {
+        // A reset that comes after its request was cancelled has no subscriber, and Reactor would log it as an error.
+        Hooks.onErrorDropped(error -> log.atLevel(error instanceof IOException ? Level.DEBUG : Level.ERROR)
+                .setCause(error)
+                .log("an error came after its request had ended"));
         ByteBuf zeros =
                 Unpooled.unreleasableBuffer(Unpooled.directBuffer(BLOCK_BYTES).writeZero(BLOCK_BYTES));
         return HttpServer.create()
@@ -33,7 +43,7 @@ final class SampleService {
                                 "/echo",
                                 (request, response) -> response.header(
                                                 HttpHeaderNames.CONTENT_TYPE, "application/octet-stream")
-                                        .send(request.receive().retain()))
+                                        .send(body(request).map(ByteBuf::retain)))
                         .put("/upload", SampleService::discard)
                         .get(
                                 "/1GiB",
@@ -44,8 +54,13 @@ final class SampleService {
                 .bindNow();
     }
 
+    /** An upload that its user breaks off is no error of the service's, to be logged. Nobody is left to answer. */
+    private static Flux<ByteBuf> body(HttpServerRequest request) {
+        return request.receive().onErrorComplete();
+    }
+
     private static NettyOutbound discard(HttpServerRequest request, HttpServerResponse response) {
-        Mono<Long> bytes = request.receive().reduce(0L, (sum, chunk) -> sum + chunk.readableBytes());
+        Mono<Long> bytes = body(request).reduce(0L, (sum, chunk) -> sum + chunk.readableBytes());
         return response.header(HttpHeaderNames.CONTENT_TYPE, "text/plain")
                 .sendString(bytes.map(sum -> "Received " + sum + " bytes.\n"));
     }
