@@ -84,6 +84,7 @@
         <configuration>
           <systemPropertyVariables>
             <flowgate.root>${project.basedir}/..</flowgate.root>
+            <flowgate.version>${project.version}</flowgate.version>
           </systemPropertyVariables>
           <!-- helm-java asks the default cluster even to render a template. That must be the tests' own stub: see KubeConfig. -->
           <environmentVariables>

@@ -62,6 +62,10 @@ public final class Run implements AutoCloseable {
         return process.pid();
     }
 
+    public boolean isAlive() {
+        return process.isAlive();
+    }
+
     public String out() {
         return read(out);
     }

@@ -1,0 +1,145 @@
+package dev.flowgate.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.flowgate.mappings.Settings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The archive and a fresh clone, each in a path with a space and called through a symbolic link. */
+@DisabledOnOs(OS.WINDOWS)
+class InstallationIT {
+    private static final String NAME = "flowgate-" + System.getProperty("flowgate.version");
+    private static final Path ARCHIVE = Run.JAR.resolveSibling(NAME + ".tar.gz");
+    private static final Duration BUILD_PATIENCE = Duration.ofMinutes(10);
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void theArchiveRunsTheDemoWithoutABuild() throws Exception {
+        try (Run demo = start(link(unpack()), "demo")) {
+            demo.awaitOutput("Ctrl-C");
+
+            assertServesAndStops(demo);
+            assertThat(demo.err()).doesNotContain("building");
+        }
+    }
+
+    @Test
+    void theArchiveBelongsToRootAndItsExamplesLoad() throws Exception {
+        Path home = unpack();
+        String flowgate = link(home);
+
+        assertThat(succeeds("tar", "--numeric-owner", "-tvzf", ARCHIVE.toString())
+                        .lines())
+                .allMatch(entry -> entry.matches("[-d]rw.r-.r-. +0[/ ] *0 .* " + Pattern.quote(NAME) + "/.*"))
+                .noneMatch(entry -> entry.endsWith(".key"));
+        assertThat(home.resolve("LICENSE")).hasSameBinaryContentAs(Run.ROOT.resolve("LICENSE"));
+        assertThat(home.resolve("examples/../flowgate.schema.json")).isNotEmptyFile();
+        for (String[] example : List.of(new String[] {"branch", "branch"}, new String[] {"rina", "campus"})) {
+            succeeds(flowgate, "keygen", home + "/examples/" + example[1] + ".key");
+            assertThat(succeeds(flowgate, "check", home + "/examples/" + example[0] + ".yaml"))
+                    .contains("type: tcp-to-flow");
+        }
+    }
+
+    @Test
+    void aPathBeyondAsciiWorksWithoutALocale() throws Exception {
+        String script = "unset LANG LC_ALL LC_CTYPE; key=$(printf 'Z\\303\\274rich.key'); \"$0\" keygen \"$key\""
+                + " && test -s \"$key\" && rm \"$key\"";
+
+        assertThat(succeeds("sh", "-c", script, link(unpack()))).hasSize(45);
+    }
+
+    @Test
+    void theUnitWaitsLongerThanTheDrain() throws Exception {
+        String unit = Files.readString(unpack().resolve("flowgate.service"));
+
+        assertThat(Duration.ofSeconds(Long.parseLong(find("(?m)^TimeoutStopSec=(\\d+)$", unit))))
+                .isGreaterThan(Settings.DEFAULT.drainTimeout());
+    }
+
+    @Test
+    @Tag("tools")
+    void systemdTakesTheUnitWithoutARemarkAndFindsItHardened() throws Exception {
+        Path home = unpack();
+        String text = Files.readString(home.resolve("flowgate.service"));
+        String unit = Files.writeString(
+                        folder.resolve("flowgate.service"), text.replace("/opt/flowgate/flowgate", link(home)))
+                .toString();
+
+        try (Run verify = start("systemd-analyze", "verify", unit)) {
+            assertThat(verify.exitCode()).as(verify::toString).isZero();
+            assertThat(verify.toString()).doesNotContain("flowgate.service"); // An unknown key is only a remark.
+        }
+        assertThat(succeeds("systemd-analyze", "security", "--offline=true", "--threshold=25", unit))
+                .contains("Overall exposure level");
+    }
+
+    /** It is the last commit that is cloned and built, not the working tree. */
+    @Test
+    @Tag("tools")
+    void aCloneBuildsItselfAndRunsTheDemo() throws Exception {
+        assumeTrue(Files.exists(Run.ROOT.resolve(".git")), "the sources are a git checkout");
+        succeeds("git", "clone", "--depth", "1", Run.ROOT.toRealPath().toUri().toString(), "a clone");
+
+        try (Run demo = start(link(folder.resolve("a clone")), "demo")) {
+            Run.await().atMost(BUILD_PATIENCE).until(() -> !demo.out().isEmpty() || !demo.isAlive());
+            demo.awaitOutput("Ctrl-C");
+
+            assertServesAndStops(demo);
+            assertThat(demo.err()).contains("building");
+        }
+        assertThat(succeeds("git", "-C", "a clone", "status", "--porcelain")).isEmpty();
+    }
+
+    private static void assertServesAndStops(Run demo) throws Exception {
+        assertThat(Http.get(find("curl (http://127\\.0\\.0\\.1:\\d+/)", demo.out()))
+                        .body())
+                .startsWith("Hello from the far side");
+        assertThat(demo.terminate()).isEqualTo(143);
+    }
+
+    private Path unpack() throws Exception {
+        Path parent = Files.createDirectory(folder.resolve("my programs"));
+        succeeds("tar", "-xzf", ARCHIVE.toString(), "-C", parent.toString());
+        return parent.resolve(NAME);
+    }
+
+    private String link(Path home) throws IOException {
+        Path bin = Files.createDirectory(folder.resolve("bin"));
+        return Files.createSymbolicLink(bin.resolve("flowgate"), bin.relativize(home.resolve("flowgate")))
+                .toString();
+    }
+
+    private Run start(String... command) throws IOException {
+        ProcessBuilder process = new ProcessBuilder(command);
+        process.environment().put("JAVA_HOME", Run.JAVA_HOME.toString());
+        return new Run(folder, process);
+    }
+
+    private String succeeds(String... command) throws Exception {
+        try (Run run = start(command)) {
+            assertThat(run.exitCode()).as(run::toString).isZero();
+            return run.out();
+        }
+    }
+
+    private static String find(String regex, String text) {
+        Matcher matcher = Pattern.compile(regex).matcher(text);
+        assertThat(matcher.find()).as(text).isTrue();
+        return matcher.group(1);
+    }
+}
