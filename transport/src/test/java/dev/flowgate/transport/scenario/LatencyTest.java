@@ -69,6 +69,22 @@ class LatencyTest {
         assertThat((double) shares[0] / shares[19]).isGreaterThan(0.95);
     }
 
+    /** The side that only grants credit sees the upload's queue in its round trip, and must not take it for its own. */
+    @Test
+    void anUploadDoesNotThrottleTheFirstReplyThatGoesTheOtherWay() {
+        pair.network(lane -> lane.queueNs = ms(300)).connect();
+        for (int i = 0; i < 50; i++) {
+            pair.flood();
+        }
+        pair.sim.run(seconds(2));
+
+        pair.open(pair.core, "sink").send(32_000);
+
+        App reader = pair.far(50);
+        assertThat(pair.sim.runUntil("the reply", seconds(5), () -> reader.received == 32_000))
+                .isLessThan(ms(80));
+    }
+
     @Test
     void sparseFlowsCannotStarveABulkOne() {
         App bulk = pair.network(lane -> lane.mbit = 10).connect().flood();

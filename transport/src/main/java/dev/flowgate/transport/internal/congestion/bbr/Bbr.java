@@ -126,7 +126,9 @@ public final class Bbr implements CongestionController {
         }
         if (sending.phase == Phase.STARTUP) {
             long queuedRttNs = minRtt.valueNs() + queueNs(appLimited ? 1 : 4) + HOST_DELAY_NS;
-            startup.onFeedback(path.latestRttNs() > queuedRttNs, sending);
+            // A trickle builds no queue. The delay that it meets is another's, and its rate is no measure of the path.
+            boolean trickles = appLimited && path.inFlightBytes() < datagrams(Startup.INITIAL_DATAGRAMS / 2);
+            startup.onFeedback(path.latestRttNs() > queuedRttNs && !trickles, sending);
         }
         if (sending.phase == Phase.PROBE_RTT && emptiedNs == Time.NEVER && path.inFlightBytes() <= emptyBytes()) {
             emptiedNs = nowNs;
