@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.Rejection;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -51,5 +52,7 @@ class GreedyPeerTest {
         }
         answered.forEach(rogue -> rogue.send(new Frame.Ping()));
         assertThat(scene.rogueLinks()).hasSize(256);
+        assertThat(scene.rejected(Rejection.REFUSED)).isEqualTo(4);
+        assertThat(scene.rejected(Rejection.FORGED)).isZero();
     }
 }

@@ -80,25 +80,29 @@ final class Admissions implements Machine {
         };
     }
 
-    /** Makes the link if the packet is sealed with an offer's keys. The packet itself is still to be delivered. */
+    /**
+     * Makes the link if the packet is sealed with an offer's keys, and gives it to the listener. The packet itself is
+     * still to be delivered. Returns why there is no link, if there is none.
+     */
     @Nullable
-    Link confirm(long nowNs, Route route, byte[] packet, int length) {
+    Rejection confirm(long nowNs, Route route, byte[] packet, int length) {
         Offer offer = byLinkId.get(Datagram.linkId(packet));
         if (offer == null) {
-            return null;
+            return Rejection.UNKNOWN_LINK;
         }
         if (offer.session().opener().open(Datagram.number(packet), packet, Datagram.HEADER_BYTES, length, opened) < 0) {
-            return null;
+            return Rejection.FORGED;
         }
         KnownPeer peer = admit(nowNs, route, offer.session().remoteKey()); // again, as offers can be saved up
         if (peer == null) {
-            return null;
+            return Rejection.REFUSED;
         }
         forget(offer);
         // Having the keys proves an address only if the welcome went there and nowhere else.
         boolean proven = offer.sentTo().equals(Set.of(route));
         Paths paths = new Paths(route, proven, false, host.random());
-        return node.link(nowNs, host, peer, offer.session(), paths);
+        listener.adopt(node.link(nowNs, host, peer, offer.session(), paths));
+        return null;
     }
 
     @Override

@@ -70,11 +70,11 @@ public final class Listener implements Receiver {
             if (owner != this) {
                 return owner.forward(route, datagram, length);
             }
-            link = admissions.confirm(nowNs, route, datagram, length);
+            Rejection rejection = admissions.confirm(nowNs, route, datagram, length);
+            link = links.get(id);
             if (link == null) {
-                return Rejection.FORGED;
+                return rejection;
             }
-            adopt(link);
         }
         if (!link.peer().paths().allows(route.isStream())) {
             return Rejection.REFUSED;
@@ -82,7 +82,7 @@ public final class Listener implements Receiver {
         return link.receive(nowNs, route, datagram, length);
     }
 
-    private void adopt(Link link) {
+    void adopt(Link link) {
         links.put(link.id(), link);
         link.watch(() -> {
             if (link.health() == Health.CLOSED) {
