@@ -8,6 +8,7 @@ import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.Roster;
 import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -116,8 +117,8 @@ public final class EndpointBuilder {
         LinkSettings links =
                 new LinkSettings(new Budget(budgetBytes, maxFlows), maxFlowsPerLink, resumeTimeout.toNanos());
         long instance = new SecureRandom().nextLong();
-        NodeSettings settings =
-                new NodeSettings(key, instance, List.copyOf(peers), List.copyOf(services), links, Session.EPOCH_BITS);
+        NodeSettings settings = new NodeSettings(
+                key, instance, List.copyOf(peers), List.copyOf(services), links, Session.EPOCH_BITS, Feature.ALL);
         Driver driver = new Driver(settings, loops, gso, maxPendingOpens);
         try {
             driver.start(listen);

@@ -30,7 +30,8 @@ public interface Flow {
     void accept();
 
     /**
-     * Accepts the flow, with this priority and weight in both directions in place of the opener's.
+     * Accepts the flow, with this priority and weight in both directions in place of the opener's. A peer of a
+     * release without priorities is not told, so there they hold only for what this side sends.
      *
      * @throws IllegalStateException if this side opened the flow, or has accepted it already
      */
@@ -76,7 +77,7 @@ public interface Flow {
 
     /**
      * How many of the messages that this side wrote were replaced by a later one, expired, or found no room. Those that
-     * the network lost are not among them.
+     * the network lost are not among them. One that expired while it seemed lost may have arrived all the same.
      */
     long droppedMessages();
 

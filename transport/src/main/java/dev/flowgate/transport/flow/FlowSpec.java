@@ -48,7 +48,10 @@ public final class FlowSpec {
         return MESSAGES;
     }
 
-    /** Each message is sent once, and lost if any of its packets is. One that finds the queue full is dropped. */
+    /**
+     * Each message is sent once, and lost if any of its packets is. One that finds the queue full is dropped. If the
+     * flow is ordered, no message waits for an earlier one: the one that was overtaken is lost.
+     */
     public FlowSpec unreliable() {
         return with("be unreliable", new Delivery(false, isOrdered(), timeToLive(), isLatestWins()));
     }
@@ -66,7 +69,7 @@ public final class FlowSpec {
         return with("have a time to live", new Delivery(isReliable(), isOrdered(), time, isLatestWins()));
     }
 
-    /** A new message replaces one of which nothing has been sent yet. */
+    /** A new message replaces one of which nothing has been sent yet. So the flow always has room for one. */
     public FlowSpec latestWins() {
         return with("let the latest win", new Delivery(isReliable(), isOrdered(), timeToLive(), true));
     }

@@ -9,6 +9,7 @@ import dev.flowgate.transport.internal.flows.Budget;
 import dev.flowgate.transport.internal.flows.Conditions;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -62,7 +63,8 @@ public class SendBenchmark implements Conditions {
     public void openFlows() throws ProtocolViolation {
         Budget budget = new Budget(1L << 30, busyFlows);
         EventLoop unused = new SimHost(new Simulator(1)).loop();
-        FlowContext context = new FlowContext("peer", unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
+        FlowContext context =
+                new FlowContext("peer", Feature.ALL, unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
         flows = new Flows(context, true, 1, busyFlows);
         for (int i = 0; i < busyFlows; i++) {
             Writer writer = new Writer(flows.open("sink", FlowSpec.stream()));
@@ -77,7 +79,7 @@ public class SendBenchmark implements Conditions {
     public void send() {
         for (int i = 0; i < BATCH; i++) {
             packet.begin(1, i, DATAGRAM_BYTES);
-            flows.fill(packet);
+            flows.fill(nowNs, packet);
             if (packet.room() > DATAGRAM_BYTES / 2) {
                 throw new IllegalStateException("the flows have run dry");
             }
@@ -86,7 +88,7 @@ public class SendBenchmark implements Conditions {
         unacknowledged.forEach(flows::onAcked);
         unacknowledged.clear();
         nowNs += Time.MILLISECOND;
-        flows.serve(nowNs, this);
+        flows.poll(nowNs, this);
     }
 
     @Override

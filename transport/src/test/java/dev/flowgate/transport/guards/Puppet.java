@@ -7,6 +7,7 @@ import dev.flowgate.transport.internal.handshake.Greeting;
 import dev.flowgate.transport.internal.handshake.Hello;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -42,8 +43,13 @@ public final class Puppet {
     }
 
     public static Hello hello(Simulator sim, PrivateKey key, Site to) {
+        return hello(sim, key, to, Feature.ALL);
+    }
+
+    static Hello hello(Simulator sim, PrivateKey key, Site to, long features) {
         try {
-            Greeting greeting = Greeting.of(sim.random.nextLong(), 16, 0, false, false);
+            Greeting greeting =
+                    Greeting.of(sim.random.nextLong(), 16, 0, false, false).withFeatures(features);
             return new Hello(NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
         } catch (GeneralSecurityException e) {
             throw new AssertionError(e);

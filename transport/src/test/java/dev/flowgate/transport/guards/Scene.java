@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.internal.handshake.Hello;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
@@ -24,6 +25,7 @@ final class Scene {
     final Simulator sim = pair.sim;
     final Site core = pair.core;
     final PrivateKey rogueKey = new Site(sim, pair.wan, "10.9.9.9").key;
+    long rogueFeatures = Feature.ALL;
 
     private App bystander;
     private Link edgeLink;
@@ -32,7 +34,7 @@ final class Scene {
     Scene() {
         pair.introduce();
         core.peers.add(Peer.of("rogue", rogueKey.publicKey()));
-        core.serve("stalled", flow -> new App(sim, flow).pause());
+        core.serve("stalled", flow -> App.of(sim, flow).pause());
     }
 
     Scene connect() {
@@ -49,7 +51,7 @@ final class Scene {
     }
 
     Hello hello() {
-        return Puppet.hello(sim, rogueKey, core);
+        return Puppet.hello(sim, rogueKey, core, rogueFeatures);
     }
 
     /** The rogue, with a working link. */

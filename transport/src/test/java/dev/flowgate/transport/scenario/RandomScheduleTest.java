@@ -7,13 +7,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.sim.App;
+import dev.flowgate.transport.sim.Messenger;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -22,7 +25,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Random flows on a random network with random faults. Every byte and event is checked by {@link App}; at the end each
+ * Random streams and message flows, of any rank, on a random network with random faults. Every byte and event is checked by {@link App}; at the end each
  * flow's two stories must agree, and nothing may be left. {@code -Dseed=N} replays a run and {@code -Dseeds=N} tries more.
  */
 class RandomScheduleTest {
@@ -96,7 +99,7 @@ class RandomScheduleTest {
             site.epochBits = epochBits;
             for (int i = 0; i < FLOWS; i++) {
                 int index = i;
-                site.serve("flow" + i, flow -> acceptors[index] = behave(site, flow));
+                site.serve("flow" + i, flow -> acceptors[index] = accept(site, flow));
             }
         }
         changeNetwork();
@@ -161,12 +164,37 @@ class RandomScheduleTest {
 
     private void open(int index) {
         Site site = pick(pair.edge, pair.core);
-        Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index, FlowSpec.stream());
+        Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index, spec());
         openers[index] = flow == null ? null : behave(site, flow);
     }
 
+    private FlowSpec spec() {
+        FlowSpec spec = pick(FlowSpec.stream(), FlowSpec.messages());
+        if (spec.isMessages()) {
+            spec = pick(spec, spec.unreliable());
+            spec = pick(spec, spec.unordered());
+            spec = pick(spec, spec, spec, spec.latestWins());
+            spec = pick(spec, spec, spec.withTimeToLive(Duration.ofMillis(pick(1, 100, 3000))));
+        }
+        return pick(spec, spec.withPriority(pick(Priority.values())).withWeight(pick(1, 3, 100)));
+    }
+
+    private App accept(Site site, Flow flow) {
+        if (random.nextInt(4) == 0) {
+            flow.accept(pick(Priority.values()), pick(1, 3, 100));
+        }
+        return behave(site, flow);
+    }
+
     private App behave(Site site, Flow flow) {
-        App app = new App(pair.sim, flow);
+        App app = App.of(pair.sim, flow);
+        if (app instanceof Messenger messenger) {
+            int largest = pick(300, 3000, 100_000);
+            messenger.sizes = () -> random.nextInt(pick(1, largest, largest));
+            for (int i = random.nextInt(8); i > 0; i--) {
+                later(app, () -> app.send(app.hasFinished() ? 0 : random.nextInt(3000)));
+            }
+        }
         (site == pair.edge ? atEdge : atCore).add(app);
         int bytes = random.nextInt(pick(1, 100, 5000, 40_000, 400_000));
         if (random.nextInt(5) == 0) {
@@ -202,11 +230,27 @@ class RandomScheduleTest {
         assertThat(reader.received).isLessThanOrEqualTo(writer.written);
         if (reader.readFinished) {
             assertThat(writer.hasFinished()).as("no cut stream looks whole").isTrue();
+        }
+        if (reader instanceof Messenger messenger) {
+            checkMessages((Messenger) writer, messenger);
+        } else if (reader.readFinished) {
             assertThat(reader.received).isEqualTo(writer.written);
         }
         if (!restarted && !reader.abortedHere) {
             assertThat(reader.aborted).isEqualTo(writer.abortedHere && !reader.closed ? Reason.RESET : null);
             assertThat(reader.readFinished).isEqualTo(!writer.abortedHere || writer.finishedBeforeAbort);
+        }
+    }
+
+    private static void checkMessages(Messenger writer, Messenger reader) {
+        reader.assertGotOnlyFrom(writer);
+        FlowSpec spec = writer.flow.spec();
+        long missing = writer.posted.size() - reader.got.size();
+        if (spec.isReliable() && spec.timeToLive() == null && !spec.isLatestWins()) {
+            assertThat(writer.flow.droppedMessages()).as("drops").isZero();
+        }
+        if (spec.isReliable() && reader.readFinished) {
+            assertThat(missing).as("no drop is silent").isLessThanOrEqualTo(writer.flow.droppedMessages());
         }
     }
 

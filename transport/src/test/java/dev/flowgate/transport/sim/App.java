@@ -8,8 +8,8 @@ import io.netty.buffer.Unpooled;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
-/** One end of a flow. It writes a known pattern under backpressure, and checks every byte and event that it gets. */
-public final class App implements FlowHandler {
+/** One end of a stream. It writes a known pattern under backpressure, and checks every byte and event that it gets. */
+public sealed class App implements FlowHandler permits Messenger {
     /** A prime, so that no shift by pages or packets goes unnoticed. */
     private static final int PERIOD = 1_000_003;
 
@@ -40,6 +40,11 @@ public final class App implements FlowHandler {
         flow.handle(this);
     }
 
+    /** The right kind of end for the flow. */
+    public static App of(Simulator sim, Flow flow) {
+        return flow.spec().isMessages() ? new Messenger(sim, flow) : new App(sim, flow);
+    }
+
     public App send(long bytes) {
         toWrite += bytes;
         onWritable();
@@ -50,7 +55,7 @@ public final class App implements FlowHandler {
     public App force(int bytes) {
         toWrite += bytes;
         while (written < toWrite) {
-            write(MAX_WRITE);
+            written += write(toWrite - written, MAX_WRITE);
         }
         return this;
     }
@@ -122,7 +127,7 @@ public final class App implements FlowHandler {
     @Override
     public void onWritable() {
         while (written < toWrite && flow.writableBytes() > 0) {
-            write(Math.min(MAX_WRITE, flow.writableBytes()));
+            written += write(toWrite - written, Math.min(MAX_WRITE, flow.writableBytes()));
         }
         if (toFinish && written == toWrite && !finished && !isOver()) {
             finished = true;
@@ -144,19 +149,24 @@ public final class App implements FlowHandler {
         read();
     }
 
-    private void write(int maxBytes) {
-        int length = (int) Math.min(maxBytes, toWrite - written);
+    /** Returns how many bytes it wrote. */
+    int write(long leftBytes, int roomBytes) {
+        int length = (int) Math.min(roomBytes, leftBytes);
         flow.write(Unpooled.wrappedBuffer(PATTERN, (int) (written % PERIOD), length));
-        written += length;
+        return length;
+    }
+
+    void check(ByteBuf bytes) {
+        int from = bytes.arrayOffset() + bytes.readerIndex();
+        int length = bytes.readableBytes();
+        int at = (int) (received % PERIOD);
+        require(Arrays.equals(bytes.array(), from, from + length, PATTERN, at, at + length), "wrong bytes");
     }
 
     private void read() {
         for (ByteBuf bytes = paused ? null : flow.read(); bytes != null; bytes = flow.read()) {
-            int from = bytes.arrayOffset() + bytes.readerIndex();
-            int length = bytes.readableBytes();
-            int at = (int) (received % PERIOD);
-            require(Arrays.equals(bytes.array(), from, from + length, PATTERN, at, at + length), "wrong bytes");
-            received += length;
+            check(bytes);
+            received += bytes.readableBytes();
             bytes.release();
         }
         readFinished |= flow.isReadFinished();

@@ -41,7 +41,7 @@ public final class Pair {
         for (Site site : List.of(edge, core)) {
             site.serve("app", this::accept);
             site.serve("echo", flow -> new App(sim, flow).echo());
-            site.serve("sink", flow -> accepted.add(new App(sim, flow)));
+            site.serve("sink", flow -> accepted.add(App.of(sim, flow)));
         }
     }
 
@@ -78,7 +78,16 @@ public final class Pair {
     }
 
     public App open(Site from, String service) {
-        return new App(sim, from.link().open(service, FlowSpec.stream()));
+        return open(from, service, FlowSpec.stream());
+    }
+
+    public App open(Site from, String service, FlowSpec spec) {
+        return App.of(sim, from.link().open(service, spec));
+    }
+
+    /** Opens a message flow from the edge to the service "app". */
+    public Messenger openMessages(FlowSpec spec) {
+        return (Messenger) open(edge, "app", spec);
     }
 
     /** Waits for the far end of the n-th flow. */
@@ -89,8 +98,12 @@ public final class Pair {
 
     /** Starts an endless upload, and returns its far end. */
     public App flood() {
+        return flood(FlowSpec.stream());
+    }
+
+    public App flood(FlowSpec spec) {
         int index = accepted.size();
-        open("sink").send(Long.MAX_VALUE);
+        open(edge, "sink", spec).send(Long.MAX_VALUE);
         return far(index);
     }
 
@@ -118,7 +131,7 @@ public final class Pair {
     }
 
     private void accept(Flow flow) {
-        App app = new App(sim, flow);
+        App app = App.of(sim, flow);
         accepted.add(app);
         onAccept.accept(app);
     }

@@ -15,6 +15,7 @@ import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -40,6 +41,7 @@ public final class Site {
     public int maxFlowsPerLink = 16_384;
     public long resumeTimeoutNs = seconds(300);
     public int epochBits = Session.EPOCH_BITS;
+    public long features = Feature.ALL;
 
     private final Simulator sim;
     private final Wan wan;
@@ -70,7 +72,8 @@ public final class Site {
         host = new SimHost(sim);
         budget = new Budget(budgetBytes, maxFlows);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
-        node = new Node(new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits), () -> {});
+        node = new Node(
+                new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits, features), () -> {});
         listeners = List.of(new Listener(node, host), new Listener(node, host));
         wan.listeners.put(address, this);
         diallers.clear();

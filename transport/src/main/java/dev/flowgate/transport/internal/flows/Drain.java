@@ -8,16 +8,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * Winds a link down without failing a flow. Either side starts it, and then neither opens another. Each says how many
  * it has opened, so that a request which is still on its way is waited for, and says when it has no flow left.
+ *
+ * <p>A peer that does not know the frame cannot be asked. Its link is over once it has had no flow for a second.
  */
 final class Drain {
+    private static final int QUIET_TICKS = 2;
+
     private final FlowIds ids;
+    private final boolean mutual;
     private final BooleanSupplier hasFlows;
     private volatile boolean started;
     private Frame.@Nullable Drain said;
     private Frame.@Nullable Drain heard;
+    private int quietTicks;
 
-    Drain(FlowIds ids, BooleanSupplier hasFlows) {
+    Drain(FlowIds ids, boolean mutual, BooleanSupplier hasFlows) {
         this.ids = ids;
+        this.mutual = mutual;
         this.hasFlows = hasFlows;
     }
 
@@ -32,7 +39,16 @@ final class Drain {
 
     /** Whether both sides have seen every flow to its end. */
     boolean isOver() {
-        return heard != null && heard.idle() && isIdle();
+        return mutual ? heard != null && heard.idle() && isIdle() : quietTicks >= QUIET_TICKS;
+    }
+
+    /** Counts a second in which the link works. */
+    void tick() {
+        quietTicks = started && !hasFlows.getAsBoolean() ? quietTicks + 1 : 0;
+    }
+
+    void onNewFlow() {
+        quietTicks = 0;
     }
 
     void onFrame(Frame.Drain frame) {
@@ -49,7 +65,7 @@ final class Drain {
     }
 
     boolean hasFrames() {
-        return started && (said == null || said.idle() != isIdle());
+        return started && mutual && (said == null || said.idle() != isIdle());
     }
 
     void fill(PacketBuilder packet) {

@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.wire.Feature;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.EventLoop;
 import java.util.function.Consumer;
@@ -9,14 +10,20 @@ import java.util.function.Consumer;
  * What the flows of one link need from outside.
  *
  * @param peer the name of the other end
+ * @param peerFeatures the bits that it set in the handshake
  * @param loop only handed on to applications
  * @param wake asks for the link to be polled
  * @param acceptor is given each flow that the peer opens
  */
 public record FlowContext(
         String peer,
+        long peerFeatures,
         EventLoop loop,
         ByteBufAllocator allocator,
         Budget budget,
         Runnable wake,
-        Consumer<Flow> acceptor) {}
+        Consumer<Flow> acceptor) {
+    boolean peerKnows(Feature feature) {
+        return feature.isIn(peerFeatures);
+    }
+}

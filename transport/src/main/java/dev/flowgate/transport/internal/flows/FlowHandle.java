@@ -6,6 +6,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.wire.Frame;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
 import org.jspecify.annotations.Nullable;
@@ -16,10 +17,10 @@ final class FlowHandle implements Flow {
     private final Flows flows;
     private final FlowContext context;
     private final Opening opening;
-    private final ReceiveStream in;
-    private final SendStream out;
+    private final Inbound in;
+    private final Outbound out;
 
-    FlowHandle(FlowState state, Flows flows, FlowContext context, Opening opening, ReceiveStream in) {
+    FlowHandle(FlowState state, Flows flows, FlowContext context, Opening opening, Inbound in) {
         this.state = state;
         this.flows = flows;
         this.context = context;
@@ -62,8 +63,14 @@ final class FlowHandle implements Flow {
 
     @Override
     public void accept(Priority priority, int weight) {
-        opening.regrade(priority, weight);
-        accept();
+        if (!opening.owesAnswer()) {
+            throw new IllegalStateException("only the acceptor sets the priority and weight, and only as it accepts");
+        }
+        Frame.OfFlow answer = opening.accept(priority, weight);
+        if (state.isOpen()) {
+            flows.rank(state, spec());
+            state.signal(answer);
+        }
     }
 
     @Override
@@ -82,7 +89,7 @@ final class FlowHandle implements Flow {
 
     @Override
     public int writableBytes() {
-        int bytes = state.isOpen() && !out.isFinished() ? out.roomBytes(flows.maxUnsentBytes()) : 0;
+        int bytes = state.isOpen() && !out.isFinished() ? out.roomBytes(flows.maxUnsentBytes(state)) : 0;
         if (bytes == 0) {
             state.awaitRoom();
         }
@@ -95,11 +102,17 @@ final class FlowHandle implements Flow {
             if (out.isFinished()) {
                 throw new IllegalStateException("the flow was written to after it was finished");
             }
+            if (data.readableBytes() > FlowSpec.MAX_MESSAGE_BYTES && spec().isMessages()) {
+                throw new IllegalArgumentException(
+                        "a message has at most " + FlowSpec.MAX_MESSAGE_BYTES + " bytes, not " + data.readableBytes());
+            }
             if (state.isOpen()) {
                 accept();
-                state.exposure().add(out.writtenOffset(), out.writtenOffset() + data.readableBytes());
-                out.write(data);
+                out.write(data, flows.maxUnsentBytes(state));
                 flows.schedule(state);
+                if (out.expires()) {
+                    state.requestService();
+                }
             }
         } finally {
             data.release();
@@ -110,7 +123,6 @@ final class FlowHandle implements Flow {
     public void finish() {
         if (state.isOpen() && !out.isFinished()) {
             accept();
-            state.exposure().add(out.writtenOffset(), out.writtenOffset());
             out.finish();
             flows.schedule(state);
         }
@@ -123,7 +135,7 @@ final class FlowHandle implements Flow {
 
     @Override
     public long droppedMessages() {
-        return 0;
+        return out.droppedMessages();
     }
 
     @Override

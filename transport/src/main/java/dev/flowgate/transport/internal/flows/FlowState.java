@@ -13,6 +13,9 @@ final class FlowState {
     /** For how many seconds a lingering flow waits for a peer that takes no more of its bytes. */
     private static final int LINGER_TICKS = 60;
 
+    /** It waits this many times as long while its bytes have not had their turn, which is not the peer's doing. */
+    private static final int STARVED_FACTOR = 10;
+
     private enum State {
         OPEN,
         /** Aborted here after a clean finish. The finished direction is delivered before the peer is told. */
@@ -26,31 +29,34 @@ final class FlowState {
     private final long id;
     private final Flows flows;
     private final FlowContext context;
-    private final SendStream out;
-    private final ReceiveStream in;
+    private final boolean messages;
+    private final Outbound out;
+    private final Inbound in;
     private final Opening opening;
     private final FlowHandle handle;
     private final Signals signals = new Signals();
     private final Notices notices = new Notices();
-    private final Scheduler.Ticket ticket = new Scheduler.Ticket();
-    private final Repair.Exposure exposure = new Repair.Exposure();
+    private final Ticket ticket = new Ticket();
     private State state = State.OPEN;
     private boolean admitted;
     private boolean wantsRoom;
     private boolean queuedForService;
     private Reason abortReason = Reason.RESET;
     private long lingerOffset;
-    private int lingerTicks;
+    private int lingerCost;
 
     /** A flow that was not {@code admitted} by the budget exists only to be refused. */
-    FlowState(long id, Flows flows, FlowContext context, boolean admitted) {
+    FlowState(long id, Flows flows, FlowContext context, boolean messages, boolean admitted) {
         this.id = id;
         this.flows = flows;
         this.context = context;
         this.admitted = admitted;
-        this.out = new SendStream(id, context.allocator(), context.budget());
-        this.in = new ReceiveStream(context.allocator(), context.budget());
-        this.opening = new Opening(id);
+        this.messages = messages;
+        this.out = messages ? new SendMessages(id, context) : new SendStream(id, context);
+        this.in = messages
+                ? new ReceiveMessages(context.allocator(), context.budget())
+                : new ReceiveStream(context.allocator(), context.budget());
+        this.opening = new Opening(id, context);
         this.handle = new FlowHandle(this, flows, context, opening, in);
     }
 
@@ -100,21 +106,18 @@ final class FlowState {
         return id;
     }
 
-    SendStream out() {
+    Outbound out() {
         return out;
     }
 
-    Scheduler.Ticket ticket() {
+    Ticket ticket() {
         return ticket;
     }
 
-    Repair.Exposure exposure() {
-        return exposure;
-    }
-
     void open(String service, FlowSpec spec) {
-        exposure.add(0, 0);
+        out.exposure.add(0, 0);
         signal(opening.request(service, spec));
+        adopt(spec);
     }
 
     /** Takes a frame that ends at {@code packet[end]}. */
@@ -123,15 +126,20 @@ final class FlowState {
             fail(abort.reason());
         } else if (state == State.ABORTING) {
             return;
-        } else if (frame instanceof Frame.Data data) {
-            onData(data, packet, end);
+        } else if (isContent(frame)) {
+            onContent(frame, packet, end);
         } else if (frame instanceof Frame.Credit credit) {
             out.onCredit(credit.grantedBytes());
             flows.schedule(this);
         } else if (frame instanceof Frame.Return giveBack) {
             in.onReturn(giveBack.returnedBytes());
-        } else if (opening.onFrame(frame)) {
-            notices.accepted();
+        } else if (frame instanceof Frame.Open open) {
+            onRequest(open);
+        } else {
+            if (opening.onAnswer(frame)) {
+                flows.rank(this, opening.spec());
+            }
+            onHeard();
         }
         requestService();
     }
@@ -140,10 +148,13 @@ final class FlowState {
         if (frame instanceof Frame.Abort) {
             end();
         } else if (state != State.ABORTING) {
-            if (frame instanceof Frame.Data data) {
-                out.onAcked(data);
+            if (isContent(frame)) {
+                out.onAcked(frame);
             } else {
                 signals.onAcked(frame);
+            }
+            if (messages) {
+                flows.schedule(this); // a hole may have come to the front
             }
             if (wantsRoom || out.isFinished()) {
                 requestService();
@@ -152,20 +163,22 @@ final class FlowState {
     }
 
     void resend(Frame.OfFlow frame) {
-        if (!(frame instanceof Frame.Data data)) {
+        if (!isContent(frame)) {
             signals.resend(frame);
         } else if (state != State.ABORTING) {
-            out.resend(data.offset(), data.end());
-            exposure.add(data.offset(), data.end());
+            out.onLost(frame);
+            if (messages) {
+                requestService(); // what is given up makes room, and what is queued again may expire
+            }
         }
         flows.schedule(this);
     }
 
     /** Queues a spare copy of what is unacknowledged in that stretch, and of the request to open. */
-    void repeat(long from, long to) {
+    void repeat(long nowNs, long from, long to) {
         if (isSending()) {
             signals.resendOpen();
-            out.resend(from, to);
+            out.repeat(nowNs, from, to);
             flows.schedule(this);
         }
     }
@@ -182,11 +195,11 @@ final class FlowState {
         return isSending() && out.hasFrames();
     }
 
-    boolean fillData(PacketBuilder packet) {
+    boolean fillData(long nowNs, PacketBuilder packet) {
         if (wantsRoom) {
             requestService();
         }
-        return out.fill(packet);
+        return out.fill(nowNs, packet);
     }
 
     void returnCredit() {
@@ -198,6 +211,7 @@ final class FlowState {
     /** Tells the application what has happened, then acts on what it did in turn. */
     void serve(long nowNs, long rttNs) {
         try {
+            expire(nowNs);
             offer();
             if (wantsRoom && hasRoomWorthFilling()) {
                 wantsRoom = false;
@@ -207,6 +221,7 @@ final class FlowState {
         } finally {
             queuedForService = false;
         }
+        expire(nowNs); // starts the life of what the handler has just written
         if (isSending() && in.updateCredit(nowNs, rttNs)) {
             signal(new Frame.Credit(id, in.grantedBytes()));
         }
@@ -223,9 +238,10 @@ final class FlowState {
 
     /** Counts a second of a working link. Returns whether the flow still lingers. */
     boolean tick() {
-        lingerTicks = out.ackedOffset() == lingerOffset ? lingerTicks + 1 : 0;
-        lingerOffset = out.ackedOffset();
-        if (state == State.LINGERING && lingerTicks >= LINGER_TICKS) {
+        int cost = out.hasFrames() ? 1 : STARVED_FACTOR;
+        lingerCost = out.settledOffset() == lingerOffset ? lingerCost + cost : 0;
+        lingerOffset = out.settledOffset();
+        if (state == State.LINGERING && lingerCost >= LINGER_TICKS * STARVED_FACTOR) {
             sendAbort();
         }
         return state == State.LINGERING;
@@ -249,19 +265,54 @@ final class FlowState {
         }
     }
 
-    private void onData(Frame.Data data, byte[] packet, int end) throws ProtocolViolation {
-        if (opening.onData()) {
-            notices.accepted();
+    private static boolean isContent(Frame.OfFlow frame) {
+        return frame instanceof Frame.Data || frame instanceof Frame.OfMessages;
+    }
+
+    private void onRequest(Frame.Open open) throws ProtocolViolation {
+        if (open.spec().isMessages() != messages) {
+            throw new ProtocolViolation("a flow is both a stream and messages");
         }
+        if (opening.onRequest(open)) {
+            adopt(open.spec());
+        }
+    }
+
+    private void adopt(FlowSpec spec) {
+        flows.rank(this, spec);
+        out.onSpec(spec);
         int before = in.fragments();
-        if (in.onData(data, packet, end)) {
+        if (in.onSpec(spec)) {
             notices.readable();
         }
         flows.countFragments(in.fragments() - before);
-        flows.checkFragments(in.fragments());
-        // A byte behind a gap can take a whole page, so this cannot wait for the end of the batch.
-        if (in.fragments() > 0 && !in.account() && state == State.OPEN) {
+    }
+
+    private void onContent(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
+        onHeard();
+        int before = in.fragments();
+        if (in.onFrame(frame, packet, end)) {
+            notices.readable();
+        }
+        int fragments = in.fragments();
+        flows.countFragments(fragments - before);
+        flows.checkFragments(fragments);
+        // One byte can take a whole page, or a whole message's room, so this cannot wait for the end of the batch.
+        if (fragments > 0 && !in.account() && state == State.OPEN) {
             shed();
+        }
+    }
+
+    private void onHeard() {
+        if (opening.onHeard()) {
+            notices.accepted();
+        }
+    }
+
+    private void expire(long nowNs) {
+        if (out.expires() && isSending()) {
+            flows.serveAt(this, out.expire(nowNs));
+            flows.schedule(this);
         }
     }
 
@@ -273,7 +324,7 @@ final class FlowState {
 
     /** Waking a writer for a few bytes would only make small reads. */
     private boolean hasRoomWorthFilling() {
-        int maxUnsentBytes = flows.maxUnsentBytes();
+        int maxUnsentBytes = flows.maxUnsentBytes(this);
         return state == State.OPEN
                 && !out.isFinished()
                 && out.unsentBytes() <= maxUnsentBytes / 2

@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -35,6 +36,7 @@ public final class Flows {
     private final Map<Long, FlowState> open = new HashMap<>();
     private final Queue<FlowState> toServe = new ArrayDeque<>();
     private final Set<FlowState> lingering = new LinkedHashSet<>();
+    private final Alarms alarms = new Alarms();
     private final Repair repair = new Repair();
     private final Scheduler scheduler = new Scheduler(repair::protect);
     private volatile int count;
@@ -49,7 +51,7 @@ public final class Flows {
     public Flows(FlowContext context, boolean dialled, int maxIncoming, long mayOpen) {
         this.context = context;
         this.ids = new FlowIds(dialled, maxIncoming, mayOpen);
-        this.drain = new Drain(ids, () -> !open.isEmpty());
+        this.drain = new Drain(ids, context.peerKnows(Feature.DRAIN), () -> !open.isEmpty());
     }
 
     /** How many flows are open. Any thread. */
@@ -57,12 +59,20 @@ public final class Flows {
         return count;
     }
 
-    /** Opens a flow, unless the link drains or a limit here or at the peer is reached. */
+    /** Whether the peer's release can have such a flow. Any thread. */
+    public boolean supports(FlowSpec spec) {
+        return !spec.isMessages() || (context.peerKnows(Feature.SPECS) && context.peerKnows(Feature.MESSAGES));
+    }
+
+    /** Opens a flow, unless the peer cannot have it, the link drains, or a limit here or at the peer is reached. */
     public @Nullable Flow open(String service, FlowSpec spec) {
-        if (drain.isStarted() || !ids.canOpen() || !context.budget().admitFlow()) {
+        if (!supports(spec)
+                || drain.isStarted()
+                || !ids.canOpen()
+                || !context.budget().admitFlow()) {
             return null;
         }
-        FlowState flow = add(ids.next(), true);
+        FlowState flow = add(ids.next(), spec.isMessages(), true);
         flow.open(service, spec);
         return flow.handle();
     }
@@ -85,7 +95,7 @@ public final class Flows {
     /** Takes a frame about a flow or about flows, which ends at {@code packet[end]}. */
     public void onFrame(Frame frame, byte[] packet, int end) throws ProtocolViolation {
         if (frame instanceof Frame.OfFlow ofFlow) {
-            FlowState flow = find(ofFlow.flow());
+            FlowState flow = find(ofFlow);
             if (flow != null) {
                 flow.onFrame(ofFlow, packet, end);
             }
@@ -122,9 +132,16 @@ public final class Flows {
         }
     }
 
-    /** Calls the handlers of the flows to which something has happened, and queues the copies that are due. */
-    public void serve(long nowNs, Conditions path) {
+    /** Gets ready to send: fits the queues to the path, serves the flows, and queues the copies that are due. */
+    public void poll(long nowNs, Conditions path) {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
+        alarms.poll(nowNs);
+        serve(nowNs, path);
+        repair.poll(nowNs, path, scheduler.hasFrames());
+    }
+
+    /** Calls the handlers of the flows to which something has happened. */
+    public void serve(long nowNs, Conditions path) {
         for (int waiting = toServe.size(); waiting > 0; waiting--) {
             FlowState flow = toServe.remove();
             try {
@@ -134,23 +151,22 @@ public final class Flows {
                 flow.abort(Reason.RESET);
             }
         }
-        repair.poll(nowNs, path, scheduler.hasFrames());
     }
 
-    /** When {@link #serve} has something to do. */
+    /** When {@link #poll} has something to do. */
     public long deadlineNs(long nowNs) {
-        return toServe.isEmpty() ? repair.deadlineNs() : nowNs;
+        return toServe.isEmpty() ? Math.min(repair.deadlineNs(), alarms.deadlineNs()) : nowNs;
     }
 
     public boolean hasFrames() {
         return scheduler.hasFrames() || reclaimPending || ids.hasFrames() || drain.hasFrames();
     }
 
-    public void fill(PacketBuilder packet) {
+    public void fill(long nowNs, PacketBuilder packet) {
         ids.fill(packet);
         drain.fill(packet);
         reclaimPending = reclaimPending && !packet.add(new Frame.Reclaim());
-        scheduler.fill(packet);
+        scheduler.fill(nowNs, packet);
     }
 
     /** Counts a second in which the link works. */
@@ -158,6 +174,7 @@ public final class Flows {
         lingering.removeIf(flow -> !flow.tick());
         reclaimPending = !open.isEmpty() && context.budget().isTight();
         mayReturnCredit = true;
+        drain.tick();
     }
 
     /** Fails every flow. Their handlers are told by the next {@link #serve}. */
@@ -167,8 +184,16 @@ public final class Flows {
         repair.clear();
     }
 
-    int maxUnsentBytes() {
-        return scheduler.maxUnsentBytesPerFlow();
+    int maxUnsentBytes(FlowState flow) {
+        return scheduler.maxUnsentBytes(flow.ticket());
+    }
+
+    void rank(FlowState flow, FlowSpec spec) {
+        scheduler.rank(flow, spec.priority(), spec.weight());
+    }
+
+    void serveAt(FlowState flow, long dueNs) {
+        alarms.set(flow, dueNs);
     }
 
     void schedule(FlowState flow) {
@@ -188,6 +213,7 @@ public final class Flows {
     void remove(FlowState flow) {
         open.remove(flow.id());
         lingering.remove(flow);
+        alarms.cancel(flow);
         ids.onEnded(flow.id());
         count = open.size();
     }
@@ -202,12 +228,20 @@ public final class Flows {
         }
     }
 
-    /** The flow with that id, made now if it is new, or null if it has ended. */
-    private @Nullable FlowState find(long id) throws ProtocolViolation {
+    /** The frame's flow, or null if it has ended. A new one is made now, of the kind that this frame shows. */
+    private @Nullable FlowState find(Frame.OfFlow frame) throws ProtocolViolation {
+        long id = frame.flow();
         FlowState flow = open.get(id);
         if (flow == null && ids.isNew(id)) {
+            boolean messages = frame instanceof Frame.Open request
+                    ? request.spec().isMessages()
+                    : frame instanceof Frame.OfMessages;
+            if (messages && !supports(FlowSpec.messages())) {
+                throw new ProtocolViolation("messages were sent by a peer that did not announce them");
+            }
+            drain.onNewFlow();
             boolean admitted = context.budget().admitFlow();
-            flow = add(id, admitted);
+            flow = add(id, messages, admitted);
             if (!admitted) {
                 flow.abort(Reason.BUSY);
             }
@@ -215,8 +249,8 @@ public final class Flows {
         return flow;
     }
 
-    private FlowState add(long id, boolean admitted) {
-        FlowState flow = new FlowState(id, this, context, admitted);
+    private FlowState add(long id, boolean messages, boolean admitted) {
+        FlowState flow = new FlowState(id, this, context, messages, admitted);
         open.put(id, flow);
         count = open.size();
         return flow;

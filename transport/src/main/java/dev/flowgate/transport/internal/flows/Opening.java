@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.util.Objects;
@@ -10,13 +11,16 @@ import org.jspecify.annotations.Nullable;
 /** How a flow begins: which side has asked for what, and the answer. Data may overtake either. */
 final class Opening {
     private final long flow;
+    private final boolean peerKnowsSpecs;
     private volatile Frame.@Nullable Open request;
     private boolean opener;
     private boolean offered;
     private boolean accepted;
+    private boolean ranked;
 
-    Opening(long flow) {
+    Opening(long flow, FlowContext context) {
         this.flow = flow;
+        this.peerKnowsSpecs = context.peerKnows(Feature.SPECS);
     }
 
     boolean isRequested() {
@@ -33,13 +37,12 @@ final class Opening {
         return Objects.requireNonNull(request).spec();
     }
 
-    /** Makes this side the opener, and returns the frame to send. */
+    /** Makes this side the opener, and returns the frame to send. A peer that knows no specs gets a plain stream. */
     Frame.Open request(String service, FlowSpec spec) {
-        Frame.Open open = new Frame.Open(flow, service, spec);
         opener = true;
         offered = true;
-        request = open;
-        return open;
+        request = new Frame.Open(flow, service, spec);
+        return new Frame.Open(flow, service, peerKnowsSpecs ? spec : FlowSpec.stream());
     }
 
     /** Returns true once, when the peer's request is there for its service to see. */
@@ -60,25 +63,45 @@ final class Opening {
         return new Frame.Accept(flow);
     }
 
-    void regrade(Priority priority, int weight) {
-        request = new Frame.Open(flow, service(), spec().withPriority(priority).withWeight(weight));
+    /** Accepts with a rank of this side's choosing, and returns the frame to send. */
+    Frame.OfFlow accept(Priority priority, int weight) {
+        boolean changed = rank(priority, weight);
+        accepted = true;
+        return changed && peerKnowsSpecs ? new Frame.AcceptAs(flow, priority, weight) : new Frame.Accept(flow);
     }
 
-    /** Takes the request or the answer. Returns whether this is the first news that the flow was accepted. */
-    boolean onFrame(Frame.OfFlow frame) throws ProtocolViolation {
-        if (opener == (frame instanceof Frame.Open)) {
-            throw new ProtocolViolation("a flow was opened or accepted by the wrong side");
+    /** Takes the peer's request. Returns whether it is new. */
+    boolean onRequest(Frame.Open open) throws ProtocolViolation {
+        if (opener) {
+            throw new ProtocolViolation("a flow was opened by the wrong side");
         }
-        if (frame instanceof Frame.Open open && !isRequested()) {
-            request = open;
+        if (isRequested()) {
+            return false;
         }
-        return onData();
+        request = open;
+        return true;
     }
 
-    /** Data implies acceptance. Returns whether this is the first news of it. */
-    boolean onData() {
+    /** Takes the peer's answer. Returns whether it changes the flow's rank, which only the first can. */
+    boolean onAnswer(Frame.OfFlow answer) throws ProtocolViolation {
+        if (!opener) {
+            throw new ProtocolViolation("a flow was accepted by the wrong side");
+        }
+        boolean first = !ranked;
+        ranked = true;
+        return first && answer instanceof Frame.AcceptAs accept && rank(accept.priority(), accept.weight());
+    }
+
+    /** Notes a sign that the peer has the flow. Returns whether that is the first news of its acceptance. */
+    boolean onHeard() {
         boolean news = opener && !accepted;
         accepted |= news;
         return news;
+    }
+
+    private boolean rank(Priority priority, int weight) {
+        FlowSpec asked = spec();
+        request = new Frame.Open(flow, service(), asked.withPriority(priority).withWeight(weight));
+        return asked.priority() != priority || asked.weight() != weight;
     }
 }

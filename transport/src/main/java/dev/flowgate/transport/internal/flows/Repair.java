@@ -48,10 +48,10 @@ final class Repair {
 
     /** Plans the copies for a flow that has just sent all it has. */
     void protect(FlowState flow) {
-        Exposure exposure = flow.exposure();
-        long sentOffset = flow.out().sentOffset();
+        Exposure exposure = flow.out().exposure;
+        long sentOffset = flow.out().sentOffset;
         if (copies > 0 && exposure.to >= 0 && exposure.to <= sentOffset && waiting.size() < MAX_WAITING) {
-            long from = Scheduler.isSparse(flow) ? exposure.from : Math.max(exposure.from, exposure.to - TAIL_BYTES);
+            long from = Tier.isSparse(flow) ? exposure.from : Math.max(exposure.from, exposure.to - TAIL_BYTES);
             waiting.add(new Copy(flow, from, exposure.to, sentOffset, copies, nowNs + spacingNs));
         }
         exposure.from = Long.MAX_VALUE;
@@ -73,9 +73,9 @@ final class Repair {
         while (nowNs >= deadlineNs()) {
             Copy copy = waiting.remove();
             FlowState flow = copy.flow();
-            boolean stillTail = flow.out().writtenOffset() == copy.sentOffset() || Scheduler.isSparse(flow);
+            boolean stillTail = flow.out().writtenOffset == copy.sentOffset() || Tier.isSparse(flow);
             if (stillTail && (!contended || afford(copy, path.bytesPerSecond()))) {
-                flow.repeat(copy.from(), copy.to());
+                flow.repeat(nowNs, copy.from(), copy.to());
                 if (copy.count() > 1) {
                     waiting.add(new Copy(
                             flow, copy.from(), copy.to(), copy.sentOffset(), copy.count() - 1, nowNs + spacingNs));

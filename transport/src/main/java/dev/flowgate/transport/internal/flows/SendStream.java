@@ -1,104 +1,37 @@
 package dev.flowgate.transport.internal.flows;
 
-import dev.flowgate.transport.flow.Limit;
-import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufAllocator;
 
-/** The outgoing direction of a flow: holds bytes until they are acknowledged, and cuts them into frames. */
-final class SendStream {
-    private final long flow;
+/** An outgoing stream: holds bytes until they are acknowledged, and cuts them into frames. */
+final class SendStream extends Outbound {
     private final PagedBuffer buffer;
-    private final Budget budget;
-    private final Budget.Share share;
-    /** What is acknowledged beyond {@link #ackedOffset}. */
-    private final RangeSet ackedAhead = new RangeSet();
-    /** What must be sent again. */
-    private final RangeSet again = new RangeSet();
+    private final boolean tellsOfMore;
 
-    private long ackedOffset;
-    private long sentOffset;
-    private long writtenOffset;
-    private long grantedBytes = ReceiveWindow.FIRST_BYTES;
-    private long returnedBytes;
-    private boolean finished;
-    private boolean finPending;
-    private boolean finAcked;
-
-    SendStream(long flow, ByteBufAllocator allocator, Budget budget) {
-        this.flow = flow;
-        this.buffer = new PagedBuffer(allocator);
-        this.budget = budget;
-        this.share = budget.new Share();
+    SendStream(long flow, FlowContext context) {
+        super(flow, context.budget());
+        buffer = new PagedBuffer(context.allocator());
+        tellsOfMore = context.peerKnows(Feature.MORE);
     }
 
-    void write(ByteBuf data) {
-        int length = data.readableBytes();
+    @Override
+    void write(ByteBuf data, int maxUnsentBytes) {
+        long end = writtenOffset + data.readableBytes();
+        exposure.add(writtenOffset, end);
         buffer.put(writtenOffset, data);
-        writtenOffset += length;
+        writtenOffset = end;
         share.set(buffer.heldBytes());
     }
 
-    void finish() {
-        finished = true;
-        finPending = true;
-    }
-
-    boolean isFinished() {
-        return finished;
-    }
-
-    /** Whether the peer has acknowledged the stream to its end. */
-    boolean isDelivered() {
-        return finAcked && ackedOffset == writtenOffset;
-    }
-
-    long ackedOffset() {
-        return ackedOffset;
-    }
-
-    long sentOffset() {
-        return sentOffset;
-    }
-
-    long writtenOffset() {
-        return writtenOffset;
-    }
-
-    long unsentBytes() {
-        return writtenOffset - sentOffset;
-    }
-
-    /** All that is held: unsent, in flight, or behind a loss. */
-    long backlogBytes() {
-        return writtenOffset - ackedOffset;
-    }
-
-    /** How much more the stream wants, if it may keep that many bytes unsent. It wants nothing it has no credit for. */
-    int roomBytes(int maxUnsentBytes) {
-        long maxBacklogBytes = budget.isSpent() ? PagedBuffer.PAGE_BYTES : ReceiveWindow.MAX_BYTES;
-        long room = Math.min(maxUnsentBytes - unsentBytes(), maxBacklogBytes - backlogBytes());
-        return (int) Math.max(0, Math.min(room, limit() - writtenOffset));
-    }
-
-    Limit limitedBy() {
-        if (hasFrames() || !ackedAhead.isEmpty()) {
-            return Limit.NETWORK;
-        }
-        if (finished && unsentBytes() == 0) {
-            return Limit.ENDED;
-        }
-        return sentOffset >= limit() ? Limit.RECEIVER : Limit.SENDER;
-    }
-
+    @Override
     boolean hasFrames() {
-        return !again.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || (finPending && unsentBytes() == 0);
+        return !again.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || isFinDue();
     }
 
-    /** Adds one frame, with lost bytes before new ones, if it fits. There must be {@linkplain #hasFrames some}. */
-    boolean fill(PacketBuilder packet) {
+    @Override
+    boolean fill(long nowNs, PacketBuilder packet) {
         long start = again.isEmpty() ? sentOffset : again.start(0);
         long wantedEnd = again.isEmpty() ? Math.min(writtenOffset, limit()) : again.end(0);
         int room = packet.roomForData(flow, start);
@@ -106,67 +39,43 @@ final class SendStream {
             return false;
         }
         int length = (int) Math.min(room, wantedEnd - start);
-        long end = start + length;
-        boolean fin = finished && end == writtenOffset;
-        again.remove(start, end);
-        sentOffset = Math.max(sentOffset, end);
+        boolean fin = isFinished() && start + length == writtenOffset;
+        onSent(start, start + length);
         finPending &= !fin;
-        boolean cramped = limit() - sentOffset < sentOffset - ackedOffset;
-        packet.add(new Frame.Data(flow, start, length, fin, cramped, unsentBytes() > 0 || sentOffset == limit()));
+        packet.add(new Frame.Data(flow, start, length, fin, isCramped(), tellsOfMore && hasMore()));
         buffer.get(start, packet.bytes(), packet.length() - length, length);
         return true;
     }
 
-    void onAcked(Frame.Data data) {
-        finAcked |= data.fin();
-        finPending &= !finAcked;
-        again.remove(data.offset(), data.end());
-        if (data.offset() > ackedOffset) {
-            ackedAhead.add(data.offset(), data.end());
-        } else if (data.end() > ackedOffset) {
-            ackedOffset = ackedAhead.nextAbsent(data.end());
-            ackedAhead.remove(0, ackedOffset);
-            buffer.discard(ackedOffset, writtenOffset);
+    @Override
+    void onAcked(Frame.OfFlow frame) {
+        Frame.Data data = (Frame.Data) frame;
+        if (data.fin()) {
+            onFinAcked();
+        }
+        if (settle(data.offset(), data.end())) {
+            buffer.discard(settledOffset(), writtenOffset);
             share.set(buffer.heldBytes());
         }
     }
 
-    /** Queues what is still unacknowledged of a stretch that was sent, and of the stream's end if it lies there. */
-    void resend(long from, long to) {
-        long start = ackedAhead.nextAbsent(Math.max(from, ackedOffset));
-        while (start < to) {
-            long end = Math.min(to, ackedAhead.nextPresent(start));
-            again.add(start, end);
-            start = ackedAhead.nextAbsent(end);
-        }
-        finPending |= finished && !finAcked && to == writtenOffset;
+    @Override
+    void onLost(Frame.OfFlow frame) {
+        Frame.Data data = (Frame.Data) frame;
+        resend(data.offset(), data.end());
+        resendFin(data.end());
+        exposure.add(data.offset(), data.end());
     }
 
-    void onCredit(long totalBytes) {
-        grantedBytes = Math.max(grantedBytes, totalBytes);
+    @Override
+    void repeat(long nowNs, long from, long to) {
+        resend(from, to);
+        resendFin(to);
     }
 
-    /** Gives up all but the minimum of the credit that was granted, if the stream is idle. Returns whether it did. */
-    boolean returnCredit() {
-        long spareBytes = limit() - writtenOffset - ReceiveWindow.MIN_BYTES;
-        if (finished || backlogBytes() > 0 || spareBytes <= 0 || grantedBytes == ReceiveWindow.FIRST_BYTES) {
-            return false;
-        }
-        returnedBytes += spareBytes;
-        return true;
-    }
-
-    long returnedBytes() {
-        return returnedBytes;
-    }
-
-    /** Frees the memory. The stream is of no use afterwards. */
+    @Override
     void discard() {
         buffer.discard(writtenOffset, writtenOffset);
         share.set(0);
-    }
-
-    private long limit() {
-        return grantedBytes - returnedBytes;
     }
 }

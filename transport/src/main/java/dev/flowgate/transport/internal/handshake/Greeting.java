@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.handshake;
 
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.WireReader;
 import dev.flowgate.transport.internal.wire.WireWriter;
@@ -10,7 +11,7 @@ import dev.flowgate.transport.internal.wire.WireWriter;
  * add their own.
  *
  * @param version the highest protocol version that it speaks; the lower of the two is used
- * @param features a bit for each extension that it understands
+ * @param features a bit for each {@link Feature} that it understands
  * @param instance random, and new at each start
  * @param flowLimit how many flows the other side may open at first
  * @param linkId in a hello, the link that the dialler asks about, or 0; in a welcome, the new link
@@ -24,7 +25,11 @@ public record Greeting(
     private static final int DRAINING = 2;
 
     public static Greeting of(long instance, long flowLimit, int linkId, boolean knowsLink, boolean draining) {
-        return new Greeting(VERSION, 0, instance, flowLimit, linkId, knowsLink, draining);
+        return new Greeting(VERSION, Feature.ALL, instance, flowLimit, linkId, knowsLink, draining);
+    }
+
+    public Greeting withFeatures(long newFeatures) {
+        return new Greeting(version, newFeatures, instance, flowLimit, linkId, knowsLink, draining);
     }
 
     public static Greeting read(byte[] payload) throws ProtocolViolation {

@@ -39,11 +39,9 @@ public final class Switchboard {
 
     public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
         Request request = new Request(service, peer, spec, new CompletableFuture<>());
-        Link link = choose(service, peer);
+        Link link = choose(request);
         if (closed) {
             fail(request, Reason.NO_LINK);
-        } else if (spec.isMessages()) {
-            fail(request, Reason.UNSUPPORTED);
         } else if (link != null && link.host().loop().inEventLoop()) {
             openOn(link, request);
         } else if (pending.getAndUpdate(count -> Math.min(count + 1, maxPending)) >= maxPending) {
@@ -62,14 +60,14 @@ public final class Switchboard {
 
     /** The loop of the link that the next such flow would get, or any loop. */
     public EventLoop loopFor(String service, @Nullable String peer) {
-        Link link = choose(service, peer);
+        Link link = choose(service, peer, FlowSpec.stream());
         return link == null ? timers.next() : link.host().loop();
     }
 
     /** Looks again for links for the opens that wait. */
     void retry() {
         for (Request request : waitingNow()) {
-            Link link = choose(request.service(), request.peer());
+            Link link = choose(request);
             if (link != null && take(request)) {
                 link.host().execute(nowNs -> openOn(link, request));
             }
@@ -84,7 +82,7 @@ public final class Switchboard {
     private void route(Request request) {
         Link link;
         synchronized (waiting) { // so that a link which comes up now is seen either here or by retry
-            link = choose(request.service(), request.peer());
+            link = choose(request);
             if (link == null && !request.result().isDone()) {
                 waiting.add(request);
             }
@@ -106,21 +104,28 @@ public final class Switchboard {
         }
         Flow flow = link.open(request.service(), request.spec());
         if (flow == null) {
-            fail(request, Reason.BUSY);
+            fail(request, link.supports(request.spec()) ? Reason.BUSY : Reason.UNSUPPORTED);
         } else if (!request.result().complete(flow)) {
             flow.abort(Reason.RESET);
         }
     }
 
-    /** Of the links that offer the service, one with no sign of trouble and the fewest flows. Equals take turns. */
-    private @Nullable Link choose(String service, @Nullable String peer) {
+    private @Nullable Link choose(Request request) {
+        return choose(request.service(), request.peer(), request.spec());
+    }
+
+    /**
+     * Of the links that offer the service, one that supports the spec, has no sign of trouble and has the fewest flows,
+     * in that order of importance. Equals take turns.
+     */
+    private @Nullable Link choose(String service, @Nullable String peer, FlowSpec spec) {
         Link best = null;
         long bestCost = Long.MAX_VALUE;
         int equals = 0;
         for (Link link : links.get()) {
             Set<String> services = link.services();
             if (isUsable(link, peer) && services != null && services.contains(service)) {
-                long cost = link.flowCount() + (link.isTrusted() ? 0 : 1L << 32);
+                long cost = link.flowCount() + (link.isTrusted() ? 0 : 1L << 32) + (link.supports(spec) ? 0 : 1L << 33);
                 equals = cost < bestCost ? 1 : cost == bestCost ? equals + 1 : equals;
                 if (cost < bestCost || (cost == bestCost && Math.floorMod(turn.incrementAndGet(), equals) == 0)) {
                     best = link;

@@ -15,6 +15,7 @@ final class Directory {
     private final Queue<Frame.Service> unsent = new ArrayDeque<>();
     private final Set<String> arriving = new HashSet<>();
     private @Nullable Set<String> offered;
+    private boolean closed;
     private long offeredVersion;
     private long arrivingVersion;
     private int arrivingTotal;
@@ -28,7 +29,7 @@ final class Directory {
     }
 
     void offer(Set<String> services) {
-        if (services.equals(offered)) {
+        if (closed || services.equals(offered)) {
             return;
         }
         offered = services;
@@ -37,6 +38,12 @@ final class Directory {
         for (String name : services.isEmpty() ? Set.of("") : new TreeSet<>(services)) {
             unsent.add(new Frame.Service(offeredVersion, services.size(), name));
         }
+    }
+
+    /** Offers nothing, from now on. */
+    void close() {
+        offer(Set.of());
+        closed = true;
     }
 
     /** Returns whether the frame completes a new list. */

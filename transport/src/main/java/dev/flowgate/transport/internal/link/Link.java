@@ -13,6 +13,7 @@ import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -67,7 +68,13 @@ public final class Link implements Machine {
         this.paths = paths;
         this.observer = observer;
         FlowContext context = new FlowContext(
-                peer.name(), host.loop(), host.allocator(), settings.budget(), this::wake, this::onFlow);
+                peer.name(),
+                session.remote().features(),
+                host.loop(),
+                host.allocator(),
+                settings.budget(),
+                this::wake,
+                this::onFlow);
         flows = new Flows(
                 context,
                 session.dialled(),
@@ -124,6 +131,11 @@ public final class Link implements Machine {
         return flows.isDraining();
     }
 
+    /** Whether the peer's release can have such a flow. */
+    public boolean supports(FlowSpec spec) {
+        return flows.supports(spec);
+    }
+
     public int flowCount() {
         return flows.count();
     }
@@ -153,13 +165,16 @@ public final class Link implements Machine {
         wake();
     }
 
-    /** Opens a flow, unless the link is closed or drains, or a limit is reached. */
+    /** Opens a flow, unless it is not supported, the link is closed or drains, or a limit is reached. */
     public @Nullable Flow open(String service, FlowSpec spec) {
         return standing.isClosed() ? null : flows.open(service, spec);
     }
 
     public void drain() {
         flows.drain();
+        if (!Feature.DRAIN.isIn(session.remote().features())) {
+            directory.close(); // all that such a peer understands
+        }
         gauges.refresh(health());
         watcher.run();
         wake();
@@ -245,7 +260,7 @@ public final class Link implements Machine {
             tick();
         }
         long probeNs = paths.probe(nowNs, recovery.probeTimeoutNs(), transmitter::sendProbe);
-        flows.serve(nowNs, carriage);
+        flows.poll(nowNs, carriage);
         transmitter.transmit(nowNs, paths.active());
         flows.serve(nowNs, carriage); // sending has made room for writers
         if (flows.isDrained()) {

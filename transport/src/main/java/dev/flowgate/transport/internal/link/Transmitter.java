@@ -118,7 +118,7 @@ final class Transmitter {
         }
         if (mayCarryFrames) {
             directory.fill(packet);
-            flows.fill(packet);
+            flows.fill(nowNs, packet);
         }
         boolean ping = mayCarryFrames ? pingPending : liveness.wantsRideAlong(nowNs, carriage.rttNs());
         if (ping && packet.elicitingFrames().isEmpty()) {

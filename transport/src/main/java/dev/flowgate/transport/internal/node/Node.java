@@ -180,7 +180,8 @@ public final class Node implements LinkObserver {
     }
 
     Greeting greeting(int linkId, boolean knowsLink) {
-        return Greeting.of(settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining);
+        return Greeting.of(settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining)
+                .withFeatures(settings.features());
     }
 
     /** Which event loop's listener has which link, or is about to. */

@@ -10,6 +10,13 @@ import java.util.List;
  *
  * @param instance random, and new at each start
  * @param epochBits keys roll over after two to the power of this many packets
+ * @param features the extensions of the protocol that it announces
  */
 public record NodeSettings(
-        PrivateKey key, long instance, List<Peer> peers, List<Service> services, LinkSettings links, int epochBits) {}
+        PrivateKey key,
+        long instance,
+        List<Peer> peers,
+        List<Service> services,
+        LinkSettings links,
+        int epochBits,
+        long features) {}

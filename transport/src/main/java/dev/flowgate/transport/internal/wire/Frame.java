@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.wire;
 
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import java.util.List;
 
@@ -9,6 +10,11 @@ public sealed interface Frame {
     /** Whether the receiver must acknowledge the packet, and the sender learns its fate. */
     default boolean elicitsAck() {
         return !(this instanceof Ack || this instanceof Close || this instanceof OfPath);
+    }
+
+    /** How many of an application's bytes follow the frame in its packet. */
+    default int payloadBytes() {
+        return this instanceof Data data ? data.length() : this instanceof Piece piece ? piece.length() : 0;
     }
 
     /** Asks for an acknowledgement. */
@@ -71,11 +77,14 @@ public sealed interface Frame {
         long flow();
     }
 
-    /** Names the service that a new flow is for. */
+    /** Names the service that a new flow is for, and says what the flow is to be. */
     record Open(long flow, String service, FlowSpec spec) implements OfFlow {}
 
     /** The service has taken the flow. */
     record Accept(long flow) implements OfFlow {}
+
+    /** The service has taken the flow, with this priority and weight in place of the opener's. */
+    record AcceptAs(long flow, Priority priority, int weight) implements OfFlow {}
 
     /**
      * Heads {@code length} bytes of a stream, which follow it in the packet.
@@ -90,7 +99,42 @@ public sealed interface Frame {
         }
     }
 
-    /** All credit granted so far. The stream may run up to this, less what was {@linkplain Return returned}. */
+    /** Is to a message flow what {@link Data} is to a stream. */
+    sealed interface OfMessages extends OfFlow {}
+
+    /**
+     * Heads {@code length} bytes of a message, which follow it in the packet. A message takes up offsets as a stream's
+     * bytes do: {@link #OVERHEAD_BYTES} of them, which belong to its first piece, and then one for each byte.
+     *
+     * @param offset where the message starts
+     * @param size of the whole message
+     * @param position where in the message these bytes start
+     */
+    record Piece(long flow, long offset, int size, int position, int length, boolean cramped, boolean more)
+            implements OfMessages {
+        /** What a message costs in credit beyond its bytes, so that empty ones too are bounded. */
+        public static final int OVERHEAD_BYTES = 128;
+
+        public long start() {
+            return position == 0 ? offset : offset + OVERHEAD_BYTES + position;
+        }
+
+        public long end() {
+            return offset + OVERHEAD_BYTES + position + length;
+        }
+
+        public long messageEnd() {
+            return offset + OVERHEAD_BYTES + size;
+        }
+    }
+
+    /** Nothing more will be sent of the messages below the offset. */
+    record Skip(long flow, long offset) implements OfMessages {}
+
+    /** The last message ends at the offset. */
+    record Finish(long flow, long offset) implements OfMessages {}
+
+    /** All credit granted so far. The direction may run up to this, less what was {@linkplain Return returned}. */
     record Credit(long flow, long grantedBytes) implements OfFlow {}
 
     /** All credit given back so far. */

@@ -1,7 +1,6 @@
 package dev.flowgate.transport.internal.wire;
 
 import dev.flowgate.transport.flow.FlowSpec;
-import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +23,14 @@ public final class FrameCodec {
     private static final int RETURN = 0x0c;
     private static final int ABORT = 0x0d;
     private static final int DRAIN = 0x0e;
+    private static final int OPEN_AS = 0x0f;
     private static final int DATA = 0x10;
+    private static final int ACCEPT_AS = 0x18;
+    private static final int SKIP = 0x19;
+    private static final int FINISH = 0x1a;
+    private static final int PIECE = 0x20;
+
+    // Bits in the types of DATA and PIECE
     private static final int FIN = 0x01;
     private static final int CRAMPED = 0x02;
     private static final int MORE = 0x04;
@@ -38,7 +44,7 @@ public final class FrameCodec {
 
     private FrameCodec() {}
 
-    /** The next frame, or null at the packet's end. The bytes of a data frame end at the reader's new position. */
+    /** The next frame, or null at the packet's end. A frame's payload ends at the reader's new position. */
     public static @Nullable Frame read(WireReader in) throws ProtocolViolation {
         while (in.hasMore()) {
             int type = (int) in.fixed(1);
@@ -63,8 +69,12 @@ public final class FrameCodec {
                 new Frame.Service(in.varint(), in.varint(Frame.Service.MAX_TOTAL, "the number of services"), in.text());
             case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
             case RECLAIM -> new Frame.Reclaim();
-            case OPEN ->
-                new Frame.Open(in.varint(), in.text(), FlowSpec.stream().withOrigin(readOrigin(in)));
+            case OPEN -> new Frame.Open(in.varint(), in.text(), FlowSpec.stream());
+            case OPEN_AS -> new Frame.Open(in.varint(), in.text(), SpecCodec.read(in));
+            case ACCEPT_AS -> new Frame.AcceptAs(in.varint(), SpecCodec.readPriority(in), SpecCodec.readWeight(in));
+            case PIECE, PIECE | CRAMPED, PIECE | MORE, PIECE | CRAMPED | MORE -> readPiece(type, in);
+            case SKIP -> new Frame.Skip(in.varint(), in.varint());
+            case FINISH -> new Frame.Finish(in.varint(), in.varint());
             case DRAIN -> new Frame.Drain(in.varint(), in.varint() == 1);
             case ACCEPT -> new Frame.Accept(in.varint());
             case CREDIT -> new Frame.Credit(in.varint(), in.varint());
@@ -80,6 +90,16 @@ public final class FrameCodec {
         int length = in.varint(Datagram.MAX_BYTES, "the length of data");
         in.skip(length);
         return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & CRAMPED) != 0, (type & MORE) != 0);
+    }
+
+    private static Frame readPiece(int type, WireReader in) throws ProtocolViolation {
+        long flow = in.varint();
+        long offset = in.varint();
+        int size = in.varint(FlowSpec.MAX_MESSAGE_BYTES, "the size of a message");
+        int position = in.varint(size, "a position in a message");
+        int length = in.varint(size - position, "the length of a piece");
+        in.skip(length);
+        return new Frame.Piece(flow, offset, size, position, length, (type & CRAMPED) != 0, (type & MORE) != 0);
     }
 
     private static Frame readAck(WireReader in) throws ProtocolViolation {
@@ -99,10 +119,6 @@ public final class FrameCodec {
         return new Frame.Ack(delayUs, receivedUs, ranges);
     }
 
-    private static @Nullable Origin readOrigin(WireReader in) throws ProtocolViolation {
-        return in.varint(1, "the number of origins") == 0 ? null : new Origin(in.address(), in.address());
-    }
-
     private static Reason reason(long code) {
         return REASONS.get(code < REASONS.size() ? (int) code : 0);
     }
@@ -112,24 +128,15 @@ public final class FrameCodec {
         return 1 + WireWriter.varintBytes(flow) + WireWriter.varintBytes(offset) + DATA_LENGTH_BYTES;
     }
 
-    /** Writes a frame. For data, that is all but the stream's bytes. */
+    /** Writes a frame. That is all but its payload. */
     static void write(Frame frame, WireWriter out) {
         if (frame instanceof Frame.Data data) {
             out.fixed(DATA | (data.fin() ? FIN : 0) | (data.cramped() ? CRAMPED : 0) | (data.more() ? MORE : 0), 1);
             out.varint(data.flow()).varint(data.offset()).varint(data.length(), DATA_LENGTH_BYTES);
         } else if (frame instanceof Frame.Ack ack) {
             writeAck(ack, out.fixed(ACK, 1));
-        } else if (frame instanceof Frame.Credit credit) {
-            out.fixed(CREDIT, 1).varint(credit.flow()).varint(credit.grantedBytes());
-        } else if (frame instanceof Frame.Open open) {
-            out.fixed(OPEN, 1).varint(open.flow()).text(open.service());
-            writeOrigin(open.spec().origin(), out);
-        } else if (frame instanceof Frame.Accept accept) {
-            out.fixed(ACCEPT, 1).varint(accept.flow());
-        } else if (frame instanceof Frame.Abort abort) {
-            out.fixed(ABORT, 1).varint(abort.flow()).varint(Math.max(0, REASONS.indexOf(abort.reason())));
-        } else if (frame instanceof Frame.Return giveBack) {
-            out.fixed(RETURN, 1).varint(giveBack.flow()).varint(giveBack.returnedBytes());
+        } else if (frame instanceof Frame.OfFlow ofFlow) {
+            writeOfFlow(ofFlow, out);
         } else if (frame instanceof Frame.Ping) {
             out.fixed(PING, 1);
         } else if (frame instanceof Frame.FlowLimit limit) {
@@ -150,6 +157,35 @@ public final class FrameCodec {
         }
     }
 
+    private static void writeOfFlow(Frame.OfFlow frame, WireWriter out) {
+        if (frame instanceof Frame.Piece piece) {
+            out.fixed(PIECE | (piece.cramped() ? CRAMPED : 0) | (piece.more() ? MORE : 0), 1);
+            out.varint(piece.flow()).varint(piece.offset()).varint(piece.size());
+            out.varint(piece.position()).varint(piece.length(), DATA_LENGTH_BYTES);
+        } else if (frame instanceof Frame.Credit credit) {
+            out.fixed(CREDIT, 1).varint(credit.flow()).varint(credit.grantedBytes());
+        } else if (frame instanceof Frame.Open open) {
+            boolean plain = open.spec().equals(FlowSpec.stream());
+            out.fixed(plain ? OPEN : OPEN_AS, 1).varint(open.flow()).text(open.service());
+            if (!plain) {
+                SpecCodec.write(open.spec(), out);
+            }
+        } else if (frame instanceof Frame.AcceptAs accept) {
+            SpecCodec.write(
+                    accept.priority(), accept.weight(), out.fixed(ACCEPT_AS, 1).varint(accept.flow()));
+        } else if (frame instanceof Frame.Abort abort) {
+            out.fixed(ABORT, 1).varint(abort.flow()).varint(Math.max(0, REASONS.indexOf(abort.reason())));
+        } else if (frame instanceof Frame.Return giveBack) {
+            out.fixed(RETURN, 1).varint(giveBack.flow()).varint(giveBack.returnedBytes());
+        } else if (frame instanceof Frame.Skip skip) {
+            out.fixed(SKIP, 1).varint(skip.flow()).varint(skip.offset());
+        } else if (frame instanceof Frame.Finish finish) {
+            out.fixed(FINISH, 1).varint(finish.flow()).varint(finish.offset());
+        } else {
+            out.fixed(ACCEPT, 1).varint(((Frame.Accept) frame).flow());
+        }
+    }
+
     private static void writeAck(Frame.Ack ack, WireWriter out) {
         List<Frame.Ack.Range> ranges = ack.ranges();
         out.varint(ack.delayUs()).varint(ack.receivedUs()).varint(ranges.size() - 1L);
@@ -157,13 +193,6 @@ public final class FrameCodec {
             Frame.Ack.Range range = ranges.get(i);
             out.varint(i == 0 ? range.end() - 1 : ranges.get(i - 1).start() - range.end() - 1);
             out.varint(range.end() - range.start() - 1);
-        }
-    }
-
-    private static void writeOrigin(@Nullable Origin origin, WireWriter out) {
-        out.varint(origin == null ? 0 : 1);
-        if (origin != null) {
-            out.address(origin.client()).address(origin.server());
         }
     }
 }

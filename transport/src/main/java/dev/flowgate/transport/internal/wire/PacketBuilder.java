@@ -22,11 +22,11 @@ public final class PacketBuilder {
         limit = datagramBytes - Datagram.TAG_BYTES;
     }
 
-    /** Adds a frame if it fits. For data, the caller then copies the stream's bytes to end at {@link #length}. */
+    /** Adds a frame if it fits. The caller then copies its payload, if it has one, to end at {@link #length}. */
     public boolean add(Frame frame) {
         int start = out.position();
         FrameCodec.write(frame, out);
-        int end = out.position() + (frame instanceof Frame.Data data ? data.length() : 0);
+        int end = out.position() + frame.payloadBytes();
         if (end > limit) {
             out.moveTo(start);
             return false;
@@ -41,6 +41,16 @@ public final class PacketBuilder {
     /** How many stream bytes fit in a data frame. Below 0 if not even an empty one does. */
     public int roomForData(long flow, long offset) {
         return room() - FrameCodec.dataHeaderBytes(flow, offset);
+    }
+
+    /** How many bytes of a message fit in a piece. Below 0 if not even an empty one does. */
+    public int roomForPiece(long flow, long offset, int size, int position) {
+        return roomForData(flow, offset) - WireWriter.varintBytes(size) - WireWriter.varintBytes(position);
+    }
+
+    /** The size of the frames so far. */
+    public int framesBytes() {
+        return out.position() - Datagram.HEADER_BYTES;
     }
 
     public int room() {

@@ -96,7 +96,7 @@ class StreamBufferProperties {
             int readyBefore = arrived.nextClearBit(0);
             arrived.set(piece.offset(), piece.end());
             Frame.Data data = new Frame.Data(0, piece.offset(), piece.length(), piece.end() == size, false, false);
-            boolean news = stream.onData(data, STREAM, piece.end());
+            boolean news = stream.onFrame(data, STREAM, piece.end());
             assertThat(news || arrived.nextClearBit(0) == readyBefore)
                     .as("new bytes are announced")
                     .isTrue();

@@ -1,0 +1,200 @@
+package dev.flowgate.transport.internal.flows;
+
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import io.netty.buffer.ByteBuf;
+
+/**
+ * The outgoing direction of a flow, as far as streams and messages are alike: a line of offsets, the credit for it, and
+ * which stretches are written, sent and settled. A stretch is settled once it is acknowledged or given up.
+ */
+abstract sealed class Outbound permits SendStream, SendMessages {
+    final long flow;
+    final Budget.Share share;
+    final Repair.Exposure exposure = new Repair.Exposure();
+    /** What must be sent again. */
+    final RangeSet again = new RangeSet();
+
+    long sentOffset;
+    long writtenOffset;
+    boolean finPending;
+
+    private final Budget budget;
+    /** What is settled beyond {@link #settledOffset}. */
+    private final RangeSet settledAhead = new RangeSet();
+
+    private long settledOffset;
+    private long grantedBytes = ReceiveWindow.FIRST_BYTES;
+    private long returnedBytes;
+    private boolean finished;
+    private boolean finAcked;
+
+    Outbound(long flow, Budget budget) {
+        this.flow = flow;
+        this.budget = budget;
+        this.share = budget.new Share();
+    }
+
+    /** Copies in all that is readable, if the direction may keep that many bytes unsent or must take it anyway. */
+    abstract void write(ByteBuf data, int maxUnsentBytes);
+
+    abstract boolean hasFrames();
+
+    /** Adds at most one frame, with what was lost before what is new. Returns false if it needs another packet. */
+    abstract boolean fill(long nowNs, PacketBuilder packet);
+
+    /** Takes a frame that {@link #fill} made. */
+    abstract void onAcked(Frame.OfFlow frame);
+
+    /** Takes a frame that {@link #fill} made. */
+    abstract void onLost(Frame.OfFlow frame);
+
+    /** Queues a spare copy of a stretch that was sent. */
+    abstract void repeat(long nowNs, long from, long to);
+
+    /** Frees the memory. The direction is of no use afterwards. */
+    abstract void discard();
+
+    /** Learns what the opener asked for, before anything is written. */
+    void onSpec(FlowSpec spec) {}
+
+    /** Whether what is written has a time to live. */
+    boolean expires() {
+        return false;
+    }
+
+    /** Drops what is too old to be sent, and returns when more will be. */
+    long expire(long nowNs) {
+        return Time.NEVER;
+    }
+
+    long droppedMessages() {
+        return 0;
+    }
+
+    final void finish() {
+        exposure.add(writtenOffset, writtenOffset);
+        finished = true;
+        finPending = true;
+    }
+
+    final boolean isFinished() {
+        return finished;
+    }
+
+    /** Whether the peer knows all there is to know, up to the end. */
+    boolean isDelivered() {
+        return finAcked && settledOffset == writtenOffset;
+    }
+
+    final long settledOffset() {
+        return settledOffset;
+    }
+
+    final long unsentBytes() {
+        return writtenOffset - sentOffset;
+    }
+
+    /** All that is held: unsent, in flight, or behind a loss. */
+    final long backlogBytes() {
+        return writtenOffset - settledOffset;
+    }
+
+    /** How much more it wants, if it may keep that many bytes unsent. It wants nothing it has no credit for. */
+    int roomBytes(int maxUnsentBytes) {
+        long room = Math.min(maxUnsentBytes - unsentBytes(), maxBacklogBytes() - backlogBytes());
+        return (int) Math.max(0, Math.min(room, limit() - writtenOffset));
+    }
+
+    final Limit limitedBy() {
+        if (hasFrames() || !settledAhead.isEmpty()) {
+            return Limit.NETWORK;
+        }
+        if (finished && unsentBytes() == 0) {
+            return Limit.ENDED;
+        }
+        return sentOffset >= limit() ? Limit.RECEIVER : Limit.SENDER;
+    }
+
+    final void onCredit(long totalBytes) {
+        grantedBytes = Math.max(grantedBytes, totalBytes);
+    }
+
+    /** Gives up all but the minimum of the credit that was granted, if it is idle. Returns whether it did. */
+    final boolean returnCredit() {
+        long spareBytes = limit() - writtenOffset - ReceiveWindow.MIN_BYTES;
+        if (finished || backlogBytes() > 0 || spareBytes <= 0 || grantedBytes == ReceiveWindow.FIRST_BYTES) {
+            return false;
+        }
+        returnedBytes += spareBytes;
+        return true;
+    }
+
+    final long returnedBytes() {
+        return returnedBytes;
+    }
+
+    // For the two kinds
+
+    final long limit() {
+        return grantedBytes - returnedBytes;
+    }
+
+    final long maxBacklogBytes() {
+        return budget.isSpent() ? PagedBuffer.PAGE_BYTES : ReceiveWindow.MAX_BYTES;
+    }
+
+    final boolean isCramped() {
+        return limit() - sentOffset < sentOffset - settledOffset;
+    }
+
+    final boolean hasMore() {
+        return unsentBytes() > 0 || sentOffset >= limit();
+    }
+
+    final boolean isFinDue() {
+        return finPending && unsentBytes() == 0;
+    }
+
+    final void onSent(long start, long end) {
+        again.remove(start, end);
+        sentOffset = Math.max(sentOffset, end);
+    }
+
+    final void onFinAcked() {
+        finAcked = true;
+        finPending = false;
+    }
+
+    /** Returns whether {@link #settledOffset} has moved. */
+    final boolean settle(long start, long end) {
+        again.remove(start, end);
+        if (start > settledOffset) {
+            settledAhead.add(start, end);
+        } else if (end > settledOffset) {
+            settledOffset = settledAhead.nextAbsent(end);
+            settledAhead.remove(0, settledOffset);
+            return true;
+        }
+        return false;
+    }
+
+    /** Queues what is not settled of a stretch that was sent. */
+    final void resend(long from, long to) {
+        long start = settledAhead.nextAbsent(Math.max(from, settledOffset));
+        while (start < to) {
+            long end = Math.min(to, settledAhead.nextPresent(start));
+            again.add(start, end);
+            start = settledAhead.nextAbsent(end);
+        }
+    }
+
+    /** Queues the direction's end again, if it lies at that offset. */
+    final void resendFin(long offset) {
+        finPending |= finished && !finAcked && offset == writtenOffset;
+    }
+}

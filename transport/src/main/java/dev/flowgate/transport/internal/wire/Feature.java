@@ -1,0 +1,26 @@
+package dev.flowgate.transport.internal.wire;
+
+/** An extension of the protocol. Its frames go only to a peer that set its bit in the handshake. */
+public enum Feature {
+    /** {@link Frame.Drain}. */
+    DRAIN(0),
+    /** {@link Frame.Data#more}. */
+    MORE(1),
+    /** A request with an origin, a priority or a weight, and {@link Frame.AcceptAs}. */
+    SPECS(2),
+    /** A request for messages, and the frames that {@linkplain Frame.OfMessages carry them}. It needs {@link #SPECS}. */
+    MESSAGES(3);
+
+    /** The bits that this release sets. */
+    public static final long ALL = (1L << values().length) - 1;
+
+    private final int bit;
+
+    Feature(int bit) {
+        this.bit = bit;
+    }
+
+    public boolean isIn(long features) {
+        return (features >>> bit & 1) != 0;
+    }
+}
