@@ -8,6 +8,7 @@ import { find, h, render } from "./dom.js";
 import { examine, needAttention, summary } from "./findings.js";
 import { FLOWS } from "./flows.js";
 import { History } from "./history.js";
+import { Limits } from "./limits.js";
 import { Listing } from "./listing.js";
 import { mappingRows, MAPPINGS, showMappings } from "./mappings.js";
 import { tag } from "./parts.js";
@@ -17,6 +18,7 @@ import { Poller } from "./poller.js";
 const scope = /** @type {HTMLSelectElement} */ (find("#scope"));
 const sort = /** @type {HTMLSelectElement} */ (find("#sort"));
 const history = new History();
+const limits = new Limits();
 const peers = new Listing(PEERS, showStatus);
 const mappings = new Listing(MAPPINGS, showStatus);
 const flows = new Listing(FLOWS, () => flowsPoller.refresh());
@@ -45,7 +47,7 @@ const statusPoller = new Poller(
 const flowsPoller = new Poller(
   () => fetchFlows({ match: flows.match, sort: sort.value, limit: flows.limit }),
   (answer) => {
-    flows.show(answer.flows, answer.matched, answer.total);
+    flows.show(limits.steady(answer.flows), answer.matched, answer.total);
     showFlowsOutage(undefined);
   },
   showFlowsOutage,

@@ -24,6 +24,21 @@ class PageUpdatesIT extends OnMockGateway {
     }
 
     @Test
+    void aLimitThatLastsAMomentIsNotShownButOneThatStaysIs() {
+        open();
+        Object shown = page.run("""
+                return import("./page/limits.js").then(({ Limits }) => {
+                  const limits = new Limits();
+                  const show = (limitedBy, bytesPerSecond = 1) =>
+                    limits.steady([{ id: 1, sent: { limitedBy, bytesPerSecond }, received: {} }])[0].sent.limitedBy;
+                  const moving = "network network receiver network sender sender sender".split(" ");
+                  return [...moving.map((limit) => show(limit)), show("ended"), show("receiver", 0)].join(" ");
+                })""");
+
+        assertThat(shown).isEqualTo("network network network network network sender sender ended receiver");
+    }
+
+    @Test
     void aSilentGatewayIsAskedOnceAtATime() {
         gateway.statusManner = Manner.NEVER;
         page.open(gateway.url());
