@@ -6,17 +6,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.mappings.Address;
 import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.Arrays;
 
-/** A server that returns what it gets, and its client. */
+/** A server that returns what it gets, on TCP and UDP, and its client. */
 final class Echo implements AutoCloseable {
     private static final int PATIENCE_MS = 60_000;
 
     final Address address = Sockets.freeAddress();
 
     private final ServerSocket server = new ServerSocket();
+    private final DatagramSocket datagrams = new DatagramSocket(new InetSocketAddress(address.host(), address.port()));
 
     Echo() throws IOException {
         server.bind(new InetSocketAddress(address.host(), address.port()), 1024);
@@ -30,6 +34,22 @@ final class Echo implements AutoCloseable {
                 });
             }
         });
+        inBackground(() -> {
+            while (true) {
+                datagrams.send(receive(datagrams));
+            }
+        });
+    }
+
+    /** Sends one datagram, and expects it back. It may be lost, so callers try again after a timeout. */
+    static void bounce(InetSocketAddress entry) throws IOException {
+        byte[] bytes = Sockets.noise(300);
+        try (DatagramSocket socket = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0))) {
+            socket.setSoTimeout(2000);
+            socket.send(new DatagramPacket(bytes, bytes.length, entry));
+            DatagramPacket answer = receive(socket);
+            assertThat(Arrays.copyOf(answer.getData(), answer.getLength())).isEqualTo(bytes);
+        }
     }
 
     static Socket connect(InetSocketAddress entry) throws IOException {
@@ -57,5 +77,12 @@ final class Echo implements AutoCloseable {
     @Override
     public void close() throws IOException {
         server.close();
+        datagrams.close();
+    }
+
+    private static DatagramPacket receive(DatagramSocket socket) throws IOException {
+        DatagramPacket packet = new DatagramPacket(new byte[1500], 1500);
+        socket.receive(packet);
+        return packet;
     }
 }

@@ -8,6 +8,7 @@ import dev.flowgate.e2e.Run;
 import io.fabric8.kubernetes.api.model.Container;
 import java.io.IOException;
 import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -78,6 +79,22 @@ class TwoClustersIT {
         await().ignoreExceptions().untilAsserted(() -> Echo.finish(Echo.connect(both.edge.route("added"))));
         Echo.finish(held);
         assertThat(edge.status().at("/configuration/needsRestart")).isEmpty();
+    }
+
+    @Test
+    void carryDatagramsWithAPriorityAndAWeight() throws Exception {
+        both.core.addMapping("{type: flow-to-udp, service: dns, target: '%s', allow: edge, priority: high, weight: 7}"
+                .formatted(both.core.target()));
+        both.edge.addMapping("{type: udp-to-flow, service: dns, listen: '0.0.0.0:%d'}"
+                .formatted(freeAddress().port()));
+        core.update(both.core.release);
+        edge.update(both.edge.release);
+
+        await().ignoreException(SocketTimeoutException.class).untilAsserted(() -> Echo.bounce(both.edge.route("dns")));
+        assertThat(core.status().get("mappings"))
+                .filteredOn(mapping -> mapping.get("service").asString().equals("dns"))
+                .extracting(mapping -> mapping.path("priority").asString() + " " + mapping.path("weight"))
+                .containsExactly("high 7");
     }
 
     @Test
