@@ -11,6 +11,7 @@ import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
@@ -22,6 +23,7 @@ import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -86,8 +88,13 @@ class LinkFuzz {
         target.site.budgetBytes = input.flag() ? 128 << 10 : 4 << 20;
         target.site.maxFlowsPerLink = MAX_FLOWS;
         target.site.serve("echo", flow -> use(flow).handle(new Echo(flow)));
-        target.site.serve("stalled", flow -> use(flow).accept());
-        target.site.serve("download", flow -> use(flow).write(Unpooled.wrappedBuffer(new byte[140_000])));
+        target.site.serve("stalled", flow -> use(flow).accept(Priority.LOW, 2));
+        target.site.serve("download", flow -> {
+            use(flow);
+            for (int i = 0; i < 3; i++) {
+                flow.write(Unpooled.wrappedBuffer(new byte[47_000]));
+            }
+        });
         target.site.start();
         peer = new Puppet(target.hello(), target.address(1000));
         peer.send(new Frame.Ping());
@@ -122,7 +129,7 @@ class LinkFuzz {
 
     /** What an application may do. */
     private void act(Link link) {
-        Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo", FlowSpec.stream())) : input.oneOf(flows);
+        Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo", spec(input.flag()))) : input.oneOf(flows);
         if (flow == null) {
             return;
         }
@@ -142,25 +149,59 @@ class LinkFuzz {
     private Frame frame() {
         boolean wild = input.upTo(31) == 31;
         long flow = wild ? input.upTo(4 * MAX_FLOWS) : 2L * input.upTo(MAX_FLOWS - 1);
+        boolean messages = wild ? input.flag() : flow % 4 == 2; // a flow mostly keeps to its kind
         return switch (input.upTo(11)) {
-            case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES), FlowSpec.stream());
+            case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES), spec(messages));
             case 2 ->
                 wild
-                        ? new Frame.Accept(flow)
+                        ? accept(flow)
                         : input.upTo(15) == 15 ? new Frame.Drain(input.upTo(3), input.flag()) : new Frame.Ping();
             case 3 -> new Frame.Credit(flow, number());
             case 4 -> new Frame.Return(flow, wild ? number() : input.upTo(1000));
             case 5 -> new Frame.Abort(flow, Reason.RESET);
             case 6 -> input.flag() ? new Frame.Reclaim() : new Frame.FlowLimit(number());
             case 7 -> ack();
-            default ->
-                new Frame.Data(
-                        flow,
-                        wild ? number() : 8192L * input.upTo(14) * input.upTo(1),
-                        input.flag() ? 8192 : input.upTo(8192),
-                        input.upTo(15) == 15,
-                        input.flag(),
-                        false);
+            default -> messages ? ofMessages(flow, wild) : data(flow, wild);
+        };
+    }
+
+    private FlowSpec spec(boolean messages) {
+        FlowSpec spec = messages ? FlowSpec.messages() : FlowSpec.stream();
+        if (messages) {
+            spec = input.flag() ? spec.unreliable() : spec;
+            spec = input.flag() ? spec.unordered() : spec;
+            spec = input.flag() ? spec.latestWins() : spec;
+            spec = input.flag() ? spec.withTimeToLive(Duration.ofMillis(1L << input.upTo(12))) : spec;
+        }
+        return spec.withPriority(input.oneOf(List.of(Priority.values())))
+                .withWeight(1 + input.upTo(FlowSpec.MAX_WEIGHT - 1));
+    }
+
+    private Frame accept(long flow) {
+        FlowSpec rank = spec(false);
+        return input.flag() ? new Frame.Accept(flow) : new Frame.AcceptAs(flow, rank.priority(), rank.weight());
+    }
+
+    private Frame data(long flow, boolean wild) {
+        return new Frame.Data(
+                flow,
+                wild ? number() : 8192L * input.upTo(14) * input.upTo(1),
+                input.flag() ? 8192 : input.upTo(8192),
+                input.upTo(15) == 15,
+                input.flag(),
+                false);
+    }
+
+    /** Messages mostly lie end to end, and come whole or in halves. */
+    private Frame ofMessages(long flow, boolean wild) {
+        int size = wild ? input.upTo(FlowSpec.MAX_MESSAGE_BYTES) : flow % 8 == 2 ? 8000 : 0;
+        long offset = wild ? number() : (long) (Frame.Piece.OVERHEAD_BYTES + size) * input.upTo(7);
+        int position = wild ? input.upTo(size) : size / 2 * input.upTo(1);
+        int length = Math.min(8000, input.flag() ? size - position : size / 2);
+        return switch (input.upTo(15)) {
+            case 13, 14 -> new Frame.Skip(flow, offset + (input.flag() ? position : 0));
+            case 15 -> new Frame.Finish(flow, wild ? offset : 8L * (Frame.Piece.OVERHEAD_BYTES + size));
+            default -> new Frame.Piece(flow, offset, size, position, length, input.flag(), false);
         };
     }
 

@@ -67,7 +67,7 @@ class RoguePeerTest {
 
         violation.accept(rogue);
 
-        assertExpelled(rogue);
+        scene.assertExpelled(rogue);
     }
 
     @Test
@@ -97,7 +97,7 @@ class RoguePeerTest {
 
         rogue.send(new Frame.Open(2L * scene.core.maxFlowsPerLink, "stalled", FlowSpec.stream()));
 
-        assertExpelled(rogue);
+        scene.assertExpelled(rogue);
     }
 
     @Test
@@ -110,7 +110,7 @@ class RoguePeerTest {
             sim.run(ms(1));
         }
 
-        assertExpelled(rogue);
+        scene.assertExpelled(rogue);
     }
 
     @Test
@@ -119,7 +119,7 @@ class RoguePeerTest {
 
         rogue.send(fragments(0, FIRST_CREDIT / 2));
 
-        assertExpelled(rogue);
+        scene.assertExpelled(rogue);
     }
 
     @Test
@@ -130,7 +130,7 @@ class RoguePeerTest {
             rogue.send(fragments(2L * flow, 4000));
         }
 
-        assertExpelled(rogue);
+        scene.assertExpelled(rogue);
     }
 
     @Test
@@ -226,13 +226,6 @@ class RoguePeerTest {
                 .doesNotContain("private");
         assertThat(rogue.heard()).contains(new Frame.Abort(0, Reason.NOT_ALLOWED));
         assertThat(scene.pair.accepted).isEmpty();
-    }
-
-    private void assertExpelled(Puppet rogue) {
-        assertThat(scene.rogueLinks()).isEmpty();
-        assertThat(rogue.heard()).contains(new Frame.Close(true));
-        scene.assertEdgeUnharmed();
-        scene.assertReleased();
     }
 
     private static Named<Consumer<Puppet>> frames(String name, Frame... frames) {

@@ -86,6 +86,14 @@ final class Scene {
         assertThat(edgeLink.route().remote()).isEqualTo(edgeAddress);
     }
 
+    /** The rogue's link is gone, it was told why, and it has left no trace. */
+    void assertExpelled(Puppet rogue) {
+        assertThat(rogueLinks()).isEmpty();
+        assertThat(rogue.heard()).contains(new Frame.Close(true));
+        assertEdgeUnharmed();
+        assertReleased();
+    }
+
     /** Ends the edge's flow, and checks that nothing else holds memory. */
     void assertReleased() {
         bystander.finish();

@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -78,7 +80,7 @@ class WireProperties {
         byte[] bytes = new byte[Datagram.MAX_BYTES];
         WireWriter out = new WireWriter(bytes);
         FrameCodec.write(frame, out);
-        int size = out.position() + (frame instanceof Frame.Data data ? data.length() : 0);
+        int size = out.position() + frame.payloadBytes();
         Assume.that(size > 1);
 
         assertThatThrownBy(() -> FrameCodec.read(new WireReader(bytes, 1 + cut % (size - 1))))
@@ -94,6 +96,22 @@ class WireProperties {
         assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false, false)))
                 .isFalse();
         assertThat(packet.add(new Frame.Data(flow, offset, room, false, false, false)))
+                .isTrue();
+    }
+
+    @Property(seed = SEED, tries = 300)
+    void theRoomForAPieceIsExact(
+            @ForAll("varints") long flow,
+            @ForAll("varints") long offset,
+            @ForAll @IntRange(max = 60_000) int position) {
+        PacketBuilder packet = new PacketBuilder();
+        packet.begin(1, 1, Datagram.BASE_BYTES);
+        int size = position + Datagram.BASE_BYTES;
+        int room = packet.roomForPiece(flow, offset, size, position);
+
+        assertThat(packet.add(new Frame.Piece(flow, offset, size, position, room + 1, false, false)))
+                .isFalse();
+        assertThat(packet.add(new Frame.Piece(flow, offset, size, position, room, false, false)))
                 .isTrue();
     }
 
@@ -130,10 +148,16 @@ class WireProperties {
     Arbitrary<Frame> frames() {
         Arbitrary<Long> n = varints();
         Arbitrary<Boolean> flag = Arbitraries.of(true, false);
+        Arbitrary<Integer> sizes = Arbitraries.integers().between(0, 32_000);
         Arbitrary<String> name =
                 Arbitraries.strings().withCharRange('\0', '\ud7ff').ofMaxLength(WireWriter.MAX_TEXT_BYTES / 3);
-        Arbitrary<Reason> reason =
-                Arbitraries.of(Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY);
+        Arbitrary<Reason> reason = Arbitraries.of(
+                Reason.RESET,
+                Reason.NOT_OFFERED,
+                Reason.NOT_ALLOWED,
+                Reason.UNREACHABLE,
+                Reason.BUSY,
+                Reason.UNSUPPORTED);
         return Arbitraries.<Frame>oneOf(List.of(
                 Arbitraries.<Frame>of(
                         new Frame.Ping(), new Frame.Reclaim(), new Frame.Close(true), new Frame.Close(false)),
@@ -146,6 +170,13 @@ class WireProperties {
                 Combinators.combine(n, name, specs()).as(Frame.Open::new),
                 Combinators.combine(n, flag).as(Frame.Drain::new),
                 n.map(Frame.Accept::new),
+                Combinators.combine(n, specs())
+                        .as((flow, spec) -> new Frame.AcceptAs(flow, spec.priority(), spec.weight())),
+                Combinators.combine(n, n, sizes, sizes, sizes, flag, flag)
+                        .as((flow, offset, before, length, after, cramped, more) -> new Frame.Piece(
+                                flow, offset, before + length % 2000 + after, before, length % 2000, cramped, more)),
+                Combinators.combine(n, n).as(Frame.Skip::new),
+                Combinators.combine(n, n).as(Frame.Finish::new),
                 Combinators.combine(n, n, Arbitraries.integers().between(0, 2000), flag, flag, flag)
                         .as(Frame.Data::new),
                 Combinators.combine(n, n).as(Frame.Credit::new),
@@ -158,10 +189,23 @@ class WireProperties {
                         Arbitraries.of("192.0.2.1", "0.0.0.0", "2001:db8::1"),
                         Arbitraries.integers().between(0, 65_535))
                 .as(InetSocketAddress::new);
-        return Combinators.combine(address, address)
-                .as(Origin::new)
-                .injectNull(0.3)
-                .map(FlowSpec.stream()::withOrigin);
+        Arbitrary<Origin> origin =
+                Combinators.combine(address, address).as(Origin::new).injectNull(0.3);
+        Arbitrary<FlowSpec> messages = Arbitraries.just(FlowSpec.messages())
+                .flatMap(spec -> Arbitraries.of(spec, spec.unreliable()))
+                .flatMap(spec -> Arbitraries.of(spec, spec.unordered()))
+                .flatMap(spec -> Arbitraries.of(spec, spec.latestWins()))
+                .flatMap(spec -> Arbitraries.of(
+                        spec,
+                        spec.withTimeToLive(Duration.ofNanos(1_000_001)),
+                        spec.withTimeToLive(Duration.ofDays(1))));
+        return Combinators.combine(
+                        Arbitraries.oneOf(Arbitraries.just(FlowSpec.stream()), messages),
+                        Arbitraries.of(Priority.class),
+                        Arbitraries.integers().between(1, FlowSpec.MAX_WEIGHT),
+                        origin)
+                .as((spec, priority, weight, from) ->
+                        spec.withPriority(priority).withWeight(weight).withOrigin(from));
     }
 
     private static Arbitrary<List<Frame.Ack.Range>> ranges() {
