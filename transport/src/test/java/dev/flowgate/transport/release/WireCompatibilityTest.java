@@ -1,0 +1,217 @@
+package dev.flowgate.transport.release;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Map.entry;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.crypto.NoiseKey;
+import dev.flowgate.transport.internal.handshake.Doorman;
+import dev.flowgate.transport.internal.handshake.Greeting;
+import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.handshake.Welcome;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.FrameCodec;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.internal.wire.WireReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.security.GeneralSecurityException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * The bytes of release 0.1.0 must mean to every later one what they meant then. A failure here is a break with gateways
+ * that are running: change the code, and never the recording.
+ */
+class WireCompatibilityTest {
+    private static final Properties RECORDED = new Properties();
+
+    private static final NoiseKey DIALLER = NoiseKey.generate(always(1));
+    private static final NoiseKey LISTENER = NoiseKey.generate(always(2));
+    private static final int LINK_ID = 0x0a0b0c0d;
+    private static final Greeting HELLO = new Greeting(1, 0b1111, 0x1122334455667788L, 16_384, 7, false, false);
+    private static final Greeting WELCOME = new Greeting(1, 0b1111, -2, 100, LINK_ID, true, false);
+
+    private static final Origin ORIGIN =
+            new Origin(new InetSocketAddress("192.0.2.1", 50_000), new InetSocketAddress("2001:db8::1", 53));
+    private static final FlowSpec MESSAGES = FlowSpec.messages();
+    private static final Map<String, Frame> FRAMES = Map.ofEntries(
+            entry("ping", new Frame.Ping()),
+            entry(
+                    "ack",
+                    new Frame.Ack(25, 1L << 32, List.of(new Frame.Ack.Range(90, 101), new Frame.Ack.Range(0, 80)))),
+            entry("close", new Frame.Close(false)),
+            entry("close.violation", new Frame.Close(true)),
+            entry("challenge", new Frame.Challenge(0x0102030405060708L)),
+            entry("response", new Frame.Response(-1)),
+            entry("service", new Frame.Service(3, 2, "café")),
+            entry("service.none", new Frame.Service(1, 0, "")),
+            entry("flow-limit", new Frame.FlowLimit(20_000)),
+            entry("reclaim", new Frame.Reclaim()),
+            entry("drain", new Frame.Drain(9, true)),
+            entry("open", new Frame.Open(2, "db", FlowSpec.stream())),
+            entry("open.origin", new Frame.Open(2, "db", FlowSpec.stream().withOrigin(ORIGIN))),
+            entry(
+                    "open.ranked",
+                    new Frame.Open(
+                            2,
+                            "db",
+                            FlowSpec.stream().withPriority(Priority.LOW).withWeight(100))),
+            entry("open.unreliable", new Frame.Open(2, "db", MESSAGES.unreliable())),
+            entry("open.unordered", new Frame.Open(2, "db", MESSAGES.unordered())),
+            entry("open.latest-wins", new Frame.Open(2, "db", MESSAGES.latestWins())),
+            entry(
+                    "open.expiring",
+                    new Frame.Open(
+                            2,
+                            "db",
+                            MESSAGES.withTimeToLive(Duration.ofMillis(250)).withOrigin(ORIGIN))),
+            entry("accept", new Frame.Accept(2)),
+            entry("accept.ranked", new Frame.AcceptAs(2, Priority.HIGH, 3)),
+            entry("credit", new Frame.Credit(2, 1 << 20)),
+            entry("return", new Frame.Return(2, 65_536)),
+            entry("abort.reset", new Frame.Abort(2, Reason.RESET)),
+            entry("abort.not-offered", new Frame.Abort(2, Reason.NOT_OFFERED)),
+            entry("abort.not-allowed", new Frame.Abort(2, Reason.NOT_ALLOWED)),
+            entry("abort.unreachable", new Frame.Abort(2, Reason.UNREACHABLE)),
+            entry("abort.busy", new Frame.Abort(2, Reason.BUSY)),
+            entry("abort.unsupported", new Frame.Abort(2, Reason.UNSUPPORTED)),
+            entry("data", new Frame.Data(2, 70_000, 2, false, false, false)),
+            entry("data.fin", new Frame.Data(2, 5, 0, true, false, false)),
+            entry("data.cramped", new Frame.Data(2, 0, 2, false, true, false)),
+            entry("data.more", new Frame.Data(2, 0, 2, false, false, true)),
+            entry("piece.empty", new Frame.Piece(2, 0, 0, 0, 0, false, false)),
+            entry("piece.cramped", new Frame.Piece(2, 128, 66_560, 66_558, 2, true, false)),
+            entry("piece.more", new Frame.Piece(2, 128, 5, 0, 2, false, true)),
+            entry("skip", new Frame.Skip(2, 261)),
+            entry("finish", new Frame.Finish(2, 261)));
+
+    @BeforeAll
+    static void load() throws IOException {
+        try (InputStream in = WireCompatibilityTest.class.getResourceAsStream("/release/wire-0.1.0.properties")) {
+            RECORDED.load(in);
+        }
+    }
+
+    static Stream<String> frames() {
+        return RECORDED.stringPropertyNames().stream()
+                .filter(name -> name.startsWith("frame."))
+                .map(name -> name.substring("frame.".length()))
+                .sorted();
+    }
+
+    @ParameterizedTest
+    @MethodSource("frames")
+    void aFrameIsReadAndWrittenAsItWas(String name) throws ProtocolViolation {
+        byte[] bytes = recorded("frame." + name);
+        Frame frame = FRAMES.get(name);
+        WireReader in = new WireReader(bytes, bytes.length);
+        PacketBuilder packet = new PacketBuilder();
+        packet.begin(LINK_ID, 0, Datagram.BASE_BYTES);
+        packet.add(frame);
+
+        assertThat(FrameCodec.read(in)).isEqualTo(frame);
+        assertThat(in.hasMore()).isFalse();
+        assertThat(Arrays.copyOfRange(packet.bytes(), Datagram.HEADER_BYTES, packet.length() - frame.payloadBytes()))
+                .isEqualTo(Arrays.copyOf(bytes, bytes.length - frame.payloadBytes()));
+    }
+
+    @Test
+    void everyKindOfFrameIsRecorded() {
+        assertThat(frames().<Class<?>>map(name -> FRAMES.get(name).getClass()))
+                .hasSameElementsAs(Stream.of(Frame.class.getDeclaredClasses())
+                        .filter(Class::isRecord)
+                        .toList());
+    }
+
+    @Test
+    void messagesTakeUpTheOffsetsThatTheyDid() {
+        Frame.Piece piece = (Frame.Piece) FRAMES.get("piece.more");
+        assertThat(piece.messageEnd()).isEqualTo(((Frame.Finish) FRAMES.get("finish")).offset());
+    }
+
+    @Test
+    void aListenerTakesTheHelloAndThePacketsThatFollow() throws GeneralSecurityException, ProtocolViolation {
+        byte[] hello = recorded("hello");
+        assertThat(Doorman.isHello(hello, hello.length)).isTrue();
+        assertThat(new Doorman(LISTENER.publicKey(), always(5)).isForUs(hello)).isTrue();
+
+        Welcome welcome = new Welcome(LISTENER, hello);
+
+        assertThat(welcome.remoteKey()).isEqualTo(DIALLER.publicKey());
+        assertThat(welcome.remote()).isEqualTo(HELLO);
+        assertThat(welcome.write(WELCOME, always(4))).isEqualTo(recorded("welcome"));
+        Session session = welcome.session(LINK_ID, Session.EPOCH_BITS);
+        assertOpens(session, "packet.dialler", 0);
+        assertOpens(session, "packet.dialler.next-epoch", 1 << 22);
+    }
+
+    @Test
+    void aDiallerTakesTheCookieTheWelcomeAndThePacketThatFollows() throws GeneralSecurityException, ProtocolViolation {
+        Hello hello = new Hello(DIALLER, LISTENER.publicKey(), HELLO, always(3));
+        byte[] cookie = recorded("cookie");
+        byte[] welcome = recorded("welcome");
+        assertThat(hello.datagram()).isEqualTo(recorded("hello"));
+
+        assertThat(hello.isAnsweredBy(cookie, cookie.length)).isTrue();
+        assertThat(hello.onCookie(cookie, cookie.length)).isTrue();
+        assertThat(hello.datagram()).endsWith(Arrays.copyOfRange(cookie, 17, 33));
+        assertThat(hello.isAnsweredBy(welcome, welcome.length)).isTrue();
+        Session session = hello.onWelcome(welcome, welcome.length, Session.EPOCH_BITS);
+
+        assertThat(session.remote()).isEqualTo(WELCOME);
+        assertOpens(session, "packet.listener", 5);
+    }
+
+    @Test
+    void aHintNamesItsLink() {
+        byte[] hint = recorded("hint");
+
+        assertThat(Datagram.isHint(hint, hint.length)).isTrue();
+        assertThat(Datagram.linkId(hint)).isEqualTo(LINK_ID);
+    }
+
+    /** Each packet holds a request, two bytes of data, and padding. */
+    private static void assertOpens(Session session, String name, long number) throws ProtocolViolation {
+        byte[] packet = recorded(name);
+        assertThat(Datagram.isPacket(packet, packet.length)).isTrue();
+        assertThat(Datagram.linkId(packet)).isEqualTo(LINK_ID);
+        assertThat(Datagram.number(packet)).isEqualTo(number);
+
+        byte[] frames = new byte[packet.length];
+        int length = session.opener().open(number, packet, Datagram.HEADER_BYTES, packet.length, frames);
+
+        WireReader in = new WireReader(frames, length);
+        assertThat(FrameCodec.read(in)).isEqualTo(FRAMES.get("open"));
+        assertThat(FrameCodec.read(in)).isEqualTo(FRAMES.get("data"));
+        assertThat(new String(frames, in.position() - 2, 2, UTF_8)).isEqualTo("hi");
+        assertThat(FrameCodec.read(in)).isNull();
+    }
+
+    private static byte[] recorded(String name) {
+        return HexFormat.of().parseHex(RECORDED.getProperty(name));
+    }
+
+    /** Gives that one byte, again and again. */
+    private static RandomGenerator always(int value) {
+        return () -> 0x0101010101010101L * value;
+    }
+}
