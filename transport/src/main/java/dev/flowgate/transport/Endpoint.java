@@ -3,6 +3,7 @@ package dev.flowgate.transport;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.io.Driver;
 import dev.flowgate.transport.internal.node.Service;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -10,20 +11,33 @@ import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One identity on the network. It keeps links to its peers, offers them services, and opens flows to theirs. */
 public final class Endpoint implements AutoCloseable {
+    /** How long past its timeout an open is waited for, in case the loop that was to end it has stopped. */
+    private static final long GRACE_MS = 1000;
+
     private final Driver driver;
+    /** By name. It guards {@link #closed} too, and orders all changes of the services. */
+    private final Map<String, BlockingService> blockingServices = new HashMap<>();
+
+    private boolean closed;
 
     Endpoint(Driver driver) {
         this.driver = driver;
@@ -50,6 +64,33 @@ public final class Endpoint implements AutoCloseable {
         return open(service, peer, FlowSpec.stream(), timeout);
     }
 
+    /**
+     * Opens a flow as {@link #open} does, for a thread that may block. It does not wait for the service's answer: a
+     * refusal is thrown by a later read or write.
+     *
+     * @throws FlowException if no link could take the flow in that time
+     */
+    public BlockingFlow connect(String service, @Nullable String peer, FlowSpec spec, Duration timeout)
+            throws IOException {
+        checkMayBlock();
+        CompletableFuture<Flow> opening = open(service, peer, spec, timeout);
+        long patienceMs = Math.min(TimeUnit.MILLISECONDS.convert(timeout), Long.MAX_VALUE - GRACE_MS) + GRACE_MS;
+        try {
+            return new BlockingFlow(opening.get(patienceMs, TimeUnit.MILLISECONDS), this::checkMayBlock, false);
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof FlowException refusal
+                    ? new FlowException(service, refusal.reason())
+                    : new IOException(e.getCause());
+        } catch (TimeoutException e) {
+            abandon(opening);
+            throw new FlowException(service, Reason.NO_LINK);
+        } catch (InterruptedException e) {
+            abandon(opening);
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting for a link");
+        }
+    }
+
     /** The loop that the next such flow will most likely be on. Work that is put there needs no hand-over. */
     public EventLoop loopFor(String service, @Nullable String peer) {
         return driver.switchboard().loopFor(service, peer);
@@ -62,12 +103,31 @@ public final class Endpoint implements AutoCloseable {
      * @param acceptor is given each new flow on the flow's loop, and must not block
      */
     public void register(String service, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
-        driver.node().register(new Service(service, allowsPeer, acceptor));
+        synchronized (blockingServices) {
+            driver.node().register(new Service(service, allowsPeer, acceptor));
+            closeBlocking(service);
+        }
+    }
+
+    /** Offers a service as {@link #register} does, for threads that may block. */
+    public BlockingService offer(String service, Predicate<String> allowsPeer) {
+        BlockingService offered = new BlockingService(this::checkMayBlock, closing -> withdraw(service, closing));
+        synchronized (blockingServices) {
+            register(service, allowsPeer, offered::onFlow);
+            blockingServices.put(service, offered);
+            if (closed) {
+                closeBlocking(service);
+            }
+        }
+        return offered;
     }
 
     /** Refuses new flows to a service from now on. Open flows go on. */
     public void unregister(String service) {
-        driver.node().unregister(service);
+        synchronized (blockingServices) {
+            driver.node().unregister(service);
+            closeBlocking(service);
+        }
     }
 
     /** Withdraws one of this endpoint's services from its peers, or offers it again. Open flows go on. */
@@ -124,6 +184,37 @@ public final class Endpoint implements AutoCloseable {
     /** Closes all links, which aborts their flows at both ends. */
     @Override
     public void close() {
+        synchronized (blockingServices) {
+            closed = true;
+            List.copyOf(blockingServices.keySet()).forEach(this::closeBlocking);
+        }
         driver.close();
+    }
+
+    private void withdraw(String service, BlockingService closing) {
+        synchronized (blockingServices) {
+            if (closing.equals(blockingServices.get(service))) {
+                unregister(service);
+            }
+        }
+    }
+
+    private void closeBlocking(String service) {
+        BlockingService former = blockingServices.remove(service);
+        if (former != null) {
+            former.onWithdrawn();
+        }
+    }
+
+    private void checkMayBlock() {
+        if (driver.isOnLoop()) {
+            throw new IllegalStateException("an event loop must not block: use the asynchronous form there");
+        }
+    }
+
+    /** The flow may have been opened just now. */
+    private static void abandon(CompletableFuture<Flow> opening) {
+        opening.cancel(false);
+        var unused = opening.thenAccept(flow -> flow.loop().execute(() -> flow.abort(Reason.RESET)));
     }
 }

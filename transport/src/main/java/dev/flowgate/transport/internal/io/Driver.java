@@ -105,6 +105,11 @@ public final class Driver {
         return port == null ? null : port.address();
     }
 
+    /** Whether the calling thread is one of the endpoint's event loops. */
+    public boolean isOnLoop() {
+        return loops.stream().anyMatch(loop -> loop.loop().inEventLoop());
+    }
+
     /** Closes links and sockets. It waits a few seconds at most, and not at all on an event loop. */
     public void close() {
         if (closed.getAndSet(true)) {
@@ -152,7 +157,7 @@ public final class Driver {
     }
 
     private void await(Future<?> future) {
-        if (loops.stream().noneMatch(loop -> loop.loop().inEventLoop())) {
+        if (!isOnLoop()) {
             future.awaitUninterruptibly(CLOSE_SECONDS, TimeUnit.SECONDS);
         }
     }

@@ -47,7 +47,8 @@ public final class Switchboard {
         } else if (pending.getAndUpdate(count -> Math.min(count + 1, maxPending)) >= maxPending) {
             fail(request, Reason.BUSY);
         } else {
-            Future<?> timer = timers.schedule(() -> expire(request), timeout.toNanos(), TimeUnit.NANOSECONDS);
+            Future<?> timer =
+                    timers.schedule(() -> expire(request), TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
             Future<?> unused = request.result().whenComplete((flow, failure) -> {
                 timer.cancel(false);
                 pending.decrementAndGet();
