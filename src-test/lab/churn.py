@@ -1,0 +1,103 @@
+"""Connections of every ending, whose two ends both check each byte and how the stream ended."""
+import collections
+import random
+import socket
+import struct
+import threading
+import time
+
+from runner import abort
+from traffic import NOISE, read
+from tunnels import Tunnel
+
+ENDINGS = ("clean", "clean", "stalled client", "stalled server", "client resets", "server resets", "client leaves")
+PLAN = struct.Struct("!BQQQ")
+PATTERN = NOISE * 2
+PATIENCE_SECONDS = 180
+
+
+class Plan(collections.namedtuple("Plan", "ending offset up down")):
+    """The client sends `up` bytes and a FIN, and then the server `down` bytes and a FIN, unless the ending interferes."""
+
+    @staticmethod
+    def draw(dice: random.Random) -> "Plan":
+        up, down = (int(2 ** dice.uniform(0, 24)) - 1 for _ in range(2))
+        return Plan(dice.choice(ENDINGS), dice.randrange(len(NOISE)), up, down)
+
+    def stall(self) -> None:
+        time.sleep(self.offset % 15)
+
+    def expected(self, position: int, size: int) -> bytes:
+        start = (self.offset + position) % len(NOISE)
+        return PATTERN[start:start + size]
+
+
+class Churn:
+    """`outcomes` counts the connections by how they went, and `wrongs` lists what must never happen."""
+
+    def __init__(self) -> None:
+        self.outcomes: collections.Counter[str] = collections.Counter()
+        self.wrongs: list[str] = []
+        self.checked_bytes = 0
+        self.lock = threading.Lock()
+
+    def call(self, tunnel: Tunnel, address: tuple[str, int], plan: Plan, may_be_cut: bool) -> str:
+        outcome = plan.ending
+        try:
+            with tunnel.connect(PATIENCE_SECONDS, address) as connection:
+                connection.sendall(b"v" + PLAN.pack(ENDINGS.index(plan.ending), *plan[1:]))
+                self._ask(connection, plan)
+        except TimeoutError:
+            self.wrongs.append(f"no end in {PATIENCE_SECONDS} s: {plan}")
+        except OSError as error:
+            if plan.ending != "server resets":
+                outcome = "cut by a restart"
+                if not may_be_cut:
+                    self.wrongs.append(f"cut for no reason, by {error!r}: {plan}")
+                time.sleep(0.2)
+        with self.lock:
+            self.outcomes[outcome] += 1
+        return outcome
+
+    def serve(self, connection: socket.socket) -> None:
+        ending, *rest = PLAN.unpack(read(connection, PLAN.size))
+        plan = Plan(ENDINGS[ending], *rest)
+        # Whatever goes wrong here must not look like a finished reply.
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        if plan.ending == "stalled server":
+            plan.stall()
+        self._receive(connection, plan, None if plan.ending == "client resets" else plan.up)
+        self._send(connection, plan, plan.down)
+        if plan.ending != "server resets":
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 0, 0))
+
+    def _ask(self, connection: socket.socket, plan: Plan) -> None:
+        self._send(connection, plan, plan.up)
+        if plan.ending == "client resets":
+            abort(connection)
+            return
+        connection.shutdown(socket.SHUT_WR)
+        if plan.ending == "stalled client":
+            plan.stall()
+        if plan.ending != "client leaves":
+            self._receive(connection, plan, None if plan.ending == "server resets" else plan.down)
+
+    @staticmethod
+    def _send(connection: socket.socket, plan: Plan, size: int) -> None:
+        for position in range(0, size, len(NOISE)):
+            connection.sendall(plan.expected(position, min(len(NOISE), size - position)))
+
+    def _receive(self, connection: socket.socket, plan: Plan, size: int | None) -> None:
+        """Reads to a clean end, which must come after exactly `size` bytes, or with None not at all."""
+        position = 0
+        try:
+            while data := connection.recv(len(NOISE)):
+                if data != plan.expected(position, len(data)):
+                    self.wrongs.append(f"a wrong byte after {position}: {plan}")
+                    raise ConnectionAbortedError
+                position += len(data)
+        finally:
+            with self.lock:
+                self.checked_bytes += position
+        if position != size:
+            self.wrongs.append(f"a clean end after {position} bytes: {plan}")
