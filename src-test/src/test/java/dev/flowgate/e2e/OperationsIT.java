@@ -13,6 +13,7 @@ import dev.flowgate.mappings.Address;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -162,6 +163,17 @@ class OperationsIT {
         assertThat(receive(client).clean()).isFalse();
         assertThat(receive(server).clean()).isFalse();
         assertThat(edge.run().out()).contains("resetting 1 connections");
+    }
+
+    @Test
+    void aGatewayRunsWithoutHttp() throws Exception {
+        Path file = folder.resolve(edge.write());
+        Files.writeString(file, Files.readString(file).replace("\"port\":" + edge.http.port(), "\"port\":-1"));
+        Run run = sockets.keep(Run.flowgate(folder, "run", file.toString()));
+
+        run.awaitOutput("is ready, without HTTP");
+        sockets.connect(entry);
+        assertThat(run.terminate()).isEqualTo(143);
     }
 
     private void signal(Site site, String name) throws Exception {

@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
 /** All open connections of a gateway, also those whose mapping has been removed. Any thread. */
-public final class Census implements AutoCloseable {
+public final class Census {
     private static final long PATIENCE_SECONDS = 5;
 
     private final Set<Connection> open = ConcurrentHashMap.newKeySet();
@@ -53,12 +53,6 @@ public final class Census implements AutoCloseable {
                 .orTimeout(PATIENCE_SECONDS, SECONDS)
                 .join()));
         return all;
-    }
-
-    /** Writes the rest of the access log. */
-    @Override
-    public void close() {
-        accessLog.close();
     }
 
     long nextId() {

@@ -54,7 +54,6 @@ public final class Gateway implements AutoCloseable {
         this.configuration = configuration;
         this.publicKey = key.publicKey();
         this.stops = stops;
-        stops.push(census::close);
         Loops loops = new Loops(
                 Runtime.getRuntime().availableProcessors(),
                 configuration.settings().epoll());

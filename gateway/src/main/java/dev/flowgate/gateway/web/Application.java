@@ -1,5 +1,6 @@
 package dev.flowgate.gateway.web;
 
+import ch.qos.logback.classic.LoggerContext;
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.gateway.runtime.Reloader;
@@ -60,6 +61,9 @@ public final class Application {
         StandardEnvironment environment = new StandardEnvironment();
         environment.getPropertySources().addFirst(new MapPropertySource("the gateway's file", properties));
 
+        if ("-1".equals(environment.getProperty("server.port"))) {
+            properties.put("spring.main.web-application-type", "none"); // On Netty, Spring would try to bind -1.
+        }
         SpringApplication spring = new SpringApplication(Beans.class);
         spring.setEnvironment(environment);
         spring.setRegisterShutdownHook(false); // It would fail readiness, and close HTTP, before the drain.
@@ -70,6 +74,7 @@ public final class Application {
             if (gateway != null) {
                 gateway.close();
             }
+            logs().stop();
             throw SpringFailures.explain(e, environment);
         }
     }
@@ -81,6 +86,7 @@ public final class Application {
 
     /** Runs once logging is set up and before any bean is made, so that links do not wait for the web stack. */
     private void startGateway(GenericApplicationContext context) {
+        BackgroundLog.install(logs());
         configuration.warnings().forEach(warning -> log.warn("{}", warning));
         Gateway started;
         try {
@@ -108,7 +114,12 @@ public final class Application {
         }
         running.close();
         context.close();
+        logs().stop();
         stopped.countDown();
+    }
+
+    private static LoggerContext logs() {
+        return (LoggerContext) LoggerFactory.getILoggerFactory();
     }
 
     private void logReady(Environment environment) {

@@ -55,7 +55,7 @@ class ProxyTest {
     boolean moved;
 
     private final Sockets sockets = new Sockets();
-    private final Census census = sockets.keep(new Census());
+    private final Census census = new Census();
     private final Address entry = freeAddress();
     private final Address target = freeAddress();
     private final List<MemoryFlow> flows = new CopyOnWriteArrayList<>();
