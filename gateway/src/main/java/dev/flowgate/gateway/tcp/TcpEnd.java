@@ -46,6 +46,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private final SocketChannel channel;
+    private final Backlog backlog;
     private @Nullable ByteBuf unread;
     private Listener listener = Unheard.LISTENER;
     private Output output = Output.OPEN;
@@ -57,6 +58,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     private TcpEnd(SocketChannel channel) {
         this.channel = channel;
+        this.backlog = new Backlog(channel);
     }
 
     /** Takes a new connection over from Reactor, whose bridge knows no half-close and costs a signal per buffer. */
@@ -151,7 +153,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public int room() {
-        return (int) channel.bytesBeforeUnwritable();
+        return backlog.room();
     }
 
     @Override
@@ -162,6 +164,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     @Override
     public void flush() {
         channel.flush();
+        backlog.update();
     }
 
     @Override
@@ -210,6 +213,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
         if (channel.isWritable()) {
+            backlog.update();
             reader().onRoom();
         }
     }
@@ -264,6 +268,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private void onClosed() {
+        backlog.update();
         if (watch != null) {
             watch.cancel(false);
         }

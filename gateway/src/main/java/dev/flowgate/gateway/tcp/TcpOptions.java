@@ -1,7 +1,6 @@
 package dev.flowgate.gateway.tcp;
 
 import io.netty.channel.ChannelOption;
-import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.socket.nio.NioChannelOption;
 import java.util.List;
@@ -11,9 +10,6 @@ import reactor.netty.tcp.TcpServer;
 
 /** The options of every TCP end, accepted or dialled. They are set before its first byte. */
 final class TcpOptions {
-    /** What may wait in the gateway for a full socket. The kernel's own buffer keeps the connection busy. */
-    static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(32 * 1024, 64 * 1024);
-
     // A peer that has vanished is noticed after two minutes.
     private static final int KEEP_ALIVE_IDLE_SECONDS = 60;
     private static final int KEEP_ALIVE_INTERVAL_SECONDS = 10;
@@ -43,7 +39,7 @@ final class TcpOptions {
                 // A failed write must not discard input that is whole.
                 new Option<>(ChannelOption.AUTO_CLOSE, false),
                 new Option<>(ChannelOption.TCP_NODELAY, true),
-                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS),
+                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, Backlog.BATCH),
                 new Option<>(ChannelOption.SO_KEEPALIVE, true),
                 new Option<>(
                         epoll

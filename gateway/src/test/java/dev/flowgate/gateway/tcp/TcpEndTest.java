@@ -137,7 +137,7 @@ class TcpEndTest {
             for (; end.room() > 0; written += 1024) {
                 end.write(Unpooled.wrappedBuffer(new byte[1024]));
             }
-            assertThat(written).isBetween(TcpOptions.WATER_MARKS.low(), TcpOptions.WATER_MARKS.high());
+            assertThat(written).isBetween(Backlog.BATCH.low(), Backlog.BATCH.high());
             end.flush();
             assertThat(end.room()).isPositive();
         });
