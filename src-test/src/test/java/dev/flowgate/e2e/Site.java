@@ -59,6 +59,10 @@ final class Site implements AutoCloseable {
         mappings.add(Map.of("type", "flow-to-tcp", "service", service, "target", written, "allow", List.of(allow)));
     }
 
+    void map(Map<String, Object> mapping) {
+        mappings.add(mapping);
+    }
+
     /** Writes the key and the configuration, and returns the latter's name. */
     String write() throws IOException {
         Files.writeString(folder.resolve(name + ".key"), key.toBase64());

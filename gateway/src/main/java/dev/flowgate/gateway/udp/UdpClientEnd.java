@@ -3,8 +3,6 @@ package dev.flowgate.gateway.udp;
 import dev.flowgate.gateway.pipe.End;
 import dev.flowgate.transport.flow.Origin;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DatagramPacket;
@@ -67,7 +65,7 @@ public final class UdpClientEnd extends UdpEnd {
         deliverWaiting();
     }
 
-    /** Takes a datagram on the socket's loop. It is copied, since it came in a buffer fit for the largest. */
+    /** Takes a datagram on the socket's loop. */
     synchronized void offer(ByteBuf datagram) {
         int cost = datagram.readableBytes() + OVERHEAD_BYTES;
         if (gone || waitingBytes + cost > MAX_WAITING_BYTES || !allowance.tryAcquire(cost)) {
@@ -78,7 +76,7 @@ public final class UdpClientEnd extends UdpEnd {
             loop.execute(this::deliverWaiting);
         }
         waitingBytes += cost;
-        waiting.add(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(datagram)));
+        waiting.add(copyOf(datagram));
     }
 
     @Override

@@ -4,6 +4,8 @@ import dev.flowgate.gateway.pipe.End;
 import dev.flowgate.gateway.pipe.Unheard;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.WriteBufferWaterMark;
@@ -29,9 +31,15 @@ abstract class UdpEnd implements End {
     /** Sets the options of every UDP socket. */
     static void configure(Channel channel) {
         channel.config()
-                .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(MAX_DATAGRAM_BYTES).maxMessagesPerRead(16))
+                .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(2 * MAX_DATAGRAM_BYTES).maxMessagesPerRead(16))
                 .setWriteBufferWaterMark(new WriteBufferWaterMark(512 * 1024, 1024 * 1024))
                 .setAutoClose(false);
+        EmptyDatagrams.install(channel, MAX_DATAGRAM_BYTES);
+    }
+
+    /** A datagram comes in a buffer fit for the largest, which it must not keep while it waits. */
+    static ByteBuf copyOf(ByteBuf datagram) {
+        return Unpooled.wrappedBuffer(ByteBufUtil.getBytes(datagram));
     }
 
     /** What to give the socket, to send that. */

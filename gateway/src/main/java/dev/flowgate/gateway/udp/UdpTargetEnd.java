@@ -6,7 +6,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.PortUnreachableException;
@@ -77,11 +77,11 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         judge = later -> {};
     }
 
-    private final class Reader extends ChannelInboundHandlerAdapter {
+    private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
         @Override
-        public void channelRead(ChannelHandlerContext context, Object packet) {
+        protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
             judge(null);
-            deliver(((DatagramPacket) packet).content());
+            deliver(copyOf(packet.content()));
         }
 
         @Override
