@@ -10,6 +10,9 @@ import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** What both ends of a flow can tell about it. */
@@ -40,6 +43,24 @@ class DiagnosisTest {
         reader.resume();
         pair.sim.runUntil("the end", seconds(60), () -> reader.readFinished);
         assertBothSee(writer, reader, Limit.ENDED);
+    }
+
+    @Test
+    void underLossASlowWriterIsStillTheLimitAndAFastOneIsNot() {
+        App writer = pair.open("sink").send(1000);
+        App reader = pair.far(0);
+        pair.network(lane -> lane.loss = 0.05);
+        List<Limit> seen = new ArrayList<>();
+        for (int sample = 0; sample < 200; sample++) {
+            writer.send(10_000);
+            pair.sim.run(ms(100));
+            seen.add(writer.flow.sendLimit());
+            seen.add(reader.flow.receiveLimit());
+        }
+        assertThat(Collections.frequency(seen, Limit.SENDER)).isGreaterThan(seen.size() * 9 / 10);
+
+        writer.send(100_000_000);
+        assertBothSee(writer, reader, Limit.NETWORK);
     }
 
     @Test

@@ -92,7 +92,7 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
         if (unreadBytes() > 0) {
             return Limit.RECEIVER;
         }
-        return senderHasMore || fragments() > 0 ? Limit.NETWORK : Limit.SENDER;
+        return senderHasMore || finalOffset != UNKNOWN ? Limit.NETWORK : Limit.SENDER;
     }
 
     /** Drops what is held and all that comes. */

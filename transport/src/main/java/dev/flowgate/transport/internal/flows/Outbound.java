@@ -111,7 +111,8 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     }
 
     final Limit limitedBy() {
-        if (hasFrames() || !settledAhead.isEmpty()) {
+        // A gap delays a writer that has nothing more, but does not set its pace.
+        if (hasFrames() || (!settledAhead.isEmpty() && (finished || hasMore()))) {
             return Limit.NETWORK;
         }
         if (finished && unsentBytes() == 0) {
