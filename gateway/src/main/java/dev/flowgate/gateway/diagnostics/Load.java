@@ -80,15 +80,14 @@ public final class Load {
         });
     }
 
-    /** Flows start one after another, so their bytes took longer than any one of them counted. */
+    /**
+     * The time runs from the first request. Flows start one after another, and a receiver that is slow to start finds
+     * bytes waiting, so they took longer than any one flow counted.
+     */
     private Tally sum() {
-        long firstNs = errands.stream()
-                .flatMapToLong(errand -> errand.startNs().stream())
-                .min()
-                .orElse(0);
         Tally sum = Tally.NONE;
         for (Errand errand : errands) {
-            sum = sum.beside(errand.tally(), errand.startNs().orElse(firstNs) - firstNs);
+            sum = sum.beside(errand.tally(), errand.startNs().orElse(startNs) - startNs);
         }
         return sum;
     }
@@ -120,12 +119,13 @@ public final class Load {
             case DOWN -> client.request(Mode.SOURCE, plan.duration());
             case REQUESTS -> client.request(Mode.ECHO, plan.duration());
         };
+        long nowNs = System.nanoTime();
         for (Errand errand : errands) {
             errand.flow.write(request.encode());
             var unused = errand.done.whenComplete((done, thrown) -> onErrandEnded(thrown));
             errand.begin();
         }
-        return System.nanoTime();
+        return nowNs;
     }
 
     private void onErrandEnded(@Nullable Throwable thrown) {
