@@ -1,5 +1,6 @@
 package dev.flowgate.kubernetes;
 
+import dev.flowgate.e2e.Run;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -53,6 +54,18 @@ class ChartIT {
         try (Stream<Path> files = Files.list(Chart.PATH.resolve("ci"))) {
             return files.map(file -> file.getFileName().toString().replace("-values.yaml", "")).toList().stream();
         }
+    }
+
+    static Stream<Path> releasedValues() throws IOException {
+        try (Stream<Path> files = Files.walk(Run.ROOT.resolve("src-test/src/test/resources/release"))) {
+            return files.filter(file -> file.toString().endsWith("-values.yaml")).toList().stream();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("releasedValues")
+    void theValuesOfEarlierReleasesStillRender(Path values) throws IOException {
+        assertThat(chart.template("core", Files.readString(values)).all(Deployment.class)).hasSize(1);
     }
 
     @BeforeEach
