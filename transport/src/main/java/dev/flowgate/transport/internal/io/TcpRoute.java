@@ -93,7 +93,13 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
         if (!channel.isOpen() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;
         }
-        ByteBuf out = channel.alloc().directBuffer(length + LENGTH_BYTES * (1 + length / datagramBytes));
+        ByteBuf out;
+        try {
+            out = channel.alloc().directBuffer(length + LENGTH_BYTES * (1 + length / datagramBytes));
+        } catch (OutOfMemoryError e) {
+            LOG.debug("Datagrams for {} were lost: {}", remote, e.toString());
+            return;
+        }
         for (int at = 0; at < length; at += datagramBytes) {
             int size = Math.min(datagramBytes, length - at);
             out.writeShort(size).writeBytes(datagrams, at, size);

@@ -82,7 +82,13 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         if (!channel.isActive() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;
         }
-        ByteBuf batch = channel.alloc().directBuffer(length).writeBytes(datagrams, 0, length);
+        ByteBuf batch;
+        try {
+            batch = channel.alloc().directBuffer(length).writeBytes(datagrams, 0, length);
+        } catch (OutOfMemoryError e) {
+            journal.fault(Loop.nowNs(), "memory", () -> "A datagram could not be sent: " + e);
+            return;
+        }
         if (length <= datagramBytes) {
             channel.writeAndFlush(new DatagramPacket(batch, to), channel.voidPromise());
         } else if (Loop.nowNs() >= gsoFromNs) {

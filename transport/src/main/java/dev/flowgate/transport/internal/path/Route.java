@@ -21,7 +21,7 @@ public interface Route {
     boolean isWritable();
 
     /**
-     * Sends a batch, and has copied it when it returns. A failure counts as loss.
+     * Sends a batch, and has copied it when it returns. A failure counts as loss, and is never thrown.
      *
      * @param datagramBytes the size of each datagram; the last may be shorter
      */
