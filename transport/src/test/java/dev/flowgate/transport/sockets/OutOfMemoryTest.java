@@ -8,12 +8,14 @@ import io.netty.buffer.AbstractByteBufAllocator;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
+import io.netty.channel.socket.DatagramChannel;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntPredicate;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Sockets for which there is no direct memory for a moment. */
 class OutOfMemoryTest extends Loopback {
@@ -31,6 +33,24 @@ class OutOfMemoryTest extends Loopback {
         assertThat(open(edge, "reply", REQUEST, true).result.get(10, TimeUnit.SECONDS))
                 .isEqualTo(REPLY);
         assertThat(failuresLeft).hasNegativeValue();
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aReadThatFindsNoMemoryLeavesTheSocketOpen(Io io) throws Exception {
+        WatchedLoops loops = own(new WatchedLoops(io));
+        Endpoint edge = start(edge(loops, PathChoice.UDP, start(core(loops)).localAddress()));
+        assertCarriesBytes(edge);
+        List<Channel> sockets = loops.channels.stream()
+                .filter(channel -> channel instanceof DatagramChannel && channel.isOpen())
+                .toList();
+
+        starve(sockets, bytes -> bytes == 64 * 1024);
+        Talk talk = open(edge, "reply", REQUEST, true);
+        eventually(() -> failuresLeft.get() < 0 || !sockets.stream().allMatch(Channel::isOpen));
+
+        assertThat(sockets).allMatch(Channel::isOpen);
+        assertThat(talk.result.get()).isEqualTo(REPLY);
     }
 
     private void starve(List<Channel> channels, IntPredicate sizes) {

@@ -59,9 +59,10 @@ final class UdpChannels {
     /** @param shared whether other sockets of this endpoint will be bound to the same port */
     static Made make(boolean epoll, InetAddress local, boolean shared) throws IOException {
         Made made = epoll ? epoll(local, shared) : nio(local, shared);
+        var buffers = epoll ? new FixedRecvByteBufAllocator(READ_BYTES) : new ReadBuffers(READ_BYTES);
         made.channel()
                 .config()
-                .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(READ_BYTES).maxMessagesPerRead(16))
+                .setRecvByteBufAllocator(buffers.maxMessagesPerRead(16))
                 .setWriteBufferWaterMark(WATER_MARKS)
                 .setAutoClose(false);
         trySet(made.channel(), ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);

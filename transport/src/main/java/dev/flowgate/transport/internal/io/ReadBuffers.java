@@ -1,0 +1,38 @@
+package dev.flowgate.transport.internal.io;
+
+import dev.flowgate.transport.internal.wire.Datagram;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+
+/**
+ * The buffers into which an NIO socket reads. Netty closes such a socket if it cannot allocate one, and nothing would
+ * open the listening port again. So the heap stands in while there is no direct memory.
+ */
+final class ReadBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
+    private final int bytes;
+
+    ReadBuffers(int bytes) {
+        this.bytes = bytes;
+    }
+
+    @Override
+    public ExtendedHandle newHandle() {
+        return new MaxMessageHandle() {
+            @Override
+            public int guess() {
+                return bytes;
+            }
+
+            @Override
+            public ByteBuf allocate(ByteBufAllocator allocator) {
+                try {
+                    return super.allocate(allocator);
+                } catch (OutOfMemoryError e) {
+                    return Unpooled.buffer(Datagram.MAX_BYTES + 1); // a longer datagram is seen to be
+                }
+            }
+        };
+    }
+}
