@@ -129,7 +129,7 @@ final class Loop implements Host {
             long deadlineNs;
             try {
                 deadlineNs = machine.poll(nowNs());
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | Error e) { // no timer may be set, and a dialler has nothing else to wake it
                 LOG.error("The transport failed at a step, and will try again", e);
                 deadlineNs = nowNs() + Time.SECOND;
             }
