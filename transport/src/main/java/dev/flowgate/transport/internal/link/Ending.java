@@ -10,6 +10,7 @@ public enum Ending {
     PEER_RESTARTED("the peer has restarted or forgotten it"),
     VIOLATION("the peer broke the protocol"),
     ACCUSED("the peer says that this endpoint broke the protocol"),
+    FAILED("this endpoint failed while it worked on it"),
     WORN_OUT("its packet numbers are used up");
 
     private final String description;

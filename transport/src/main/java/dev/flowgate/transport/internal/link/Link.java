@@ -220,6 +220,9 @@ public final class Link implements Machine {
             onPacket(paths.onPacket(route, length), Datagram.number(datagram));
         } catch (ProtocolViolation e) {
             end(Ending.VIOLATION, Objects.toString(e.getMessage()), null);
+        } catch (RuntimeException e) { // a packet that finds no memory is merely not acknowledged
+            fail(e);
+            throw e;
         }
         wake();
         return null;
@@ -236,6 +239,9 @@ public final class Link implements Machine {
                 return flows.deadlineNs(nowNs);
             }
             return work();
+        } catch (RuntimeException | Error e) {
+            fail(e);
+            throw e;
         } finally {
             polling = false;
         }
@@ -324,6 +330,12 @@ public final class Link implements Machine {
             flows.tick();
         }
         gauges.refresh(health());
+    }
+
+    /** A step that stops halfway may leave frames that are neither queued nor in flight, and their flows would hang. */
+    private void fail(Throwable cause) {
+        end(Ending.FAILED, cause.toString(), null);
+        wake.run();
     }
 
     private void end(Ending ending, String detail, @Nullable Route kept) {
