@@ -82,6 +82,19 @@ class ChangesTest {
     }
 
     @Test
+    void aWelcomeFromAKeyThatWasRemovedSinceTheHelloMakesNoLink() {
+        pair.core.start();
+        pair.edge.start();
+        pair.sim.run(ms(60));
+
+        change(pair.edge, List.of(PrivateKey.generate().publicKey()), pair.congestion, pair.paths);
+        pair.sim.run(seconds(1));
+
+        assertThat(pair.edge.node().peers().get(0).traffic().bytesSent()).isZero();
+        assertThat(pair.core.node().peers().get(0).traffic().bytesReceived()).isZero();
+    }
+
+    @Test
     void anotherControllerTakesOverInTheMiddleOfATransfer() {
         App sink = pair.flood();
         assertThat(pair.mbit(sink, seconds(5))).isGreaterThan(70);

@@ -26,6 +26,7 @@ final class Call {
     private static final long MAX_RETRY_NS = 750 * MILLISECOND;
 
     private final Node node;
+    private final String peerName;
     private final Route route;
     private final long startNs;
     private final List<Hello> hellos = new ArrayList<>(2);
@@ -36,6 +37,7 @@ final class Call {
     Call(long nowNs, Node node, Peer peer, Route route, int askedLinkId, RandomGenerator random) {
         this.node = node;
         this.route = route;
+        peerName = peer.name();
         startNs = nowNs;
         sendNs = nowNs;
         Greeting greeting = node.greeting(askedLinkId, false);
@@ -43,8 +45,8 @@ final class Call {
             try {
                 hellos.add(new Hello(node.key(), key.bytes(), greeting, random));
             } catch (GeneralSecurityException e) {
-                String name = peer.name();
-                node.journal().fault(nowNs, "bad key", name, () -> "Peer " + name + " has an unusable public key");
+                node.journal()
+                        .fault(nowNs, "bad key", peerName, () -> "Peer " + peer.name() + " has an unusable public key");
             }
         }
     }
@@ -86,7 +88,13 @@ final class Call {
 
     private @Nullable Session onWelcome(Hello hello, byte[] answer, int length) {
         try {
-            return hello.onWelcome(answer, length, node.epochBits());
+            Session session = hello.onWelcome(answer, length, node.epochBits());
+            KnownPeer holder = node.roster().withKey(session.remoteKey());
+            if (holder != null && holder.entry().name().equals(peerName)) {
+                return session;
+            }
+            node.reject(Rejection.REFUSED); // the key was removed after the hello left
+            hellos.remove(hello);
         } catch (GeneralSecurityException e) {
             node.reject(Rejection.FORGED);
         } catch (ProtocolViolation e) {
