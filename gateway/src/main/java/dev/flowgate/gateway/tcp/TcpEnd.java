@@ -305,7 +305,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
             return;
         }
         output = Output.FAILED;
-        if (inputMayBeWhole && !aborted) {
+        // Before the start there is no listener to tell, and only a close is reported later.
+        if (inputMayBeWhole && started && !aborted) {
             listener.onOutputFailed(Reason.RESET);
             if (!canPause()) {
                 resume();

@@ -33,6 +33,10 @@ final class Bench implements End.Listener, AutoCloseable {
 
     /** The end has no room, so it pauses after its first read, until {@link #makeRoom}. */
     Bench(boolean epoll) throws IOException {
+        this(epoll, true);
+    }
+
+    Bench(boolean epoll, boolean start) throws IOException {
         Loops loops = sockets.keep(new Loops(1, epoll));
         Address address = Sockets.freeAddress();
         ServerSocket server = sockets.listen(address);
@@ -42,6 +46,12 @@ final class Bench implements End.Listener, AutoCloseable {
                         .dial(loop)
                         .block());
         peer = sockets.accept(server);
+        if (start) {
+            start();
+        }
+    }
+
+    void start() {
         onLoop(started -> {
             started.attach(this);
             started.start();

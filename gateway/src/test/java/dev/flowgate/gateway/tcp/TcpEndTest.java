@@ -6,6 +6,7 @@ import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.reset;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -84,6 +85,23 @@ class TcpEndTest {
 
         expect("output failed", "input end");
         assertThat(bench.input.toByteArray()).isEqualTo(REQUEST);
+    }
+
+    @Test
+    void aHeaderThatCannotBeWrittenIsReportedAtTheStart() throws IOException {
+        bench.close();
+        bench = new Bench(epoll, /* start= */ false);
+        bench.onLoop(end -> {
+            // On the loop, so that it is the write that finds the reset.
+            assertThatNoException().isThrownBy(() -> {
+                bench.peer.shutdownOutput();
+                reset(bench.peer);
+            });
+            end.announce(new byte[1]);
+        });
+        bench.start();
+
+        expect("failed", "closed");
     }
 
     @Test
