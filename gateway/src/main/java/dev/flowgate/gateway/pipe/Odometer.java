@@ -40,6 +40,10 @@ final class Odometer {
         return bytes;
     }
 
+    long lastMovedNs() {
+        return lastMovedNs;
+    }
+
     long bytesPerSecond(long nowNs) {
         if (!moved && nowNs - lastMovedNs >= STILL_NS) {
             return 0;

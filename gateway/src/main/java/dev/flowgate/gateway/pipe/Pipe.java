@@ -110,10 +110,8 @@ public final class Pipe {
     }
 
     private void onTimer() {
-        if (near.output.isHolding() || far.output.isHolding()) {
-            lastMovedNs = loop.ticker().nanoTime(); // Waiting for the rate limit is not being idle.
-        }
-        long leftNs = patienceNs - (loop.ticker().nanoTime() - lastMovedNs);
+        long outputsStillNs = Math.min(near.output.stillNs(), far.output.stillNs());
+        long leftNs = patienceNs - Math.min(loop.ticker().nanoTime() - lastMovedNs, outputsStillNs);
         if (leftNs > 0) {
             timer = loop.schedule(this::onTimer, leftNs, NANOSECONDS);
         } else {

@@ -39,8 +39,9 @@ final class Valve {
         return new Pipe.Reading(odometer.bytes(), odometer.bytesPerSecond(nowNs()), isHolding());
     }
 
-    boolean isHolding() {
-        return !held.isEmpty();
+    /** How long ago a byte last passed. Waiting for the rate limit is not being still. */
+    long stillNs() {
+        return isHolding() ? 0 : nowNs() - odometer.lastMovedNs();
     }
 
     int room() {
@@ -103,6 +104,10 @@ final class Valve {
             timer.cancel(false);
             timer = null;
         }
+    }
+
+    private boolean isHolding() {
+        return !held.isEmpty();
     }
 
     private void passWhatIsDue() {

@@ -203,6 +203,20 @@ class PipeTest {
         assertThat(sent.bytes()).isEqualTo(100_000);
     }
 
+    @Test
+    void theIdleTimeoutCountsFromTheLastByteThatTheLimitLetPass() {
+        pipe.limitStillness(Duration.ofSeconds(1));
+        sent.setRate(8000);
+        client.read("x".repeat(950));
+
+        passInSteps(1800);
+        assertThat(sent.bytes()).isEqualTo(950);
+        assertThat(outcome).isNotDone();
+
+        passInSteps(200);
+        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(950, 0, Reason.RESET, true));
+    }
+
     private void passInSteps(int millis) {
         for (int step = 0; step < millis; step++) {
             pass(MOMENT);
