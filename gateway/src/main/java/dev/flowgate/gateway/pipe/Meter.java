@@ -54,8 +54,15 @@ public final class Meter {
         }
         long aheadNs = booked ? Math.max(bookedUntilNs - nowNs, -BURST_NS) : -BURST_NS;
         booked = true;
-        bookedUntilNs = nowNs + aheadNs + (long) (size * BIT_NANOS_PER_BYTE / (double) bitsPerSecond);
+        bookedUntilNs = nowNs + aheadNs + costNs(size);
         return Math.max(0, aheadNs);
+    }
+
+    /** Takes back a booking that will not be used. Clients that give up and try again would pile those up for ever. */
+    synchronized void cancel(int size) {
+        if (bitsPerSecond > 0) {
+            bookedUntilNs -= costNs(size);
+        }
     }
 
     void count(int size) {
@@ -70,5 +77,9 @@ public final class Meter {
     synchronized void onUnblocked() {
         blockedPipes--;
         blockedNs += System.nanoTime();
+    }
+
+    private long costNs(int size) {
+        return (long) (size * BIT_NANOS_PER_BYTE / (double) bitsPerSecond);
     }
 }

@@ -22,6 +22,7 @@ final class Valve {
     private final Runnable onRoom;
     private final Queue<ByteBuf> held = new ArrayDeque<>(1);
     private @Nullable Future<?> timer;
+    private int bookedBytes;
     private boolean finishing;
     private boolean blocked;
 
@@ -101,6 +102,7 @@ final class Valve {
             held.remove().release();
         }
         if (timer != null) {
+            meter.cancel(bookedBytes);
             timer.cancel(false);
             timer = null;
         }
@@ -116,16 +118,17 @@ final class Valve {
             int size = messages ? ready : Math.min(ready, meter.sliceBytes());
             long waitNs = meter.book(nowNs(), size);
             if (waitNs > 0) {
-                timer = loop.schedule(() -> onDue(size), waitNs, NANOSECONDS);
+                bookedBytes = size;
+                timer = loop.schedule(this::onDue, waitNs, NANOSECONDS);
                 return;
             }
             passFirst(size);
         }
     }
 
-    private void onDue(int size) {
+    private void onDue() {
         timer = null;
-        passFirst(size);
+        passFirst(bookedBytes);
         passWhatIsDue();
         flush();
         if (finishing) {

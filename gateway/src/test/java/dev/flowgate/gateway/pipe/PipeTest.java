@@ -217,6 +217,22 @@ class PipeTest {
         assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(950, 0, Reason.RESET, true));
     }
 
+    @Test
+    void pipesThatAreAbortedGiveUpTheirTurns() {
+        sent.setRate(8000);
+        for (int n = 0; n < 1000; n++) {
+            ScriptedEnd quitter = new ScriptedEnd();
+            Pipe.Terms terms = new Pipe.Terms(null, false, sent, new Meter());
+            Pipe given = new Pipe(quitter, new ScriptedEnd(), clock.eventLoop(), terms, over -> {});
+            quitter.read("x".repeat(100));
+            given.abort(Reason.RESET);
+        }
+        client.read("x".repeat(100));
+
+        passInSteps(110);
+        assertThat(pipe.sent().bytes()).isEqualTo(100);
+    }
+
     private void passInSteps(int millis) {
         for (int step = 0; step < millis; step++) {
             pass(MOMENT);
