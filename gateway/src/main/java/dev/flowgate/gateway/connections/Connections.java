@@ -99,7 +99,7 @@ public final class Connections {
     }
 
     public long droppedDatagrams() {
-        return droppedDatagrams.sum();
+        return droppedDatagrams.sum() + sent.droppedMessages() + received.droppedMessages();
     }
 
     /** The direction toward the peer. */

@@ -13,6 +13,7 @@ public final class Meter {
     private static final double BIT_NANOS_PER_BYTE = 8e9;
 
     private final LongAdder bytes = new LongAdder();
+    private final LongAdder droppedMessages = new LongAdder();
     private volatile long bitsPerSecond;
     private boolean booked;
     private long bookedUntilNs;
@@ -33,6 +34,11 @@ public final class Meter {
         return bytes.sum();
     }
 
+    /** How many messages the rate limit had no time for. */
+    public long droppedMessages() {
+        return droppedMessages.sum();
+    }
+
     /** How long inputs were paused for want of room, summed over the pipes. */
     public synchronized long blockedNs() {
         return blockedNs + blockedPipes * System.nanoTime();
@@ -45,6 +51,10 @@ public final class Meter {
     int sliceBytes() {
         long rate = bitsPerSecond;
         return rate == 0 ? Integer.MAX_VALUE : (int) Math.max(1, (double) rate * SLICE_NS / BIT_NANOS_PER_BYTE);
+    }
+
+    synchronized boolean isBookedUntil(long timeNs) {
+        return booked && bookedUntilNs - timeNs > 0;
     }
 
     /** Books the next free time for that many bytes, and returns how long it is until then. */
@@ -67,6 +77,10 @@ public final class Meter {
 
     void count(int size) {
         bytes.add(size);
+    }
+
+    void onDropped() {
+        droppedMessages.increment();
     }
 
     synchronized void onBlocked() {

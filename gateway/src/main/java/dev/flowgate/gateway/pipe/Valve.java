@@ -11,9 +11,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The way into one end's output. It counts what passes, and holds bytes back until the rate limit has time for them.
- * While it holds any it has no room, so the limit reaches the writer as backpressure.
+ * While it holds any it has no room, so the limit reaches the writer as backpressure. Messages would only grow stale
+ * that way, so one may wait, and the rest are dropped.
  */
 final class Valve {
+    private static final long MAX_MESSAGE_WAIT_NS = 1_000_000_000;
+
     private final End end;
     private final EventExecutor loop;
     private final Meter meter;
@@ -46,7 +49,7 @@ final class Valve {
     }
 
     int room() {
-        int room = isHolding() ? 0 : Math.min(end.room(), meter.sliceBytes());
+        int room = isHolding() && !messages ? 0 : Math.min(end.room(), meter.sliceBytes());
         setBlocked(room == 0);
         return room;
     }
@@ -54,6 +57,11 @@ final class Valve {
     void write(ByteBuf data) {
         if (!isHolding() && !meter.isLimited()) {
             pass(data);
+            return;
+        }
+        if (messages && (isHolding() || meter.isBookedUntil(nowNs() + MAX_MESSAGE_WAIT_NS))) {
+            data.release();
+            meter.onDropped();
             return;
         }
         held.add(data);

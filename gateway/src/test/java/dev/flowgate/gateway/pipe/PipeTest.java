@@ -233,6 +233,21 @@ class PipeTest {
         assertThat(pipe.sent().bytes()).isEqualTo(100);
     }
 
+    @Test
+    void messagesOfManyPipesDoNotQueueForLongerThanASecond() {
+        sent.setRate(8000);
+        for (int n = 0; n < 100; n++) {
+            ScriptedEnd asker = new ScriptedEnd();
+            Pipe.Terms terms = new Pipe.Terms(null, true, sent, new Meter());
+            new Pipe(asker, new ScriptedEnd(), clock.eventLoop(), terms, over -> {}).start();
+            asker.read("x".repeat(100));
+        }
+
+        passInSteps(20_000);
+        assertThat(sent.bytes()).isEqualTo(1100);
+        assertThat(sent.droppedMessages()).isEqualTo(89);
+    }
+
     private void passInSteps(int millis) {
         for (int step = 0; step < millis; step++) {
             pass(MOMENT);

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** UDP clients and a server, joined by both kinds of UDP mapping. Loopback loses none of these few datagrams. */
@@ -121,9 +122,12 @@ class UdpTest extends BetweenTwoSites {
         assertThat(core.connections().failures(Trouble.UNREACHABLE)).isPositive();
     }
 
-    @Test
-    void aRateLimitDropsWhatDoesNotFitAndCountsIt() throws Exception {
-        start(useUdp("rate-limit: 8kbit"), offerUdp());
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aRateLimitDropsWhatDoesNotFitAndCountsIt(boolean atEdge) throws Exception {
+        String limit = "rate-limit: 8kbit";
+        start(atEdge ? useUdp(limit) : useUdp(), atEdge ? offerUdp() : offerUdp(limit));
+        Site limiting = atEdge ? edge : core;
         DatagramSocket client = client();
         echo(client, 10);
 
@@ -132,7 +136,7 @@ class UdpTest extends BetweenTwoSites {
         }
 
         assertThat(bytes(receive(server))).isEqualTo(noise(1000));
-        eventually(() -> assertThat(edge.connections().droppedDatagrams()).isPositive());
+        eventually(() -> assertThat(limiting.connections().droppedDatagrams()).isPositive());
     }
 
     @Test
