@@ -27,11 +27,15 @@ import org.slf4j.LoggerFactory;
 public final class Exit implements Proxy {
     private static final Logger log = LoggerFactory.getLogger(Exit.class);
 
+    /** The two change as one, or a target could get a PROXY header that was meant for its successor. */
+    private record Route(Mapping.Offering mapping, Targets.Roster targets) {}
+
     private final Census census;
     private final Connections connections;
     private final Targets targets;
     private Consumer<Boolean> announcer = offered -> {};
     private boolean offered = true;
+    private volatile Route route;
     private volatile boolean closed;
 
     public Exit(Mapping.Offering mapping, Duration connectTimeout, Census census, Loops loops) {
@@ -39,7 +43,7 @@ public final class Exit implements Proxy {
         this.connections = new Connections(mapping, census);
         this.targets = new Targets(
                 mapping.service(), (address, timeout) -> dialer(address, timeout, loops), loops, this::onTargetChange);
-        targets.set(mapping.targets(), connectTimeout);
+        this.route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
     }
 
     public boolean allows(String peer) {
@@ -64,9 +68,11 @@ public final class Exit implements Proxy {
             String kind = flow.spec().isMessages() ? "datagrams" : "a stream";
             refuse(connection, flow, Reason.UNSUPPORTED, Trouble.UNSUPPORTED, "peer " + flow.peer() + " sends " + kind);
         } else {
-            targets.connect(flow.loop())
+            Route taken = route;
+            taken.targets()
+                    .connect(flow.loop())
                     .subscribe(
-                            server -> onConnected(connection, flow, server),
+                            server -> onConnected(taken.mapping(), connection, flow, server),
                             error -> onNoTarget(connection, flow, error));
         }
     }
@@ -75,7 +81,7 @@ public final class Exit implements Proxy {
     public void update(Mapping.Offering mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
         connections.update(mapping);
-        targets.set(mapping.targets(), connectTimeout);
+        route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
         onTargetChange();
         if (!sameAllow) {
             announce();
@@ -127,8 +133,8 @@ public final class Exit implements Proxy {
                 : new TcpDialer(target.host(), target.port(), timeout, loops);
     }
 
-    private void onConnected(Connection connection, Flow flow, Targets.Dialled server) {
-        Mapping.Offering mapping = mapping();
+    private static void onConnected(
+            Mapping.Offering mapping, Connection connection, Flow flow, Targets.Dialled server) {
         connection.setTarget(server.address());
         connection.onOpened();
         if (mapping.proxyProtocol() != null) {

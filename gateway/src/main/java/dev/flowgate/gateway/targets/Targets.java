@@ -22,6 +22,16 @@ public final class Targets implements AutoCloseable {
     /** A socket, and the target that it leads to. */
     public record Dialled(Address address, SocketEnd end) {}
 
+    /** The targets as one call of {@link #set} left them. */
+    public interface Roster {
+        /**
+         * Connects on the loop, trying each target at most once. Subscribe on that loop.
+         *
+         * @return fails with an {@link UnreachableException}, or with an error that {@link SocketErrors#isLocal is local}
+         */
+        Mono<Dialled> connect(EventLoop loop);
+    }
+
     private final String service;
     private final BiFunction<Address, Duration, Dialer> dialers;
     private final Loops loops;
@@ -42,7 +52,7 @@ public final class Targets implements AutoCloseable {
     }
 
     /** Replaces the list. A target that stays keeps its breaker, and connections to one that goes go on. It may block. */
-    public void set(List<Address> addresses, Duration newTimeout) {
+    public Roster set(List<Address> addresses, Duration newTimeout) {
         Map<Address, Target> leaving = new HashMap<>();
         targets.forEach(target -> leaving.put(target.address(), target));
         List<Target> next = new ArrayList<>();
@@ -58,15 +68,11 @@ public final class Targets implements AutoCloseable {
         targets = List.copyOf(next);
         connectTimeout = newTimeout;
         leaving.values().forEach(Target::close);
+        return loop -> connect(loop, next);
     }
 
-    /**
-     * Connects on the loop, trying each target at most once. Subscribe on that loop.
-     *
-     * @return fails with an {@link UnreachableException}, or with an error that {@link SocketErrors#isLocal is local}
-     */
-    public Mono<Dialled> connect(EventLoop loop) {
-        List<Target> untried = new ArrayList<>(targets);
+    private Mono<Dialled> connect(EventLoop loop, List<Target> roster) {
+        List<Target> untried = new ArrayList<>(roster);
         Collections.rotate(untried, -Math.floorMod(turn.getAndIncrement(), untried.size())); // Equals take turns.
         return connect(loop, untried, "every target is down");
     }

@@ -348,6 +348,30 @@ class ProxyTest {
         assertWhole(receive(sockets.accept(listener)), noise(10));
     }
 
+    @Test
+    void aReloadDuringTheDialPutsNoHeaderBeforeTheOldTargetsBytes() throws IOException {
+        Mapping.Offering old = far.mapping();
+        Mapping.Offering next = new Mapping.Offering(
+                old.protocol(),
+                old.service(),
+                List.of(freeAddress()),
+                old.allow(),
+                Mapping.ProxyProtocol.V1,
+                old.policy());
+        opener = () -> CompletableFuture.supplyAsync(
+                () -> {
+                    MemoryFlow flow = new MemoryFlow(flowLoop);
+                    far.serve(flow.far());
+                    far.update(next, Duration.ofSeconds(10)); // The loop has not seen the target's answer yet.
+                    return flow;
+                },
+                flowLoop);
+
+        send(sockets.connect(entry), noise(10));
+
+        assertWhole(receive(sockets.accept(listener)), noise(10));
+    }
+
     private void awaitAllClosed() {
         await().pollDelay(Duration.ZERO)
                 .until(() ->
