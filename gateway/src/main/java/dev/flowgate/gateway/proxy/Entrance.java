@@ -34,6 +34,7 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     private final Connections connections;
     private final FlowSource flows;
     private final Census census;
+    private @Nullable InetSocketAddress address;
 
     Entrance(Mapping.Using mapping, FlowSource flows, Census census) {
         this.connections = new Connections(mapping, census);
@@ -52,6 +53,21 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     /** Blocks until the port listens. It may be called again after {@link #close}. */
     public abstract void listen() throws IOException;
 
+    /** Whether only one of the two can listen at a time. It may block, to look up a host name. */
+    public final boolean collidesWith(Entrance other) {
+        if (mapping().protocol() != other.mapping().protocol()
+                || mapping().listen().port() != other.mapping().listen().port()) {
+            return false;
+        }
+        try {
+            InetAddress ours = address().getAddress();
+            InetAddress theirs = other.address().getAddress();
+            return ours.equals(theirs) || ours.isAnyLocalAddress() || theirs.isAnyLocalAddress();
+        } catch (UnknownHostException e) {
+            return false; // That one cannot listen at all.
+        }
+    }
+
     /** Takes another mapping for the same socket, and cuts the clients that it no longer allows. */
     public final void update(Mapping.Using mapping) {
         connections.update(mapping);
@@ -69,9 +85,13 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
         return connections;
     }
 
+    /** A host name is looked up once, so this stays the address that was bound. */
     final InetSocketAddress address() throws UnknownHostException {
-        Address listen = mapping().listen();
-        return new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port());
+        if (address == null) {
+            Address listen = mapping().listen();
+            address = new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port());
+        }
+        return address;
     }
 
     final EventLoop nextLoop() {

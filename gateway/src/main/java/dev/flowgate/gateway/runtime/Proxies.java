@@ -123,11 +123,7 @@ final class Proxies implements AutoCloseable {
     }
 
     private static List<Entrance> inTheWayOf(Entrance entrance, List<Entrance> leaving) {
-        Mapping.Using wanted = entrance.mapping();
-        return leaving.stream()
-                .filter(old -> old.mapping().protocol() == wanted.protocol())
-                .filter(old -> old.mapping().listen().port() == wanted.listen().port())
-                .toList();
+        return leaving.stream().filter(entrance::collidesWith).toList();
     }
 
     private static void listenAgain(Entrance entrance) throws StartException {

@@ -18,6 +18,8 @@ import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -157,6 +159,21 @@ class UdpTest extends BetweenTwoSites {
         edge.reload();
         socket(entry.port());
         eventually(() -> assertThat(core.connections().count()).isZero());
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX) // Elsewhere 127.0.0.2 may be missing.
+    void aRefusedMoveToAnotherAddressEndsNoConversation() throws Exception {
+        start(useUdp(), offerUdp());
+        DatagramSocket client = client();
+        SocketAddress before = echo(client, 10);
+        sockets.keep(new DatagramSocket(new InetSocketAddress("127.0.0.2", entry.port())));
+
+        edge.mappings.set(0, useUdp().replace("127.0.0.1", "127.0.0.2"));
+        edge.write();
+
+        assertThat(edge.poll().error()).contains("127.0.0.2");
+        assertThat(echo(client, 20)).isEqualTo(before);
     }
 
     @Test
