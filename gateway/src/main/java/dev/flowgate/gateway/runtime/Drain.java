@@ -3,12 +3,15 @@ package dev.flowgate.gateway.runtime;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.Connection;
 import dev.flowgate.gateway.proxy.Proxy;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.Endpoint;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.BooleanSupplier;
@@ -29,6 +32,7 @@ final class Drain {
     private final Endpoint endpoint;
     private final Census census;
     private final CountDownLatch hurry = new CountDownLatch(1);
+    private final Set<Connection> limited = new HashSet<>();
 
     Drain(Endpoint endpoint, Census census) {
         this.endpoint = endpoint;
@@ -46,10 +50,13 @@ final class Drain {
                 startNs,
                 Collections.min(List.of(OPENING_PATIENCE, timeout)));
         CompletableFuture<Void> linksClosed = endpoint.drain();
-        census.connections()
-                .filter(connection -> connection.mapping().protocol() == Mapping.Protocol.UDP)
-                .forEach(connection -> connection.limitStillness(UDP_PATIENCE));
-        await(() -> linksClosed.isDone() && census.count() == 0, startNs, timeout);
+        await(
+                () -> {
+                    limitUdpSilence();
+                    return linksClosed.isDone() && census.count() == 0;
+                },
+                startNs,
+                timeout);
         int left = census.count();
         if (left == 0) {
             log.info("drained");
@@ -60,6 +67,14 @@ final class Drain {
 
     void cutShort() {
         hurry.countDown();
+    }
+
+    /** Flows keep coming until the peers have heard of the drain, so once is not enough. */
+    private void limitUdpSilence() {
+        census.connections()
+                .filter(connection -> connection.mapping().protocol() == Mapping.Protocol.UDP)
+                .filter(connection -> !connection.isOpening() && limited.add(connection))
+                .forEach(connection -> connection.limitStillness(UDP_PATIENCE));
     }
 
     private void await(BooleanSupplier done, long startNs, Duration limit) {

@@ -9,11 +9,25 @@ import static dev.flowgate.gateway.testing.Sockets.send;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.Connection;
+import dev.flowgate.gateway.connections.Connections;
+import dev.flowgate.gateway.pipe.FlowEnd;
+import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.testing.MemoryFlow;
 import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.AllowList;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.Policy;
+import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.peer.LinkStatus;
+import io.netty.channel.EventLoop;
 import java.net.ConnectException;
 import java.net.ServerSocket;
 import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,6 +91,30 @@ class DrainTest extends BetweenTwoSites {
         core.gateway.hurry();
         stopped.get();
         open.assertIsReset();
+    }
+
+    @Test
+    void aUdpConversationThatGetsItsTargetDuringTheDrainEndsToo() throws Exception {
+        Loops loops = sockets.keep(new Loops(1, true));
+        EventLoop loop = loops.group().next();
+        Endpoint endpoint =
+                sockets.keep(Endpoint.builder(core.key).loops(loops.group()).start());
+        Census census = new Census();
+        Policy patient = new Policy(null, Duration.ofHours(1), null, null, null);
+        Mapping mapping =
+                new Mapping.Offering(Mapping.Protocol.UDP, "main", List.of(target), AllowList.of("*"), null, patient);
+        Connection late = new Connections(mapping, census).admit();
+        Future<Flow> failsAtTheDrain = endpoint.open("main", null, Duration.ofHours(1));
+
+        Future<?> drained = inBackground(() -> {
+            new Drain(endpoint, census).run(List.of(), Duration.ofHours(1));
+            return null;
+        });
+        eventually(() -> assertThat(failsAtTheDrain).isDone());
+        loop.execute(() -> late.carry(new FlowEnd(new MemoryFlow(loop), () -> {}), new MemoryFlow(loop)));
+
+        eventually(() -> assertThat(drained).isDone());
+        drained.get();
     }
 
     /** Returns once the other site has heard of it. */
