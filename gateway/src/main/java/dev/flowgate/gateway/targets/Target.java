@@ -1,7 +1,6 @@
 package dev.flowgate.gateway.targets;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.flowgate.gateway.socket.Dialer;
 import dev.flowgate.gateway.socket.Loops;
@@ -85,16 +84,15 @@ final class Target {
     /** Dials when subscribed to, which must happen on the loop. */
     Mono<SocketEnd> connect(EventLoop loop) {
         return Mono.defer(() -> {
-            long startNs = System.nanoTime();
             load.incrementAndGet();
             return dialer.dial(loop)
                     .doOnNext(end -> {
                         end.whenClosed(load::decrementAndGet);
-                        end.whenProven(error -> judge(startNs, error));
+                        end.whenProven(this::judge);
                     })
                     .doOnError(error -> {
                         load.decrementAndGet();
-                        judge(startNs, error);
+                        judge(error);
                     });
         });
     }
@@ -103,12 +101,13 @@ final class Target {
         closed = true;
     }
 
-    private void judge(long startNs, @Nullable Throwable error) {
+    /** Reports no duration: the breaker also opens on slow calls, and a UDP target may take any time to answer. */
+    private void judge(@Nullable Throwable error) {
         if (error == null) {
-            breaker.onSuccess(System.nanoTime() - startNs, NANOSECONDS);
+            breaker.onSuccess(0, MILLISECONDS);
         } else {
             lastError = SocketErrors.describe(error);
-            breaker.onError(System.nanoTime() - startNs, NANOSECONDS, error);
+            breaker.onError(0, MILLISECONDS, error);
         }
     }
 
