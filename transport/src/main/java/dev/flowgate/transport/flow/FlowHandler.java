@@ -1,6 +1,6 @@
 package dev.flowgate.transport.flow;
 
-/** Hears what happens to a {@link Flow}, on the flow's event loop. */
+/** Hears what happens to a {@link Flow}, on the flow's event loop. If it throws, the flow is reset, and it hears of that. */
 public interface FlowHandler {
     /** The service has accepted a flow that this side opened. There is no need to wait for this before writing. */
     default void onAccepted() {}

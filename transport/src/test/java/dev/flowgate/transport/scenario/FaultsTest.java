@@ -14,6 +14,27 @@ class FaultsTest {
     private final Pair pair = new Pair(1).connect();
 
     @Test
+    void aHandlerThatThrowsHearsOfTheResetAndTheLinkGoesOn() {
+        App bystander = pair.open("echo");
+        App buggy = pair.open("echo");
+        App starved = pair.open("echo");
+        buggy.onRead = () -> {
+            throw new IllegalStateException("thrown by this test");
+        };
+        starved.onRead = () -> {
+            throw new OutOfMemoryError("thrown by this test");
+        };
+
+        buggy.send(10);
+        starved.send(10);
+        pair.sim.run(seconds(5));
+
+        assertThat(buggy.aborted).isEqualTo(Reason.RESET);
+        assertThat(starved.aborted).isEqualTo(Reason.RESET);
+        bystander.roundTrip(1000);
+    }
+
+    @Test
     void aLinkThatFailsWhileItSendsResetsItsFlowsAndIsDialledAgain() {
         App client = pair.open("echo");
         client.roundTrip(1000);

@@ -102,6 +102,19 @@ final class FlowState {
 
     // What the link does
 
+    /** Resets the flow. Its handler is still told, since it may hold a socket that nothing else would close. */
+    void onHandlerFailed() {
+        FlowHandler untold = notices.untold();
+        abort(Reason.RESET);
+        if (untold != null) {
+            try {
+                untold.onAborted(Reason.RESET, false);
+            } catch (RuntimeException | OutOfMemoryError again) {
+                // The first failure is in the log, and there is nobody else to tell.
+            }
+        }
+    }
+
     long id() {
         return id;
     }

@@ -146,9 +146,9 @@ public final class Flows {
             FlowState flow = toServe.remove();
             try {
                 flow.serve(nowNs, path.rttNs());
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | OutOfMemoryError e) { // reading and writing both allocate
                 LOG.error("A handler failed, so its flow with peer {} is reset", context.peer(), e);
-                flow.abort(Reason.RESET);
+                flow.onHandlerFailed();
             }
         }
     }

@@ -42,6 +42,12 @@ final class Notices {
         writable = false;
     }
 
+    /** The handler, unless it knows that the flow has ended. */
+    @Nullable
+    FlowHandler untold() {
+        return silent ? null : handler;
+    }
+
     void silence() {
         silent = true;
     }
