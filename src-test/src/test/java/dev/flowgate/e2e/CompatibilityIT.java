@@ -1,11 +1,18 @@
 package dev.flowgate.e2e;
 
+import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.mappings.Address;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -13,15 +20,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.springframework.util.FileSystemUtils;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
-import static dev.flowgate.gateway.testing.Sockets.freeAddress;
-import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
-import org.springframework.util.FileSystemUtils;
-import java.util.Set;
-import java.util.TreeSet;
 
 /** Holds this build to what earlier releases have promised. What it offers now is left in {@code target}, for the next. */
 class CompatibilityIT {
@@ -61,7 +62,8 @@ class CompatibilityIT {
             assertThat(output("check", record.getFileName().toString().replace(".checked", "")))
                     .containsSubsequence(Files.readAllLines(record));
         }
-        assertThat(output("pubkey", "core.key")).isEqualTo(Files.readAllLines(release.resolve("sample-public-key.txt")));
+        assertThat(output("pubkey", "core.key"))
+                .isEqualTo(Files.readAllLines(release.resolve("sample-public-key.txt")));
     }
 
     @Test
@@ -74,7 +76,21 @@ class CompatibilityIT {
         edge.dial(core, freeAddress());
         edge.use("main", entry);
         core.offer("main", "edge", targetAddress);
-        core.map(Map.of("type", "udp-to-flow", "service", "logs", "listen", freeAddress().toString(), "peer", "edge", "rate-limit", "1Mbit", "priority", "low", "weight", 2));
+        core.map(Map.of(
+                "type",
+                "udp-to-flow",
+                "service",
+                "logs",
+                "listen",
+                freeAddress().toString(),
+                "peer",
+                "edge",
+                "rate-limit",
+                "1Mbit",
+                "priority",
+                "low",
+                "weight",
+                2));
         edge.start();
         core.start().awaitPeerUp();
         sockets.connect(entry).getOutputStream().write(1);
@@ -82,8 +98,13 @@ class CompatibilityIT {
 
         Set<String> metrics = metricsOf(core);
         Set<String> fields = new TreeSet<>();
-        for (String route : List.of("flowgate", "flows", "health/links", "health/configuration", "health/liveness", "health/readiness")) {
-            addFields("/actuator/" + route + " ", JsonMapper.shared().readTree(Http.get(core.url("/actuator/" + route)).body()), fields);
+        for (String route : List.of(
+                "flowgate", "flows", "health/links", "health/configuration", "health/liveness", "health/readiness")) {
+            addFields(
+                    "/actuator/" + route + " ",
+                    JsonMapper.shared()
+                            .readTree(Http.get(core.url("/actuator/" + route)).body()),
+                    fields);
         }
         Files.write(TARGET.resolve("metrics.txt"), metrics);
         Files.write(TARGET.resolve("json.txt"), fields);
@@ -101,7 +122,10 @@ class CompatibilityIT {
             if (line.startsWith("flowgate_")) {
                 String name = line.split("[{ ]")[0];
                 metrics.add(name);
-                Pattern.compile("(\\w+)=\"").matcher(line).results().forEach(label -> metrics.add(name + " " + label.group(1)));
+                Pattern.compile("(\\w+)=\"")
+                        .matcher(line)
+                        .results()
+                        .forEach(label -> metrics.add(name + " " + label.group(1)));
             }
         }
         return metrics;

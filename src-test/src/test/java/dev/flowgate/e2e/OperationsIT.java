@@ -136,7 +136,7 @@ class OperationsIT {
 
         squatter.close();
         signal(edge, "HUP");
-        edge.run().awaitOutput("reloaded: 1 peers and 2 mappings");
+        edge.run().awaitOutput("reloaded, with peers: 1, mappings: 2");
         assertThat(edge.run().out()).contains("only at a restart: gso");
         assertThat(code(edge, "/actuator/health/configuration")).isEqualTo(200);
         assertThat(metrics(edge))
@@ -153,7 +153,7 @@ class OperationsIT {
         Socket server = sockets.accept(target);
 
         signal(edge, "TERM");
-        edge.run().awaitOutput("draining 1 connections");
+        edge.run().awaitOutput("with open connections: 1");
         assertThat(edge.status().get("state").asString()).isEqualTo("draining");
         assertThat(code(edge, "/actuator/health/readiness")).isEqualTo(200);
         server.getOutputStream().write(42);
@@ -162,7 +162,7 @@ class OperationsIT {
         assertThat(edge.run().terminate()).isEqualTo(143);
         assertThat(receive(client).clean()).isFalse();
         assertThat(receive(server).clean()).isFalse();
-        assertThat(edge.run().out()).contains("resetting 1 connections");
+        assertThat(edge.run().out()).contains("that have not finished: 1");
     }
 
     @Test

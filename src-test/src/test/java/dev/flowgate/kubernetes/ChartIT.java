@@ -1,11 +1,11 @@
 package dev.flowgate.kubernetes;
 
-import dev.flowgate.e2e.Run;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.e2e.Run;
 import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.ConfigurationLoader;
 import dev.flowgate.transport.congestion.CongestionControl;
@@ -65,7 +65,8 @@ class ChartIT {
     @ParameterizedTest
     @MethodSource("releasedValues")
     void theValuesOfEarlierReleasesStillRender(Path values) throws IOException {
-        assertThat(chart.template("core", Files.readString(values)).all(Deployment.class)).hasSize(1);
+        assertThat(chart.template("core", Files.readString(values)).all(Deployment.class))
+                .hasSize(1);
     }
 
     @BeforeEach

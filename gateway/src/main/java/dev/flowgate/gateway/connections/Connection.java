@@ -46,8 +46,8 @@ public final class Connection {
         return mapping;
     }
 
-    public boolean belongsTo(Connections connections) {
-        return owner == connections;
+    public Connections owner() {
+        return owner;
     }
 
     public @Nullable InetSocketAddress client() {

@@ -20,8 +20,11 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,6 +33,7 @@ import org.slf4j.LoggerFactory;
 /** Uses a service: listens, and opens a flow for each client. */
 public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToFlow {
     private static final Logger log = LoggerFactory.getLogger(Entrance.class);
+    private static final String UNCOVERED = "allow-from no longer covers a client";
 
     private final Connections connections;
     private final FlowSource flows;
@@ -69,10 +73,26 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     }
 
     /** Takes another mapping for the same socket, and cuts the clients that it no longer allows. */
-    public final void update(Mapping.Using mapping) {
+    public void update(Mapping.Using mapping) {
         connections.update(mapping);
         own().filter(connection -> !allows(connection.client()))
-                .forEach(connection -> connection.cut(Trouble.REVOKED, "allow-from no longer covers a client"));
+                .forEach(connection -> connection.cut(Trouble.REVOKED, UNCOVERED));
+    }
+
+    /** Cuts the clients of listeners that have gone, if their service has others and none of those would let them in. */
+    public static void judgeOrphans(Census census, List<Entrance> entrances) {
+        Map<String, List<Entrance>> byService = entrances.stream()
+                .collect(Collectors.groupingBy(entrance -> entrance.mapping().service()));
+        Set<Connections> owners = entrances.stream().map(Entrance::connections).collect(Collectors.toSet());
+        census.connections()
+                .filter(connection ->
+                        connection.mapping() instanceof Mapping.Using && !owners.contains(connection.owner()))
+                .forEach(orphan -> {
+                    List<Entrance> heirs = byService.get(orphan.mapping().service());
+                    if (heirs != null && heirs.stream().noneMatch(heir -> heir.allows(orphan.client()))) {
+                        orphan.cut(Trouble.REVOKED, UNCOVERED);
+                    }
+                });
     }
 
     @Override
@@ -99,7 +119,7 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     }
 
     final Stream<Connection> own() {
-        return census.connections().filter(connection -> connection.belongsTo(connections));
+        return census.connections().filter(connection -> connection.owner() == connections);
     }
 
     /**

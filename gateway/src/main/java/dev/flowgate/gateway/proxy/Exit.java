@@ -164,7 +164,7 @@ public final class Exit implements Proxy {
 
     private void cutUnwelcome() {
         census.connections()
-                .filter(connection -> connection.belongsTo(connections))
+                .filter(connection -> connection.owner() == connections)
                 .forEach(connection -> {
                     String peer = connection.peer();
                     if (peer != null && !allows(peer)) {

@@ -9,11 +9,15 @@ import dev.flowgate.gateway.udp.UdpListener;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.flow.FlowSpec;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each UDP client, which is an address and a port, a flow of unreliable messages. */
 final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
-    private static final FlowSpec DATAGRAMS = FlowSpec.messages().unreliable().unordered();
+    /** What an outage has held up for longer is of no use to its receiver. */
+    private static final FlowSpec DATAGRAMS =
+            FlowSpec.messages().unreliable().unordered().withTimeToLive(Duration.ofSeconds(2));
 
     private final Loops loops;
     private @Nullable UdpListener listener;
@@ -27,6 +31,16 @@ final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
     @Override
     public void listen() throws IOException {
         listener = UdpListener.bind(address(), nextLoop(), loops.isEpoll(), this);
+    }
+
+    /** A busy conversation never ends by itself, so one that leads elsewhere now is ended, and starts again. */
+    @Override
+    public void update(Mapping.Using mapping) {
+        Mapping.Using before = mapping();
+        super.update(mapping);
+        if (!before.service().equals(mapping.service()) || !Objects.equals(before.peer(), mapping.peer())) {
+            own().forEach(connection -> connection.cut(Trouble.REVOKED, "its port leads elsewhere now"));
+        }
     }
 
     /** The socket stays open, for the answers that are still to come. */

@@ -41,7 +41,7 @@ final class Drain {
 
     void run(List<Proxy> proxies, Duration timeout) {
         long startNs = System.nanoTime();
-        log.info("draining {} connections, for up to {} s", census.count(), timeout.toSeconds());
+        log.info("draining for up to {} ms, with open connections: {}", timeout.toMillis(), census.count());
         proxies.forEach(Proxy::drain);
         await(
                 () -> census.connections()
@@ -61,7 +61,7 @@ final class Drain {
         if (left == 0) {
             log.info("drained");
         } else {
-            log.warn("resetting {} connections that have not finished", left);
+            log.warn("resetting the connections that have not finished: {}", left);
         }
     }
 

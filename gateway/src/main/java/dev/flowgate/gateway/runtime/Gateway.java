@@ -16,7 +16,9 @@ import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -179,11 +181,18 @@ public final class Gateway implements AutoCloseable {
     private void apply(Configuration next) throws StartException {
         Settings settings = next.settings();
         List<Peer> peers = Endpoints.peers(next);
-        proxies.set(next.mappings(), settings.connectTimeout());
+        proxies.set(next.mappings(), settings.connectTimeout(), () -> dropPeersBut(peers));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
         census.setAccessLog(settings.accessLog());
         configuration = next;
+    }
+
+    /** A peer that leaves must not see the services that come, nor one that comes the services that leave. */
+    private void dropPeersBut(List<Peer> peers) {
+        Set<String> known = endpoint.peers().stream().map(PeerStatus::name).collect(Collectors.toSet());
+        endpoint.setPeers(
+                peers.stream().filter(peer -> known.contains(peer.name())).toList());
     }
 
     private static void runAll(Deque<Runnable> stops) {

@@ -47,8 +47,12 @@ final class Proxies implements AutoCloseable {
         return List.copyOf(byKey.values());
     }
 
-    /** Blocks until every port listens. If one cannot, all is as it was. */
-    void set(List<Mapping> mappings, Duration connectTimeout) throws StartException {
+    /**
+     * Blocks until every port listens. If one cannot, all is as it was.
+     *
+     * @param onCertain is run once nothing can fail, and before any service changes
+     */
+    void set(List<Mapping> mappings, Duration connectTimeout, Runnable onCertain) throws StartException {
         Map<Key, Proxy> leaving = new LinkedHashMap<>(byKey);
         Map<Key, Proxy> next = new LinkedHashMap<>();
         List<Proxy> coming = new ArrayList<>();
@@ -62,10 +66,12 @@ final class Proxies implements AutoCloseable {
         }
         listen(only(Entrance.class, coming), only(Entrance.class, leaving.values()));
 
+        onCertain.run();
         leaving.values().forEach(this::remove);
         mappings.forEach(mapping -> update(Objects.requireNonNull(next.get(Key.of(mapping))), mapping, connectTimeout));
         only(Exit.class, coming).forEach(this::offer);
         byKey = next;
+        Entrance.judgeOrphans(census, only(Entrance.class, next.values()));
     }
 
     @Override
@@ -112,12 +118,12 @@ final class Proxies implements AutoCloseable {
             inTheWayOf(entrance, leaving).stream().filter(closed::add).forEach(Entrance::close);
             try {
                 entrance.listen();
-            } catch (IOException e) {
+            } catch (IOException | RuntimeException e) {
                 coming.forEach(Entrance::close);
                 for (Entrance old : closed) {
                     listenAgain(old);
                 }
-                throw cannotListen(entrance, e);
+                throw cannotListen(entrance, e instanceof IOException failure ? failure : new IOException(e));
             }
         }
     }

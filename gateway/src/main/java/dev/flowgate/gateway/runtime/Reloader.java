@@ -116,7 +116,7 @@ public final class Reloader {
             log.warn("these keys have changed, and take effect only at a restart: {}", String.join(", ", restartKeys));
         }
         log.info(
-                "reloaded: {} peers and {} mappings",
+                "reloaded, with peers: {}, mappings: {}",
                 next.peers().size(),
                 next.mappings().size());
     }

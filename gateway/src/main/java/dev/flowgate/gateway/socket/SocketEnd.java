@@ -9,7 +9,7 @@ public interface SocketEnd extends End {
     /** Runs the action on the socket's loop once the socket has closed, whatever the cause. */
     void whenClosed(Runnable action);
 
-    /** Tells the judge, at most once, that the target is there (null) or what shows that it is not. */
+    /** Tells the judge that the target is there (null), and what shows that it is not, each at most once. */
     void whenProven(Consumer<@Nullable Throwable> judge);
 
     /** Puts a PROXY header before all that is written. */

@@ -20,6 +20,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     private final Channel channel;
     private Consumer<@Nullable Throwable> judge = verdict -> {};
     private byte @Nullable [] header;
+    private boolean answered;
 
     private UdpTargetEnd(Channel channel, Runnable onDropped) {
         super(channel, onDropped);
@@ -72,15 +73,13 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         channel.close();
     }
 
-    private void judge(@Nullable Throwable verdict) {
-        judge.accept(verdict);
-        judge = later -> {};
-    }
-
     private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
         @Override
         protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
-            judge(null);
+            if (!answered) {
+                answered = true;
+                judge.accept(null);
+            }
             deliver(copyOf(packet.content()));
         }
 
@@ -92,7 +91,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
             if (error instanceof PortUnreachableException) {
-                judge(new PortUnreachableException("Port unreachable"));
+                judge.accept(new PortUnreachableException("Port unreachable"));
                 fail(Reason.UNREACHABLE);
             } else if (!(error instanceof IOException)) {
                 context.fireExceptionCaught(error);

@@ -9,16 +9,15 @@ import org.junit.jupiter.api.Test;
 class ConnectionTest {
     @Test
     void oneThatIsCutTwiceCountsForTheFirstCause() {
-        try (Census census = new Census()) {
-            Connections connections = new Connections(Mapping.Using.of("web", new Address("127.0.0.1", 80)), census);
-            Connection connection = connections.admit();
 
-            connection.cut(Trouble.SHUTDOWN, "the gateway is stopping");
-            connection.cut(Trouble.REVOKED, "its mapping is closed");
-            connection.fail(Trouble.NO_LINK, "the wait was ended");
+        Connections connections = new Connections(Mapping.Using.of("web", new Address("127.0.0.1", 80)), new Census());
+        Connection connection = connections.admit();
 
-            assertThat(connections.failures(Trouble.SHUTDOWN)).isOne();
-            assertThat(connections.failures(Trouble.REVOKED)).isZero();
-        }
+        connection.cut(Trouble.SHUTDOWN, "the gateway is stopping");
+        connection.cut(Trouble.REVOKED, "its mapping is closed");
+        connection.fail(Trouble.NO_LINK, "the wait was ended");
+
+        assertThat(connections.failures(Trouble.SHUTDOWN)).isOne();
+        assertThat(connections.failures(Trouble.REVOKED)).isZero();
     }
 }

@@ -129,6 +129,17 @@ class ReloadTest extends BetweenTwoSites {
     }
 
     @Test
+    void allowFromStillJudgesTheClientsOfAListenerThatHasMoved() throws IOException {
+        edge.mappings.set(0, use("main", second));
+        edge.reload();
+        open.assertCarries();
+
+        edge.mappings.set(0, use("main", second, "allow-from: 192.0.2.0/24"));
+        edge.reload();
+        open.assertIsReset();
+    }
+
+    @Test
     void aKeyIsRotatedWithoutCuttingAnything() throws IOException {
         core.peers.set(
                 0,

@@ -177,6 +177,22 @@ class UdpTest extends BetweenTwoSites {
     }
 
     @Test
+    void aClientFollowsItsPortToAnotherService() throws Exception {
+        start(useUdp(), offerUdp());
+        DatagramSocket client = client();
+        echo(client, 10);
+        core.mappings.add(offerUdp().replace("main", "other"));
+        core.reload();
+
+        edge.mappings.set(0, useUdp().replace("main", "other"));
+        edge.reload();
+        eventually(() -> assertThat(edge.connections().count()).isZero());
+        echo(client, 20);
+
+        assertThat(core.gateway.proxies().get(1).connections().count()).isEqualTo(1);
+    }
+
+    @Test
     void aMappingOfTheOtherProtocolIsRefusedWithThatReason() throws Exception {
         start(useUdp(), offer("main", target));
 
