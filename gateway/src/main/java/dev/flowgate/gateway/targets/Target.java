@@ -103,11 +103,12 @@ final class Target {
 
     /** Reports no duration: the breaker also opens on slow calls, and a UDP target may take any time to answer. */
     private void judge(@Nullable Throwable error) {
-        if (error == null) {
-            breaker.onSuccess(0, MILLISECONDS);
-        } else {
+        if (error != null) {
             lastError = SocketErrors.describe(error);
             breaker.onError(0, MILLISECONDS, error);
+        } else if (breaker.getMetrics().getNumberOfFailedCalls() > 0) {
+            // A success only ends a run of failures, and each report costs a dated event.
+            breaker.onSuccess(0, MILLISECONDS);
         }
     }
 
