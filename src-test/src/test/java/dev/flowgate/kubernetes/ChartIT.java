@@ -1,6 +1,7 @@
 package dev.flowgate.kubernetes;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -259,6 +260,31 @@ class ChartIT {
     void notesWarnIfANewPodsConnectionsCannotWaitForTheirLink() throws IOException {
         assertThat(chart.deploy("core", Chart.values("dialler"), "preStopSeconds: 20"))
                 .contains("WARNING: raise flowgate.open-timeout");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            link: {port: 443}                                                           | core-flowgate
+            link: {protocols: [UDP]}                                                    | core-flowgate
+            link: {nodePort: 30740}                                                     | core-flowgate
+            link: {containerPort: 7500}                                                 | core-flowgate core-flowgate-headless
+            flowgate: {mappings: [{type: tcp-to-flow, DNS}, {type: udp-to-flow, DNS}]}  | dns
+            flowgate: {mappings: [{type: tcp-to-flow, DNS, kubernetes: {port: 5353}}]}  | ''
+            flowgate: {access-log: true}                                                | ''
+            """)
+    void notesRepairThePortsThatAPatchConfuses(String change, String services) throws IOException {
+        String dns = "service: dns, listen: '0.0.0.0:53'";
+        String first = "flowgate: {mappings: [{type: tcp-to-flow, " + dns + "}]}";
+        chart.deploy("core", first);
+
+        String notes = chart.deploy("core", first, change.replace("DNS", dns));
+
+        assertThat(Pattern.compile("patch service (\\S+)")
+                        .matcher(notes)
+                        .results()
+                        .map(match -> match.group(1))
+                        .collect(joining(" ")))
+                .isEqualTo(services);
     }
 
     @ParameterizedTest
