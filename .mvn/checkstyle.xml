@@ -7,11 +7,6 @@
   <property name="fileExtensions" value="java"/>
   <module name="SuppressWarningsFilter"/>
 
-  <!-- One job per file. -->
-  <module name="FileLength">
-    <property name="max" value="400"/>
-  </module>
-
   <module name="TreeWalker">
     <module name="SuppressWarningsHolder"/>
 

@@ -3,6 +3,7 @@ package dev.flowgate.transport;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.io.Driver;
 import dev.flowgate.transport.internal.node.Service;
@@ -96,6 +97,11 @@ public final class Endpoint implements AutoCloseable {
         return driver.switchboard().loopFor(service, peer);
     }
 
+    /** Whether a link that works offers the service now, so that an open would not wait. */
+    public boolean isAvailable(String service, @Nullable String peer) {
+        return driver.switchboard().isAvailable(service, peer);
+    }
+
     /**
      * Offers a service, in the place of any that has its name. Open flows go on.
      *
@@ -158,7 +164,27 @@ public final class Endpoint implements AutoCloseable {
 
     /** How much of the memory budget holds bytes or is promised to peers. */
     public long memoryUsedBytes() {
-        return driver.node().memoryUsedBytes();
+        return driver.node().budget().usedBytes();
+    }
+
+    /** The budget that holds: the one that was set or derived, but no more than fits the JVM's direct memory. */
+    public long memoryBudgetBytes() {
+        return driver.node().budget().limitBytes();
+    }
+
+    /** How much heap is counted for flows, links, and what applications have charged. */
+    public long heapUsedBytes() {
+        return driver.node().budget().usedHeapBytes();
+    }
+
+    /** How much of the JVM's heap those may take. */
+    public long heapAllowanceBytes() {
+        return driver.node().budget().heapLimitBytes();
+    }
+
+    /** The account for what the application holds before it has a flow. After that, use {@link Flow#memory}. */
+    public MemoryAccount memory() {
+        return driver.node().budget();
     }
 
     /** The receive buffer that the kernel grants a UDP socket. A small one drops bursts. */

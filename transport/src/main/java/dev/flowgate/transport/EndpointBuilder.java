@@ -1,10 +1,11 @@
 package dev.flowgate.transport;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.flows.Budget;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.io.Driver;
 import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.JvmLimits;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.Roster;
 import dev.flowgate.transport.internal.node.Service;
@@ -23,9 +24,13 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Describes an {@link Endpoint}. It is immutable: each method returns a new one. */
 public final class EndpointBuilder {
+    private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
+
     private static final long MIN_BUDGET_BYTES = 1 << 20;
 
     private final PrivateKey key;
@@ -33,7 +38,7 @@ public final class EndpointBuilder {
     private final List<Service> services = new ArrayList<>();
     private @Nullable InetSocketAddress listen;
     private @Nullable EventLoopGroup loops;
-    private long budgetBytes = 256L << 20;
+    private @Nullable Long budgetBytes;
     private int maxPendingOpens = 4096;
     private int maxFlows = 32_768;
     private int maxFlowsPerLink = 16_384;
@@ -73,7 +78,10 @@ public final class EndpointBuilder {
         return with(copy -> copy.loops = group);
     }
 
-    /** How much memory all flows together may hold; 256 MiB unless set. */
+    /**
+     * How much direct memory all flows together may hold. Unless set, it is half of the JVM's, and at most 256 MiB. More
+     * than three quarters of the JVM's is cut down to that, with a warning.
+     */
     public EndpointBuilder memoryBudget(long bytes) {
         require(bytes >= MIN_BUDGET_BYTES, "the memory budget is at least 1 MiB");
         return with(copy -> copy.budgetBytes = bytes);
@@ -115,7 +123,7 @@ public final class EndpointBuilder {
      */
     public Endpoint start() throws IOException {
         LinkSettings links =
-                new LinkSettings(new Budget(budgetBytes, maxFlows), maxFlowsPerLink, resumeTimeout.toNanos());
+                new LinkSettings(budget(JvmLimits.ofThisProcess()), maxFlowsPerLink, resumeTimeout.toNanos());
         long instance = new SecureRandom().nextLong();
         NodeSettings settings = new NodeSettings(
                 key, instance, List.copyOf(peers), List.copyOf(services), links, Session.EPOCH_BITS, Feature.ALL);
@@ -127,6 +135,19 @@ public final class EndpointBuilder {
             throw e;
         }
         return new Endpoint(driver);
+    }
+
+    private Budget budget(JvmLimits jvm) {
+        long wantedBytes = budgetBytes == null ? jvm.defaultBudgetBytes() : budgetBytes;
+        if (wantedBytes > jvm.maxBudgetBytes()) {
+            LOG.warn(
+                    "The memory-budget of {} MB does not fit the JVM's {} MB of direct memory, so {} MB is used."
+                            + " Lower it, or raise -XX:MaxDirectMemorySize",
+                    wantedBytes >> 20,
+                    jvm.directBytes() >> 20,
+                    jvm.maxBudgetBytes() >> 20);
+        }
+        return new Budget(Math.min(wantedBytes, jvm.maxBudgetBytes()), jvm.heapAllowanceBytes(), maxFlows);
     }
 
     private EndpointBuilder with(Consumer<EndpointBuilder> change) {

@@ -23,6 +23,19 @@ public interface Flow {
     /** The event loop that owns this flow. */
     EventLoop loop();
 
+    /**
+     * The account for what the application holds on this flow's behalf, such as bytes that it has read and could not yet
+     * pass on. That counts as the peer's, and makes the flow likelier to be reset when memory runs out. Any thread.
+     */
+    default MemoryAccount memory() {
+        return MemoryAccount.NONE;
+    }
+
+    /** Whether the flow's link has been silent for seconds, and waits for a path. The flow goes on if it finds one. */
+    default boolean isSuspended() {
+        return false;
+    }
+
     /** Sets who is told about this flow. What happened before is told now, so nothing is missed. */
     void handle(FlowHandler handler);
 

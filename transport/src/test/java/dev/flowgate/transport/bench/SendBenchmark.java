@@ -5,10 +5,10 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.flows.Budget;
 import dev.flowgate.transport.internal.flows.Conditions;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -61,7 +61,7 @@ public class SendBenchmark implements Conditions {
 
     @Setup
     public void openFlows() throws ProtocolViolation {
-        Budget budget = new Budget(1L << 30, busyFlows);
+        Budget budget = new Budget(1L << 30, 1L << 30, busyFlows);
         EventLoop unused = new SimHost(new Simulator(1)).loop();
         FlowContext context =
                 new FlowContext("peer", Feature.ALL, unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});

@@ -149,10 +149,9 @@ class RoguePeerTest {
         }
         rogue.send(scattered.toArray(Frame[]::new));
 
-        long allowedPages = (scene.core.budgetBytes + FIRST_CREDIT) / 16_384;
-        assertThat((long) scene.core.host().buffers())
-                .as("pages before the next poll")
-                .isLessThanOrEqualTo(allowedPages);
+        assertThat(scene.core.host().bufferBytes())
+                .as("held before the next poll")
+                .isLessThanOrEqualTo(scene.core.budgetBytes + FIRST_CREDIT);
         sim.run(ms(1));
         assertThat(scene.core.budget().usedBytes()).isLessThanOrEqualTo(scene.core.budgetBytes);
         rogue.send(new Frame.Close(false));

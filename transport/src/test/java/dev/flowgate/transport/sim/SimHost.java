@@ -21,6 +21,7 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
     private final Scratch scratch = new Scratch();
     boolean dead;
     private int buffers;
+    private long bufferBytes;
 
     public SimHost(Simulator sim) {
         this.sim = sim;
@@ -28,6 +29,11 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
 
     public int buffers() {
         return buffers;
+    }
+
+    /** The capacity of the buffers that are not released. */
+    public long bufferBytes() {
+        return bufferBytes;
     }
 
     @Override
@@ -96,10 +102,12 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
     @Override
     protected ByteBuf newHeapBuffer(int capacity, int maxCapacity) {
         buffers++;
+        bufferBytes += capacity;
         return new UnpooledHeapByteBuf(this, capacity, maxCapacity) {
             @Override
             protected void deallocate() {
                 buffers--;
+                bufferBytes -= capacity;
                 super.deallocate();
             }
         };

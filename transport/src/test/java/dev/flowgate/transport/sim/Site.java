@@ -3,11 +3,11 @@ package dev.flowgate.transport.sim;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.flows.Budget;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.KnownPeer;
 import dev.flowgate.transport.internal.node.Listener;
@@ -37,6 +37,7 @@ public final class Site {
     public final List<Peer> peers = new ArrayList<>();
     public final List<Service> services = new ArrayList<>();
     public long budgetBytes = 256 << 20;
+    public long heapBytes = 192 << 20;
     public int maxFlows = 32_768;
     public int maxFlowsPerLink = 16_384;
     public long resumeTimeoutNs = seconds(300);
@@ -70,7 +71,7 @@ public final class Site {
             kill();
         }
         host = new SimHost(sim);
-        budget = new Budget(budgetBytes, maxFlows);
+        budget = new Budget(budgetBytes, heapBytes, maxFlows);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
         node = new Node(
                 new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits, features), () -> {});

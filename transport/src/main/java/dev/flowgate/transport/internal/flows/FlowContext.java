@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.wire.Feature;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.EventLoop;

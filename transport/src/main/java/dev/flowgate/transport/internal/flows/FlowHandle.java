@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -50,6 +51,16 @@ final class FlowHandle implements Flow {
     }
 
     @Override
+    public MemoryAccount memory() {
+        return state.applicationAccount();
+    }
+
+    @Override
+    public boolean isSuspended() {
+        return flows.isSuspended();
+    }
+
+    @Override
     public void handle(FlowHandler handler) {
         state.setHandler(handler);
     }
@@ -77,7 +88,7 @@ final class FlowHandle implements Flow {
     public @Nullable ByteBuf read() {
         ByteBuf bytes = in.read();
         if (bytes != null) {
-            state.requestService();
+            state.onRead();
         }
         return bytes;
     }

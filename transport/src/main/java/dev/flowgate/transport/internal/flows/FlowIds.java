@@ -46,6 +46,14 @@ final class FlowIds {
         return 2 * opened++ + ownParity;
     }
 
+    long peersId(long serial) {
+        return 2 * serial + 1 - ownParity;
+    }
+
+    long heapBytes() {
+        return seen.heapBytes();
+    }
+
     boolean isOwn(long id) {
         return id % 2 == ownParity;
     }
@@ -86,7 +94,7 @@ final class FlowIds {
         if (incomingLimit == announcedLimit) {
             return announcementLost;
         }
-        long used = seen.isEmpty() ? 0 : seen.end(seen.size() - 1);
+        long used = seen.isEmpty() ? 0 : seen.last().end();
         return announcementLost
                 || incomingLimit - announcedLimit > maxIncoming / 8
                 || announcedLimit - used <= maxIncoming / 2;

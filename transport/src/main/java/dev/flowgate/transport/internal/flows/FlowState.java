@@ -10,6 +10,15 @@ import dev.flowgate.transport.internal.wire.ProtocolViolation;
 
 /** A flow's life from opening to ending. It joins the two directions to the application above and the link below. */
 final class FlowState {
+    /** The heap that a flow takes, with the state that its two directions have prepaid. */
+    static final int HEAP_BYTES = 1536;
+
+    /** The state that each direction may have before it is charged for more. */
+    static final int PREPAID_STATE_BYTES = 256;
+
+    /** A message's buffer object, its record, and its node in a map or a queue. */
+    static final int HEAP_BYTES_PER_MESSAGE = 256;
+
     /** For how many seconds a lingering flow waits for a peer that takes no more of its bytes. */
     private static final int LINGER_TICKS = 60;
 
@@ -37,20 +46,23 @@ final class FlowState {
     private final Signals signals = new Signals();
     private final Notices notices = new Notices();
     private final Ticket ticket = new Ticket();
+    private final FlowAccount applicationAccount;
     private State state = State.OPEN;
-    private boolean admitted;
+    private int lastReadSecond;
     private boolean wantsRoom;
     private boolean queuedForService;
     private Reason abortReason = Reason.RESET;
     private long lingerOffset;
     private int lingerCost;
 
-    /** A flow that was not {@code admitted} by the budget exists only to be refused. */
-    FlowState(long id, Flows flows, FlowContext context, boolean messages, boolean admitted) {
+    /** Takes over a place that the budget has admitted. */
+    FlowState(long id, Flows flows, FlowContext context, boolean messages) {
         this.id = id;
         this.flows = flows;
         this.context = context;
-        this.admitted = admitted;
+        this.applicationAccount = new FlowAccount(context.budget());
+        this.lastReadSecond = flows.pressure().seconds();
+        context.budget().charge(0, HEAP_BYTES);
         this.messages = messages;
         this.out = messages ? new SendMessages(id, context) : new SendStream(id, context);
         this.in = messages
@@ -78,6 +90,19 @@ final class FlowState {
     /** Has the handler told when there is room. */
     void awaitRoom() {
         wantsRoom = true;
+        if (state == State.OPEN && !out.isFinished() && out.isIdleWithCredit()) {
+            flows.pressure().awaitMemory(this);
+        }
+    }
+
+    /** Any thread. */
+    FlowAccount applicationAccount() {
+        return applicationAccount;
+    }
+
+    void onRead() {
+        lastReadSecond = flows.pressure().seconds();
+        requestService();
     }
 
     void signal(Frame.OfFlow frame) {
@@ -215,8 +240,24 @@ final class FlowState {
         return out.fill(nowNs, packet);
     }
 
-    void returnCredit() {
-        if (state == State.OPEN && out.returnCredit()) {
+    int lastReadSecond() {
+        return lastReadSecond;
+    }
+
+    /** What {@link #shed} would free, if bytes wait for the reader. A flow with a large window is left alone. */
+    long sheddableBytes() {
+        boolean waitsForReader = in.heldBytes() > 0 || applicationAccount.directBytes() > 0;
+        return state == State.OPEN && waitsForReader && !in.hasLargeWindow()
+                ? in.chargedBytes() + out.heldBytes() + applicationAccount.directBytes()
+                : 0;
+    }
+
+    boolean isGone() {
+        return state == State.GONE;
+    }
+
+    void returnCredit(boolean alsoTheFirst) {
+        if (state == State.OPEN && out.returnCredit(alsoTheFirst)) {
             signal(new Frame.Return(id, out.returnedBytes()));
         }
     }
@@ -229,6 +270,8 @@ final class FlowState {
             if (wantsRoom && hasRoomWorthFilling()) {
                 wantsRoom = false;
                 notices.writable();
+            } else if (wantsRoom) {
+                awaitRoom();
             }
             notices.deliver();
         } finally {
@@ -345,7 +388,7 @@ final class FlowState {
     }
 
     /** Gives the flow up because there is no memory for what it holds, and tells both ends. */
-    private void shed() {
+    void shed() {
         discardInput();
         notices.aborted(Reason.BUSY, false);
         abortReason = Reason.BUSY;
@@ -374,9 +417,7 @@ final class FlowState {
         out.discard();
         signals.clear();
         flows.remove(this);
-        if (admitted) {
-            admitted = false;
-            context.budget().releaseFlow();
-        }
+        context.budget().releaseFlow();
+        context.budget().release(0, HEAP_BYTES);
     }
 }

@@ -30,9 +30,13 @@ public final class Flows {
 
     private static final int MAX_FRAGMENTS = 1 << 17;
 
+    private static final int MIN_SWEEP = 16;
+
     private final FlowContext context;
     private final FlowIds ids;
+    private final Refusals refusals;
     private final Drain drain;
+    private final MemoryPressure pressure;
     private final Map<Long, FlowState> open = new HashMap<>();
     private final Queue<FlowState> toServe = new ArrayDeque<>();
     private final Set<FlowState> lingering = new LinkedHashSet<>();
@@ -41,8 +45,8 @@ public final class Flows {
     private final Scheduler scheduler = new Scheduler(repair::protect);
     private volatile int count;
     private int fragments;
-    private boolean reclaimPending;
-    private boolean mayReturnCredit = true;
+    private int endedSinceSweep;
+    private boolean suspended;
 
     /**
      * @param maxIncoming how many flows the peer may have open
@@ -51,7 +55,9 @@ public final class Flows {
     public Flows(FlowContext context, boolean dialled, int maxIncoming, long mayOpen) {
         this.context = context;
         this.ids = new FlowIds(dialled, maxIncoming, mayOpen);
-        this.drain = new Drain(ids, context.peerKnows(Feature.DRAIN), () -> !open.isEmpty());
+        this.refusals = new Refusals(ids);
+        this.drain = new Drain(ids, context.peerKnows(Feature.DRAIN), () -> !open.isEmpty() || !refusals.isEmpty());
+        this.pressure = new MemoryPressure(context.budget(), open.values());
     }
 
     /** How many flows are open. Any thread. */
@@ -72,7 +78,7 @@ public final class Flows {
                 || !context.budget().admitFlow()) {
             return null;
         }
-        FlowState flow = add(ids.next(), spec.isMessages(), true);
+        FlowState flow = add(ids.next(), spec.isMessages());
         flow.open(service, spec);
         return flow.handle();
     }
@@ -98,14 +104,15 @@ public final class Flows {
             FlowState flow = find(ofFlow);
             if (flow != null) {
                 flow.onFrame(ofFlow, packet, end);
+            } else if (frame instanceof Frame.Abort) {
+                refusals.end(ofFlow.flow());
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLimit(limit);
         } else if (frame instanceof Frame.Drain draining) {
             drain.onFrame(draining);
-        } else if (frame instanceof Frame.Reclaim && mayReturnCredit) {
-            mayReturnCredit = false;
-            open.values().forEach(FlowState::returnCredit);
+        } else if (frame instanceof Frame.Reclaim) {
+            pressure.onReclaim();
         }
     }
 
@@ -114,6 +121,8 @@ public final class Flows {
             FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
                 flow.onAcked(ofFlow);
+            } else if (frame instanceof Frame.Abort) {
+                refusals.end(ofFlow.flow());
             }
         }
     }
@@ -124,6 +133,8 @@ public final class Flows {
             FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
                 flow.resend(ofFlow);
+            } else if (frame instanceof Frame.Abort) {
+                refusals.resend(ofFlow.flow());
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLost(limit);
@@ -137,6 +148,8 @@ public final class Flows {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
         alarms.poll(nowNs);
         serve(nowNs, path);
+        pressure.poll(nowNs); // after the readers have had their turn
+        sweep();
         repair.poll(nowNs, path, scheduler.hasFrames());
     }
 
@@ -159,21 +172,25 @@ public final class Flows {
     }
 
     public boolean hasFrames() {
-        return scheduler.hasFrames() || reclaimPending || ids.hasFrames() || drain.hasFrames();
+        return scheduler.hasFrames()
+                || pressure.hasFrames()
+                || refusals.hasFrames()
+                || ids.hasFrames()
+                || drain.hasFrames();
     }
 
     public void fill(long nowNs, PacketBuilder packet) {
         ids.fill(packet);
         drain.fill(packet);
-        reclaimPending = reclaimPending && !packet.add(new Frame.Reclaim());
+        pressure.fill(packet);
+        refusals.fill(packet);
         scheduler.fill(nowNs, packet);
     }
 
     /** Counts a second in which the link works. */
     public void tick() {
         lingering.removeIf(flow -> !flow.tick());
-        reclaimPending = !open.isEmpty() && context.budget().isTight();
-        mayReturnCredit = true;
+        pressure.tick();
         drain.tick();
     }
 
@@ -182,6 +199,23 @@ public final class Flows {
         List.copyOf(open.values()).forEach(flow -> flow.fail(Reason.LINK_LOST));
         scheduler.clear();
         repair.clear();
+    }
+
+    public void setSuspended(boolean isSuspended) {
+        suspended = isSuspended;
+    }
+
+    /** The heap that keeps track of the peer's flow ids. */
+    public long stateBytes() {
+        return ids.heapBytes() + refusals.heapBytes();
+    }
+
+    boolean isSuspended() {
+        return suspended;
+    }
+
+    MemoryPressure pressure() {
+        return pressure;
     }
 
     int maxUnsentBytes(FlowState flow) {
@@ -214,6 +248,8 @@ public final class Flows {
         open.remove(flow.id());
         lingering.remove(flow);
         alarms.cancel(flow);
+        pressure.forget(flow);
+        endedSinceSweep++;
         ids.onEnded(flow.id());
         count = open.size();
     }
@@ -240,17 +276,24 @@ public final class Flows {
                 throw new ProtocolViolation("messages were sent by a peer that did not announce them");
             }
             drain.onNewFlow();
-            boolean admitted = context.budget().admitFlow();
-            flow = add(id, messages, admitted);
-            if (!admitted) {
-                flow.abort(Reason.BUSY);
+            if (context.budget().admitFlow()) {
+                return add(id, messages);
             }
+            refusals.add(id);
         }
         return flow;
     }
 
-    private FlowState add(long id, boolean messages, boolean admitted) {
-        FlowState flow = new FlowState(id, this, context, messages, admitted);
+    /** A flow that has ended leaves the scheduler at its next turn, which a blocked link or a low priority never gets. */
+    private void sweep() {
+        if (endedSinceSweep > MIN_SWEEP + open.size() / 8) {
+            endedSinceSweep = 0;
+            scheduler.removeEnded();
+        }
+    }
+
+    private FlowState add(long id, boolean messages) {
+        FlowState flow = new FlowState(id, this, context, messages);
         open.put(id, flow);
         count = open.size();
         return flow;

@@ -2,6 +2,8 @@ package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.Charge;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
@@ -12,7 +14,7 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     private static final long UNKNOWN = Long.MAX_VALUE;
 
     private final Budget budget;
-    private final Budget.Share share;
+    private final Charge charge;
     private final ReceiveWindow window = new ReceiveWindow();
     private final int overhangBytes;
     private long highestOffset;
@@ -23,7 +25,7 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     /** @param overhangBytes how far the sender may run past its credit */
     Inbound(Budget budget, int overhangBytes) {
         this.budget = budget;
-        this.share = budget.new Share();
+        this.charge = new Charge(budget, FlowState.PREPAID_STATE_BYTES);
         this.overhangBytes = overhangBytes;
     }
 
@@ -41,7 +43,11 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     /** What the consumer could take now. */
     abstract long unreadBytes();
 
+    /** The direct memory that holds its bytes. */
     abstract long heldBytes();
+
+    /** The heap that keeps track of them. */
+    abstract long stateBytes();
 
     /** The least credit that explains what has arrived. */
     abstract long usedCreditBytes();
@@ -61,15 +67,29 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     final boolean updateCredit(long nowNs, long rttNs) {
         long unreadBytes = discarding ? 0 : unreadBytes();
         return finalOffset == UNKNOWN
-                && window.update(nowNs, rttNs, readOffset(), unreadBytes, budget.windowBytesFor(share.bytes()));
+                && window.update(
+                        nowNs,
+                        rttNs,
+                        readOffset(),
+                        unreadBytes,
+                        budget.windowBytesFor(charge.directBytes(), ReceiveWindow.FIRST_BYTES));
     }
 
     /** Brings the budget up to date. Returns false if this direction has just taken memory that was not there. */
     final boolean account() {
         long reservedBytes = finalOffset == UNKNOWN && !discarding ? window.reservedBytes(readOffset()) : 0;
-        boolean tookMore = reservedBytes == 0 && heldBytes() > share.bytes();
-        share.set(Math.max(reservedBytes == 0 ? 0 : reservedBytes + overhangBytes, heldBytes()));
-        return !(tookMore && budget.isOverdrawn());
+        boolean tookMore = reservedBytes == 0 && heldBytes() > charge.directBytes();
+        charge.setDirect(Math.max(reservedBytes == 0 ? 0 : reservedBytes + overhangBytes, heldBytes()));
+        return charge.setState(stateBytes()) && !(tookMore && budget.isOverdrawn());
+    }
+
+    /** Whether it holds a window that has grown, which only a budget with much room allows. */
+    final boolean hasLargeWindow() {
+        return charge.directBytes() > ReceiveWindow.FIRST_BYTES + 2L * PagedBuffer.PAGE_BYTES + overhangBytes;
+    }
+
+    final long chargedBytes() {
+        return charge.directBytes();
     }
 
     final long grantedBytes() {
@@ -99,7 +119,7 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     final void discard() {
         discarding = true;
         free();
-        share.set(0);
+        charge.clear();
     }
 
     // For the two kinds

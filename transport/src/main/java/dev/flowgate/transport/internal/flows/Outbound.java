@@ -4,6 +4,8 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
 import dev.flowgate.transport.internal.base.RangeSet;
 import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.Charge;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
@@ -14,7 +16,6 @@ import io.netty.buffer.ByteBuf;
  */
 abstract sealed class Outbound permits SendStream, SendMessages {
     final long flow;
-    final Budget.Share share;
     final Repair.Exposure exposure = new Repair.Exposure();
     /** What must be sent again. */
     final RangeSet again = new RangeSet();
@@ -24,6 +25,7 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     boolean finPending;
 
     private final Budget budget;
+    private final Charge charge;
     /** What is settled beyond {@link #settledOffset}. */
     private final RangeSet settledAhead = new RangeSet();
 
@@ -36,7 +38,7 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     Outbound(long flow, Budget budget) {
         this.flow = flow;
         this.budget = budget;
-        this.share = budget.new Share();
+        this.charge = new Charge(budget, FlowState.PREPAID_STATE_BYTES);
     }
 
     /** Copies in all that is readable, if the direction may keep that many bytes unsent or must take it anyway. */
@@ -56,8 +58,30 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     /** Queues a spare copy of a stretch that was sent. */
     abstract void repeat(long nowNs, long from, long to);
 
+    /** The direct memory that holds its bytes. */
+    abstract long heldBytes();
+
+    abstract void free();
+
+    int heldMessages() {
+        return 0;
+    }
+
     /** Frees the memory. The direction is of no use afterwards. */
-    abstract void discard();
+    final void discard() {
+        free();
+        again.clear();
+        settledAhead.clear();
+        charge.clear();
+    }
+
+    /** Brings the budget up to date. */
+    final void account() {
+        charge.setDirect(heldBytes());
+        charge.setState(again.heapBytes()
+                + settledAhead.heapBytes()
+                + (long) heldMessages() * FlowState.HEAP_BYTES_PER_MESSAGE);
+    }
 
     /** Learns what the opener asked for, before anything is written. */
     void onSpec(FlowSpec spec) {}
@@ -106,8 +130,14 @@ abstract sealed class Outbound permits SendStream, SendMessages {
 
     /** How much more it wants, if it may keep that many bytes unsent. It wants nothing it has no credit for. */
     int roomBytes(int maxUnsentBytes) {
-        long room = Math.min(maxUnsentBytes - unsentBytes(), maxBacklogBytes() - backlogBytes());
-        return (int) Math.max(0, Math.min(room, limit() - writtenOffset));
+        long room = Math.min(maxUnsentBytes - unsentBytes(), ReceiveWindow.MAX_BYTES - backlogBytes());
+        long affordable = charge.stateMayGrow() ? budget.maxSendBytes() - heldBytes() : 0;
+        return (int) Math.max(0, Math.min(Math.min(room, affordable), limit() - writtenOffset));
+    }
+
+    /** Whether it holds nothing and has credit, so that only the budget can keep it from having room. */
+    final boolean isIdleWithCredit() {
+        return backlogBytes() == 0 && limit() > writtenOffset;
     }
 
     final Limit limitedBy() {
@@ -125,10 +155,14 @@ abstract sealed class Outbound permits SendStream, SendMessages {
         grantedBytes = Math.max(grantedBytes, totalBytes);
     }
 
-    /** Gives up all but the minimum of the credit that was granted, if it is idle. Returns whether it did. */
-    final boolean returnCredit() {
+    /**
+     * Gives up all but the minimum of its unused credit: later credit if it is idle, and the first only if asked to.
+     * Returns whether it did.
+     */
+    final boolean returnCredit(boolean alsoTheFirst) {
         long spareBytes = limit() - writtenOffset - ReceiveWindow.MIN_BYTES;
-        if (finished || backlogBytes() > 0 || spareBytes <= 0 || grantedBytes == ReceiveWindow.FIRST_BYTES) {
+        boolean willing = grantedBytes == ReceiveWindow.FIRST_BYTES ? alsoTheFirst : backlogBytes() == 0;
+        if (finished || spareBytes <= 0 || !willing) {
             return false;
         }
         returnedBytes += spareBytes;
@@ -146,7 +180,7 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     }
 
     final long maxBacklogBytes() {
-        return budget.isSpent() ? PagedBuffer.PAGE_BYTES : ReceiveWindow.MAX_BYTES;
+        return charge.stateMayGrow() ? Math.max(1, Math.min(budget.maxSendBytes(), ReceiveWindow.MAX_BYTES)) : 1;
     }
 
     final boolean isCramped() {

@@ -8,32 +8,44 @@ import org.jspecify.annotations.Nullable;
 /**
  * A stretch of a stream, addressed by offset and held in pages that exist only where bytes do. Bytes are copied in, so
  * that what a stream holds is known exactly, however small or scattered the pieces were.
+ *
+ * <p>A page covers 16 KiB of offsets, but its buffer starts small and doubles as it fills. So a flow with a few bytes holds
+ * little more than those.
  */
 final class PagedBuffer {
     static final int PAGE_BYTES = 16 * 1024;
+    static final int MIN_BUFFER_BYTES = 256;
 
     private static final int MIN_SLOTS = 2;
+    private static final int MAX_SLOTS_WHEN_EMPTY = 16;
 
     private final ByteBufAllocator allocator;
-    /** A ring that covers the pages from {@link #firstPage} on. */
+
+    /** A ring that covers the pages from that of {@link #startOffset} on. */
     private @Nullable ByteBuf[] slots = new ByteBuf[MIN_SLOTS];
 
-    private long firstPage;
-    private int pages;
+    /** Nothing below this is read or written any more. */
+    private long startOffset;
+
+    /** The offset of index 0 in the first page's buffer. The other pages' buffers start with their page. */
+    private long firstBufferOffset;
+
+    private long heldBytes;
 
     PagedBuffer(ByteBufAllocator allocator) {
         this.allocator = allocator;
     }
 
+    /** The capacity of its buffers. */
     long heldBytes() {
-        return (long) pages * PAGE_BYTES;
+        return heldBytes;
     }
 
     /** Copies in all that is readable. */
     void put(long offset, ByteBuf source) {
         for (long at = offset; source.isReadable(); ) {
             int step = Math.min(source.readableBytes(), leftInPage(at));
-            pageToWrite(at).setBytes(inPage(at), source, step);
+            pageToWrite(at, step).setBytes(index(at), source, step);
             at += step;
         }
     }
@@ -41,7 +53,7 @@ final class PagedBuffer {
     void put(long offset, byte[] source, int from, int length) {
         for (int done = 0; done < length; ) {
             int step = Math.min(length - done, leftInPage(offset + done));
-            pageToWrite(offset + done).setBytes(inPage(offset + done), source, from + done, step);
+            pageToWrite(offset + done, step).setBytes(index(offset + done), source, from + done, step);
             done += step;
         }
     }
@@ -49,13 +61,13 @@ final class PagedBuffer {
     void get(long offset, byte[] target, int to, int length) {
         for (int done = 0; done < length; ) {
             int step = Math.min(length - done, leftInPage(offset + done));
-            page(offset + done).getBytes(inPage(offset + done), target, to + done, step);
+            page(offset + done).getBytes(index(offset + done), target, to + done, step);
             done += step;
         }
     }
 
     /**
-     * Takes out the first bytes, up to {@code readyEnd} or the end of their page. A page that is well filled and no
+     * Takes out the first bytes, up to {@code readyEnd} or the end of their page. A buffer that is well filled and no
      * longer needed is handed over as it is.
      *
      * @param end where the last byte in this buffer ends
@@ -64,9 +76,9 @@ final class PagedBuffer {
         int length = (int) Math.min(readyEnd - offset, leftInPage(offset));
         ByteBuf page = page(offset);
         boolean emptiesPage = length == leftInPage(offset) || offset + length == end;
-        ByteBuf taken = emptiesPage && length >= PAGE_BYTES / 2
-                ? page.retain().setIndex(inPage(offset), inPage(offset) + length)
-                : allocator.directBuffer(length).writeBytes(page, inPage(offset), length);
+        ByteBuf taken = emptiesPage && bufferBytesFor(length) >= page.capacity()
+                ? page.retain().setIndex(index(offset), index(offset) + length)
+                : allocate(length).writeBytes(page, index(offset), length);
         discard(offset + length, end);
         return taken;
     }
@@ -77,54 +89,84 @@ final class PagedBuffer {
      * @param end where the last byte in this buffer ends
      */
     void discard(long offset, long end) {
-        long keptPage = offset / PAGE_BYTES;
-        long stopPage = offset >= end ? Long.MAX_VALUE : keptPage;
-        for (long page = firstPage; page < stopPage && pages > 0; page++) {
-            ByteBuf held = slots[slot(page)];
-            if (held != null) {
-                held.release();
-                slots[slot(page)] = null;
-                pages--;
-            }
+        long stopPage = offset >= end ? Long.MAX_VALUE : offset / PAGE_BYTES;
+        for (long page = firstPage(); page < stopPage && heldBytes > 0; page++) {
+            replace(page, null);
         }
-        firstPage = keptPage;
+        startOffset = offset;
+        if (heldBytes == 0 && slots.length > MAX_SLOTS_WHEN_EMPTY) {
+            slots = new ByteBuf[MAX_SLOTS_WHEN_EMPTY];
+        }
     }
 
     private ByteBuf page(long offset) {
         return Objects.requireNonNull(slots[slot(offset / PAGE_BYTES)]);
     }
 
-    private ByteBuf pageToWrite(long offset) {
+    /** The buffer of the offset's page, with room for that many bytes there. */
+    private ByteBuf pageToWrite(long offset, int length) {
         long page = offset / PAGE_BYTES;
-        while (page - firstPage >= slots.length) {
-            grow();
+        while (page - firstPage() >= slots.length) {
+            growRing();
         }
         ByteBuf held = slots[slot(page)];
-        if (held == null) {
-            held = allocator.directBuffer(PAGE_BYTES, PAGE_BYTES);
-            slots[slot(page)] = held;
-            pages++;
+        if (held != null && index(offset) + length <= held.capacity()) {
+            return held;
         }
-        return held;
+        long from = Math.max(startOffset, page * PAGE_BYTES);
+        // A stream that holds much will fill this page too, so it skips the small sizes.
+        ByteBuf larger = allocate((int) Math.min(leftInPage(from), Math.max(offset + length - from, heldBytes / 2)));
+        if (held != null && index(from) < held.capacity()) {
+            larger.setBytes(0, held, index(from), Math.min(held.capacity() - index(from), larger.capacity()));
+        }
+        replace(page, larger);
+        if (page == firstPage()) {
+            firstBufferOffset = from;
+        }
+        return larger;
     }
 
-    private void grow() {
+    private void replace(long page, @Nullable ByteBuf buffer) {
+        ByteBuf former = slots[slot(page)];
+        if (former != null) {
+            heldBytes -= former.capacity();
+            former.release();
+        }
+        slots[slot(page)] = buffer;
+        heldBytes += buffer == null ? 0 : buffer.capacity();
+    }
+
+    private ByteBuf allocate(int length) {
+        return allocator.directBuffer(bufferBytesFor(length), bufferBytesFor(length));
+    }
+
+    private void growRing() {
         @Nullable ByteBuf[] larger = new ByteBuf[2 * slots.length];
-        for (long page = firstPage; page < firstPage + slots.length; page++) {
+        for (long page = firstPage(); page < firstPage() + slots.length; page++) {
             larger[(int) page & (larger.length - 1)] = slots[slot(page)];
         }
         slots = larger;
+    }
+
+    private long firstPage() {
+        return startOffset / PAGE_BYTES;
     }
 
     private int slot(long page) {
         return (int) page & (slots.length - 1);
     }
 
-    private static int inPage(long offset) {
-        return (int) offset & (PAGE_BYTES - 1);
+    /** Where the offset is in its page's buffer. */
+    private int index(long offset) {
+        return (int) (offset - Math.max(firstBufferOffset, offset & -PAGE_BYTES));
+    }
+
+    /** Powers of two, which allocators hold without rounding them up. */
+    private static int bufferBytesFor(int length) {
+        return length <= MIN_BUFFER_BYTES ? MIN_BUFFER_BYTES : Integer.highestOneBit(length - 1) << 1;
     }
 
     private static int leftInPage(long offset) {
-        return PAGE_BYTES - inPage(offset);
+        return PAGE_BYTES - ((int) offset & (PAGE_BYTES - 1));
     }
 }

@@ -4,12 +4,13 @@ import static dev.flowgate.transport.internal.wire.Frame.Piece.OVERHEAD_BYTES;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
-import java.util.ArrayDeque;
 import java.util.Iterator;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * Incoming messages: joins their pieces, and hands on those that are whole. A message needs credit only for its first
  * offset, so one of any size passes the smallest window.
  */
+@SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
 final class ReceiveMessages extends Inbound {
     private record Message(long offset, ByteBuf bytes) {
         int span() {
@@ -38,7 +40,7 @@ final class ReceiveMessages extends Inbound {
     /** By offset: those that lack a piece, and those that are whole and wait for their turn. */
     private final NavigableMap<Long, Message> pending = new TreeMap<>();
 
-    private final Queue<Message> ready = new ArrayDeque<>(1);
+    private final Queue<Message> ready = new LinkedList<>();
     /** Until the request is here, nothing may overtake and nothing may be dropped. */
     private FlowSpec spec = FlowSpec.messages();
 
@@ -107,6 +109,11 @@ final class ReceiveMessages extends Inbound {
     @Override
     long heldBytes() {
         return heldBytes;
+    }
+
+    @Override
+    long stateBytes() {
+        return settled.heapBytes() + (long) (pending.size() + ready.size()) * FlowState.HEAP_BYTES_PER_MESSAGE;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.internal.base.RangeSet;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
@@ -67,6 +68,11 @@ final class ReceiveStream extends Inbound {
     @Override
     long heldBytes() {
         return buffer.heldBytes();
+    }
+
+    @Override
+    long stateBytes() {
+        return ahead.heapBytes();
     }
 
     @Override

@@ -86,6 +86,13 @@ final class Scheduler {
         }
     }
 
+    void removeEnded() {
+        signalling.removeIf(FlowState::isGone);
+        high.removeEnded();
+        normal.removeEnded();
+        low.removeEnded();
+    }
+
     void clear() {
         signalling.clear();
         high.clear();

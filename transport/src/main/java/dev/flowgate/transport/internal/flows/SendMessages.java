@@ -9,9 +9,9 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.LinkedList;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Outgoing messages. One gets its offset only when its first piece leaves, so until then it can be dropped without a
  * trace. One that is given up later leaves a hole, which the receiver is told to skip.
  */
+@SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
 final class SendMessages extends Outbound {
     private static final class Message {
         final ByteBuf bytes;
@@ -46,7 +47,7 @@ final class SendMessages extends Outbound {
     }
 
     private final ByteBufAllocator allocator;
-    private final Deque<Message> waiting = new ArrayDeque<>(1);
+    private final Deque<Message> waiting = new LinkedList<>();
     /** By offset, without gaps, from the first that is not settled. */
     private final NavigableMap<Long, Message> begun = new TreeMap<>();
 
@@ -58,6 +59,7 @@ final class SendMessages extends Outbound {
     private long skipAckedOffset;
     private boolean skipPending;
     private long dropped;
+    private long heldBytes;
 
     SendMessages(long flow, FlowContext context) {
         super(flow, context.budget());
@@ -91,7 +93,8 @@ final class SendMessages extends Outbound {
         Message message = new Message(allocator.directBuffer(size, size).writeBytes(data));
         waiting.add(message);
         writtenOffset += message.span();
-        share.set(share.bytes() + message.span());
+        heldBytes += message.span();
+        account();
     }
 
     @Override
@@ -151,7 +154,11 @@ final class SendMessages extends Outbound {
         if (message != null) {
             return again.isEmpty()
                     ? addPiece(packet, message, sentOffset, message.end())
-                    : addPiece(packet, message, again.start(0), Math.min(again.end(0), message.end()));
+                    : addPiece(
+                            packet,
+                            message,
+                            again.first().start(),
+                            Math.min(again.first().end(), message.end()));
         }
         if (mayBegin()) {
             return begin(packet, waiting.element());
@@ -197,7 +204,17 @@ final class SendMessages extends Outbound {
     }
 
     @Override
-    void discard() {
+    long heldBytes() {
+        return heldBytes;
+    }
+
+    @Override
+    int heldMessages() {
+        return waiting.size() + begun.size();
+    }
+
+    @Override
+    void free() {
         waiting.forEach(this::free);
         begun.values().forEach(this::free);
         waiting.clear();
@@ -207,7 +224,7 @@ final class SendMessages extends Outbound {
     /** The oldest message that was begun, and of which something is still to be sent or sent again. */
     private @Nullable Message unfinished() {
         if (!again.isEmpty()) {
-            return begunAt(again.start(0));
+            return begunAt(again.first().start());
         }
         return sentOffset < begunOffset ? begunAt(sentOffset) : null;
     }
@@ -292,7 +309,8 @@ final class SendMessages extends Outbound {
     }
 
     private void free(Message message) {
-        share.set(share.bytes() - message.span());
+        heldBytes -= message.span();
         message.bytes.release();
+        account();
     }
 }

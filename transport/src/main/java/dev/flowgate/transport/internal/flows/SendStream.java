@@ -22,7 +22,7 @@ final class SendStream extends Outbound {
         exposure.add(writtenOffset, end);
         buffer.put(writtenOffset, data);
         writtenOffset = end;
-        share.set(buffer.heldBytes());
+        account();
     }
 
     @Override
@@ -32,8 +32,10 @@ final class SendStream extends Outbound {
 
     @Override
     boolean fill(long nowNs, PacketBuilder packet) {
-        long start = again.isEmpty() ? sentOffset : again.start(0);
-        long wantedEnd = again.isEmpty() ? Math.min(writtenOffset, limit()) : again.end(0);
+        long start = again.isEmpty() ? sentOffset : again.first().start();
+        long wantedEnd = again.isEmpty()
+                ? Math.min(writtenOffset, limit())
+                : again.first().end();
         int room = packet.roomForData(flow, start);
         if (room < (wantedEnd > start ? 1 : 0)) {
             return false;
@@ -55,8 +57,8 @@ final class SendStream extends Outbound {
         }
         if (settle(data.offset(), data.end())) {
             buffer.discard(settledOffset(), writtenOffset);
-            share.set(buffer.heldBytes());
         }
+        account();
     }
 
     @Override
@@ -74,8 +76,12 @@ final class SendStream extends Outbound {
     }
 
     @Override
-    void discard() {
+    long heldBytes() {
+        return buffer.heldBytes();
+    }
+
+    @Override
+    void free() {
         buffer.discard(writtenOffset, writtenOffset);
-        share.set(0);
     }
 }

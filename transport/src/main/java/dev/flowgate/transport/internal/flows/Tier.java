@@ -82,6 +82,13 @@ final class Tier {
         }
     }
 
+    void removeEnded() {
+        sparse.removeIf(FlowState::isGone);
+        if (bulk.removeIf(FlowState::isGone)) {
+            bulkWeight = bulk.stream().mapToInt(flow -> flow.ticket().weight).sum();
+        }
+    }
+
     void clear() {
         sparse.clear();
         bulk.clear();

@@ -315,6 +315,7 @@ public final class Link implements Machine {
         if (ending != null) {
             end(ending, "", null);
         } else if (standing.update(nowNs, probeTimeoutNs)) {
+            flows.setSuspended(health() == Health.SUSPENDED);
             gauges.refresh(health());
             observer.onHealth(nowNs, this, before);
             watcher.run();

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.link;
 
-import dev.flowgate.transport.internal.flows.Budget;
+import dev.flowgate.transport.internal.memory.Budget;
 
 /**
  * What all links of an endpoint have in common.

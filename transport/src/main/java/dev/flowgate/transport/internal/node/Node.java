@@ -12,6 +12,7 @@ import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkObserver;
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.path.Paths;
 import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -78,8 +79,8 @@ public final class Node implements LinkObserver {
         return roster.all().stream().map(KnownPeer::status).toList();
     }
 
-    public long memoryUsedBytes() {
-        return settings.links().budget().usedBytes();
+    public Budget budget() {
+        return settings.links().budget();
     }
 
     public synchronized void setPeers(List<Peer> entries) {

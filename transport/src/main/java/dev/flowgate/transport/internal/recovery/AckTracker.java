@@ -100,11 +100,12 @@ public final class AckTracker {
             lowest = Math.min(lowest, number);
         }
         List<Frame.Ack.Range> ranges = new ArrayList<>();
-        for (int i = received.size() - 1; i >= 0 && ranges.size() < Frame.Ack.MAX_RANGES; i--) {
-            if (received.end(i) <= lowest && ranges.size() >= MIN_RANGES) {
+        ranges.add(new Frame.Ack.Range(received.last().start(), received.last().end()));
+        for (RangeSet.Range range : received.belowLast()) {
+            if (ranges.size() == Frame.Ack.MAX_RANGES || (range.end() <= lowest && ranges.size() >= MIN_RANGES)) {
                 break;
             }
-            ranges.add(new Frame.Ack.Range(received.start(i), received.end(i)));
+            ranges.add(new Frame.Ack.Range(range.start(), range.end()));
         }
         turn = (turn + 1) % REPEATS;
         lowestNews[turn] = Long.MAX_VALUE;

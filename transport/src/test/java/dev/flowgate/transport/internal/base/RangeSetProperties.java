@@ -2,8 +2,11 @@ package dev.flowgate.transport.internal.base;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
@@ -71,10 +74,16 @@ class RangeSetProperties {
     }
 
     private static List<Integer> bounds(RangeSet set, long base) {
-        return IntStream.range(0, set.size())
-                .boxed()
-                .flatMap(i -> Stream.of((int) (set.start(i) - base), (int) (set.end(i) - base)))
-                .toList();
+        if (set.isEmpty()) {
+            return List.of();
+        }
+        List<Integer> bounds = Stream.concat(Stream.of(set.last()), set.belowLast().stream())
+                .flatMap(range -> Stream.of((int) (range.end() - base), (int) (range.start() - base)))
+                .collect(Collectors.toCollection(ArrayList::new));
+        Collections.reverse(bounds);
+        assertThat(set.first().start() - base).isEqualTo((long) bounds.get(0));
+        assertThat(2 * set.size()).isEqualTo(bounds.size());
+        return bounds;
     }
 
     private static List<Integer> bounds(BitSet bits) {

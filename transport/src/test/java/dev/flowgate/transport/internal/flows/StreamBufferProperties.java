@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.flows;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.sim.SimHost;
@@ -75,14 +76,14 @@ class StreamBufferProperties {
                 .filter(page -> discarded < written.length()
                         && !written.get(page * PAGE, (page + 1) * PAGE).isEmpty())
                 .count();
-        assertThat(buffer.heldBytes()).isEqualTo(pages * PAGE);
+        assertThat(buffer.heldBytes()).isEqualTo(allocator.bufferBytes()).isLessThanOrEqualTo(pages * PAGE);
         assertThat(allocator.buffers()).isEqualTo(pages);
     }
 
     @Property(seed = SEED, tries = 200)
     void aStreamGivesItsBytesInOrderHoweverTheyArrive(@ForAll("pieces") List<Piece> pieces) throws ProtocolViolation {
         SimHost allocator = new SimHost(new Simulator(1));
-        Budget budget = new Budget(1 << 20, 1);
+        Budget budget = new Budget(1 << 20, 1 << 20, 1);
         ReceiveStream stream = new ReceiveStream(allocator, budget);
         int size = pieces.stream().mapToInt(Piece::end).max().orElseThrow();
         List<Piece> all = new ArrayList<>(pieces);

@@ -1,0 +1,40 @@
+package dev.flowgate.transport.flow;
+
+/**
+ * Counts memory that an application holds on behalf of flows, so that it and the flows stay within the same limits. Any
+ * thread may call it.
+ *
+ * <p>Direct buffers count toward the endpoint's memory budget, and objects toward the share of the heap that the endpoint
+ * allows itself. Release every charge on the account that took it, also after its flow has ended.
+ */
+public interface MemoryAccount {
+    /** Counts nothing, and refuses nothing. */
+    MemoryAccount NONE = new MemoryAccount() {
+        @Override
+        public boolean tryCharge(long directBytes, long heapBytes) {
+            return true;
+        }
+
+        @Override
+        public void charge(long directBytes, long heapBytes) {}
+
+        @Override
+        public boolean isTight() {
+            return false;
+        }
+    };
+
+    /** Counts memory that the caller can do without. Returns false, and counts nothing, if there is no room for it. */
+    boolean tryCharge(long directBytes, long heapBytes);
+
+    /** Counts memory that the caller already holds, whether or not there is room. A negative amount is a release. */
+    void charge(long directBytes, long heapBytes);
+
+    /** Takes back a charge. */
+    default void release(long directBytes, long heapBytes) {
+        charge(-directBytes, -heapBytes);
+    }
+
+    /** Whether so much of the budget is in use that the caller should buffer as little as it can. */
+    boolean isTight();
+}

@@ -1,0 +1,169 @@
+package dev.flowgate.transport.internal.memory;
+
+import dev.flowgate.transport.flow.MemoryAccount;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * What all links of an endpoint share: direct memory for buffers, heap for state, and a number of flows. Any thread.
+ *
+ * <p>Direct memory counts as used when it holds bytes, or when credit for it was granted. The fuller the budget, the less
+ * is given out. The constants below are the steps, as shares of a limit. Each peer has {@linkplain #forPeer a view}, in
+ * which it can take at most half of what the other peers leave.
+ */
+public final class Budget implements MemoryAccount {
+    /** Above this, idle credit is asked back, and queues are kept short. */
+    private static final double TIGHT = 3.0 / 8;
+
+    /** Receive windows grow beyond their first size only up to here. */
+    private static final double LARGE_WINDOWS = 1.0 / 2;
+
+    /** Above this, receive windows are at their minimum. */
+    private static final double ORDINARY_WINDOWS = 5.0 / 8;
+
+    /** Above this, each sender holds only its part of {@link #SENDERS_RESERVE}. */
+    private static final double SENDERS = 3.0 / 4;
+
+    private static final double SENDERS_RESERVE = 1.0 / 16;
+
+    /** Resetting stalled flows stops here. Flows and links are admitted only while the heap in use is below it. */
+    private static final double RELIEVED = 7.0 / 8;
+
+    /** Above this, nothing new is admitted, and stalled flows are reset. */
+    private static final double FULL = 15.0 / 16;
+
+    private static final long MIN_SEND_BYTES = 1024;
+
+    private final AtomicBoolean severalPeers;
+    private final Quota direct;
+    private final Quota heap;
+
+    /** The part of {@link #heap} that grows with what a peer does: gaps, messages, packets in flight, lists of services. */
+    private final Quota state;
+
+    private final Quota flows;
+
+    public Budget(long directBytes, long heapBytes, int maxFlows) {
+        severalPeers = new AtomicBoolean();
+        direct = new Quota(directBytes, severalPeers);
+        heap = new Quota(heapBytes, severalPeers);
+        state = new Quota(heapBytes / 2, severalPeers);
+        flows = new Quota(maxFlows, severalPeers);
+    }
+
+    private Budget(Budget whole) {
+        severalPeers = whole.severalPeers;
+        direct = whole.direct.forPeer();
+        heap = whole.heap.forPeer();
+        state = whole.state.forPeer();
+        flows = whole.flows.forPeer();
+    }
+
+    /** Says whether there are several peers. */
+    public void setShared(boolean isShared) {
+        severalPeers.set(isShared);
+    }
+
+    public Budget forPeer() {
+        return new Budget(this);
+    }
+
+    public long limitBytes() {
+        return direct.limit();
+    }
+
+    public long usedBytes() {
+        return direct.total();
+    }
+
+    public long heapLimitBytes() {
+        return heap.limit();
+    }
+
+    public long usedHeapBytes() {
+        return heap.total();
+    }
+
+    public int flows() {
+        return (int) flows.total();
+    }
+
+    @Override
+    public boolean tryCharge(long directBytes, long heapBytes) {
+        if (!direct.tryAdd(directBytes, FULL)) {
+            return false;
+        }
+        if (!heap.tryAdd(heapBytes, FULL)) {
+            direct.add(-directBytes);
+            return false;
+        }
+        return true;
+    }
+
+    @Override
+    public void charge(long directBytes, long heapBytes) {
+        direct.add(directBytes);
+        heap.add(heapBytes);
+    }
+
+    @Override
+    public boolean isTight() {
+        return direct.isOver(TIGHT);
+    }
+
+    /** Whether there is memory for one more flow or link. */
+    public boolean hasRoom() {
+        return !direct.isOver(FULL) && !heap.isOver(RELIEVED);
+    }
+
+    /** Counts one more flow, if there is room for it. */
+    public boolean admitFlow() {
+        return hasRoom() && flows.tryAdd(1, 1);
+    }
+
+    public void releaseFlow() {
+        flows.add(-1);
+    }
+
+    /**
+     * The largest receive window for a flow. No flow takes all that is left.
+     *
+     * @param ownBytes what is counted for its window now
+     * @param ordinaryBytes the size of a window that has not grown
+     */
+    public long windowBytesFor(long ownBytes, long ordinaryBytes) {
+        double othersBytes = (double) (direct.counted() - direct.ownWeight() * ownBytes);
+        double large = (LARGE_WINDOWS * (double) direct.limit() - othersBytes) / 2;
+        double ordinary = (ORDINARY_WINDOWS * (double) direct.limit() - othersBytes) / 16;
+        return (long) Math.max(large, Math.min((double) ordinaryBytes, ordinary));
+    }
+
+    /** The most that one flow may hold of what it sends. It is 0 only while the whole budget is overdrawn. */
+    public long maxSendBytes() {
+        if (!direct.isOver(SENDERS)) {
+            return Long.MAX_VALUE;
+        }
+        if (direct.total() > direct.limit()) {
+            return 0;
+        }
+        return Math.max(MIN_SEND_BYTES, (long) (SENDERS_RESERVE * (double) direct.limit()) / Math.max(1, flows()));
+    }
+
+    /** How much direct memory must be freed by resetting stalled flows. */
+    public long excessBytes() {
+        return direct.isOver(FULL) ? direct.excessOver(RELIEVED) : 0;
+    }
+
+    public boolean isOverdrawn() {
+        return direct.isOver(1);
+    }
+
+    void chargeState(long heapBytes) {
+        heap.add(heapBytes);
+        state.add(heapBytes);
+    }
+
+    /** The fixed cost of the peer's flows does not count twice here, or a peer with many could not mend a loss. */
+    boolean stateMayGrow() {
+        return !state.isOver(1) && (double) heap.total() <= FULL * (double) heap.limit();
+    }
+}
