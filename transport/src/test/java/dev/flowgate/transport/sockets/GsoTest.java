@@ -6,12 +6,22 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.peer.PathChoice;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.unix.Errors;
 import io.netty.channel.unix.IntegerUnixChannelOption;
+import io.netty.channel.unix.SegmentedDatagramPacket;
+import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Segmentation offload, which only epoll has. */
@@ -55,5 +65,48 @@ class GsoTest extends Loopback {
         // Without the fallback every batch fails, and these flows take dozens.
         assertThat(loops.offloadsFailed.get()).isBetween(1, 12);
         assertThat(sockets).allMatch(Channel::isActive);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"5, false", "101, true"}) // EIO is about GSO, and ENETUNREACH is not
+    void aFailedBatchTurnsOffloadOffForItsOwnPeerAtMost(int errno, boolean staysOn) throws Exception {
+        Endpoint core = start(core().loops(loops.group.next()));
+        Channel shared = loops.channels.stream()
+                .filter(EpollDatagramChannel.class::isInstance)
+                .findFirst()
+                .orElseThrow();
+        FailsOneBatch sent = new FailsOneBatch(errno);
+        shared.pipeline().addLast(sent);
+
+        assertCarriesBytes(start(edge(PathChoice.UDP, core.localAddress())));
+        assertCarriesBytes(start(edge(PathChoice.UDP, core.localAddress())));
+
+        assertThat(sent.offloadedTo).anyMatch(peer -> !peer.equals(sent.failedTo.get()));
+        if (staysOn) {
+            assertThat(sent.offloadedTo).contains(sent.failedTo.get());
+        }
+    }
+
+    private static final class FailsOneBatch extends ChannelOutboundHandlerAdapter {
+        final AtomicReference<InetSocketAddress> failedTo = new AtomicReference<>();
+        final Set<InetSocketAddress> offloadedTo = ConcurrentHashMap.newKeySet();
+        private final int errno;
+
+        FailsOneBatch(int errno) {
+            this.errno = errno;
+        }
+
+        @Override
+        public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+            if (message instanceof SegmentedDatagramPacket batch) {
+                if (failedTo.compareAndSet(null, batch.recipient())) {
+                    batch.release();
+                    promise.setFailure(Errors.newIOException("sendmmsg", -errno));
+                    return;
+                }
+                offloadedTo.add(batch.recipient());
+            }
+            context.write(message, promise);
+        }
     }
 }

@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.nio.channels.DatagramChannel;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,10 +22,10 @@ final class Port {
     private static final int TRIES_FOR_ANY_PORT = 8;
 
     private final Map<Loop, Listener> listeners;
-    private final InetSocketAddress address;
     private final UdpServer udp;
     private final TcpServer tcp;
     private final List<Channel> acceptors = new ArrayList<>(1);
+    private InetSocketAddress address;
 
     private Port(InetSocketAddress address, Node node, List<Loop> loops, boolean gso) {
         this.address = address;
@@ -45,7 +44,7 @@ final class Port {
             throw new UnknownHostException(wanted.getHostString());
         }
         for (int tries = 1; ; tries++) {
-            Port port = new Port(findFree(local), node, loops, gso);
+            Port port = new Port(local, node, loops, gso);
             try {
                 port.bind(group);
                 return port;
@@ -62,10 +61,8 @@ final class Port {
         return address;
     }
 
-    /** May block. */
-    void scanInterfaces() {
-        udp.scanInterfaces().forEach(bind -> bind.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS));
-    }
+    /** Does nothing: {@link UdpServer} follows the interfaces by itself. */
+    void scanInterfaces() {}
 
     /** Has each loop close its links. That comes first, since they say goodbye through the sockets. */
     void closeLinks() {
@@ -79,22 +76,15 @@ final class Port {
         return closes;
     }
 
-    /** The real sockets share their port, so they would not notice a stranger who does the same. This one does. */
-    private static InetSocketAddress findFree(InetSocketAddress local) throws IOException {
-        try (DatagramChannel probe = DatagramChannel.open(UdpChannels.familyOf(local.getAddress()))) {
-            int port = ((InetSocketAddress) probe.bind(local).getLocalAddress()).getPort();
-            return new InetSocketAddress(local.getAddress(), port);
-        } catch (IOException | UnsupportedOperationException e) {
-            throw failure("UDP", local, e);
-        }
-    }
-
     private void bind(EventLoopGroup group) throws IOException {
-        for (ChannelFuture bind : udp.start()) {
-            await(bind, "UDP");
+        InetSocketAddress bound;
+        try {
+            bound = udp.start();
+        } catch (IOException e) {
+            throw failure("UDP", address, e);
         }
-        scanInterfaces();
-        acceptors.add(await(tcp.start(group, address), "TCP"));
+        address = new InetSocketAddress(address.getAddress(), bound.getPort());
+        acceptors.add(await(tcp.start(group, bound), "TCP"));
     }
 
     private Channel await(ChannelFuture bind, String protocol) throws IOException {

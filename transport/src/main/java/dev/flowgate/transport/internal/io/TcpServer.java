@@ -3,12 +3,16 @@ package dev.flowgate.transport.internal.io;
 import dev.flowgate.transport.internal.node.Listener;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
+import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -35,9 +39,13 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
 
     ChannelFuture start(EventLoopGroup group, InetSocketAddress local) {
         boolean epoll = listeners.keySet().iterator().next().isEpoll();
+        // The family is that of the UDP sockets. Netty's default depends on whether loopback has IPv6.
+        var family = local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
+        ChannelFactory<ServerChannel> channels =
+                () -> epoll ? new EpollServerSocketChannel(family) : new NioServerSocketChannel();
         return new ServerBootstrap()
                 .group(group)
-                .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+                .channelFactory(channels)
                 .childHandler(this)
                 .bind(local);
     }

@@ -5,8 +5,10 @@ import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.nio.AbstractNioChannel;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import java.io.IOException;
@@ -15,6 +17,7 @@ import java.net.InetAddress;
 import java.net.SocketOption;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.nio.channels.NetworkChannel;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,17 +39,13 @@ final class UdpChannels {
     private static final int PMTUDISC_PROBE = 3;
 
     /**
-     * A channel that is not yet registered or bound.
+     * A channel that is not yet registered.
      *
      * @param dontFragment whether its datagrams are dropped, not split, where they are too large
      */
     record Made(DatagramChannel channel, boolean dontFragment) {}
 
     private UdpChannels() {}
-
-    static StandardProtocolFamily familyOf(InetAddress address) {
-        return address instanceof Inet6Address ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET;
-    }
 
     /** The receive buffer that each channel gets. */
     static int grantedBufferBytes() throws IOException {
@@ -56,51 +55,56 @@ final class UdpChannels {
         }
     }
 
-    /** @param shared whether other sockets of this endpoint will be bound to the same port */
+    /**
+     * Opens and configures a channel of the address's family.
+     *
+     * @param shared whether other sockets may be bound to the same port
+     */
     static Made make(boolean epoll, InetAddress local, boolean shared) throws IOException {
-        Made made = epoll ? epoll(local, shared) : nio(local, shared);
+        boolean ipv6 = local instanceof Inet6Address;
+        DatagramChannel channel = epoll
+                ? new EpollDatagramChannel(ipv6 ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET)
+                : new NioDatagramChannel(java.nio.channels.DatagramChannel.open(
+                        ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET));
+        trySet(channel, ChannelOption.SO_REUSEADDR, shared);
+        return configure(channel, local);
+    }
+
+    /** Sets the options of a channel for that local address. */
+    static Made configure(DatagramChannel channel, InetAddress local) {
+        boolean epoll = channel instanceof EpollDatagramChannel;
         var buffers = epoll ? new FixedRecvByteBufAllocator(READ_BYTES) : new ReadBuffers(READ_BYTES);
-        made.channel()
-                .config()
+        channel.config()
                 .setRecvByteBufAllocator(buffers.maxMessagesPerRead(16))
                 .setWriteBufferWaterMark(WATER_MARKS)
                 .setAutoClose(false);
-        trySet(made.channel(), ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);
-        trySet(made.channel(), ChannelOption.SO_SNDBUF, SOCKET_BUFFER_BYTES);
-        return made;
+        trySet(channel, ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);
+        trySet(channel, ChannelOption.SO_SNDBUF, SOCKET_BUFFER_BYTES);
+        if (epoll) {
+            trySet(channel, EpollChannelOption.UDP_GRO, true);
+        }
+        return new Made(channel, epoll ? forbidFragmentsOnEpoll(channel, local) : forbidFragmentsOnNio(channel));
     }
 
-    private static Made epoll(InetAddress local, boolean shared) {
-        boolean ipv6 = local instanceof Inet6Address;
-        DatagramChannel channel =
-                new EpollDatagramChannel(ipv6 ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET);
-        trySet(channel, EpollChannelOption.UDP_GRO, true);
-        if (shared) {
-            trySet(channel, EpollChannelOption.SO_REUSEPORT, true);
-        }
-        if (shared && local.isAnyLocalAddress()) {
-            trySet(channel, EpollChannelOption.IP_RECVORIGDSTADDR, true);
-        }
-        boolean dontFragment = trySet(channel, IP_MTU_DISCOVER, PMTUDISC_PROBE);
-        return new Made(channel, ipv6 ? trySet(channel, IPV6_MTU_DISCOVER, PMTUDISC_PROBE) : dontFragment);
+    /** An IPv6 socket sends to IPv4 addresses too, and follows the IPv4 option for those. */
+    private static boolean forbidFragmentsOnEpoll(DatagramChannel channel, InetAddress local) {
+        return trySet(channel, IP_MTU_DISCOVER, PMTUDISC_PROBE)
+                && (!(local instanceof Inet6Address) || trySet(channel, IPV6_MTU_DISCOVER, PMTUDISC_PROBE));
     }
 
-    private static Made nio(InetAddress local, boolean shared) throws IOException {
-        java.nio.channels.DatagramChannel socket = java.nio.channels.DatagramChannel.open(familyOf(local));
-        DatagramChannel channel = new NioDatagramChannel(socket);
-        trySet(channel, ChannelOption.SO_REUSEADDR, shared);
+    private static boolean forbidFragmentsOnNio(DatagramChannel channel) {
+        NetworkChannel socket =
+                (NetworkChannel) ((AbstractNioChannel) channel).unsafe().ch();
         for (SocketOption<?> option : socket.supportedOptions()) {
             if (option.name().equals("IP_DONTFRAGMENT")) { // from JDK 19 on
-                switchOn(socket, option);
-                return new Made(channel, true);
+                return switchOn(channel, option);
             }
         }
-        return new Made(channel, false);
+        return false;
     }
 
-    private static <T> void switchOn(java.nio.channels.DatagramChannel socket, SocketOption<T> option)
-            throws IOException {
-        socket.setOption(option, option.type().cast(true));
+    private static <T> boolean switchOn(DatagramChannel channel, SocketOption<T> option) {
+        return trySet(channel, NioChannelOption.of(option), option.type().cast(true));
     }
 
     private static <T> boolean trySet(DatagramChannel channel, ChannelOption<T> option, T value) {

@@ -2,147 +2,94 @@ package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.internal.node.Journal;
 import dev.flowgate.transport.internal.node.Listener;
-import io.netty.channel.ChannelException;
+import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.udp.UdpPort;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
-import java.net.Inet4Address;
-import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Supplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Function;
 
-/**
- * The listening UDP port. On epoll each event loop has a socket of its own, and the kernel spreads senders over them.
- *
- * <p>A socket on the wildcard address answers from whatever address the kernel likes, and a NAT or firewall drops an
- * answer from the wrong one. Netty cannot set the source of a datagram. So each local address gets sockets of its own:
- * those that the interfaces list, and any other to which a datagram turns out to have been sent.
- */
+/** The listening UDP port for links. It gives each datagram to the {@link Listener} of the event loop that read it. */
 final class UdpServer {
-    private static final Logger LOG = LoggerFactory.getLogger(UdpServer.class);
-    private static final int MAX_ADDRESSES = 64;
-
     private final Map<Loop, Listener> listeners;
-    private final List<Loop> loops;
     private final boolean gso;
     private final Journal journal;
-    private final InetSocketAddress local;
-    private final Binding main;
-    private final Map<InetAddress, Binding> bindings = new ConcurrentHashMap<>();
-    private boolean closed;
+    private final UdpPort<UdpSocket> port;
 
     UdpServer(InetSocketAddress local, Map<Loop, Listener> listeners, boolean gso, Journal journal) {
-        this.local = local;
         this.listeners = listeners;
         this.gso = gso;
         this.journal = journal;
-        List<Loop> all = List.copyOf(listeners.keySet());
-        loops = all.get(0).isEpoll() ? all : all.subList(0, 1);
-        main = new Binding(local.getAddress());
-        bindings.put(local.getAddress(), main);
+        port = new UdpPort<>(local, listeners.keySet().stream().map(Loop::loop).toList(), this::newSocket);
     }
 
-    /** Binds the main sockets. */
-    List<ChannelFuture> start() throws IOException {
-        return main.bind();
+    /** Blocks until the port is bound, and returns {@link UdpPort#localAddress where}. */
+    InetSocketAddress start() throws IOException {
+        port.bind();
+        return port.localAddress();
     }
 
-    /** Binds the addresses that interfaces have gained. This may block, so no event loop calls it. */
-    List<ChannelFuture> scanInterfaces() {
-        List<ChannelFuture> binds = new ArrayList<>();
-        if (local.getAddress().isAnyLocalAddress()) {
-            try {
-                NetworkInterface.networkInterfaces()
-                        .flatMap(NetworkInterface::inetAddresses)
-                        .filter(address -> !address.isLinkLocalAddress())
-                        .filter(address ->
-                                address instanceof Inet4Address || local.getAddress() instanceof Inet6Address)
-                        .forEach(address -> binds.addAll(add(address)));
-            } catch (IOException e) {
-                LOG.debug("The interfaces cannot be listed", e);
-            }
-        }
-        return binds;
+    List<ChannelFuture> close() {
+        return port.close();
     }
 
-    synchronized List<ChannelFuture> close() {
-        closed = true;
-        return bindings.values().stream()
-                .flatMap(binding -> binding.sockets.stream())
-                .map(owned -> owned.socket().close())
-                .toList();
+    private UdpSocket newSocket(
+            DatagramChannel channel,
+            EventLoop eventLoop,
+            InetAddress address,
+            Function<DatagramPacket, InetAddress> destination) {
+        Map.Entry<Loop, Listener> home = listeners.entrySet().stream()
+                .filter(entry -> entry.getKey().loop().equals(eventLoop))
+                .findFirst()
+                .orElseThrow();
+        Loop loop = home.getKey();
+        Listener listener = home.getValue();
+        UdpChannels.Made made = UdpChannels.configure(channel, address);
+        return new UdpSocket(made, gso, journal, packet -> {
+            Route route = new ReplyRoute(port, destination.apply(packet), packet.sender(), made.dontFragment());
+            loop.deliver(listener, route, packet.content());
+        });
     }
 
-    private synchronized List<ChannelFuture> add(InetAddress address) {
-        if (closed || bindings.size() >= MAX_ADDRESSES || bindings.containsKey(address)) {
-            return List.of();
-        }
-        Binding binding = new Binding(address);
-        bindings.put(address, binding);
-        try {
-            return binding.bind();
-        } catch (IOException | ChannelException e) {
-            LOG.debug("Answers to {} will come from the wildcard socket", address, e);
-            return List.of();
-        }
-    }
-
-    private Binding bindingFor(DatagramPacket packet, Binding arrivedAt) {
-        if (arrivedAt != main || !local.getAddress().isAnyLocalAddress() || packet.recipient() == null) {
-            return arrivedAt;
-        }
-        InetAddress dialled = packet.recipient().getAddress();
-        if (!dialled.isAnyLocalAddress() && !dialled.isMulticastAddress() && !bindings.containsKey(dialled)) {
-            add(dialled);
-        }
-        return bindings.getOrDefault(dialled, main);
-    }
-
-    private record Owned(Loop loop, UdpSocket socket) {}
-
-    /** The sockets of one local address. It supplies the calling loop's own, if that has one. */
-    private final class Binding implements Supplier<UdpSocket> {
-        private final InetAddress address;
-        private final List<Owned> sockets = new CopyOnWriteArrayList<>();
-
-        Binding(InetAddress address) {
-            this.address = address;
-        }
-
-        List<ChannelFuture> bind() throws IOException {
-            List<ChannelFuture> binds = new ArrayList<>();
-            for (Loop loop : loops) {
-                Listener listener = listeners.getOrDefault(
-                        loop, listeners.values().iterator().next());
-                UdpSocket socket =
-                        new UdpSocket(UdpChannels.make(loop.isEpoll(), address, true), gso, journal, packet -> {
-                            UdpRoute route = new UdpRoute(bindingFor(packet, this), packet.sender(), false);
-                            loop.deliver(listener, route, packet.content());
-                        });
-                binds.add(socket.start(loop, new InetSocketAddress(address, local.getPort())));
-                sockets.add(new Owned(loop, socket));
-            }
-            return binds;
+    /**
+     * The way back to a sender. It names the local address and not a socket, so it works again when an address that had
+     * gone returns. What is sent in between is lost.
+     */
+    private record ReplyRoute(
+            UdpPort<UdpSocket> port, InetAddress local, InetSocketAddress remote, boolean canProbeSize)
+            implements Route {
+        @Override
+        public boolean isStream() {
+            return false;
         }
 
         @Override
-        public UdpSocket get() {
-            UdpSocket found = null;
-            for (Owned owned : sockets) {
-                if (found == null || owned.loop().loop().inEventLoop()) {
-                    found = owned.socket();
-                }
-            }
-            return found != null && (found.isOpen() || this == main) ? found : main.get();
+        public boolean isOpen() {
+            return true;
         }
+
+        @Override
+        public boolean isWritable() {
+            UdpSocket socket = port.socket(local);
+            return socket == null || socket.isWritable();
+        }
+
+        @Override
+        public void send(byte[] datagrams, int length, int datagramBytes) {
+            UdpSocket socket = port.socket(local);
+            if (socket != null) {
+                socket.send(remote, datagrams, length, datagramBytes);
+            }
+        }
+
+        /** The sockets are shared, and stay open. */
+        @Override
+        public void close() {}
     }
 }

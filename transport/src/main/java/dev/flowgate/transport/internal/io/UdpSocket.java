@@ -1,8 +1,5 @@
 package dev.flowgate.transport.internal.io;
 
-import static dev.flowgate.transport.internal.base.Time.SECOND;
-
-import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.node.Journal;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
@@ -14,6 +11,7 @@ import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
 import io.netty.channel.unix.SegmentedDatagramPacket;
+import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.function.Consumer;
@@ -25,9 +23,6 @@ import org.slf4j.LoggerFactory;
 final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     private static final Logger LOG = LoggerFactory.getLogger(UdpSocket.class);
 
-    /** Offload may fail on one interface only, or only until the path's size is found again. */
-    private static final long GSO_PAUSE_NS = 10 * SECOND;
-
     /** Senders look at {@link #isWritable} once a turn. What ignores it altogether is dropped past this. */
     private static final int MAX_QUEUED_BYTES = 1 << 20;
 
@@ -35,7 +30,8 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     private final boolean dontFragment;
     private final Journal journal;
     private final Consumer<DatagramPacket> onDatagram;
-    private long gsoFromNs;
+    private final boolean gso;
+    private final GsoFailures gsoFailures = new GsoFailures();
 
     UdpSocket(UdpChannels.Made made, boolean gso, Journal journal, Consumer<DatagramPacket> onDatagram) {
         super(DatagramPacket.class);
@@ -45,12 +41,12 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         this.onDatagram = onDatagram;
         boolean offloads =
                 channel instanceof EpollDatagramChannel && EpollDatagramChannel.isSegmentedDatagramPacketSupported();
-        gsoFromNs = gso && offloads ? Time.LONG_AGO : Time.NEVER;
+        this.gso = gso && offloads;
+        channel.pipeline().addLast(this);
     }
 
     /** Registers and binds the socket. On the loop's own thread that is done when this returns. */
     ChannelFuture start(Loop loop, InetSocketAddress local) {
-        channel.pipeline().addLast(this);
         ChannelPromise bound = new DefaultChannelPromise(channel, loop.loop());
         loop.loop().register(channel).addListener(registered -> {
             if (registered.isSuccess()) {
@@ -91,7 +87,7 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         }
         if (length <= datagramBytes) {
             channel.writeAndFlush(new DatagramPacket(batch, to), channel.voidPromise());
-        } else if (Loop.nowNs() >= gsoFromNs) {
+        } else if (gso && !gsoFailures.isPaused(to, Loop.nowNs())) {
             sendOffloaded(to, batch, datagramBytes);
         } else {
             sendSingly(to, batch, datagramBytes);
@@ -122,13 +118,23 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
                 .addListener(sent -> {
                     if (sent.isSuccess() || !channel.isActive()) {
                         batch.release();
-                        return;
+                    } else if (GsoFailures.isAboutGso(sent.cause())) {
+                        onOffloadFailed(to, batch, datagramBytes, sent.cause());
+                    } else {
+                        batch.release();
+                        channel.pipeline().fireExceptionCaught(sent.cause());
                     }
-                    gsoFromNs = Loop.nowNs() + GSO_PAUSE_NS;
-                    journal.fault(Loop.nowNs(), "gso", () -> "Sending without GSO for a while: " + sent.cause());
+                });
+    }
+
+    private void onOffloadFailed(InetSocketAddress to, ByteBuf batch, int datagramBytes, Throwable cause) {
+        gsoFailures.pause(to, Loop.nowNs());
+        journal.fault(
+                Loop.nowNs(),
+                "gso",
+                () -> "Sending to " + NetUtil.toSocketAddressString(to) + " without GSO for a while: " + cause);
                     // Netty is still inside its flush here, and would not notice another.
                     channel.eventLoop().execute(() -> sendSingly(to, batch, datagramBytes));
-                });
     }
 
     private void sendSingly(InetSocketAddress to, ByteBuf batch, int datagramBytes) {

@@ -1,0 +1,5 @@
+/** A listening UDP port that answers from the address that was asked. Part of the public API. */
+@NullMarked
+package dev.flowgate.transport.udp;
+
+import org.jspecify.annotations.NullMarked;
