@@ -2,6 +2,7 @@ package dev.flowgate.gateway.connections;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import io.netty.channel.EventLoop;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
@@ -17,9 +19,33 @@ import java.util.stream.Stream;
 public final class Census {
     private static final long PATIENCE_SECONDS = 5;
 
+    /** How many connections an event loop reports on before it returns to its sockets. */
+    static final int SLICE = 256;
+
     private final Set<Connection> open = ConcurrentHashMap.newKeySet();
     private final AtomicLong lastId = new AtomicLong();
     private final AccessLog accessLog = new AccessLog();
+    private final Evictions evictions = new Evictions();
+    private final MemoryAccount memory;
+
+    /** Counts no memory. */
+    public Census() {
+        this(MemoryAccount.NONE);
+    }
+
+    public Census(MemoryAccount memory) {
+        this.memory = memory;
+    }
+
+    /** The account for what a connection holds before it has a flow. */
+    public MemoryAccount memory() {
+        return memory;
+    }
+
+    /** Sets the transport's limit on flows, below which idle UDP conversations are kept by eviction. */
+    public void setFlowLimit(int maxFlows, boolean severalPeers) {
+        evictions.setFlowLimit(maxFlows, severalPeers);
+    }
 
     public void setAccessLog(boolean on) {
         accessLog.setOn(on);
@@ -33,7 +59,7 @@ public final class Census {
         return open.size();
     }
 
-    /** Asks each event loop about its connections, and blocks until all have answered. */
+    /** Asks each event loop about its connections, a slice at a time, and blocks until all have answered. */
     public List<ConnectionStatus> snapshot() {
         List<ConnectionStatus> all = new ArrayList<>();
         Map<EventLoop, List<Connection>> byLoop = new HashMap<>();
@@ -45,14 +71,30 @@ public final class Census {
                 byLoop.computeIfAbsent(loop, unused -> new ArrayList<>()).add(connection);
             }
         }
-        byLoop.forEach((loop, own) -> all.addAll(CompletableFuture.supplyAsync(
-                        () -> own.stream()
+        byLoop.forEach((loop, own) -> {
+            for (int from = 0; from < own.size(); from += SLICE) {
+                all.addAll(statusOn(loop, own.subList(from, Math.min(from + SLICE, own.size()))));
+            }
+        });
+        return all;
+    }
+
+    /** A loop runs plain tasks for as long as more arrive, but polls its sockets before it runs a newly scheduled one. */
+    private static List<ConnectionStatus> statusOn(EventLoop loop, List<Connection> slice) {
+        Executor afterPoll = task -> {
+            var unused = loop.schedule(task, 0, SECONDS);
+        };
+        return CompletableFuture.supplyAsync(
+                        () -> slice.stream()
                                 .map(connection -> connection.status(true))
                                 .toList(),
-                        loop)
+                        afterPoll)
                 .orTimeout(PATIENCE_SECONDS, SECONDS)
-                .join()));
-        return all;
+                .join();
+    }
+
+    Evictions evictions() {
+        return evictions;
     }
 
     long nextId() {
@@ -61,6 +103,11 @@ public final class Census {
 
     void add(Connection connection) {
         open.add(connection);
+        evictions.onAdmitted(connection);
+    }
+
+    void log(AccessLog.Line line) {
+        accessLog.write(line);
     }
 
     void remove(Connection connection, AccessLog.Line line) {

@@ -7,6 +7,7 @@ import dev.flowgate.gateway.pipe.Pipe;
 import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * flow's. What is public may be called from any thread, unless it says otherwise.
  */
 public final class Connection {
+    /** The heap that the gateway holds for a connection: its socket, its pipe and this record. */
+    static final int HEAP_BYTES = 3500;
+
     private record Carriage(Flow flow, Pipe pipe) {}
 
     private record Cut(Trouble trouble, String detail) {}
@@ -27,7 +31,9 @@ public final class Connection {
     private final long id;
     private final Connections owner;
     private final Mapping mapping;
+    private final Evictions evictions;
     private final long startNs = System.nanoTime();
+    private volatile long lastDatagramNs = startNs;
     private volatile @Nullable InetSocketAddress client;
     private volatile @Nullable String peer;
     private volatile @Nullable Address target;
@@ -35,7 +41,15 @@ public final class Connection {
     private volatile @Nullable Cut cut;
     private volatile Runnable stopOpening = () -> {};
 
-    Connection(long id, Connections owner) {
+    // Guarded by this.
+    private MemoryAccount charged;
+    private boolean hasPlace = true;
+    private @Nullable String countedPeer;
+
+    /** @param charged the account that has been charged {@link #HEAP_BYTES} for it */
+    Connection(long id, Connections owner, Evictions evictions, MemoryAccount charged) {
+        this.evictions = evictions;
+        this.charged = charged;
         this.id = id;
         this.owner = owner;
         this.mapping = owner.mapping();
@@ -87,9 +101,22 @@ public final class Connection {
         owner.onOpened(System.nanoTime() - startNs);
     }
 
+    /** Notes a datagram in either direction, which makes this conversation the last to be evicted. */
+    public void onDatagram() {
+        lastDatagramNs = System.nanoTime();
+        evictions.onDatagram(this);
+    }
+
     /** Joins the socket and the flow. Call it on the flow's loop, which owns both. */
     public void carry(End socket, Flow flow) {
         peer = flow.peer();
+        countFlow(flow);
+        if (socket instanceof DatagramEnd datagrams) {
+            datagrams.reportTo(flow.memory(), this::onDatagram);
+        }
+        if (mapping instanceof Mapping.Offering) {
+            evictions.forNextFlow(this, flow.peer());
+        }
         Pipe pipe = new Pipe(socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.terms(), this::onOver);
         carriage = new Carriage(flow, pipe);
         if (cut != null) {
@@ -122,9 +149,19 @@ public final class Connection {
         }
     }
 
+    /** Cuts the connection, and frees its place under {@code max-connections} at once for the one that replaces it. */
+    public void displace(Trouble trouble, String detail) {
+        freePlace();
+        cut(trouble, detail);
+    }
+
     /** Ends an open connection once no byte has moved for that long. */
     public void limitStillness(Duration patience) {
         onPipe(pipe -> pipe.limitStillness(patience));
+    }
+
+    long idleNs() {
+        return System.nanoTime() - lastDatagramNs;
     }
 
     /** The loop on which to call {@link #status}, or null if any thread will do. */
@@ -146,6 +183,29 @@ public final class Connection {
         return new ConnectionStatus(id, mapping, peer, client, target, now != null, age(), sent, received);
     }
 
+    private synchronized void countFlow(Flow flow) {
+        moveCharge(flow.memory());
+        if (hasPlace) {
+            lastDatagramNs = System.nanoTime();
+            countedPeer = flow.peer();
+            evictions.onFlow(this, flow.peer());
+        }
+    }
+
+    private synchronized void moveCharge(MemoryAccount to) {
+        charged.release(0, HEAP_BYTES);
+        to.charge(0, HEAP_BYTES);
+        charged = to;
+    }
+
+    private synchronized void freePlace() {
+        if (hasPlace) {
+            hasPlace = false;
+            evictions.onLeft(this, countedPeer);
+            owner.freePlace();
+        }
+    }
+
     private boolean onPipe(Consumer<Pipe> action) {
         Carriage now = carriage;
         if (now != null) {
@@ -157,6 +217,9 @@ public final class Connection {
     private void onOver(Pipe.Outcome outcome) {
         owner.onDropped(Objects.requireNonNull(carriage).flow().droppedMessages());
         end(causeOf(outcome), outcome.bytesSent(), outcome.bytesReceived());
+        if (outcome.failure() == Reason.BUSY && owner.isUdp() && mapping instanceof Mapping.Using) {
+            evictions.forRefusal(owner);
+        }
     }
 
     /** Silence is how a UDP conversation ends, and the far gateway hears of that as a reset. */
@@ -177,6 +240,8 @@ public final class Connection {
         if (cause != null) {
             owner.report(cause.trouble(), cause.detail());
         }
+        moveCharge(MemoryAccount.NONE);
+        freePlace();
         String ending = cause == null ? "clean" : cause.trouble().key();
         owner.onOver(this, new AccessLog.Line(mapping, client, peer, target, bytesSent, bytesReceived, age(), ending));
     }

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.connections;
 import dev.flowgate.gateway.pipe.Meter;
 import dev.flowgate.gateway.pipe.Pipe;
 import dev.flowgate.mappings.Mapping;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -10,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,24 +55,44 @@ public final class Connections {
         received.setRate(bitsPerSecond);
     }
 
-    /** Takes a place for a new connection, if there is one. It must then be carried, or failed. */
+    /**
+     * Takes a place and memory for a new connection, if there are any. A UDP mapping evicts the longest idle conversation
+     * to get them. The connection must then be carried, or failed.
+     */
     public @Nullable Connection admit() {
         opens.increment();
         int limit = Objects.requireNonNullElse(
                 mapping.policy().maxConnections(), isUdp() ? UDP_MAX_CONNECTIONS : Integer.MAX_VALUE);
-        if (count.getAndUpdate(open -> open < limit ? open + 1 : open) >= limit) {
+        if (!takePlace(limit)) {
             report(Trouble.BUSY, "max-connections (" + limit + ") is reached");
             return null;
         }
-        Connection connection = new Connection(census.nextId(), this);
+        if (!takeMemory()) {
+            freePlace();
+            report(Trouble.BUSY, "the heap has no room for another connection");
+            return null;
+        }
+        Connection connection = new Connection(census.nextId(), this, census.evictions(), census.memory());
         census.add(connection);
         return connection;
+    }
+
+    /** Counts and logs a client that is refused without being admitted, so that it evicts nobody. */
+    public void refuse(InetSocketAddress client, Trouble trouble, String detail) {
+        opens.increment();
+        report(trouble, detail);
+        census.log(new AccessLog.Line(mapping, client, null, null, 0, 0, Duration.ZERO, trouble.key()));
+    }
+
+    /** Evicts an idle UDP conversation to make room for a flow to one of those peers. Returns false if there is none. */
+    public boolean evictForOpen(Predicate<String> peers) {
+        return census.evictions().forOpen(peers);
     }
 
     /** Counts a failure, and logs it unless one like it has just been. */
     public void report(Trouble trouble, String detail) {
         failures.merge(trouble, 1L, Long::sum);
-        if (trouble != Trouble.RESET) {
+        if (trouble.isLogged()) {
             troubles.report(trouble, detail);
         }
     }
@@ -124,9 +146,36 @@ public final class Connections {
         openTimer.accept(elapsedNs);
     }
 
-    void onOver(Connection connection, AccessLog.Line line) {
+    void freePlace() {
         count.decrementAndGet();
+    }
+
+    void onOver(Connection connection, AccessLog.Line line) {
         census.remove(connection, line);
+    }
+
+    private boolean takePlace(int limit) {
+        if (count.getAndUpdate(open -> open < limit ? open + 1 : open) < limit) {
+            return true;
+        }
+        if (!isUdp() || !census.evictions().forMaxConnections(this)) {
+            return false;
+        }
+        if (count.incrementAndGet() > limit) { // A reload has lowered the limit, or another loop has taken the place.
+            census.evictions().forMaxConnections(this);
+        }
+        return true;
+    }
+
+    private boolean takeMemory() {
+        if (census.memory().tryCharge(0, Connection.HEAP_BYTES)) {
+            return true;
+        }
+        if (!isUdp() || !census.evictions().forMemory()) {
+            return false;
+        }
+        census.memory().charge(0, Connection.HEAP_BYTES); // The evicted one releases as much, on its own loop.
+        return true;
     }
 
     private String title() {

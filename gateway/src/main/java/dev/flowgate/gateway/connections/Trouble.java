@@ -2,7 +2,7 @@ package dev.flowgate.gateway.connections;
 
 import dev.flowgate.transport.flow.Reason;
 
-/** The ways in which a connection fails. Each is counted on its own, and has its own log line. */
+/** The ways in which a connection fails. Each is counted on its own, and most have a log line. */
 public enum Trouble {
     /** An application cut it short. That is its own business, and is not logged. */
     RESET("reset"),
@@ -18,7 +18,11 @@ public enum Trouble {
     FOREIGN_CLIENT("foreign client"),
     BAD_PROXY_HEADER("bad proxy header"),
     REVOKED("revoked"),
-    SHUTDOWN("shutdown");
+    SHUTDOWN("shutdown"),
+    /** A UDP conversation made room for another. That is how a busy mapping works, and is not logged. */
+    EVICTED("evicted"),
+    /** A UDP client left a suspended link for one that works. */
+    MOVED("moved");
 
     private final String label;
 
@@ -37,6 +41,10 @@ public enum Trouble {
             case BUSY -> BUSY;
             case LINK_LOST -> LINK_LOST;
         };
+    }
+
+    boolean isLogged() {
+        return this != RESET && this != EVICTED;
     }
 
     /** Its name in a line of text. */

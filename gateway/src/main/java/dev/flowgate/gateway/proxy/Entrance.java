@@ -50,7 +50,7 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     public static Entrance of(Mapping.Using mapping, FlowSource flows, Census census, Loops loops) {
         return switch (mapping.protocol()) {
             case TCP -> new TcpToFlow(mapping, flows, census, loops);
-            case UDP -> new UdpToFlow(mapping, flows, census, loops);
+            case UDP -> new UdpToFlow(mapping, flows, census);
         };
     }
 
@@ -130,13 +130,12 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
     final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, Origin origin) {
         connection.setClient(origin.client());
         if (!allows(origin.client())) {
-            String client = NetUtil.toAddressString(origin.client().getAddress());
-            connection.fail(Trouble.FOREIGN_CLIENT, "allow-from does not cover " + client);
+            connection.fail(Trouble.FOREIGN_CLIENT, notCovered(origin.client()));
             return CompletableFuture.failedFuture(new IOException("the client is not allowed"));
         }
         Mapping.Using mapping = (Mapping.Using) connection.mapping();
         CompletableFuture<Flow> opening =
-                flows.open(mapping, Priorities.apply(mapping.policy(), kind).withOrigin(origin));
+                openFlow(mapping, Priorities.apply(mapping.policy(), kind).withOrigin(origin));
         var unused = opening.whenComplete((flow, error) -> {
             if (error != null) {
                 onNoFlow(connection, error);
@@ -146,7 +145,18 @@ public abstract sealed class Entrance implements Proxy permits TcpToFlow, UdpToF
         return opening;
     }
 
-    private boolean allows(@Nullable InetSocketAddress client) {
+    /** As {@link FlowSource#open}. */
+    abstract CompletableFuture<Flow> openFlow(Mapping.Using mapping, FlowSpec spec);
+
+    final FlowSource flows() {
+        return flows;
+    }
+
+    static String notCovered(InetSocketAddress client) {
+        return "allow-from does not cover " + NetUtil.toAddressString(client.getAddress());
+    }
+
+    final boolean allows(@Nullable InetSocketAddress client) {
         List<Cidr> networks = mapping().allowFrom();
         return client == null
                 || networks.isEmpty()

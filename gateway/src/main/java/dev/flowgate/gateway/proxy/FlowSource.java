@@ -5,6 +5,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import io.netty.channel.EventLoop;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Opens flows for mappings that use a service. Safe on any loop. */
 public interface FlowSource {
@@ -13,4 +14,13 @@ public interface FlowSource {
 
     /** Completes on the flow's loop, or fails with a {@code FlowException} in bounded time. It can be cancelled. */
     CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec);
+
+    /**
+     * Whether a working link is known to offer the service.
+     *
+     * @param peer the one peer to consider, or null for any
+     */
+    default boolean isAvailable(String service, @Nullable String peer) {
+        return false;
+    }
 }

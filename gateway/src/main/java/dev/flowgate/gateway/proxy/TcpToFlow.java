@@ -14,6 +14,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import java.io.EOFException;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +30,12 @@ final class TcpToFlow extends Entrance implements TcpListener.Acceptor {
 
     @Override
     public void listen() throws IOException {
-        listener = TcpListener.bind(address(), loops, this::nextLoop, this);
+        InetSocketAddress address = address();
+        if (address.getAddress().isAnyLocalAddress()) {
+            // Netty and the JDK bind this one in both families where there is IPv6. "::" fails where there is none.
+            address = new InetSocketAddress("0.0.0.0", address.getPort());
+        }
+        listener = TcpListener.bind(address, loops, this::nextLoop, this);
     }
 
     @Override
@@ -67,6 +73,11 @@ final class TcpToFlow extends Entrance implements TcpListener.Acceptor {
     @Override
     public void onAcceptFailed(Throwable error) {
         connections().report(Trouble.NO_SOCKET, "cannot accept: " + SocketErrors.describe(error));
+    }
+
+    @Override
+    CompletableFuture<Flow> openFlow(Mapping.Using mapping, FlowSpec spec) {
+        return flows().open(mapping, spec);
     }
 
     /** The client's first bytes wait in the kernel until there is a flow, so a waiting client costs no buffer. */

@@ -3,14 +3,17 @@ package dev.flowgate.gateway.proxy;
 import dev.flowgate.gateway.connections.Census;
 import dev.flowgate.gateway.connections.Connection;
 import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.gateway.udp.UdpClientEnd;
 import dev.flowgate.gateway.udp.UdpListener;
 import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.MemoryAccount;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each UDP client, which is an address and a port, a flow of unreliable messages. */
@@ -19,18 +22,18 @@ final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
     private static final FlowSpec DATAGRAMS =
             FlowSpec.messages().unreliable().unordered().withTimeToLive(Duration.ofSeconds(2));
 
-    private final Loops loops;
+    private final MemoryAccount memory;
     private @Nullable UdpListener listener;
     private volatile boolean draining;
 
-    UdpToFlow(Mapping.Using mapping, FlowSource flows, Census census, Loops loops) {
+    UdpToFlow(Mapping.Using mapping, FlowSource flows, Census census) {
         super(mapping, flows, census);
-        this.loops = loops;
+        this.memory = census.memory();
     }
 
     @Override
     public void listen() throws IOException {
-        listener = UdpListener.bind(address(), nextLoop(), loops.isEpoll(), this);
+        listener = UdpListener.bind(address(), nextLoop(), memory, this);
     }
 
     /** A busy conversation never ends by itself, so one that leads elsewhere now is ended, and starts again. */
@@ -60,14 +63,21 @@ final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
 
     @Override
     public void onClient(UdpClientEnd client) {
+        InetSocketAddress sender = client.origin().client();
+        if (!draining && !allows(sender)) {
+            connections().refuse(sender, Trouble.FOREIGN_CLIENT, notCovered(sender));
+            client.turnAway();
+            return;
+        }
         Connection connection = draining ? null : connections().admit();
         if (connection == null) {
             client.turnAway();
             return;
         }
+        client.reportTo(memory, connection::onDatagram);
         var unused = open(connection, DATAGRAMS, client.origin()).whenComplete((flow, error) -> {
             if (error == null) {
-                flow.loop().execute(() -> connection.carry(client.on(flow.loop()), flow));
+                flow.loop().execute(() -> carry(connection, client, flow));
             } else {
                 client.turnAway();
             }
@@ -77,5 +87,25 @@ final class UdpToFlow extends Entrance implements UdpListener.Acceptor {
     @Override
     public void onDropped() {
         connections().onDropped(1);
+    }
+
+    @Override
+    CompletableFuture<Flow> openFlow(Mapping.Using mapping, FlowSpec spec) {
+        return EvictingOpen.start(flows(), connections(), mapping, spec);
+    }
+
+    private void carry(Connection connection, UdpClientEnd client, Flow flow) {
+        connection.carry(client.on(flow.loop(), () -> leaveIfSuspended(connection, flow)), flow);
+    }
+
+    /** Without another link the client stays, so that the target sees the same port if this one resumes. */
+    private boolean leaveIfSuspended(Connection connection, Flow flow) {
+        boolean leaves = flow.isSuspended()
+                && !draining
+                && flows().isAvailable(mapping().service(), mapping().peer());
+        if (leaves) {
+            connection.displace(Trouble.MOVED, "a client left the suspended link to peer " + flow.peer());
+        }
+        return leaves;
     }
 }

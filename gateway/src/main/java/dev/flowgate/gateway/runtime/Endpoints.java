@@ -23,6 +23,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Says a configuration in the transport's terms. */
 public final class Endpoints {
@@ -64,6 +65,11 @@ public final class Endpoints {
             @Override
             public CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec) {
                 return endpoint.open(mapping.service(), mapping.peer(), spec, openTimeout.get());
+            }
+
+            @Override
+            public boolean isAvailable(String service, @Nullable String peer) {
+                return endpoint.isAvailable(service, peer);
             }
         };
     }

@@ -30,7 +30,7 @@ public final class Gateway implements AutoCloseable {
     private final Configuration first;
     private final PublicKey publicKey;
     private final Deque<Runnable> stops;
-    private final Census census = new Census();
+    private final Census census;
     private final Endpoint endpoint;
     private final Proxies proxies;
     private final Diagnostics diagnostics;
@@ -62,6 +62,7 @@ public final class Gateway implements AutoCloseable {
         stops.push(loops::close);
         this.endpoint = Endpoints.start(configuration, key, loops);
         stops.push(endpoint::close);
+        this.census = new Census(endpoint.memory());
         this.proxies = new Proxies(
                 endpoint,
                 Endpoints.flows(endpoint, () -> this.configuration.settings().openTimeout()),
@@ -184,6 +185,7 @@ public final class Gateway implements AutoCloseable {
         proxies.set(next.mappings(), settings.connectTimeout(), () -> dropPeersBut(peers));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
+        census.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
         census.setAccessLog(settings.accessLog());
         configuration = next;
     }

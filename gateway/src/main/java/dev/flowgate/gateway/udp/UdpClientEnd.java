@@ -6,10 +6,10 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DatagramPacket;
-import java.util.ArrayDeque;
+import java.net.InetAddress;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.Semaphore;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,31 +24,39 @@ public final class UdpClientEnd extends UdpEnd {
     /** What a waiting datagram costs beyond its bytes. */
     private static final int OVERHEAD_BYTES = 128;
 
+    private final UdpListener listener;
     private final Origin origin;
-    private final Semaphore allowance;
-    private final Consumer<UdpClientEnd> onGone;
-    private final Queue<ByteBuf> waiting = new ArrayDeque<>();
+    private final InetAddress local;
+    private final QueueLimit limit;
+    private List<ByteBuf> waiting = new ArrayList<>();
     private int waitingBytes;
     private @Nullable EventLoop loop;
+    private BooleanSupplier leaveFlow = () -> false;
     private boolean started;
     private boolean gone;
 
-    /** @param allowance the bytes that may wait for all clients of the listener together */
-    UdpClientEnd(
-            Channel channel, Origin origin, Semaphore allowance, Runnable onDropped, Consumer<UdpClientEnd> onGone) {
-        super(channel, onDropped);
+    /** @param local the address of the listener's socket that answers this client */
+    UdpClientEnd(UdpListener listener, Origin origin, InetAddress local, QueueLimit limit, Runnable onDropped) {
+        super(onDropped);
+        this.listener = listener;
         this.origin = origin;
-        this.allowance = allowance;
-        this.onGone = onGone;
+        this.local = local;
+        this.limit = limit;
     }
 
     public Origin origin() {
         return origin;
     }
 
-    /** Makes the end belong to that loop, before it is started. */
-    public synchronized End on(EventLoop newLoop) {
+    /**
+     * Makes the end belong to that loop, before it is started.
+     *
+     * @param newLeaveFlow is called there whenever datagrams wait for the flow. It returns true if it has ended the
+     *     connection, and the listener then takes those datagrams as a new client's.
+     */
+    public synchronized End on(EventLoop newLoop, BooleanSupplier newLeaveFlow) {
         loop = newLoop;
+        leaveFlow = newLeaveFlow;
         return this;
     }
 
@@ -65,18 +73,31 @@ public final class UdpClientEnd extends UdpEnd {
         deliverWaiting();
     }
 
-    /** Takes a datagram on the socket's loop. */
-    synchronized void offer(ByteBuf datagram) {
-        int cost = datagram.readableBytes() + OVERHEAD_BYTES;
-        if (gone || waitingBytes + cost > MAX_WAITING_BYTES || !allowance.tryAcquire(cost)) {
-            drop(datagram.retain());
-            return;
+    /** Takes a copy of a datagram, on the socket's loop. Returns false if the listener should use a new end for it. */
+    boolean offer(ByteBuf datagram) {
+        onDatagram();
+        int cost = costOf(datagram);
+        synchronized (this) {
+            if (gone) {
+                return false;
+            }
+            if (waitingBytes + cost > MAX_WAITING_BYTES || !limit.tryAcquire(cost)) {
+                drop(datagram.retain());
+                return true;
+            }
+            waitingBytes += cost;
+            waiting.add(copyOf(datagram));
+            if (started && loop != null && waiting.size() == 1) {
+                loop.execute(this::deliverWaiting);
+            }
         }
-        if (started && loop != null && waiting.isEmpty()) {
-            loop.execute(this::deliverWaiting);
-        }
-        waitingBytes += cost;
-        waiting.add(copyOf(datagram));
+        return true;
+    }
+
+    @Override
+    @Nullable
+    Channel channel() {
+        return listener.socket(local);
     }
 
     @Override
@@ -86,23 +107,54 @@ public final class UdpClientEnd extends UdpEnd {
 
     @Override
     void release() {
-        synchronized (this) {
-            gone = true;
-        }
-        onGone.accept(this);
-        takeWaiting().forEach(this::drop);
+        leave();
+        consume(takeWaiting(), this::drop);
     }
 
     private void deliverWaiting() {
-        takeWaiting().forEach(this::deliver);
-        endBatch();
+        if (hasWaiting() && leaveFlow.getAsBoolean()) {
+            leave();
+            List<ByteBuf> datagrams = takeWaiting();
+            listener.loop()
+                    .execute(() -> consume(datagrams, datagram -> {
+                        listener.dispatch(origin, local, datagram);
+                        datagram.release();
+                    }));
+        } else {
+            consume(takeWaiting(), this::deliver);
+            endBatch();
+        }
     }
 
+    private void leave() {
+        synchronized (this) {
+            gone = true;
+        }
+        listener.forget(this);
+    }
+
+    private synchronized boolean hasWaiting() {
+        return !waiting.isEmpty();
+    }
+
+    /** The datagrams stay counted until they are {@linkplain #consume consumed}. */
     private synchronized List<ByteBuf> takeWaiting() {
-        List<ByteBuf> taken = List.copyOf(waiting);
-        waiting.clear();
-        allowance.release(waitingBytes);
+        List<ByteBuf> taken = waiting;
+        waiting = new ArrayList<>();
         waitingBytes = 0;
         return taken;
+    }
+
+    private void consume(List<ByteBuf> datagrams, Consumer<ByteBuf> consumer) {
+        int bytes = 0;
+        for (ByteBuf datagram : datagrams) {
+            bytes += costOf(datagram);
+        }
+        limit.release(bytes);
+        datagrams.forEach(consumer);
+    }
+
+    private static int costOf(ByteBuf datagram) {
+        return datagram.readableBytes() + OVERHEAD_BYTES;
     }
 }

@@ -1,7 +1,8 @@
 package dev.flowgate.gateway.udp;
 
-import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.connections.DatagramEnd;
 import dev.flowgate.gateway.pipe.Unheard;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -9,22 +10,28 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.WriteBufferWaterMark;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One UDP conversation as the end of a pipe. Its input cannot be paused and its output never blocks, so a datagram
  * without room is dropped, and counted. It has no half-close: the end of either direction ends both.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Failures come to the socket's handler.
-abstract class UdpEnd implements End {
+abstract class UdpEnd implements DatagramEnd {
     static final int MAX_DATAGRAM_BYTES = 64 * 1024;
 
-    private final Channel channel;
+    /** The heap that Netty's queue takes for one datagram: its entry, promise, envelope and buffer object. */
+    private static final int QUEUED_HEAP_BYTES = 384;
+
     private final Runnable onDropped;
+    private final AtomicInteger queuedDatagrams = new AtomicInteger();
+    private volatile MemoryAccount memory = MemoryAccount.NONE;
+    private volatile Runnable onDatagram = () -> {};
     private Listener listener = Unheard.LISTENER;
     private boolean closed;
 
-    UdpEnd(Channel channel, Runnable onDropped) {
-        this.channel = channel;
+    UdpEnd(Runnable onDropped) {
         this.onDropped = onDropped;
     }
 
@@ -42,11 +49,20 @@ abstract class UdpEnd implements End {
         return Unpooled.wrappedBuffer(ByteBufUtil.getBytes(datagram));
     }
 
+    /** The socket to send on, or null if there is none for now. */
+    abstract @Nullable Channel channel();
+
     /** What to give the socket, to send that. */
     abstract Object envelope(ByteBuf datagram);
 
     /** Gives up the socket, or this end's place on it. */
     abstract void release();
+
+    @Override
+    public final void reportTo(MemoryAccount newMemory, Runnable newOnDatagram) {
+        memory = newMemory;
+        onDatagram = newOnDatagram;
+    }
 
     @Override
     public final void attach(Listener newListener) {
@@ -63,21 +79,33 @@ abstract class UdpEnd implements End {
 
     @Override
     public final void write(ByteBuf data) {
-        if (closed || !channel.isWritable()) {
+        onDatagram();
+        Channel channel = closed ? null : channel();
+        MemoryAccount account = memory;
+        int bytes = data.readableBytes();
+        if (channel == null || !mayQueueOn(channel) || !account.tryCharge(bytes, QUEUED_HEAP_BYTES)) {
             drop(data);
             return;
         }
+        queuedDatagrams.incrementAndGet();
         channel.write(envelope(data)).addListener(sent -> {
+            queuedDatagrams.decrementAndGet();
+            account.release(bytes, QUEUED_HEAP_BYTES);
             if (!sent.isSuccess()) {
                 onDropped.run();
-                channel.pipeline().fireExceptionCaught(sent.cause());
+                if (channel.isOpen()) {
+                    channel.pipeline().fireExceptionCaught(sent.cause());
+                }
             }
         });
     }
 
     @Override
     public final void flush() {
-        channel.flush();
+        Channel channel = channel();
+        if (channel != null) {
+            channel.flush();
+        }
     }
 
     @Override
@@ -91,6 +119,10 @@ abstract class UdpEnd implements End {
     @Override
     public final void abort(Reason reason) {
         close();
+    }
+
+    final void onDatagram() {
+        onDatagram.run();
     }
 
     final void deliver(ByteBuf datagram) {
@@ -119,10 +151,15 @@ abstract class UdpEnd implements End {
         onDropped.run();
     }
 
+    /** A listener's clients share its queue. One that has filled it must not take the place of another's only datagram. */
+    private boolean mayQueueOn(Channel channel) {
+        return channel.isWritable() || queuedDatagrams.get() == 0;
+    }
+
     private void close() {
         if (!closed) {
             closed = true;
-            channel.flush();
+            flush();
             release();
             listener.onClosed();
         }

@@ -1,43 +1,36 @@
 package dev.flowgate.gateway.udp;
 
-import dev.flowgate.gateway.socket.Loops;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
-import io.netty.bootstrap.Bootstrap;
+import dev.flowgate.transport.udp.UdpPort;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
-import io.netty.channel.socket.SocketProtocolFamily;
-import io.netty.channel.socket.nio.NioDatagramChannel;
 import java.io.IOException;
-import java.net.DatagramSocket;
 import java.net.Inet4Address;
-import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A listening UDP port, which sorts datagrams by their sender.
- *
- * <p>A socket on the wildcard address answers from whatever address the kernel likes, and a client drops an answer from
- * the wrong one. So each address that the interfaces have gets a socket of its own beside it.
- */
+/** A mapping's UDP port, which sorts datagrams by their sender and by the address that was asked. */
 public final class UdpListener implements AutoCloseable {
-    private static final int MAX_WAITING_BYTES = 8 << 20;
-    private static final int RECEIVE_BUFFER_BYTES = 2 << 20;
-    private static final int MAX_ADDRESSES = 64;
+    /**
+     * Asked for in both directions. What is sent to a neighbour that has vanished stays in the send buffer for seconds,
+     * and one such client can fill a buffer of the default size.
+     */
+    private static final int SOCKET_BUFFER_BYTES = 2 << 20;
+
     private static final long PATIENCE_MS = 10_000;
 
     /** Takes a listener's clients, on its loop. */
@@ -50,100 +43,97 @@ public final class UdpListener implements AutoCloseable {
     }
 
     private final EventLoop loop;
-    private final boolean epoll;
     private final Acceptor acceptor;
-    private final List<Channel> sockets = new ArrayList<>();
+    private final int portNumber;
+    private final UdpPort<Channel> port;
     private final Map<Origin, UdpClientEnd> clients = new ConcurrentHashMap<>();
-    private final Semaphore allowance = new Semaphore(MAX_WAITING_BYTES);
+    private final QueueLimit limit;
+    private volatile boolean closed;
 
-    private UdpListener(EventLoop loop, boolean epoll, Acceptor acceptor) {
+    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, Acceptor acceptor) {
         this.loop = loop;
-        this.epoll = epoll;
         this.acceptor = acceptor;
+        this.portNumber = address.getPort();
+        this.limit = new QueueLimit(memory);
+        this.port = new UdpPort<>(address, List.of(loop), (channel, onLoop, local, destination) -> {
+            UdpEnd.configure(channel);
+            channel.config().setOption(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);
+            channel.config().setOption(ChannelOption.SO_SNDBUF, SOCKET_BUFFER_BYTES);
+            channel.pipeline().addLast(new Reader(destination));
+            return channel;
+        });
     }
 
-    /** Blocks until the port listens. */
-    public static UdpListener bind(InetSocketAddress address, EventLoop loop, boolean epoll, Acceptor acceptor)
+    /**
+     * Blocks until the port listens.
+     *
+     * @param memory is charged for the datagrams that no flow has taken yet
+     */
+    public static UdpListener bind(InetSocketAddress address, EventLoop loop, MemoryAccount memory, Acceptor acceptor)
             throws IOException {
-        boolean wildcard = address.getAddress().isAnyLocalAddress();
-        if (wildcard) {
-            new DatagramSocket(address).close(); // Sockets that share a port would not notice a stranger who does too.
-        }
-        List<InetAddress> hosts = wildcard ? hostsBehind(address.getAddress()) : List.of();
-        UdpListener listener = new UdpListener(loop, epoll, acceptor);
-        Throwable error = listener.open(address, wildcard);
-        if (error != null) {
-            throw new IOException(error.getMessage(), error);
-        }
-        for (InetAddress host : hosts) {
-            // One that cannot be bound is left to the wildcard.
-            listener.open(new InetSocketAddress(host, address.getPort()), true);
-        }
+        UdpListener listener = new UdpListener(address, loop, memory, acceptor);
+        listener.port.bind();
         return listener;
     }
 
     /** Blocks until the port is free. */
     @Override
     public void close() {
-        sockets.forEach(Loops::closeAndAwait);
+        closed = true;
+        List<ChannelFuture> closes = port.close();
+        if (!closes.isEmpty()) {
+            closes.forEach(close -> close.awaitUninterruptibly(PATIENCE_MS));
+            // NIO frees a closed socket's port only at its loop's next poll.
+            loop.schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(PATIENCE_MS);
+        }
     }
 
-    private static List<InetAddress> hostsBehind(InetAddress wildcard) throws IOException {
-        return NetworkInterface.networkInterfaces()
-                .flatMap(NetworkInterface::inetAddresses)
-                .filter(host -> !host.isLinkLocalAddress())
-                .filter(host -> host instanceof Inet4Address || wildcard instanceof Inet6Address)
-                .limit(MAX_ADDRESSES)
-                .toList();
+    EventLoop loop() {
+        return loop;
     }
 
-    /** Returns why the address cannot be had, if it cannot. */
-    private @Nullable Throwable open(InetSocketAddress address, boolean shared) {
-        SocketProtocolFamily family =
-                address.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
-        ChannelFactory<Channel> factory =
-                () -> epoll ? new EpollDatagramChannel(family) : new NioDatagramChannel(family);
-        ChannelFuture bound = new Bootstrap()
-                .group(loop)
-                .channelFactory(factory)
-                .option(ChannelOption.SO_REUSEADDR, shared)
-                .option(ChannelOption.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
-                .handler(new Sorter(address))
-                .bind(address);
-        if (!bound.awaitUninterruptibly(PATIENCE_MS)) {
-            return new IOException("the event loop does not answer");
-        }
-        if (bound.isSuccess()) {
-            sockets.add(bound.channel());
-        }
-        return bound.cause();
+    /** The socket that sends from that address, or null while the host lacks it. */
+    @Nullable
+    Channel socket(InetAddress local) {
+        return port.socket(local);
     }
 
-    private final class Sorter extends SimpleChannelInboundHandler<DatagramPacket> {
-        private final InetSocketAddress local;
+    void forget(UdpClientEnd client) {
+        clients.remove(client.origin(), client);
+    }
 
-        Sorter(InetSocketAddress local) {
-            this.local = local;
+    /** Gives a copy of the datagram to its client's end, on the listener's loop. */
+    void dispatch(Origin origin, InetAddress local, ByteBuf datagram) {
+        UdpClientEnd known = clients.get(origin);
+        if (known != null && known.offer(datagram)) {
+            return;
         }
+        if (closed) {
+            acceptor.onDropped();
+            return;
+        }
+        UdpClientEnd client = new UdpClientEnd(this, origin, local, limit, acceptor::onDropped);
+        clients.put(origin, client);
+        client.offer(datagram);
+        acceptor.onClient(client);
+    }
 
-        @Override
-        public void handlerAdded(ChannelHandlerContext context) {
-            UdpEnd.configure(context.channel());
+    private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
+        private final Function<DatagramPacket, InetAddress> destination;
+
+        Reader(Function<DatagramPacket, InetAddress> destination) {
+            this.destination = destination;
         }
 
         @Override
         protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
-            Origin origin = new Origin(packet.sender(), local);
-            UdpClientEnd known = clients.get(origin);
-            if (known != null) {
-                known.offer(packet.content());
-                return;
-            }
-            UdpClientEnd client = new UdpClientEnd(
-                    context.channel(), origin, allowance, acceptor::onDropped, gone -> clients.remove(origin, gone));
-            clients.put(origin, client);
-            client.offer(packet.content());
-            acceptor.onClient(client);
+            InetAddress local = destination.apply(packet);
+            // A PROXY header has one family, so an IPv4 client of the dual-stack socket must not be paired with "::".
+            InetSocketAddress server =
+                    local.isAnyLocalAddress() && packet.sender().getAddress() instanceof Inet4Address
+                            ? new InetSocketAddress("0.0.0.0", portNumber)
+                            : new InetSocketAddress(local, portNumber);
+            dispatch(new Origin(packet.sender(), server), local, packet.content());
         }
 
         /** What could not be sent has been counted, and is no reason to stop serving the other clients. */

@@ -23,7 +23,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     private boolean answered;
 
     private UdpTargetEnd(Channel channel, Runnable onDropped) {
-        super(channel, onDropped);
+        super(onDropped);
         this.channel = channel;
     }
 
@@ -64,6 +64,11 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     }
 
     @Override
+    Channel channel() {
+        return channel;
+    }
+
+    @Override
     Object envelope(ByteBuf datagram) {
         return header == null ? datagram : Unpooled.wrappedBuffer(Unpooled.wrappedBuffer(header), datagram);
     }
@@ -80,6 +85,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
                 answered = true;
                 judge.accept(null);
             }
+            onDatagram();
             deliver(copyOf(packet.content()));
         }
 

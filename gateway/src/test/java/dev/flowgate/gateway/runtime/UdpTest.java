@@ -3,15 +3,21 @@ package dev.flowgate.gateway.runtime;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.gateway.connections.Trouble;
 import dev.flowgate.gateway.proxy.Exit;
 import dev.flowgate.mappings.Address;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
+import java.net.BindException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
 import java.net.SocketAddress;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -23,6 +29,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** UDP clients and a server, joined by both kinds of UDP mapping. Loopback loses none of these few datagrams. */
@@ -74,27 +81,108 @@ class UdpTest extends BetweenTwoSites {
         echo(client, 2);
     }
 
+    @ParameterizedTest
+    @CsvSource({"2, 99", "99, 2", "2, 2"})
+    void aFullTableEvictsTheLongestIdle(int atEdge, int atCore) throws Exception {
+        start(useUdp("max-connections: " + atEdge), offerUdp("max-connections: " + atCore));
+        DatagramSocket busy = client();
+        SocketAddress port = echo(busy, 1);
+
+        for (int n = 0; n < 10; n++) {
+            echo(client(), 2);
+            assertThat(echo(busy, 3)).isEqualTo(port);
+        }
+
+        Site full = atEdge == 2 ? edge : core;
+        eventually(
+                () -> assertThat(full.connections().failures(Trouble.EVICTED)).isPositive());
+        assertThat(full.connections().count()).isEqualTo(2);
+        assertThat(edge.connections().failures(Trouble.BUSY)).isZero();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"edge, max-flows", "core, max-flows", "core, max-flows-per-link"})
+    void aLimitOnFlowsEvictsToo(String site, String key) throws Exception {
+        (site.equals("edge") ? edge : core).settings.add(key + ": 4");
+        start(useUdp(), offerUdp());
+
+        for (int n = 0; n < 12; n++) {
+            DatagramSocket client = client();
+            client.setSoTimeout(200);
+            server.setSoTimeout(200);
+            eventually(() -> assertThatCode(() -> askAgain(client)).doesNotThrowAnyException());
+        }
+
+        eventually(() -> assertThat(edge.connections().failures(Trouble.EVICTED)
+                        + core.connections().failures(Trouble.EVICTED))
+                .isGreaterThanOrEqualTo(8));
+    }
+
     @Test
-    void aClientOverTheCapIsDroppedUntilAnotherHasGoneIdle() throws Exception {
-        start(useUdp("max-connections: 1"), offerUdp());
-        DatagramSocket first = client();
-        echo(first, 10);
+    @EnabledOnOs(OS.LINUX) // Elsewhere 127.0.0.2 may be missing.
+    void aForeignClientEvictsNobody() throws Exception {
+        start(useUdp("max-connections: 1", "allow-from: 127.0.0.1"), offerUdp());
+        DatagramSocket allowed = client();
+        SocketAddress port = echo(allowed, 1);
 
-        send(client(), 20);
-        eventually(() -> assertThat(edge.connections().droppedDatagrams()).isEqualTo(1));
-        assertThat(edge.connections().failures(Trouble.BUSY)).isEqualTo(1);
-        echo(first, 30);
+        send(sockets.keep(new DatagramSocket(new InetSocketAddress("127.0.0.2", 0))), 2);
 
-        edge.mappings.set(0, useUdp("max-connections: 2", "idle-timeout: 50ms"));
-        edge.reload();
+        assertThat(echo(allowed, 3)).isEqualTo(port);
+        assertThat(edge.connections().failures(Trouble.FOREIGN_CLIENT)).isOne();
+    }
+
+    @Test
+    void silenceEndsAConversationCleanly() throws Exception {
+        start(useUdp("idle-timeout: 50ms"), offerUdp());
+
         send(client(), 40);
+
         assertThat(receive(server).getLength()).isEqualTo(40);
         eventually(() -> assertThat(
                         List.of(edge.connections().count(), core.connections().count()))
-                .containsOnly(1));
+                .containsOnly(0));
         assertThat(edge.connections().failures(Trouble.IDLE)
                         + core.connections().failures(Trouble.RESET))
                 .isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"0.0.0.0", "[::]"})
+    void eitherWildcardAnswersBothFamiliesFromTheAddressAsked(String wildcard) throws Exception {
+        start(useUdp().replace("127.0.0.1", wildcard), offerUdp());
+        if (epoll && Epoll.isAvailable()) {
+            assertAnswersFrom("127.0.0.2");
+        }
+        assertAnswersFrom("127.0.0.1");
+
+        assumeTrue(NetworkInterface.getByInetAddress(InetAddress.getByName("::1")) != null, "this host has no IPv6");
+        assertAnswersFrom("::1");
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void anIpv4ClientOfAWildcardIsAllowedAndAnnouncedAsIpv4() throws Exception {
+        start(
+                use("main", new Address("::", entry.port()), "allow-from: 127.0.0.0/8")
+                        .replace("tcp", "udp"),
+                offerUdp("proxy-protocol: v2"));
+
+        client().send(new DatagramPacket(new byte[1], 1, new InetSocketAddress("127.0.0.2", entry.port())));
+
+        assertThat(HexFormat.of().formatHex(bytes(receive(server))))
+                .startsWith("0d0a0d0a000d0a515549540a2112000c7f000001");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"0.0.0.0", "127.0.0.1"})
+    @EnabledOnOs(OS.LINUX)
+    void nobodyCanBindOverAWildcardMapping(String address) throws Exception {
+        start(useUdp().replace("127.0.0.1", "0.0.0.0"), offerUdp());
+        DatagramSocket stranger = sockets.keep(new DatagramSocket(null));
+        stranger.setReuseAddress(true);
+
+        assertThatThrownBy(() -> stranger.bind(new InetSocketAddress(address, entry.port())))
+                .isInstanceOf(BindException.class);
     }
 
     @Test
@@ -210,6 +298,21 @@ class UdpTest extends BetweenTwoSites {
         return offer("main", target, more).replace("tcp", "udp");
     }
 
+    private void assertAnswersFrom(String address) throws IOException {
+        InetSocketAddress asked = new InetSocketAddress(address, entry.port());
+        DatagramSocket client = address.contains(":") ? socket("::1", 0) : client();
+        client.send(new DatagramPacket(new byte[1], 1, asked));
+        server.send(receive(server));
+        assertThat(receive(client).getSocketAddress()).isEqualTo(asked);
+    }
+
+    /** Sends a datagram, has the server answer the oldest that it has, and waits for an answer. */
+    private void askAgain(DatagramSocket client) throws IOException {
+        send(client, 1);
+        server.send(receive(server));
+        client.receive(new DatagramPacket(new byte[1], 1));
+    }
+
     /** Returns whom the server took for the client. */
     private SocketAddress echo(DatagramSocket client, int size) throws IOException {
         send(client, size);
@@ -225,7 +328,11 @@ class UdpTest extends BetweenTwoSites {
     }
 
     private DatagramSocket socket(int port) throws IOException {
-        DatagramSocket socket = sockets.keep(new DatagramSocket(new InetSocketAddress("127.0.0.1", port)));
+        return socket("127.0.0.1", port);
+    }
+
+    private DatagramSocket socket(String host, int port) throws IOException {
+        DatagramSocket socket = sockets.keep(new DatagramSocket(new InetSocketAddress(host, port)));
         socket.setSoTimeout(15_000);
         return socket;
     }

@@ -66,7 +66,8 @@ final class SocketGroup<S> {
             bindChannels(wildcard);
             channels.replaceAll(DatagramChannels::afterBind);
             for (int i = 0; i < loops.size(); i++) {
-                members.add(new Member<>(loops.get(i), channels.get(i), initializer.apply(channels.get(i), loops.get(i))));
+                members.add(
+                        new Member<>(loops.get(i), channels.get(i), initializer.apply(channels.get(i), loops.get(i))));
             }
         } catch (IOException | RuntimeException e) {
             closeUnregistered();

@@ -160,8 +160,10 @@ public final class UdpPort<S> {
     }
 
     private InetAddress destinationAtWildcard(DatagramPacket packet) {
-        InetAddress asked = packet.recipient() == null ? null : packet.recipient().getAddress();
-        boolean unicastIpv4 = asked instanceof Inet4Address && !asked.isAnyLocalAddress() && !asked.isMulticastAddress();
+        InetAddress asked =
+                packet.recipient() == null ? null : packet.recipient().getAddress();
+        boolean unicastIpv4 =
+                asked instanceof Inet4Address && !asked.isAnyLocalAddress() && !asked.isMulticastAddress();
         return asked != null && unicastIpv4 && learn(asked) ? asked : main().address();
     }
 
@@ -187,7 +189,7 @@ public final class UdpPort<S> {
         boolean full = learned.size() + refused.size() >= MAX_LEARNED;
         refused.clear();
         learned.removeAll(listed);
-        for (SocketGroup<S> group : groups.values()) {
+        for (SocketGroup<S> group : List.copyOf(groups.values())) {
             InetAddress address = group.address();
             if (address.isAnyLocalAddress() || listed.contains(address)) {
                 continue;

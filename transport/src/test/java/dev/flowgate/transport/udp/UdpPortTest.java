@@ -265,7 +265,8 @@ class UdpPortTest {
                     for (SocketOption<Boolean> option : options) {
                         stranger.setOption(option, true);
                     }
-                    var local = new InetSocketAddress(address, port.localAddress().getPort());
+                    var local =
+                            new InetSocketAddress(address, port.localAddress().getPort());
                     assertThatThrownBy(() -> stranger.bind(local), "%s with %s", address, options)
                             .isInstanceOf(BindException.class);
                 }

@@ -40,7 +40,8 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
     ChannelFuture start(EventLoopGroup group, InetSocketAddress local) {
         boolean epoll = listeners.keySet().iterator().next().isEpoll();
         // The family is that of the UDP sockets. Netty's default depends on whether loopback has IPv6.
-        var family = local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
+        var family =
+                local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
         ChannelFactory<ServerChannel> channels =
                 () -> epoll ? new EpollServerSocketChannel(family) : new NioServerSocketChannel();
         return new ServerBootstrap()

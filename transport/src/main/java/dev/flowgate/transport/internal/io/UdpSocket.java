@@ -133,8 +133,8 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
                 Loop.nowNs(),
                 "gso",
                 () -> "Sending to " + NetUtil.toSocketAddressString(to) + " without GSO for a while: " + cause);
-                    // Netty is still inside its flush here, and would not notice another.
-                    channel.eventLoop().execute(() -> sendSingly(to, batch, datagramBytes));
+        // Netty is still inside its flush here, and would not notice another.
+        channel.eventLoop().execute(() -> sendSingly(to, batch, datagramBytes));
     }
 
     private void sendSingly(InetSocketAddress to, ByteBuf batch, int datagramBytes) {
