@@ -3,6 +3,7 @@ package dev.flowgate.transport;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.io.Driver;
+import dev.flowgate.transport.internal.io.FlowBuffers;
 import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.memory.JvmLimits;
@@ -147,7 +148,11 @@ public final class EndpointBuilder {
                     jvm.directBytes() >> 20,
                     jvm.maxBudgetBytes() >> 20);
         }
-        return new Budget(Math.min(wantedBytes, jvm.maxBudgetBytes()), jvm.heapAllowanceBytes(), maxFlows);
+        return new Budget(
+                Math.min(wantedBytes, jvm.maxBudgetBytes()),
+                jvm.heapAllowanceBytes(),
+                maxFlows,
+                FlowBuffers::isNearCap);
     }
 
     private EndpointBuilder with(Consumer<EndpointBuilder> change) {

@@ -61,7 +61,7 @@ public class SendBenchmark implements Conditions {
 
     @Setup
     public void openFlows() throws ProtocolViolation {
-        Budget budget = new Budget(1L << 30, 1L << 30, busyFlows);
+        Budget budget = new Budget(1L << 30, 1L << 30, busyFlows, () -> false);
         EventLoop unused = new SimHost(new Simulator(1)).loop();
         FlowContext context =
                 new FlowContext("peer", Feature.ALL, unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});

@@ -38,6 +38,7 @@ public final class Site {
     public final List<Service> services = new ArrayList<>();
     public long budgetBytes = 256 << 20;
     public long heapBytes = 192 << 20;
+    public boolean nearCap;
     public int maxFlows = 32_768;
     public int maxFlowsPerLink = 16_384;
     public long resumeTimeoutNs = seconds(300);
@@ -71,7 +72,7 @@ public final class Site {
             kill();
         }
         host = new SimHost(sim);
-        budget = new Budget(budgetBytes, heapBytes, maxFlows);
+        budget = new Budget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
         node = new Node(
                 new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits, features), () -> {});

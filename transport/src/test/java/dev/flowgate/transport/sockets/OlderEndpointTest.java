@@ -51,7 +51,8 @@ class OlderEndpointTest extends Loopback {
 
     private InetSocketAddress olderCore() throws IOException {
         Service reply = new Service("reply", peer -> true, flow -> served.add(new Talk(flow, REPLY, true)));
-        LinkSettings links = new LinkSettings(new Budget(16 << 20, 16 << 20, 100), 100, PATIENCE.toNanos());
+        LinkSettings links =
+                new LinkSettings(new Budget(16 << 20, 16 << 20, 100, () -> false), 100, PATIENCE.toNanos());
         List<Peer> peers = List.of(Peer.of("edge", EDGE_KEY.publicKey()));
         Driver core = new Driver(
                 new NodeSettings(CORE_KEY, 1, peers, List.of(reply), links, Session.EPOCH_BITS, 0), null, true, 1);

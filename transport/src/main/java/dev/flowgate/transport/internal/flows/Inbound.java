@@ -19,6 +19,7 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     private final int overhangBytes;
     private long highestOffset;
     private long finalOffset = UNKNOWN;
+    private long lastHeldBytes;
     private boolean discarding;
     private boolean senderHasMore;
 
@@ -78,9 +79,13 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
     /** Brings the budget up to date. Returns false if this direction has just taken memory that was not there. */
     final boolean account() {
         long reservedBytes = finalOffset == UNKNOWN && !discarding ? window.reservedBytes(readOffset()) : 0;
-        boolean tookMore = reservedBytes == 0 && heldBytes() > charge.directBytes();
+        boolean tookUnreserved = reservedBytes == 0 && heldBytes() > charge.directBytes();
+        boolean tookAny = heldBytes() > lastHeldBytes;
+        lastHeldBytes = heldBytes();
         charge.setDirect(Math.max(reservedBytes == 0 ? 0 : reservedBytes + overhangBytes, heldBytes()));
-        return charge.setState(stateBytes()) && !(tookMore && budget.isOverdrawn());
+        return charge.setState(stateBytes())
+                && !(tookUnreserved && budget.isOverdrawn())
+                && !(tookAny && budget.isNearCap());
     }
 
     /** Whether it holds a window that has grown, which only a budget with much room allows. */

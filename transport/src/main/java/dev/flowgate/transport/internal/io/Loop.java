@@ -71,7 +71,7 @@ final class Loop implements Host {
 
     @Override
     public ByteBufAllocator allocator() {
-        return ByteBufAllocator.DEFAULT;
+        return FlowBuffers.ALLOCATOR;
     }
 
     @Override

@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.io;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.node.Receiver;
 import dev.flowgate.transport.internal.path.Route;
-import dev.flowgate.transport.internal.wire.Datagram;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -10,8 +10,9 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.EpollChannelOption;
-import io.netty.handler.codec.LengthFieldBasedFrameDecoder;
 import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,7 +20,9 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and close the route.
 final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Route {
     private static final Logger LOG = LoggerFactory.getLogger(TcpRoute.class);
-    private static final int LENGTH_BYTES = 2;
+    /** The channel, its pipeline, and the room for an incomplete datagram. */
+    private static final int HEAP_BYTES = 3 * 1024 + DatagramFraming.MAX_FRAME_BYTES;
+
     private static final int MAX_UNCLAIMED_DATAGRAMS = 32;
     private static final int MAX_QUEUED_BYTES = 1 << 20;
 
@@ -33,6 +36,10 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
     private final Loop loop;
     private final Receiver receiver;
     private final Runnable onClaimed;
+    private final DatagramFraming framing = new DatagramFraming();
+    private final Consumer<ByteBuf> onDatagram = this::onDatagram;
+    private final AtomicBoolean charged = new AtomicBoolean();
+    private volatile MemoryAccount memory = MemoryAccount.NONE;
     private int unclaimedDatagrams;
     private volatile boolean claimed;
 
@@ -52,8 +59,7 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
         if (loop.isEpoll()) {
             channel.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, UNSENT_BYTES);
         }
-        int maxBytes = LENGTH_BYTES + Datagram.MAX_BYTES;
-        channel.pipeline().addLast(new LengthFieldBasedFrameDecoder(maxBytes, 0, LENGTH_BYTES, 0, LENGTH_BYTES), route);
+        channel.pipeline().addLast(route);
         return route;
     }
 
@@ -89,22 +95,41 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
     }
 
     @Override
+    public void chargeTo(MemoryAccount account) {
+        if (!charged.getAndSet(true)) { // a new link may take the route over from its predecessor
+            memory = account;
+            account.charge(0, HEAP_BYTES);
+            channel.closeFuture().addListener(closed -> account.release(0, HEAP_BYTES));
+        }
+    }
+
+    @Override
     public void send(byte[] datagrams, int length, int datagramBytes) {
         if (!channel.isOpen() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;
         }
+        MemoryAccount account = memory;
+        int bytes = DatagramFraming.framedBytes(length, datagramBytes);
+        if (channel.isWritable()) {
+            account.charge(bytes, 0); // a link must keep running however full the budget is
+        } else if (!account.tryCharge(bytes, 0)) {
+            return;
+        }
         ByteBuf out;
         try {
-            out = channel.alloc().directBuffer(length + LENGTH_BYTES * (1 + length / datagramBytes));
+            out = channel.alloc().directBuffer(bytes);
         } catch (OutOfMemoryError e) {
+            account.release(bytes, 0);
             LOG.debug("Datagrams for {} were lost: {}", remote, e.toString());
             return;
         }
-        for (int at = 0; at < length; at += datagramBytes) {
-            int size = Math.min(datagramBytes, length - at);
-            out.writeShort(size).writeBytes(datagrams, at, size);
-        }
-        channel.write(out, channel.voidPromise());
+        channel.write(DatagramFraming.write(datagrams, length, datagramBytes, out))
+                .addListener(written -> {
+                    account.release(bytes, 0);
+                    if (!written.isSuccess()) {
+                        onFailure(written.cause());
+                    }
+                });
         if (channel.isActive()) {
             channel.flush();
         }
@@ -121,12 +146,8 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
     }
 
     @Override
-    protected void channelRead0(ChannelHandlerContext context, ByteBuf datagram) {
-        if (!claimed && ++unclaimedDatagrams > MAX_UNCLAIMED_DATAGRAMS) {
-            close();
-        } else {
-            loop.deliver(receiver, this, datagram);
-        }
+    protected void channelRead0(ChannelHandlerContext context, ByteBuf input) {
+        framing.read(input, onDatagram);
     }
 
     @Override
@@ -136,6 +157,18 @@ final class TcpRoute extends SimpleChannelInboundHandler<ByteBuf> implements Rou
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        onFailure(cause);
+    }
+
+    private void onDatagram(ByteBuf datagram) {
+        if (!claimed && ++unclaimedDatagrams > MAX_UNCLAIMED_DATAGRAMS) {
+            close();
+        } else {
+            loop.deliver(receiver, this, datagram);
+        }
+    }
+
+    private void onFailure(Throwable cause) {
         LOG.debug("The TCP path with {} has failed: {}", remote, cause.toString());
         close();
     }

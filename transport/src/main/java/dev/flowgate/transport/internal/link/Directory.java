@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The services that each side of a link may use. A change sends the whole list again, under a higher version. */
 final class Directory {
+    /** A string and its node in a set. Each character takes up to two bytes more. */
+    private static final int HEAP_BYTES_PER_NAME = 96;
+
     private final Queue<Frame.Service> unsent = new ArrayDeque<>();
     private final Set<String> arriving = new HashSet<>();
     private @Nullable Set<String> offered;
@@ -19,13 +22,20 @@ final class Directory {
     private long offeredVersion;
     private long arrivingVersion;
     private int arrivingTotal;
+    private long arrivingBytes;
     private long usableVersion;
+    private long usableBytes;
     private volatile @Nullable Set<String> usable;
 
     /** What the peer offers, or null until that is known. Any thread. */
     @Nullable
     Set<String> usable() {
         return usable;
+    }
+
+    /** The heap that the peer's lists take. */
+    long stateBytes() {
+        return usableBytes + arrivingBytes;
     }
 
     void offer(Set<String> services) {
@@ -55,17 +65,20 @@ final class Directory {
             arrivingVersion = frame.version();
             arrivingTotal = frame.total();
             arriving.clear();
+            arrivingBytes = 0;
         } else if (frame.total() != arrivingTotal) {
             throw new ProtocolViolation("one list of services has two lengths");
         }
-        if (arrivingTotal > 0) {
-            arriving.add(frame.name());
+        if (arrivingTotal > 0 && arriving.add(frame.name())) {
+            arrivingBytes += HEAP_BYTES_PER_NAME + 2L * frame.name().length();
         }
         if (arriving.size() < arrivingTotal) {
             return false;
         }
         usable = Set.copyOf(arriving);
         usableVersion = arrivingVersion;
+        usableBytes = arrivingBytes;
+        arrivingBytes = 0;
         arriving.clear();
         return true;
     }

@@ -11,6 +11,7 @@ public enum Ending {
     VIOLATION("the peer broke the protocol"),
     ACCUSED("the peer says that this endpoint broke the protocol"),
     FAILED("this endpoint failed while it worked on it"),
+    NO_MEMORY("there is no memory left for the peer's services and flow ids"),
     WORN_OUT("its packet numbers are used up");
 
     private final String description;

@@ -45,6 +45,7 @@ public final class Link implements Machine {
     private final Transmitter transmitter;
     private final Dispatcher dispatcher;
     private final Standing standing;
+    private final LinkMemory memory;
     private final Runnable wake;
     private Runnable watcher = () -> {};
     private long nowNs;
@@ -88,6 +89,8 @@ public final class Link implements Machine {
         transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
         dispatcher = new Dispatcher(inbox, paths, acks, flows, new Heard());
         standing = new Standing(liveness, directory, flows, outbox);
+        memory = new LinkMemory(settings.budget(), carriage, directory, flows);
+        paths.chargeTo(settings.budget());
         tickNs = nowNs + TICK_NS;
         heardNs = nowNs;
         gauges = new Gauges(carriage, directory, flows, inbox, outbox);
@@ -311,7 +314,7 @@ public final class Link implements Machine {
         }
         long probeTimeoutNs = carriage.recovery().probeTimeoutNs();
         Health before = health();
-        Ending ending = standing.dueEnding(nowNs, probeTimeoutNs);
+        Ending ending = memory.update() ? standing.dueEnding(nowNs, probeTimeoutNs) : Ending.NO_MEMORY;
         if (ending != null) {
             end(ending, "", null);
         } else if (standing.update(nowNs, probeTimeoutNs)) {
@@ -349,6 +352,7 @@ public final class Link implements Machine {
         }
         paths.close(kept);
         flows.close();
+        memory.release();
         gauges.refresh(health());
         observer.onClosed(nowNs, this, ending, detail);
         watcher.run();

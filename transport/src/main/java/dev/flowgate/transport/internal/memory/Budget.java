@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.memory;
 
 import dev.flowgate.transport.flow.MemoryAccount;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 
 /**
  * What all links of an endpoint share: direct memory for buffers, heap for state, and a number of flows. Any thread.
@@ -25,7 +26,7 @@ public final class Budget implements MemoryAccount {
 
     private static final double SENDERS_RESERVE = 1.0 / 16;
 
-    /** Resetting stalled flows stops here. Flows and links are admitted only while the heap in use is below it. */
+    /** Resetting stalled flows stops here. Flows are admitted only while the heap in use is below it. */
     private static final double RELIEVED = 7.0 / 8;
 
     /** Above this, nothing new is admitted, and stalled flows are reset. */
@@ -33,6 +34,7 @@ public final class Budget implements MemoryAccount {
 
     private static final long MIN_SEND_BYTES = 1024;
 
+    private final BooleanSupplier nearCap;
     private final AtomicBoolean severalPeers;
     private final Quota direct;
     private final Quota heap;
@@ -42,7 +44,9 @@ public final class Budget implements MemoryAccount {
 
     private final Quota flows;
 
-    public Budget(long directBytes, long heapBytes, int maxFlows) {
+    /** @param nearCap says whether the process is about to run out of direct memory, whatever is counted here */
+    public Budget(long directBytes, long heapBytes, int maxFlows, BooleanSupplier nearCap) {
+        this.nearCap = nearCap;
         severalPeers = new AtomicBoolean();
         direct = new Quota(directBytes, severalPeers);
         heap = new Quota(heapBytes, severalPeers);
@@ -51,6 +55,7 @@ public final class Budget implements MemoryAccount {
     }
 
     private Budget(Budget whole) {
+        nearCap = whole.nearCap;
         severalPeers = whole.severalPeers;
         direct = whole.direct.forPeer();
         heap = whole.heap.forPeer();
@@ -89,7 +94,7 @@ public final class Budget implements MemoryAccount {
 
     @Override
     public boolean tryCharge(long directBytes, long heapBytes) {
-        if (!direct.tryAdd(directBytes, FULL)) {
+        if ((directBytes > 0 && isNearCap()) || !direct.tryAdd(directBytes, FULL)) {
             return false;
         }
         if (!heap.tryAdd(heapBytes, FULL)) {
@@ -107,17 +112,17 @@ public final class Budget implements MemoryAccount {
 
     @Override
     public boolean isTight() {
-        return direct.isOver(TIGHT);
+        return direct.isOver(TIGHT) || isNearCap();
     }
 
-    /** Whether there is memory for one more flow or link. */
-    public boolean hasRoom() {
-        return !direct.isOver(FULL) && !heap.isOver(RELIEVED);
+    /** Links are admitted for longer than flows, so that a peer with many flows can still link again after a restart. */
+    public boolean hasRoomForLink() {
+        return !heap.isOver(FULL);
     }
 
     /** Counts one more flow, if there is room for it. */
     public boolean admitFlow() {
-        return hasRoom() && flows.tryAdd(1, 1);
+        return !direct.isOver(FULL) && !heap.isOver(RELIEVED) && !isNearCap() && flows.tryAdd(1, 1);
     }
 
     public void releaseFlow() {
@@ -137,24 +142,32 @@ public final class Budget implements MemoryAccount {
         return (long) Math.max(large, Math.min((double) ordinaryBytes, ordinary));
     }
 
-    /** The most that one flow may hold of what it sends. It is 0 only while the whole budget is overdrawn. */
+    /** The most that one flow may hold of what it sends. It is 0 only while there is no memory for anybody. */
     public long maxSendBytes() {
+        if (direct.total() > direct.limit() || isNearCap()) {
+            return 0;
+        }
         if (!direct.isOver(SENDERS)) {
             return Long.MAX_VALUE;
-        }
-        if (direct.total() > direct.limit()) {
-            return 0;
         }
         return Math.max(MIN_SEND_BYTES, (long) (SENDERS_RESERVE * (double) direct.limit()) / Math.max(1, flows()));
     }
 
     /** How much direct memory must be freed by resetting stalled flows. */
     public long excessBytes() {
-        return direct.isOver(FULL) ? direct.excessOver(RELIEVED) : 0;
+        if (direct.isOver(FULL)) {
+            return direct.excessOver(RELIEVED);
+        }
+        return isNearCap() ? (long) ((FULL - RELIEVED) * (double) direct.limit()) : 0;
     }
 
     public boolean isOverdrawn() {
         return direct.isOver(1);
+    }
+
+    /** Whether even credit that was set aside has no memory behind it. */
+    public boolean isNearCap() {
+        return nearCap.getAsBoolean();
     }
 
     void chargeState(long heapBytes) {

@@ -28,6 +28,11 @@ public record JvmLimits(long directBytes, long heapBytes) {
         return wholeMebibytes(directBytes / 4 * 3);
     }
 
+    /** Flows get no more memory once the allocators have taken this much. The rest keeps the links running. */
+    public long maxAllocatedBytes() {
+        return directBytes / 8 * 7;
+    }
+
     /** The heap for flows, links and connections. The rest is for the program itself and for the garbage collector. */
     public long heapAllowanceBytes() {
         return Math.max(heapBytes / 2, heapBytes / 8 * 7 - BASE_HEAP_BYTES);

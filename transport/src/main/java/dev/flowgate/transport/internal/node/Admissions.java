@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.node;
 
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.handshake.Doorman;
 import dev.flowgate.transport.internal.handshake.Greeting;
@@ -33,9 +34,16 @@ import org.jspecify.annotations.Nullable;
 final class Admissions implements Machine {
     private static final int MAX_OFFERS = 2048;
     private static final long OFFER_LIFE_NS = 10 * SECOND;
+    private static final int HEAP_BYTES_PER_OFFER = 4096;
     private static final int MAX_LINKS_PER_PEER = 256;
 
-    private record Offer(ByteBuffer hello, ByteBuffer welcome, Session session, Set<Route> sentTo, long expiryNs) {}
+    private record Offer(
+            ByteBuffer hello,
+            ByteBuffer welcome,
+            Session session,
+            Set<Route> sentTo,
+            long expiryNs,
+            MemoryAccount memory) {}
 
     private final Node node;
     private final Host host;
@@ -125,7 +133,7 @@ final class Admissions implements Machine {
             if (peer == null) {
                 return Rejection.REFUSED;
             }
-            offer(nowNs, route, Doorman.identity(hello), welcome, isAmong(peer.links(), welcome.remote()));
+            offer(nowNs, route, Doorman.identity(hello), welcome, peer);
             return null;
         } catch (GeneralSecurityException e) {
             return Rejection.FORGED;
@@ -141,9 +149,8 @@ final class Admissions implements Machine {
             node.journal().unknownKey(nowNs, route);
             return null;
         }
-        boolean full = peer.links().size() >= MAX_LINKS_PER_PEER;
-        if (full || !peer.entry().paths().allows(route.isStream())) {
-            String why = full ? "it has too many links" : "it may not use that path";
+        String why = whyRefused(peer, route);
+        if (why != null) {
             peer.setTrouble("it was refused: " + why);
             node.journal().refusedPeer(nowNs, peer.entry().name(), route, why);
             return null;
@@ -151,7 +158,17 @@ final class Admissions implements Machine {
         return peer;
     }
 
-    private void offer(long nowNs, Route route, ByteBuffer hello, Welcome welcome, boolean knowsLink)
+    private static @Nullable String whyRefused(KnownPeer peer, Route route) {
+        if (peer.links().size() >= MAX_LINKS_PER_PEER) {
+            return "it has too many links";
+        }
+        if (!peer.settings().budget().hasRoomForLink()) {
+            return "there is no memory for another link";
+        }
+        return peer.entry().paths().allows(route.isStream()) ? null : "it may not use that path";
+    }
+
+    private void offer(long nowNs, Route route, ByteBuffer hello, Welcome welcome, KnownPeer peer)
             throws GeneralSecurityException {
         int id;
         do {
@@ -159,14 +176,20 @@ final class Admissions implements Machine {
         } while (id == 0 || node.listenersByLinkId().putIfAbsent(id, listener) != null);
         byte[] answer;
         try {
-            answer = welcome.write(node.greeting(id, knowsLink), host.random());
+            answer = welcome.write(node.greeting(id, isAmong(peer.links(), welcome.remote())), host.random());
         } catch (GeneralSecurityException e) {
             node.listenersByLinkId().remove(id);
             throw e;
         }
         Session session = welcome.session(id, node.epochBits());
-        Offer offer =
-                new Offer(hello, ByteBuffer.wrap(answer), session, new HashSet<>(Set.of(route)), nowNs + OFFER_LIFE_NS);
+        Offer offer = new Offer(
+                hello,
+                ByteBuffer.wrap(answer),
+                session,
+                new HashSet<>(Set.of(route)),
+                nowNs + OFFER_LIFE_NS,
+                peer.settings().budget());
+        offer.memory().charge(0, HEAP_BYTES_PER_OFFER);
         byLinkId.put(id, offer);
         byHello.put(hello, offer);
         route.send(answer);
@@ -185,5 +208,6 @@ final class Admissions implements Machine {
     private void forget(Offer offer) {
         byLinkId.remove(offer.session().linkId());
         byHello.remove(offer.hello());
+        offer.memory().release(0, HEAP_BYTES_PER_OFFER);
     }
 }

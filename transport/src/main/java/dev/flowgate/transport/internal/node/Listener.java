@@ -95,13 +95,15 @@ public final class Listener implements Receiver {
     /** Takes a packet from another loop. The kernel picks the loop by address, and a link's address may change. */
     private @Nullable Rejection forward(Route route, byte[] datagram, int length) {
         int cost = length + FORWARDING_OVERHEAD_BYTES;
-        if (forwardedBytes.addAndGet(cost) > MAX_FORWARDED_BYTES) {
+        if (forwardedBytes.addAndGet(cost) > MAX_FORWARDED_BYTES
+                || !node.budget().tryCharge(0, cost)) {
             forwardedBytes.addAndGet(-cost);
             return Rejection.OVERLOAD;
         }
         byte[] copy = Arrays.copyOf(datagram, length);
         host.execute(nowNs -> {
             forwardedBytes.addAndGet(-cost);
+            node.budget().release(0, cost);
             receive(nowNs, route, copy, length);
         });
         return null;

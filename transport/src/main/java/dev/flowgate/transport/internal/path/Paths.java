@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.path;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.ArrayList;
@@ -27,6 +28,7 @@ public final class Paths {
     private Path active;
     private Path wanted;
     private long newestNumber = -1;
+    private MemoryAccount memory = MemoryAccount.NONE;
 
     public Paths(Route first, boolean validated, boolean chooses, RandomGenerator random) {
         this.chooses = chooses;
@@ -40,6 +42,12 @@ public final class Paths {
 
     public Path active() {
         return active;
+    }
+
+    /** Sets the account for what its routes hold. */
+    public void chargeTo(MemoryAccount account) {
+        memory = account;
+        active.route().chargeTo(account);
     }
 
     /** Starts to challenge a route. It is closed when it is of no more use. */
@@ -138,6 +146,7 @@ public final class Paths {
             others.remove(others.get(0) == wanted ? 1 : 0).route().close();
         }
         Path path = new Path(route, random.nextLong(), chooses);
+        route.chargeTo(memory);
         others.add(path);
         return path;
     }

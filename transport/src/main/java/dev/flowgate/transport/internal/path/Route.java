@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.path;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import java.net.InetSocketAddress;
 
 /**
@@ -33,6 +34,9 @@ public interface Route {
 
     /** A link has taken the route. Until then, the driver may treat it as a stranger's. */
     default void claim() {}
+
+    /** Sets the account for the buffers of a route that has a socket of its own. */
+    default void chargeTo(MemoryAccount account) {}
 
     /** Frees the socket, unless it is shared. */
     void close();

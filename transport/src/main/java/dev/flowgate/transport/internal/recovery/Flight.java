@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 final class Flight {
     private static final int MAX_PACKETS = 1 << 17;
     private static final int MIN_SLOTS = 64;
+    private static final int HEAP_BYTES_PER_SLOT = 12;
+    private static final int HEAP_BYTES_PER_PACKET = 112;
+    private static final int HEAP_BYTES_PER_FRAME = 48;
 
     private @Nullable SentPacket[] packets = new SentPacket[MIN_SLOTS];
     /** Outlive their packets, so that a search can cross the holes. */
@@ -19,6 +22,7 @@ final class Flight {
     private long head;
     private long tail;
     private long bytes;
+    private long packetHeapBytes;
     private long deliveredBytes;
     private long deliveredNs;
     private long deliveredSentNs;
@@ -28,12 +32,16 @@ final class Flight {
         return head == tail;
     }
 
-    boolean isFull() {
-        return tail - head >= MAX_PACKETS;
+    boolean isFull(boolean shortOfMemory) {
+        return tail - head >= (shortOfMemory ? MIN_SLOTS : MAX_PACKETS);
     }
 
     long bytes() {
         return bytes;
+    }
+
+    long heapBytes() {
+        return packetHeapBytes + (long) packets.length * HEAP_BYTES_PER_SLOT;
     }
 
     long deliveredBytes() {
@@ -91,6 +99,7 @@ final class Flight {
                 deliveredBytes,
                 deliveredNs,
                 deliveredSentNs);
+        packetHeapBytes += heapBytesOf(packet);
         packets[slot(tail)] = packet;
         numbers[slot(tail++)] = number;
         return packet;
@@ -99,6 +108,7 @@ final class Flight {
     void remove(long position, SentPacket packet) {
         packets[slot(position)] = null;
         bytes -= packet.bytes();
+        packetHeapBytes -= heapBytesOf(packet);
         while (head < tail && get(head) == null) {
             head++;
         }
@@ -113,6 +123,10 @@ final class Flight {
     /** Marks the packets that leave until all now in flight has been delivered. */
     void onAppLimited() {
         appLimitedUntilBytes = deliveredBytes + bytes;
+    }
+
+    private static int heapBytesOf(SentPacket packet) {
+        return HEAP_BYTES_PER_PACKET + packet.frames().size() * HEAP_BYTES_PER_FRAME;
     }
 
     private int slot(long position) {

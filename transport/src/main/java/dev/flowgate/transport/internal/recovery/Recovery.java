@@ -31,6 +31,7 @@ public final class Recovery implements PathView {
     private long lastSentNs;
     private int timeouts;
     private int probesOwed;
+    private boolean shortOfMemory;
 
     /** With no congestion control, the path is taken to be a TCP connection, which has its own and retransmits. */
     public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, Fates fates) {
@@ -128,6 +129,16 @@ public final class Recovery implements PathView {
         timeouts = 0;
     }
 
+    /** The heap that keeps track of the packets in flight. */
+    public long stateBytes() {
+        return flight.heapBytes();
+    }
+
+    /** While memory is short, only a few packets may be in flight. */
+    public void setShortOfMemory(boolean isShort) {
+        shortOfMemory = isShort;
+    }
+
     public long probeTimeoutNs() {
         return rtt.probeTimeoutNs();
     }
@@ -176,6 +187,6 @@ public final class Recovery implements PathView {
     }
 
     private long windowRoomBytes() {
-        return flight.isFull() ? 0 : Math.max(0, windowBytes() - flight.bytes() - datagramBytes() + 1);
+        return flight.isFull(shortOfMemory) ? 0 : Math.max(0, windowBytes() - flight.bytes() - datagramBytes() + 1);
     }
 }

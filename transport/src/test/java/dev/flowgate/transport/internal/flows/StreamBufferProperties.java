@@ -83,7 +83,7 @@ class StreamBufferProperties {
     @Property(seed = SEED, tries = 200)
     void aStreamGivesItsBytesInOrderHoweverTheyArrive(@ForAll("pieces") List<Piece> pieces) throws ProtocolViolation {
         SimHost allocator = new SimHost(new Simulator(1));
-        Budget budget = new Budget(1 << 20, 1 << 20, 1);
+        Budget budget = new Budget(1 << 20, 1 << 20, 1, () -> false);
         ReceiveStream stream = new ReceiveStream(allocator, budget);
         int size = pieces.stream().mapToInt(Piece::end).max().orElseThrow();
         List<Piece> all = new ArrayList<>(pieces);
