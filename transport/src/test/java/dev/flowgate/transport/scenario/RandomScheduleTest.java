@@ -89,6 +89,13 @@ class RandomScheduleTest {
             checkStories(openers[i], acceptors[i]);
             checkStories(acceptors[i], openers[i]);
         }
+        pair.edge.stop();
+        pair.core.stop();
+        pair.sim.run(seconds(11)); // for which a hello is remembered
+        assertThat(List.of(
+                        pair.edge.budget().usedHeapBytes(), pair.core.budget().usedHeapBytes()))
+                .as("heap counted after the links have closed")
+                .containsOnly(0L);
     }
 
     private void setUp() {

@@ -64,7 +64,9 @@ final class FlowState {
         this.lastReadSecond = flows.pressure().seconds();
         context.budget().charge(0, HEAP_BYTES);
         this.messages = messages;
-        this.out = messages ? new SendMessages(id, context) : new SendStream(id, context);
+        this.out = messages
+                ? new SendMessages(id, context, flows.sendMemory())
+                : new SendStream(id, context, flows.sendMemory());
         this.in = messages
                 ? new ReceiveMessages(context.allocator(), context.budget())
                 : new ReceiveStream(context.allocator(), context.budget());
@@ -256,8 +258,8 @@ final class FlowState {
         return state == State.GONE;
     }
 
-    void returnCredit(boolean alsoTheFirst) {
-        if (state == State.OPEN && out.returnCredit(alsoTheFirst)) {
+    void returnCredit(boolean crowded) {
+        if (state == State.OPEN && out.returnCredit(crowded)) {
             signal(new Frame.Return(id, out.returnedBytes()));
         }
     }

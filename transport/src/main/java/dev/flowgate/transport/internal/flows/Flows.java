@@ -37,6 +37,7 @@ public final class Flows {
     private final Refusals refusals;
     private final Drain drain;
     private final MemoryPressure pressure;
+    private final SendMemory sendMemory;
     private final Map<Long, FlowState> open = new HashMap<>();
     private final Queue<FlowState> toServe = new ArrayDeque<>();
     private final Set<FlowState> lingering = new LinkedHashSet<>();
@@ -58,6 +59,7 @@ public final class Flows {
         this.refusals = new Refusals(ids);
         this.drain = new Drain(ids, context.peerKnows(Feature.DRAIN), () -> !open.isEmpty() || !refusals.isEmpty());
         this.pressure = new MemoryPressure(context.budget(), open.values());
+        this.sendMemory = new SendMemory(context.budget());
     }
 
     /** How many flows are open. Any thread. */
@@ -212,6 +214,10 @@ public final class Flows {
 
     boolean isSuspended() {
         return suspended;
+    }
+
+    SendMemory sendMemory() {
+        return sendMemory;
     }
 
     MemoryPressure pressure() {

@@ -73,7 +73,8 @@ abstract sealed class Inbound permits ReceiveStream, ReceiveMessages {
                         rttNs,
                         readOffset(),
                         unreadBytes,
-                        budget.windowBytesFor(charge.directBytes(), ReceiveWindow.FIRST_BYTES));
+                        budget.windowBytesFor(charge.directBytes(), ReceiveWindow.FIRST_BYTES),
+                        budget.bytesForEachFlow());
     }
 
     /** Brings the budget up to date. Returns false if this direction has just taken memory that was not there. */

@@ -24,7 +24,7 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     long writtenOffset;
     boolean finPending;
 
-    private final Budget budget;
+    private final SendMemory memory;
     private final Charge charge;
     /** What is settled beyond {@link #settledOffset}. */
     private final RangeSet settledAhead = new RangeSet();
@@ -35,9 +35,9 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     private boolean finished;
     private boolean finAcked;
 
-    Outbound(long flow, Budget budget) {
+    Outbound(long flow, Budget budget, SendMemory memory) {
         this.flow = flow;
-        this.budget = budget;
+        this.memory = memory;
         this.charge = new Charge(budget, FlowState.PREPAID_STATE_BYTES);
     }
 
@@ -72,11 +72,13 @@ abstract sealed class Outbound permits SendStream, SendMessages {
         free();
         again.clear();
         settledAhead.clear();
+        memory.onChange(-charge.directBytes());
         charge.clear();
     }
 
     /** Brings the budget up to date. */
     final void account() {
+        memory.onChange(heldBytes() - charge.directBytes());
         charge.setDirect(heldBytes());
         charge.setState(again.heapBytes()
                 + settledAhead.heapBytes()
@@ -131,8 +133,7 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     /** How much more it wants, if it may keep that many bytes unsent. It wants nothing it has no credit for. */
     int roomBytes(int maxUnsentBytes) {
         long room = Math.min(maxUnsentBytes - unsentBytes(), ReceiveWindow.MAX_BYTES - backlogBytes());
-        long affordable = charge.stateMayGrow() ? budget.maxSendBytes() - heldBytes() : 0;
-        return (int) Math.max(0, Math.min(Math.min(room, affordable), limit() - writtenOffset));
+        return (int) Math.max(0, Math.min(Math.min(room, affordableBytes()), limit() - writtenOffset));
     }
 
     /** Whether it holds nothing and has credit, so that only the budget can keep it from having room. */
@@ -156,12 +157,13 @@ abstract sealed class Outbound permits SendStream, SendMessages {
     }
 
     /**
-     * Gives up all but the minimum of its unused credit: later credit if it is idle, and the first only if asked to.
-     * Returns whether it did.
+     * Gives up all but the minimum of its unused credit: later credit if it is idle, and the first only among very many
+     * flows. Returns whether it did.
      */
-    final boolean returnCredit(boolean alsoTheFirst) {
-        long spareBytes = limit() - writtenOffset - ReceiveWindow.MIN_BYTES;
-        boolean willing = grantedBytes == ReceiveWindow.FIRST_BYTES ? alsoTheFirst : backlogBytes() == 0;
+    final boolean returnCredit(boolean crowded) {
+        boolean first = grantedBytes == ReceiveWindow.FIRST_BYTES;
+        long spareBytes = limit() - writtenOffset - (first ? ReceiveWindow.CROWDED_MIN_BYTES : ReceiveWindow.MIN_BYTES);
+        boolean willing = first ? crowded : backlogBytes() == 0;
         if (finished || spareBytes <= 0 || !willing) {
             return false;
         }
@@ -179,8 +181,9 @@ abstract sealed class Outbound permits SendStream, SendMessages {
         return grantedBytes - returnedBytes;
     }
 
-    final long maxBacklogBytes() {
-        return charge.stateMayGrow() ? Math.max(1, Math.min(budget.maxSendBytes(), ReceiveWindow.MAX_BYTES)) : 1;
+    /** How much more memory it may take. */
+    final long affordableBytes() {
+        return charge.stateMayGrow() ? memory.roomFor(heldBytes()) : 0;
     }
 
     final boolean isCramped() {

@@ -11,7 +11,12 @@ final class ReceiveWindow {
     /** The credit with which every stream starts, so that a request of some size needs no round trip. */
     static final int FIRST_BYTES = 128 * 1024;
 
+    /** A window of this size is not set aside in the budget. */
     static final int MIN_BYTES = PagedBuffer.PAGE_BYTES;
+
+    /** The least among very many flows, until the reader has shown that it reads by taking the first credit. */
+    static final int CROWDED_MIN_BYTES = 4 * 1024;
+
     static final int MAX_BYTES = 64 << 20;
 
     private static final int FAST_GROWTH_BELOW_BYTES = 1 << 20;
@@ -47,7 +52,7 @@ final class ReceiveWindow {
                 throw new ProtocolViolation("credit was returned that had been used");
             }
             returnedBytes = totalBytes;
-            sizeBytes = MIN_BYTES;
+            sizeBytes = CROWDED_MIN_BYTES;
         }
     }
 
@@ -56,14 +61,17 @@ final class ReceiveWindow {
      *
      * @param unreadBytes what is ready and not yet taken by the consumer
      * @param affordableBytes the largest window that the budget allows
+     * @param shareBytes what the budget has for each flow, however full it is
      * @return whether there is new credit to announce
      */
-    boolean update(long nowNs, long rttNs, long readOffset, long unreadBytes, long affordableBytes) {
+    boolean update(long nowNs, long rttNs, long readOffset, long unreadBytes, long affordableBytes, long shareBytes) {
         if (nowNs - resizedNs >= rttNs) {
             resize(nowNs, unreadBytes);
         }
         cramped = false;
-        sizeBytes = Math.max(MIN_BYTES, Math.min(sizeBytes, Math.min(affordableBytes, MAX_BYTES)));
+        long minBytes =
+                readOffset > FIRST_BYTES ? MIN_BYTES : Math.max(CROWDED_MIN_BYTES, Math.min(MIN_BYTES, shareBytes));
+        sizeBytes = Math.max(minBytes, Math.min(sizeBytes, Math.min(affordableBytes, MAX_BYTES)));
         long moreBytes = readOffset + sizeBytes - limit();
         if (moreBytes < sizeBytes / 4) {
             return false;

@@ -61,8 +61,8 @@ final class SendMessages extends Outbound {
     private long dropped;
     private long heldBytes;
 
-    SendMessages(long flow, FlowContext context) {
-        super(flow, context.budget());
+    SendMessages(long flow, FlowContext context, SendMemory memory) {
+        super(flow, context.budget(), memory);
         allocator = context.allocator();
     }
 
@@ -235,9 +235,11 @@ final class SendMessages extends Outbound {
 
     /** No writer is paused where the latest wins, so there the backlog is bounded at this point. */
     private boolean mayBegin() {
-        return !waiting.isEmpty()
-                && begunOffset < limit()
-                && (!latestWins || begunOffset - settledOffset() < maxBacklogBytes());
+        return !waiting.isEmpty() && begunOffset < limit() && (!latestWins || begun.isEmpty() || mayHoldMore());
+    }
+
+    private boolean mayHoldMore() {
+        return begunOffset - settledOffset() < ReceiveWindow.MAX_BYTES && affordableBytes() > 0;
     }
 
     private boolean begin(PacketBuilder packet, Message message) {

@@ -10,8 +10,8 @@ final class SendStream extends Outbound {
     private final PagedBuffer buffer;
     private final boolean tellsOfMore;
 
-    SendStream(long flow, FlowContext context) {
-        super(flow, context.budget());
+    SendStream(long flow, FlowContext context, SendMemory memory) {
+        super(flow, context.budget(), memory);
         buffer = new PagedBuffer(context.allocator());
         tellsOfMore = context.peerKnows(Feature.MORE);
     }

@@ -29,6 +29,7 @@ final class LinkMemory {
         sentPackets = new Charge(budget, PREPAID_STATE_BYTES);
         peersLists = new Charge(budget, PREPAID_STATE_BYTES);
         budget.charge(0, HEAP_BYTES);
+        budget.countLink(1);
     }
 
     /**
@@ -46,5 +47,6 @@ final class LinkMemory {
         sentPackets.clear();
         peersLists.clear();
         budget.release(0, HEAP_BYTES);
+        budget.countLink(-1);
     }
 }

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.memory;
 
 import dev.flowgate.transport.flow.MemoryAccount;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -21,18 +22,17 @@ public final class Budget implements MemoryAccount {
     /** Above this, receive windows are at their minimum. */
     private static final double ORDINARY_WINDOWS = 5.0 / 8;
 
-    /** Above this, each sender holds only its part of {@link #SENDERS_RESERVE}. */
+    /** Above this, senders hold only their part of {@link #RESERVE}. */
     private static final double SENDERS = 3.0 / 4;
 
-    private static final double SENDERS_RESERVE = 1.0 / 16;
+    /** This much is shared out evenly among links, and again among flows, so that all keep moving. */
+    private static final double RESERVE = 1.0 / 16;
 
     /** Resetting stalled flows stops here. Flows are admitted only while the heap in use is below it. */
     private static final double RELIEVED = 7.0 / 8;
 
     /** Above this, nothing new is admitted, and stalled flows are reset. */
     private static final double FULL = 15.0 / 16;
-
-    private static final long MIN_SEND_BYTES = 1024;
 
     private final BooleanSupplier nearCap;
     private final AtomicBoolean severalPeers;
@@ -43,6 +43,7 @@ public final class Budget implements MemoryAccount {
     private final Quota state;
 
     private final Quota flows;
+    private final AtomicInteger links;
 
     /** @param nearCap says whether the process is about to run out of direct memory, whatever is counted here */
     public Budget(long directBytes, long heapBytes, int maxFlows, BooleanSupplier nearCap) {
@@ -52,6 +53,7 @@ public final class Budget implements MemoryAccount {
         heap = new Quota(heapBytes, severalPeers);
         state = new Quota(heapBytes / 2, severalPeers);
         flows = new Quota(maxFlows, severalPeers);
+        links = new AtomicInteger();
     }
 
     private Budget(Budget whole) {
@@ -61,6 +63,7 @@ public final class Budget implements MemoryAccount {
         heap = whole.heap.forPeer();
         state = whole.state.forPeer();
         flows = whole.flows.forPeer();
+        links = whole.links;
     }
 
     /** Says whether there are several peers. */
@@ -120,6 +123,11 @@ public final class Budget implements MemoryAccount {
         return !heap.isOver(FULL);
     }
 
+    /** Counts a link that comes, or with -1 one that goes. */
+    public void countLink(int change) {
+        links.addAndGet(change);
+    }
+
     /** Counts one more flow, if there is room for it. */
     public boolean admitFlow() {
         return !direct.isOver(FULL) && !heap.isOver(RELIEVED) && !isNearCap() && flows.tryAdd(1, 1);
@@ -142,15 +150,23 @@ public final class Budget implements MemoryAccount {
         return (long) Math.max(large, Math.min((double) ordinaryBytes, ordinary));
     }
 
-    /** The most that one flow may hold of what it sends. It is 0 only while there is no memory for anybody. */
-    public long maxSendBytes() {
-        if (direct.total() > direct.limit() || isNearCap()) {
-            return 0;
-        }
-        if (!direct.isOver(SENDERS)) {
-            return Long.MAX_VALUE;
-        }
-        return Math.max(MIN_SEND_BYTES, (long) (SENDERS_RESERVE * (double) direct.limit()) / Math.max(1, flows()));
+    public boolean hasRoomForSenders() {
+        return !direct.isOver(SENDERS);
+    }
+
+    /** Whether there is no memory left for any peer. */
+    public boolean isExhausted() {
+        return direct.total() > direct.limit() || isNearCap();
+    }
+
+    /** What a link's flows may hold of what they send, even after the others have taken the rest. */
+    public long bytesForEachLink() {
+        return (long) (RESERVE * (double) direct.limit()) / Math.max(1, links.get());
+    }
+
+    /** What each direction of a flow may hold, even after the others have taken the rest. */
+    public long bytesForEachFlow() {
+        return (long) (RESERVE * (double) direct.limit()) / Math.max(1, flows());
     }
 
     /** How much direct memory must be freed by resetting stalled flows. */

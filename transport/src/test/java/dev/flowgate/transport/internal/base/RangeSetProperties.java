@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
+import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
@@ -91,5 +92,23 @@ class RangeSetProperties {
                 .filter(i -> bits.get(i) != (i > 0 && bits.get(i - 1)))
                 .boxed()
                 .toList();
+    }
+
+    /** In an array, the first loop alone would move 16 TB. */
+    @Example
+    void aMillionRangesComeAndGoInTheWorstOrders() {
+        int count = 1 << 20;
+        RangeSet set = new RangeSet();
+        for (int i = count; i > 0; i--) {
+            set.add(2L * i, 2L * i + 1);
+        }
+        assertThat(set.size()).isEqualTo(count);
+
+        for (int i = 1; i <= count / 2; i++) {
+            set.add(2L * i + 1, 2L * i + 2);
+            set.remove(0, 2L * i);
+        }
+        assertThat(set.size()).isEqualTo(count / 2);
+        assertThat(set.nextPresent(0)).isEqualTo(count);
     }
 }
