@@ -15,6 +15,7 @@ import dev.flowgate.mappings.Mapping;
 import dev.flowgate.mappings.Policy;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.EventLoop;
@@ -96,6 +97,27 @@ class UdpToFlowTest implements FlowSource {
 
         eventually(() -> assertThat(opens).hasSize(3));
         assertThat(opens).extracting(CompletableFuture::isCancelled).containsExactly(false, true, false);
+        assertThat(entrance.connections().failures(Trouble.EVICTED)).isOne();
+    }
+
+    @Test
+    void aClientThatThePeerKeepsRefusingAsBusyEvictsAnIdleOne() throws Exception {
+        send(client(), 1);
+        MemoryFlow idle = answerOpen(0);
+        assertReceives(idle, 1);
+        DatagramSocket refused = client();
+
+        await().pollInSameThread().atMost(Duration.ofSeconds(30)).until(() -> {
+            int next = opens.size();
+            send(refused, 2);
+            MemoryFlow flow = answerOpen(next);
+            assertReceives(flow, 2);
+            flowLoop.execute(() -> flow.far().abort(Reason.BUSY));
+            eventually(() ->
+                    assertThat(entrance.connections().failures(Trouble.BUSY)).isEqualTo(next));
+            return flowLoop.submit(() -> idle.far().abortedByFar() != null).get();
+        });
+
         assertThat(entrance.connections().failures(Trouble.EVICTED)).isOne();
     }
 
