@@ -29,6 +29,7 @@ final class Site implements AutoCloseable {
     private final Map<String, Object> settings = new LinkedHashMap<>();
     private final List<Map<String, Object>> peers = new ArrayList<>();
     private final List<Map<String, Object>> mappings = new ArrayList<>();
+    private final Map<String, Object> spring = new LinkedHashMap<>();
     private @Nullable Run run;
 
     Site(Path folder, String name) {
@@ -40,6 +41,18 @@ final class Site implements AutoCloseable {
     Site set(String key, Object value) {
         settings.put(key, value);
         return this;
+    }
+
+    /** Sets a key under {@code server}, {@code logging} or {@code management}, by its whole name. */
+    Site setSpring(String key, Object value) {
+        spring.put(key, value);
+        return this;
+    }
+
+    /** Lists a peer that never dials. */
+    void addAbsentPeer(String peer) {
+        peers.add(Map.of(
+                "name", peer, "public-key", PrivateKey.generate().publicKey().toString()));
     }
 
     /** Makes the two sites peers, with the other one listening on the address. */
@@ -68,7 +81,8 @@ final class Site implements AutoCloseable {
         Files.writeString(folder.resolve(name + ".key"), key.toBase64());
         Map<String, Object> flowgate = new LinkedHashMap<>(settings);
         flowgate.putAll(Map.of("name", name, "key-file", name + ".key", "peers", peers, "mappings", mappings));
-        Map<String, Object> file = Map.of("flowgate", flowgate, "server", Map.of("port", http.port()));
+        Map<String, Object> file = new LinkedHashMap<>(spring);
+        file.putAll(Map.of("flowgate", flowgate, "server", Map.of("port", http.port())));
         Files.writeString(folder.resolve(name + ".yaml"), JsonMapper.shared().writeValueAsString(file));
         return name + ".yaml";
     }

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.cli;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flowgate.gateway.logging.StandardStreams;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.mappings.ConfigurationException;
 import java.io.PrintWriter;
@@ -45,6 +46,9 @@ public final class Flowgate {
         // Netty samples buffers for leaks unless told not to, and the actuator needs no thread per core.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
+        if (arguments.length > 0 && arguments[0].equals("run")) {
+            StandardStreams.makeNonBlocking(); // before anything takes a reference to the streams
+        }
         CommandLine command = commandLine(arguments);
         // A container often has no locale. ASCII would print a question mark for each other letter of a name.
         String encoding = System.getProperty("native.encoding", "");
@@ -52,7 +56,9 @@ public final class Flowgate {
             command.setOut(new PrintWriter(System.out, true, UTF_8)).setErr(new PrintWriter(System.err, true, UTF_8));
             System.getProperties().putIfAbsent("logging.charset.console", UTF_8.name());
         }
-        System.exit(command.execute(arguments));
+        int exitCode = command.execute(arguments);
+        StandardStreams.flush();
+        System.exit(exitCode);
     }
 
     static CommandLine commandLine(String... arguments) {

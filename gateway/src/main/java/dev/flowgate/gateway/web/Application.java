@@ -1,6 +1,8 @@
 package dev.flowgate.gateway.web;
 
 import ch.qos.logback.classic.LoggerContext;
+import dev.flowgate.gateway.logging.BackgroundLog;
+import dev.flowgate.gateway.logging.StandardStreams;
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.gateway.runtime.Reloader;
@@ -17,9 +19,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.context.event.ApplicationEnvironmentPreparedEvent;
+import org.springframework.boot.context.logging.LoggingApplicationListener;
 import org.springframework.context.ApplicationContextInitializer;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.core.Ordered;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
@@ -38,6 +44,7 @@ public final class Application {
     private final @Nullable Reloader reloader;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private @Nullable Gateway gateway;
+    private @Nullable BackgroundLog backgroundLog;
 
     @EnableAutoConfiguration
     @Import({FlowsEndpoint.class, PageHeaders.class})
@@ -67,6 +74,7 @@ public final class Application {
         SpringApplication spring = new SpringApplication(Beans.class);
         spring.setEnvironment(environment);
         spring.setRegisterShutdownHook(false); // It would fail readiness, and close HTTP, before the drain.
+        spring.addListeners(new LogInstaller());
         spring.addInitializers((ApplicationContextInitializer<GenericApplicationContext>) this::startGateway);
         try {
             logReady(spring.run().getEnvironment());
@@ -74,7 +82,7 @@ public final class Application {
             if (gateway != null) {
                 gateway.close();
             }
-            logs().stop();
+            stopLog();
             throw SpringFailures.explain(e, environment);
         }
     }
@@ -86,7 +94,6 @@ public final class Application {
 
     /** Runs once logging is set up and before any bean is made, so that links do not wait for the web stack. */
     private void startGateway(GenericApplicationContext context) {
-        BackgroundLog.install(logs());
         configuration.warnings().forEach(warning -> log.warn("{}", warning));
         Gateway started;
         try {
@@ -114,12 +121,15 @@ public final class Application {
         }
         running.close();
         context.close();
-        logs().stop();
+        stopLog();
         stopped.countDown();
     }
 
-    private static LoggerContext logs() {
-        return (LoggerContext) LoggerFactory.getILoggerFactory();
+    private void stopLog() {
+        if (backgroundLog != null) {
+            backgroundLog.stop();
+        }
+        StandardStreams.flush();
     }
 
     private void logReady(Environment environment) {
@@ -128,5 +138,18 @@ public final class Application {
                 "gateway {} is ready, {}",
                 configuration.name(),
                 port.equals("-1") ? "without HTTP" : "with HTTP on port " + port);
+    }
+
+    /** Runs right after Spring has set up logging, so that no line of the start is written by the starting thread. */
+    private final class LogInstaller implements ApplicationListener<ApplicationEnvironmentPreparedEvent>, Ordered {
+        @Override
+        public void onApplicationEvent(ApplicationEnvironmentPreparedEvent event) {
+            backgroundLog = BackgroundLog.install((LoggerContext) LoggerFactory.getILoggerFactory());
+        }
+
+        @Override
+        public int getOrder() {
+            return LoggingApplicationListener.DEFAULT_ORDER + 1;
+        }
     }
 }
