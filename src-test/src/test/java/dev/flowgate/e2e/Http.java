@@ -20,6 +20,10 @@ public final class Http {
         return send(HttpRequest.newBuilder(URI.create(url)));
     }
 
+    public static HttpResponse<String> get(String url, String accept) throws IOException, InterruptedException {
+        return send(HttpRequest.newBuilder(URI.create(url)).header("Accept", accept));
+    }
+
     public static HttpResponse<String> post(String url, String body) throws IOException, InterruptedException {
         return send(HttpRequest.newBuilder(URI.create(url)).POST(HttpRequest.BodyPublishers.ofString(body)));
     }

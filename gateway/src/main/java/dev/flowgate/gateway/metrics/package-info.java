@@ -1,4 +1,4 @@
-/** A gateway's figures as Micrometer meters. They are read at each scrape, so traffic pays nothing for them. */
+/** A gateway's metrics. They are read from its own counters at each scrape, so traffic pays nothing for them. */
 @NullMarked
 package dev.flowgate.gateway.metrics;
 

@@ -47,7 +47,7 @@ public final class Application {
     private @Nullable BackgroundLog backgroundLog;
 
     @EnableAutoConfiguration
-    @Import({FlowsEndpoint.class, PageHeaders.class})
+    @Import({HttpBeans.class, ScrapeExtension.class, MetricsExtension.class})
     static final class Beans {}
 
     /** Makes one whose configuration never changes. */
@@ -106,7 +106,6 @@ public final class Application {
         ReloadStatus unchanging = ReloadStatus.fresh();
         Supplier<ReloadStatus> reloads = reloader == null ? () -> unchanging : reloader::status;
         context.getBeanFactory().registerSingleton("gateway", started);
-        context.registerBean(GatewayEndpoint.class, () -> new GatewayEndpoint(started, reloads));
         context.registerBean(Monitoring.class, () -> new Monitoring(started, reloads));
         if (reloader != null) {
             reloader.follow(started);

@@ -1,56 +1,101 @@
 package dev.flowgate.gateway.web;
 
 import dev.flowgate.gateway.connections.ConnectionStatus;
-import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.gateway.metrics.Lazy;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.http.HttpStatus;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
 
-/** {@code GET /actuator/flows}. Spring calls it off the event loops. */
+/** {@code GET /actuator/flows}. One thread serves the requests in turn, so one list of all connections exists at most. */
 @Endpoint(id = "flows")
 final class FlowsEndpoint {
+    /** A response with more flows than this needs a place in {@link LargeLists}. */
+    static final int MAX_SMALL_LIST = 250;
+
     private static final int DEFAULT_LIMIT = 100;
     private static final int MAX_LIMIT = 10_000;
+    private static final Duration RETRY_DELAY = Duration.ofMillis(50);
+    private static final Duration MAX_WAIT = Duration.ofSeconds(15);
+    private static final Duration MAX_REST = Duration.ofMillis(100);
 
-    private static final Map<String, ToLongFunction<FlowView>> SORTS = Map.of(
-            "rate", flow -> flow.sent().bytesPerSecond() + flow.received().bytesPerSecond(),
-            "bytes", flow -> flow.sent().bytes() + flow.received().bytes(),
-            "age", flow -> -flow.id());
+    private static final Map<String, ToLongFunction<ConnectionStatus>> SORTS = Map.of(
+            "rate",
+            flow -> flow.sent().reading().bytesPerSecond()
+                    + flow.received().reading().bytesPerSecond(),
+            "bytes",
+            flow -> flow.sent().reading().bytes() + flow.received().reading().bytes(),
+            "age",
+            flow -> -flow.id());
 
     /** @param matched how many there would be without the limit */
-    record FlowsView(int total, int matched, List<FlowView> flows) {}
+    record FlowsView(int total, int matched, Iterable<FlowView> flows) {}
 
-    private final Gateway gateway;
+    private final Supplier<List<ConnectionStatus>> connections;
+    private final Scheduler thread;
+    private final LargeLists<ConnectionStatus> largeLists = new LargeLists<>(System::nanoTime);
+    private long nextSnapshotNs = System.nanoTime();
 
-    FlowsEndpoint(Gateway gateway) {
-        this.gateway = gateway;
+    /** @param connections blocks until the event loops have answered */
+    FlowsEndpoint(Supplier<List<ConnectionStatus>> connections, Scheduler thread) {
+        this.connections = connections;
+        this.thread = thread;
     }
 
     @ReadOperation
-    FlowsView flows(@Nullable Integer limit, @Nullable String match, @Nullable String sort) {
+    Mono<FlowsView> flows(@Nullable Integer limit, @Nullable String match, @Nullable String sort) {
         int count = Objects.requireNonNullElse(limit, DEFAULT_LIMIT);
         if (count < 1 || count > MAX_LIMIT) {
             throw wrong("limit is from 1 to " + MAX_LIMIT);
         }
-        ToLongFunction<FlowView> size = SORTS.get(Objects.requireNonNullElse(sort, "rate"));
+        ToLongFunction<ConnectionStatus> size = SORTS.get(Objects.requireNonNullElse(sort, "rate"));
         if (size == null) {
             throw wrong("sort is rate, bytes or age");
         }
         String text = Objects.requireNonNullElse(match, "").toLowerCase(Locale.ROOT);
-        List<ConnectionStatus> all = gateway.connections();
-        List<FlowView> matched = all.stream()
-                .map(FlowView::of)
-                .filter(flow -> flow.mentions(text))
-                .sorted(Comparator.comparingLong(size).reversed().thenComparingLong(FlowView::id))
+        Comparator<ConnectionStatus> order =
+                Comparator.comparingLong(size).reversed().thenComparingLong(ConnectionStatus::id);
+        return Mono.defer(() -> count <= MAX_SMALL_LIST || largeLists.makeRoom()
+                        ? Mono.just(select(count, text, order))
+                        : Mono.empty())
+                .subscribeOn(thread)
+                .repeatWhenEmpty(attempts -> attempts.delayElements(RETRY_DELAY, thread))
+                .timeout(MAX_WAIT, Mono.error(() -> new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE)));
+    }
+
+    private FlowsView select(int count, String text, Comparator<ConnectionStatus> order) {
+        List<ConnectionStatus> all = snapshot();
+        List<ConnectionStatus> matched = all.stream()
+                .filter(flow -> text.isEmpty() || FlowView.of(flow).mentions(text))
+                .sorted(order)
                 .toList();
-        return new FlowsView(all.size(), matched.size(), matched.subList(0, Math.min(count, matched.size())));
+        // A copy, because a sublist would keep every connection's status alive.
+        List<ConnectionStatus> first = matched.stream().limit(count).toList();
+        Iterable<ConnectionStatus> held = first.size() > MAX_SMALL_LIST ? largeLists.hold(first) : first;
+        return new FlowsView(all.size(), matched.size(), Lazy.map(held, FlowView::of));
+    }
+
+    /** Snapshots take time on the event loops, so each is followed by a rest four times as long. */
+    private List<ConnectionStatus> snapshot() {
+        LockSupport.parkNanos(nextSnapshotNs - System.nanoTime());
+        long startNs = System.nanoTime();
+        List<ConnectionStatus> all = connections.get();
+        long endNs = System.nanoTime();
+        nextSnapshotNs = endNs + Math.min(4 * (endNs - startNs), MAX_REST.toNanos());
+        return all;
     }
 
     private static InvalidEndpointRequestException wrong(String rule) {

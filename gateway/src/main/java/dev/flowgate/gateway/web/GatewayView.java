@@ -1,10 +1,12 @@
 package dev.flowgate.gateway.web;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.flowgate.gateway.metrics.Lazy;
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.Problem;
+import dev.flowgate.transport.peer.PeerStatus;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +14,10 @@ import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The JSON of {@code /actuator/flowgate}. Scripts read it, so its names change only by addition. */
+/**
+ * The JSON of {@code /actuator/flowgate}. Scripts read it, so its names change only by addition. Each peer and mapping
+ * is read when {@link StreamedJson} reaches it.
+ */
 record GatewayView(
         String name,
         String publicKey,
@@ -22,10 +27,10 @@ record GatewayView(
         ConfigurationView configuration,
         MemoryView memory,
         int udpBufferBytes,
-        List<PeerView> peers,
-        List<MappingView> mappings,
+        Iterable<PeerView> peers,
+        Iterable<MappingView> mappings,
         Map<String, Long> rejectedPackets) {
-    static GatewayView of(Gateway gateway, ReloadStatus reloads) {
+    static GatewayView of(Gateway gateway, ReloadStatus reloads, Iterable<PeerStatus> peers) {
         return new GatewayView(
                 gateway.name(),
                 gateway.publicKey().toString(),
@@ -35,21 +40,25 @@ record GatewayView(
                 ConfigurationView.of(gateway.configuration(), reloads),
                 new MemoryView(gateway.memoryUsedBytes(), gateway.memoryBudgetBytes()),
                 gateway.udpBufferBytes(),
-                gateway.peers().stream().map(PeerView::of).toList(),
-                gateway.proxies().stream().map(MappingView::of).toList(),
+                Lazy.map(peers, PeerView::of),
+                Lazy.map(gateway.proxies(), MappingView::of),
                 new TreeMap<>(gateway.rejectedPackets()));
     }
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record ConfigurationView(
-            String file, String loadedAt, @Nullable String error, List<String> needsRestart, List<String> warnings) {
+            String file,
+            String loadedAt,
+            @Nullable String error,
+            List<String> needsRestart,
+            Iterable<String> warnings) {
         static ConfigurationView of(Configuration configuration, ReloadStatus reloads) {
             return new ConfigurationView(
                     configuration.file().toString(),
                     reloads.loadedAt().truncatedTo(ChronoUnit.SECONDS).toString(),
                     reloads.error(),
                     reloads.needsRestart(),
-                    configuration.warnings().stream().map(Problem::toString).toList());
+                    Lazy.map(configuration.warnings(), Problem::toString));
         }
     }
 

@@ -1,18 +1,17 @@
 package dev.flowgate.gateway.web;
 
 import dev.flowgate.gateway.metrics.GatewayMetrics;
-import dev.flowgate.gateway.proxy.Exit;
-import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.metrics.PeerSnapshot;
+import dev.flowgate.gateway.metrics.StreamedMetrics;
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ReloadStatus;
-import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.transport.peer.PeerStatus;
-import java.util.Locale;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.health.actuate.endpoint.AdditionalHealthEndpointPath;
 import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroup;
@@ -22,10 +21,13 @@ import org.springframework.boot.health.actuate.endpoint.HttpCodeStatusMapper;
 import org.springframework.boot.health.actuate.endpoint.StatusAggregator;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.boot.health.contributor.ReactiveHealthIndicator;
 import org.springframework.boot.health.contributor.Status;
+import org.springframework.boot.micrometer.metrics.autoconfigure.PropertiesMeterFilter;
 import org.springframework.context.annotation.Bean;
+import reactor.core.publisher.Mono;
 
-/** A gateway's health and metrics, as beans. flowgate.properties sorts the indicators into groups. */
+/** A gateway's endpoints, health and metrics, as beans. flowgate.properties sorts the indicators into groups. */
 final class Monitoring {
     /** The gateway works, but not as its file says. A restart would not start, so this is not a failing status. */
     private static final Status STALE = new Status("STALE");
@@ -46,33 +48,42 @@ final class Monitoring {
     }
 
     @Bean
-    HealthIndicator peersHealthIndicator() {
-        return () -> {
-            Health.Builder health = Health.up();
-            for (PeerStatus peer : gateway.peers()) {
-                report(health, peer.name(), peer.state().name().toLowerCase(Locale.ROOT), peer.reason());
-            }
-            return health.build();
-        };
+    PeerSnapshot peerSnapshot() {
+        return new PeerSnapshot(gateway::peers);
+    }
+
+    /** The filter applies {@code management.metrics.*}. Without Prometheus export, the step is Micrometer's default. */
+    @Bean
+    StreamedMetrics streamedMetrics(
+            PeerSnapshot peers, PropertiesMeterFilter filter, ObjectProvider<PrometheusConfig> prometheus) {
+        return StreamedMetrics.follow(
+                gateway,
+                peers,
+                filter,
+                prometheus.getIfAvailable(() -> PrometheusConfig.DEFAULT).step());
     }
 
     @Bean
-    HealthIndicator targetsHealthIndicator() {
-        return () -> {
-            Health.Builder health = Health.up();
-            for (Proxy proxy : gateway.proxies()) {
-                if (proxy instanceof Exit exit) {
-                    for (TargetStatus target : exit.targets()) {
-                        report(
-                                health,
-                                exit.mapping().service() + " at " + target.address(),
-                                target.up() ? "up" : "down",
-                                target.reason());
-                    }
-                }
-            }
-            return health.build();
-        };
+    GatewayEndpoint gatewayEndpoint(PeerSnapshot peers, HttpThreads threads) {
+        return new GatewayEndpoint(gateway, reloads, peers, threads.encoder());
+    }
+
+    @Bean
+    FlowsEndpoint flowsEndpoint(HttpThreads threads) {
+        return new FlowsEndpoint(gateway::connections, threads.flows());
+    }
+
+    /** Spring would run a blocking indicator on the pool that liveness runs on, where many requests could delay it. */
+    @Bean
+    ReactiveHealthIndicator peersHealthIndicator(PeerSnapshot peers, HttpThreads threads) {
+        return () ->
+                Mono.fromCallable(() -> LinksHealth.ofPeers(peers.refresh())).subscribeOn(threads.encoder());
+    }
+
+    @Bean
+    ReactiveHealthIndicator targetsHealthIndicator(HttpThreads threads) {
+        return () -> Mono.fromCallable(() -> LinksHealth.ofTargets(gateway.proxies()))
+                .subscribeOn(threads.encoder());
     }
 
     @Bean
@@ -97,13 +108,6 @@ final class Monitoring {
                 new OwnHealth(groups.getPrimary()),
                 groups.getNames().stream()
                         .collect(Collectors.toMap(name -> name, name -> Objects.requireNonNull(groups.get(name)))));
-    }
-
-    private static void report(Health.Builder health, String name, String state, @Nullable String reason) {
-        health.withDetail(name, reason == null ? state : state + ": " + reason);
-        if (reason != null) {
-            health.down();
-        }
     }
 
     private record OwnHealth(HealthEndpointGroup all) implements HealthEndpointGroup {

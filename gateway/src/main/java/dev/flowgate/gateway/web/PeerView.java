@@ -1,6 +1,7 @@
 package dev.flowgate.gateway.web;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.flowgate.gateway.metrics.Lazy;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.Traffic;
@@ -19,7 +20,7 @@ record PeerView(
         long bytesReceived,
         long packetsSent,
         long packetsLost,
-        List<LinkView> links) {
+        Iterable<LinkView> links) {
     static PeerView of(PeerStatus peer) {
         Traffic traffic = peer.traffic();
         return new PeerView(
@@ -30,7 +31,7 @@ record PeerView(
                 traffic.bytesReceived(),
                 traffic.packetsSent(),
                 traffic.packetsLost(),
-                peer.links().stream().map(LinkView::of).toList());
+                Lazy.map(peer.links(), LinkView::of));
     }
 
     record LinkView(

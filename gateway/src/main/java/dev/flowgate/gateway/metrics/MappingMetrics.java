@@ -1,0 +1,153 @@
+package dev.flowgate.gateway.metrics;
+
+import dev.flowgate.gateway.connections.Connections;
+import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.metrics.MetricFamily.Sample;
+import dev.flowgate.gateway.proxy.Exit;
+import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.targets.TargetStatus;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Mapping;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.core.instrument.distribution.DistributionStatisticConfig;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+
+/** The metrics of mappings and their targets. A histogram is all that it keeps for a mapping. */
+final class MappingMetrics {
+    private static final String OPEN = "flowgate.mapping.open";
+
+    /** The expected range, which only {@code percentiles-histogram} uses, is that of a Micrometer timer. */
+    private static final DistributionStatisticConfig OPEN_DEFAULTS = DistributionStatisticConfig.builder()
+            .serviceLevelObjectives(DoubleStream.of(1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 10_000)
+                    .map(ms -> ms * 1e6)
+                    .toArray())
+            .minimumExpectedValue(1e6)
+            .maximumExpectedValue(30e9)
+            .build();
+
+    private record Entry(Proxy proxy, Tags tags, long createdMs, LatencyHistogram opens) {
+        Connections connections() {
+            return proxy.connections();
+        }
+
+        Sample sample(double value, String... moreTags) {
+            return new MetricFamily.Value(tags.and(moreTags), createdMs, value);
+        }
+    }
+
+    private final Supplier<LatencyHistogram> histograms;
+    private volatile List<Entry> entries = List.of();
+
+    /** @param step how long a maximum is kept in each of its windows, unless the filter says otherwise */
+    MappingMetrics(MeterFilter filter, Duration step) {
+        DistributionStatisticConfig config = Objects.requireNonNullElse(
+                filter.configure(new Meter.Id(OPEN, Tags.empty(), null, null, Meter.Type.TIMER), OPEN_DEFAULTS),
+                OPEN_DEFAULTS);
+        this.histograms = LatencyHistogram.factory(
+                config.merge(DistributionStatisticConfig.builder().expiry(step).build())
+                        .merge(DistributionStatisticConfig.DEFAULT));
+    }
+
+    /** A mapping keeps its histogram for as long as its proxy and its tags stay the same. One thread at a time. */
+    void update(List<Proxy> proxies) {
+        Map<Proxy, Entry> before = new HashMap<>();
+        entries.forEach(entry -> before.put(entry.proxy(), entry));
+        entries = proxies.stream()
+                .map(proxy -> {
+                    Tags tags = tagsOf(proxy.mapping());
+                    Entry old = before.get(proxy);
+                    return old != null && old.tags().equals(tags) ? old : newEntry(proxy, tags);
+                })
+                .toList();
+    }
+
+    List<MetricFamily> families() {
+        MetricFamily.Factory<Entry> each = new MetricFamily.Factory<>(() -> entries.iterator());
+        return List.of(
+                each.gauge(
+                        "flowgate.mapping.connections",
+                        "Connections that are open or opening",
+                        entry -> List.of(entry.sample(entry.connections().count()))),
+                each.counter(
+                        "flowgate.mapping.opens",
+                        "Connections that have arrived",
+                        entry -> List.of(
+                                entry.sample((double) entry.connections().opens()))),
+                each.counter(
+                        "flowgate.mapping.dropped.datagrams",
+                        "Datagrams that found no room",
+                        entry -> List.of(
+                                entry.sample((double) entry.connections().droppedDatagrams()))),
+                each.counter(
+                        "flowgate.mapping.bytes",
+                        "Payload, where sent is toward the peer",
+                        entry -> directions(entry, meter -> (double) meter.bytes())),
+                each.counter(
+                        "flowgate.mapping.blocked.seconds",
+                        "Time without room to write, summed over connections",
+                        entry -> directions(entry, meter -> meter.blockedNs() / 1e9)),
+                each.counter(
+                        "flowgate.mapping.failures", "Connections that did not end cleanly", MappingMetrics::failures),
+                each.of(
+                        OPEN,
+                        Meter.Type.TIMER,
+                        "Time until the target has accepted",
+                        entry ->
+                                List.of(new MetricFamily.Distribution(entry.tags(), entry.createdMs(), entry.opens()))),
+                each.gauge("flowgate.target.up", "Whether its circuit breaker is closed", MappingMetrics::targets));
+    }
+
+    private Entry newEntry(Proxy proxy, Tags tags) {
+        LatencyHistogram opens = histograms.get();
+        proxy.connections().timeOpensWith(opens::record);
+        return new Entry(proxy, tags, System.currentTimeMillis(), opens);
+    }
+
+    private static Tags tagsOf(Mapping mapping) {
+        String listen = mapping instanceof Mapping.Using using ? using.listen().toString() : "";
+        return Tags.of("type", mapping.type(), "service", mapping.service(), "listen", listen);
+    }
+
+    private static List<Sample> directions(Entry entry, ToDoubleFunction<dev.flowgate.gateway.pipe.Meter> figure) {
+        return List.of(
+                entry.sample(figure.applyAsDouble(entry.connections().sent()), "direction", "sent"),
+                entry.sample(figure.applyAsDouble(entry.connections().received()), "direction", "received"));
+    }
+
+    private static List<Sample> failures(Entry entry) {
+        return Arrays.stream(Trouble.values())
+                .map(trouble -> entry.sample((double) entry.connections().failures(trouble), "reason", trouble.key()))
+                .toList();
+    }
+
+    /** One series for each configured target, which is up if any of its resolved addresses is. */
+    private static List<Sample> targets(Entry entry) {
+        if (!(entry.proxy() instanceof Exit exit)) {
+            return List.of();
+        }
+        Mapping.Offering mapping = exit.mapping();
+        Set<Address> up = exit.targets().stream()
+                .filter(TargetStatus::up)
+                .map(TargetStatus::address)
+                .collect(Collectors.toSet());
+        return mapping.targets().stream()
+                .distinct()
+                .<Sample>map(target -> new MetricFamily.Value(
+                        Tags.of("service", mapping.service(), "target", target.toString()),
+                        entry.createdMs(),
+                        up.contains(target) ? 1 : 0))
+                .toList();
+    }
+}

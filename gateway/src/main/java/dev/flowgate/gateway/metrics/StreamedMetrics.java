@@ -1,0 +1,57 @@
+package dev.flowgate.gateway.metrics;
+
+import dev.flowgate.gateway.runtime.Gateway;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.core.instrument.config.MeterFilterReply;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The metrics of peers, mappings and targets. There can be hundreds of thousands of series, so they are not meters in
+ * a registry, and a scrape reads them as it is sent. Every tag's value is from the configuration or from a fixed list,
+ * so nothing that arrives over the network can add a series.
+ */
+public final class StreamedMetrics {
+    private final PeerSnapshot peerSnapshot;
+    private final MeterFilter filter;
+    private final PeerMetrics peers = new PeerMetrics();
+    private final MappingMetrics mappings;
+
+    private StreamedMetrics(PeerSnapshot peerSnapshot, MeterFilter filter, Duration step) {
+        this.peerSnapshot = peerSnapshot;
+        this.filter = filter;
+        this.mappings = new MappingMetrics(filter, step);
+    }
+
+    /**
+     * Makes metrics that follow the gateway's reloads.
+     *
+     * @param filter is asked about each metric as a whole: whether it is on, its common tags, and its buckets
+     * @param step the registry's step, which sets how long a timer remembers its maximum
+     */
+    public static StreamedMetrics follow(
+            Gateway gateway, PeerSnapshot peerSnapshot, MeterFilter filter, Duration step) {
+        StreamedMetrics metrics = new StreamedMetrics(peerSnapshot, filter, step);
+        gateway.watch(() -> {
+            metrics.peers.update(gateway.peers());
+            metrics.mappings.update(gateway.proxies());
+        });
+        return metrics;
+    }
+
+    /** Those that the filter accepts. */
+    public List<MetricFamily> families() {
+        return Stream.concat(mappings.families().stream(), peers.families(peerSnapshot.refresh()).stream())
+                .filter(family -> filter.accept(family.id()) != MeterFilterReply.DENY)
+                .toList();
+    }
+
+    /** The tags that every series of the family has beside its own. */
+    public Tags commonTags(MetricFamily family) {
+        Meter.Id id = filter.map(family.id());
+        return Tags.of(id.getTags());
+    }
+}

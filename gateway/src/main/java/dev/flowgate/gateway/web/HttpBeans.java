@@ -1,0 +1,30 @@
+package dev.flowgate.gateway.web;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+import org.springframework.http.codec.ServerCodecConfigurer;
+import org.springframework.web.reactive.config.WebFluxConfigurer;
+
+/** What both HTTP ports share: the cap on connections, and the means to stream large responses. */
+@Import({HttpLimits.class, PageHeaders.class})
+final class HttpBeans {
+    @Bean
+    HttpConnections httpConnections() {
+        return HttpConnections.forThisProcess();
+    }
+
+    @Bean
+    HttpThreads httpThreads() {
+        return HttpThreads.create();
+    }
+
+    @Bean
+    WebFluxConfigurer streamedResponses(HttpThreads threads) {
+        return new WebFluxConfigurer() {
+            @Override
+            public void configureHttpMessageCodecs(ServerCodecConfigurer codecs) {
+                codecs.customCodecs().register(new StreamingWriter(threads.encoder()));
+            }
+        };
+    }
+}

@@ -1,0 +1,4 @@
+package dev.flowgate.gateway.web;
+
+/** A response body that is computed piece by piece, as the client takes it. */
+record StreamedBody(Iterable<byte[]> pieces) {}
