@@ -98,7 +98,7 @@ and the next pod fails to start.
   {{- end }}
   {{- $most := div (mul $limit 3) 8 }}
   {{- $budget := get $.Values.flowgate "memory-budget" }}
-  {{- if and $budget (gt (include "flowgate.mebibytes" $budget | atoi) $most) }}
+  {{- if and $budget (ne $budget "auto") (gt (include "flowgate.mebibytes" $budget | atoi) $most) }}
     {{- fail (printf "flowgate.memory-budget: at most %dMB fits a memory limit of %s: raise resources.limits.memory" $most .) }}
   {{- end }}
 {{- end }}

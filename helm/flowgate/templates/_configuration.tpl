@@ -4,7 +4,7 @@
 {{- range .Values.flowgate.mappings }}
   {{- $mappings = append $mappings (omit . "kubernetes") }}
 {{- end }}
-{{- $flowgate := dict "name" .Release.Name "memory-budget" "${FLOWGATE_MEMORY_BUDGET:256MB}" }}
+{{- $flowgate := dict "name" .Release.Name "memory-budget" "${FLOWGATE_MEMORY_BUDGET:}" }}
 {{- range $key, $value := .Values.flowgate }}
   {{- $_ := set $flowgate $key $value }}
 {{- end }}

@@ -152,7 +152,10 @@ public final class ConfigurationLoader {
                 flowgate.optional("resume-timeout").as(Quantities::duration).orElse(defaults.resumeTimeout()),
                 flowgate.optional("max-flows").as(Quantities::count).orElse(defaults.maxFlows()),
                 flowgate.optional("max-flows-per-link").as(Quantities::count).orElse(defaults.maxFlowsPerLink()),
-                flowgate.optional("memory-budget").as(Quantities::size).orElse(defaults.memoryBudgetBytes()),
+                flowgate.optional("memory-budget")
+                        .as(Quantities::sizeOrAuto)
+                        .flatMap(size -> size)
+                        .orElse(null),
                 flowgate.optional("gso").as(Quantities::flag).orElse(defaults.gso()),
                 flowgate.optional("epoll").as(Quantities::flag).orElse(defaults.epoll()),
                 flowgate.optional("drain-timeout").as(Quantities::duration).orElse(defaults.drainTimeout()),

@@ -51,7 +51,8 @@ public final class NormalForm {
         literal("resume-timeout", Quantities.printDuration(settings.resumeTimeout()));
         literal("max-flows", settings.maxFlows());
         literal("max-flows-per-link", settings.maxFlowsPerLink());
-        literal("memory-budget", Quantities.printSize(settings.memoryBudgetBytes()));
+        Long budgetBytes = settings.memoryBudgetBytes();
+        literal("memory-budget", budgetBytes == null ? Quantities.AUTO : Quantities.printSize(budgetBytes));
         literal("gso", settings.gso());
         literal("epoll", settings.epoll());
         literal("drain-timeout", Quantities.printDuration(settings.drainTimeout()));

@@ -13,6 +13,8 @@ import org.springframework.util.unit.DataSize;
 
 /** Reads and prints numbers with their units. A parser throws an {@link IllegalArgumentException} with its rule. */
 final class Quantities {
+    static final String AUTO = "auto";
+
     private static final int MAX_COUNT = 10_000_000;
     private static final Pattern RATE = Pattern.compile("([0-9]{1,13}(?:\\.[0-9]{1,9})?)([kmg]?)bit(?:/s)?");
 
@@ -54,8 +56,14 @@ final class Quantities {
     static long size(String text) {
         String spelt = compact(text).toUpperCase(Locale.ROOT).replace("IB", "B");
         return within(DataSize.ofMegabytes(1), DataSize.ofGigabytes(1024), () -> DataSize.parse(spelt))
-                .orElseThrow(() -> new IllegalArgumentException("write a size from 1MB to 1024GB, such as 256MB"))
+                .orElseThrow(
+                        () -> new IllegalArgumentException("write a size from 1MB to 1024GB, such as 256MB, or auto"))
                 .toBytes();
+    }
+
+    /** Empty for {@code auto}. */
+    static Optional<Long> sizeOrAuto(String text) {
+        return text.equalsIgnoreCase(AUTO) ? Optional.empty() : Optional.of(size(text));
     }
 
     /** Takes only "bit": tools disagree on whether "Mbps" counts bits or bytes. */

@@ -1,6 +1,7 @@
 package dev.flowgate.mappings;
 
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A gateway's timeouts, limits and switches.
@@ -11,7 +12,7 @@ import java.time.Duration;
  * @param resumeTimeout how long a silent link keeps its flows
  * @param maxFlows the most flows on all links together
  * @param maxFlowsPerLink the most flows on one link
- * @param memoryBudgetBytes what the buffers of all flows may hold together
+ * @param memoryBudgetBytes what the buffers of all flows may hold together; null to derive it from the JVM's limits
  * @param gso whether to hand the kernel datagrams in batches, where it can take them
  * @param epoll whether to use epoll where there is one, rather than NIO
  * @param drainTimeout how long open connections may go on after the gateway is told to stop
@@ -25,7 +26,7 @@ public record Settings(
         Duration resumeTimeout,
         int maxFlows,
         int maxFlowsPerLink,
-        long memoryBudgetBytes,
+        @Nullable Long memoryBudgetBytes,
         boolean gso,
         boolean epoll,
         Duration drainTimeout,
@@ -41,7 +42,7 @@ public record Settings(
             /* resumeTimeout= */ Duration.ofMinutes(5),
             /* maxFlows= */ 32_768,
             /* maxFlowsPerLink= */ 16_384,
-            /* memoryBudgetBytes= */ 256L << 20,
+            /* memoryBudgetBytes= */ null,
             /* gso= */ true,
             /* epoll= */ true,
             /* drainTimeout= */ Duration.ofSeconds(30),

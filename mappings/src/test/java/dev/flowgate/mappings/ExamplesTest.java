@@ -159,7 +159,7 @@ class ExamplesTest extends AtASite {
                   resume-timeout: 5m
                   max-flows: 32768
                   max-flows-per-link: 16384
-                  memory-budget: 256MB
+                  memory-budget: auto
                   gso: true
                   epoll: true
                   drain-timeout: 30s

@@ -159,7 +159,7 @@ class SchemaTest extends AtASite {
             ``          | max-flows             | [1, 10000000, '5', '${N:5}', null] | [0, 10000001, 1.5, many]
             ``          | gso                   | [false, 'off', '${G:on}']      | [1, maybe]
             ``          | drain-timeout         | [250ms, 2 m, PT5S, '']         | [10, soon]
-            ``          | memory-budget         | [64MB, 1GiB]                   | [64, 1 ton]
+            ``          | memory-budget         | [64MB, 1GiB, auto]             | [64, 1 ton]
             ``          | name                  | [7, Zoë]                       | ['', a*, '!a']
             ``          | listen                | ['[::1]:1', 'h:1', '${L:}']    | [7400, h, '::1:1']
             /peers/2    | instances             | [1, 32]                        | [0, 33]

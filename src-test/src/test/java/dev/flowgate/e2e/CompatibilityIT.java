@@ -59,8 +59,8 @@ class CompatibilityIT {
 
         assertThat(records).isNotEmpty();
         for (Path record : records) {
-            assertThat(output("check", record.getFileName().toString().replace(".checked", "")))
-                    .containsSubsequence(Files.readAllLines(record));
+            String file = record.getFileName().toString().replace(".checked", "");
+            assertThat(output("check", file)).containsSubsequence(expectedLines(record, folder.resolve(file)));
         }
         assertThat(output("pubkey", "core.key"))
                 .isEqualTo(Files.readAllLines(release.resolve("sample-public-key.txt")));
@@ -113,6 +113,14 @@ class CompatibilityIT {
             assertThat(metrics).containsAll(Files.readAllLines(release.resolve("metrics.txt")));
             assertThat(fields).containsAll(Files.readAllLines(release.resolve("json.txt")));
         }
+    }
+
+    /** The default budget was 256MB on every machine. It is {@code auto} now, which is 256MB wherever that fits. */
+    private static List<String> expectedLines(Path record, Path file) throws IOException {
+        boolean setsBudget = Files.readString(file).contains("memory-budget");
+        return Files.readAllLines(record).stream()
+                .map(line -> setsBudget ? line : line.replace("memory-budget: 256MB", "memory-budget: auto"))
+                .toList();
     }
 
     /** Each name alone, and with each of its labels. */

@@ -10,7 +10,6 @@ import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.ConfigurationException;
 import dev.flowgate.mappings.PeerEntry;
 import dev.flowgate.mappings.Settings;
-import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.peer.PrivateKey;
 import java.io.File;
@@ -79,11 +78,7 @@ final class DialOptions {
         NativeCrypto.install();
         PrivateKey key = UserFiles.readKey(configuration.keyFile());
         Settings settings = configuration.settings();
-        EndpointBuilder builder = Endpoint.builder(key)
-                .peer(Endpoints.peer(entry))
-                .memoryBudget(settings.memoryBudgetBytes())
-                .resumeTimeout(settings.resumeTimeout())
-                .gso(settings.gso());
+        EndpointBuilder builder = Endpoints.builder(key, settings).peer(Endpoints.peer(entry));
         try (CtrlC ctrlC = new CtrlC();
                 Client client = new Client(builder, settings.epoll(), timeout)) {
             return switch (client.awaitService()) {

@@ -117,7 +117,8 @@ public final class Connection {
         if (mapping instanceof Mapping.Offering) {
             evictions.forNextFlow(this, flow.peer());
         }
-        Pipe pipe = new Pipe(socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.terms(), this::onOver);
+        Pipe pipe = new Pipe(
+                socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.terms(flow.memory()), this::onOver);
         carriage = new Carriage(flow, pipe);
         if (cut != null) {
             pipe.abort(Reason.RESET);

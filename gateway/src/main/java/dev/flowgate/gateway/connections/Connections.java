@@ -3,6 +3,7 @@ package dev.flowgate.gateway.connections;
 import dev.flowgate.gateway.pipe.Meter;
 import dev.flowgate.gateway.pipe.Pipe;
 import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.MemoryAccount;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Map;
@@ -137,9 +138,10 @@ public final class Connections {
         return mapping.protocol() == Mapping.Protocol.UDP;
     }
 
-    Pipe.Terms terms() {
+    Pipe.Terms terms(MemoryAccount memory) {
         Duration idleTimeout = mapping.policy().idleTimeout();
-        return new Pipe.Terms(idleTimeout == null && isUdp() ? UDP_IDLE_TIMEOUT : idleTimeout, isUdp(), sent, received);
+        return new Pipe.Terms(
+                idleTimeout == null && isUdp() ? UDP_IDLE_TIMEOUT : idleTimeout, isUdp(), sent, received, memory);
     }
 
     void onOpened(long elapsedNs) {

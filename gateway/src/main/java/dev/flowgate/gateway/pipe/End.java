@@ -1,5 +1,6 @@
 package dev.flowgate.gateway.pipe;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 
@@ -12,6 +13,9 @@ public interface End {
     /** Sets who hears about this end. It hears nothing before {@link #start}. */
     void attach(Listener listener);
 
+    /** Sets the account for output that this end has taken and could not yet pass on. */
+    default void chargeTo(MemoryAccount account) {}
+
     /** Starts reading. The end goes on for as long as {@link Listener#room} is above 0. */
     void start();
 
@@ -19,8 +23,7 @@ public interface End {
     void resume();
 
     /**
-     * How many bytes the output would like now. It is 0 from when the output's queue passes its high water mark until
-     * it has drained to the low one, which {@link Listener#onRoom} announces.
+     * How many bytes the output would like now. Once it is 0, {@link Listener#onRoom} announces that it is above 0 again.
      */
     int room();
 

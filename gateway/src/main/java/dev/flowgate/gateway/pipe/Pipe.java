@@ -2,6 +2,7 @@ package dev.flowgate.gateway.pipe;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.concurrent.EventExecutor;
@@ -40,8 +41,10 @@ public final class Pipe {
      * @param idleTimeout how long no byte may move before both ends are aborted; null for ever
      * @param messages whether each buffer is a message, which must stay in one piece
      * @param sent meters what goes from the near end to the far one
+     * @param memory is charged for the bytes that wait for a rate limit or a full socket
      */
-    public record Terms(@Nullable Duration idleTimeout, boolean messages, Meter sent, Meter received) {}
+    public record Terms(
+            @Nullable Duration idleTimeout, boolean messages, Meter sent, Meter received, MemoryAccount memory) {}
 
     /**
      * One direction, at one moment.
@@ -65,10 +68,12 @@ public final class Pipe {
      * @param onOver is called on the loop when both ends have closed
      */
     public Pipe(End near, End far, EventExecutor loop, Terms terms, Consumer<Outcome> onOver) {
-        this.near = new Side(near, new Valve(near, loop, terms.received(), terms.messages(), far::resume));
-        this.far = new Side(far, new Valve(far, loop, terms.sent(), terms.messages(), near::resume));
+        this.near = new Side(near, new Valve(near, loop, terms.received(), terms, far::resume));
+        this.far = new Side(far, new Valve(far, loop, terms.sent(), terms, near::resume));
         this.loop = loop;
         this.onOver = onOver;
+        near.chargeTo(terms.memory());
+        far.chargeTo(terms.memory());
         near.attach(this.near);
         far.attach(this.far);
         if (terms.idleTimeout() != null) {

@@ -2,6 +2,7 @@ package dev.flowgate.gateway.pipe;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.concurrent.EventExecutor;
 import java.util.ArrayDeque;
@@ -22,6 +23,7 @@ final class Valve {
     private final Meter meter;
     private final Odometer odometer;
     private final boolean messages;
+    private final MemoryAccount memory;
     private final Runnable onRoom;
     private final Queue<ByteBuf> held = new ArrayDeque<>(1);
     private @Nullable Future<?> timer;
@@ -30,12 +32,13 @@ final class Valve {
     private boolean blocked;
 
     /** @param onRoom is run when the valve has let go of all that it held */
-    Valve(End end, EventExecutor loop, Meter meter, boolean messages, Runnable onRoom) {
+    Valve(End end, EventExecutor loop, Meter meter, Pipe.Terms terms, Runnable onRoom) {
         this.end = end;
         this.loop = loop;
         this.meter = meter;
         this.odometer = new Odometer(nowNs());
-        this.messages = messages;
+        this.messages = terms.messages();
+        this.memory = terms.memory();
         this.onRoom = onRoom;
     }
 
@@ -65,6 +68,7 @@ final class Valve {
             return;
         }
         held.add(data);
+        charge(data, 1);
         if (timer == null) {
             passWhatIsDue();
         }
@@ -95,7 +99,7 @@ final class Valve {
     void release() {
         if (finishing) {
             while (isHolding()) {
-                pass(held.remove());
+                pass(takeFirst());
             }
             finish();
         }
@@ -107,7 +111,7 @@ final class Valve {
         setBlocked(false);
         finishing = false;
         while (isHolding()) {
-            held.remove().release();
+            takeFirst().release();
         }
         if (timer != null) {
             meter.cancel(bookedBytes);
@@ -149,8 +153,19 @@ final class Valve {
     private void passFirst(int size) {
         pass(
                 size == held.element().readableBytes()
-                        ? held.remove()
+                        ? takeFirst()
                         : held.element().readRetainedSlice(size));
+    }
+
+    private ByteBuf takeFirst() {
+        ByteBuf first = held.remove();
+        charge(first, -1);
+        return first;
+    }
+
+    private void charge(ByteBuf data, int sign) {
+        long bytes = (long) sign * data.capacity();
+        memory.charge(data.isDirect() ? bytes : 0, data.isDirect() ? 0 : bytes);
     }
 
     private void pass(ByteBuf data) {

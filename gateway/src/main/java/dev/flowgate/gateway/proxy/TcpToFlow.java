@@ -11,6 +11,7 @@ import dev.flowgate.gateway.tcp.TcpListener;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
 import java.io.EOFException;
 import java.io.IOException;
@@ -21,11 +22,13 @@ import org.jspecify.annotations.Nullable;
 /** Gives each TCP connection a stream. A connection that gets none is reset. */
 final class TcpToFlow extends Entrance implements TcpListener.Acceptor {
     private final Loops loops;
+    private final MemoryAccount memory;
     private @Nullable TcpListener listener;
 
     TcpToFlow(Mapping.Using mapping, FlowSource flows, Census census, Loops loops) {
         super(mapping, flows, census);
         this.loops = loops;
+        this.memory = census.memory();
     }
 
     @Override
@@ -58,7 +61,7 @@ final class TcpToFlow extends Entrance implements TcpListener.Acceptor {
             client.reset();
         } else if (mapping().acceptProxyProtocol()) {
             connection.stopOpeningWith(client::reset);
-            var unused = ProxyHeaderReader.read(client).whenComplete((origin, error) -> {
+            var unused = ProxyHeaderReader.read(client, memory).whenComplete((origin, error) -> {
                 if (error == null) {
                     connect(connection, client, origin);
                 } else {

@@ -8,6 +8,7 @@ import dev.flowgate.mappings.Mapping;
 import dev.flowgate.mappings.PeerEntry;
 import dev.flowgate.mappings.Settings;
 import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
@@ -29,16 +30,20 @@ import org.jspecify.annotations.Nullable;
 public final class Endpoints {
     private Endpoints() {}
 
-    static Endpoint start(Configuration configuration, PrivateKey key, Loops loops) throws StartException {
-        Settings settings = configuration.settings();
-        var builder = Endpoint.builder(key)
-                .loops(loops.group())
-                .memoryBudget(settings.memoryBudgetBytes())
+    /** An endpoint with those limits and switches, and as yet no peers. */
+    public static EndpointBuilder builder(PrivateKey key, Settings settings) {
+        EndpointBuilder builder = Endpoint.builder(key)
                 .maxPendingOpens(settings.maxPendingOpens())
                 .maxFlows(settings.maxFlows())
                 .maxFlowsPerLink(settings.maxFlowsPerLink())
                 .resumeTimeout(settings.resumeTimeout())
                 .gso(settings.gso());
+        Long budgetBytes = settings.memoryBudgetBytes();
+        return budgetBytes == null ? builder : builder.memoryBudget(budgetBytes);
+    }
+
+    static Endpoint start(Configuration configuration, PrivateKey key, Loops loops) throws StartException {
+        EndpointBuilder builder = builder(key, configuration.settings()).loops(loops.group());
         for (Peer peer : peers(configuration)) {
             builder = builder.peer(peer);
         }

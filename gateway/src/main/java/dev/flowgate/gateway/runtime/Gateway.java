@@ -4,6 +4,7 @@ import dev.flowgate.gateway.connections.Census;
 import dev.flowgate.gateway.connections.ConnectionStatus;
 import dev.flowgate.gateway.connections.Trouble;
 import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.socket.LoopWatchdog;
 import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.Settings;
@@ -26,6 +27,9 @@ import org.slf4j.LoggerFactory;
 public final class Gateway implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Gateway.class);
 
+    /** The heap that a mapping takes: its listener or its targets, its counters and its part of the configuration. */
+    private static final int HEAP_BYTES_PER_MAPPING = 4096;
+
     private final long startNs = System.nanoTime();
     private final Configuration first;
     private final PublicKey publicKey;
@@ -35,6 +39,8 @@ public final class Gateway implements AutoCloseable {
     private final Proxies proxies;
     private final Diagnostics diagnostics;
     private final Drain drain;
+    private final LoopWatchdog watchdog;
+    private int countedMappings;
     private volatile Configuration configuration;
     private volatile Runnable watcher = () -> {};
     private volatile boolean stopping;
@@ -60,6 +66,7 @@ public final class Gateway implements AutoCloseable {
                 Runtime.getRuntime().availableProcessors(),
                 configuration.settings().epoll());
         stops.push(loops::close);
+        this.watchdog = loops.watchdog();
         this.endpoint = Endpoints.start(configuration, key, loops);
         stops.push(endpoint::close);
         this.census = new Census(endpoint.memory());
@@ -135,7 +142,20 @@ public final class Gateway implements AutoCloseable {
     }
 
     public long memoryBudgetBytes() {
-        return first.settings().memoryBudgetBytes();
+        return endpoint.memoryBudgetBytes();
+    }
+
+    public long heapUsedBytes() {
+        return endpoint.heapUsedBytes();
+    }
+
+    public long heapAllowanceBytes() {
+        return endpoint.heapAllowanceBytes();
+    }
+
+    /** How many event loops have stopped serving their links and connections. */
+    public int stuckLoops() {
+        return watchdog.stuckLoops();
     }
 
     public int udpBufferBytes() {
@@ -186,6 +206,9 @@ public final class Gateway implements AutoCloseable {
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
         census.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
+        endpoint.memory()
+                .charge(0, (long) HEAP_BYTES_PER_MAPPING * (next.mappings().size() - countedMappings));
+        countedMappings = next.mappings().size();
         census.setAccessLog(settings.accessLog());
         configuration = next;
     }

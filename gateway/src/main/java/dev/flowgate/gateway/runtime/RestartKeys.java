@@ -40,7 +40,7 @@ final class RestartKeys {
         return Stream.concat(ours, springs).toList();
     }
 
-    private static Key setting(String name, Function<Settings, Object> value) {
+    private static Key setting(String name, Function<Settings, @Nullable Object> value) {
         return new Key(name, configuration -> value.apply(configuration.settings()));
     }
 }

@@ -19,6 +19,7 @@ public final class Loops implements AutoCloseable {
 
     private final boolean epoll;
     private final EventLoopGroup group;
+    private final LoopWatchdog watchdog;
 
     /** Runs on epoll if that is wanted and this system has it, and on NIO otherwise. */
     public Loops(int count, boolean wantEpoll) {
@@ -27,10 +28,15 @@ public final class Loops implements AutoCloseable {
         this.group = epoll
                 ? HalfCloseEpoll.newGroup(count, threads)
                 : new MultiThreadIoEventLoopGroup(count, threads, NioIoHandler.newFactory());
+        this.watchdog = new LoopWatchdog(group, System::nanoTime);
     }
 
     public EventLoopGroup group() {
         return group;
+    }
+
+    public LoopWatchdog watchdog() {
+        return watchdog;
     }
 
     public boolean isEpoll() {

@@ -2,8 +2,11 @@ package dev.flowgate.gateway.tcp;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -34,17 +37,18 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     /**
      * Call it on the loop of an end that has not started.
      *
+     * @param memory is charged for a header that is still incomplete
      * @return completes on that loop. It fails with an {@link EOFException} if the connection ends first, as a
      *     balancer's health check does, and otherwise with a message that quotes nothing from the client.
      */
-    public static CompletableFuture<Origin> read(TcpEnd end) {
+    public static CompletableFuture<Origin> read(TcpEnd end, MemoryAccount memory) {
         ProxyHeaderReader reader = new ProxyHeaderReader(end);
         Channel channel = end.channel();
         Future<?> timer = channel.eventLoop()
                 .schedule(() -> reader.fail("none came within " + PATIENCE_SECONDS + " s"), PATIENCE_SECONDS, SECONDS);
         // The decoder closes the socket first, and only then says that the header was wrong.
         end.whenClosed(() -> channel.eventLoop().execute(reader::onEnded));
-        channel.pipeline().addFirst(reader).addFirst(new HAProxyMessageDecoder(MAX_TLV_BYTES));
+        channel.pipeline().addFirst(reader).addFirst(reader.new Decoder(memory));
         channel.config().setAutoRead(true);
         var unused = reader.origin.whenComplete((named, error) -> timer.cancel(false));
         return reader.origin;
@@ -53,7 +57,9 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (!(message instanceof HAProxyMessage header)) {
-            end.unread((ByteBuf) message); // The decoder hands on what it read past the header.
+            ByteBuf rest = (ByteBuf) message; // The decoder hands on what it read past the header, in its own buffer.
+            end.unread(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(rest)));
+            rest.release();
             return;
         }
         Origin named = originIn(header);
@@ -104,5 +110,32 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
 
     private void fail(String why) {
         origin.completeExceptionally(new IOException(why));
+    }
+
+    /** Counts the buffer in which Netty gathers a header, which may have kilobytes of extensions. */
+    private final class Decoder extends HAProxyMessageDecoder {
+        private final MemoryAccount memory;
+        private int chargedBytes;
+
+        Decoder(MemoryAccount memory) {
+            super(MAX_TLV_BYTES);
+            this.memory = memory;
+        }
+
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object message) throws Exception {
+            super.channelRead(context, message);
+            int moreBytes = context.isRemoved() ? 0 : internalBuffer().capacity() - chargedBytes;
+            if (moreBytes > 0 && memory.tryCharge(moreBytes, 0)) {
+                chargedBytes += moreBytes;
+            } else if (moreBytes > 0) {
+                fail("there is no memory for the rest of it");
+            }
+        }
+
+        @Override
+        protected void handlerRemoved0(ChannelHandlerContext context) {
+            memory.release(chargedBytes, 0);
+        }
     }
 }

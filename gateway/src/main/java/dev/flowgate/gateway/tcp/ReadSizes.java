@@ -8,7 +8,9 @@ final class ReadSizes extends DefaultMaxMessagesRecvByteBufAllocator {
     static final int MAX_BYTES = 64 * 1024;
 
     /** Never 0, even without room: Netty would take an empty read for a FIN. */
-    private static final int MIN_BYTES = 2048;
+    static final int MIN_BYTES = 256;
+
+    private static final int SMALL_BYTES = 2048;
 
     private static final int READS_PER_BATCH = 4;
 
@@ -22,7 +24,7 @@ final class ReadSizes extends DefaultMaxMessagesRecvByteBufAllocator {
     @Override
     public ExtendedHandle newHandle() {
         return new MaxMessageHandle() {
-            private int wantedBytes = MIN_BYTES;
+            private int wantedBytes = SMALL_BYTES;
 
             @Override
             public int guess() {
@@ -32,7 +34,9 @@ final class ReadSizes extends DefaultMaxMessagesRecvByteBufAllocator {
             @Override
             public void lastBytesRead(int bytes) {
                 if (bytes > 0) {
-                    wantedBytes = bytes == attemptedBytesRead() ? MAX_BYTES : Math.min(MAX_BYTES, 2 * bytes);
+                    wantedBytes = bytes == attemptedBytesRead()
+                            ? MAX_BYTES
+                            : Math.max(SMALL_BYTES, Math.min(MAX_BYTES, 2 * bytes));
                 }
                 super.lastBytesRead(bytes);
             }

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.flowgate.gateway.pipe.Unheard;
 import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
@@ -46,7 +47,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private final SocketChannel channel;
-    private final Backlog backlog;
+    private final WriteQueue writeQueue;
     private @Nullable ByteBuf unread;
     private Listener listener = Unheard.LISTENER;
     private Output output = Output.OPEN;
@@ -58,7 +59,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     private TcpEnd(SocketChannel channel) {
         this.channel = channel;
-        this.backlog = new Backlog(channel);
+        this.writeQueue = new WriteQueue(channel);
     }
 
     /** Takes a new connection over from Reactor, whose bridge knows no half-close and costs a signal per buffer. */
@@ -66,7 +67,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         SocketChannel channel = (SocketChannel) connection.channel();
         TcpEnd end = new TcpEnd(channel);
         channel.config()
-                .setRecvByteBufAllocator(new ReadSizes(() -> end.reader().room()));
+                .setRecvByteBufAllocator(
+                        new ReadSizes(() -> end.started ? end.reader().room() : 0));
         channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
         return end;
     }
@@ -133,6 +135,11 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     @Override
+    public void chargeTo(MemoryAccount account) {
+        writeQueue.chargeTo(account);
+    }
+
+    @Override
     public void start() {
         started = true;
         whenClosed(this::onClosed);
@@ -153,18 +160,18 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public int room() {
-        return backlog.room();
+        return writeQueue.room();
     }
 
     @Override
     public void write(ByteBuf data) {
-        channel.write(data, channel.voidPromise());
+        writeQueue.write(data);
     }
 
     @Override
     public void flush() {
         channel.flush();
-        backlog.update();
+        writeQueue.update();
     }
 
     @Override
@@ -177,6 +184,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
                 onError(written.cause());
             }
         });
+        writeQueue.update();
     }
 
     @Override
@@ -213,7 +221,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
         if (channel.isWritable()) {
-            backlog.update();
+            writeQueue.update();
             reader().onRoom();
         }
     }
@@ -268,7 +276,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private void onClosed() {
-        backlog.update();
+        writeQueue.update();
         if (watch != null) {
             watch.cancel(false);
         }
@@ -279,6 +287,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private void onFinSent(boolean sent) {
+        writeQueue.update(); // Netty never calls a socket writable once its output is shut down.
         if (!sent) {
             onOutputFailed(/* inputMayBeWhole= */ true); // shutdown() leaves the socket's error for a read to find.
         } else {
@@ -305,6 +314,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
             return;
         }
         output = Output.FAILED;
+        writeQueue.update();
         // Before the start there is no listener to tell, and only a close is reported later.
         if (inputMayBeWhole && started && !aborted) {
             listener.onOutputFailed(Reason.RESET);

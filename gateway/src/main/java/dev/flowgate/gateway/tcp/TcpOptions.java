@@ -39,7 +39,7 @@ final class TcpOptions {
                 // A failed write must not discard input that is whole.
                 new Option<>(ChannelOption.AUTO_CLOSE, false),
                 new Option<>(ChannelOption.TCP_NODELAY, true),
-                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, Backlog.BATCH),
+                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WriteQueue.WATER_MARKS),
                 new Option<>(ChannelOption.SO_KEEPALIVE, true),
                 new Option<>(
                         epoll

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.gateway.testing.CountingAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -26,13 +27,18 @@ class PipeTest {
     private final CompletableFuture<Pipe.Outcome> outcome = new CompletableFuture<>();
 
     private final Meter sent = new Meter();
+    private final CountingAccount memory = new CountingAccount();
     private Pipe pipe;
 
     @BeforeEach
     void join() {
         clock.freezeTime();
         pipe = new Pipe(
-                client, server, clock.eventLoop(), new Pipe.Terms(IDLE, false, sent, new Meter()), outcome::complete);
+                client,
+                server,
+                clock.eventLoop(),
+                new Pipe.Terms(IDLE, false, sent, new Meter(), memory),
+                outcome::complete);
         pipe.start();
     }
 
@@ -148,7 +154,7 @@ class PipeTest {
                 neighbour,
                 new ScriptedEnd(),
                 clock.eventLoop(),
-                new Pipe.Terms(null, false, sent, new Meter()),
+                new Pipe.Terms(null, false, sent, new Meter(), memory),
                 over -> {});
         client.read("x".repeat(10_000));
         neighbour.read("x".repeat(10_000));
@@ -222,7 +228,7 @@ class PipeTest {
         sent.setRate(8000);
         for (int n = 0; n < 1000; n++) {
             ScriptedEnd quitter = new ScriptedEnd();
-            Pipe.Terms terms = new Pipe.Terms(null, false, sent, new Meter());
+            Pipe.Terms terms = new Pipe.Terms(null, false, sent, new Meter(), memory);
             Pipe given = new Pipe(quitter, new ScriptedEnd(), clock.eventLoop(), terms, over -> {});
             quitter.read("x".repeat(100));
             given.abort(Reason.RESET);
@@ -238,7 +244,7 @@ class PipeTest {
         sent.setRate(8000);
         for (int n = 0; n < 100; n++) {
             ScriptedEnd asker = new ScriptedEnd();
-            Pipe.Terms terms = new Pipe.Terms(null, true, sent, new Meter());
+            Pipe.Terms terms = new Pipe.Terms(null, true, sent, new Meter(), memory);
             new Pipe(asker, new ScriptedEnd(), clock.eventLoop(), terms, over -> {}).start();
             asker.read("x".repeat(100));
         }
@@ -246,6 +252,19 @@ class PipeTest {
         passInSteps(20_000);
         assertThat(sent.bytes()).isEqualTo(1100);
         assertThat(sent.droppedMessages()).isEqualTo(89);
+    }
+
+    @Test
+    void bytesThatWaitForTheRateLimitAreCountedUntilTheyPassOrAreDropped() {
+        sent.setRate(8000);
+        client.read("x".repeat(500));
+        assertThat(memory.usedBytes()).isGreaterThanOrEqualTo(500);
+        passInSteps(600);
+        assertThat(memory.usedBytes()).isZero();
+
+        client.read("x".repeat(500));
+        pipe.abort(Reason.RESET);
+        assertThat(memory.usedBytes()).isZero();
     }
 
     private void passInSteps(int millis) {

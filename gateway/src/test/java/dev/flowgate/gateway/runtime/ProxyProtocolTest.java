@@ -65,6 +65,23 @@ class ProxyProtocolTest extends BetweenTwoSites {
     }
 
     @Test
+    void anIncompleteHeaderIsCountedUntilItIsWholeOrItsClientLeaves() throws Exception {
+        startBehindBalancer();
+        byte[] start = hex(V2 + "21110fa0" + "c6336407c00002019c4001bb" + "040f91" + "00".repeat(3000));
+        Socket leaving = sockets.connect(entry);
+        leaving.getOutputStream().write(start);
+        eventually(() -> assertThat(edge.gateway.memoryUsedBytes()).isGreaterThan(3000));
+        leaving.close();
+        eventually(() -> assertThat(edge.gateway.memoryUsedBytes()).isZero());
+
+        Socket staying = sockets.connect(entry);
+        staying.getOutputStream().write(start);
+        staying.getOutputStream().write(new byte[985]);
+        sockets.accept(listener);
+        eventually(() -> assertThat(edge.gateway.memoryUsedBytes()).isZero());
+    }
+
+    @Test
     void allowFromJudgesTheClientThatTheHeaderNames() throws Exception {
         startBehindBalancer("allow-from: 198.51.100.0/24");
 

@@ -149,13 +149,13 @@ class TcpEndTest {
     }
 
     @Test
-    void hasNoRoomAboveTheHighWaterMark() {
+    void hasNoRoomAfterABatchUntilTheKernelHasTakenIt() {
         bench.onLoop(end -> {
             int written = 0;
             for (; end.room() > 0; written += 1024) {
                 end.write(Unpooled.wrappedBuffer(new byte[1024]));
             }
-            assertThat(written).isBetween(Backlog.BATCH.low(), Backlog.BATCH.high());
+            assertThat(written).isEqualTo(WriteQueue.BATCH_BYTES);
             end.flush();
             assertThat(end.room()).isPositive();
         });

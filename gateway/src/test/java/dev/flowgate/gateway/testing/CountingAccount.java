@@ -28,9 +28,4 @@ public final class CountingAccount implements MemoryAccount {
     public synchronized void charge(long directBytes, long heapBytes) {
         usedBytes += directBytes + heapBytes;
     }
-
-    @Override
-    public boolean isTight() {
-        return false;
-    }
 }

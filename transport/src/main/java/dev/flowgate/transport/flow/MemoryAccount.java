@@ -17,11 +17,6 @@ public interface MemoryAccount {
 
         @Override
         public void charge(long directBytes, long heapBytes) {}
-
-        @Override
-        public boolean isTight() {
-            return false;
-        }
     };
 
     /** Counts memory that the caller can do without. Returns false, and counts nothing, if there is no room for it. */
@@ -34,7 +29,4 @@ public interface MemoryAccount {
     default void release(long directBytes, long heapBytes) {
         charge(-directBytes, -heapBytes);
     }
-
-    /** Whether so much of the budget is in use that the caller should buffer as little as it can. */
-    boolean isTight();
 }

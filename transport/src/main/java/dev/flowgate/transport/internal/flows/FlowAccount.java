@@ -30,9 +30,4 @@ final class FlowAccount implements MemoryAccount {
         peer.charge(directBytes, heapBytes);
         heldDirectBytes.addAndGet(directBytes);
     }
-
-    @Override
-    public boolean isTight() {
-        return peer.isTight();
-    }
 }

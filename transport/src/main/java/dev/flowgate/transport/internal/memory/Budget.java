@@ -113,7 +113,7 @@ public final class Budget implements MemoryAccount {
         heap.add(heapBytes);
     }
 
-    @Override
+    /** Whether credit that lies idle should be asked back. */
     public boolean isTight() {
         return direct.isOver(TIGHT) || isNearCap();
     }
