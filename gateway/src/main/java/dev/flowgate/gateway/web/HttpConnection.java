@@ -11,6 +11,7 @@ import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.AttributeKey;
 import io.netty.util.concurrent.Future;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -127,6 +128,16 @@ final class HttpConnection extends ChannelDuplexHandler {
             onProgress();
         }
         context.write(message, promise.unvoid().addListener(written -> onWritten()));
+    }
+
+    /** No later handler takes a client's reset on HTTP/2, so Netty would log a warning for each. */
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (cause instanceof IOException && isHttp2()) {
+            terminate();
+        } else {
+            context.fireExceptionCaught(cause);
+        }
     }
 
     private void onWritten() {

@@ -5,12 +5,15 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.embedded.EmbeddedChannel;
+import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
+import reactor.netty.NettyPipeline;
 
 /** Runs in virtual time. A write that is not flushed stands for one that the socket has not taken. */
 @SuppressWarnings("FutureReturnValueIgnored")
@@ -97,6 +100,16 @@ class HttpConnectionTest {
 
         receive("a:\r\n");
 
+        assertThat(channel.isOpen()).isFalse();
+    }
+
+    @Test
+    void aResetOnHttp2ClosesTheConnectionAndGoesNoFurther() {
+        channel.pipeline().addLast(NettyPipeline.H2MultiplexHandler, new ChannelInboundHandlerAdapter());
+
+        channel.pipeline().fireExceptionCaught(new IOException("reset"));
+
+        channel.checkException();
         assertThat(channel.isOpen()).isFalse();
     }
 
