@@ -74,7 +74,7 @@ groups:
           description: Finish the rollout, or restart the replicas one at a time.
 
       - alert: FlowgateMemoryBudgetNearlySpent
-        # New flows are refused past 7/8.
+        # Writers are paused from here on, and stalled connections are reset past 15/16.
         expr: flowgate_memory_used_bytes{job!=""} / flowgate_memory_budget_bytes{job!=""} > 0.75
         for: 5m
         labels: {severity: warning}

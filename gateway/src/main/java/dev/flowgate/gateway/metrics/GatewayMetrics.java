@@ -30,6 +30,13 @@ public final class GatewayMetrics implements MeterBinder {
         gauge(registry, "flowgate.memory.budget.bytes", "What all flows together may hold", gateway::memoryBudgetBytes);
         gauge(
                 registry,
+                "flowgate.heap.used.bytes",
+                "The heap counted for connections and links",
+                gateway::heapUsedBytes);
+        gauge(registry, "flowgate.heap.allowance.bytes", "The heap that they may take", gateway::heapAllowanceBytes);
+        gauge(registry, "flowgate.stuck.loops", "Event loops that have stopped serving", gateway::stuckLoops);
+        gauge(
+                registry,
                 "flowgate.udp.buffer.bytes",
                 "The receive buffer that the kernel grants",
                 gateway::udpBufferBytes);

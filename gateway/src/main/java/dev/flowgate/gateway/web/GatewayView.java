@@ -26,6 +26,7 @@ record GatewayView(
         long uptimeMs,
         ConfigurationView configuration,
         MemoryView memory,
+        int stuckLoops,
         int udpBufferBytes,
         Iterable<PeerView> peers,
         Iterable<MappingView> mappings,
@@ -38,7 +39,12 @@ record GatewayView(
                 gateway.isStopping() ? "draining" : "running",
                 gateway.uptime().toMillis(),
                 ConfigurationView.of(gateway.configuration(), reloads),
-                new MemoryView(gateway.memoryUsedBytes(), gateway.memoryBudgetBytes()),
+                new MemoryView(
+                        gateway.memoryUsedBytes(),
+                        gateway.memoryBudgetBytes(),
+                        gateway.heapUsedBytes(),
+                        gateway.heapAllowanceBytes()),
+                gateway.stuckLoops(),
                 gateway.udpBufferBytes(),
                 Lazy.map(peers, PeerView::of),
                 Lazy.map(gateway.proxies(), MappingView::of),
@@ -62,5 +68,5 @@ record GatewayView(
         }
     }
 
-    record MemoryView(long usedBytes, long budgetBytes) {}
+    record MemoryView(long usedBytes, long budgetBytes, long heapUsedBytes, long heapAllowanceBytes) {}
 }

@@ -13,12 +13,14 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.availability.ApplicationAvailability;
 import org.springframework.boot.health.actuate.endpoint.AdditionalHealthEndpointPath;
 import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroup;
 import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroups;
 import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroupsPostProcessor;
 import org.springframework.boot.health.actuate.endpoint.HttpCodeStatusMapper;
 import org.springframework.boot.health.actuate.endpoint.StatusAggregator;
+import org.springframework.boot.health.application.LivenessStateHealthIndicator;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.health.contributor.ReactiveHealthIndicator;
@@ -84,6 +86,18 @@ final class Monitoring {
     ReactiveHealthIndicator targetsHealthIndicator(HttpThreads threads) {
         return () -> Mono.fromCallable(() -> LinksHealth.ofTargets(gateway.proxies()))
                 .subscribeOn(threads.encoder());
+    }
+
+    /** Takes the place of Spring's bean of this name, which knows nothing of the event loops. */
+    @Bean
+    HealthIndicator livenessStateHealthIndicator(ApplicationAvailability availability) {
+        HealthIndicator springs = new LivenessStateHealthIndicator(availability);
+        return () -> {
+            int stuck = gateway.stuckLoops();
+            return stuck == 0
+                    ? springs.health()
+                    : Health.down().withDetail("stuckEventLoops", stuck).build();
+        };
     }
 
     @Bean
