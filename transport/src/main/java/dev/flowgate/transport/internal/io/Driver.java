@@ -18,8 +18,6 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -27,13 +25,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running endpoint: the core, the loops and sockets under it, and the threads for lookups that may block. */
+/** A running endpoint: the core, and the loops and sockets under it. */
 public final class Driver {
     private static final Logger LOG = LoggerFactory.getLogger(Driver.class);
     private static final int AMPLE_BUFFER_BYTES = 1 << 20;
-    private static final int LOOKUP_THREADS = 4;
-
-    private static final int SCAN_SECONDS = 10;
     private static final int CLOSE_SECONDS = 5;
 
     private final Node node;
@@ -42,9 +37,7 @@ public final class Driver {
     private final boolean gso;
     private final List<Loop> loops = new ArrayList<>();
     private final Switchboard switchboard;
-    private final Outreach outreach;
-    private final ScheduledExecutorService lookups =
-            Executors.newScheduledThreadPool(LOOKUP_THREADS, new DefaultThreadFactory("flowgate-lookup", true));
+    private final PeerConnectors connectors;
     private final AtomicInteger diallers = new AtomicInteger();
     private final AtomicBoolean closed = new AtomicBoolean();
     private @Nullable Port port;
@@ -58,16 +51,13 @@ public final class Driver {
         group.forEach(executor -> loops.add(new Loop((EventLoop) executor)));
         switchboard = new Switchboard(() -> node().links(), group, maxPendingOpens);
         node = new Node(settings, switchboard::retry);
-        outreach = new Outreach(node, lookups, this::nextNetwork);
+        connectors = new PeerConnectors(node, this::nextNetwork);
     }
 
     /** Binds the port if there is one, and starts to dial. */
     public void start(@Nullable InetSocketAddress listen) throws IOException {
         if (listen != null) {
-            Port opened = Port.open(listen, node, group, loops, gso);
-            port = opened;
-            var unused = lookups.scheduleWithFixedDelay(
-                    opened::scanInterfaces, SCAN_SECONDS, SCAN_SECONDS, TimeUnit.SECONDS);
+            port = Port.open(listen, node, group, loops, gso);
         }
         udpBufferBytes = UdpChannels.grantedBufferBytes();
         if (udpBufferBytes < AMPLE_BUFFER_BYTES) {
@@ -75,16 +65,16 @@ public final class Driver {
                     "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
                     udpBufferBytes / 1024);
         }
-        outreach.update();
+        connectors.update();
     }
 
     public void setPeers(List<Peer> peers) {
         node.setPeers(peers);
-        outreach.update();
+        connectors.update();
     }
 
     public CompletableFuture<Void> drain() {
-        outreach.stop();
+        connectors.stop();
         switchboard.close();
         return node.drain();
     }
@@ -116,8 +106,7 @@ public final class Driver {
             return;
         }
         switchboard.close();
-        outreach.close();
-        lookups.shutdownNow();
+        connectors.close();
         if (port != null) {
             port.closeLinks();
         }

@@ -7,12 +7,14 @@ import dev.flowgate.transport.internal.node.Receiver;
 import dev.flowgate.transport.internal.path.Route;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
-import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.Objects;
 
 /** Opens a dialler's sockets, on its event loop. */
 @SuppressWarnings("FutureReturnValueIgnored") // A socket that fails to bind or connect closes, and its route with it.
@@ -37,9 +39,16 @@ final class Sockets implements Network {
         try {
             return overTcp ? tcp(address, receiver) : udp(address, receiver);
         } catch (IOException | ChannelException | UnsupportedOperationException e) {
-            journal.fault(Loop.nowNs(), "socket", () -> "Cannot open a socket toward " + address + ": " + e);
+            if (reach(address) != Reach.NO_ROUTE) { // The dialler decides whether a missing route is worth a line.
+                journal.fault(Loop.nowNs(), "socket", () -> "Cannot open a socket toward " + address + ": " + e);
+            }
             return new DeadRoute(address, overTcp);
         }
+    }
+
+    @Override
+    public Reach reach(InetSocketAddress address) {
+        return RouteCheck.of(address);
     }
 
     /**
@@ -55,7 +64,12 @@ final class Sockets implements Network {
                 journal,
                 packet -> loop.deliver(receiver, route[0], packet.content()));
         route[0] = new UdpRoute(() -> socket, address, true);
-        socket.start(loop, new InetSocketAddress(any, 0));
+        ChannelFuture bound = socket.start(loop, new InetSocketAddress(any, 0));
+        if (address.getAddress().isLoopbackAddress()
+                && bound.channel().localAddress() instanceof InetSocketAddress local
+                && local.getPort() == address.getPort()) {
+            socket.close(); // It was given the port of a stopped peer on this host, which could then not start.
+        }
         return route[0];
     }
 
@@ -63,7 +77,15 @@ final class Sockets implements Network {
         Channel channel = loop.isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
         Route route = TcpRoute.on(channel, address, loop, receiver, () -> {});
         if (loop.loop().register(channel).isSuccess()) {
-            channel.connect(address).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+            channel.connect(address).addListener(connected -> {
+                if (!connected.isSuccess()) {
+                    channel.close();
+                } else if (Objects.equals(channel.localAddress(), channel.remoteAddress())) {
+                    // It connected to itself. A reset leaves nothing in TIME_WAIT on the peer's port.
+                    channel.config().setOption(ChannelOption.SO_LINGER, 0);
+                    channel.close();
+                }
+            });
         }
         return route;
     }

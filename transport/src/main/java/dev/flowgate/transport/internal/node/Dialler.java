@@ -63,6 +63,8 @@ final class Dialler implements Machine, Receiver {
     private long standbyUntilNs = Time.LONG_AGO;
     private int attempts;
     private int misses;
+    private boolean reportedUnanswered;
+    private volatile boolean routable = true;
     private volatile boolean working;
     private volatile boolean retired;
 
@@ -85,6 +87,11 @@ final class Dialler implements Machine, Receiver {
     /** Whether it has a link that takes new flows. */
     boolean isWorking() {
         return working;
+    }
+
+    /** False if this host had no route to the address when it last went unanswered. */
+    boolean isRoutable() {
+        return routable;
     }
 
     void start() {
@@ -190,9 +197,26 @@ final class Dialler implements Machine, Receiver {
         calls.add(new Call(nowNs, node, peer.entry(), network.connect(address, overTcp, this), 0, host.random()));
     }
 
+    /**
+     * An address that this host has no route to is reported only if the peer has no link and no other address. While the
+     * peer has a working link, another address that is silent is reported once.
+     */
     private void onUnanswered(long nowNs) {
-        String how = "is silent at " + NetUtil.toSocketAddressString(address)
-                + ": check the address, the firewall, and that each side has the other's public key";
+        Network.Reach reach = network.reach(address);
+        routable = reach != Network.Reach.NO_ROUTE;
+        boolean linked = peer.isUp();
+        if (routable ? linked && reportedUnanswered : linked || team.hasRoutableAddress()) {
+            return;
+        }
+        reportedUnanswered = true;
+        String where = NetUtil.toSocketAddressString(address);
+        String how = switch (reach) {
+            case ROUTABLE ->
+                "is silent at " + where
+                        + ": check the address, the firewall, and that each side has the other's public key";
+            case NO_ROUTE -> "cannot be dialled at " + where + ": this host has no route to that address";
+            case NO_SOCKET -> "cannot be dialled at " + where + ": this host has no free descriptor or port";
+        };
         peer.setTrouble("it " + how);
         node.journal().unanswered(nowNs, peer.entry().name(), how);
     }
@@ -252,6 +276,8 @@ final class Dialler implements Machine, Receiver {
     private void establish(long nowNs, Route route, Session session) {
         hangUp(route);
         attempts = 0;
+        reportedUnanswered = false;
+        routable = true;
         long instance = instanceOf(session);
         if (session.remote().draining()) {
             peer.setTrouble("the instance at " + NetUtil.toSocketAddressString(address) + " is shutting down");

@@ -78,6 +78,11 @@ public final class Diallers {
                         >= peer.entry().instances();
     }
 
+    /** Whether this host has a route to some address of the peer, as far as the diallers have found. */
+    synchronized boolean hasRoutableAddress() {
+        return active.stream().anyMatch(Dialler::isRoutable);
+    }
+
     synchronized List<InetSocketAddress> addressesOf(long instance) {
         return found.entrySet().stream()
                 .filter(entry -> entry.getValue() == instance)

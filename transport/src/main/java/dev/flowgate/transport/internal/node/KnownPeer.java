@@ -34,6 +34,19 @@ public final class KnownPeer {
         trouble = sentence;
     }
 
+    /** Forgets the noted reason if it starts with these words. */
+    public void clearTrouble(String start) {
+        String noted = trouble;
+        if (noted != null && noted.startsWith(start)) {
+            trouble = null;
+        }
+    }
+
+    /** Whether some link to it, dialled by either side, takes new flows. */
+    boolean isUp() {
+        return status().state() == State.UP;
+    }
+
     void setEntry(Peer newEntry) {
         entry = newEntry;
     }

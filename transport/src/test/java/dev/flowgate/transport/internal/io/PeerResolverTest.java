@@ -3,30 +3,47 @@ package dev.flowgate.transport.internal.io;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
+import dev.flowgate.transport.dns.Resolution;
+import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.KnownPeer;
+import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
+import dev.flowgate.transport.internal.node.Receiver;
+import dev.flowgate.transport.internal.path.Route;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
-/** The book with a scripted resolver, and real diallers in the simulator. */
-class AddressBookTest {
+/** Scripted answers for a peer's name, and real diallers in the simulator. */
+class PeerResolverTest {
+    private static final InetSocketAddress NOWHERE = new InetSocketAddress("10.9.9.9", 7400);
+
     private final Pair pair = new Pair(1);
     private final Simulator sim = pair.sim;
     private final Site replica = new Site(sim, pair.wan, "10.0.0.3");
     private int hired;
     private Diallers diallers;
-    private List<InetSocketAddress> answer = List.of();
-    private AddressBook book;
+    private Consumer<Resolution> listener;
+    private Predicate<InetSocketAddress> routable = address -> true;
+    private final ListAppender<ILoggingEvent> log = new ListAppender<>();
+    private final Logger logger = (Logger) LoggerFactory.getLogger("dev.flowgate.transport.Endpoint");
 
     @BeforeEach
     void startSites() {
@@ -42,9 +59,49 @@ class AddressBookTest {
         KnownPeer known = node.roster().all().iterator().next();
         diallers = new Diallers(node, known, () -> {
             hired++;
-            return pair.wan.networkOf(pair.edge);
+            return new RoutedNetwork(pair.wan.networkOf(pair.edge), address -> routable.test(address));
         });
-        book = new AddressBook(known, this::resolve, node.journal(), diallers);
+        PeerResolver.Names names = (host, onResolution) -> {
+            listener = onResolution;
+            return () -> {};
+        };
+        new PeerResolver(known, names, node.journal(), diallers).update();
+        log.start();
+        logger.setLevel(Level.WARN);
+        logger.addAppender(log);
+    }
+
+    @AfterEach
+    void stopListening() {
+        logger.detachAppender(log);
+        logger.setLevel(null);
+    }
+
+    @Test
+    void anAddressWithoutARouteIsNotReportedBesideAWorkingLink() {
+        routable = pair.core.address::equals;
+        refresh(NOWHERE, pair.core.address);
+        sim.run(seconds(120));
+
+        assertThat(linked()).containsExactly(pair.core.address);
+        assertThat(log.list).isEmpty();
+    }
+
+    @Test
+    void aSilentAddressIsReportedOnceBesideAWorkingLink() {
+        refresh(NOWHERE, pair.core.address);
+        sim.run(seconds(120));
+
+        assertThat(log.list).singleElement().asString().contains("is silent at 10.9.9.9:7400");
+    }
+
+    @Test
+    void aPeerWithOnlyUnroutableAddressesIsReportedAsThat() {
+        routable = address -> false;
+        refresh(NOWHERE);
+
+        assertThat(pair.edge.node().peers().get(0).reason())
+                .isEqualTo("it cannot be dialled at 10.9.9.9:7400: this host has no route to that address");
     }
 
     @Test
@@ -97,17 +154,15 @@ class AddressBookTest {
 
     @Test
     void aHugeAnswerIsCutShort() {
-        answer = IntStream.range(0, 200)
+        refresh(IntStream.range(0, 200)
                 .mapToObj(i -> new InetSocketAddress("10.5.0." + i, 7400))
-                .toList();
-
-        book.refresh();
+                .toArray(InetSocketAddress[]::new));
 
         assertThat(hired).isEqualTo(64);
     }
 
     @Test
-    void aClosedBookHangsUpAndDialsNoMore() {
+    void closedDiallersHangUpAndDialNoMore() {
         refresh(pair.core.address);
 
         diallers.close();
@@ -120,21 +175,32 @@ class AddressBookTest {
 
     /** With no addresses, the lookup fails. */
     private void refresh(InetSocketAddress... addresses) {
-        answer = List.of(addresses);
-        book.refresh();
+        List<InetAddress> answer =
+                Stream.of(addresses).map(InetSocketAddress::getAddress).toList();
+        listener.accept(new Resolution(answer, answer.isEmpty() ? "no such name" : null, false));
         sim.run(seconds(15));
-    }
-
-    private InetAddress[] resolve(String name) throws UnknownHostException {
-        if (answer.isEmpty()) {
-            throw new UnknownHostException(name);
-        }
-        return answer.stream().map(InetSocketAddress::getAddress).toArray(InetAddress[]::new);
     }
 
     private List<InetSocketAddress> linked() {
         return pair.edge.node().links().stream()
                 .map(link -> link.route().remote())
                 .toList();
+    }
+
+    private record RoutedNetwork(Network network, Predicate<InetSocketAddress> routable) implements Network {
+        @Override
+        public Host host() {
+            return network.host();
+        }
+
+        @Override
+        public Route connect(InetSocketAddress address, boolean overTcp, Receiver receiver) {
+            return network.connect(address, overTcp, receiver);
+        }
+
+        @Override
+        public Reach reach(InetSocketAddress address) {
+            return routable.test(address) ? Reach.ROUTABLE : Reach.NO_ROUTE;
+        }
     }
 }

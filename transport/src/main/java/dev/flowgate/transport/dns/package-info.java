@@ -1,0 +1,5 @@
+/** Resolves host names in the background, and follows their addresses as they change. */
+@NullMarked
+package dev.flowgate.transport.dns;
+
+import org.jspecify.annotations.NullMarked;

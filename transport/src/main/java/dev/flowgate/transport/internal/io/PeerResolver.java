@@ -1,0 +1,107 @@
+package dev.flowgate.transport.internal.io;
+
+import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.dns.Resolution;
+import dev.flowgate.transport.internal.node.Diallers;
+import dev.flowgate.transport.internal.node.Journal;
+import dev.flowgate.transport.internal.node.KnownPeer;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Watches one peer's host names, and tells its diallers their current addresses. Any thread. */
+final class PeerResolver {
+    /** As {@link NameResolver#watch}. */
+    interface Names {
+        NameResolver.Watch watch(String host, Consumer<Resolution> listener);
+    }
+
+    private final KnownPeer peer;
+    private final Names names;
+    private final Journal journal;
+    private final Diallers diallers;
+    private final Map<String, NameResolver.Watch> watches = new HashMap<>();
+    private final Map<String, List<InetAddress>> lastAnswers = new HashMap<>();
+    private List<InetSocketAddress> configured = List.of();
+    private boolean updating;
+
+    PeerResolver(KnownPeer peer, Names names, Journal journal, Diallers diallers) {
+        this.peer = peer;
+        this.names = names;
+        this.journal = journal;
+        this.diallers = diallers;
+    }
+
+    /** Follows the addresses of the peer's current entry. A name that stays keeps its answer. */
+    synchronized void update() {
+        configured = peer.entry().addresses();
+        Set<String> hosts = configured.stream()
+                .filter(InetSocketAddress::isUnresolved)
+                .map(InetSocketAddress::getHostString)
+                .collect(Collectors.toSet());
+        Map<String, NameResolver.Watch> before = new HashMap<>(watches);
+        watches.keySet().retainAll(hosts);
+        lastAnswers.keySet().retainAll(hosts);
+        updating = true;
+        for (String host : hosts) {
+            if (before.remove(host) == null) {
+                lastAnswers.put(host, List.of());
+                watches.put(host, names.watch(host, resolution -> onResolution(host, resolution)));
+            }
+        }
+        updating = false;
+        before.values().forEach(NameResolver.Watch::close);
+        tellDiallers();
+    }
+
+    synchronized void close() {
+        watches.values().forEach(NameResolver.Watch::close);
+        watches.clear();
+        lastAnswers.clear();
+    }
+
+    /** Even a name that is denied keeps its last answer. Only the holder of the peer's key can complete a handshake. */
+    private synchronized void onResolution(String host, Resolution resolution) {
+        if (!lastAnswers.containsKey(host)) {
+            return;
+        }
+        String name = peer.entry().name();
+        String unresolved = "the name " + host + " does not resolve";
+        String failure = resolution.failure();
+        if (failure == null) {
+            peer.clearTrouble(unresolved);
+        } else {
+            peer.setTrouble(resolution.shortage() ? unresolved + ": " + failure : unresolved);
+            journal.fault(
+                    Loop.nowNs(),
+                    "name",
+                    name,
+                    () -> "The name " + host + " of peer " + name + " does not resolve: " + failure);
+        }
+        if (!resolution.addresses().isEmpty()) {
+            lastAnswers.put(host, resolution.addresses());
+            if (!updating) {
+                tellDiallers();
+            }
+        }
+    }
+
+    private void tellDiallers() {
+        diallers.setAddresses(configured.stream().flatMap(this::resolved).toList());
+    }
+
+    private Stream<InetSocketAddress> resolved(InetSocketAddress address) {
+        if (!address.isUnresolved()) {
+            return Stream.of(address);
+        }
+        return lastAnswers.getOrDefault(address.getHostString(), List.of()).stream()
+                .limit(Diallers.MAX_ACTIVE)
+                .map(ip -> new InetSocketAddress(ip, address.getPort()));
+    }
+}
