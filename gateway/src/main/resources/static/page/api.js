@@ -24,7 +24,8 @@
  * @typedef {Counters & {address: string, path: "udp" | "tcp", suspended: boolean, draining: boolean,
  *   services: string[], flows: number, rttMs: number, loss: number, windowBytes: number, pacingBytesPerSecond: number,
  *   datagramBytes: number}} Link
- * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} Target
+ * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} TargetAddress
+ * @typedef {TargetAddress & {addresses?: TargetAddress[], lookupError?: string}} Target
  * @typedef {Bytes & {type: string, service: string, listen?: string, peer?: string, allow?: string[],
  *   offered?: boolean, targets?: Target[], connections: number, opens: number, failures: Record<string, number>,
  *   droppedDatagrams?: number, rateLimitBitsPerSecond?: number, priority?: string, weight?: number}} Mapping

@@ -1,6 +1,6 @@
 // The table of mappings, with their targets and failures.
 
-/** @import { Mapping, Status, Target } from "./api.js" */
+/** @import { Mapping, Status, Target, TargetAddress } from "./api.js" */
 /** @import { History, Rates } from "./history.js" */
 /** @import { Listing, Table } from "./listing.js" */
 import { h } from "./dom.js";
@@ -15,6 +15,8 @@ import { address, aside, name, names, tag, traffic } from "./parts.js";
  * @property {string[]} failing the reasons for which connections failed lately
  * @property {string[]} providers for a mapping that uses a service, the peers that it could get it from now
  */
+
+const MAX_ADDRESSES = 8;
 
 /** @type {Table<Row>} */
 export const MAPPINGS = {
@@ -67,7 +69,7 @@ export function showMappings(listing, rows) {
     mapping.type,
     mapping.listen,
     mapping.peer,
-    ...(mapping.targets ?? []).map((target) => target.address),
+    ...(mapping.targets ?? []).flatMap((target) => [target, ...(target.addresses ?? [])]).map((each) => each.address),
   ]);
 }
 
@@ -115,7 +117,7 @@ function offering({ targets = [], allow = [] }) {
 }
 
 /** @param {Target} target */
-function target({ address: at, state, connections, reason }) {
+function target({ address: at, state, connections, reason, addresses, lookupError }) {
   return h(
     "div",
     { key: at },
@@ -124,7 +126,22 @@ function target({ address: at, state, connections, reason }) {
     tag(state === "up" ? "good" : "bad", state),
     " ",
     h("span", { class: "quiet" }, reason ? name(reason) : plural(connections, "connection")),
+    addresses && resolved(addresses, lookupError),
   );
+}
+
+/** What a target's name resolves to. @param {TargetAddress[]} addresses @param {string | undefined} lookupError */
+function resolved(addresses, lookupError) {
+  const hidden = addresses.length - MAX_ADDRESSES;
+  return [
+    addresses
+      .slice(0, MAX_ADDRESSES)
+      .map(({ address: at, connections, reason }) =>
+        aside(address(at), " ", reason ? ["not used: ", name(reason)] : plural(connections, "connection")),
+      ),
+    hidden > 0 && aside(`and ${count(hidden)} more`),
+    lookupError ? aside("the last lookup failed: ", name(lookupError)) : !addresses.length && aside("not resolved yet"),
+  ];
 }
 
 /** @param {Row} row */

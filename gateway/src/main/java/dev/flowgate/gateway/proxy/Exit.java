@@ -6,19 +6,18 @@ import dev.flowgate.gateway.connections.Connections;
 import dev.flowgate.gateway.connections.Trouble;
 import dev.flowgate.gateway.socket.Dialer;
 import dev.flowgate.gateway.socket.Loops;
-import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.gateway.targets.TargetStatus;
 import dev.flowgate.gateway.targets.Targets;
 import dev.flowgate.gateway.tcp.TcpDialer;
 import dev.flowgate.gateway.udp.UdpDialer;
-import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.dns.NameResolver;
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,22 +26,36 @@ import org.slf4j.LoggerFactory;
 public final class Exit implements Proxy {
     private static final Logger log = LoggerFactory.getLogger(Exit.class);
 
+    /** How many dials may go on for flows that were aborted after their input had arrived whole. */
+    static final int MAX_ABORTED_DIALS = 256;
+
     /** The two change as one, or a target could get a PROXY header that was meant for its successor. */
-    private record Route(Mapping.Offering mapping, Targets.Roster targets) {}
+    private record Route(Mapping.Offering mapping, Targets.Snapshot targets) {}
 
     private final Census census;
     private final Connections connections;
     private final Targets targets;
+    private final Semaphore abortedDials = new Semaphore(MAX_ABORTED_DIALS);
     private Consumer<Boolean> announcer = offered -> {};
     private boolean offered = true;
+    private boolean updating;
     private volatile Route route;
     private volatile boolean closed;
 
     public Exit(Mapping.Offering mapping, Duration connectTimeout, Census census, Loops loops) {
+        this(mapping, connectTimeout, census, loops, NameResolver.system());
+    }
+
+    Exit(Mapping.Offering mapping, Duration connectTimeout, Census census, Loops loops, NameResolver resolver) {
         this.census = census;
         this.connections = new Connections(mapping, census);
         this.targets = new Targets(
-                mapping.service(), (address, timeout) -> dialer(address, timeout, loops), loops, this::onTargetChange);
+                mapping.service(),
+                connections.isUdp(),
+                (ip, port, timeout) -> dialer(ip, port, timeout, loops),
+                resolver,
+                loops,
+                this::onTargetChange);
         this.route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
     }
 
@@ -50,7 +63,7 @@ public final class Exit implements Proxy {
         return !closed && mapping().allow().allows(peer);
     }
 
-    /** Takes a new flow, on its loop. Nothing is read from it until a target has answered, so any target can have it. */
+    /** Takes a new flow, on its loop. */
     public void serve(Flow flow) {
         Connection connection = connections.admit();
         if (connection == null) {
@@ -69,11 +82,7 @@ public final class Exit implements Proxy {
             refuse(connection, flow, Reason.UNSUPPORTED, Trouble.UNSUPPORTED, "peer " + flow.peer() + " sends " + kind);
         } else {
             Route taken = route;
-            taken.targets()
-                    .connect(flow.loop())
-                    .subscribe(
-                            server -> onConnected(taken.mapping(), connection, flow, server),
-                            error -> onNoTarget(connection, flow, error));
+            new PendingFlow(taken.mapping(), connection, flow, abortedDials).start(taken.targets());
         }
     }
 
@@ -81,8 +90,7 @@ public final class Exit implements Proxy {
     public void update(Mapping.Offering mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
         connections.update(mapping);
-        route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
-        onTargetChange();
+        setRoute(mapping, connectTimeout);
         if (!sameAllow) {
             announce();
             cutUnwelcome();
@@ -123,38 +131,14 @@ public final class Exit implements Proxy {
         synchronized (this) {
             closed = true;
         }
-        targets.close();
         cutUnwelcome();
+        targets.close();
     }
 
-    private Dialer dialer(Address target, Duration timeout, Loops loops) {
+    private Dialer dialer(String ip, int port, Duration timeout, Loops loops) {
         return connections.isUdp()
-                ? new UdpDialer(target.host(), target.port(), loops, () -> connections.onDropped(1))
-                : new TcpDialer(target.host(), target.port(), timeout, loops);
-    }
-
-    private static void onConnected(
-            Mapping.Offering mapping, Connection connection, Flow flow, Targets.Dialled server) {
-        connection.setTarget(server.address());
-        connection.onOpened();
-        if (mapping.proxyProtocol() != null) {
-            server.end()
-                    .announce(ProxyHeader.of(
-                            mapping.proxyProtocol(),
-                            mapping.protocol(),
-                            flow.spec().origin()));
-        }
-        FlowSpec granted = Priorities.apply(mapping.policy(), flow.spec());
-        flow.accept(granted.priority(), granted.weight());
-        connection.carry(server.end(), flow);
-    }
-
-    private static void onNoTarget(Connection connection, Flow flow, Throwable error) {
-        if (SocketErrors.isLocal(error)) {
-            refuse(connection, flow, Reason.BUSY, Trouble.NO_SOCKET, "cannot connect: " + SocketErrors.describe(error));
-        } else {
-            refuse(connection, flow, Reason.UNREACHABLE, Trouble.UNREACHABLE, String.valueOf(error.getMessage()));
-        }
+                ? new UdpDialer(ip, port, loops, () -> connections.onDropped(1))
+                : new TcpDialer(ip, port, timeout, loops);
     }
 
     private static void refuse(Connection connection, Flow flow, Reason reason, Trouble trouble, String detail) {
@@ -173,8 +157,21 @@ public final class Exit implements Proxy {
                 });
     }
 
+    /** New targets are announced only once new flows would get them. */
+    private synchronized void setRoute(Mapping.Offering mapping, Duration connectTimeout) {
+        updating = true;
+        try {
+            route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
+        } finally {
+            updating = false;
+        }
+        onTargetChange();
+    }
+
+    /** A name that awaits its first answer neither withdraws the service nor brings it back. */
     private synchronized void onTargetChange() {
-        if (closed || offered == targets.isAnyUp()) {
+        // Pending is read first: a name that is answered in between is then seen as up.
+        if (closed || updating || offered == ((offered && targets.isAnyPending()) || targets.isAnyUp())) {
             return;
         }
         offered = !offered;

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The mappings at work. A new list of them takes effect whole or not at all. One thread at a time changes them. */
 final class Proxies implements AutoCloseable {
@@ -64,7 +65,12 @@ final class Proxies implements AutoCloseable {
             }
             next.put(Key.of(mapping), proxy);
         }
-        listen(only(Entrance.class, coming), only(Entrance.class, leaving.values()));
+        try {
+            listen(only(Entrance.class, coming), only(Entrance.class, leaving.values()));
+        } catch (StartException e) {
+            only(Exit.class, coming).forEach(Exit::close); // They already watch their targets' names.
+            throw e;
+        }
 
         onCertain.run();
         leaving.values().forEach(this::remove);
@@ -93,11 +99,20 @@ final class Proxies implements AutoCloseable {
         }
     }
 
+    /**
+     * Registering offers a service and tells the peers who may use it now, so it is done only while the service is to be
+     * offered. One that is withdrawn from the start stays unregistered until then.
+     */
     private void offer(Exit exit) {
         String service = exit.mapping().service();
+        AtomicBoolean registered = new AtomicBoolean();
         exit.announceTo(offered -> {
-            endpoint.register(service, exit::allows, exit::serve);
-            endpoint.setOffered(service, offered);
+            if (offered) {
+                endpoint.register(service, exit::allows, exit::serve);
+                registered.set(true);
+            } else if (registered.get()) {
+                endpoint.setOffered(service, false);
+            }
         });
     }
 

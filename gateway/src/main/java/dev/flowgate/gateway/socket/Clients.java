@@ -1,39 +1,67 @@
 package dev.flowgate.gateway.socket;
 
+import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.resolver.NoopAddressResolverGroup;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.EventExecutor;
+import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
+import reactor.core.publisher.Mono;
+import reactor.netty.Connection;
 import reactor.netty.transport.ClientTransport;
 
-/** One Reactor client for each event loop, all toward one host and port. */
+/** One Reactor client for each event loop, all toward one IP address and port. */
 public final class Clients<T extends ClientTransport<T, ?>> {
     private final Map<EventExecutor, T> byLoop = new HashMap<>();
+    private final InetSocketAddress address;
 
-    /**
-     * Blocks, for a host name, while the system's resolver settings are read. A name then goes to Netty's DNS client,
-     * which never blocks a loop and keeps each answer for its TTL. The name's addresses are tried in turn.
-     */
-    public Clients(T anywhere, String host, int port, Loops loops) {
-        boolean literal = NetUtil.isValidIpV4Address(host) || NetUtil.isValidIpV6Address(host);
-        InetSocketAddress address =
-                literal ? new InetSocketAddress(host, port) : InetSocketAddress.createUnresolved(host, port);
+    /** @param ip an address, never a name */
+    public Clients(T anywhere, String ip, int port, Loops loops) {
+        if (!NetUtil.isValidIpV4Address(ip) && !NetUtil.isValidIpV6Address(ip)) {
+            throw new IllegalArgumentException(ip + " is not an IP address");
+        }
+        InetSocketAddress remote = new InetSocketAddress(ip, port);
+        this.address = remote;
         for (EventExecutor loop : loops.group()) {
-            T client = anywhere.remoteAddress(() -> address).runOn((EventLoop) loop);
-            if (literal) {
-                client = client.resolver(NoopAddressResolverGroup.INSTANCE);
-            } else {
-                client.warmup().block();
-            }
-            byLoop.put(loop, client);
+            byLoop.put(
+                    loop,
+                    anywhere.remoteAddress(() -> remote)
+                            .runOn((EventLoop) loop)
+                            .resolver(NoopAddressResolverGroup.INSTANCE));
         }
     }
 
-    public T on(EventLoop loop) {
-        return Objects.requireNonNull(byLoop.get(loop), "the loop is not one of the gateway's");
+    /**
+     * Does what {@link Dialer#dial} promises.
+     *
+     * @param connect the client's own {@code connect}, which their common type does not make public
+     */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a rejected socket to close.
+    public Mono<SocketEnd> dial(
+            EventLoop loop, Function<T, Mono<? extends Connection>> connect, Function<Connection, SocketEnd> adopt) {
+        return connect.apply(Objects.requireNonNull(byLoop.get(loop), "the loop is not one of the gateway's"))
+                .onErrorMap(error -> Shortages.classify(error, address))
+                .handle((connection, sink) -> {
+                    if (isConnectedToItself(connection.channel())) {
+                        // SO_LINGER is 0, so no TIME_WAIT keeps the target from its port.
+                        connection.channel().close();
+                        sink.error(new ConnectException("Connection refused"));
+                    } else {
+                        sink.next(adopt.apply(connection));
+                    }
+                });
+    }
+
+    /** The kernel may pick a local target's own port as the source, but only while nothing listens on it. */
+    private static boolean isConnectedToItself(Channel channel) {
+        return channel.localAddress() instanceof InetSocketAddress local
+                && channel.remoteAddress() instanceof InetSocketAddress remote
+                && local.getPort() == remote.getPort()
+                && (local.equals(remote) || remote.getAddress().isAnyLocalAddress());
     }
 }

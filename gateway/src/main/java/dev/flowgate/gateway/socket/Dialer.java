@@ -4,9 +4,14 @@ import io.netty.channel.EventLoop;
 import java.time.Duration;
 import reactor.core.publisher.Mono;
 
-/** Makes sockets toward one host and port, on whichever loop the caller needs them. */
+/** Makes sockets toward one IP address and port, on whichever loop the caller needs them. */
 public interface Dialer {
-    /** Dials when subscribed to. Subscribe on the loop, and the answer comes there too. */
+    /**
+     * Dials when subscribed to. Subscribe on the loop, and the answer comes there too. Cancelling closes the socket.
+     *
+     * @return fails with a {@link ShortageException} if the fault is this host's. A socket that connected to itself
+     *     counts as refused.
+     */
     Mono<SocketEnd> dial(EventLoop loop);
 
     /** For how long a target that has failed is left alone before it is dialled on trial. */

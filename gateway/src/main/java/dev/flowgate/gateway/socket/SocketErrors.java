@@ -1,6 +1,5 @@
 package dev.flowgate.gateway.socket;
 
-import io.netty.channel.ChannelException;
 import io.netty.channel.ConnectTimeoutException;
 import java.net.UnknownHostException;
 import java.util.regex.Pattern;
@@ -34,10 +33,5 @@ public final class SocketErrors {
         return message == null
                 ? root.getClass().getSimpleName()
                 : WRAPPING.matcher(message).replaceAll("");
-    }
-
-    /** Whether no socket could be made at all, as without a free file descriptor. That is not the far side's fault. */
-    public static boolean isLocal(Throwable error) {
-        return error instanceof ChannelException;
     }
 }

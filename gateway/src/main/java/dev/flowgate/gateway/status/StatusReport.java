@@ -23,6 +23,20 @@ public final class StatusReport {
         }
     }
 
+    /** One address of a target's name. A name without any has a row with an empty address. */
+    private record Resolved(Json mapping, Json target, Json address) {
+        String note() {
+            String lookupError = target.text("lookupError");
+            if (!address.text("reason").isEmpty()) {
+                return address.text("reason");
+            }
+            if (!lookupError.isEmpty()) {
+                return "the last lookup failed: " + lookupError;
+            }
+            return target.list("addresses").isEmpty() ? "not resolved yet" : "";
+        }
+    }
+
     private StatusReport() {}
 
     public static void print(Json status, PrintWriter out) {
@@ -32,6 +46,7 @@ public final class StatusReport {
         printPeers(status.list("peers"), out);
         out.println();
         printMappings(status.list("mappings"), out);
+        printResolved(status.list("mappings"), out);
     }
 
     private static void printGateway(Json status, PrintWriter out) {
@@ -96,6 +111,32 @@ public final class StatusReport {
                 .text("PRIORITY", mapping -> mapping.text("priority"))
                 .figure("WEIGHT", mapping -> mapping.text("weight"))
                 .text("FAILURES", mapping -> counts(mapping.get("failures")))
+                .print(out);
+    }
+
+    /** Prints nothing if no target is a name. */
+    private static void printResolved(List<Json> mappings, PrintWriter out) {
+        List<Resolved> rows = new ArrayList<>();
+        for (Json mapping : mappings) {
+            for (Json target : mapping.list("targets")) {
+                List<Json> addresses = target.list("addresses");
+                if (target.hasList("addresses")) {
+                    (addresses.isEmpty() ? List.of(new Json(null)) : addresses)
+                            .forEach(address -> rows.add(new Resolved(mapping, target, address)));
+                }
+            }
+        }
+        if (rows.isEmpty()) {
+            return;
+        }
+        out.println();
+        new Table<>(rows)
+                .text("SERVICE", row -> row.mapping().text("service"))
+                .text("TARGET", row -> row.target().text("address"))
+                .text("RESOLVES TO", row -> row.address().text("address"))
+                .text("STATE", row -> row.address().text("state"))
+                .figure("OPEN", row -> row.address().text("connections"))
+                .text("NOTE", Resolved::note)
                 .print(out);
     }
 

@@ -3,64 +3,85 @@ package dev.flowgate.gateway.targets;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.flowgate.gateway.socket.Dialer;
-import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.ShortageException;
 import dev.flowgate.gateway.socket.SocketEnd;
 import dev.flowgate.gateway.socket.SocketErrors;
-import dev.flowgate.mappings.Address;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
+import io.netty.channel.ConnectTimeoutException;
 import io.netty.channel.EventLoop;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
 /**
- * One server behind a service, with its circuit breaker. Safe on any loop.
+ * One IP address and port behind a service, with its circuit breaker. Safe on any loop.
  *
- * <p>The breaker opens after a few failures in a row. It is never half open: a probe of our own finds out when the
- * server is back, so that no client pays for the trial.
+ * <p>The breaker opens after a few failures in a row. It is never half open: a probe finds out when the server is back,
+ * so that no client pays for the trial.
  */
 final class Target {
     static final int FAILURES_TO_OPEN = 3;
 
-    private static final Logger log = LoggerFactory.getLogger(Target.class);
-
     private static final long MAX_PROBE_PAUSE_MS = 1000;
+
+    // The recommended and the greatest Connection Attempt Delay of RFC 8305, section 5.
+    private static final long MIN_ATTEMPT_DELAY_NS = MILLISECONDS.toNanos(250);
+    private static final long MAX_ATTEMPT_DELAY_NS = MILLISECONDS.toNanos(2000);
 
     private static final CircuitBreakerConfig BREAKER = CircuitBreakerConfig.custom()
             .slidingWindow(FAILURES_TO_OPEN, FAILURES_TO_OPEN, CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
             .failureRateThreshold(100)
-            .ignoreException(SocketErrors::isLocal)
             .build();
 
-    private final Address address;
+    /** Called on any loop. */
+    interface Observer {
+        /** {@link #isUp} has changed. */
+        void onBreakerChange(Target target);
+
+        /** The server has answered, for the first time since the breaker opened. */
+        void onRecovered(Target target);
+    }
+
+    private final String address;
     private final EventLoop probeLoop;
+    private final Observer observer;
     private final CircuitBreaker breaker;
+    private final UdpSilence silence = new UdpSilence();
     private final AtomicInteger load = new AtomicInteger();
+    private final AtomicBoolean probing = new AtomicBoolean();
+    private final Set<Runnable> conversations = ConcurrentHashMap.newKeySet();
     private volatile Dialer dialer;
     private volatile String lastError = "";
+    private volatile boolean timedOut;
+    private volatile boolean slow;
+    private volatile boolean unproven;
     private volatile boolean closed;
+    private volatile long connectNs;
+    private volatile long abandonedNs;
+    private long lastAbandonedAtNs = System.nanoTime();
 
-    /** Calls {@code onChange}, on some loop, whenever {@link #isUp} has changed. */
-    Target(String service, Address address, Dialer dialer, Loops loops, Runnable onChange) {
+    Target(String address, Dialer dialer, EventLoop probeLoop, Observer observer) {
         this.address = address;
         this.dialer = dialer;
-        this.probeLoop = loops.group().next();
-        this.breaker = CircuitBreaker.of(service + " " + address, BREAKER);
+        this.probeLoop = probeLoop;
+        this.observer = observer;
+        this.breaker = CircuitBreaker.of(address, BREAKER);
         breaker.getEventPublisher().onStateTransition(event -> {
             if (event.getStateTransition().getToState() == CircuitBreaker.State.OPEN) {
-                log.warn("service {}: target {} is down: {}", service, address, lastError);
-                probeAfter(dialer.rest().toMillis());
-            } else {
-                log.info("service {}: target {} is up again", service, address);
+                unproven = true;
+                conversations.forEach(Runnable::run);
+                startProbing();
             }
-            onChange.run();
+            observer.onBreakerChange(this);
         });
     }
 
-    Address address() {
+    String address() {
         return address;
     }
 
@@ -68,12 +89,26 @@ final class Target {
         dialer = newDialer;
     }
 
-    TargetStatus status() {
-        return new TargetStatus(address, load(), isUp() ? null : lastError);
+    TargetStatus.Resolved status() {
+        return new TargetStatus.Resolved(address, load(), isUp() ? null : lastError);
     }
 
     boolean isUp() {
         return breaker.getState() == CircuitBreaker.State.CLOSED;
+    }
+
+    /** Whether a dial to another target has overtaken one to this, and no probe has been answered since. */
+    boolean isSlow() {
+        return slow;
+    }
+
+    /** Whether its last failure came at once, so that another try would cost a client no time. */
+    boolean failsFast() {
+        return !timedOut;
+    }
+
+    UdpSilence silence() {
+        return silence;
     }
 
     /** Connections that are open or on their way, so that a server that does not answer attracts no more. */
@@ -81,53 +116,145 @@ final class Target {
         return load.get();
     }
 
-    /** Dials when subscribed to, which must happen on the loop. */
-    Mono<SocketEnd> connect(EventLoop loop) {
-        return Mono.defer(() -> {
-            load.incrementAndGet();
-            return dialer.dial(loop)
-                    .doOnNext(end -> {
-                        end.whenClosed(load::decrementAndGet);
-                        end.whenProven(this::judge);
-                    })
-                    .doOnError(error -> {
-                        load.decrementAndGet();
-                        judge(error);
-                    });
-        });
+    /** How long a dial waits before the next target is dialled too. A distant server gets twice its last time. */
+    long attemptDelayNs() {
+        return Math.max(MIN_ATTEMPT_DELAY_NS, Math.min(2 * connectNs, MAX_ATTEMPT_DELAY_NS));
     }
 
+    /** Subscribe on the loop. Then call one of {@link #onConnected}, {@link #onFailed} and the two for a cancelled dial. */
+    Mono<SocketEnd> dial(EventLoop loop) {
+        load.incrementAndGet();
+        return dialer.dial(loop);
+    }
+
+    void onConnected(SocketEnd end, long elapsedNs) {
+        connectNs = elapsedNs;
+        end.whenClosed(load::decrementAndGet);
+        end.whenProven(this::judge);
+    }
+
+    void onFailed(Throwable error) {
+        load.decrementAndGet();
+        judge(error);
+    }
+
+    /** Its dial was cancelled in favour of a later one. Probes now find out whether it is silent or only distant. */
+    void onOvertaken() {
+        load.decrementAndGet();
+        slow = true;
+        startProbing();
+    }
+
+    /**
+     * Its dial was cancelled because the connection no longer needs it. Clients may always give up before the timeout,
+     * so their waits are added up, without overlap, and each {@code timeout} of them counts as one failure.
+     */
+    void onAbandoned(long startNs, Duration timeout) {
+        load.decrementAndGet();
+        long nowNs = System.nanoTime();
+        if (nowNs - startNs >= attemptDelayNs() && addAbandonedWait(startNs, nowNs, timeout)) {
+            judge(new ConnectTimeoutException());
+        }
+    }
+
+    /** Sets how a UDP conversation is told to leave: when the breaker opens, or the target is removed. */
+    void addConversation(Runnable evict) {
+        conversations.add(evict);
+        if (closed) {
+            evict.run();
+        }
+    }
+
+    void removeConversation(Runnable evict) {
+        conversations.remove(evict);
+    }
+
+    /** Stops probing, and ends the UDP conversations. TCP connections go on. */
     void close() {
         closed = true;
+        conversations.forEach(Runnable::run);
+    }
+
+    private synchronized boolean addAbandonedWait(long startNs, long nowNs, Duration timeout) {
+        long totalNs = abandonedNs + Math.min(nowNs - startNs, nowNs - lastAbandonedAtNs);
+        boolean isFailure = Duration.ofNanos(totalNs).compareTo(timeout) >= 0;
+        lastAbandonedAtNs = nowNs;
+        abandonedNs = isFailure ? 0 : totalNs;
+        return isFailure;
     }
 
     /** Reports no duration: the breaker also opens on slow calls, and a UDP target may take any time to answer. */
     private void judge(@Nullable Throwable error) {
-        if (error != null) {
+        if (error == null) {
+            onAnswered();
+        } else if (!(error instanceof ShortageException)) {
             lastError = SocketErrors.describe(error);
+            timedOut = error instanceof ConnectTimeoutException;
+            silence.onRefused();
             breaker.onError(0, MILLISECONDS, error);
+        }
+    }
+
+    private void onAnswered() {
+        slow = false;
+        abandonedNs = 0;
+        silence.onAnswered();
+        if (!isUp()) {
+            closeBreaker();
         } else if (breaker.getMetrics().getNumberOfFailedCalls() > 0) {
             // A success only ends a run of failures, and each report costs a dated event.
             breaker.onSuccess(0, MILLISECONDS);
         }
+        if (unproven) {
+            unproven = false;
+            observer.onRecovered(this);
+        }
+    }
+
+    private void closeBreaker() {
+        if (!closed && !isUp()) {
+            breaker.transitionToClosedState();
+        }
+    }
+
+    private boolean needsProbe() {
+        return !closed && (slow || !isUp());
+    }
+
+    private void startProbing() {
+        if (needsProbe() && probing.compareAndSet(false, true)) {
+            probeAfter(dialer.rest().toMillis());
+        }
+    }
+
+    private void stopProbing() {
+        probing.set(false);
+        startProbing(); // The breaker may have opened again meanwhile.
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A probe reports through its subscriber.
     private void probeAfter(long pauseMs) {
-        if (!closed) {
-            probeLoop.schedule(() -> probe(pauseMs), pauseMs, MILLISECONDS);
-        }
+        probeLoop.schedule(() -> probe(pauseMs), pauseMs, MILLISECONDS);
     }
 
     private void probe(long pauseMs) {
-        dialer.dial(probeLoop)
-                .subscribe(this::onProbeAnswered, error -> probeAfter(Math.min(2 * pauseMs, MAX_PROBE_PAUSE_MS)));
+        if (!needsProbe()) {
+            stopProbing();
+            return;
+        }
+        long startNs = System.nanoTime();
+        dialer.dial(probeLoop).subscribe(end -> onProbeConnected(end, System.nanoTime() - startNs), error -> {
+            judge(error);
+            probeAfter(Math.min(2 * pauseMs, MAX_PROBE_PAUSE_MS));
+        });
     }
 
-    private void onProbeAnswered(SocketEnd probe) {
+    /** A UDP socket connects without proving anything. Its target gets clients again, and they are the trial. */
+    private void onProbeConnected(SocketEnd probe, long elapsedNs) {
+        connectNs = elapsedNs;
+        probe.whenProven(this::judge);
         probe.hangUp();
-        if (!closed) {
-            breaker.transitionToClosedState();
-        }
+        closeBreaker();
+        stopProbing();
     }
 }

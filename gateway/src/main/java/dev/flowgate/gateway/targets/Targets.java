@@ -2,115 +2,95 @@ package dev.flowgate.gateway.targets;
 
 import dev.flowgate.gateway.socket.Dialer;
 import dev.flowgate.gateway.socket.Loops;
-import dev.flowgate.gateway.socket.SocketEnd;
-import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.mappings.Address;
+import dev.flowgate.transport.dns.NameResolver;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BiFunction;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
+import java.util.function.Function;
 
-/** The targets of one service. A connection goes to the least loaded one that is up, and failing that to the next. */
+/** The targets of one service. One thread at a time changes them, and any may read them or dial. */
 public final class Targets implements AutoCloseable {
-    /** A socket, and the target that it leads to. */
-    public record Dialled(Address address, SocketEnd end) {}
-
     /** The targets as one call of {@link #set} left them. */
-    public interface Roster {
-        /**
-         * Connects on the loop, trying each target at most once. Subscribe on that loop.
-         *
-         * @return fails with an {@link UnreachableException}, or with an error that {@link SocketErrors#isLocal is local}
-         */
-        Mono<Dialled> connect(EventLoop loop);
+    public interface Snapshot {
+        /** Makes a dial, to be started on the loop. */
+        Dial newDial(EventLoop loop, Dial.Listener listener);
+    }
+
+    /** Makes the dialer for an IP address. It must not block. */
+    public interface Dialers {
+        Dialer to(String ip, int port, Duration connectTimeout);
     }
 
     private final String service;
-    private final BiFunction<Address, Duration, Dialer> dialers;
+    private final boolean udp;
+    private final Dialers dialers;
+    private final NameResolver resolver;
     private final Loops loops;
     private final Runnable onChange;
     private final AtomicInteger turn = new AtomicInteger();
-    private volatile List<Target> targets = List.of();
+    private volatile List<ConfiguredTarget> targets = List.of();
     private Duration connectTimeout = Duration.ZERO;
 
-    /**
-     * @param dialers makes the dialer for an address and a connect timeout
-     * @param onChange is called, on some loop, whenever a target has gone down or come back
-     */
-    public Targets(String service, BiFunction<Address, Duration, Dialer> dialers, Loops loops, Runnable onChange) {
+    /** @param onChange is called, on any thread, when {@link #isAnyUp} or {@link #isAnyPending} may have changed */
+    public Targets(
+            String service, boolean udp, Dialers dialers, NameResolver resolver, Loops loops, Runnable onChange) {
         this.service = service;
+        this.udp = udp;
         this.dialers = dialers;
+        this.resolver = resolver;
         this.loops = loops;
         this.onChange = onChange;
     }
 
-    /** Replaces the list. A target that stays keeps its breaker, and connections to one that goes go on. It may block. */
-    public Roster set(List<Address> addresses, Duration newTimeout) {
-        Map<Address, Target> leaving = new HashMap<>();
+    /**
+     * Replaces the list. A target that stays keeps its addresses and breakers. TCP connections to one that goes go on,
+     * and UDP conversations end.
+     */
+    public Snapshot set(List<Address> addresses, Duration newTimeout) {
+        Map<Address, ConfiguredTarget> leaving = new HashMap<>();
         targets.forEach(target -> leaving.put(target.address(), target));
-        List<Target> next = new ArrayList<>();
-        for (Address address : addresses) {
-            Target target = leaving.remove(address);
+        List<ConfiguredTarget> next = new ArrayList<>();
+        List<ConfiguredTarget> coming = new ArrayList<>();
+        for (Address address : addresses.stream().distinct().toList()) {
+            Function<String, Dialer> toPort = ip -> dialers.to(ip, address.port(), newTimeout);
+            ConfiguredTarget target = leaving.remove(address);
             if (target == null) {
-                target = new Target(service, address, dialers.apply(address, newTimeout), loops, onChange);
+                target = new ConfiguredTarget(service, address, toPort, loops.group(), onChange);
+                coming.add(target);
             } else if (!newTimeout.equals(connectTimeout)) {
-                target.setDialer(dialers.apply(address, newTimeout));
+                target.setDialers(toPort);
             }
             next.add(target);
         }
         targets = List.copyOf(next);
         connectTimeout = newTimeout;
-        leaving.values().forEach(Target::close);
-        return loop -> connect(loop, next);
-    }
-
-    private Mono<Dialled> connect(EventLoop loop, List<Target> roster) {
-        List<Target> untried = new ArrayList<>(roster);
-        Collections.rotate(untried, -Math.floorMod(turn.getAndIncrement(), untried.size())); // Equals take turns.
-        return connect(loop, untried, "every target is down");
-    }
-
-    private static Mono<Dialled> connect(EventLoop loop, List<Target> untried, String lastFailure) {
-        Target target = leastLoaded(untried);
-        if (target == null) {
-            return Mono.error(new UnreachableException(lastFailure));
-        }
-        untried.remove(target);
-        return target.connect(loop)
-                .map(end -> new Dialled(target.address(), end))
-                .onErrorResume(
-                        error -> !SocketErrors.isLocal(error),
-                        error -> connect(loop, untried, target.address() + ": " + SocketErrors.describe(error)));
-    }
-
-    private static @Nullable Target leastLoaded(List<Target> candidates) {
-        Target best = null;
-        for (Target candidate : candidates) {
-            if (candidate.isUp() && (best == null || candidate.load() < best.load())) {
-                best = candidate;
-            }
-        }
-        return best;
+        coming.forEach(target -> target.start(resolver));
+        leaving.values().forEach(ConfiguredTarget::close);
+        return (loop, listener) ->
+                new Dial(new Candidates(next, turn.getAndIncrement()), udp, newTimeout, loop, listener);
     }
 
     public boolean isAnyUp() {
-        return targets.stream().anyMatch(Target::isUp);
+        return targets.stream().anyMatch(ConfiguredTarget::isUp);
+    }
+
+    /** Whether some name awaits its first answer. */
+    public boolean isAnyPending() {
+        return targets.stream().anyMatch(ConfiguredTarget::isPending);
     }
 
     public List<TargetStatus> status() {
-        return targets.stream().map(Target::status).toList();
+        return targets.stream().map(ConfiguredTarget::status).toList();
     }
 
-    /** Stops probing. Open connections go on. */
+    /** Stops lookups and probes, and ends UDP conversations. TCP connections go on. */
     @Override
     public void close() {
-        targets.forEach(Target::close);
+        targets.forEach(ConfiguredTarget::close);
     }
 }

@@ -10,21 +10,21 @@ import java.time.Duration;
 import reactor.core.publisher.Mono;
 import reactor.netty.tcp.TcpClient;
 
-/** Makes TCP connections to one host and port. */
+/** Makes TCP connections to one IP address and port. */
 public final class TcpDialer implements Dialer {
     private static final Duration REST = Duration.ofMillis(100);
 
     private final Clients<TcpClient> clients;
 
-    public TcpDialer(String host, int port, Duration timeout, Loops loops) {
+    public TcpDialer(String ip, int port, Duration timeout, Loops loops) {
         TcpClient anywhere = TcpOptions.apply(TcpClient.newConnection(), loops.isEpoll())
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE));
-        clients = new Clients<>(anywhere, host, port, loops);
+        clients = new Clients<>(anywhere, ip, port, loops);
     }
 
     @Override
     public Mono<SocketEnd> dial(EventLoop loop) {
-        return clients.on(loop).connect().map(TcpEnd::adopt);
+        return clients.dial(loop, TcpClient::connect, TcpEnd::adopt);
     }
 
     @Override

@@ -75,10 +75,30 @@ record MappingView(
             String address,
             String state,
             int connections,
-            @Nullable String reason) {
+            @Nullable String reason,
+            @Nullable List<TargetView> addresses,
+            @Nullable String lookupError) {
         static TargetView of(TargetStatus target) {
+            List<TargetStatus.Resolved> resolved = target.addresses();
             return new TargetView(
-                    target.address().toString(), target.up() ? "up" : "down", target.connections(), target.reason());
+                    target.address().toString(),
+                    target.up() ? "up" : "down",
+                    target.connections(),
+                    target.reason(),
+                    resolved == null
+                            ? null
+                            : resolved.stream().map(TargetView::of).toList(),
+                    target.lookupError());
+        }
+
+        private static TargetView of(TargetStatus.Resolved each) {
+            return new TargetView(
+                    each.address(),
+                    each.reason() == null ? "up" : "down",
+                    each.connections(),
+                    each.reason(),
+                    null,
+                    null);
         }
     }
 }

@@ -1,0 +1,122 @@
+package dev.flowgate.gateway.proxy;
+
+import dev.flowgate.gateway.connections.Connection;
+import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.pipe.AbortedFlow;
+import dev.flowgate.gateway.socket.ShortageException;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.gateway.targets.Dial;
+import dev.flowgate.gateway.targets.Targets;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.Mapping;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Reason;
+import java.io.IOException;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A flow that waits for a target. Nothing is read from it until one has answered, so any target can have it. If the flow
+ * ends first, the dial is cancelled, unless the flow's input is whole and must still be delivered. For the flow's loop.
+ */
+final class PendingFlow implements FlowHandler, Dial.Listener {
+    private final Mapping.Offering mapping;
+    private final Connection connection;
+    private final Flow flow;
+    private final Semaphore abortedDials;
+    private @Nullable Dial dial;
+
+    /** Set while this holds a permit of {@link #abortedDials}. */
+    private @Nullable Reason abortedWhole;
+
+    /** @param abortedDials bounds the dials that go on for aborted flows, which no longer count against their link */
+    PendingFlow(Mapping.Offering mapping, Connection connection, Flow flow, Semaphore abortedDials) {
+        this.mapping = mapping;
+        this.connection = connection;
+        this.flow = flow;
+        this.abortedDials = abortedDials;
+    }
+
+    void start(Targets.Snapshot targets) {
+        Dial started = targets.newDial(flow.loop(), this);
+        dial = started;
+        flow.handle(this);
+        connection.stopOpeningWith(() -> flow.loop().execute(this::onCut));
+        started.start();
+    }
+
+    @Override
+    public void onConnected(Address configured, SocketEnd end) {
+        Flow carried = abortedWhole == null ? flow : new AbortedFlow(flow, abortedWhole);
+        endWait();
+        connection.setTarget(configured);
+        connection.onOpened();
+        if (mapping.proxyProtocol() != null) {
+            end.announce(ProxyHeader.of(
+                    mapping.proxyProtocol(), mapping.protocol(), flow.spec().origin()));
+        }
+        FlowSpec granted = Priorities.apply(mapping.policy(), flow.spec());
+        flow.accept(granted.priority(), granted.weight());
+        connection.carry(end, carried);
+    }
+
+    @Override
+    public void onFailed(IOException error) {
+        if (error instanceof ShortageException) {
+            refuse(Reason.BUSY, Trouble.NO_SOCKET, "cannot connect: " + error.getMessage());
+        } else {
+            refuse(Reason.UNREACHABLE, Trouble.UNREACHABLE, String.valueOf(error.getMessage()));
+        }
+    }
+
+    @Override
+    public void onAborted(Reason reason, boolean readsWhole) {
+        if (dial == null) {
+            return;
+        }
+        if (!readsWhole) {
+            endWait();
+            connection.fail(reason);
+            flow.abort(reason);
+        } else if (abortedDials.tryAcquire()) {
+            abortedWhole = reason;
+        } else {
+            refuse(Reason.BUSY, Trouble.BUSY, "too many connections that have ended still wait for a target");
+        }
+    }
+
+    @Override
+    public void onReadable() {
+        // The bytes stay in the flow, and the pipe reads them when it starts.
+    }
+
+    @Override
+    public void onWritable() {
+        // Nothing has been written.
+    }
+
+    private void onCut() {
+        if (dial != null) {
+            refuse(Reason.RESET, Trouble.RESET, "it was cut"); // The connection reports the cause of the cut instead.
+        }
+    }
+
+    private void refuse(Reason reason, Trouble trouble, String detail) {
+        endWait();
+        connection.fail(trouble, detail);
+        flow.abort(reason);
+    }
+
+    private void endWait() {
+        if (dial != null) {
+            dial.cancel();
+            dial = null;
+        }
+        if (abortedWhole != null) {
+            abortedWhole = null;
+            abortedDials.release();
+        }
+    }
+}

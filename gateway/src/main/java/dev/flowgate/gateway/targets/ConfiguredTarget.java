@@ -1,0 +1,248 @@
+package dev.flowgate.gateway.targets;
+
+import dev.flowgate.gateway.socket.Dialer;
+import dev.flowgate.mappings.Address;
+import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.dns.Resolution;
+import io.netty.channel.EventLoopGroup;
+import io.netty.util.NetUtil;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One entry in a mapping's list of targets, with a {@link Target} for each address of its host. It is down only when
+ * all of them are: a name often has an address that this host cannot use, or that its server does not listen on. Safe
+ * on any thread.
+ */
+final class ConfiguredTarget implements Target.Observer {
+    private static final Logger log = LoggerFactory.getLogger(Target.class);
+
+    private static final String UNRESOLVED = "The host name does not resolve";
+    private static final int MAX_REASONS = 4;
+
+    private final String service;
+    private final Address address;
+    private final EventLoopGroup loops;
+    private final Runnable onChange;
+    private final AtomicInteger load = new AtomicInteger();
+    private final Set<Runnable> waiters = ConcurrentHashMap.newKeySet();
+    private final Set<Target> loggedAsOut = new HashSet<>();
+    private Function<String, Dialer> dialers;
+    private Map<String, Target> byIp = Map.of();
+    private NameResolver.Watch watch = () -> {};
+    private boolean loggedAsDown;
+    private boolean closed;
+    private volatile List<Target> targets = List.of();
+    private volatile boolean pending = true;
+    private volatile @Nullable String lookupError;
+
+    /**
+     * @param dialers makes the dialer for an IP address
+     * @param onChange is called, with no lock held, when {@link #isUp} or {@link #isPending} may have changed
+     */
+    ConfiguredTarget(
+            String service,
+            Address address,
+            Function<String, Dialer> dialers,
+            EventLoopGroup loops,
+            Runnable onChange) {
+        this.service = service;
+        this.address = address;
+        this.dialers = dialers;
+        this.loops = loops;
+        this.onChange = onChange;
+    }
+
+    /** For the thread that also calls {@link #close}. */
+    void start(NameResolver resolver) {
+        watch = resolver.watch(address.host(), this::onResolution);
+    }
+
+    Address address() {
+        return address;
+    }
+
+    List<Target> targets() {
+        return targets;
+    }
+
+    synchronized void setDialers(Function<String, Dialer> newDialers) {
+        dialers = newDialers;
+        byIp.forEach((ip, target) -> target.setDialer(newDialers.apply(ip)));
+    }
+
+    boolean isUp() {
+        for (Target target : targets) {
+            if (target.isUp()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether its name awaits its first answer. A lookup that fails for this host's own shortage is no answer. */
+    boolean isPending() {
+        return pending;
+    }
+
+    @Nullable
+    String lookupError() {
+        return lookupError;
+    }
+
+    /** Whether some address that is up is not known to refuse or ignore UDP conversations. */
+    boolean hasResponsiveAddress(long nowNs) {
+        return targets.stream().anyMatch(each -> each.isUp() && each.silence().isResponsive(nowNs));
+    }
+
+    /** Runs the waiter, on any thread, once this is no longer pending. */
+    void addWaiter(Runnable waiter) {
+        waiters.add(waiter);
+        if (!pending) {
+            releaseWaiters();
+        }
+    }
+
+    void removeWaiter(Runnable waiter) {
+        waiters.remove(waiter);
+    }
+
+    /** Counts its connections, also those to addresses that have left its name. */
+    void addLoad(int change) {
+        load.addAndGet(change);
+    }
+
+    synchronized TargetStatus status() {
+        boolean literal = NetUtil.isValidIpV4Address(address.host()) || NetUtil.isValidIpV6Address(address.host());
+        List<TargetStatus.Resolved> addresses =
+                targets.stream().map(Target::status).toList();
+        return new TargetStatus(address, load.get(), reason(addresses), literal ? null : addresses, lookupError);
+    }
+
+    void close() {
+        synchronized (this) {
+            closed = true;
+            pending = false;
+        }
+        watch.close();
+        targets.forEach(Target::close);
+        releaseWaiters();
+    }
+
+    @Override
+    public void onBreakerChange(Target target) {
+        synchronized (this) {
+            String reason = target.status().reason();
+            if (reason != null && isUp() && targets.contains(target) && loggedAsOut.add(target)) {
+                log.info("service {}: target {} is not used at {}: {}", service, address, target.address(), reason);
+            }
+            logState();
+        }
+        onChange.run();
+    }
+
+    @Override
+    public synchronized void onRecovered(Target target) {
+        if (loggedAsOut.remove(target)) {
+            log.info("service {}: target {} is used at {} again", service, address, target.address());
+        }
+    }
+
+    private void onResolution(Resolution resolution) {
+        synchronized (this) {
+            if (closed) {
+                return;
+            }
+            setAddresses(resolution.addresses());
+            if (lookupError == null && resolution.failure() != null && (resolution.shortage() || !targets.isEmpty())) {
+                log.warn(
+                        "service {}: cannot look up target {}: {}{}",
+                        service,
+                        address,
+                        resolution.failure(),
+                        targets.isEmpty() ? "" : ". Its last addresses stay in use");
+            }
+            lookupError = resolution.failure();
+            pending = pending && resolution.shortage();
+            logState();
+        }
+        if (!pending) {
+            releaseWaiters();
+        }
+        onChange.run();
+    }
+
+    /** An address that stays keeps its breaker. */
+    private void setAddresses(List<InetAddress> addresses) {
+        Map<String, Target> leaving = new HashMap<>(byIp);
+        Map<String, Target> next = new HashMap<>();
+        List<Target> ordered = new ArrayList<>();
+        for (InetAddress each : addresses) {
+            String ip = textOf(each);
+            Target target = leaving.remove(ip);
+            if (target == null) {
+                String withPort = (each instanceof Inet6Address ? "[" + ip + "]" : ip) + ":" + address.port();
+                target = new Target(withPort, dialers.apply(ip), loops.next(), this);
+            }
+            next.put(ip, target);
+            ordered.add(target);
+        }
+        byIp = next;
+        targets = List.copyOf(ordered);
+        leaving.values().forEach(Target::close);
+        loggedAsOut.retainAll(ordered);
+    }
+
+    private void logState() {
+        String reason = status().reason();
+        if (closed || loggedAsDown == (reason != null)) {
+            return;
+        }
+        loggedAsDown = reason != null;
+        if (loggedAsDown) {
+            log.warn("service {}: target {} is down: {}", service, address, reason);
+        } else {
+            log.info("service {}: target {} is up again", service, address);
+        }
+    }
+
+    private @Nullable String reason(List<TargetStatus.Resolved> addresses) {
+        if (pending || addresses.stream().anyMatch(each -> each.reason() == null)) {
+            return null;
+        }
+        if (addresses.isEmpty()) {
+            return UNRESOLVED;
+        }
+        return addresses.stream()
+                .map(TargetStatus.Resolved::reason)
+                .distinct()
+                .limit(MAX_REASONS)
+                .collect(Collectors.joining("; "));
+    }
+
+    private void releaseWaiters() {
+        for (Runnable waiter : List.copyOf(waiters)) {
+            if (waiters.remove(waiter)) {
+                waiter.run();
+            }
+        }
+    }
+
+    private static String textOf(InetAddress ip) {
+        boolean zoned = ip instanceof Inet6Address ipv6 && ipv6.getScopeId() != 0;
+        return NetUtil.toAddressString(ip) + (zoned ? "%" + ((Inet6Address) ip).getScopeId() : "");
+    }
+}
