@@ -19,17 +19,20 @@ export function about({ publicKey, configuration, memory, udpBufferBytes, reject
   return [
     fact("Public key", address(publicKey)),
     fact("Configuration", name(configuration.file), `, loaded ${new Date(configuration.loadedAt).toLocaleString()}`),
-    fact(
-      "Memory for flows",
-      h("progress", { max: memory.budgetBytes, value: memory.usedBytes, "aria-label": "Memory in use" }),
-      ` ${size(memory.usedBytes)} of ${size(memory.budgetBytes)}`,
-    ),
+    usage("Memory for flows", memory.usedBytes, memory.budgetBytes),
+    usage("Heap for connections", memory.heapUsedBytes, memory.heapAllowanceBytes),
     fact("UDP buffer", udpBuffer(udpBufferBytes)),
     fact(
       "Rejected packets",
       rejected.map(([reason, packets]) => `${count(packets)} ${words(reason)}`).join(", ") || "none",
     ),
   ];
+}
+
+/** @param {string} label @param {number} usedBytes @param {number} limitBytes */
+function usage(label, usedBytes, limitBytes) {
+  const bar = h("progress", { max: limitBytes, value: usedBytes, "aria-label": label });
+  return fact(label, bar, ` ${size(usedBytes)} of ${size(limitBytes)}`);
 }
 
 /** @param {number} bytes */

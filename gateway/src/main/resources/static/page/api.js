@@ -9,7 +9,8 @@
  * @property {number} uptimeMs
  * @property {{file: string, loadedAt: string, error?: string, needsRestart: string[],
  *   warnings: string[]}} configuration
- * @property {{usedBytes: number, budgetBytes: number}} memory
+ * @property {{usedBytes: number, budgetBytes: number, heapUsedBytes: number, heapAllowanceBytes: number}} memory
+ * @property {number} stuckLoops
  * @property {number} udpBufferBytes
  * @property {Record<string, number>} rejectedPackets
  * @property {Peer[]} peers

@@ -43,8 +43,12 @@ export function summary(findings, status) {
 }
 
 /** @param {Status} status @param {History} history @returns {Generator<Finding>} */
-function* ofGateway({ state, configuration, memory, uptimeMs }, history) {
+function* ofGateway({ state, configuration, memory, stuckLoops, uptimeMs }, history) {
   const { error, needsRestart, warnings } = configuration;
+  if (stuckLoops > 0) {
+    const detail = "Its links and connections move no bytes, and liveness fails. The log shows where it is stuck.";
+    yield { key: "stuck", tone: "bad", title: "An event loop is stuck", detail };
+  }
   if (state === "draining") {
     const detail = "It was told to stop. It takes no new connections, and resets those still open after drain-timeout.";
     yield { key: "draining", tone: "warn", title: "The gateway is draining", detail };
@@ -63,6 +67,13 @@ function* ofGateway({ state, configuration, memory, uptimeMs }, history) {
       "and new flows may be refused. Look for receivers that are not reading, or raise memory-budget.",
     ];
     yield { key: "memory", tone: "warn", title: "Memory is nearly spent", detail };
+  }
+  if (memory.heapUsedBytes >= MEMORY_NEARLY_SPENT * memory.heapAllowanceBytes) {
+    const detail = [
+      `Connections and links hold ${size(memory.heapUsedBytes)} of ${size(memory.heapAllowanceBytes)}, `,
+      "so new ones may be refused. Give the gateway more memory, or set max-connections on its busiest mappings.",
+    ];
+    yield { key: "heap", tone: "warn", title: "The heap allowance is nearly spent", detail };
   }
   if (history.restartedLately) {
     const detail = `It has run for ${duration(uptimeMs)}. Counts and charts begin anew.`;

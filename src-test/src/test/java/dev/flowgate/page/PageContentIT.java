@@ -58,7 +58,8 @@ class PageContentIT extends OnMockGateway {
         gateway.add("peers", onTcp, peerDown("ship", "it has not dialled"));
         gateway.add("mappings", using("web"), db, using("camera"));
         gateway.change(status -> {
-            status.put("state", "draining").withObject("/memory").put("usedBytes", 250 << 20);
+            status.put("state", "draining").put("stuckLoops", 1);
+            status.withObject("/memory").put("usedBytes", 250 << 20).put("heapUsedBytes", 190 << 20);
             ObjectNode configuration = status.withObject("/configuration");
             configuration.put("error", "edge.yaml:5: unknown key\nedge.yaml:9: a tab");
             configuration.withArray("needsRestart").add("listen").add("gso");
@@ -68,6 +69,7 @@ class PageContentIT extends OnMockGateway {
 
         assertThat(page.texts(".finding > strong"))
                 .containsExactly(
+                        "An event loop is stuck",
                         "The last reload failed",
                         "1 of 2 peers is not up",
                         "1 target is down",
@@ -75,6 +77,7 @@ class PageContentIT extends OnMockGateway {
                         "The gateway is draining",
                         "A restart is needed",
                         "Memory is nearly spent",
+                        "The heap allowance is nearly spent",
                         "1 peer is on the TCP fallback",
                         "The configuration has 1 warning",
                         "The network loses packets");
@@ -86,6 +89,7 @@ class PageContentIT extends OnMockGateway {
                         "camera: not offered",
                         "listen, gso",
                         "250 MB of 256 MB",
+                        "190 MB of 192 MB",
                         "7% of those sent to hotel");
         assertThat(page.texts("#peers td.lead")).containsExactly("ship down", "hotel up");
         assertThat(page.driver.getTitle()).startsWith("(!)");

@@ -14,7 +14,9 @@ final class Samples {
                  "state": "running", "uptimeMs": 3600000, "udpBufferBytes": 4194304, "rejectedPackets": {"forged": 2},
                  "configuration": {"file": "edge.yaml", "loadedAt": "2025-01-01T00:00:00Z",
                                    "needsRestart": [], "warnings": []},
-                 "memory": {"usedBytes": 1048576, "budgetBytes": 268435456}, "peers": [], "mappings": []}""");
+                 "memory": {"usedBytes": 1048576, "budgetBytes": 268435456,
+                            "heapUsedBytes": 65536, "heapAllowanceBytes": 201326592},
+                 "stuckLoops": 0, "peers": [], "mappings": []}""");
     }
 
     static ObjectNode peer(String name, String service) {

@@ -60,6 +60,8 @@ public final class StatusReport {
         fact(out, "public key", status.text("publicKey"));
         fact(out, "file", configuration.text("file") + after(", loaded ", loadedAt));
         fact(out, "memory", Units.size(memory.number("usedBytes")) + after(" of ", budget));
+        String allowance = Units.size(memory.number("heapAllowanceBytes"));
+        fact(out, "heap", Units.size(memory.number("heapUsedBytes")) + after(" of ", allowance));
         fact(out, "UDP buffer", udpBufferBytes > 0 ? Units.size(udpBufferBytes) : "");
         fact(out, "rejected", counts(status.get("rejectedPackets")));
     }

@@ -14,6 +14,10 @@ final class Troubles {
     private final List<String> lines = new ArrayList<>();
 
     Troubles(Json status) {
+        if (status.number("stuckLoops") > 0) {
+            lines.add(
+                    "! Event loops are stuck, and their links and connections with them: " + status.text("stuckLoops"));
+        }
         Json configuration = status.get("configuration");
         if (!configuration.text("error").isEmpty()) {
             lines.add("! The last reload failed, and the configuration before it still applies:");

@@ -10,6 +10,22 @@ import org.junit.jupiter.api.Test;
 
 class StatusReportTest {
     @Test
+    void bothMemoryLimitsAreShownAndAStuckLoopComesFirst() throws Exception {
+        Json status = Json.parse("""
+                {"stuckLoops": 1, "memory": {"usedBytes": 1048576, "budgetBytes": 268435456,
+                  "heapUsedBytes": 2097152, "heapAllowanceBytes": 201326592}}
+                """.getBytes(UTF_8));
+        StringWriter out = new StringWriter();
+
+        StatusReport.print(status, new PrintWriter(out));
+
+        assertThat(out.toString())
+                .startsWith("! Event loops are stuck")
+                .containsPattern("memory +1(.0)? MB of 256 MB")
+                .containsPattern("heap +2(.0)? MB of 192 MB");
+    }
+
+    @Test
     void aNamesAddressesAreListedAndOneThatIsOutIsNoTrouble() throws Exception {
         Json status = Json.parse("""
                 {"mappings": [{"service": "db", "targets": [

@@ -61,9 +61,6 @@ final class Port {
         return address;
     }
 
-    /** Does nothing: {@link UdpServer} follows the interfaces by itself. */
-    void scanInterfaces() {}
-
     /** Has each loop close its links. That comes first, since they say goodbye through the sockets. */
     void closeLinks() {
         listeners.forEach((loop, listener) -> loop.execute(listener::close));

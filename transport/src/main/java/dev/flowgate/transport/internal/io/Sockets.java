@@ -59,7 +59,7 @@ final class Sockets implements Network {
         InetAddress any = InetAddress.getByAddress(new byte[address.getAddress().getAddress().length]);
         Route[] route = new Route[1];
         UdpSocket socket = new UdpSocket(
-                UdpChannels.make(loop.isEpoll(), any, false),
+                UdpChannels.make(loop.isEpoll(), any),
                 gso,
                 journal,
                 packet -> loop.deliver(receiver, route[0], packet.content()));

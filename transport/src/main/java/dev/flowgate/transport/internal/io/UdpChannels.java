@@ -55,18 +55,14 @@ final class UdpChannels {
         }
     }
 
-    /**
-     * Opens and configures a channel of the address's family.
-     *
-     * @param shared whether other sockets may be bound to the same port
-     */
-    static Made make(boolean epoll, InetAddress local, boolean shared) throws IOException {
+    /** Opens and configures a channel of the address's family, whose port no other socket may share. */
+    static Made make(boolean epoll, InetAddress local) throws IOException {
         boolean ipv6 = local instanceof Inet6Address;
         DatagramChannel channel = epoll
                 ? new EpollDatagramChannel(ipv6 ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET)
                 : new NioDatagramChannel(java.nio.channels.DatagramChannel.open(
                         ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET));
-        trySet(channel, ChannelOption.SO_REUSEADDR, shared);
+        trySet(channel, ChannelOption.SO_REUSEADDR, false);
         return configure(channel, local);
     }
 
