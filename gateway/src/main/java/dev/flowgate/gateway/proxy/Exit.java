@@ -11,7 +11,7 @@ import dev.flowgate.gateway.targets.Targets;
 import dev.flowgate.gateway.tcp.TcpDialer;
 import dev.flowgate.gateway.udp.UdpDialer;
 import dev.flowgate.mappings.Mapping;
-import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Reason;

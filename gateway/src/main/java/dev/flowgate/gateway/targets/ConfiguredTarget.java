@@ -2,8 +2,8 @@ package dev.flowgate.gateway.targets;
 
 import dev.flowgate.gateway.socket.Dialer;
 import dev.flowgate.mappings.Address;
-import dev.flowgate.transport.dns.NameResolver;
-import dev.flowgate.transport.dns.Resolution;
+import dev.flowgate.transport.support.dns.NameResolver;
+import dev.flowgate.transport.support.dns.Resolution;
 import io.netty.channel.EventLoopGroup;
 import io.netty.util.NetUtil;
 import java.net.Inet6Address;

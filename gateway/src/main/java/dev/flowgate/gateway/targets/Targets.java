@@ -3,7 +3,7 @@ package dev.flowgate.gateway.targets;
 import dev.flowgate.gateway.socket.Dialer;
 import dev.flowgate.gateway.socket.Loops;
 import dev.flowgate.mappings.Address;
-import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.support.dns.NameResolver;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -11,7 +11,7 @@ import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.AllowList;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.mappings.Policy;
-import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.flow.FlowSpec;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.EventLoop;

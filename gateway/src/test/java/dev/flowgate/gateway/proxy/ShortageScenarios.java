@@ -10,7 +10,7 @@ import dev.flowgate.gateway.testing.MemoryFlow;
 import dev.flowgate.mappings.Address;
 import dev.flowgate.mappings.Mapping;
 import dev.flowgate.transport.Endpoint;
-import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;

@@ -36,7 +36,7 @@ class ApiTest {
 
     @Test
     void nothingInternalShowsThroughThem() throws IOException, ClassNotFoundException {
-        assertThat(signatures()).isNotEmpty().noneMatch(signature -> signature.contains("internal."));
+        assertThat(signatures()).isNotEmpty().noneMatch(ApiTest::isPrivate);
     }
 
     private static List<String> signatures() throws IOException, ClassNotFoundException {
@@ -67,10 +67,14 @@ class ApiTest {
     private static List<String> classNames() throws IOException {
         try (Stream<Path> files = Files.walk(CLASSES)) {
             return files.map(file -> CLASSES.relativize(file).toString().replaceAll("[/\\\\]", "."))
-                    .filter(name -> name.endsWith(".class") && !name.contains(".internal."))
+                    .filter(name -> name.endsWith(".class") && !isPrivate(name))
                     .map(name -> name.substring(0, name.length() - ".class".length()))
                     .sorted()
                     .toList();
         }
+    }
+
+    private static boolean isPrivate(String name) {
+        return name.contains("internal.") || name.contains("support.");
     }
 }

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.dns.NameResolver;
+import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.KnownPeer;
 import dev.flowgate.transport.internal.node.Network;

@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.dns.NameResolver;
-import dev.flowgate.transport.dns.Resolution;
+import dev.flowgate.transport.support.dns.NameResolver;
+import dev.flowgate.transport.support.dns.Resolution;
 import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.Journal;
 import dev.flowgate.transport.internal.node.KnownPeer;

@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.io;
 import dev.flowgate.transport.internal.node.Journal;
 import dev.flowgate.transport.internal.node.Listener;
 import dev.flowgate.transport.internal.path.Route;
-import dev.flowgate.transport.udp.UdpPort;
+import dev.flowgate.transport.support.udp.UdpPort;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DatagramChannel;

@@ -7,7 +7,7 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
-import dev.flowgate.transport.dns.Resolution;
+import dev.flowgate.transport.support.dns.Resolution;
 import dev.flowgate.transport.internal.link.Host;
 import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.KnownPeer;

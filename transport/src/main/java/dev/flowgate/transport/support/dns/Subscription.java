@@ -1,4 +1,4 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import java.util.Locale;
 import java.util.function.Consumer;

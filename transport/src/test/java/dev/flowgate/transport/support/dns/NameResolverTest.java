@@ -1,9 +1,9 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.flowgate.transport.dns.NameServer.Query;
+import dev.flowgate.transport.support.dns.NameServer.Query;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.Inet6Address;

@@ -1,5 +1,5 @@
 /** Resolves host names in the background, and follows their addresses as they change. */
 @NullMarked
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import org.jspecify.annotations.NullMarked;

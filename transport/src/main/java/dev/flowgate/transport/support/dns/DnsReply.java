@@ -1,4 +1,4 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.dns.DefaultDnsRecordDecoder;

@@ -1,6 +1,6 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
-import dev.flowgate.transport.dns.DnsReply.Kind;
+import dev.flowgate.transport.support.dns.DnsReply.Kind;
 import io.netty.channel.AddressedEnvelope;
 import io.netty.channel.ChannelException;
 import io.netty.channel.EventLoop;

@@ -1,4 +1,4 @@
-package dev.flowgate.transport.udp;
+package dev.flowgate.transport.support.udp;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

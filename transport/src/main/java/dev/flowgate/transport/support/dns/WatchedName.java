@@ -1,8 +1,8 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.flowgate.transport.dns.DnsReply.Kind;
+import dev.flowgate.transport.support.dns.DnsReply.Kind;
 import io.netty.channel.EventLoop;
 import java.net.Inet4Address;
 import java.net.InetAddress;

@@ -1,4 +1,4 @@
-package dev.flowgate.transport.udp;
+package dev.flowgate.transport.support.udp;
 
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;

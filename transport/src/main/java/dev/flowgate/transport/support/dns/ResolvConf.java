@@ -1,4 +1,4 @@
-package dev.flowgate.transport.dns;
+package dev.flowgate.transport.support.dns;
 
 import java.io.BufferedReader;
 import java.net.InetAddress;
