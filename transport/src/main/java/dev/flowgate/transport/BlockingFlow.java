@@ -28,14 +28,14 @@ public final class BlockingFlow implements Closeable {
     private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(1);
 
     private final Flow flow;
-    private final Handover handover;
+    private final BlockingFlowBridge handover;
     private final InputStream input = new Input();
     private final OutputStream output = new Output();
     private volatile Duration timeout = DEFAULT_TIMEOUT;
 
     BlockingFlow(Flow flow, Runnable checkMayBlock, boolean incoming) {
         this.flow = flow;
-        this.handover = Handover.of(flow, new Monitor(checkMayBlock), incoming);
+        this.handover = BlockingFlowBridge.of(flow, new Monitor(checkMayBlock), incoming);
     }
 
     /** The name of the peer at the other end. */
@@ -190,7 +190,7 @@ public final class BlockingFlow implements Closeable {
         public void write(byte[] source, int offset, int length) throws IOException {
             Objects.checkFromIndexSize(offset, length, source.length);
             for (int done = 0; done < length; ) {
-                int count = Math.min(length - done, Handover.BATCH_BYTES);
+                int count = Math.min(length - done, BlockingFlowBridge.BATCH_BYTES);
                 try {
                     handover.put(Arrays.copyOfRange(source, offset + done, offset + done + count), timeout);
                 } catch (InterruptedIOException e) {

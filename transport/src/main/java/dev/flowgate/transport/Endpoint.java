@@ -5,8 +5,8 @@ import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.io.Driver;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.io.NettyDriver;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -34,13 +34,13 @@ public final class Endpoint implements AutoCloseable {
     /** How long past its timeout an open is waited for, in case the loop that was to end it has stopped. */
     private static final long GRACE_MS = 1000;
 
-    private final Driver driver;
+    private final NettyDriver driver;
     /** By name. It guards {@link #closed} too, and orders all changes of the services. */
     private final Map<String, BlockingService> blockingServices = new HashMap<>();
 
     private boolean closed;
 
-    Endpoint(Driver driver) {
+    Endpoint(NettyDriver driver) {
         this.driver = driver;
     }
 
@@ -110,7 +110,7 @@ public final class Endpoint implements AutoCloseable {
      */
     public void register(String service, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
         synchronized (blockingServices) {
-            driver.node().register(new Service(service, allowsPeer, acceptor));
+            driver.node().register(new LocalService(service, allowsPeer, acceptor));
             closeBlocking(service);
         }
     }

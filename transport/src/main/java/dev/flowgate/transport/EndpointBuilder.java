@@ -1,15 +1,15 @@
 package dev.flowgate.transport;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.io.Driver;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.io.FlowBuffers;
+import dev.flowgate.transport.internal.io.NettyDriver;
 import dev.flowgate.transport.internal.link.LinkSettings;
-import dev.flowgate.transport.internal.memory.Budget;
 import dev.flowgate.transport.internal.memory.JvmLimits;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.node.NodeSettings;
-import dev.flowgate.transport.internal.node.Roster;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.node.PeerTable;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.peer.Peer;
@@ -36,7 +36,7 @@ public final class EndpointBuilder {
 
     private final PrivateKey key;
     private final List<Peer> peers = new ArrayList<>();
-    private final List<Service> services = new ArrayList<>();
+    private final List<LocalService> services = new ArrayList<>();
     private @Nullable InetSocketAddress listen;
     private @Nullable EventLoopGroup loops;
     private @Nullable Long budgetBytes;
@@ -58,7 +58,7 @@ public final class EndpointBuilder {
     /** Adds a peer. */
     public EndpointBuilder peer(Peer peer) {
         EndpointBuilder more = with(copy -> copy.peers.add(peer));
-        Roster.checkDistinct(more.peers);
+        PeerTable.checkDistinct(more.peers);
         return more;
     }
 
@@ -71,7 +71,7 @@ public final class EndpointBuilder {
     public EndpointBuilder service(String name, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
         require(services.stream().noneMatch(other -> other.name().equals(name)), "two services are named " + name);
         require(services.size() < Frame.Service.MAX_TOTAL, "an endpoint offers at most 1024 services");
-        return with(copy -> copy.services.add(new Service(name, allowsPeer, acceptor)));
+        return with(copy -> copy.services.add(new LocalService(name, allowsPeer, acceptor)));
     }
 
     /** The epoll or NIO loops to run on, which stay the caller's. Without this the endpoint has its own. */
@@ -127,8 +127,8 @@ public final class EndpointBuilder {
                 new LinkSettings(budget(JvmLimits.ofThisProcess()), maxFlowsPerLink, resumeTimeout.toNanos());
         long instance = new SecureRandom().nextLong();
         NodeSettings settings = new NodeSettings(
-                key, instance, List.copyOf(peers), List.copyOf(services), links, Session.EPOCH_BITS, Feature.ALL);
-        Driver driver = new Driver(settings, loops, gso, maxPendingOpens);
+                key, instance, List.copyOf(peers), List.copyOf(services), links, PacketProtection.AES_GCM, Feature.ALL);
+        NettyDriver driver = new NettyDriver(settings, loops, gso, maxPendingOpens);
         try {
             driver.start(listen);
         } catch (IOException | RuntimeException e) {
@@ -138,7 +138,7 @@ public final class EndpointBuilder {
         return new Endpoint(driver);
     }
 
-    private Budget budget(JvmLimits jvm) {
+    private MemoryBudget budget(JvmLimits jvm) {
         long wantedBytes = budgetBytes == null ? jvm.defaultBudgetBytes() : budgetBytes;
         if (wantedBytes > jvm.maxBudgetBytes()) {
             LOG.warn(
@@ -148,7 +148,7 @@ public final class EndpointBuilder {
                     jvm.directBytes() >> 20,
                     jvm.maxBudgetBytes() >> 20);
         }
-        return new Budget(
+        return new MemoryBudget(
                 Math.min(wantedBytes, jvm.maxBudgetBytes()),
                 jvm.heapAllowanceBytes(),
                 maxFlows,

@@ -2,7 +2,7 @@ package dev.flowgate.transport.bench;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.recovery.Fates;
+import dev.flowgate.transport.internal.recovery.PacketOutcomeListener;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.recovery.SentPacket;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -32,7 +32,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @Fork(1)
 @Warmup(iterations = 5, time = 1)
 @Measurement(iterations = 5, time = 1)
-public class AckBenchmark implements Fates {
+public class AckBenchmark implements PacketOutcomeListener {
     private static final int PACKETS_PER_ACK = 16;
     private static final int DATAGRAM_BYTES = 1472;
     private static final long PACKET_NS = 10 * Time.MICROSECOND;

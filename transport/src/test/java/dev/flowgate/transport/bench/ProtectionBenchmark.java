@@ -1,12 +1,10 @@
 package dev.flowgate.transport.bench;
 
 import dev.flowgate.transport.internal.crypto.NoiseKey;
-import dev.flowgate.transport.internal.crypto.PacketOpener;
-import dev.flowgate.transport.internal.crypto.PacketSealer;
-import dev.flowgate.transport.internal.handshake.Greeting;
-import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.handshake.Welcome;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
+import dev.flowgate.transport.internal.handshake.ResponderHandshake;
+import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.security.GeneralSecurityException;
@@ -41,20 +39,22 @@ public class ProtectionBenchmark {
     private final byte[][] arrived = new byte[16][];
     private final byte[] plain = new byte[Datagram.MAX_BYTES];
     private final byte[] out = new byte[Datagram.MAX_BYTES];
-    private PacketSealer sealer;
-    private PacketOpener opener;
+    private PacketProtection sealer;
+    private PacketProtection opener;
     private long number;
 
     @Setup
     public void shakeHands() throws GeneralSecurityException, ProtocolViolation {
         SplittableRandom random = new SplittableRandom(1);
         NoiseKey listener = NoiseKey.generate(random);
-        Greeting greeting = Greeting.of(1, 1, LINK_ID, false, false);
-        Hello hello = new Hello(NoiseKey.generate(random), listener.publicKey(), greeting, random);
-        Welcome welcome = new Welcome(listener, hello.datagram());
+        TransportParameters greeting = TransportParameters.of(1, 1, LINK_ID, false, false);
+        InitiatorHandshake hello =
+                new InitiatorHandshake(NoiseKey.generate(random), listener.publicKey(), greeting, random);
+        ResponderHandshake welcome = new ResponderHandshake(listener, hello.datagram());
         byte[] answer = welcome.write(greeting, random);
-        sealer = hello.onWelcome(answer, answer.length, Session.EPOCH_BITS).sealer();
-        opener = welcome.session(LINK_ID, Session.EPOCH_BITS).opener();
+        sealer =
+                hello.onWelcome(answer, answer.length, PacketProtection.AES_GCM).protection();
+        opener = welcome.session(LINK_ID, PacketProtection.AES_GCM).protection();
         Arrays.setAll(arrived, i -> Arrays.copyOf(out, seal()));
     }
 
@@ -66,7 +66,7 @@ public class ProtectionBenchmark {
     @Benchmark
     public int open() {
         int index = (int) (number++ % arrived.length);
-        int size = opener.open(index, arrived[index], Datagram.HEADER_BYTES, datagramBytes, out);
+        int size = opener.open(index, arrived[index], 0, Datagram.HEADER_BYTES, datagramBytes, out);
         if (size < 0) {
             throw new IllegalStateException("the packet did not open");
         }

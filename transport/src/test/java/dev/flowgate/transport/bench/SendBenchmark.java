@@ -5,13 +5,14 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.flows.Conditions;
 import dev.flowgate.transport.internal.flows.FlowContext;
-import dev.flowgate.transport.internal.flows.Flows;
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.flows.PathConditions;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.sim.SimHost;
 import dev.flowgate.transport.sim.Simulator;
@@ -45,7 +46,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @Fork(1)
 @Warmup(iterations = 5, time = 1)
 @Measurement(iterations = 5, time = 1)
-public class SendBenchmark implements Conditions {
+public class SendBenchmark implements PathConditions {
     private static final int BATCH = 44;
     private static final int DATAGRAM_BYTES = 1472;
     private static final ByteBuf SOURCE =
@@ -56,16 +57,16 @@ public class SendBenchmark implements Conditions {
 
     private final PacketBuilder packet = new PacketBuilder();
     private final List<Frame> unacknowledged = new ArrayList<>();
-    private Flows flows;
+    private FlowMultiplexer flows;
     private long nowNs;
 
     @Setup
     public void openFlows() throws ProtocolViolation {
-        Budget budget = new Budget(1L << 30, 1L << 30, busyFlows, () -> false);
+        MemoryBudget budget = new MemoryBudget(1L << 30, 1L << 30, busyFlows, () -> false);
         EventLoop unused = new SimHost(new Simulator(1)).loop();
-        FlowContext context =
-                new FlowContext("peer", Feature.ALL, unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
-        flows = new Flows(context, true, 1, busyFlows);
+        FlowContext context = new FlowContext(
+                "peer", new PeerFeatures(Feature.ALL), unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
+        flows = new FlowMultiplexer(context, true, 1, busyFlows);
         for (int i = 0; i < busyFlows; i++) {
             Writer writer = new Writer(flows.open("sink", FlowSpec.stream()));
             flows.onFrame(new Frame.Credit(2L * i, 1L << 60), new byte[0], 0);

@@ -10,10 +10,10 @@ import dev.flowgate.transport.guards.Stranger;
 import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.crypto.NoiseInitiator;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
-import dev.flowgate.transport.internal.handshake.Doorman;
-import dev.flowgate.transport.internal.handshake.Greeting;
-import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.handshake.HandshakeGuard;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
+import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
@@ -30,7 +30,7 @@ class HandshakeFuzz {
     private static final Target TARGET = new Target(CongestionControl.DEFAULT);
     private static final NoiseKey PEER = NoiseKey.of(TARGET.peerKey.bytes());
     private static final byte[] SITE = TARGET.site.key.publicKey().bytes();
-    private static final Hello WAITING = TARGET.hello();
+    private static final InitiatorHandshake WAITING = TARGET.hello();
 
     static {
         TARGET.site.start();
@@ -68,10 +68,10 @@ class HandshakeFuzz {
                 .array();
         if (WAITING.isAnsweredBy(answer, answer.length)) {
             WAITING.onCookie(answer, answer.length);
-            assertThatThrownBy(() -> WAITING.onWelcome(answer, answer.length, Session.EPOCH_BITS))
+            assertThatThrownBy(() -> WAITING.onWelcome(answer, answer.length, PacketProtection.AES_GCM))
                     .isInstanceOf(GeneralSecurityException.class);
         }
-        assertThat(Doorman.identity(WAITING.datagram())).isEqualTo(Doorman.identity(hello));
+        assertThat(HandshakeGuard.identity(WAITING.datagram())).isEqualTo(HandshakeGuard.identity(hello));
     }
 
     private static boolean isWelcomed(byte[] noiseMessage) {
@@ -91,7 +91,7 @@ class HandshakeFuzz {
 
     private static boolean isGreeting(byte[] payload) {
         try {
-            return Greeting.read(payload).version() > 0;
+            return TransportParameters.read(payload).version() > 0;
         } catch (ProtocolViolation e) {
             return false;
         }

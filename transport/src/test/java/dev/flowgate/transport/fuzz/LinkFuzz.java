@@ -15,10 +15,10 @@ import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
-import dev.flowgate.transport.internal.flows.Flows;
-import dev.flowgate.transport.internal.link.Ending;
-import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import io.netty.buffer.ByteBuf;
@@ -53,7 +53,7 @@ class LinkFuzz {
             }
         };
         strict.start();
-        ((Logger) LoggerFactory.getLogger(Flows.class)).addAppender(strict);
+        ((Logger) LoggerFactory.getLogger(FlowMultiplexer.class)).addAppender(strict);
     }
 
     private final List<Flow> flows = new ArrayList<>();
@@ -67,11 +67,11 @@ class LinkFuzz {
         input = new Choices(data);
         Link link = connect();
 
-        for (int i = 0; i < MAX_STEPS && input.hasMore() && link.health() != Health.CLOSED; i++) {
+        for (int i = 0; i < MAX_STEPS && input.hasMore() && link.health() != LinkHealth.CLOSED; i++) {
             step(link);
         }
         target.sim.run(ms(50));
-        link.close(target.sim.nowNs(), Ending.SHUT_DOWN);
+        link.close(target.sim.nowNs(), CloseReason.SHUT_DOWN);
         target.sim.run(ms(1));
         flows.forEach(flow -> flow.abort(Reason.RESET));
         target.sim.run(ms(1));

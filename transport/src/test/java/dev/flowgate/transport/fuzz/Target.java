@@ -5,7 +5,7 @@ import ch.qos.logback.classic.Logger;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
-import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -33,7 +33,7 @@ final class Target {
         return new Stranger(sim, site, "10.0.0.1", port);
     }
 
-    Hello hello() {
+    InitiatorHandshake hello() {
         return Puppet.hello(sim, peerKey, site);
     }
 }

@@ -5,8 +5,8 @@ import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.flow.FlowSpec;
-import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.sim.Simulator;
 import java.util.List;
@@ -43,7 +43,7 @@ class AmplificationTest {
 
     @Test
     void aWelcomeThatWasAlsoSentElsewhereProvesNoAddress() {
-        Hello hello = scene.hello();
+        InitiatorHandshake hello = scene.hello();
         Stranger victim = scene.stranger(2000);
         victim.say(hello.datagram());
         Puppet rogue = new Puppet(hello, scene.stranger(1000));
@@ -55,7 +55,7 @@ class AmplificationTest {
     @Test
     void challengesFromManyAddressesAreEachAnsweredWithinTheLimit() {
         Puppet rogue = scene.rogue();
-        Route first = rogue.at;
+        DatagramTransport first = rogue.at;
         List<Stranger> victims =
                 IntStream.range(0, 100).mapToObj(i -> scene.stranger(2000 + i)).toList();
         for (int i = 0; i < 500; i++) {

@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.crypto.Mac16;
-import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -190,7 +190,7 @@ class BadDatagramTest {
     void forgedHintsCostTheDiallerOneHelloASecondAndNotItsLink() {
         scene.connect();
         Link link = scene.pair.edge.link();
-        Route toEdge = scene.core.link().route();
+        DatagramTransport toEdge = scene.core.link().route();
         List<byte[]> hellos = record(scene.pair.wan.up, Datagram.HELLO);
 
         for (int i = 0; i < 500; i++) {
@@ -207,7 +207,7 @@ class BadDatagramTest {
     void aDiallerCountsGarbageAndReplays() {
         List<byte[]> welcomes = record(scene.pair.wan.down, Datagram.WELCOME);
         scene.connect();
-        Route toEdge = scene.core.link().route();
+        DatagramTransport toEdge = scene.core.link().route();
         toEdge.send(welcomes.get(0));
         for (int i = 0; i < 600; i++) {
             byte[] garbage = new byte[1 + sim.random.nextInt(200)];
@@ -224,7 +224,7 @@ class BadDatagramTest {
     @Test
     void anAlteredWelcomeLeavesTheHandshakeWaitingForTheRealOne() throws Exception {
         scene.connect();
-        Hello hello = scene.hello();
+        InitiatorHandshake hello = scene.hello();
         Stranger stranger = scene.stranger(1000);
         stranger.say(hello.datagram());
         byte[] welcome = stranger.lastHeard();
@@ -232,12 +232,13 @@ class BadDatagramTest {
         for (int at = 1 + Mac16.BYTES; at < welcome.length; at += 5) {
             byte[] altered = flipped(welcome, 8 * at);
             int cut = at;
-            assertThatThrownBy(() -> hello.onWelcome(altered, altered.length, Session.EPOCH_BITS))
+            assertThatThrownBy(() -> hello.onWelcome(altered, altered.length, PacketProtection.AES_GCM))
                     .isInstanceOf(GeneralSecurityException.class);
-            assertThatThrownBy(() -> hello.onWelcome(welcome, cut, Session.EPOCH_BITS))
+            assertThatThrownBy(() -> hello.onWelcome(welcome, cut, PacketProtection.AES_GCM))
                     .isInstanceOf(GeneralSecurityException.class);
         }
-        assertThat(hello.onWelcome(welcome, welcome.length, Session.EPOCH_BITS).linkId())
+        assertThat(hello.onWelcome(welcome, welcome.length, PacketProtection.AES_GCM)
+                        .linkId())
                 .isNotZero();
     }
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.Rejection;
 import java.util.ArrayList;
@@ -136,7 +136,7 @@ class GreedyPeerTest {
         scene.connect();
 
         for (int port = 1000; port < 1100; port++) {
-            Hello hello = scene.hello();
+            InitiatorHandshake hello = scene.hello();
             Stranger from = scene.stranger(port);
             from.say(hello.datagram());
             if (!from.heard.isEmpty()) {

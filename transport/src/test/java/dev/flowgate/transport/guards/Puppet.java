@@ -3,9 +3,10 @@ package dev.flowgate.transport.guards;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.internal.crypto.NoiseKey;
-import dev.flowgate.transport.internal.handshake.Greeting;
-import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -32,25 +33,26 @@ public final class Puppet {
     public long nextNumber;
 
     /** Shakes hands. The link exists once the first packet is sent. */
-    public Puppet(Hello hello, Stranger at) {
+    public Puppet(InitiatorHandshake hello, Stranger at) {
         this.at = at;
         at.say(hello.datagram());
         try {
-            session = hello.onWelcome(at.lastHeard(), at.lastHeard().length, Session.EPOCH_BITS);
+            session = hello.onWelcome(at.lastHeard(), at.lastHeard().length, PacketProtection.AES_GCM);
         } catch (GeneralSecurityException | ProtocolViolation e) {
             throw new AssertionError("the hello was not welcomed", e);
         }
     }
 
-    public static Hello hello(Simulator sim, PrivateKey key, Site to) {
+    public static InitiatorHandshake hello(Simulator sim, PrivateKey key, Site to) {
         return hello(sim, key, to, Feature.ALL);
     }
 
-    static Hello hello(Simulator sim, PrivateKey key, Site to, long features) {
+    static InitiatorHandshake hello(Simulator sim, PrivateKey key, Site to, long features) {
         try {
-            Greeting greeting =
-                    Greeting.of(sim.random.nextLong(), 16, 0, false, false).withFeatures(features);
-            return new Hello(NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
+            TransportParameters greeting = TransportParameters.of(sim.random.nextLong(), 16, 0, false, false)
+                    .withFeatures(features);
+            return new InitiatorHandshake(
+                    NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
         } catch (GeneralSecurityException e) {
             throw new AssertionError(e);
         }
@@ -96,7 +98,8 @@ public final class Puppet {
         for (byte[] datagram : at.heard) {
             if (Datagram.isPacket(datagram, datagram.length)) {
                 long number = Datagram.number(datagram);
-                int size = session.opener().open(number, datagram, Datagram.HEADER_BYTES, datagram.length, opened);
+                int size =
+                        session.protection().open(number, datagram, 0, Datagram.HEADER_BYTES, datagram.length, opened);
                 assertThat(size).as("an opened packet's size").isPositive();
                 readAll(new WireReader(opened, size), frames);
             }
@@ -124,7 +127,7 @@ public final class Puppet {
 
     private byte[] seal(int length) {
         byte[] sealed = new byte[length + Datagram.TAG_BYTES];
-        session.sealer().seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, length, sealed, 0);
+        session.protection().seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, length, sealed, 0);
         return sealed;
     }
 }

@@ -7,7 +7,7 @@ import static org.junit.jupiter.api.Named.named;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.sim.App;
@@ -213,7 +213,7 @@ class RoguePeerTest {
     @Test
     void aServiceThatThePeerMayNotUseIsRefusedThoughItAsksByName() {
         scene.core.services.add(
-                new Service("private", "edge"::equals, flow -> scene.pair.accepted.add(new App(sim, flow))));
+                new LocalService("private", "edge"::equals, flow -> scene.pair.accepted.add(new App(sim, flow))));
         Puppet rogue = scene.connect().rogue();
 
         rogue.send(new Frame.Open(0, "private", FlowSpec.stream()), data(0, 0, 100));

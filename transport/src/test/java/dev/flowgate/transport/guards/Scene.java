@@ -4,9 +4,9 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.internal.handshake.Hello;
-import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -50,7 +50,7 @@ final class Scene {
         return new Stranger(sim, core, "10.9.9.9", port);
     }
 
-    Hello hello() {
+    InitiatorHandshake hello() {
         return Puppet.hello(sim, rogueKey, core, rogueFeatures);
     }
 
@@ -82,7 +82,7 @@ final class Scene {
         fresh.finish();
         sim.runUntil("the new flow closes", seconds(10), () -> fresh.closed);
         assertThat(bystander.isOver()).isFalse();
-        assertThat(edgeLink.health()).isEqualTo(Health.WORKING);
+        assertThat(edgeLink.health()).isEqualTo(LinkHealth.WORKING);
         assertThat(edgeLink.route().remote()).isEqualTo(edgeAddress);
     }
 

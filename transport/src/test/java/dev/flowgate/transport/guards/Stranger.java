@@ -1,6 +1,6 @@
 package dev.flowgate.transport.guards;
 
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** An address in the simulator that hands a site any datagram, with no delay, and keeps the answers. */
-public final class Stranger implements Route {
+public final class Stranger implements DatagramTransport {
     public final List<byte[]> heard = new ArrayList<>();
     public long sentBytes;
     public long heardBytes;

@@ -9,11 +9,12 @@ import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
-import dev.flowgate.transport.internal.handshake.Doorman;
-import dev.flowgate.transport.internal.handshake.Greeting;
-import dev.flowgate.transport.internal.handshake.Hello;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.handshake.HandshakeGuard;
+import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
+import dev.flowgate.transport.internal.handshake.ResponderHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.handshake.Welcome;
+import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
@@ -47,8 +48,10 @@ class WireCompatibilityTest {
     private static final NoiseKey DIALLER = NoiseKey.generate(always(1));
     private static final NoiseKey LISTENER = NoiseKey.generate(always(2));
     private static final int LINK_ID = 0x0a0b0c0d;
-    private static final Greeting HELLO = new Greeting(1, 0b1111, 0x1122334455667788L, 16_384, 7, false, false);
-    private static final Greeting WELCOME = new Greeting(1, 0b1111, -2, 100, LINK_ID, true, false);
+    private static final TransportParameters HELLO =
+            new TransportParameters(1, 0b1111, 0x1122334455667788L, 16_384, 7, false, false);
+    private static final TransportParameters WELCOME =
+            new TransportParameters(1, 0b1111, -2, 100, LINK_ID, true, false);
 
     private static final Origin ORIGIN =
             new Origin(new InetSocketAddress("192.0.2.1", 50_000), new InetSocketAddress("2001:db8::1", 53));
@@ -151,22 +154,23 @@ class WireCompatibilityTest {
     @Test
     void aListenerTakesTheHelloAndThePacketsThatFollow() throws GeneralSecurityException, ProtocolViolation {
         byte[] hello = recorded("hello");
-        assertThat(Doorman.isHello(hello, hello.length)).isTrue();
-        assertThat(new Doorman(LISTENER.publicKey(), always(5)).isForUs(hello)).isTrue();
+        assertThat(HandshakeGuard.isHello(hello, hello.length)).isTrue();
+        assertThat(new HandshakeGuard(LISTENER.publicKey(), always(5)).isForUs(hello))
+                .isTrue();
 
-        Welcome welcome = new Welcome(LISTENER, hello);
+        ResponderHandshake welcome = new ResponderHandshake(LISTENER, hello);
 
         assertThat(welcome.remoteKey()).isEqualTo(DIALLER.publicKey());
         assertThat(welcome.remote()).isEqualTo(HELLO);
         assertThat(welcome.write(WELCOME, always(4))).isEqualTo(recorded("welcome"));
-        Session session = welcome.session(LINK_ID, Session.EPOCH_BITS);
+        Session session = welcome.session(LINK_ID, PacketProtection.AES_GCM);
         assertOpens(session, "packet.dialler", 0);
         assertOpens(session, "packet.dialler.next-epoch", 1 << 22);
     }
 
     @Test
     void aDiallerTakesTheCookieTheWelcomeAndThePacketThatFollows() throws GeneralSecurityException, ProtocolViolation {
-        Hello hello = new Hello(DIALLER, LISTENER.publicKey(), HELLO, always(3));
+        InitiatorHandshake hello = new InitiatorHandshake(DIALLER, LISTENER.publicKey(), HELLO, always(3));
         byte[] cookie = recorded("cookie");
         byte[] welcome = recorded("welcome");
         assertThat(hello.datagram()).isEqualTo(recorded("hello"));
@@ -175,7 +179,7 @@ class WireCompatibilityTest {
         assertThat(hello.onCookie(cookie, cookie.length)).isTrue();
         assertThat(hello.datagram()).endsWith(Arrays.copyOfRange(cookie, 17, 33));
         assertThat(hello.isAnsweredBy(welcome, welcome.length)).isTrue();
-        Session session = hello.onWelcome(welcome, welcome.length, Session.EPOCH_BITS);
+        Session session = hello.onWelcome(welcome, welcome.length, PacketProtection.AES_GCM);
 
         assertThat(session.remote()).isEqualTo(WELCOME);
         assertOpens(session, "packet.listener", 5);
@@ -197,7 +201,7 @@ class WireCompatibilityTest {
         assertThat(Datagram.number(packet)).isEqualTo(number);
 
         byte[] frames = new byte[packet.length];
-        int length = session.opener().open(number, packet, Datagram.HEADER_BYTES, packet.length, frames);
+        int length = session.protection().open(number, packet, 0, Datagram.HEADER_BYTES, packet.length, frames);
 
         WireReader in = new WireReader(frames, length);
         assertThat(FrameCodec.read(in)).isEqualTo(FRAMES.get("open"));

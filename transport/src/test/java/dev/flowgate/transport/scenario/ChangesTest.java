@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -123,8 +123,8 @@ class ChangesTest {
         App client = pair.open("echo");
         client.roundTrip(1000);
 
-        pair.core.node().register(new Service("new", peer -> true, flow -> new App(pair.sim, flow).echo()));
-        pair.core.node().register(new Service("app", "somebody else"::equals, flow -> {}));
+        pair.core.node().register(new LocalService("new", peer -> true, flow -> new App(pair.sim, flow).echo()));
+        pair.core.node().register(new LocalService("app", "somebody else"::equals, flow -> {}));
         pair.core.node().unregister("echo");
         pair.sim.run(seconds(1));
 

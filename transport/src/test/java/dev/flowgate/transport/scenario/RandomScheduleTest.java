@@ -9,6 +9,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.sim.App;
@@ -103,7 +104,7 @@ class RandomScheduleTest {
         int epochBits = pair.congestion.name().equals("bbr") ? pick(6, 22) : 22;
         for (Site site : List.of(pair.edge, pair.core)) {
             site.budgetBytes = BUDGET_BYTES;
-            site.epochBits = epochBits;
+            site.protection = PacketProtection.aesGcm(epochBits);
             for (int i = 0; i < FLOWS; i++) {
                 int index = i;
                 site.serve("flow" + i, flow -> acceptors[index] = accept(site, flow));

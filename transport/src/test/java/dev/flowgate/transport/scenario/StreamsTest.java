@@ -6,7 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
@@ -157,8 +158,8 @@ class StreamsTest {
 
     @Test
     void keysRollOverUnderLoss() {
-        pair.edge.epochBits = 6;
-        pair.core.epochBits = 6;
+        pair.edge.protection = PacketProtection.aesGcm(6);
+        pair.core.protection = PacketProtection.aesGcm(6);
         pair.network(lane -> {
             lane.loss = 0.1;
             lane.burst = 4;
@@ -171,7 +172,7 @@ class StreamsTest {
 
     @Test
     void aRefusalCarriesItsReason() {
-        pair.core.services.add(new Service("secret", peer -> false, flow -> flow.abort(Reason.RESET)));
+        pair.core.services.add(new LocalService("secret", peer -> false, flow -> flow.abort(Reason.RESET)));
         pair.core.serve("broken", flow -> flow.abort(Reason.UNREACHABLE));
         pair.connect();
         App secret = pair.open("secret").send(10);

@@ -1,9 +1,9 @@
 package dev.flowgate.transport.sim;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.link.Host;
-import dev.flowgate.transport.internal.link.Machine;
-import dev.flowgate.transport.internal.link.Scratch;
+import dev.flowgate.transport.internal.link.LoopContext;
+import dev.flowgate.transport.internal.link.PacketBuffers;
+import dev.flowgate.transport.internal.link.Pollable;
 import io.netty.buffer.AbstractByteBufAllocator;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -14,11 +14,11 @@ import java.util.function.LongConsumer;
 import java.util.random.RandomGenerator;
 
 /** An event loop in virtual time. It counts the buffers that are not released. */
-public final class SimHost extends AbstractByteBufAllocator implements Host {
+public final class SimHost extends AbstractByteBufAllocator implements LoopContext {
     private static final EventLoop UNUSED_LOOP = new EmbeddedChannel().eventLoop();
 
     private final Simulator sim;
-    private final Scratch scratch = new Scratch();
+    private final PacketBuffers scratch = new PacketBuffers();
     boolean dead;
     private int buffers;
     private long bufferBytes;
@@ -37,7 +37,7 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
     }
 
     @Override
-    public Runnable drive(Machine machine) {
+    public Runnable drive(Pollable machine) {
         return new Runnable() {
             private long pollNs = Time.NEVER;
 
@@ -85,7 +85,7 @@ public final class SimHost extends AbstractByteBufAllocator implements Host {
     }
 
     @Override
-    public Scratch scratch() {
+    public PacketBuffers scratch() {
         return scratch;
     }
 

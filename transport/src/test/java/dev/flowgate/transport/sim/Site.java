@@ -3,18 +3,18 @@ package dev.flowgate.transport.sim;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.link.Health;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LinkSettings;
-import dev.flowgate.transport.internal.memory.Budget;
-import dev.flowgate.transport.internal.node.Diallers;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.KnownPeer;
-import dev.flowgate.transport.internal.node.Listener;
-import dev.flowgate.transport.internal.node.Network;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
-import dev.flowgate.transport.internal.node.Service;
+import dev.flowgate.transport.internal.node.PeerConnector;
+import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
@@ -35,23 +35,23 @@ public final class Site {
     public final InetSocketAddress address;
     public PrivateKey key;
     public final List<Peer> peers = new ArrayList<>();
-    public final List<Service> services = new ArrayList<>();
+    public final List<LocalService> services = new ArrayList<>();
     public long budgetBytes = 256 << 20;
     public long heapBytes = 192 << 20;
     public boolean nearCap;
     public int maxFlows = 32_768;
     public int maxFlowsPerLink = 16_384;
     public long resumeTimeoutNs = seconds(300);
-    public int epochBits = Session.EPOCH_BITS;
+    public PacketProtection.Factory protection = PacketProtection.AES_GCM;
     public long features = Feature.ALL;
 
     private final Simulator sim;
     private final Wan wan;
-    private final Map<KnownPeer, Diallers> diallers = new LinkedHashMap<>();
+    private final Map<KnownPeer, PeerConnector> diallers = new LinkedHashMap<>();
     private SimHost host;
     private Node node;
-    private Budget budget;
-    private List<Listener> listeners;
+    private MemoryBudget budget;
+    private List<Demultiplexer> listeners;
 
     public Site(Simulator sim, Wan wan, String ip) {
         this.sim = sim;
@@ -63,7 +63,7 @@ public final class Site {
     }
 
     public void serve(String name, Consumer<Flow> acceptor) {
-        services.add(new Service(name, peer -> true, acceptor));
+        services.add(new LocalService(name, peer -> true, acceptor));
     }
 
     /** Starts a new instance. One that is running dies without a word. */
@@ -72,11 +72,11 @@ public final class Site {
             kill();
         }
         host = new SimHost(sim);
-        budget = new Budget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
+        budget = new MemoryBudget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
         node = new Node(
-                new NodeSettings(key, sim.random.nextLong(), peers, services, links, epochBits, features), () -> {});
-        listeners = List.of(new Listener(node, host), new Listener(node, host));
+                new NodeSettings(key, sim.random.nextLong(), peers, services, links, protection, features), () -> {});
+        listeners = List.of(new Demultiplexer(node, host), new Demultiplexer(node, host));
         wan.listeners.put(address, this);
         diallers.clear();
         reload();
@@ -90,15 +90,15 @@ public final class Site {
                 team.stop();
             }
         });
-        Network network = wan.networkOf(this);
+        TransportFactory network = wan.networkOf(this);
         for (KnownPeer peer : node.roster().all()) {
-            diallers.computeIfAbsent(peer, unused -> new Diallers(node, peer, () -> network))
+            diallers.computeIfAbsent(peer, unused -> new PeerConnector(node, peer, () -> network))
                     .setAddresses(peer.entry().addresses());
         }
     }
 
     public CompletableFuture<Void> drain() {
-        diallers.values().forEach(Diallers::stop);
+        diallers.values().forEach(PeerConnector::stop);
         return node.drain();
     }
 
@@ -108,7 +108,7 @@ public final class Site {
 
     /** Closes the links in good order. */
     public void stop() {
-        diallers.values().forEach(Diallers::close);
+        diallers.values().forEach(PeerConnector::close);
         listeners.forEach(listener -> listener.close(sim.nowNs()));
     }
 
@@ -125,11 +125,11 @@ public final class Site {
         return Stream.of(Rejection.values()).mapToLong(node::rejected).sum();
     }
 
-    public Budget budget() {
+    public MemoryBudget budget() {
         return budget;
     }
 
-    public Listener listener(InetSocketAddress sender) {
+    public Demultiplexer listener(InetSocketAddress sender) {
         return listeners.get(sender.getPort() % 2);
     }
 
@@ -138,7 +138,7 @@ public final class Site {
     }
 
     public boolean isUp() {
-        return node.links().stream().anyMatch(link -> link.services() != null && link.health() == Health.WORKING);
+        return node.links().stream().anyMatch(link -> link.services() != null && link.health() == LinkHealth.WORKING);
     }
 
     /** The newest link. */

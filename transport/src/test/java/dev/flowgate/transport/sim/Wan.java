@@ -2,10 +2,10 @@ package dev.flowgate.transport.sim;
 
 import static dev.flowgate.transport.sim.Simulator.ms;
 
-import dev.flowgate.transport.internal.link.Host;
-import dev.flowgate.transport.internal.node.Network;
-import dev.flowgate.transport.internal.node.Receiver;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.link.LoopContext;
+import dev.flowgate.transport.internal.node.DatagramReceiver;
+import dev.flowgate.transport.internal.node.TransportFactory;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -38,7 +38,7 @@ public final class Wan {
 
     private final Simulator sim;
     private final Map<InetSocketAddress, UdpSocket> outside = new HashMap<>();
-    private final Set<Route> open = new HashSet<>();
+    private final Set<DatagramTransport> open = new HashSet<>();
     private int nextPort = 20_000;
     private int deadBelowPort;
 
@@ -68,22 +68,22 @@ public final class Wan {
     }
 
     /** The route on which a listener would answer that address. */
-    public Route routeTo(InetSocketAddress address) {
+    public DatagramTransport routeTo(InetSocketAddress address) {
         return new UdpAnswer(this, address);
     }
 
-    public Network networkOf(Site site) {
+    public TransportFactory networkOf(Site site) {
         SimHost host = site.host();
-        return new Network() {
+        return new TransportFactory() {
             @Override
-            public Host host() {
+            public LoopContext host() {
                 return host;
             }
 
             @Override
-            public Route connect(InetSocketAddress address, boolean overTcp, Receiver receiver) {
+            public DatagramTransport connect(InetSocketAddress address, boolean overTcp, DatagramReceiver receiver) {
                 InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);
-                Route route = overTcp
+                DatagramTransport route = overTcp
                         ? connectTcp(host, local, address, receiver)
                         : new UdpSocket(host, local, address, receiver);
                 open.add(route);
@@ -109,7 +109,8 @@ public final class Wan {
         }
     }
 
-    private Route connectTcp(SimHost host, InetSocketAddress local, InetSocketAddress address, Receiver receiver) {
+    private DatagramTransport connectTcp(
+            SimHost host, InetSocketAddress local, InetSocketAddress address, DatagramReceiver receiver) {
         Site site = siteAt(address, translate(local));
         long readyNs = sim.nowNs() + up.delayNs + down.delayNs;
         TcpEnd client = new TcpEnd(host, address, receiver, up, readyNs);
@@ -122,7 +123,7 @@ public final class Wan {
         return client;
     }
 
-    private interface Udp extends Route {
+    private interface Udp extends DatagramTransport {
         @Override
         default boolean isStream() {
             return false;
@@ -143,9 +144,9 @@ public final class Wan {
         private final SimHost host;
         private final InetSocketAddress local;
         private final InetSocketAddress remote;
-        private final Receiver receiver;
+        private final DatagramReceiver receiver;
 
-        UdpSocket(SimHost host, InetSocketAddress local, InetSocketAddress remote, Receiver receiver) {
+        UdpSocket(SimHost host, InetSocketAddress local, InetSocketAddress remote, DatagramReceiver receiver) {
             this.host = host;
             this.local = local;
             this.remote = remote;
@@ -221,12 +222,12 @@ public final class Wan {
     }
 
     /** An ideal TCP: it keeps order, loses nothing, fills the lane without a queue, and stalls while that is down. */
-    private final class TcpEnd implements Route {
+    private final class TcpEnd implements DatagramTransport {
         private static final int BUFFER_BYTES = 128 * 1024;
 
         private final SimHost host;
         private final InetSocketAddress remote;
-        private final Receiver receiver;
+        private final DatagramReceiver receiver;
         private final Lane lane;
         private final Queue<byte[]> unsent = new ArrayDeque<>();
         private TcpEnd other;
@@ -234,7 +235,7 @@ public final class Wan {
         private int unsentBytes;
         private boolean closed;
 
-        TcpEnd(SimHost host, InetSocketAddress remote, Receiver receiver, Lane lane, long readyNs) {
+        TcpEnd(SimHost host, InetSocketAddress remote, DatagramReceiver receiver, Lane lane, long readyNs) {
             this.host = host;
             this.remote = remote;
             this.receiver = receiver;

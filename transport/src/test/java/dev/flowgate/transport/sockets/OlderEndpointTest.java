@@ -7,12 +7,12 @@ import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.io.Driver;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.io.NettyDriver;
 import dev.flowgate.transport.internal.link.LinkSettings;
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.node.NodeSettings;
-import dev.flowgate.transport.internal.node.Service;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import java.io.IOException;
@@ -50,12 +50,15 @@ class OlderEndpointTest extends Loopback {
     }
 
     private InetSocketAddress olderCore() throws IOException {
-        Service reply = new Service("reply", peer -> true, flow -> served.add(new Talk(flow, REPLY, true)));
+        LocalService reply = new LocalService("reply", peer -> true, flow -> served.add(new Talk(flow, REPLY, true)));
         LinkSettings links =
-                new LinkSettings(new Budget(16 << 20, 16 << 20, 100, () -> false), 100, PATIENCE.toNanos());
+                new LinkSettings(new MemoryBudget(16 << 20, 16 << 20, 100, () -> false), 100, PATIENCE.toNanos());
         List<Peer> peers = List.of(Peer.of("edge", EDGE_KEY.publicKey()));
-        Driver core = new Driver(
-                new NodeSettings(CORE_KEY, 1, peers, List.of(reply), links, Session.EPOCH_BITS, 0), null, true, 1);
+        NettyDriver core = new NettyDriver(
+                new NodeSettings(CORE_KEY, 1, peers, List.of(reply), links, PacketProtection.AES_GCM, 0),
+                null,
+                true,
+                1);
         own(core::close);
         core.start(ANY_PORT);
         return core.localAddress();

@@ -43,7 +43,8 @@ final class AesGcm {
 
     /** Begins a message, whose associated data is {@code associated[0, associatedBytes)}. */
     void beginEncrypt(SecretKey key, long number, byte[] associated, int associatedBytes) {
-        begin(Cipher.ENCRYPT_MODE, key, number, associated, associatedBytes);
+        begin(Cipher.ENCRYPT_MODE, key, number);
+        cipher.updateAAD(associated, 0, associatedBytes);
     }
 
     /** Ends the message: writes its ciphertext and tag, and returns their length. */
@@ -55,9 +56,10 @@ final class AesGcm {
         }
     }
 
-    /** Begins a message, whose associated data is {@code associated[0, associatedBytes)}. */
-    void beginDecrypt(SecretKey key, long number, byte[] associated, int associatedBytes) {
-        begin(Cipher.DECRYPT_MODE, key, number, associated, associatedBytes);
+    /** Begins a message, whose associated data starts at {@code associated[offset]}. */
+    void beginDecrypt(SecretKey key, long number, byte[] associated, int offset, int associatedBytes) {
+        begin(Cipher.DECRYPT_MODE, key, number);
+        cipher.updateAAD(associated, offset, associatedBytes);
     }
 
     /** Ends the message, which is at least a tag long: writes its plaintext from {@code out[0]}, returns the length. */
@@ -80,13 +82,12 @@ final class AesGcm {
         return key(sealed);
     }
 
-    private void begin(int mode, SecretKey key, long number, byte[] associated, int associatedBytes) {
+    private void begin(int mode, SecretKey key, long number) {
         nonce.putLong(NONCE_BYTES - Long.BYTES, number); // four zero bytes, then the number, big-endian
         try {
             cipher.init(mode, key, new GCMParameterSpec(TAG_BYTES * Byte.SIZE, nonce.array()));
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException("AES-GCM refused a key or a nonce", e);
         }
-        cipher.updateAAD(associated, 0, associatedBytes);
     }
 }

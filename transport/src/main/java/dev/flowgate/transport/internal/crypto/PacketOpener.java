@@ -18,19 +18,19 @@ public final class PacketOpener {
     }
 
     /**
-     * Opens {@code datagram[0, length)} and writes what followed its header from {@code out[0]}.
+     * Opens the packet of {@code length} bytes at {@code datagrams[offset]}, and writes its frames from {@code out[0]}.
      *
      * @return the plaintext's length; or -1 if the packet is forged, damaged, or of an epoch whose key is not held.
      *     The opener is then as it was, and {@code out} holds nothing of use
      */
-    public int open(long number, byte[] datagram, int headerBytes, int length, byte[] out) {
+    public int open(long number, byte[] datagrams, int offset, int headerBytes, int length, byte[] out) {
         SecretKey key = keys.keyFor(number);
         if (key == null || length - headerBytes < AesGcm.TAG_BYTES) {
             return FORGED;
         }
-        cipher.beginDecrypt(key, number, datagram, headerBytes);
+        cipher.beginDecrypt(key, number, datagrams, offset, headerBytes);
         try {
-            int plainBytes = cipher.decrypt(datagram, headerBytes, length - headerBytes, out);
+            int plainBytes = cipher.decrypt(datagrams, offset + headerBytes, length - headerBytes, out);
             keys.advanceTo(number);
             return plainBytes;
         } catch (AEADBadTagException e) {

@@ -63,7 +63,7 @@ final class SymmetricState {
     byte[] decryptAndHash(byte[] ciphertext) throws GeneralSecurityException {
         byte[] plaintext = new byte[ciphertext.length - AesGcm.TAG_BYTES];
         AesGcm cipher = new AesGcm();
-        cipher.beginDecrypt(key(), n++, h, h.length);
+        cipher.beginDecrypt(key(), n++, h, 0, h.length);
         cipher.decrypt(ciphertext, 0, ciphertext.length, plaintext);
         mixHash(ciphertext);
         return plaintext;

@@ -15,13 +15,13 @@ import org.jspecify.annotations.Nullable;
 /** A flow as its application holds it. It checks each call, and has the link act on it. */
 final class FlowHandle implements Flow {
     private final FlowState state;
-    private final Flows flows;
+    private final FlowMultiplexer flows;
     private final FlowContext context;
-    private final Opening opening;
-    private final Inbound in;
-    private final Outbound out;
+    private final FlowOpening opening;
+    private final ReceiveHalf in;
+    private final SendHalf out;
 
-    FlowHandle(FlowState state, Flows flows, FlowContext context, Opening opening, Inbound in) {
+    FlowHandle(FlowState state, FlowMultiplexer flows, FlowContext context, FlowOpening opening, ReceiveHalf in) {
         this.state = state;
         this.flows = flows;
         this.context = context;

@@ -36,16 +36,16 @@ final class FlowState {
     }
 
     private final long id;
-    private final Flows flows;
+    private final FlowMultiplexer flows;
     private final FlowContext context;
     private final boolean messages;
-    private final Outbound out;
-    private final Inbound in;
-    private final Opening opening;
+    private final SendHalf out;
+    private final ReceiveHalf in;
+    private final FlowOpening opening;
     private final FlowHandle handle;
-    private final Signals signals = new Signals();
-    private final Notices notices = new Notices();
-    private final Ticket ticket = new Ticket();
+    private final ControlFrames signals = new ControlFrames();
+    private final PendingEvents notices = new PendingEvents();
+    private final SchedulerEntry ticket = new SchedulerEntry();
     private final FlowAccount applicationAccount;
     private State state = State.OPEN;
     private int lastReadSecond;
@@ -56,7 +56,7 @@ final class FlowState {
     private int lingerCost;
 
     /** Takes over a place that the budget has admitted. */
-    FlowState(long id, Flows flows, FlowContext context, boolean messages) {
+    FlowState(long id, FlowMultiplexer flows, FlowContext context, boolean messages) {
         this.id = id;
         this.flows = flows;
         this.context = context;
@@ -70,7 +70,7 @@ final class FlowState {
         this.in = messages
                 ? new ReceiveMessages(context.allocator(), context.budget())
                 : new ReceiveStream(context.allocator(), context.budget());
-        this.opening = new Opening(id, context);
+        this.opening = new FlowOpening(id, context);
         this.handle = new FlowHandle(this, flows, context, opening, in);
     }
 
@@ -146,11 +146,11 @@ final class FlowState {
         return id;
     }
 
-    Outbound out() {
+    SendHalf out() {
         return out;
     }
 
-    Ticket ticket() {
+    SchedulerEntry ticket() {
         return ticket;
     }
 

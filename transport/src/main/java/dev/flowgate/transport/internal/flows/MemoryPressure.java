@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.flows;
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import java.util.Collection;
@@ -26,7 +26,7 @@ final class MemoryPressure {
 
     private record Candidate(FlowState flow, boolean readsLately, long bytes) {}
 
-    private final Budget budget;
+    private final MemoryBudget budget;
     private final Collection<FlowState> open;
     private final Set<FlowState> writersWaiting = new LinkedHashSet<>();
     private long nextSearchNs = Time.LONG_AGO;
@@ -36,7 +36,7 @@ final class MemoryPressure {
     private int seconds;
 
     /** @param open a live view of the link's flows */
-    MemoryPressure(Budget budget, Collection<FlowState> open) {
+    MemoryPressure(MemoryBudget budget, Collection<FlowState> open) {
         this.budget = budget;
         this.open = open;
     }

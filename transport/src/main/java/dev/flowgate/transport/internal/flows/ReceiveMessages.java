@@ -4,7 +4,7 @@ import static dev.flowgate.transport.internal.wire.Frame.Piece.OVERHEAD_BYTES;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.base.RangeSet;
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * offset, so one of any size passes the smallest window.
  */
 @SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
-final class ReceiveMessages extends Inbound {
+final class ReceiveMessages extends ReceiveHalf {
     private record Message(long offset, ByteBuf bytes) {
         int span() {
             return OVERHEAD_BYTES + bytes.readableBytes();
@@ -49,7 +49,7 @@ final class ReceiveMessages extends Inbound {
     private long unreadBytes;
     private long usedCreditBytes;
 
-    ReceiveMessages(ByteBufAllocator allocator, Budget budget) {
+    ReceiveMessages(ByteBufAllocator allocator, MemoryBudget budget) {
         super(budget, OVERHEAD_BYTES + FlowSpec.MAX_MESSAGE_BYTES);
         this.allocator = allocator;
     }

@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.internal.base.RangeSet;
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
@@ -9,7 +9,7 @@ import io.netty.buffer.ByteBufAllocator;
 import org.jspecify.annotations.Nullable;
 
 /** An incoming stream: puts pieces in order, and holds them for the consumer. */
-final class ReceiveStream extends Inbound {
+final class ReceiveStream extends ReceiveHalf {
     private final PagedBuffer buffer;
     /** What has arrived beyond a gap. */
     private final RangeSet ahead = new RangeSet();
@@ -17,7 +17,7 @@ final class ReceiveStream extends Inbound {
     private long readOffset;
     private long readyOffset;
 
-    ReceiveStream(ByteBufAllocator allocator, Budget budget) {
+    ReceiveStream(ByteBufAllocator allocator, MemoryBudget budget) {
         super(budget, 0);
         buffer = new PagedBuffer(allocator);
     }

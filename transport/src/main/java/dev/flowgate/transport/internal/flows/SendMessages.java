@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * trace. One that is given up later leaves a hole, which the receiver is told to skip.
  */
 @SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
-final class SendMessages extends Outbound {
+final class SendMessages extends SendHalf {
     private static final class Message {
         final ByteBuf bytes;
         long offset;
@@ -61,7 +61,7 @@ final class SendMessages extends Outbound {
     private long dropped;
     private long heldBytes;
 
-    SendMessages(long flow, FlowContext context, SendMemory memory) {
+    SendMessages(long flow, FlowContext context, SendMemoryLimit memory) {
         super(flow, context.budget(), memory);
         allocator = context.allocator();
     }

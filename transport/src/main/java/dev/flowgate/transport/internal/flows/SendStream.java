@@ -1,19 +1,18 @@
 package dev.flowgate.transport.internal.flows;
 
-import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
 
 /** An outgoing stream: holds bytes until they are acknowledged, and cuts them into frames. */
-final class SendStream extends Outbound {
+final class SendStream extends SendHalf {
     private final PagedBuffer buffer;
     private final boolean tellsOfMore;
 
-    SendStream(long flow, FlowContext context, SendMemory memory) {
+    SendStream(long flow, FlowContext context, SendMemoryLimit memory) {
         super(flow, context.budget(), memory);
         buffer = new PagedBuffer(context.allocator());
-        tellsOfMore = context.peerKnows(Feature.MORE);
+        tellsOfMore = context.peerFeatures().understandsMore();
     }
 
     @Override

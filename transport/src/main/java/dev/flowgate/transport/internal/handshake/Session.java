@@ -1,8 +1,7 @@
 package dev.flowgate.transport.internal.handshake;
 
-import dev.flowgate.transport.internal.crypto.PacketOpener;
-import dev.flowgate.transport.internal.crypto.PacketSealer;
-import dev.flowgate.transport.internal.crypto.TrafficKeys;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.peer.PublicKey;
 
 /**
@@ -13,17 +12,8 @@ import dev.flowgate.transport.peer.PublicKey;
  * @param remote what the other side said of itself
  */
 public record Session(
-        int linkId, boolean dialled, PublicKey remoteKey, Greeting remote, PacketSealer sealer, PacketOpener opener) {
-    /** Keys roll over every 2^22 packets, well inside the limit for AES-GCM (RFC 9001 §6.6). */
-    public static final int EPOCH_BITS = 22;
-
-    static Session of(int linkId, boolean dialled, byte[] remoteKey, Greeting remote, TrafficKeys keys, int epochBits) {
-        return new Session(
-                linkId,
-                dialled,
-                PublicKey.of(remoteKey),
-                remote,
-                new PacketSealer(keys, epochBits),
-                new PacketOpener(keys, epochBits));
+        int linkId, boolean dialled, PublicKey remoteKey, TransportParameters remote, PacketProtection protection) {
+    public PeerFeatures peerFeatures() {
+        return new PeerFeatures(remote.features());
     }
 }

@@ -48,7 +48,7 @@ public final class FlowBuffers {
      * that, and so can the rest of the program.
      */
     public static boolean isNearCap() {
-        long nowNs = Loop.nowNs();
+        long nowNs = NettyLoopContext.nowNs();
         if (nowNs - measuredNs >= MEASURE_INTERVAL_NS) {
             measuredNs = nowNs;
             nearCap = takenBytes(ALLOCATOR) + takenBytes(ByteBufAllocator.DEFAULT) > JVM.maxAllocatedBytes();

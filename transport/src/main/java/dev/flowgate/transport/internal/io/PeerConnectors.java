@@ -1,11 +1,11 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.support.dns.NameResolver;
-import dev.flowgate.transport.internal.node.Diallers;
 import dev.flowgate.transport.internal.node.KnownPeer;
-import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
+import dev.flowgate.transport.internal.node.PeerConnector;
+import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.support.dns.NameResolver;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,14 +16,14 @@ import java.util.function.Supplier;
 
 /** Runs diallers for each peer that has an address, and watches its names. Any thread. */
 final class PeerConnectors {
-    private record Dialled(Peer entry, Diallers diallers, PeerResolver resolver) {}
+    private record Dialled(Peer entry, PeerConnector diallers, PeerResolver resolver) {}
 
     private final Node node;
-    private final Supplier<Network> networks;
+    private final Supplier<TransportFactory> networks;
     private final Map<KnownPeer, Dialled> dialled = new HashMap<>();
     private boolean stopped;
 
-    PeerConnectors(Node node, Supplier<Network> networks) {
+    PeerConnectors(Node node, Supplier<TransportFactory> networks) {
         this.node = node;
         this.networks = networks;
     }
@@ -60,7 +60,7 @@ final class PeerConnectors {
         if (before == null ? entry.addresses().isEmpty() : before.entry().equals(entry)) {
             return;
         }
-        Diallers diallers = before == null ? new Diallers(node, peer, networks) : before.diallers();
+        PeerConnector diallers = before == null ? new PeerConnector(node, peer, networks) : before.diallers();
         PeerResolver resolver = before == null
                 ? new PeerResolver(peer, NameResolver.system()::watch, node.journal(), diallers)
                 : before.resolver();

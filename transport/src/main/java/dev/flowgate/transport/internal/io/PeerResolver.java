@@ -1,10 +1,10 @@
 package dev.flowgate.transport.internal.io;
 
+import dev.flowgate.transport.internal.node.KnownPeer;
+import dev.flowgate.transport.internal.node.PeerConnector;
+import dev.flowgate.transport.internal.node.TransportLog;
 import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.support.dns.Resolution;
-import dev.flowgate.transport.internal.node.Diallers;
-import dev.flowgate.transport.internal.node.Journal;
-import dev.flowgate.transport.internal.node.KnownPeer;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
@@ -24,14 +24,14 @@ final class PeerResolver {
 
     private final KnownPeer peer;
     private final Names names;
-    private final Journal journal;
-    private final Diallers diallers;
+    private final TransportLog journal;
+    private final PeerConnector diallers;
     private final Map<String, NameResolver.Watch> watches = new HashMap<>();
     private final Map<String, List<InetAddress>> lastAnswers = new HashMap<>();
     private List<InetSocketAddress> configured = List.of();
     private boolean updating;
 
-    PeerResolver(KnownPeer peer, Names names, Journal journal, Diallers diallers) {
+    PeerResolver(KnownPeer peer, Names names, TransportLog journal, PeerConnector diallers) {
         this.peer = peer;
         this.names = names;
         this.journal = journal;
@@ -79,7 +79,7 @@ final class PeerResolver {
         } else {
             peer.setTrouble(resolution.shortage() ? unresolved + ": " + failure : unresolved);
             journal.fault(
-                    Loop.nowNs(),
+                    NettyLoopContext.nowNs(),
                     "name",
                     name,
                     () -> "The name " + host + " of peer " + name + " does not resolve: " + failure);
@@ -101,7 +101,7 @@ final class PeerResolver {
             return Stream.of(address);
         }
         return lastAnswers.getOrDefault(address.getHostString(), List.of()).stream()
-                .limit(Diallers.MAX_ACTIVE)
+                .limit(PeerConnector.MAX_ACTIVE)
                 .map(ip -> new InetSocketAddress(ip, address.getPort()));
     }
 }

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Listener;
+import dev.flowgate.transport.internal.node.Demultiplexer;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
@@ -30,10 +30,10 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
     private static final int MAX_STRANGERS = 256;
     private static final int STRANGER_SECONDS = 10;
 
-    private final Map<Loop, Listener> listeners;
+    private final Map<NettyLoopContext, Demultiplexer> listeners;
     private final Set<Channel> strangers = new LinkedHashSet<>();
 
-    TcpServer(Map<Loop, Listener> listeners) {
+    TcpServer(Map<NettyLoopContext, Demultiplexer> listeners) {
         this.listeners = listeners;
     }
 
@@ -61,7 +61,7 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
 
     @Override
     protected void initChannel(SocketChannel channel) {
-        Map.Entry<Loop, Listener> home = listeners.entrySet().stream()
+        Map.Entry<NettyLoopContext, Demultiplexer> home = listeners.entrySet().stream()
                 .filter(entry -> entry.getKey().loop().inEventLoop())
                 .findFirst()
                 .orElseThrow();
@@ -74,7 +74,7 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
         };
         admit(channel);
         channel.closeFuture().addListener(closed -> noLongerStranger.run());
-        TcpRoute.on(channel, channel.remoteAddress(), home.getKey(), home.getValue(), noLongerStranger);
+        TcpTransport.on(channel, channel.remoteAddress(), home.getKey(), home.getValue(), noLongerStranger);
     }
 
     private void admit(Channel channel) {

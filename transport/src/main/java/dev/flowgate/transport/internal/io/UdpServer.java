@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Journal;
-import dev.flowgate.transport.internal.node.Listener;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.node.Demultiplexer;
+import dev.flowgate.transport.internal.node.TransportLog;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.support.udp.UdpPort;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
@@ -15,18 +15,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
-/** The listening UDP port for links. It gives each datagram to the {@link Listener} of the event loop that read it. */
+/** The listening UDP port for links. It gives each datagram to the {@link Demultiplexer} of the event loop that read it. */
 final class UdpServer {
-    private final Map<Loop, Listener> listeners;
+    private final Map<NettyLoopContext, Demultiplexer> listeners;
     private final boolean gso;
-    private final Journal journal;
+    private final TransportLog journal;
     private final UdpPort<UdpSocket> port;
 
-    UdpServer(InetSocketAddress local, Map<Loop, Listener> listeners, boolean gso, Journal journal) {
+    UdpServer(
+            InetSocketAddress local,
+            Map<NettyLoopContext, Demultiplexer> listeners,
+            boolean gso,
+            TransportLog journal) {
         this.listeners = listeners;
         this.gso = gso;
         this.journal = journal;
-        port = new UdpPort<>(local, listeners.keySet().stream().map(Loop::loop).toList(), this::newSocket);
+        port = new UdpPort<>(
+                local, listeners.keySet().stream().map(NettyLoopContext::loop).toList(), this::newSocket);
     }
 
     /** Blocks until the port is bound, and returns {@link UdpPort#localAddress where}. */
@@ -44,15 +49,16 @@ final class UdpServer {
             EventLoop eventLoop,
             InetAddress address,
             Function<DatagramPacket, InetAddress> destination) {
-        Map.Entry<Loop, Listener> home = listeners.entrySet().stream()
+        Map.Entry<NettyLoopContext, Demultiplexer> home = listeners.entrySet().stream()
                 .filter(entry -> entry.getKey().loop().equals(eventLoop))
                 .findFirst()
                 .orElseThrow();
-        Loop loop = home.getKey();
-        Listener listener = home.getValue();
+        NettyLoopContext loop = home.getKey();
+        Demultiplexer listener = home.getValue();
         UdpChannels.Made made = UdpChannels.configure(channel, address);
         return new UdpSocket(made, gso, journal, packet -> {
-            Route route = new ReplyRoute(port, destination.apply(packet), packet.sender(), made.dontFragment());
+            DatagramTransport route =
+                    new ReplyTransport(port, destination.apply(packet), packet.sender(), made.dontFragment());
             loop.deliver(listener, route, packet.content());
         });
     }
@@ -61,9 +67,9 @@ final class UdpServer {
      * The way back to a sender. It names the local address and not a socket, so it works again when an address that had
      * gone returns. What is sent in between is lost.
      */
-    private record ReplyRoute(
+    private record ReplyTransport(
             UdpPort<UdpSocket> port, InetAddress local, InetSocketAddress remote, boolean canProbeSize)
-            implements Route {
+            implements DatagramTransport {
         @Override
         public boolean isStream() {
             return false;

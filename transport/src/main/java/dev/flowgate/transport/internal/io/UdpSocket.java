@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Journal;
+import dev.flowgate.transport.internal.node.TransportLog;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
@@ -28,12 +28,12 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
 
     private final DatagramChannel channel;
     private final boolean dontFragment;
-    private final Journal journal;
+    private final TransportLog journal;
     private final Consumer<DatagramPacket> onDatagram;
     private final boolean gso;
     private final GsoFailures gsoFailures = new GsoFailures();
 
-    UdpSocket(UdpChannels.Made made, boolean gso, Journal journal, Consumer<DatagramPacket> onDatagram) {
+    UdpSocket(UdpChannels.Made made, boolean gso, TransportLog journal, Consumer<DatagramPacket> onDatagram) {
         super(DatagramPacket.class);
         this.channel = made.channel();
         this.dontFragment = made.dontFragment();
@@ -46,7 +46,7 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     }
 
     /** Registers and binds the socket. On the loop's own thread that is done when this returns. */
-    ChannelFuture start(Loop loop, InetSocketAddress local) {
+    ChannelFuture start(NettyLoopContext loop, InetSocketAddress local) {
         ChannelPromise bound = new DefaultChannelPromise(channel, loop.loop());
         loop.loop().register(channel).addListener(registered -> {
             if (registered.isSuccess()) {
@@ -82,12 +82,12 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         try {
             batch = channel.alloc().directBuffer(length).writeBytes(datagrams, 0, length);
         } catch (OutOfMemoryError e) {
-            journal.fault(Loop.nowNs(), "memory", () -> "A datagram could not be sent: " + e);
+            journal.fault(NettyLoopContext.nowNs(), "memory", () -> "A datagram could not be sent: " + e);
             return;
         }
         if (length <= datagramBytes) {
             channel.writeAndFlush(new DatagramPacket(batch, to), channel.voidPromise());
-        } else if (gso && !gsoFailures.isPaused(to, Loop.nowNs())) {
+        } else if (gso && !gsoFailures.isPaused(to, NettyLoopContext.nowNs())) {
             sendOffloaded(to, batch, datagramBytes);
         } else {
             sendSingly(to, batch, datagramBytes);
@@ -108,7 +108,7 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         if (cause instanceof IOException) {
             LOG.debug("A datagram was lost at the socket: {}", cause.toString());
         } else {
-            journal.fault(Loop.nowNs(), "datagram", () -> "A datagram could not be handled: " + cause);
+            journal.fault(NettyLoopContext.nowNs(), "datagram", () -> "A datagram could not be handled: " + cause);
             LOG.debug("A datagram could not be handled", cause);
         }
     }
@@ -128,9 +128,9 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     }
 
     private void onOffloadFailed(InetSocketAddress to, ByteBuf batch, int datagramBytes, Throwable cause) {
-        gsoFailures.pause(to, Loop.nowNs());
+        gsoFailures.pause(to, NettyLoopContext.nowNs());
         journal.fault(
-                Loop.nowNs(),
+                NettyLoopContext.nowNs(),
                 "gso",
                 () -> "Sending to " + NetUtil.toSocketAddressString(to) + " without GSO for a while: " + cause);
         // Netty is still inside its flush here, and would not notice another.

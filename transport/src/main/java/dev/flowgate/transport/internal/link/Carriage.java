@@ -1,27 +1,31 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.congestion.CongestionControl;
-import dev.flowgate.transport.internal.flows.Conditions;
-import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.flows.PathConditions;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.MtuDiscovery;
-import dev.flowgate.transport.internal.path.Route;
-import dev.flowgate.transport.internal.recovery.Fates;
+import dev.flowgate.transport.internal.recovery.PacketOutcomeListener;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.recovery.SentPacket;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.List;
 
 /** What a link has learnt about the network under its path, and where the fates of its packets are settled. */
-final class Carriage implements Fates, Conditions {
-    private final Flows flows;
-    private final Directory directory;
+final class Carriage implements PacketOutcomeListener, PathConditions {
+    private final FlowMultiplexer flows;
+    private final ServiceAdvertisements directory;
     private CongestionControl congestion;
-    private Route route;
+    private DatagramTransport route;
     private MtuDiscovery mtu;
     private Recovery recovery;
     private long packetsLost;
 
-    Carriage(Route route, CongestionControl congestion, Flows flows, Directory directory) {
+    Carriage(
+            DatagramTransport route,
+            CongestionControl congestion,
+            FlowMultiplexer flows,
+            ServiceAdvertisements directory) {
         this.route = route;
         this.congestion = congestion;
         this.flows = flows;
@@ -30,7 +34,7 @@ final class Carriage implements Fates, Conditions {
         recovery = newRecovery(route);
     }
 
-    Route route() {
+    DatagramTransport route() {
         return route;
     }
 
@@ -47,7 +51,7 @@ final class Carriage implements Fates, Conditions {
     }
 
     /** Sends again what is in flight. If only a port has changed the network is the same (RFC 9000 §9.4). */
-    void moveTo(Route to) {
+    void moveTo(DatagramTransport to) {
         recovery.recall();
         mtu.onRecalled();
         if (to.isStream() != route.isStream()
@@ -118,7 +122,7 @@ final class Carriage implements Fates, Conditions {
         return recovery.pacingBytesPerSecond();
     }
 
-    private Recovery newRecovery(Route on) {
+    private Recovery newRecovery(DatagramTransport on) {
         return new Recovery(on.isStream() ? null : congestion, mtu::datagramBytes, this);
     }
 }

@@ -5,15 +5,14 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.flows.FlowContext;
-import dev.flowgate.transport.internal.flows.Flows;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.path.Path;
-import dev.flowgate.transport.internal.path.Paths;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathSet;
+import dev.flowgate.transport.internal.path.PathValidator;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Datagram;
-import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -27,24 +26,24 @@ import org.jspecify.annotations.Nullable;
  * One authenticated association with one instance of a peer. Packets and the time go in; packets, events and the next
  * deadline come out. It belongs to its host's thread, except for the methods that say otherwise.
  */
-public final class Link implements Machine {
+public final class Link implements Pollable {
     private static final long TICK_NS = SECOND;
 
-    private final Host host;
+    private final LoopContext host;
     private final Session session;
     private final LinkObserver observer;
-    private final Paths paths;
-    private final Directory directory = new Directory();
+    private final PathSet paths;
+    private final ServiceAdvertisements directory = new ServiceAdvertisements();
     private final AckTracker acks;
     private final Liveness liveness;
-    private final Flows flows;
+    private final FlowMultiplexer flows;
     private final Carriage carriage;
-    private final Inbox inbox;
-    private final Outbox outbox;
-    private final Gauges gauges;
+    private final PacketReader inbox;
+    private final PacketWriter outbox;
+    private final LinkStats gauges;
     private final Transmitter transmitter;
-    private final Dispatcher dispatcher;
-    private final Standing standing;
+    private final FrameDispatcher dispatcher;
+    private final LinkState standing;
     private final LinkMemory memory;
     private final Runnable wake;
     private Runnable watcher = () -> {};
@@ -56,10 +55,10 @@ public final class Link implements Machine {
 
     public Link(
             long nowNs,
-            Host host,
+            LoopContext host,
             Peer peer,
             Session session,
-            Paths paths,
+            PathSet paths,
             LinkSettings settings,
             LinkObserver observer) {
         this.nowNs = nowNs;
@@ -70,13 +69,13 @@ public final class Link implements Machine {
         this.observer = observer;
         FlowContext context = new FlowContext(
                 peer.name(),
-                session.remote().features(),
+                session.peerFeatures(),
                 host.loop(),
                 host.allocator(),
                 settings.budget(),
                 this::wake,
                 this::onFlow);
-        flows = new Flows(
+        flows = new FlowMultiplexer(
                 context,
                 session.dialled(),
                 settings.maxIncomingFlows(),
@@ -84,22 +83,22 @@ public final class Link implements Machine {
         acks = new AckTracker(nowNs);
         liveness = new Liveness(nowNs, session.dialled(), settings.resumeTimeoutNs());
         carriage = new Carriage(paths.active().route(), peer.congestion(), flows, directory);
-        inbox = new Inbox(session.opener(), host.scratch());
-        outbox = new Outbox(session.linkId(), session.sealer(), host.scratch());
+        inbox = new PacketReader(session.protection(), host.scratch());
+        outbox = new PacketWriter(session.linkId(), session.protection(), host.scratch());
         transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
-        dispatcher = new Dispatcher(inbox, paths, acks, flows, new Heard());
-        standing = new Standing(liveness, directory, flows, outbox);
+        dispatcher = new FrameDispatcher(inbox, paths, acks, flows, new Heard());
+        standing = new LinkState(liveness, directory, flows, outbox);
         memory = new LinkMemory(settings.budget(), carriage, directory, flows);
         paths.chargeTo(settings.budget());
         tickNs = nowNs + TICK_NS;
         heardNs = nowNs;
-        gauges = new Gauges(carriage, directory, flows, inbox, outbox);
+        gauges = new LinkStats(carriage, directory, flows, inbox, outbox);
         wake = host.drive(this);
     }
 
     // For any thread
 
-    public Host host() {
+    public LoopContext host() {
         return host;
     }
 
@@ -115,7 +114,7 @@ public final class Link implements Machine {
         return session;
     }
 
-    public Health health() {
+    public LinkHealth health() {
         return standing.health();
     }
 
@@ -175,7 +174,7 @@ public final class Link implements Machine {
 
     public void drain() {
         flows.drain();
-        if (!Feature.DRAIN.isIn(session.remote().features())) {
+        if (!session.peerFeatures().understandsDrain()) {
             directory.close(); // all that such a peer understands
         }
         gauges.refresh(health());
@@ -183,12 +182,12 @@ public final class Link implements Machine {
         wake();
     }
 
-    public Route route() {
+    public DatagramTransport route() {
         return paths.active().route();
     }
 
     /** Challenges a route, and moves there if it answers. Only for the side that dialled. */
-    public void tryRoute(Route route) {
+    public void tryRoute(DatagramTransport route) {
         paths.tryRoute(route);
         wake();
     }
@@ -210,7 +209,7 @@ public final class Link implements Machine {
     }
 
     /** Takes a datagram that is {@linkplain Datagram#isPacket a packet}. Returns why it was dropped, if it was. */
-    public @Nullable Rejection receive(long newNowNs, Route route, byte[] datagram, int length) {
+    public @Nullable Rejection receive(long newNowNs, DatagramTransport route, byte[] datagram, int length) {
         nowNs = newNowNs;
         if (standing.isClosed()) {
             return Rejection.UNKNOWN_LINK;
@@ -222,7 +221,7 @@ public final class Link implements Machine {
         try {
             onPacket(paths.onPacket(route, length), Datagram.number(datagram));
         } catch (ProtocolViolation e) {
-            end(Ending.VIOLATION, Objects.toString(e.getMessage()), null);
+            end(CloseReason.VIOLATION, Objects.toString(e.getMessage()), null);
         } catch (RuntimeException e) { // a packet that finds no memory is merely not acknowledged
             fail(e);
             throw e;
@@ -251,15 +250,15 @@ public final class Link implements Machine {
     }
 
     /** Ends the link and its flows, and tells the peer. */
-    public void close(long newNowNs, Ending why) {
+    public void close(long newNowNs, CloseReason why) {
         nowNs = newNowNs;
         end(why, "", null);
     }
 
     /** Ends a link that the peer no longer has, and leaves open the route on which a new one goes on. */
-    public void supersede(long newNowNs, Route kept) {
+    public void supersede(long newNowNs, DatagramTransport kept) {
         nowNs = newNowNs;
-        end(Ending.PEER_RESTARTED, "", kept);
+        end(CloseReason.PEER_RESTARTED, "", kept);
     }
 
     private long work() {
@@ -282,9 +281,9 @@ public final class Link implements Machine {
         return Math.min(deadlineNs, liveness.deadlineNs(nowNs, recovery.probeTimeoutNs()));
     }
 
-    private void onPacket(@Nullable Path path, long number) throws ProtocolViolation {
+    private void onPacket(@Nullable PathValidator path, long number) throws ProtocolViolation {
         if (dispatcher.dispatch(nowNs, path, number)) {
-            if (health() != Health.WORKING
+            if (health() != LinkHealth.WORKING
                     && nowNs - heardNs > carriage.recovery().probeTimeoutNs()) {
                 carriage.recovery().probe(); // the path is back: do not sit out the backoff
             }
@@ -313,12 +312,12 @@ public final class Link implements Machine {
             return;
         }
         long probeTimeoutNs = carriage.recovery().probeTimeoutNs();
-        Health before = health();
-        Ending ending = memory.update() ? standing.dueEnding(nowNs, probeTimeoutNs) : Ending.NO_MEMORY;
+        LinkHealth before = health();
+        CloseReason ending = memory.update() ? standing.dueEnding(nowNs, probeTimeoutNs) : CloseReason.NO_MEMORY;
         if (ending != null) {
             end(ending, "", null);
         } else if (standing.update(nowNs, probeTimeoutNs)) {
-            flows.setSuspended(health() == Health.SUSPENDED);
+            flows.setSuspended(health() == LinkHealth.SUSPENDED);
             gauges.refresh(health());
             observer.onHealth(nowNs, this, before);
             watcher.run();
@@ -330,7 +329,7 @@ public final class Link implements Machine {
         if (liveness.needsKeepAlive(nowNs, flows.count() > 0)) {
             transmitter.ping();
         }
-        if (health() == Health.WORKING) {
+        if (health() == LinkHealth.WORKING) {
             flows.tick();
         }
         gauges.refresh(health());
@@ -338,17 +337,17 @@ public final class Link implements Machine {
 
     /** A step that stops halfway may leave frames that are neither queued nor in flight, and their flows would hang. */
     private void fail(Throwable cause) {
-        end(Ending.FAILED, cause.toString(), null);
+        end(CloseReason.FAILED, cause.toString(), null);
         wake.run();
     }
 
-    private void end(Ending ending, String detail, @Nullable Route kept) {
+    private void end(CloseReason ending, String detail, @Nullable DatagramTransport kept) {
         if (standing.isClosed()) {
             return;
         }
         standing.close();
-        if (kept == null && ending != Ending.CLOSED_BY_PEER && ending != Ending.ACCUSED) {
-            transmitter.sendClose(paths.active(), new Frame.Close(ending == Ending.VIOLATION));
+        if (kept == null && ending != CloseReason.CLOSED_BY_PEER && ending != CloseReason.ACCUSED) {
+            transmitter.sendClose(paths.active(), new Frame.Close(ending == CloseReason.VIOLATION));
         }
         paths.close(kept);
         flows.close();
@@ -369,7 +368,7 @@ public final class Link implements Machine {
         observer.onFlow(nowNs, flow);
     }
 
-    private final class Heard implements Dispatcher.Events {
+    private final class Heard implements FrameDispatcher.Events {
         @Override
         public void onAck(Frame.Ack ack) throws ProtocolViolation {
             if (ack.largest() >= outbox.nextNumber()) {
@@ -396,7 +395,7 @@ public final class Link implements Machine {
 
         @Override
         public void onClose(Frame.Close close) {
-            end(close.violation() ? Ending.ACCUSED : Ending.CLOSED_BY_PEER, "", null);
+            end(close.violation() ? CloseReason.ACCUSED : CloseReason.CLOSED_BY_PEER, "", null);
         }
     }
 }

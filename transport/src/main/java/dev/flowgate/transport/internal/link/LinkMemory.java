@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.link;
 
-import dev.flowgate.transport.internal.flows.Flows;
-import dev.flowgate.transport.internal.memory.Budget;
-import dev.flowgate.transport.internal.memory.Charge;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.memory.MemoryCharge;
 
 /** Counts the heap that a link holds for itself, apart from its flows. A peer may have many links, and makes each grow. */
 final class LinkMemory {
@@ -14,20 +14,20 @@ final class LinkMemory {
     /** Packets in flight are counted in steps of this size, so that few polls write to the shared budget. */
     private static final int STEP_BYTES = 8 * 1024;
 
-    private final Budget budget;
+    private final MemoryBudget budget;
     private final Carriage carriage;
-    private final Directory directory;
-    private final Flows flows;
-    private final Charge sentPackets;
-    private final Charge peersLists;
+    private final ServiceAdvertisements directory;
+    private final FlowMultiplexer flows;
+    private final MemoryCharge sentPackets;
+    private final MemoryCharge peersLists;
 
-    LinkMemory(Budget budget, Carriage carriage, Directory directory, Flows flows) {
+    LinkMemory(MemoryBudget budget, Carriage carriage, ServiceAdvertisements directory, FlowMultiplexer flows) {
         this.budget = budget;
         this.carriage = carriage;
         this.directory = directory;
         this.flows = flows;
-        sentPackets = new Charge(budget, PREPAID_STATE_BYTES);
-        peersLists = new Charge(budget, PREPAID_STATE_BYTES);
+        sentPackets = new MemoryCharge(budget, PREPAID_STATE_BYTES);
+        peersLists = new MemoryCharge(budget, PREPAID_STATE_BYTES);
         budget.charge(0, HEAP_BYTES);
         budget.countLink(1);
     }

@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 
 /** Hears what happens to links, each on its own thread. */
 public interface LinkObserver {
@@ -11,10 +11,10 @@ public interface LinkObserver {
     /** The peer's services have become known, or have changed. */
     void onServices(long nowNs, Link link, boolean first);
 
-    void onHealth(long nowNs, Link link, Health before);
+    void onHealth(long nowNs, Link link, LinkHealth before);
 
-    void onMoved(long nowNs, Link link, Route to);
+    void onMoved(long nowNs, Link link, DatagramTransport to);
 
     /** The link has ended. The detail is the rule that was broken, or nothing. */
-    void onClosed(long nowNs, Link link, Ending ending, String detail);
+    void onClosed(long nowNs, Link link, CloseReason ending, String detail);
 }

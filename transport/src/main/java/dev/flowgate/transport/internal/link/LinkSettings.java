@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.link;
 
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 
 /**
  * What all links of an endpoint have in common.
@@ -8,7 +8,7 @@ import dev.flowgate.transport.internal.memory.Budget;
  * @param maxIncomingFlows how many flows the peer may have open on one link
  * @param resumeTimeoutNs for how long a silent link keeps its flows
  */
-public record LinkSettings(Budget budget, int maxIncomingFlows, long resumeTimeoutNs) {
+public record LinkSettings(MemoryBudget budget, int maxIncomingFlows, long resumeTimeoutNs) {
     public LinkSettings forPeer() {
         return new LinkSettings(budget.forPeer(), maxIncomingFlows, resumeTimeoutNs);
     }

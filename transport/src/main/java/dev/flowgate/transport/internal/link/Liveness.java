@@ -70,11 +70,11 @@ final class Liveness {
         return lastAnsweredNs;
     }
 
-    Health health(long nowNs, long probeTimeoutNs) {
+    LinkHealth health(long nowNs, long probeTimeoutNs) {
         if (nowNs < silentNs(probeTimeoutNs)) {
-            return Health.WORKING;
+            return LinkHealth.WORKING;
         }
-        return nowNs < silentNs(probeTimeoutNs) + SUSPENDED_AFTER_SILENT_NS ? Health.SILENT : Health.SUSPENDED;
+        return nowNs < silentNs(probeTimeoutNs) + SUSPENDED_AFTER_SILENT_NS ? LinkHealth.SILENT : LinkHealth.SUSPENDED;
     }
 
     /** Whether the time that {@link #doubt} set has run out. */

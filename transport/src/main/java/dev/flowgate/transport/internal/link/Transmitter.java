@@ -4,9 +4,9 @@ import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.flows.Flows;
-import dev.flowgate.transport.internal.path.Path;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathValidator;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Datagram;
@@ -24,17 +24,22 @@ final class Transmitter {
     private static final long MIN_BLOCKED_WAIT_NS = 200 * MICROSECOND;
     private static final long MAX_BLOCKED_WAIT_NS = 50 * MILLISECOND;
 
-    private final Outbox outbox;
+    private final PacketWriter outbox;
     private final Carriage carriage;
     private final AckTracker acks;
-    private final Directory directory;
-    private final Flows flows;
+    private final ServiceAdvertisements directory;
+    private final FlowMultiplexer flows;
     private final Liveness liveness;
     private boolean pingPending;
     private long blockedSinceNs = Time.NEVER;
 
     Transmitter(
-            Outbox outbox, Carriage carriage, AckTracker acks, Directory directory, Flows flows, Liveness liveness) {
+            PacketWriter outbox,
+            Carriage carriage,
+            AckTracker acks,
+            ServiceAdvertisements directory,
+            FlowMultiplexer flows,
+            Liveness liveness) {
         this.outbox = outbox;
         this.carriage = carriage;
         this.acks = acks;
@@ -49,8 +54,8 @@ final class Transmitter {
     }
 
     /** Sends what window, pacer and socket allow. */
-    void transmit(long nowNs, Path path) {
-        Route route = path.route();
+    void transmit(long nowNs, PathValidator path) {
+        DatagramTransport route = path.route();
         if (!path.isValidated() || !route.isOpen() || !route.isWritable()) {
             blockedSinceNs = Math.min(blockedSinceNs, nowNs);
             if (hasFrames()) {
@@ -89,7 +94,7 @@ final class Transmitter {
         return hasFrames() ? Math.min(ackNs, carriage.recovery().nextAllowanceNs()) : ackNs;
     }
 
-    void sendProbe(Path.Probe probe) {
+    void sendProbe(PathValidator.Probe probe) {
         PacketBuilder packet = outbox.begin(probe.datagramBytes());
         probe.frames().forEach(packet::add);
         packet.pad();
@@ -98,7 +103,7 @@ final class Transmitter {
     }
 
     /** Nothing repeats a close, so it goes twice. A peer that misses both is told by a hint, or times out. */
-    void sendClose(Path path, Frame.Close close) {
+    void sendClose(PathValidator path, Frame.Close close) {
         for (int i = 0; i < 2 && path.isValidated(); i++) {
             outbox.begin(Datagram.BASE_BYTES).add(close);
             outbox.seal(path.route());
@@ -111,7 +116,7 @@ final class Transmitter {
     }
 
     /** Returns the size of the packet, which is 0 if what was queued has turned out not to be needed. */
-    private int sendPacket(long nowNs, Route route, int maxBytes, boolean mayCarryFrames) {
+    private int sendPacket(long nowNs, DatagramTransport route, int maxBytes, boolean mayCarryFrames) {
         PacketBuilder packet = outbox.begin(maxBytes);
         if (acks.hasNews()) {
             packet.add(acks.take(nowNs));
@@ -134,7 +139,7 @@ final class Transmitter {
     }
 
     /** A probe travels alone, since the local stack may refuse it. There is one at a time. */
-    private void probeSize(long nowNs, Route route) {
+    private void probeSize(long nowNs, DatagramTransport route) {
         int bytes = carriage.mtu().probeBytes(nowNs);
         if (bytes > 0 && carriage.recovery().deliveredBytes() > 0) {
             PacketBuilder packet = outbox.begin(bytes);
@@ -146,7 +151,7 @@ final class Transmitter {
         }
     }
 
-    private int seal(long nowNs, Route route, PacketBuilder packet, boolean isMtuProbe) {
+    private int seal(long nowNs, DatagramTransport route, PacketBuilder packet, boolean isMtuProbe) {
         long number = outbox.nextNumber();
         int bytes = outbox.seal(route);
         if (!packet.elicitingFrames().isEmpty()) {

@@ -5,16 +5,17 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
-import dev.flowgate.transport.internal.handshake.Greeting;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.link.Ending;
-import dev.flowgate.transport.internal.link.Health;
-import dev.flowgate.transport.internal.link.Host;
+import dev.flowgate.transport.internal.handshake.TransportParameters;
+import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LinkObserver;
-import dev.flowgate.transport.internal.memory.Budget;
-import dev.flowgate.transport.internal.path.Paths;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.link.LoopContext;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathSet;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -37,17 +38,17 @@ public final class Node implements LinkObserver {
     private final NodeSettings settings;
     private final NoiseKey key;
     private final Runnable onChange;
-    private final Journal journal = new Journal();
-    private final Services services = new Services(journal);
+    private final TransportLog journal = new TransportLog();
+    private final ServiceRegistry services = new ServiceRegistry(journal);
     private final Map<Rejection, LongAdder> rejections = new EnumMap<>(Rejection.class);
-    private final Map<Integer, Listener> listenersByLinkId = new ConcurrentHashMap<>();
+    private final Map<Integer, Demultiplexer> listenersByLinkId = new ConcurrentHashMap<>();
     private final List<Link> links = new CopyOnWriteArrayList<>();
 
     /** The links that are about to be told of a change in the services. */
     private final Set<Link> stale = ConcurrentHashMap.newKeySet();
 
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
-    private volatile Roster roster = Roster.EMPTY;
+    private volatile PeerTable roster = PeerTable.EMPTY;
     private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
@@ -67,11 +68,11 @@ public final class Node implements LinkObserver {
         return links;
     }
 
-    public Journal journal() {
+    public TransportLog journal() {
         return journal;
     }
 
-    public Roster roster() {
+    public PeerTable roster() {
         return roster;
     }
 
@@ -79,12 +80,12 @@ public final class Node implements LinkObserver {
         return roster.all().stream().map(KnownPeer::status).toList();
     }
 
-    public Budget budget() {
+    public MemoryBudget budget() {
         return settings.links().budget();
     }
 
     public synchronized void setPeers(List<Peer> entries) {
-        Roster before = roster;
+        PeerTable before = roster;
         roster = before.next(entries, settings.links());
         settings.links().budget().setShared(entries.size() > 1);
         before.all().stream()
@@ -94,7 +95,7 @@ public final class Node implements LinkObserver {
         links.forEach(this::review);
     }
 
-    public void register(Service service) {
+    public void register(LocalService service) {
         services.put(service);
         onServicesChanged();
     }
@@ -146,22 +147,22 @@ public final class Node implements LinkObserver {
     }
 
     @Override
-    public void onHealth(long nowNs, Link link, Health before) {
-        if (link.health() == Health.SUSPENDED) {
+    public void onHealth(long nowNs, Link link, LinkHealth before) {
+        if (link.health() == LinkHealth.SUSPENDED) {
             journal.suspended(nowNs, link);
-        } else if (before == Health.SUSPENDED) {
+        } else if (before == LinkHealth.SUSPENDED) {
             journal.resumed(nowNs, link);
             onChange.run();
         }
     }
 
     @Override
-    public void onMoved(long nowNs, Link link, Route to) {
+    public void onMoved(long nowNs, Link link, DatagramTransport to) {
         journal.moved(nowNs, link, to);
     }
 
     @Override
-    public void onClosed(long nowNs, Link link, Ending ending, String detail) {
+    public void onClosed(long nowNs, Link link, CloseReason ending, String detail) {
         links.remove(link);
         KnownPeer peer = roster.named(link.peer().name());
         if (peer != null) {
@@ -176,22 +177,23 @@ public final class Node implements LinkObserver {
         return key;
     }
 
-    int epochBits() {
-        return settings.epochBits();
+    PacketProtection.Factory protection() {
+        return settings.protection();
     }
 
-    Greeting greeting(int linkId, boolean knowsLink) {
-        return Greeting.of(settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining)
+    TransportParameters greeting(int linkId, boolean knowsLink) {
+        return TransportParameters.of(
+                        settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining)
                 .withFeatures(settings.features());
     }
 
     /** Which event loop's listener has which link, or is about to. */
-    Map<Integer, Listener> listenersByLinkId() {
+    Map<Integer, Demultiplexer> listenersByLinkId() {
         return listenersByLinkId;
     }
 
     /** Makes a link, on its host's thread. */
-    Link link(long nowNs, Host host, KnownPeer peer, Session session, Paths paths) {
+    Link link(long nowNs, LoopContext host, KnownPeer peer, Session session, PathSet paths) {
         Link link = new Link(nowNs, host, peer.entry(), session, paths, peer.settings(), this);
         peer.links().forEach(older -> question(older, link));
         peer.add(link);
@@ -206,7 +208,7 @@ public final class Node implements LinkObserver {
         link.host().execute(nowNs -> {
             KnownPeer peer = roster.withKey(link.session().remoteKey());
             if (peer == null || !peer.links().contains(link)) {
-                link.close(nowNs, Ending.REMOVED);
+                link.close(nowNs, CloseReason.REMOVED);
                 return;
             }
             link.setPeer(peer.entry());

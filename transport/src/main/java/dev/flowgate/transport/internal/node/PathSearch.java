@@ -3,9 +3,9 @@ package dev.flowgate.transport.internal.node;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.link.Health;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.link.LinkHealth;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.peer.PathChoice;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -26,10 +26,10 @@ final class PathSearch {
     private static final int MAX_STRIKES = 4;
 
     private final Link link;
-    private final Network network;
-    private final Receiver receiver;
+    private final TransportFactory network;
+    private final DatagramReceiver receiver;
     private final Supplier<List<InetSocketAddress>> addresses;
-    private Route current;
+    private DatagramTransport current;
     private long movedNs = Time.LONG_AGO;
     private long nextTryNs;
     private boolean searching;
@@ -37,7 +37,12 @@ final class PathSearch {
     private int strikes;
 
     /** @param addresses where the link's instance is known to be */
-    PathSearch(long nowNs, Link link, Network network, Receiver receiver, Supplier<List<InetSocketAddress>> addresses) {
+    PathSearch(
+            long nowNs,
+            Link link,
+            TransportFactory network,
+            DatagramReceiver receiver,
+            Supplier<List<InetSocketAddress>> addresses) {
         this.link = link;
         this.network = network;
         this.receiver = receiver;
@@ -56,7 +61,7 @@ final class PathSearch {
             movedNs = nowNs;
             nextTryNs = nowNs + (searching ? TRY_INTERVAL_NS : returnIntervalNs());
         }
-        boolean lost = link.health() != Health.WORKING
+        boolean lost = link.health() != LinkHealth.WORKING
                 || !current.isOpen()
                 || !link.peer().paths().allows(current.isStream());
         if (lost != searching) {

@@ -47,7 +47,7 @@ public final class MtuDiscovery {
     private int largeLosses;
     private long largeLossNs = Time.LONG_AGO;
 
-    public MtuDiscovery(Route route) {
+    public MtuDiscovery(DatagramTransport route) {
         overheadBytes = route.remote().getAddress() instanceof Inet6Address ? IPV6_OVERHEAD_BYTES : IPV4_OVERHEAD_BYTES;
         baseBytes = route.isStream() ? Datagram.MAX_BYTES : Datagram.BASE_BYTES;
         probes = !route.isStream() && route.canProbeSize();

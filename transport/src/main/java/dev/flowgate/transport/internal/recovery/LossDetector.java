@@ -15,11 +15,11 @@ final class LossDetector {
     private static final int PERSISTENT_TIMEOUTS = 3;
     private static final int LOSS_MEMORY_PACKETS = 512;
 
-    private final Flight flight;
+    private final SentPackets flight;
     private final RttEstimator rtt;
     private final CongestionController controller;
-    private final Fates fates;
-    private final Reordering reordering = new Reordering();
+    private final PacketOutcomeListener fates;
+    private final ReorderingThresholds reordering = new ReorderingThresholds();
     /** Numbers that acknowledgements have covered. Skipping them makes an acknowledgement cost only its news. */
     private final RangeSet reported = new RangeSet();
 
@@ -29,7 +29,7 @@ final class LossDetector {
     private long oneWayDelayNs;
     private double lossRate;
 
-    LossDetector(Flight flight, RttEstimator rtt, CongestionController controller, Fates fates) {
+    LossDetector(SentPackets flight, RttEstimator rtt, CongestionController controller, PacketOutcomeListener fates) {
         this.flight = flight;
         this.rtt = rtt;
         this.controller = controller;

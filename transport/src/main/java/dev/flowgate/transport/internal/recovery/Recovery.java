@@ -20,11 +20,11 @@ public final class Recovery implements PathView {
     /** Backoff stops here, so that a link notices soon that its path is back. */
     private static final long MAX_BACKOFF_NS = SECOND;
 
-    private final Flight flight = new Flight();
+    private final SentPackets flight = new SentPackets();
     private final RttEstimator rtt = new RttEstimator();
     private final Pacer pacer = new Pacer();
     private final IntSupplier datagramBytes;
-    private final Fates fates;
+    private final PacketOutcomeListener fates;
     private final boolean pathRetransmits;
     private final CongestionController controller;
     private final LossDetector detector;
@@ -34,11 +34,11 @@ public final class Recovery implements PathView {
     private boolean shortOfMemory;
 
     /** With no congestion control, the path is taken to be a TCP connection, which has its own and retransmits. */
-    public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, Fates fates) {
+    public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, PacketOutcomeListener fates) {
         this.datagramBytes = datagramBytes;
         this.fates = fates;
         this.pathRetransmits = congestion == null;
-        this.controller = congestion == null ? new LeftToTcp() : congestion.create(this);
+        this.controller = congestion == null ? new NoCongestionControl() : congestion.create(this);
         this.detector = new LossDetector(flight, rtt, controller, fates);
     }
 

@@ -20,7 +20,7 @@ public enum Feature {
         this.bit = bit;
     }
 
-    public boolean isIn(long features) {
+    boolean isIn(long features) {
         return (features >>> bit & 1) != 0;
     }
 }

@@ -61,7 +61,7 @@ class NoiseInteropTest {
             body = new byte[HELLO.length];
             theirs.getSender().setNonce(number);
             theirs.getSender().encryptWithAd(HEADER, HELLO, 0, datagram, HEADER.length, HELLO.length);
-            assertThat(opener.open(number, datagram, HEADER.length, datagram.length, body))
+            assertThat(opener.open(number, datagram, 0, HEADER.length, datagram.length, body))
                     .isEqualTo(HELLO.length);
             assertThat(body).isEqualTo(HELLO);
         }

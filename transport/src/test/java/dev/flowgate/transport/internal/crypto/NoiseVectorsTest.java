@@ -66,7 +66,7 @@ class NoiseVectorsTest {
             byte[] opened = new byte[payload.length];
             sealer.seal(number, payload, 0, payload.length, sealed, 0);
             assertThat(sealed).isEqualTo(hex(messages.required(i), "ciphertext"));
-            assertThat(opener.open(number, sealed, 0, sealed.length, opened)).isEqualTo(payload.length);
+            assertThat(opener.open(number, sealed, 0, 0, sealed.length, opened)).isEqualTo(payload.length);
             assertThat(opened).isEqualTo(payload);
         }
     }

@@ -58,7 +58,7 @@ class PacketProtectionTest {
     void aPacketReflectedToItsSenderDoesNotOpen() {
         byte[] datagram = seal(0);
 
-        assertThat(new PacketOpener(keys, EPOCH_BITS).open(0, datagram, HEADER_BYTES, datagram.length, new byte[64]))
+        assertThat(new PacketOpener(keys, EPOCH_BITS).open(0, datagram, 0, HEADER_BYTES, datagram.length, new byte[64]))
                 .isEqualTo(-1);
     }
 
@@ -138,7 +138,7 @@ class PacketProtectionTest {
 
     private boolean opens(long number, byte[] datagram) {
         byte[] out = new byte[64];
-        int length = opener.open(number, datagram, HEADER_BYTES, datagram.length, out);
+        int length = opener.open(number, datagram, 0, HEADER_BYTES, datagram.length, out);
         if (length == -1) {
             return false;
         }

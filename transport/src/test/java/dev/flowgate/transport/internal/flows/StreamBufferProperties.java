@@ -2,7 +2,7 @@ package dev.flowgate.transport.internal.flows;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.internal.memory.Budget;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.sim.SimHost;
@@ -83,7 +83,7 @@ class StreamBufferProperties {
     @Property(seed = SEED, tries = 200)
     void aStreamGivesItsBytesInOrderHoweverTheyArrive(@ForAll("pieces") List<Piece> pieces) throws ProtocolViolation {
         SimHost allocator = new SimHost(new Simulator(1));
-        Budget budget = new Budget(1 << 20, 1 << 20, 1, () -> false);
+        MemoryBudget budget = new MemoryBudget(1 << 20, 1 << 20, 1, () -> false);
         ReceiveStream stream = new ReceiveStream(allocator, budget);
         int size = pieces.stream().mapToInt(Piece::end).max().orElseThrow();
         List<Piece> all = new ArrayList<>(pieces);

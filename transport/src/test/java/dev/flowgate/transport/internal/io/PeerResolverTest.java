@@ -7,18 +7,18 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
-import dev.flowgate.transport.support.dns.Resolution;
-import dev.flowgate.transport.internal.link.Host;
-import dev.flowgate.transport.internal.node.Diallers;
+import dev.flowgate.transport.internal.link.LoopContext;
+import dev.flowgate.transport.internal.node.DatagramReceiver;
 import dev.flowgate.transport.internal.node.KnownPeer;
-import dev.flowgate.transport.internal.node.Network;
 import dev.flowgate.transport.internal.node.Node;
-import dev.flowgate.transport.internal.node.Receiver;
-import dev.flowgate.transport.internal.path.Route;
+import dev.flowgate.transport.internal.node.PeerConnector;
+import dev.flowgate.transport.internal.node.TransportFactory;
+import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
+import dev.flowgate.transport.support.dns.Resolution;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -39,7 +39,7 @@ class PeerResolverTest {
     private final Simulator sim = pair.sim;
     private final Site replica = new Site(sim, pair.wan, "10.0.0.3");
     private int hired;
-    private Diallers diallers;
+    private PeerConnector diallers;
     private Consumer<Resolution> listener;
     private Predicate<InetSocketAddress> routable = address -> true;
     private final ListAppender<ILoggingEvent> log = new ListAppender<>();
@@ -57,7 +57,7 @@ class PeerResolverTest {
         Node node = pair.edge.node();
         node.setPeers(List.of(core));
         KnownPeer known = node.roster().all().iterator().next();
-        diallers = new Diallers(node, known, () -> {
+        diallers = new PeerConnector(node, known, () -> {
             hired++;
             return new RoutedNetwork(pair.wan.networkOf(pair.edge), address -> routable.test(address));
         });
@@ -187,14 +187,15 @@ class PeerResolverTest {
                 .toList();
     }
 
-    private record RoutedNetwork(Network network, Predicate<InetSocketAddress> routable) implements Network {
+    private record RoutedNetwork(TransportFactory network, Predicate<InetSocketAddress> routable)
+            implements TransportFactory {
         @Override
-        public Host host() {
+        public LoopContext host() {
             return network.host();
         }
 
         @Override
-        public Route connect(InetSocketAddress address, boolean overTcp, Receiver receiver) {
+        public DatagramTransport connect(InetSocketAddress address, boolean overTcp, DatagramReceiver receiver) {
             return network.connect(address, overTcp, receiver);
         }
 

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * find more and to keep the queue short. It works in {@linkplain Round rounds}; while one is being sent, the one before
  * is being acknowledged.
  *
- * <p>It differs from BBR in how it treats loss. {@linkplain RandomLoss Random loss} is measured and made up for. Loss
- * beyond that is congestion: it lowers the rate, and with a queue it also sets a {@link Ceiling} on the window.
+ * <p>It differs from BBR in how it treats loss. {@linkplain RandomLossEstimator Random loss} is measured and made up for. Loss
+ * beyond that is congestion: it lowers the rate, and with a queue it also sets a {@link InflightLimit} on the window.
  */
 public final class Bbr implements CongestionController {
     private static final int MIN_DATAGRAMS = 4;
@@ -42,11 +42,11 @@ public final class Bbr implements CongestionController {
     private static final double TOLERATED_EXCESS_LOSS = 0.03;
 
     private final PathView path;
-    private final Bandwidth bandwidth = new Bandwidth();
-    private final RandomLoss randomLoss = new RandomLoss();
-    private final MinRtt minRtt = new MinRtt();
-    private final Ceiling ceiling = new Ceiling();
-    private final Bottleneck bottleneck = new Bottleneck();
+    private final BandwidthFilter bandwidth = new BandwidthFilter();
+    private final RandomLossEstimator randomLoss = new RandomLossEstimator();
+    private final MinRttFilter minRtt = new MinRttFilter();
+    private final InflightLimit ceiling = new InflightLimit();
+    private final QueueEstimator bottleneck = new QueueEstimator();
 
     private Round sending = new Round(Phase.STARTUP, 1, 0);
     /** The round before, until all of it is settled. */
@@ -182,7 +182,7 @@ public final class Bbr implements CongestionController {
         boolean queued = round.maxRttNs > minRtt.valueNs() + queueNs(8);
         learnLoss(round, delivered);
         double before = bandwidth.bytesPerSecond(randomLoss.share());
-        double sample = Bandwidth.of(delivered, round.all.lossShare(), randomLoss.share());
+        double sample = BandwidthFilter.of(delivered, round.all.lossShare(), randomLoss.share());
         if (!round.appLimited || sample > before) {
             bandwidth.add(delivered, round.all.lossShare());
         }

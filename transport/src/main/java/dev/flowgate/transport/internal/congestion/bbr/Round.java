@@ -10,12 +10,12 @@ final class Round {
     final long startNs;
     long endNs = Time.NEVER;
 
-    final Tally all = new Tally();
+    final PacketCounts all = new PacketCounts();
 
     /** Those that found the bottleneck's queue about as long as it gets. */
-    final Tally atFullQueue = new Tally();
+    final PacketCounts atFullQueue = new PacketCounts();
 
-    final Tally withRoom = new Tally();
+    final PacketCounts withRoom = new PacketCounts();
 
     long minRttNs = Long.MAX_VALUE;
     long maxRttNs;

@@ -1,0 +1,44 @@
+package dev.flowgate.transport.internal.handshake;
+
+import dev.flowgate.transport.internal.crypto.NoiseKey;
+import dev.flowgate.transport.internal.crypto.NoiseResponder;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.peer.PublicKey;
+import java.security.GeneralSecurityException;
+import java.util.Arrays;
+import java.util.random.RandomGenerator;
+
+/** The listener's half of one handshake. */
+public final class ResponderHandshake {
+    private final NoiseResponder noise;
+    private final byte[] hello;
+    private final TransportParameters remote;
+
+    /** Reads a hello that has passed the {@link HandshakeGuard}. This is the costly step. */
+    public ResponderHandshake(NoiseKey local, byte[] hello) throws GeneralSecurityException, ProtocolViolation {
+        this.hello = hello;
+        noise = new NoiseResponder(HandshakeFormat.prologue(), local);
+        remote = TransportParameters.read(noise.read(Arrays.copyOfRange(hello, 1, HandshakeFormat.HELLO_MAC_AT)));
+    }
+
+    public byte[] remoteKey() {
+        return noise.remoteStatic();
+    }
+
+    public TransportParameters remote() {
+        return remote;
+    }
+
+    /** Makes the answer, once. */
+    public byte[] write(TransportParameters greeting, RandomGenerator random) throws GeneralSecurityException {
+        byte[] message = noise.write(NoiseKey.generate(random), greeting.write(HandshakeFormat.WELCOME_PAYLOAD_BYTES));
+        return HandshakeFormat.answer(Datagram.WELCOME, hello, message);
+    }
+
+    /** The keys, once the answer is written. */
+    public Session session(int linkId, PacketProtection.Factory protection) {
+        return new Session(linkId, false, PublicKey.of(remoteKey()), remote, protection.create(noise.split()));
+    }
+}

@@ -1,0 +1,31 @@
+package dev.flowgate.transport.internal.link;
+
+/** Why a link was closed. */
+public enum CloseReason {
+    SHUT_DOWN("this endpoint is shutting down"),
+    DRAINED("it has drained, because one side is shutting down"),
+    REMOVED("the peer, or the key that it used, is no longer known here"),
+    CLOSED_BY_PEER("the peer closed it"),
+    TIMED_OUT("the peer stayed silent"),
+    PEER_RESTARTED("the peer has restarted or forgotten it"),
+    VIOLATION("the peer broke the protocol"),
+    ACCUSED("the peer says that this endpoint broke the protocol"),
+    FAILED("this endpoint failed while it worked on it"),
+    NO_MEMORY("there is no memory left for the peer's services and flow ids"),
+    WORN_OUT("its packet numbers are used up");
+
+    private final String description;
+
+    CloseReason(String description) {
+        this.description = description;
+    }
+
+    public String description() {
+        return description;
+    }
+
+    /** Whether somebody meant it. */
+    public boolean isOrderly() {
+        return this == SHUT_DOWN || this == DRAINED || this == REMOVED || this == CLOSED_BY_PEER;
+    }
+}

@@ -1,0 +1,101 @@
+package dev.flowgate.transport.internal.link;
+
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.Queue;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** The services that each side of a link may use. A change sends the whole list again, under a higher version. */
+final class ServiceAdvertisements {
+    /** A string and its node in a set. Each character takes up to two bytes more. */
+    private static final int HEAP_BYTES_PER_NAME = 96;
+
+    private final Queue<Frame.Service> unsent = new ArrayDeque<>();
+    private final Set<String> arriving = new HashSet<>();
+    private @Nullable Set<String> offered;
+    private boolean closed;
+    private long offeredVersion;
+    private long arrivingVersion;
+    private int arrivingTotal;
+    private long arrivingBytes;
+    private long usableVersion;
+    private long usableBytes;
+    private volatile @Nullable Set<String> usable;
+
+    /** What the peer offers, or null until that is known. Any thread. */
+    @Nullable
+    Set<String> usable() {
+        return usable;
+    }
+
+    /** The heap that the peer's lists take. */
+    long stateBytes() {
+        return usableBytes + arrivingBytes;
+    }
+
+    void offer(Set<String> services) {
+        if (closed || services.equals(offered)) {
+            return;
+        }
+        offered = services;
+        offeredVersion++;
+        unsent.clear();
+        for (String name : services.isEmpty() ? Set.of("") : new TreeSet<>(services)) {
+            unsent.add(new Frame.Service(offeredVersion, services.size(), name));
+        }
+    }
+
+    /** Offers nothing, from now on. */
+    void close() {
+        offer(Set.of());
+        closed = true;
+    }
+
+    /** Returns whether the frame completes a new list. */
+    boolean onFrame(Frame.Service frame) throws ProtocolViolation {
+        if (frame.version() <= usableVersion || frame.version() < arrivingVersion) {
+            return false;
+        }
+        if (frame.version() > arrivingVersion) {
+            arrivingVersion = frame.version();
+            arrivingTotal = frame.total();
+            arriving.clear();
+            arrivingBytes = 0;
+        } else if (frame.total() != arrivingTotal) {
+            throw new ProtocolViolation("one list of services has two lengths");
+        }
+        if (arrivingTotal > 0 && arriving.add(frame.name())) {
+            arrivingBytes += HEAP_BYTES_PER_NAME + 2L * frame.name().length();
+        }
+        if (arriving.size() < arrivingTotal) {
+            return false;
+        }
+        usable = Set.copyOf(arriving);
+        usableVersion = arrivingVersion;
+        usableBytes = arrivingBytes;
+        arrivingBytes = 0;
+        arriving.clear();
+        return true;
+    }
+
+    void resend(Frame.Service frame) {
+        if (frame.version() == offeredVersion && !unsent.contains(frame)) {
+            unsent.add(frame);
+        }
+    }
+
+    boolean hasFrames() {
+        return !unsent.isEmpty();
+    }
+
+    void fill(PacketBuilder packet) {
+        while (!unsent.isEmpty() && packet.add(unsent.element())) {
+            unsent.remove();
+        }
+    }
+}

@@ -1,0 +1,67 @@
+package dev.flowgate.transport.internal.node;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.wire.Frame;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+
+/** The services of an endpoint, and who may use them. Any thread. */
+final class ServiceRegistry {
+    private final Map<String, LocalService> byName = new ConcurrentHashMap<>();
+    private final Set<String> withdrawn = ConcurrentHashMap.newKeySet();
+    private final TransportLog journal;
+
+    ServiceRegistry(TransportLog journal) {
+        this.journal = journal;
+    }
+
+    Set<String> offeredTo(String peer) {
+        return byName.values().stream()
+                .filter(service -> !withdrawn.contains(service.name()))
+                .filter(service -> service.allows().test(peer))
+                .map(LocalService::name)
+                .limit(Frame.Service.MAX_TOTAL) // a walk may meet one that is going, and its successor
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    synchronized void put(LocalService service) {
+        if (byName.size() >= Frame.Service.MAX_TOTAL && !byName.containsKey(service.name())) {
+            throw new IllegalArgumentException("an endpoint offers at most " + Frame.Service.MAX_TOTAL + " services");
+        }
+        byName.put(service.name(), service);
+        withdrawn.remove(service.name());
+    }
+
+    synchronized void remove(String name) {
+        byName.remove(name);
+        withdrawn.remove(name);
+    }
+
+    /** Returns whether that is a change. */
+    synchronized boolean setOffered(String name, boolean offered) {
+        if (!byName.containsKey(name)) {
+            throw new IllegalArgumentException("this endpoint has no service " + name);
+        }
+        return offered ? withdrawn.remove(name) : withdrawn.add(name);
+    }
+
+    /** Hands a new flow to its service. What the peer was told it may use proves nothing, so it is checked here. */
+    void dispatch(long nowNs, Flow flow) {
+        LocalService service = byName.get(flow.service());
+        if (service == null) {
+            refuse(nowNs, flow, Reason.NOT_OFFERED);
+        } else if (!service.allows().test(flow.peer())) {
+            refuse(nowNs, flow, Reason.NOT_ALLOWED);
+        } else {
+            service.acceptor().accept(flow);
+        }
+    }
+
+    private void refuse(long nowNs, Flow flow, Reason reason) {
+        journal.refusedFlow(nowNs, flow.peer(), flow.service(), reason);
+        flow.abort(reason);
+    }
+}

@@ -1,0 +1,144 @@
+package dev.flowgate.transport.internal.node;
+
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.link.CloseReason;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import io.netty.util.NetUtil;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/**
+ * The transport's log lines. Each kind is limited in rate for each configured peer, and says how many were left out.
+ * Any thread.
+ */
+public final class TransportLog {
+    private static final Logger LOG = LoggerFactory.getLogger("dev.flowgate.transport.Endpoint");
+    private static final long FAULT_INTERVAL_NS = 30 * SECOND;
+    private static final long CHANGE_INTERVAL_NS = SECOND;
+
+    /** Neither part comes from the network, so there are only so many. */
+    private record Topic(String kind, String peer) {}
+
+    private static final class Limit {
+        private long loggedNs = Time.LONG_AGO;
+        private long skipped;
+    }
+
+    private final Map<Topic, Limit> limits = new HashMap<>();
+
+    /** Reports a fault that has no peer, or none that is known. */
+    public void fault(long nowNs, String kind, Supplier<String> line) {
+        fault(nowNs, kind, "", line);
+    }
+
+    /** Reports a fault of a configured peer. */
+    public void fault(long nowNs, String kind, String peer, Supplier<String> line) {
+        log(nowNs, new Topic(kind, peer), Level.WARN, FAULT_INTERVAL_NS, line);
+    }
+
+    void unknownKey(long nowNs, DatagramTransport from) {
+        fault(nowNs, "unknown key", () -> "Refused a key from " + where(from) + ": no peer here has that public key");
+    }
+
+    void wrongKey(long nowNs, DatagramTransport from) {
+        fault(
+                nowNs,
+                "wrong key",
+                () -> "Ignored a hello from " + where(from) + ": it was made for a public key that is not this one's");
+    }
+
+    void refusedPeer(long nowNs, String peer, DatagramTransport from, String why) {
+        fault(nowNs, "refused peer", peer, () -> "Refused peer " + peer + " at " + where(from) + ": " + why);
+    }
+
+    void unanswered(long nowNs, String peer, String how) {
+        fault(nowNs, "unanswered", peer, () -> "Peer " + peer + " " + how);
+    }
+
+    void refusedFlow(long nowNs, String peer, String service, Reason reason) {
+        fault(
+                nowNs,
+                reason.name(),
+                peer,
+                () -> "Refused a flow from peer " + peer + " to service " + quoted(service) + ": "
+                        + (reason == Reason.NOT_ALLOWED ? "that peer is not allowed" : "it is not offered here"));
+    }
+
+    void linked(long nowNs, Link link) {
+        change(nowNs, "up", Level.INFO, link, "is up, at " + where(link.route()));
+    }
+
+    void moved(long nowNs, Link link, DatagramTransport to) {
+        change(nowNs, "moved", Level.INFO, link, "has moved to " + where(to));
+    }
+
+    void suspended(long nowNs, Link link) {
+        change(nowNs, "suspended", Level.WARN, link, "is silent, and suspended with " + link.flowCount() + " flows");
+    }
+
+    void resumed(long nowNs, Link link) {
+        change(nowNs, "resumed", Level.INFO, link, "has resumed");
+    }
+
+    void closed(long nowNs, Link link, CloseReason ending, String detail) {
+        Level level = ending.isOrderly() ? Level.INFO : Level.WARN;
+        String why = ending.description() + (detail.isEmpty() ? "" : ": " + detail);
+        change(nowNs, ending.name(), level, link, "is down: " + why);
+    }
+
+    void forget(String peer) {
+        synchronized (limits) {
+            limits.keySet().removeIf(topic -> topic.peer().equals(peer));
+        }
+    }
+
+    /** A peer's text in quotes, with all that could start a line or steer a terminal spelt out. */
+    static String quoted(String text) {
+        StringBuilder out = new StringBuilder("\"");
+        text.codePoints().forEach(c -> {
+            int type = Character.getType(c);
+            boolean hidden = type == Character.CONTROL
+                    || type == Character.FORMAT
+                    || type == Character.LINE_SEPARATOR
+                    || type == Character.PARAGRAPH_SEPARATOR;
+            if (hidden || c == '"' || c == '\\') {
+                out.append(String.format("\\u%04x", c));
+            } else {
+                out.appendCodePoint(c);
+            }
+        });
+        return out.append('"').toString();
+    }
+
+    private static String where(DatagramTransport route) {
+        return NetUtil.toSocketAddressString(route.remote()) + (route.isStream() ? " over TCP" : " over UDP");
+    }
+
+    private void change(long nowNs, String kind, Level level, Link link, String what) {
+        String peer = link.peer().name();
+        log(nowNs, new Topic(kind, peer), level, CHANGE_INTERVAL_NS, () -> "The link to peer " + peer + " " + what);
+    }
+
+    private void log(long nowNs, Topic topic, Level level, long intervalNs, Supplier<String> line) {
+        long skipped;
+        synchronized (limits) {
+            Limit limit = limits.computeIfAbsent(topic, unused -> new Limit());
+            if (nowNs - limit.loggedNs < intervalNs) {
+                limit.skipped++;
+                return;
+            }
+            skipped = limit.skipped;
+            limit.skipped = 0;
+            limit.loggedNs = nowNs;
+        }
+        LOG.atLevel(level).log("{}{}", line.get(), skipped == 0 ? "" : " (and " + skipped + " more like it)");
+    }
+}

@@ -1,0 +1,38 @@
+package dev.flowgate.transport.internal.wire;
+
+import dev.flowgate.transport.flow.FlowSpec;
+
+/**
+ * What a peer may be sent, by the feature bits of its handshake. No other class reads those bits. A released peer closes
+ * the link on a frame, flag or priority that it does not know, so every extension of the wire needs a method here.
+ */
+public record PeerFeatures(long bits) {
+    /** Whether it understands {@link Frame.Drain}. */
+    public boolean understandsDrain() {
+        return has(Feature.DRAIN);
+    }
+
+    /** Whether it understands the {@link Frame.Data#more} flag. */
+    public boolean understandsMore() {
+        return has(Feature.MORE);
+    }
+
+    /** Whether it understands {@link Frame.AcceptAs}. */
+    public boolean understandsAcceptAs() {
+        return has(Feature.SPECS);
+    }
+
+    /** Whether it can have such a flow at all. */
+    public boolean supports(FlowSpec spec) {
+        return !spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES));
+    }
+
+    /** The spec to send for a supported flow. A peer that knows no specs is asked for a plain stream. */
+    public FlowSpec onWire(FlowSpec spec) {
+        return has(Feature.SPECS) ? spec : FlowSpec.stream();
+    }
+
+    private boolean has(Feature feature) {
+        return feature.isIn(bits);
+    }
+}
