@@ -14,18 +14,18 @@ public interface CongestionController {
     /** The pacing rate, above 0. */
     long pacingBytesPerSecond();
 
-    /** A packet that counts as in flight has left. */
+    /** A packet that counts as in flight was sent. */
     default void onSent(long nowNs, PacketView packet) {}
 
-    /** A packet has arrived. */
+    /** A packet was acknowledged. */
     void onAcked(long nowNs, PacketView packet);
 
-    /** A packet is taken for lost. Probes for a larger datagram size are not reported. */
+    /** A packet was declared lost. Lost MTU probes are not reported. */
     void onLost(long nowNs, PacketView packet);
 
-    /** All that one acknowledgement or one loss timer showed has been reported. */
+    /** Called once after all the packets of one acknowledgement, or of one loss timer, have been reported. */
     default void onFeedbackEnd(long nowNs) {}
 
-    /** Nothing got through for several probe timeouts (RFC 9002 §7.6). */
+    /** Every packet was lost for several probe timeouts (RFC 9002 §7.6). */
     void onPersistentCongestion(long nowNs);
 }

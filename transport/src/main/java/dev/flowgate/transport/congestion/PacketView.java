@@ -1,6 +1,6 @@
 package dev.flowgate.transport.congestion;
 
-/** A sent packet, as a {@link CongestionController} sees it. The object is reused: do not keep it. */
+/** A sent packet, as a {@link CongestionController} sees it. Its values are those of the time when it was sent. */
 public interface PacketView {
     /** Its packet number. Numbers rise and never repeat. */
     long number();
@@ -9,21 +9,24 @@ public interface PacketView {
 
     long sentNs();
 
-    /** Bytes in flight just after it left, itself included. */
+    /** The bytes in flight just after it was sent, including its own. */
     long inFlightBytes();
 
     /**
-     * Whether the link had run out of things to send within the round trip before it left, so that its fate says
-     * little about what more the path could carry.
+     * Whether the link ran out of data to send in the round trip before this packet. If so, its delivery says little
+     * about how much more the path could carry.
      */
     boolean isAppLimited();
 
-    /** {@link PathView#deliveredBytes} when it left. */
+    /** {@link PathView#deliveredBytes} when it was sent. */
     long deliveredBytes();
 
-    /** When the last of those bytes was acknowledged, or when the link last left idle if that is later. */
+    /**
+     * When the last of the {@link #deliveredBytes} was acknowledged, or when sending resumed after idle if that is
+     * later.
+     */
     long deliveredNs();
 
-    /** When the packet with the last of those bytes was sent, or when the link last left idle if that is later. */
+    /** When the last of the {@link #deliveredBytes} was sent, or when sending resumed after idle if that is later. */
     long deliveredSentNs();
 }

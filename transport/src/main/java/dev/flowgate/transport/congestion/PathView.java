@@ -1,6 +1,6 @@
 package dev.flowgate.transport.congestion;
 
-/** What a link knows of its path, kept current for its {@link CongestionController}. */
+/** The current measurements of one path, for its {@link CongestionController}. */
 public interface PathView {
     /** The size of a full datagram. It changes as path MTU discovery goes on. */
     int datagramBytes();
@@ -11,7 +11,7 @@ public interface PathView {
     /** Bytes acknowledged so far. */
     long deliveredBytes();
 
-    /** The newest round-trip sample, less the time for which the peer held its acknowledgement. */
+    /** The newest round-trip sample, less the peer's ACK delay. */
     long latestRttNs();
 
     /** The smoothed round-trip time (RFC 9002 §5.3), above 0. */

@@ -4,8 +4,8 @@ import dev.flowgate.transport.congestion.PacketView;
 import dev.flowgate.transport.congestion.PathView;
 
 /**
- * What the window-based controllers have in common (RFC 9002 §7): a bounded window, its slow-start threshold, the
- * recovery period and the pacing rate. How the window moves is up to each of them.
+ * The state that the window-based controllers share (RFC 9002 §7): a bounded window, its slow-start threshold, the
+ * recovery period and the pacing rate. Each controller decides how the window changes.
  */
 final class CongestionWindow {
     /** Enough for 10 Gbit/s over 800 ms. */
@@ -33,7 +33,7 @@ final class CongestionWindow {
         this.bytes = Math.min(INITIAL_DATAGRAMS * path.datagramBytes(), INITIAL_LIMIT_BYTES);
     }
 
-    /** The minimum is applied here, as it moves with the datagram size. */
+    /** The window. The minimum is applied on each read, because it depends on the current datagram size. */
     double bytes() {
         return Math.max(bytes, MIN_DATAGRAMS * path.datagramBytes());
     }
@@ -51,15 +51,17 @@ final class CongestionWindow {
         return Double.isInfinite(thresholdBytes);
     }
 
-    /** Whether an acknowledged packet earns growth: not in recovery (§7.3.2), nor with the window unused (§7.8). */
+    /**
+     * Whether an acknowledged packet may grow the window: not in recovery (§7.3.2), and not when app-limited (§7.8).
+     */
     boolean mayGrowFor(PacketView packet) {
         return packet.sentNs() > recoveryStartNs && !packet.isAppLimited();
     }
 
     /**
-     * Begins a recovery period, unless the packet left before the last one began (§7.3.2).
+     * Begins a recovery period, unless the packet was sent before the last one began (§7.3.2).
      *
-     * @return whether it did, and the window is to shrink
+     * @return whether a period began, in which case the caller reduces the window
      */
     boolean beginRecovery(long nowNs, PacketView lost) {
         if (lost.sentNs() <= recoveryStartNs) {
@@ -74,12 +76,12 @@ final class CongestionWindow {
     }
 
     /** Sets both the window and the threshold, which ends slow start. */
-    void settleAt(double newBytes) {
+    void setWindowAndThreshold(double newBytes) {
         bytes = Math.min(newBytes, MAX_BYTES);
         thresholdBytes = bytes();
     }
 
-    /** Starts slowly again from the minimum (§7.6.2). Packets from before say nothing more, lost or not. */
+    /** Restarts slow start from the minimum window (§7.6.2). ACKs and losses of earlier packets are then ignored. */
     void collapse(long nowNs) {
         bytes = 0;
         recoveryStartNs = nowNs;

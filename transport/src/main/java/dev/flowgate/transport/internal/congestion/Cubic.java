@@ -13,7 +13,7 @@ public final class Cubic implements CongestionController {
     /** In datagrams per second cubed (§5.1). */
     private static final double C = 0.4;
 
-    /** What a loss leaves of the window (§4.6). */
+    /** The factor by which a loss multiplies the window (§4.6). */
     private static final double BETA = 0.7;
 
     /** The datagrams per round trip that, with {@link #BETA}, give Reno's average window (§4.3). */
@@ -36,7 +36,7 @@ public final class Cubic implements CongestionController {
 
     private long lastAckNs;
 
-    /** When the newest packet of this acknowledgement left, if HyStart++ is to hear of it. */
+    /** The send time of the newest packet in the current ACK, or {@link #NONE} if HyStart++ needs no sample from it. */
     private long sampleSentNs = NONE;
 
     Cubic(PathView path) {
@@ -56,7 +56,7 @@ public final class Cubic implements CongestionController {
 
     @Override
     public void onAcked(long nowNs, PacketView packet) {
-        // §4.2, §5.8: the curve stands still while the link is idle or application-limited.
+        // §4.2, §5.8: time on the curve does not advance while the link is idle or application-limited.
         long busyNs = nowNs - Math.max(lastAckNs, packet.sentNs());
         lastAckNs = nowNs;
         if (!window.mayGrowFor(packet)) {
@@ -66,7 +66,7 @@ public final class Cubic implements CongestionController {
             window.grow(hyStart.growthBytes(packet.bytes())); // §4.10
             sampleSentNs = packet.sentNs();
         } else if (window.isInSlowStart()) {
-            window.grow(packet.bytes()); // the threshold is known, so HyStart++ stays out (RFC 9406 §4.3)
+            window.grow(packet.bytes()); // HyStart++ is only for the first slow start (RFC 9406 §4.3)
         } else {
             avoidCongestion(packet.bytes(), busyNs);
         }
@@ -78,11 +78,11 @@ public final class Cubic implements CongestionController {
             return;
         }
         double cwnd = window.bytes();
-        // §4.7: a loss short of the last peak suggests a newcomer, so aim lower and leave it room.
+        // §4.7, fast convergence: a loss below the last peak suggests a new competing flow, so aim lower.
         wMaxBytes = cwnd < wMaxBytes ? cwnd * (1 + BETA) / 2 : cwnd;
         cwndPriorBytes = cwnd;
         epochAgeNs = NONE;
-        window.settleAt(cwnd * BETA); // §4.6
+        window.setWindowAndThreshold(cwnd * BETA); // §4.6
     }
 
     @Override
@@ -91,7 +91,7 @@ public final class Cubic implements CongestionController {
             hyStart.onRttSample(nowNs, sampleSentNs, path.latestRttNs());
             if (hyStart.isDone()) {
                 cwndPriorBytes = window.bytes(); // §4.10
-                window.settleAt(cwndPriorBytes);
+                window.setWindowAndThreshold(cwndPriorBytes);
             }
         }
         sampleSentNs = NONE;
@@ -134,7 +134,7 @@ public final class Cubic implements CongestionController {
         return C * path.datagramBytes() * seconds * seconds * seconds + wMaxBytes;
     }
 
-    /** Offers it as {@code cubic}. */
+    /** Registers this controller as {@code cubic}. */
     public static final class Provider implements CongestionProvider {
         @Override
         public String name() {

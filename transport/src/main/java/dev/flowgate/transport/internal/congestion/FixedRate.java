@@ -6,14 +6,14 @@ import dev.flowgate.transport.congestion.PacketView;
 import dev.flowgate.transport.congestion.PathView;
 
 /**
- * Sends at a set rate, whatever is lost. It yields to nobody, so it is only for capacity that is reserved for the link
- * (RFC 8085 §3.6). The rate counts UDP payload, retransmissions included.
+ * Sends at a configured rate, regardless of loss. It never backs off for other traffic, so it is only for capacity that
+ * is reserved for the link (RFC 8085 §3.6). The rate counts UDP payload, retransmissions included.
  */
 public final class FixedRate implements CongestionController {
-    /** The window is this many times what the rate needs, so that the pacer sets the speed while losses are found. */
+    /** The window is this multiple of the bandwidth-delay product, so that it does not block during loss detection. */
     private static final int WINDOW_GAIN = 2;
 
-    /** Room for a held acknowledgement, which the round-trip time leaves out. */
+    /** Allows for the peer's ACK delay, which the round-trip time excludes. */
     private static final long ACK_DELAY_NS = 25_000_000;
 
     private static final int MIN_DATAGRAMS = 4;
@@ -21,7 +21,7 @@ public final class FixedRate implements CongestionController {
     private final PathView path;
     private final long bytesPerSecond;
 
-    /** After persistent congestion it only probes, until something arrives. */
+    /** Set from persistent congestion until the next ACK. The window is at its minimum meanwhile. */
     private boolean isPathDead;
 
     FixedRate(PathView path, long bitsPerSecond) {
@@ -55,7 +55,7 @@ public final class FixedRate implements CongestionController {
         isPathDead = true;
     }
 
-    /** Offers it as {@code fixed}. */
+    /** Registers this controller as {@code fixed}. */
     public static final class Provider implements CongestionProvider {
         @Override
         public String name() {

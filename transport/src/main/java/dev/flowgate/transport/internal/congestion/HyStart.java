@@ -22,7 +22,7 @@ final class HyStart {
     private long rttSampleCount;
     private int cssRoundsEnded;
 
-    /** What acknowledged bytes add to the window. A paced sender needs no limit per acknowledgement (§4.3). */
+    /** The window growth for these acknowledged bytes. A paced sender needs no limit per ACK (§4.3). */
     double growthBytes(int ackedBytes) {
         return isConservative() ? (double) ackedBytes / CSS_GROWTH_DIVISOR : ackedBytes;
     }
@@ -32,7 +32,7 @@ final class HyStart {
         return cssRoundsEnded >= CSS_ROUNDS;
     }
 
-    /** Takes one acknowledgement's sample. {@code sentNs} is when the newest packet that it covers left. */
+    /** Takes the RTT sample of one ACK. {@code sentNs} is the send time of the newest packet that it acknowledges. */
     void onRttSample(long nowNs, long sentNs, long rttNs) {
         if (sentNs >= roundStartNs) {
             beginRound(nowNs);

@@ -11,7 +11,7 @@ import dev.flowgate.transport.congestion.PathView;
  *
  * <p>It differs from the pseudocode of §2.4.2 in two ways, both because growth of one datagram per round trip takes
  * minutes to fill a long, fast path. It begins with slow start, which the RFC permits. And a pause in the traffic only
- * stops the window's growth: the window is cut to the flight size just when the queue is too long.
+ * stops the window's growth: the window is cut to the flight size only when the queue is too long.
  */
 public final class Ledbat implements CongestionController {
     /** §2.5 allows up to 100 ms. */
@@ -26,10 +26,11 @@ public final class Ledbat implements CongestionController {
     private final CongestionWindow window;
     private final QueueingDelay queueingDelay = new QueueingDelay();
 
-    // Of the acknowledgement being reported: its bytes, those that earn growth, and the flight its newest packet joined
+    // For the current ACK: the bytes that it acknowledges, those of them that may grow the window, and the bytes in
+    // flight when its newest packet was sent.
     private long ackedBytes;
-    private long earningBytes;
-    private long sentFlightBytes;
+    private long growthBytes;
+    private long inFlightAtSendBytes;
 
     Ledbat(PathView path) {
         this.path = path;
@@ -49,15 +50,15 @@ public final class Ledbat implements CongestionController {
     @Override
     public void onAcked(long nowNs, PacketView packet) {
         ackedBytes += packet.bytes();
-        earningBytes += window.mayGrowFor(packet) ? packet.bytes() : 0;
-        sentFlightBytes = packet.inFlightBytes();
+        growthBytes += window.mayGrowFor(packet) ? packet.bytes() : 0;
+        inFlightAtSendBytes = packet.inFlightBytes();
     }
 
     @Override
     public void onLost(long nowNs, PacketView packet) {
         if (window.beginRecovery(nowNs, packet)) {
-            window.settleAt(window.bytes() / 2); // §2.4.2: as TCP does, at most once in a round trip
-            earningBytes = 0;
+            window.setWindowAndThreshold(window.bytes() / 2); // §2.4.2: as TCP does, at most once in a round trip
+            growthBytes = 0;
         }
     }
 
@@ -66,44 +67,45 @@ public final class Ledbat implements CongestionController {
         if (ackedBytes > 0) {
             long queueNs = queueingDelay.updateNs(nowNs, path.oneWayDelayNs());
             if (window.isInSlowStart()) {
-                startSlowly(queueNs);
+                slowStart(queueNs);
             } else {
-                steer(queueNs);
+                avoidCongestion(queueNs);
             }
         }
         ackedBytes = 0;
-        earningBytes = 0;
+        growthBytes = 0;
     }
 
     @Override
     public void onPersistentCongestion(long nowNs) {
         window.collapse(nowNs);
-        earningBytes = 0;
+        growthBytes = 0;
     }
 
-    private void startSlowly(long queueNs) {
+    private void slowStart(long queueNs) {
         if (queueNs < SLOW_START_EXIT_NS) {
-            window.grow((double) earningBytes);
+            window.grow((double) growthBytes);
         } else {
-            // The news is a round trip old, and the window has doubled since. Go back to the flight that met the queue.
-            window.settleAt(Math.min(window.bytes(), (double) sentFlightBytes));
+            // The sample is one RTT old, and the window has doubled since. Go back to the flight size that built the
+            // queue.
+            window.setWindowAndThreshold(Math.min(window.bytes(), (double) inFlightAtSendBytes));
         }
     }
 
     /** The linear controller of §2.4.2. */
-    private void steer(long queueNs) {
+    private void avoidCongestion(long queueNs) {
         double offTarget = (double) (TARGET_NS - queueNs) / TARGET_NS;
         double bytesPerWindow = GAIN * offTarget * path.datagramBytes();
         double cwnd = window.bytes();
         if (offTarget >= 0) {
-            window.grow(bytesPerWindow * earningBytes / cwnd);
+            window.grow(bytesPerWindow * growthBytes / cwnd);
         } else {
             double maxAllowedBytes = (double) (path.inFlightBytes() + ackedBytes + path.datagramBytes());
-            window.settleAt(Math.min(cwnd + bytesPerWindow * ackedBytes / cwnd, maxAllowedBytes));
+            window.setWindowAndThreshold(Math.min(cwnd + bytesPerWindow * ackedBytes / cwnd, maxAllowedBytes));
         }
     }
 
-    /** Offers it as {@code ledbat}. */
+    /** Registers this controller as {@code ledbat}. */
     public static final class Provider implements CongestionProvider {
         @Override
         public String name() {

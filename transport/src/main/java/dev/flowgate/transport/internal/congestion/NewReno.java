@@ -5,7 +5,7 @@ import dev.flowgate.transport.congestion.CongestionProvider;
 import dev.flowgate.transport.congestion.PacketView;
 import dev.flowgate.transport.congestion.PathView;
 
-/** NewReno (RFC 5681) as RFC 9002 §7 restates it: one datagram more each round trip, and half as much after a loss. */
+/** NewReno (RFC 5681, RFC 9002 §7): the window grows by one datagram per round trip, and halves after a loss. */
 public final class NewReno implements CongestionController {
     private static final double LOSS_REDUCTION_FACTOR = 0.5;
 
@@ -42,7 +42,7 @@ public final class NewReno implements CongestionController {
     @Override
     public void onLost(long nowNs, PacketView packet) {
         if (window.beginRecovery(nowNs, packet)) {
-            window.settleAt(window.bytes() * LOSS_REDUCTION_FACTOR); // §7.3.2
+            window.setWindowAndThreshold(window.bytes() * LOSS_REDUCTION_FACTOR); // §7.3.2
         }
     }
 
@@ -51,7 +51,7 @@ public final class NewReno implements CongestionController {
         window.collapse(nowNs);
     }
 
-    /** Offers it as {@code newreno}. */
+    /** Registers this controller as {@code newreno}. */
     public static final class Provider implements CongestionProvider {
         @Override
         public String name() {

@@ -18,7 +18,7 @@ final class QueueingDelay {
     /** A ring of each minute's lowest sample. */
     private final long[] baseDelaysNs = new long[BASE_HISTORY];
 
-    /** A ring of the latest samples. Their minimum is the delay now, so a lone spike does not count. */
+    /** A ring of the latest samples. Their minimum is the current delay, which filters out a single spike. */
     private final long[] currentDelaysNs = new long[CURRENT_FILTER];
 
     private long lastMinute;

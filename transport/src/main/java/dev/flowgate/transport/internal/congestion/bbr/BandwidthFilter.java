@@ -3,36 +3,38 @@ package dev.flowgate.transport.internal.congestion.bbr;
 import java.util.Arrays;
 
 /**
- * The rate at which to send so that the bottleneck is just full: the best of the last rounds, each counted with the
- * packets that it lost to chance. Samples are kept raw, so that learning the random loss corrects the old ones too.
+ * Estimates the sending rate that just fills the bottleneck: the maximum delivery rate of the last rounds, each scaled
+ * up to compensate for random loss. Samples are stored unscaled, so that a new estimate of the random loss also
+ * corrects the old ones.
  */
 final class BandwidthFilter {
-    /** Covers the longest cycle, so that the last round that went up is always among them. */
+    /** At least the longest gain cycle, so that the filter always includes the latest {@link Phase#PROBE_UP} round. */
     private static final int ROUNDS = 10;
 
     private final double[] deliveredBytesPerSecond = new double[ROUNDS];
-    private final double[] lossShares = new double[ROUNDS];
+    private final double[] lossRates = new double[ROUNDS];
     private int newest;
 
-    static double of(double deliveredBytesPerSecond, double lossShare, double randomShare) {
-        return deliveredBytesPerSecond / (1 - Math.min(lossShare, randomShare));
+    /** The sending rate behind a delivery rate. Only the random part of the loss is compensated for. */
+    static double compensateForLoss(double deliveredBytesPerSecond, double lossRate, double randomLossRate) {
+        return deliveredBytesPerSecond / (1 - Math.min(lossRate, randomLossRate));
     }
 
-    void add(double delivered, double lossShare) {
+    void add(double delivered, double lossRate) {
         newest = (newest + 1) % ROUNDS;
         deliveredBytesPerSecond[newest] = delivered;
-        lossShares[newest] = lossShare;
+        lossRates[newest] = lossRate;
     }
 
-    double bytesPerSecond(double randomShare) {
-        double best = 0;
+    double bytesPerSecond(double randomLossRate) {
+        double max = 0;
         for (int i = 0; i < ROUNDS; i++) {
-            best = Math.max(best, of(deliveredBytesPerSecond[i], lossShares[i], randomShare));
+            max = Math.max(max, compensateForLoss(deliveredBytesPerSecond[i], lossRates[i], randomLossRate));
         }
-        return best;
+        return max;
     }
 
-    /** Forgets all but the newest samples, because the path has less than it had. */
+    /** Discards all but the newest samples. Called when the path's bandwidth has dropped. */
     void keepNewest(int samples) {
         for (int age = samples; age < ROUNDS; age++) {
             deliveredBytesPerSecond[(newest - age + ROUNDS) % ROUNDS] = 0;

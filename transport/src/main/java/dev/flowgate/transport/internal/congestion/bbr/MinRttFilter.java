@@ -3,9 +3,9 @@ package dev.flowgate.transport.internal.congestion.bbr;
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
-/** The round-trip time of the empty path. It holds for as long as samples keep coming close to it. */
+/** Estimates the path's RTT without queueing. The estimate expires unless samples keep coming close to it. */
 final class MinRttFilter {
-    private static final long LIFE_NS = 5 * SECOND;
+    private static final long LIFETIME_NS = 5 * SECOND;
 
     private long valueNs = Long.MAX_VALUE;
     private long confirmedNs;
@@ -19,7 +19,7 @@ final class MinRttFilter {
         return valueNs;
     }
 
-    /** @param slackNs what a full datagram may take longer than a small one */
+    /** @param slackNs how much longer a full datagram may take than a small one */
     void onSample(long nowNs, long rttNs, long slackNs) {
         valueNs = Math.min(valueNs, rttNs);
         lowestSinceProbeNs = Math.min(lowestSinceProbeNs, rttNs);
@@ -28,7 +28,7 @@ final class MinRttFilter {
         }
     }
 
-    /** A packet that had the path to itself is as good as a probe. */
+    /** Takes a sample from a packet that was the only one in flight, which is as good as a {@link Phase#PROBE_RTT}. */
     void onLoneSample(long nowNs, long rttNs) {
         if (ageNs(nowNs) > SECOND) {
             valueNs = rttNs;
@@ -41,7 +41,7 @@ final class MinRttFilter {
     }
 
     boolean isStale(long nowNs) {
-        return ageNs(nowNs) > LIFE_NS;
+        return ageNs(nowNs) > LIFETIME_NS;
     }
 
     void beginProbe() {

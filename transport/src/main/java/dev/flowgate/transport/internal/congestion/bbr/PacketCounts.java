@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.congestion.bbr;
 
-/** Counts packets by their fate. */
+/** Counts acknowledged packets, lost packets, and runs of consecutive losses. */
 final class PacketCounts {
     int acked;
     int lost;
@@ -17,7 +17,7 @@ final class PacketCounts {
         return acked + lost;
     }
 
-    double lossShare() {
+    double lossRate() {
         return (double) lost / Math.max(1, packets());
     }
 }

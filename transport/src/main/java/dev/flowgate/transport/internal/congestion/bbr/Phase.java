@@ -4,14 +4,16 @@ package dev.flowgate.transport.internal.congestion.bbr;
 enum Phase {
     /** Doubles the window each round trip until the path is full. */
     STARTUP,
-    /** Sends at half the rate until the queue that it made is gone. */
+    /** Sends at half the estimated bandwidth until the queue that it built has drained. */
     DRAIN,
-    /** Sends at the path's rate. */
+    /** Sends at the estimated bandwidth. */
     CRUISE,
-    /** Sends faster, to see whether the path has more. */
-    UP,
-    /** Sends slower, which takes back the queue that going up made, and shows the loss that is not of its making. */
-    DOWN,
-    /** Empties the path, because the round-trip time has not been near its minimum for a long time. */
+    /** Sends faster, to probe for more bandwidth. */
+    PROBE_UP,
+    /**
+     * Sends slower, to drain the queue that the probe built and to measure the loss that this sender does not cause.
+     */
+    PROBE_DOWN,
+    /** Drains the path to measure the minimum RTT again, because no sample has been near it for a long time. */
     PROBE_RTT
 }

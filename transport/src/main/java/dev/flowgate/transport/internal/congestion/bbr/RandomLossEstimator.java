@@ -1,61 +1,65 @@
 package dev.flowgate.transport.internal.congestion.bbr;
 
 /**
- * The loss that a path has however gently it is used. It is learnt only from calm rounds: those that delivered clearly
- * less than the round beside them, and met no queue. A policer or a full queue loses nothing then, so neither is
- * mistaken for it.
+ * Estimates the loss rate that a path has at any sending rate. It must be given only packets that did not fill the
+ * path: those that met no full queue, in a round that delivered clearly less than a neighbouring one. A policer or a
+ * full queue drops none of those, so neither is mistaken for random loss.
  */
 final class RandomLossEstimator {
-    /** More than this is never made up for by sending faster. */
-    private static final double MAX_SHARE = 0.35;
+    /** The highest loss rate that is compensated for by sending faster. */
+    private static final double MAX_RATE = 0.35;
 
-    /** The most weight that earlier rounds have against a new one. */
-    private static final double MEMORY_PACKETS = 600;
+    /** Earlier rounds together never weigh more than this many packets. */
+    private static final double HISTORY_PACKETS = 600;
 
-    private static final double MAX_KEPT = 0.85;
+    private static final double MAX_HISTORY_WEIGHT = 0.85;
 
-    /** How many standard deviations from the expected loss are no longer put down to chance. */
-    private static final double SURPRISE = 2.5;
+    /** A loss rate this many standard deviations from the expected one is not explained by chance. */
+    private static final double SIGNIFICANT_DEVIATIONS = 2.5;
 
     private double packets;
     private double lost;
     private double runs;
 
-    void learn(PacketCounts calm) {
-        if (calm.packets() == 0) {
+    void update(PacketCounts sample) {
+        if (sample.packets() == 0) {
             return;
         }
         double measured = lost / Math.max(1, packets);
-        boolean changed = Math.abs(calm.lossShare() - measured) > SURPRISE * deviation(share(), calm.packets());
-        double kept = Math.min(changed ? MAX_KEPT / 3 : MAX_KEPT, MEMORY_PACKETS / Math.max(1, packets));
-        packets = packets * kept + calm.packets();
-        lost = lost * kept + calm.lost;
-        runs = runs * kept + calm.lossRuns;
+        boolean changed =
+                Math.abs(sample.lossRate() - measured) > SIGNIFICANT_DEVIATIONS * deviation(rate(), sample.packets());
+        double historyWeight =
+                Math.min(changed ? MAX_HISTORY_WEIGHT / 3 : MAX_HISTORY_WEIGHT, HISTORY_PACKETS / Math.max(1, packets));
+        packets = packets * historyWeight + sample.packets();
+        lost = lost * historyWeight + sample.lost;
+        runs = runs * historyWeight + sample.lossRuns;
     }
 
-    /** Sending slower has delivered as much, so at least part of the loss was of this sender's making. */
-    void doubt() {
+    /**
+     * Halves the estimate. Called when a slower round delivered as much, so that this sender caused part of the loss.
+     */
+    void halve() {
         lost /= 2;
         runs /= 2;
     }
 
-    /** The highest share that is likely. */
-    double share() {
+    /** The measured loss rate plus one standard deviation. */
+    double rate() {
         if (lost < 1) {
             return 0;
         }
         double measured = lost / packets;
-        return Math.min(MAX_SHARE, measured + deviation(measured, packets));
+        return Math.min(MAX_RATE, measured + deviation(measured, packets));
     }
 
-    /** The share of these packets that was lost beyond what chance explains; not above 0 if there is none. */
-    double excess(PacketCounts tally) {
-        return tally.lossShare() - share() - SURPRISE * deviation(share(), Math.max(1, tally.packets()));
+    /** The loss rate of these packets beyond what random loss explains; 0 or less if there is none. */
+    double excessLossRate(PacketCounts counts) {
+        return counts.lossRate() - rate() - SIGNIFICANT_DEVIATIONS * deviation(rate(), Math.max(1, counts.packets()));
     }
 
-    /** The standard deviation of the share lost among that many packets. Losses that come in runs raise it. */
-    private double deviation(double share, double count) {
+    /** The standard deviation of the loss rate among {@code count} packets. Bursty loss raises it. */
+    private double deviation(double rate, double count) {
         double runLength = runs <= 0 ? 1 : Math.max(1, lost / runs);
-        return Math.sqrt(share * (1 - share) * (2 * runLength - 1) / count);
+        return Math.sqrt(rate * (1 - rate) * (2 * runLength - 1) / count);
     }
 }

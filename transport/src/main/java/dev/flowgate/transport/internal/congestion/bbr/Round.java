@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.congestion.bbr;
 import dev.flowgate.transport.congestion.PacketView;
 import dev.flowgate.transport.internal.base.Time;
 
-/** The packets that were sent in one stretch of about a round trip, at one gain, and what became of them. */
+/** Statistics of the packets that were sent at one pacing gain, during about one round trip. */
 final class Round {
     final Phase phase;
     final double gain;
@@ -12,10 +12,10 @@ final class Round {
 
     final PacketCounts all = new PacketCounts();
 
-    /** Those that found the bottleneck's queue about as long as it gets. */
+    /** The packets that arrived while the bottleneck's queue was near its longest. */
     final PacketCounts atFullQueue = new PacketCounts();
 
-    final PacketCounts withRoom = new PacketCounts();
+    final PacketCounts belowFullQueue = new PacketCounts();
 
     long minRttNs = Long.MAX_VALUE;
     long maxRttNs;
@@ -33,7 +33,7 @@ final class Round {
     void onAcked(long nowNs, PacketView packet, long rttNs, boolean queueWasFull) {
         ackedBytes += packet.bytes();
         all.acked++;
-        (queueWasFull ? atFullQueue : withRoom).acked++;
+        (queueWasFull ? atFullQueue : belowFullQueue).acked++;
         lastAckNs = nowNs;
         minRttNs = Math.min(minRttNs, rttNs);
         maxRttNs = Math.max(maxRttNs, rttNs);
@@ -43,12 +43,11 @@ final class Round {
 
     void onLost(PacketView packet, boolean queueWasFull) {
         all.onLost(packet.number());
-        (queueWasFull ? atFullQueue : withRoom).onLost(packet.number());
+        (queueWasFull ? atFullQueue : belowFullQueue).onLost(packet.number());
     }
 
     /**
-     * The rate at which these packets arrived. It is never taken for higher than the rate at which they were sent,
-     * which acknowledgements that come in clumps would suggest.
+     * The round's delivery rate. It is capped at the sending rate, because ACKs that arrive in bursts would inflate it.
      */
     double deliveredBytesPerSecond(long previousLastAckNs) {
         return (double) ackedBytes * Time.SECOND / (double) Math.max(lastAckNs - previousLastAckNs, endNs - startNs);
