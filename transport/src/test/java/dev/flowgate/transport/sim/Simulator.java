@@ -1,28 +1,46 @@
 package dev.flowgate.transport.sim;
 
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** Virtual time and seeded chance. A run depends on its seed alone. */
+/**
+ * A virtual clock, a queue of events and seeded random numbers. A run depends on its seed alone.
+ *
+ * <p>A run that would never end fails instead, with the seed and the code at fault: {@link SpinDetector} finds events
+ * that keep scheduling each other without letting time pass, and {@link EventWatchdog} finds an event that never
+ * returns. For the latter, events run on another thread while the caller of {@link #run} waits.
+ */
 public final class Simulator {
-    private static final int MAX_EVENTS_AT_ONE_INSTANT = 1_000_000;
+    private static final int MAX_PENDING_EVENTS = 2_000_000;
 
-    private record Event(long atNs, long order, Runnable action) {}
+    private record Event(long atNs, long order, boolean immediate, Runnable action) implements Comparable<Event> {
+        @Override
+        public int compareTo(Event other) {
+            return atNs != other.atNs ? Long.compare(atNs, other.atNs) : Long.compare(order, other.order);
+        }
+    }
 
     public final long seed;
     public final SplittableRandom random;
-    private final PriorityQueue<Event> events =
-            new PriorityQueue<>(Comparator.comparingLong(Event::atNs).thenComparingLong(Event::order));
+    private final PriorityQueue<Event> events = new PriorityQueue<>();
+    private final SpinDetector spinDetector;
+    private final EventWatchdog watchdog;
     private long nowNs = 1_000_000_000;
-    private long order;
-    private int eventsAtThisInstant;
+    private long nextOrder;
 
     public Simulator(long seed) {
+        this(seed, EventWatchdog.DEFAULT_LIMIT);
+    }
+
+    /** @param eventLimit the CPU time that one event may take */
+    Simulator(long seed, Duration eventLimit) {
         this.seed = seed;
-        this.random = new SplittableRandom(seed);
+        random = new SplittableRandom(seed);
+        spinDetector = new SpinDetector(seed);
+        watchdog = new EventWatchdog(seed, eventLimit);
     }
 
     public static long ms(double milliseconds) {
@@ -37,18 +55,43 @@ public final class Simulator {
         return nowNs;
     }
 
+    /** Schedules an action. Actions that are due at the same time run in the order in which they were scheduled. */
     public void at(long atNs, Runnable action) {
-        events.add(new Event(Math.max(atNs, nowNs), order++, action));
+        at(atNs, null, action);
+    }
+
+    /** @param subject what the action works on; the report of a spin names its class */
+    void at(long atNs, @Nullable Object subject, Runnable action) {
+        if (events.size() >= MAX_PENDING_EVENTS) {
+            throw new AssertionError(
+                    "events are scheduled without end by " + SpinDetector.describeCaller(subject) + ", seed " + seed);
+        }
+        long dueNs = Math.max(atNs, nowNs);
+        spinDetector.onScheduled(subject);
+        events.add(new Event(dueNs, nextOrder++, SpinDetector.isImmediate(dueNs - nowNs), action));
     }
 
     public void after(long delayNs, Runnable action) {
         at(nowNs + delayNs, action);
     }
 
+    /** Runs an action after each interval, for the rest of the simulation. */
+    public void every(long intervalNs, Runnable action) {
+        after(intervalNs, () -> {
+            action.run();
+            every(intervalNs, action);
+        });
+    }
+
+    /** Returns true with that probability. It draws no random number if the probability is 0. */
+    public boolean chance(double probability) {
+        return probability > 0 && random.nextDouble() < probability;
+    }
+
     public void run(long durationNs) {
         long endNs = nowNs + durationNs;
-        while (step(endNs)) {
-            // each step is one event
+        if (hasEventBy(endNs)) {
+            runEvents(endNs, () -> false);
         }
         nowNs = endNs;
     }
@@ -56,25 +99,32 @@ public final class Simulator {
     /** Runs until the condition holds, and returns how long that took. Fails if it takes longer than the limit. */
     public long runUntil(String what, long limitNs, BooleanSupplier condition) {
         long startNs = nowNs;
-        while (!condition.getAsBoolean()) {
-            if (!step(startNs + limitNs)) {
-                throw new AssertionError(what + ": not within " + Duration.ofNanos(limitNs) + ", seed " + seed);
-            }
+        if (!runEvents(startNs + limitNs, condition)) {
+            throw new AssertionError(what + ": not within " + Duration.ofNanos(limitNs) + ", seed " + seed);
         }
         return nowNs - startNs;
     }
 
-    private boolean step(long endNs) {
-        if (events.isEmpty() || events.peek().atNs() > endNs) {
-            return false;
-        }
-        Event event = events.remove();
-        eventsAtThisInstant = event.atNs() == nowNs ? eventsAtThisInstant + 1 : 0;
-        if (eventsAtThisInstant > MAX_EVENTS_AT_ONE_INSTANT) {
-            throw new AssertionError("something spins while time stands still, seed " + seed);
-        }
-        nowNs = event.atNs();
-        event.action().run();
-        return true;
+    /** Returns whether the condition came true by the end time. */
+    private boolean runEvents(long endNs, BooleanSupplier condition) {
+        return watchdog.supervise(() -> {
+            while (!condition.getAsBoolean()) {
+                if (!hasEventBy(endNs)) {
+                    spinDetector.onIdle();
+                    return false;
+                }
+                Event event = events.remove();
+                nowNs = event.atNs();
+                spinDetector.onEvent(nowNs, event.immediate());
+                watchdog.onEvent();
+                event.action().run();
+            }
+            return true;
+        });
+    }
+
+    private boolean hasEventBy(long endNs) {
+        Event next = events.peek();
+        return next != null && next.atNs() <= endNs;
     }
 }
