@@ -2,6 +2,9 @@ package dev.flowgate.mappings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.mappings.files.PathGlob;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.syntax.Glob;
 import java.nio.file.FileSystems;
 import java.nio.file.Path;
 import net.jqwik.api.Arbitraries;

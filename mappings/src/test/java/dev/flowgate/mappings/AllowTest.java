@@ -1,15 +1,16 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.withMappings;
+import static dev.flowgate.mappings.ConfigurationFolder.withMappings;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.mappings.model.AllowList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 @Timeout(60)
-class AllowTest extends AtASite {
+class AllowTest extends ConfigurationFixture {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             core             | core      | Core

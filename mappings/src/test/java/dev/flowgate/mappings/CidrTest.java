@@ -3,6 +3,7 @@ package dev.flowgate.mappings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import dev.flowgate.mappings.model.Cidr;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import org.junit.jupiter.api.Test;

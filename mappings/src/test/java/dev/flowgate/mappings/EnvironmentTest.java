@@ -1,13 +1,15 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.HEAD;
+import static dev.flowgate.mappings.ConfigurationFolder.HEAD;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Configuration;
 import org.junit.jupiter.api.Test;
 
 /** Placeholders, and the keys that go to Spring. */
-class EnvironmentTest extends AtASite {
+class EnvironmentTest extends ConfigurationFixture {
     @Test
     void placeholdersAreFilledIn() throws Exception {
         site.environment.put("PORT", "7000");

@@ -2,12 +2,20 @@ package dev.flowgate.mappings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Mapping.Offering;
-import dev.flowgate.mappings.Mapping.Protocol;
-import dev.flowgate.mappings.Mapping.ProxyProtocol;
-import dev.flowgate.mappings.Mapping.Using;
-import dev.flowgate.mappings.PeerEntry.PathChoice;
-import dev.flowgate.mappings.Policy.Priority;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Cidr;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.Mapping.Ingress;
+import dev.flowgate.mappings.model.Mapping.Protocol;
+import dev.flowgate.mappings.model.Mapping.ProxyProtocol;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.PeerEntry.PathPreference;
+import dev.flowgate.mappings.model.Policy;
+import dev.flowgate.mappings.model.Policy.PriorityLevel;
+import dev.flowgate.mappings.model.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,14 +28,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-class ExamplesTest extends AtASite {
+class ExamplesTest extends ConfigurationFixture {
     @BeforeEach
     void copyExamples() throws IOException {
         site.copyExamples();
     }
 
     static List<String> examples() throws IOException {
-        try (Stream<Path> files = Files.list(Site.EXAMPLES)) {
+        try (Stream<Path> files = Files.list(ConfigurationFolder.EXAMPLES)) {
             return files.map(file -> file.getFileName().toString())
                     .filter(name -> name.endsWith(".yaml") || name.endsWith(".json"))
                     .toList();
@@ -40,7 +48,7 @@ class ExamplesTest extends AtASite {
         Configuration example = load(name);
 
         assertThat(example.warnings()).hasSize(name.equals("rina.yaml") ? 1 : 0);
-        assertThat(site.load(NormalForm.of(example)))
+        assertThat(site.load(ConfigurationPrinter.of(example)))
                 .usingRecursiveComparison()
                 .ignoringFields("springProperties", "warnings")
                 .isEqualTo(example);
@@ -63,7 +71,7 @@ class ExamplesTest extends AtASite {
         assertThat(hub.peers().get(1).publicKeys()).hasSize(2);
         assertThat(hub.peers().get(2).addresses())
                 .containsExactly(new Address("dc1.example.org", 7400), new Address("2001:db8::2", 7400));
-        assertThat(hub.peers().get(2).path()).isEqualTo(PathChoice.UDP);
+        assertThat(hub.peers().get(2).path()).isEqualTo(PathPreference.UDP);
         assertThat(hub.peers()).extracting(PeerEntry::instances).containsExactly(1, 1, 2);
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
@@ -98,22 +106,22 @@ class ExamplesTest extends AtASite {
                         "tcp-to-flow registry");
         assertThat(mappings)
                 .startsWith(
-                        new Offering(
+                        new Egress(
                                 Protocol.TCP,
                                 "telemetry",
                                 List.of(new Address("192.0.2.11", 1883), new Address("192.0.2.12", 1883)),
                                 AllowList.of("ship-*", "!ship-borealis"),
                                 ProxyProtocol.V2,
-                                new Policy(500, null, 20_000_000L, Priority.LOW, null)),
-                        new Using(
+                                new Policy(500, null, 20_000_000L, PriorityLevel.LOW, null)),
+                        new Ingress(
                                 Protocol.TCP,
                                 "ssh",
                                 new Address("127.0.0.1", 2201),
                                 "ship-aurora",
                                 List.of(),
                                 false,
-                                new Policy(null, Duration.ofHours(1), null, Priority.HIGH, 3)),
-                        new Using(
+                                new Policy(null, Duration.ofHours(1), null, PriorityLevel.HIGH, 3)),
+                        new Ingress(
                                 Protocol.TCP,
                                 "ssh",
                                 new Address("0.0.0.0", 2202),
@@ -133,7 +141,7 @@ class ExamplesTest extends AtASite {
     void normalFormShowsTheDefaults() throws Exception {
         Configuration edge = load("edge.yaml");
 
-        assertThat(NormalForm.of(edge))
+        assertThat(ConfigurationPrinter.of(edge))
                 .isEqualTo("""
                 flowgate:
                   name: edge
@@ -168,6 +176,6 @@ class ExamplesTest extends AtASite {
     }
 
     private Configuration load(String name) throws Exception {
-        return site.load(Files.readAllBytes(Site.EXAMPLES.resolve(name)));
+        return site.load(Files.readAllBytes(ConfigurationFolder.EXAMPLES.resolve(name)));
     }
 }

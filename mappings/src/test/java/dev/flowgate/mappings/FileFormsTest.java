@@ -1,11 +1,15 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.HEAD;
-import static dev.flowgate.mappings.Site.withMappings;
+import static dev.flowgate.mappings.ConfigurationFolder.HEAD;
+import static dev.flowgate.mappings.ConfigurationFolder.withMappings;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.mappings.files.TextFile;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Files as people and their editors write them, and files that are no configuration at all. */
 @Timeout(20)
-class FileFormsTest extends AtASite {
+class FileFormsTest extends ConfigurationFixture {
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
     private static final String PLAIN = withMappings("type: tcp-to-flow, service: café, listen: 'h:1'");
 
@@ -137,7 +141,7 @@ class FileFormsTest extends AtASite {
                     - {<<: *web, listen: 'h:2'}
                 """;
 
-        assertThat(site.load(merged).mappings().get(1)).isEqualTo(Mapping.Using.of("web", new Address("h", 2)));
+        assertThat(site.load(merged).mappings().get(1)).isEqualTo(Mapping.Ingress.of("web", new Address("h", 2)));
     }
 
     @ParameterizedTest
@@ -200,7 +204,7 @@ class FileFormsTest extends AtASite {
 
     @Test
     void sizeIsBounded() throws Exception {
-        String full = (HEAD + "# padding\n".repeat(110_000)).substring(0, ConfigurationLoader.MAX_FILE_BYTES);
+        String full = (HEAD + "# padding\n".repeat(110_000)).substring(0, TextFile.MAX_BYTES);
 
         assertThat(site.load(full).name()).isEqualTo("core");
         assertThat(site.error(full + "\n")).isEqualTo("0: the file is larger than the limit of 1MB");

@@ -1,11 +1,15 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.including;
-import static dev.flowgate.mappings.Site.key;
-import static dev.flowgate.mappings.Site.offer;
+import static dev.flowgate.mappings.ConfigurationFolder.including;
+import static dev.flowgate.mappings.ConfigurationFolder.key;
+import static dev.flowgate.mappings.ConfigurationFolder.offer;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.mappings.files.FileScan;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.PeerEntry;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -17,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(60)
-class IncludeTest extends AtASite {
+class IncludeTest extends ConfigurationFixture {
     private static final String WEB = "{\"type\": \"tcp-to-flow\", \"service\": \"web\", \"listen\": \"h:1\"}";
 
     @ParameterizedTest
@@ -72,7 +76,7 @@ class IncludeTest extends AtASite {
 
     @Test
     void theMainFilesFolderIsNoPatternAndMayBeRelative() throws Exception {
-        Site odd = new Site(Files.createDirectory(site.folder.resolve("[a]{b}")));
+        ConfigurationFolder odd = new ConfigurationFolder(Files.createDirectory(site.folder.resolve("[a]{b}")));
         odd.write("m/a.yaml", offer("a"));
         Path file = odd.write("core.yaml", including("m/*.yaml"));
 
@@ -113,7 +117,7 @@ class IncludeTest extends AtASite {
         site.write("more", form.replace("WEB", WEB));
 
         assertThat(site.load(including("more")).mappings())
-                .containsExactly(Mapping.Using.of("web", new Address("h", 1)));
+                .containsExactly(Mapping.Ingress.of("web", new Address("h", 1)));
     }
 
     @Test
@@ -188,7 +192,7 @@ class IncludeTest extends AtASite {
 
     @Test
     void filesAndEntriesAreBounded() throws Exception {
-        for (int i = 0; i < Scan.MAX_INCLUDED_FILES; i++) {
+        for (int i = 0; i < FileScan.MAX_INCLUDED_FILES; i++) {
             site.write("m/" + i, offer("s" + i));
         }
         assertThat(services(including("m/*"))).hasSize(1024);

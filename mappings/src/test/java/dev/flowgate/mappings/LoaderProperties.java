@@ -2,7 +2,13 @@ package dev.flowgate.mappings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Mapping.Offering;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,11 +28,11 @@ class LoaderProperties {
     private static final List<String> SYNTAX = List.of(
             "\n|\t| |: |- |[|]|{|}|,|\"|'|\\|\"\\U|&a |*a |<<: |!|!!|#|${|\u001b|.|%|?|>|---\n|\u0085|é".split("\\|"));
 
-    private Site site;
+    private ConfigurationFolder site;
 
     @BeforeProperty
     void makeSite() throws IOException {
-        site = new Site(Files.createTempDirectory("flowgate"));
+        site = new ConfigurationFolder(Files.createTempDirectory("flowgate"));
         site.copyExamples();
     }
 
@@ -37,7 +43,7 @@ class LoaderProperties {
 
     @Property(seed = "7400", tries = 500)
     void anyServiceSurvivesTheNormalForm(@ForAll("services") String service) throws Exception {
-        List<Mapping> mappings = List.of(Offering.of(service, new Address("::1", 1), AllowList.of("*")));
+        List<Mapping> mappings = List.of(Egress.of(service, new Address("::1", 1), AllowList.of("*")));
         Configuration configuration = new Configuration(
                 site.file,
                 "a",
@@ -49,7 +55,7 @@ class LoaderProperties {
                 Map.of(),
                 List.of());
 
-        assertThat(site.load(NormalForm.of(configuration)).mappings()).isEqualTo(mappings);
+        assertThat(site.load(ConfigurationPrinter.of(configuration)).mappings()).isEqualTo(mappings);
     }
 
     @Property(seed = "7400", tries = 1000)
@@ -62,7 +68,7 @@ class LoaderProperties {
 
         String shown;
         try {
-            shown = NormalForm.of(site.load(text.toString()));
+            shown = ConfigurationPrinter.of(site.load(text.toString()));
         } catch (ConfigurationException refusal) {
             shown = refusal.getMessage();
         }

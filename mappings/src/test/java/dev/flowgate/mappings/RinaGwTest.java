@@ -1,10 +1,12 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.including;
+import static dev.flowgate.mappings.ConfigurationFolder.including;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Mapping.Offering;
-import dev.flowgate.mappings.Mapping.Using;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.Mapping.Ingress;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
@@ -12,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class RinaGwTest extends AtASite {
+class RinaGwTest extends ConfigurationFixture {
     private static final String MAIN = including("gw.yaml");
     private static final String LINES = """
             # Zürich: both ways
@@ -29,10 +31,10 @@ class RinaGwTest extends AtASite {
 
         assertThat(site.load(MAIN).mappings())
                 .containsExactly(
-                        Using.of("web.app|1", new Address("0.0.0.0", 8080)),
-                        Offering.of("db#2", new Address("192.0.2.5", 5432), AllowList.of("*")),
-                        Using.of("web.app|1", new Address("::1", 8081)),
-                        Offering.of("local", new Address("127.0.0.1", 22), AllowList.of("*")));
+                        Ingress.of("web.app|1", new Address("0.0.0.0", 8080)),
+                        Egress.of("db#2", new Address("192.0.2.5", 5432), AllowList.of("*")),
+                        Ingress.of("web.app|1", new Address("::1", 8081)),
+                        Egress.of("local", new Address("127.0.0.1", 22), AllowList.of("*")));
     }
 
     @Test
@@ -75,7 +77,7 @@ class RinaGwTest extends AtASite {
     void yamlThatMentionsADirectiveStaysYaml() throws Exception {
         site.write("gw.yaml", "type: tcp-to-flow\nlisten: h:1\nservice:\n  I2R bridge");
 
-        assertThat(site.load(MAIN).mappings()).containsExactly(Using.of("I2R bridge", new Address("h", 1)));
+        assertThat(site.load(MAIN).mappings()).containsExactly(Ingress.of("I2R bridge", new Address("h", 1)));
     }
 
     @Test

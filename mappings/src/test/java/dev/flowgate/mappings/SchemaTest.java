@@ -1,6 +1,6 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.HEAD;
+import static dev.flowgate.mappings.ConfigurationFolder.HEAD;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.networknt.schema.Schema;
@@ -26,7 +26,7 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
 
 /** Holds flowgate.schema.json to the loader, which names what it knows when it is given a word that it does not. */
-class SchemaTest extends AtASite {
+class SchemaTest extends ConfigurationFixture {
     private static final String UNKNOWN = "zzzzzzzz";
     private static final YAMLMapper YAML = new YAMLMapper();
     private static final JsonNode SOURCE = new JsonMapper().readTree(Path.of("flowgate.schema.json"));
@@ -35,7 +35,7 @@ class SchemaTest extends AtASite {
     private static final Schema INCLUDED = REGISTRY.getSchema(YAML.createObjectNode()
             .put("$ref", "#/definitions/included")
             .set("definitions", SOURCE.get("definitions")));
-    private static final JsonNode HUB = YAML.readTree(Site.EXAMPLES.resolve("hub.yaml"));
+    private static final JsonNode HUB = YAML.readTree(ConfigurationFolder.EXAMPLES.resolve("hub.yaml"));
 
     @BeforeEach
     void copyExamples() throws IOException {
@@ -66,7 +66,7 @@ class SchemaTest extends AtASite {
         for (String name : ExamplesTest.examples()) {
             Path file = site.folder.resolve(name);
             assertThat(MAIN.validate(YAML.readTree(file))).as(name).isEmpty();
-            assertThat(MAIN.validate(YAML.readTree(NormalForm.of(site.loader.load(file)))))
+            assertThat(MAIN.validate(YAML.readTree(ConfigurationPrinter.of(site.loader.load(file)))))
                     .as(name)
                     .isEmpty();
         }
@@ -148,7 +148,7 @@ class SchemaTest extends AtASite {
 
     @Test
     void defaultsAreTheSame() throws Exception {
-        JsonNode normal = YAML.readTree(NormalForm.of(site.load(HEAD + "      address: h:1")));
+        JsonNode normal = YAML.readTree(ConfigurationPrinter.of(site.load(HEAD + "      address: h:1")));
 
         assertDefaults("/definitions/gateway", normal.at("/flowgate"));
         assertDefaults("/definitions/peer", normal.at("/flowgate/peers/0"));

@@ -1,10 +1,13 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.HEAD;
-import static dev.flowgate.mappings.Site.PRIVATE_KEY;
+import static dev.flowgate.mappings.ConfigurationFolder.HEAD;
+import static dev.flowgate.mappings.ConfigurationFolder.PRIVATE_KEY;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.mappings.files.KeyFile;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.Problem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -12,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The key file, and that no secret is ever shown. */
-class SecretsTest extends AtASite {
+class SecretsTest extends ConfigurationFixture {
     private static final String PART_OF_THE_KEY = PRIVATE_KEY.substring(4, 24);
 
     @Test
@@ -47,7 +50,7 @@ class SecretsTest extends AtASite {
 
     @Test
     void thePrivateKeyIsNotTakenForAPublicOneOrAPath() {
-        assertThat(site.error(HEAD.replace(Site.key(1), PRIVATE_KEY)))
+        assertThat(site.error(HEAD.replace(ConfigurationFolder.key(1), PRIVATE_KEY)))
                 .contains("own private key")
                 .doesNotContain(PART_OF_THE_KEY);
         assertThat(site.error(HEAD.replace("core.key", PRIVATE_KEY)))
@@ -71,7 +74,7 @@ class SecretsTest extends AtASite {
         Configuration configuration = site.load(HEAD + "server.ssl.key-store-password: hunter2");
 
         assertThat(configuration.springProperties()).containsValue("hunter2");
-        assertThat(configuration + NormalForm.of(configuration)).doesNotContain("hunter2");
+        assertThat(configuration + ConfigurationPrinter.of(configuration)).doesNotContain("hunter2");
     }
 
     @Test

@@ -1,17 +1,19 @@
 package dev.flowgate.mappings;
 
-import static dev.flowgate.mappings.Site.HEAD;
-import static dev.flowgate.mappings.Site.key;
-import static dev.flowgate.mappings.Site.withMappings;
+import static dev.flowgate.mappings.ConfigurationFolder.HEAD;
+import static dev.flowgate.mappings.ConfigurationFolder.key;
+import static dev.flowgate.mappings.ConfigurationFolder.withMappings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Settings;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class ValidationTest extends AtASite {
+class ValidationTest extends ConfigurationFixture {
     private static final String USE = "type: tcp-to-flow, service: web, listen: ";
     private static final String OFFER = "type: flow-to-tcp, target: 'db:5432', allow: edge, service: ";
 
@@ -209,7 +211,7 @@ class ValidationTest extends AtASite {
         Configuration configuration =
                 site.load(withMappings("type: flow-to-tcp, service: a, target: 'h:1', allow: [ed*, Edge, ship-*]"));
 
-        assertThat(Site.lines(configuration.warnings()))
+        assertThat(ConfigurationFolder.lines(configuration.warnings()))
                 .containsExactly(
                         "9: allow \"Edge\": it matches no peer: did you mean \"edge\"?",
                         "9: allow \"ship-*\": it matches no peer: add one under peers, or remove this");
@@ -219,7 +221,7 @@ class ValidationTest extends AtASite {
     void aPeerThatNeitherSideCanDialIsAWarning() throws Exception {
         Configuration configuration = site.load(HEAD.replace("0.0.0.0:7400", ""));
 
-        assertThat(Site.lines(configuration.warnings()))
+        assertThat(ConfigurationFolder.lines(configuration.warnings()))
                 .singleElement()
                 .asString()
                 .startsWith("6: ")

@@ -5,7 +5,7 @@ import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

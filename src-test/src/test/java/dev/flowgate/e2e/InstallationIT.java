@@ -3,7 +3,7 @@ package dev.flowgate.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flowgate.mappings.Settings;
+import dev.flowgate.mappings.model.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

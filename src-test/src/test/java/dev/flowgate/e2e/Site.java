@@ -4,7 +4,7 @@ import static dev.flowgate.e2e.Run.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import dev.flowgate.transport.peer.PrivateKey;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -8,7 +8,7 @@ import com.sun.jdi.ThreadReference;
 import com.sun.jdi.VirtualMachine;
 import com.sun.jdi.connect.AttachingConnector;
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;

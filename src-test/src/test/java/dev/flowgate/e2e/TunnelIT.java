@@ -13,7 +13,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.gateway.testing.Sockets.Received;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;

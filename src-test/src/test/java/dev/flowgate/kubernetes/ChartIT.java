@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flowgate.e2e.Run;
-import dev.flowgate.mappings.Configuration;
 import dev.flowgate.mappings.ConfigurationLoader;
+import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.fabric8.kubernetes.api.model.ConfigMap;

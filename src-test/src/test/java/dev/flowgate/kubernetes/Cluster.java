@@ -2,7 +2,7 @@ package dev.flowgate.kubernetes;
 
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import dev.flowgate.transport.peer.PublicKey;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.Pod;

@@ -4,7 +4,7 @@ import static dev.flowgate.gateway.testing.Sockets.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.e2e.Http;
 import dev.flowgate.e2e.Run;
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.openshift.api.model.monitoring.v1.Endpoint;
 import io.fabric8.openshift.api.model.monitoring.v1.PrometheusRule;

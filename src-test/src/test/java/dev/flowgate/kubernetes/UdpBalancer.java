@@ -3,7 +3,7 @@ package dev.flowgate.kubernetes;
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
 
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;

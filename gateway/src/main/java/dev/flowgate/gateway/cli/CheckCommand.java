@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.ConfigurationException;
-import dev.flowgate.mappings.NormalForm;
+import dev.flowgate.mappings.ConfigurationPrinter;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -24,7 +24,10 @@ final class CheckCommand implements Callable<Integer> {
     public Integer call() throws ConfigurationException {
         Configuration configuration = UserFiles.readConfiguration(file);
         configuration.warnings().forEach(spec.commandLine().getErr()::println);
-        spec.commandLine().getOut().append(NormalForm.of(configuration)).flush();
+        spec.commandLine()
+                .getOut()
+                .append(ConfigurationPrinter.of(configuration))
+                .flush();
         return ExitCode.OK;
     }
 }

@@ -2,8 +2,8 @@ package dev.flowgate.gateway.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.flowgate.gateway.demo.Conditions;
 import dev.flowgate.gateway.demo.Demo;
+import dev.flowgate.gateway.demo.NetworkConditions;
 import dev.flowgate.gateway.runtime.StartException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -51,14 +51,14 @@ final class DemoCommand implements Callable<Integer> {
         return ExitCode.OK;
     }
 
-    private @Nullable Conditions conditions() {
+    private @Nullable NetworkConditions conditions() {
         if (loss == null && delay == null && rate == null) {
             return null;
         }
-        return new Conditions(
-                parse("--loss", requireNonNullElse(loss, "0%"), Conditions::parseLoss),
-                parse("--delay", requireNonNullElse(delay, "0ms"), Conditions::parseDelay),
-                parse("--rate", requireNonNullElse(rate, DEFAULT_RATE), Conditions::parseRate));
+        return new NetworkConditions(
+                parse("--loss", requireNonNullElse(loss, "0%"), NetworkConditions::parseLoss),
+                parse("--delay", requireNonNullElse(delay, "0ms"), NetworkConditions::parseDelay),
+                parse("--rate", requireNonNullElse(rate, DEFAULT_RATE), NetworkConditions::parseRate));
     }
 
     private <T> T parse(String option, String text, Function<String, T> parser) {

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flowgate.gateway.logging.StandardStreams;
 import dev.flowgate.gateway.runtime.StartException;
-import dev.flowgate.mappings.ConfigurationException;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
@@ -24,7 +24,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
         description = "Carries TCP services between sites over an encrypted, reliable UDP transport.",
         synopsisSubcommandLabel = "COMMAND",
         mixinStandardHelpOptions = true,
-        versionProvider = Flowgate.Version.class,
+        versionProvider = Flowgate.VersionProvider.class,
         scope = ScopeType.INHERIT,
         exitCodeListHeading = "%nExit codes:%n",
         exitCodeList = {"0:success", "1:a failure at run time", "2:a wrong call or configuration"})
@@ -102,12 +102,12 @@ public final class Flowgate {
             return ExitCode.USAGE;
         }
         err.println("flowgate: " + (failure instanceof RuntimeException ? failure : failure.getMessage()));
-        boolean wrongCall = failure instanceof WrongFileException
+        boolean wrongCall = failure instanceof UnusableFileException
                 || (failure instanceof StartException start && start.isWrongSetting());
         return wrongCall ? ExitCode.USAGE : ExitCode.SOFTWARE;
     }
 
-    static final class Version implements IVersionProvider {
+    static final class VersionProvider implements IVersionProvider {
         @Override
         public String[] getVersion() {
             String version = Flowgate.class.getPackage().getImplementationVersion();

@@ -22,7 +22,7 @@ final class FlowsCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    AskOptions ask;
+    ActuatorOptions ask;
 
     @Option(
             names = "--limit",
@@ -46,7 +46,7 @@ final class FlowsCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Amounts.requireWithin(spec.commandLine(), "--limit", limit, 1, MAX_LIMIT);
+        OptionValues.requireWithin(spec.commandLine(), "--limit", limit, 1, MAX_LIMIT);
         String key = sort.toLowerCase(Locale.ROOT);
         if (!List.of("rate", "bytes", "age").contains(key)) {
             throw new ParameterException(spec.commandLine(), "--sort takes rate, bytes or age");

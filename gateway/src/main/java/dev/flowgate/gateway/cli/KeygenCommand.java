@@ -20,7 +20,7 @@ final class KeygenCommand implements Callable<Integer> {
     Path file;
 
     @Override
-    public Integer call() throws WrongFileException, IOException {
+    public Integer call() throws UnusableFileException, IOException {
         PrivateKey key = PrivateKey.generate();
         UserFiles.writeKey(file, key);
         spec.commandLine().getOut().println(key.publicKey());

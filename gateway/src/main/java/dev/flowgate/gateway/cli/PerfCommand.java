@@ -1,12 +1,12 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.console.Text;
-import dev.flowgate.gateway.diagnostics.Client;
-import dev.flowgate.gateway.diagnostics.Latencies;
-import dev.flowgate.gateway.diagnostics.Load;
-import dev.flowgate.gateway.diagnostics.Load.Kind;
-import dev.flowgate.gateway.diagnostics.Load.Plan;
-import dev.flowgate.mappings.ConfigurationException;
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.diagnostics.DiagnosticsClient;
+import dev.flowgate.gateway.diagnostics.PerfRun;
+import dev.flowgate.gateway.diagnostics.PerfRun.Plan;
+import dev.flowgate.gateway.diagnostics.PerfRun.Workload;
+import dev.flowgate.gateway.diagnostics.RttHistogram;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -29,7 +29,7 @@ final class PerfCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    DialOptions dial;
+    DiagnosticsOptions dial;
 
     @Option(
             names = {"-R", "--reverse"},
@@ -45,7 +45,7 @@ final class PerfCommand implements Callable<Integer> {
             names = {"-s", "--size"},
             paramLabel = "SIZE",
             defaultValue = "64",
-            converter = Amounts.Size.class,
+            converter = OptionValues.SizeConverter.class,
             description = "The bytes in a request, and in its response. Default: ${DEFAULT-VALUE}.")
     int sizeBytes;
 
@@ -60,50 +60,52 @@ final class PerfCommand implements Callable<Integer> {
             names = {"-t", "--time"},
             paramLabel = "TIME",
             defaultValue = "10s",
-            converter = Amounts.Time.class,
+            converter = OptionValues.TimeConverter.class,
             description = "How long to measure, up to 1h. Default: ${DEFAULT-VALUE}.")
     Duration time;
 
     @Override
-    public Integer call() throws ConfigurationException, WrongFileException, IOException {
+    public Integer call() throws ConfigurationException, UnusableFileException, IOException {
         CommandLine command = spec.commandLine();
-        Amounts.requireWithin(command, "--parallel", flows, 1, MAX_FLOWS);
+        OptionValues.requireWithin(command, "--parallel", flows, 1, MAX_FLOWS);
         if (requests && reverse) {
             throw new ParameterException(command, "--requests loads both directions alike, so it takes no --reverse");
         }
         if (!requests && command.getParseResult().hasMatchedOption("--size")) {
             throw new ParameterException(command, "--size is the size of a request, so it needs --requests");
         }
-        Plan plan = new Plan(requests ? Kind.REQUESTS : reverse ? Kind.DOWN : Kind.UP, flows, time, sizeBytes);
+        Plan plan =
+                new Plan(requests ? Workload.REQUESTS : reverse ? Workload.DOWN : Workload.UP, flows, time, sizeBytes);
         return dial.run(client -> {
             try {
                 measure(client, plan);
                 return ExitCode.OK;
             } catch (IOException e) {
-                throw new IOException(Text.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
+                throw new IOException(
+                        TerminalText.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
             }
         });
     }
 
     /** Sums up what was measured however the test ends. */
-    private void measure(Client client, Plan plan) throws IOException, InterruptedException {
+    private void measure(DiagnosticsClient client, Plan plan) throws IOException, InterruptedException {
         PerfReport report = new PerfReport(dial.peer, plan);
         dial.progress(report.opening(client.links()));
         client.warmUp();
-        Load load = Load.start(client, plan);
+        PerfRun load = PerfRun.start(client, plan);
         boolean complete = false;
         try {
             for (Duration at = SECOND; at.compareTo(time) < 0; at = at.plus(SECOND)) {
                 load.awaitTime(at);
-                dial.progress(report.progress(at, load.tally(), client.links()));
+                dial.progress(report.progress(at, load.byteCount(), client.links()));
             }
             load.awaitEnd();
-            client.awaitFigures();
-            dial.progress(report.progress(time, load.tally(), client.links()));
+            client.awaitLinkStats();
+            dial.progress(report.progress(time, load.byteCount(), client.links()));
             complete = true;
         } finally {
-            Latencies latencies = load.stop();
-            dial.print(report.summary(complete, load.tally(), latencies, client.links()));
+            RttHistogram latencies = load.stop();
+            dial.print(report.summary(complete, load.byteCount(), latencies, client.links()));
         }
     }
 }

@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.console.Text;
-import dev.flowgate.gateway.console.Units;
-import dev.flowgate.gateway.diagnostics.Latencies;
-import dev.flowgate.gateway.diagnostics.Load.Kind;
-import dev.flowgate.gateway.diagnostics.Load.Plan;
-import dev.flowgate.gateway.diagnostics.Tally;
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.gateway.diagnostics.ByteCount;
+import dev.flowgate.gateway.diagnostics.PerfRun.Plan;
+import dev.flowgate.gateway.diagnostics.PerfRun.Workload;
+import dev.flowgate.gateway.diagnostics.RttHistogram;
 import dev.flowgate.transport.peer.LinkStatus;
 import java.time.Duration;
 import java.util.List;
@@ -15,7 +15,7 @@ import java.util.Locale;
 final class PerfReport {
     private final String peer;
     private final Plan plan;
-    private Tally lastTally = Tally.NONE;
+    private ByteCount lastCount = ByteCount.NONE;
 
     PerfReport(String peer, Plan plan) {
         this.peer = peer;
@@ -27,56 +27,60 @@ final class PerfReport {
         String what = switch (plan.kind()) {
             case UP -> "Sending to ";
             case DOWN -> "Receiving from ";
-            case REQUESTS -> "Sending requests of " + Text.count(plan.sizeBytes(), "byte") + " to ";
+            case REQUESTS -> "Sending requests of " + TerminalText.count(plan.sizeBytes(), "byte") + " to ";
         };
-        return Text.escape(what + peer + " at " + Summary.where(links) + ", on " + Text.count(plan.flows(), "flow"))
+        return TerminalText.escape(what + peer + " at " + ResultSummary.where(links) + ", on "
+                        + TerminalText.count(plan.flows(), "flow"))
                 + System.lineSeparator()
-                + row("TIME", plan.kind() == Kind.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");
+                + row("TIME", plan.kind() == Workload.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");
     }
 
     /** Of several links it shows the worst RTT and loss, and their windows together. */
-    String progress(Duration at, Tally tally, List<LinkStatus> links) {
-        Tally step = tally.since(lastTally);
-        lastTally = tally;
+    String progress(Duration at, ByteCount byteCount, List<LinkStatus> links) {
+        ByteCount step = byteCount.since(lastCount);
+        lastCount = byteCount;
         return row(
-                Units.time((double) at.toMillis()),
-                plan.kind() == Kind.REQUESTS
-                        ? Units.number(step.perSecond(step.bytes() / plan.sizeBytes()))
-                        : Units.rate(step.perSecond(step.bytes())),
-                Units.time(links.stream().mapToDouble(Summary::rttMs).max().orElse(Double.NaN)),
-                Units.percent(links.stream().mapToDouble(LinkStatus::loss).max().orElse(Double.NaN)),
-                Units.size(links.stream().mapToDouble(LinkStatus::windowBytes).sum()));
+                UnitFormat.time((double) at.toMillis()),
+                plan.kind() == Workload.REQUESTS
+                        ? UnitFormat.number(step.perSecond(step.bytes() / plan.sizeBytes()))
+                        : UnitFormat.rate(step.perSecond(step.bytes())),
+                UnitFormat.time(
+                        links.stream().mapToDouble(ResultSummary::rttMs).max().orElse(Double.NaN)),
+                UnitFormat.percent(
+                        links.stream().mapToDouble(LinkStatus::loss).max().orElse(Double.NaN)),
+                UnitFormat.size(
+                        links.stream().mapToDouble(LinkStatus::windowBytes).sum()));
     }
 
     /** @param complete whether the test ran its whole time */
-    Summary summary(boolean complete, Tally tally, Latencies latencies, List<LinkStatus> links) {
-        Summary summary = new Summary()
+    ResultSummary summary(boolean complete, ByteCount byteCount, RttHistogram latencies, List<LinkStatus> links) {
+        ResultSummary summary = new ResultSummary()
                 .field("peer", peer)
                 .field("mode", plan.kind().name().toLowerCase(Locale.ROOT))
                 .field("flows", plan.flows())
                 .field("complete", complete)
-                .field("seconds", tally.seconds());
-        String in = " in " + Units.time(tally.seconds() * 1000);
-        if (plan.kind() == Kind.REQUESTS) {
+                .field("seconds", byteCount.seconds());
+        String in = " in " + UnitFormat.time(byteCount.seconds() * 1000);
+        if (plan.kind() == Workload.REQUESTS) {
             long count = latencies.count();
-            summary.line("requests", Units.number(tally.perSecond(count)) + " per second: " + count + in)
+            summary.line("requests", UnitFormat.number(byteCount.perSecond(count)) + " per second: " + count + in)
                     .field("sizeBytes", plan.sizeBytes())
                     .field("requests", count)
-                    .field("requestsPerSecond", tally.perSecond(count))
+                    .field("requestsPerSecond", byteCount.perSecond(count))
                     .roundTrips(latencies);
         } else {
-            double bytesPerSecond = tally.perSecond(tally.bytes());
-            String counted =
-                    Units.size((double) tally.bytes()) + in + ", counted " + (isSender() ? "by " + peer : "here");
-            summary.line("goodput", Units.rate(bytesPerSecond) + ": " + counted)
-                    .field("bytes", tally.bytes())
+            double bytesPerSecond = byteCount.perSecond(byteCount.bytes());
+            String counted = UnitFormat.size((double) byteCount.bytes()) + in + ", counted "
+                    + (isSender() ? "by " + peer : "here");
+            summary.line("goodput", UnitFormat.rate(bytesPerSecond) + ": " + counted)
+                    .field("bytes", byteCount.bytes())
                     .field("bitsPerSecond", Math.round(bytesPerSecond * Byte.SIZE));
         }
         return summary.links(links, isSender());
     }
 
     private boolean isSender() {
-        return plan.kind() != Kind.DOWN;
+        return plan.kind() != Workload.DOWN;
     }
 
     private String row(String time, String rate, String rtt, String loss, String window) {

@@ -2,11 +2,11 @@ package dev.flowgate.gateway.cli;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.flowgate.gateway.console.Text;
-import dev.flowgate.gateway.console.Units;
-import dev.flowgate.gateway.diagnostics.Client;
-import dev.flowgate.gateway.diagnostics.Latencies;
-import dev.flowgate.mappings.ConfigurationException;
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.gateway.diagnostics.DiagnosticsClient;
+import dev.flowgate.gateway.diagnostics.RttHistogram;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -24,7 +24,7 @@ final class PingCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    DialOptions dial;
+    DiagnosticsOptions dial;
 
     @Option(
             names = {"-n", "--count"},
@@ -37,7 +37,7 @@ final class PingCommand implements Callable<Integer> {
             names = {"-i", "--interval"},
             paramLabel = "TIME",
             defaultValue = "1s",
-            converter = Amounts.Time.class,
+            converter = OptionValues.TimeConverter.class,
             description = "The time from one message to the next. Default: ${DEFAULT-VALUE}.")
     Duration interval;
 
@@ -45,24 +45,24 @@ final class PingCommand implements Callable<Integer> {
             names = {"-s", "--size"},
             paramLabel = "SIZE",
             defaultValue = "64",
-            converter = Amounts.Size.class,
+            converter = OptionValues.SizeConverter.class,
             description = "The bytes in a message, and in its reply. Default: ${DEFAULT-VALUE}.")
     int sizeBytes;
 
     @Override
-    public Integer call() throws ConfigurationException, WrongFileException, IOException {
-        Amounts.requireWithin(spec.commandLine(), "--count", count, 0, Integer.MAX_VALUE);
+    public Integer call() throws ConfigurationException, UnusableFileException, IOException {
+        OptionValues.requireWithin(spec.commandLine(), "--count", count, 0, Integer.MAX_VALUE);
         return dial.run(this::ping);
     }
 
-    private int ping(Client client) throws IOException, InterruptedException {
-        dial.progress(Text.escape("Pinging " + dial.peer + " at " + Summary.where(client.links())));
+    private int ping(DiagnosticsClient client) throws IOException, InterruptedException {
+        dial.progress(TerminalText.escape("Pinging " + dial.peer + " at " + ResultSummary.where(client.links())));
         try {
             client.warmUp();
         } catch (IOException e) {
-            throw new IOException(Text.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
+            throw new IOException(TerminalText.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
         }
-        Latencies latencies = new Latencies();
+        RttHistogram latencies = new RttHistogram();
         long sent = 0;
         try {
             for (long dueNs = System.nanoTime(); count == 0 || sent < count; sent++) {
@@ -70,9 +70,9 @@ final class PingCommand implements Callable<Integer> {
                 dueNs = System.nanoTime() + interval.toNanos();
                 dial.progress("seq " + (sent + 1) + ": " + exchange(client, latencies));
             }
-            client.awaitFigures();
+            client.awaitLinkStats();
         } finally {
-            dial.print(new Summary()
+            dial.print(new ResultSummary()
                     .line("messages", sent + " sent, " + latencies.count() + " answered")
                     .field("peer", dial.peer)
                     .field("sizeBytes", sizeBytes)
@@ -82,16 +82,16 @@ final class PingCommand implements Callable<Integer> {
                     .links(client.links(), true));
         }
         if (latencies.count() == 0) {
-            throw new IOException(Text.escape(dial.peer + " answered no message"));
+            throw new IOException(TerminalText.escape(dial.peer + " answered no message"));
         }
         return ExitCode.OK;
     }
 
-    private String exchange(Client client, Latencies latencies) throws InterruptedException {
+    private String exchange(DiagnosticsClient client, RttHistogram latencies) throws InterruptedException {
         try {
             long roundTripNs = client.ping(sizeBytes);
             latencies.add(roundTripNs);
-            return Text.count(sizeBytes, "byte") + " in " + Units.time(roundTripNs / 1e6);
+            return TerminalText.count(sizeBytes, "byte") + " in " + UnitFormat.time(roundTripNs / 1e6);
         } catch (IOException e) {
             return String.valueOf(e.getMessage());
         }

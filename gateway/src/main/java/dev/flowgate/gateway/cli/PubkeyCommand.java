@@ -18,7 +18,7 @@ final class PubkeyCommand implements Callable<Integer> {
     Path file;
 
     @Override
-    public Integer call() throws WrongFileException {
+    public Integer call() throws UnusableFileException {
         spec.commandLine().getOut().println(UserFiles.readKey(file).publicKey());
         return ExitCode.OK;
     }

@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.runtime.Reloader;
-import dev.flowgate.gateway.runtime.Signals;
+import dev.flowgate.gateway.runtime.ConfigurationReloader;
+import dev.flowgate.gateway.runtime.ProcessSignals;
 import dev.flowgate.gateway.runtime.StartException;
-import dev.flowgate.gateway.web.Application;
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.ConfigurationException;
+import dev.flowgate.gateway.web.GatewayApplication;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -19,11 +19,12 @@ final class RunCommand implements Callable<Integer> {
     Path file;
 
     @Override
-    public Integer call() throws ConfigurationException, WrongFileException, StartException, InterruptedException {
-        Reloader reloader = new Reloader(UserFiles.loader(), file);
-        Signals.on("HUP", reloader::request);
+    public Integer call() throws ConfigurationException, UnusableFileException, StartException, InterruptedException {
+        ConfigurationReloader reloader = new ConfigurationReloader(UserFiles.loader(), file);
+        ProcessSignals.on("HUP", reloader::request);
         Configuration configuration = reloader.loadFirst();
-        Application application = new Application(configuration, UserFiles.readKey(configuration.keyFile()), reloader);
+        GatewayApplication application =
+                new GatewayApplication(configuration, UserFiles.readKey(configuration.keyFile()), reloader);
         application.start();
         application.awaitStop();
         return ExitCode.OK;

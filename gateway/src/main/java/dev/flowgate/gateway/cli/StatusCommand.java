@@ -11,7 +11,7 @@ import picocli.CommandLine.Mixin;
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class StatusCommand implements Callable<Integer> {
     @Mixin
-    AskOptions ask;
+    ActuatorOptions ask;
 
     @Override
     public Integer call() throws IOException, InterruptedException {

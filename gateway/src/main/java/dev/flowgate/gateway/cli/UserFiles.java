@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.ConfigurationException;
 import dev.flowgate.mappings.ConfigurationLoader;
-import dev.flowgate.mappings.KeyFile;
+import dev.flowgate.mappings.files.KeyFile;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.peer.PrivateKey;
 import java.io.IOException;
@@ -34,16 +34,16 @@ final class UserFiles {
         return new ConfigurationLoader(CongestionControl::new, System::getenv);
     }
 
-    static PrivateKey readKey(Path file) throws WrongFileException {
+    static PrivateKey readKey(Path file) throws UnusableFileException {
         try {
             return PrivateKey.parse(KeyFile.read(file));
         } catch (IOException e) {
-            throw new WrongFileException(String.valueOf(e.getMessage()), e);
+            throw new UnusableFileException(String.valueOf(e.getMessage()), e);
         }
     }
 
     /** Leaves a whole key on the disk, which nobody else could read at any moment, or leaves no file. */
-    static void writeKey(Path file, PrivateKey key) throws WrongFileException, IOException {
+    static void writeKey(Path file, PrivateKey key) throws UnusableFileException, IOException {
         FileChannel channel = create(file);
         try (channel) {
             Channels.newOutputStream(channel).write((key.toBase64() + "\n").getBytes(US_ASCII));
@@ -54,7 +54,7 @@ final class UserFiles {
         }
     }
 
-    private static FileChannel create(Path file) throws WrongFileException, IOException {
+    private static FileChannel create(Path file) throws UnusableFileException, IOException {
         FileAttribute<?>[] ownerOnly =
                 file.getFileSystem().supportedFileAttributeViews().contains("posix")
                         ? new FileAttribute<?>[] {
@@ -64,11 +64,12 @@ final class UserFiles {
         try {
             return FileChannel.open(file, Set.of(CREATE_NEW, WRITE), ownerOnly);
         } catch (FileAlreadyExistsException e) {
-            throw new WrongFileException(file + " exists, and a key is never written over a file: name a new one", e);
+            throw new UnusableFileException(
+                    file + " exists, and a key is never written over a file: name a new one", e);
         } catch (NoSuchFileException e) {
-            throw new WrongFileException("cannot write " + file + ": its folder does not exist", e);
+            throw new UnusableFileException("cannot write " + file + ": its folder does not exist", e);
         } catch (AccessDeniedException e) {
-            throw new WrongFileException("cannot write " + file + ": permission denied", e);
+            throw new UnusableFileException("cannot write " + file + ": permission denied", e);
         }
     }
 }

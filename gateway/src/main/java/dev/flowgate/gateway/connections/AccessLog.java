@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.connections;
 
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -20,7 +20,7 @@ final class AccessLog {
     private static final Logger log = LoggerFactory.getLogger("dev.flowgate.access");
     private static final Pattern PLAIN = Pattern.compile("[^\\s\"=\\\\]+");
 
-    record Line(
+    record AccessRecord(
             Mapping mapping,
             @Nullable InetSocketAddress client,
             @Nullable String peer,
@@ -37,7 +37,7 @@ final class AccessLog {
     }
 
     /** The fields go into the text, and beside it for a structured format to pick up. */
-    void write(Line line) {
+    void write(AccessRecord line) {
         if (!on) {
             return;
         }
@@ -50,7 +50,7 @@ final class AccessLog {
         event.log("{}", text);
     }
 
-    private static Map<String, Object> fields(Line line) {
+    private static Map<String, Object> fields(AccessRecord line) {
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put("type", line.mapping().type());
         fields.put("service", line.mapping().service());

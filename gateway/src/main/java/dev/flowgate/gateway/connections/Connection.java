@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.connections;
 
-import dev.flowgate.gateway.connections.ConnectionStatus.Direction;
-import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.connections.ConnectionStatus.DirectionStatus;
 import dev.flowgate.gateway.pipe.FlowEnd;
 import dev.flowgate.gateway.pipe.Pipe;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.gateway.pipe.PipeEnd;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
@@ -24,31 +24,31 @@ public final class Connection {
     /** The heap that the gateway holds for a connection: its socket, its pipe and this record. */
     static final int HEAP_BYTES = 3500;
 
-    private record Carriage(Flow flow, Pipe pipe) {}
+    private record Established(Flow flow, Pipe pipe) {}
 
-    private record Cut(Trouble trouble, String detail) {}
+    private record Failure(FailureReason reason, String detail) {}
 
     private final long id;
-    private final Connections owner;
+    private final MappingConnections owner;
     private final Mapping mapping;
-    private final Evictions evictions;
+    private final UdpEvictor evictor;
     private final long startNs = System.nanoTime();
     private volatile long lastDatagramNs = startNs;
     private volatile @Nullable InetSocketAddress client;
     private volatile @Nullable String peer;
     private volatile @Nullable Address target;
-    private volatile @Nullable Carriage carriage;
-    private volatile @Nullable Cut cut;
-    private volatile Runnable stopOpening = () -> {};
+    private volatile @Nullable Established carriage;
+    private volatile @Nullable Failure abortCause;
+    private volatile Runnable cancelOpen = () -> {};
 
     // Guarded by this.
     private MemoryAccount charged;
-    private boolean hasPlace = true;
+    private boolean hasSlot = true;
     private @Nullable String countedPeer;
 
     /** @param charged the account that has been charged {@link #HEAP_BYTES} for it */
-    Connection(long id, Connections owner, Evictions evictions, MemoryAccount charged) {
-        this.evictions = evictions;
+    Connection(long id, MappingConnections owner, UdpEvictor evictor, MemoryAccount charged) {
+        this.evictor = evictor;
         this.charged = charged;
         this.id = id;
         this.owner = owner;
@@ -60,7 +60,7 @@ public final class Connection {
         return mapping;
     }
 
-    public Connections owner() {
+    public MappingConnections owner() {
         return owner;
     }
 
@@ -88,10 +88,10 @@ public final class Connection {
         return carriage == null;
     }
 
-    /** Sets how {@link #cut} ends the wait for the other end. That must lead to {@link #fail}. */
-    public void stopOpeningWith(Runnable action) {
-        stopOpening = action;
-        if (cut != null) {
+    /** Sets how {@link #abort} ends the wait for the other end. That must lead to {@link #fail}. */
+    public void setOpenCanceller(Runnable action) {
+        cancelOpen = action;
+        if (abortCause != null) {
             action.run();
         }
     }
@@ -104,61 +104,61 @@ public final class Connection {
     /** Notes a datagram in either direction, which makes this conversation the last to be evicted. */
     public void onDatagram() {
         lastDatagramNs = System.nanoTime();
-        evictions.onDatagram(this);
+        evictor.onDatagram(this);
     }
 
     /** Joins the socket and the flow. Call it on the flow's loop, which owns both. */
-    public void carry(End socket, Flow flow) {
+    public void startPipe(PipeEnd socket, Flow flow) {
         peer = flow.peer();
         countFlow(flow);
         if (socket instanceof DatagramEnd datagrams) {
             datagrams.reportTo(flow.memory(), this::onDatagram);
         }
-        if (mapping instanceof Mapping.Offering) {
-            evictions.forNextFlow(this, flow.peer());
+        if (mapping instanceof Mapping.Egress) {
+            evictor.evictForNextFlow(this, flow.peer());
         }
         Pipe pipe = new Pipe(
-                socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.terms(flow.memory()), this::onOver);
-        carriage = new Carriage(flow, pipe);
-        if (cut != null) {
+                socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.options(flow.memory()), this::onEnded);
+        carriage = new Established(flow, pipe);
+        if (abortCause != null) {
             pipe.abort(Reason.RESET);
         }
         pipe.start();
     }
 
     /** Ends a connection that found no other end. */
-    public void fail(Trouble trouble, String detail) {
-        end(Objects.requireNonNullElse(cut, new Cut(trouble, detail)), 0, 0);
+    public void fail(FailureReason failureReason, String detail) {
+        end(Objects.requireNonNullElse(abortCause, new Failure(failureReason, detail)), 0, 0);
     }
 
     public void fail(Reason reason) {
-        fail(Trouble.of(reason), reason.description());
+        fail(FailureReason.of(reason), reason.description());
     }
 
     /** Ends a connection that wanted nothing. */
-    public void dismiss() {
+    public void endUnused() {
         end(null, 0, 0);
     }
 
     /** Resets both ends, soon. */
-    public void cut(Trouble trouble, String detail) {
-        if (cut == null) { // The first cause stands: a gateway that stops goes on to close its mappings too.
-            cut = new Cut(trouble, detail);
+    public void abort(FailureReason failureReason, String detail) {
+        if (abortCause == null) { // The first cause stands: a gateway that stops goes on to close its mappings too.
+            abortCause = new Failure(failureReason, detail);
         }
         if (!onPipe(pipe -> pipe.abort(Reason.RESET))) {
-            stopOpening.run();
+            cancelOpen.run();
         }
     }
 
     /** Cuts the connection, and frees its place under {@code max-connections} at once for the one that replaces it. */
-    public void displace(Trouble trouble, String detail) {
-        freePlace();
-        cut(trouble, detail);
+    public void abortAndFreeSlot(FailureReason failureReason, String detail) {
+        freeSlot();
+        abort(failureReason, detail);
     }
 
     /** Ends an open connection once no byte has moved for that long. */
-    public void limitStillness(Duration patience) {
-        onPipe(pipe -> pipe.limitStillness(patience));
+    public void limitIdleTime(Duration patience) {
+        onPipe(pipe -> pipe.limitIdleTime(patience));
     }
 
     long idleNs() {
@@ -168,28 +168,28 @@ public final class Connection {
     /** The loop on which to call {@link #status}, or null if any thread will do. */
     @Nullable
     EventLoop loop() {
-        Carriage now = carriage;
+        Established now = carriage;
         return now == null ? null : now.flow().loop();
     }
 
     /** @param onLoop whether this is the thread of {@link #loop}. Elsewhere the connection counts as opening. */
     ConnectionStatus status(boolean onLoop) {
-        Carriage now = onLoop ? carriage : null;
-        Direction sent = Direction.OPENING;
-        Direction received = Direction.OPENING;
+        Established now = onLoop ? carriage : null;
+        DirectionStatus sent = DirectionStatus.OPENING;
+        DirectionStatus received = DirectionStatus.OPENING;
         if (now != null) {
-            sent = new Direction(now.pipe().sent(), now.flow().sendLimit());
-            received = new Direction(now.pipe().received(), now.flow().receiveLimit());
+            sent = new DirectionStatus(now.pipe().sent(), now.flow().sendLimit());
+            received = new DirectionStatus(now.pipe().received(), now.flow().receiveLimit());
         }
         return new ConnectionStatus(id, mapping, peer, client, target, now != null, age(), sent, received);
     }
 
     private synchronized void countFlow(Flow flow) {
         moveCharge(flow.memory());
-        if (hasPlace) {
+        if (hasSlot) {
             lastDatagramNs = System.nanoTime();
             countedPeer = flow.peer();
-            evictions.onFlow(this, flow.peer());
+            evictor.onFlow(this, flow.peer());
         }
     }
 
@@ -199,52 +199,54 @@ public final class Connection {
         charged = to;
     }
 
-    private synchronized void freePlace() {
-        if (hasPlace) {
-            hasPlace = false;
-            evictions.onLeft(this, countedPeer);
-            owner.freePlace();
+    private synchronized void freeSlot() {
+        if (hasSlot) {
+            hasSlot = false;
+            evictor.onRemoved(this, countedPeer);
+            owner.freeSlot();
         }
     }
 
     private boolean onPipe(Consumer<Pipe> action) {
-        Carriage now = carriage;
+        Established now = carriage;
         if (now != null) {
             now.flow().loop().execute(() -> action.accept(now.pipe()));
         }
         return now != null;
     }
 
-    private void onOver(Pipe.Outcome outcome) {
+    private void onEnded(Pipe.Result outcome) {
         owner.onDropped(Objects.requireNonNull(carriage).flow().droppedMessages());
         end(causeOf(outcome), outcome.bytesSent(), outcome.bytesReceived());
-        if (outcome.failure() == Reason.BUSY && owner.isUdp() && mapping instanceof Mapping.Using) {
-            evictions.forRefusal(owner);
+        if (outcome.failure() == Reason.BUSY && owner.isUdp() && mapping instanceof Mapping.Ingress) {
+            evictor.evictAfterRefusal(owner);
         }
     }
 
     /** Silence is how a UDP conversation ends, and the far gateway hears of that as a reset. */
-    private @Nullable Cut causeOf(Pipe.Outcome outcome) {
+    private @Nullable Failure causeOf(Pipe.Result outcome) {
         Reason failure = outcome.failure();
-        if (failure == null || cut != null) {
-            return failure == null ? null : cut;
+        if (failure == null || abortCause != null) {
+            return failure == null ? null : abortCause;
         }
         if (owner.isUdp() && failure == Reason.RESET) {
             return null;
         }
         return outcome.timedOut()
-                ? new Cut(Trouble.IDLE, "a connection moved no byte for too long")
-                : new Cut(Trouble.of(failure), failure.description());
+                ? new Failure(FailureReason.IDLE, "a connection moved no byte for too long")
+                : new Failure(FailureReason.of(failure), failure.description());
     }
 
-    private void end(@Nullable Cut cause, long bytesSent, long bytesReceived) {
+    private void end(@Nullable Failure cause, long bytesSent, long bytesReceived) {
         if (cause != null) {
-            owner.report(cause.trouble(), cause.detail());
+            owner.report(cause.reason(), cause.detail());
         }
         moveCharge(MemoryAccount.NONE);
-        freePlace();
-        String ending = cause == null ? "clean" : cause.trouble().key();
-        owner.onOver(this, new AccessLog.Line(mapping, client, peer, target, bytesSent, bytesReceived, age(), ending));
+        freeSlot();
+        String ending = cause == null ? "clean" : cause.reason().key();
+        owner.onEnded(
+                this,
+                new AccessLog.AccessRecord(mapping, client, peer, target, bytesSent, bytesReceived, age(), ending));
     }
 
     private Duration age() {

@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.connections;
 
 import dev.flowgate.gateway.pipe.Pipe;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.transport.flow.Limit;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -22,10 +22,10 @@ public record ConnectionStatus(
         @Nullable Address target,
         boolean open,
         Duration age,
-        Direction sent,
-        Direction received) {
+        DirectionStatus sent,
+        DirectionStatus received) {
     /** One direction. Its limit is what the flow says, which knows nothing of a rate limit. */
-    public record Direction(Pipe.Reading reading, Limit limit) {
-        static final Direction OPENING = new Direction(new Pipe.Reading(0, 0, false), Limit.NETWORK);
+    public record DirectionStatus(Pipe.DirectionStats stats, Limit limit) {
+        static final DirectionStatus OPENING = new DirectionStatus(new Pipe.DirectionStats(0, 0, false), Limit.NETWORK);
     }
 }

@@ -1,10 +1,10 @@
 package dev.flowgate.gateway.connections;
 
-import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.pipe.PipeEnd;
 import dev.flowgate.transport.flow.MemoryAccount;
 
 /** The socket's end of a UDP conversation. */
-public interface DatagramEnd extends End {
+public interface DatagramEnd extends PipeEnd {
     /**
      * Sets who is told what the end holds and moves.
      *

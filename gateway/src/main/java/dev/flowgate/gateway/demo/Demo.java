@@ -2,13 +2,13 @@ package dev.flowgate.gateway.demo;
 
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.StartException;
-import dev.flowgate.gateway.web.Application;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.AllowList;
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.Mapping;
-import dev.flowgate.mappings.PeerEntry;
-import dev.flowgate.mappings.Settings;
+import dev.flowgate.gateway.web.GatewayApplication;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.netty.util.NetUtil;
 import java.io.IOException;
@@ -42,7 +42,7 @@ public final class Demo {
      *
      * @param conditions those of the network between the gateways; null for plain loopback
      */
-    public static void run(@Nullable Conditions conditions, PrintWriter out)
+    public static void run(@Nullable NetworkConditions conditions, PrintWriter out)
             throws StartException, IOException, InterruptedException {
         Address link = freeFrom(FIRST_PORT);
         Address http = freeFrom(link.port() + 1);
@@ -50,23 +50,23 @@ public final class Demo {
         PrivateKey edgeKey = PrivateKey.generate();
         PrivateKey coreKey = PrivateKey.generate();
 
-        Mapping use = Mapping.Using.of(SERVICE, entry);
+        Mapping use = Mapping.Ingress.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
         PeerEntry toCore = peer("core", coreKey, conditions == null ? link : relayTo(link, conditions));
-        Application edge = new Application(gateway("edge", null, toCore, use, spring), edgeKey);
+        GatewayApplication edge = new GatewayApplication(gateway("edge", null, toCore, use, spring), edgeKey);
         edge.start(); // Before the core, because it sets up the log.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
-        Mapping offer = Mapping.Offering.of(SERVICE, web, AllowList.of("edge"));
+        Mapping offer = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
         Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> closeAfter(edge, core), "flowgate-demo-stop"));
 
-        out.append(Guide.write(entry, link, http, conditions)).flush();
+        out.append(DemoInstructions.write(entry, link, http, conditions)).flush();
         edge.awaitStop();
     }
 
     /** In this order the edge does not report a lost link, and the core has nothing left to reset. */
-    private static void closeAfter(Application edge, Gateway core) {
+    private static void closeAfter(GatewayApplication edge, Gateway core) {
         try {
             edge.awaitStop();
         } catch (InterruptedException e) {
@@ -76,8 +76,9 @@ public final class Demo {
     }
 
     /** Starts a relay that runs until the process ends, and returns its address. */
-    private static Address relayTo(Address link, Conditions conditions) throws IOException {
-        Relay relay = new Relay(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
+    private static Address relayTo(Address link, NetworkConditions conditions) throws IOException {
+        EmulatedLink relay =
+                new EmulatedLink(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
         return new Address(HOST, relay.address().getPort());
     }
 
@@ -113,7 +114,7 @@ public final class Demo {
                 List.of(addresses),
                 PeerEntry.DEFAULT_CONGESTION,
                 0,
-                PeerEntry.PathChoice.UDP,
+                PeerEntry.PathPreference.UDP,
                 1);
     }
 

@@ -23,11 +23,11 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
     /** An estimate of the heap that an event takes beside its text, with the fields of the access log. */
     private static final int EVENT_BYTES = 2048;
 
-    private record Line(long bytes, Runnable write) {}
+    private record QueuedLine(long bytes, Runnable write) {}
 
     private final Logger root;
     private final Appender<ILoggingEvent> output;
-    private final Function<ILoggingEvent, Line> prepare;
+    private final Function<ILoggingEvent, QueuedLine> prepare;
     private final OutputQueue queue;
     private long dropped;
 
@@ -53,10 +53,10 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
 
     @Override
     protected synchronized void append(ILoggingEvent event) {
-        Line line = prepare.apply(event);
+        QueuedLine line = prepare.apply(event);
         if (dropped > 0) {
-            Line notice = notice();
-            line = new Line(notice.bytes() + line.bytes(), inOrder(notice.write(), line.write()));
+            QueuedLine notice = notice();
+            line = new QueuedLine(notice.bytes() + line.bytes(), inOrder(notice.write(), line.write()));
         }
         dropped = queue.offer(line.bytes(), line.write()) ? 0 : dropped + 1;
     }
@@ -72,7 +72,7 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
         queue.awaitEmpty(deadlineNs);
     }
 
-    private Line notice() {
+    private QueuedLine notice() {
         String text = "the log could not keep up, and has left out " + dropped + " lines";
         return prepare.apply(new LoggingEvent(Logger.FQCN, root, Level.WARN, text, null, null));
     }
@@ -84,21 +84,21 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
         };
     }
 
-    private static Function<ILoggingEvent, Line> encodingFor(OutputStreamAppender<ILoggingEvent> output) {
+    private static Function<ILoggingEvent, QueuedLine> encodingFor(OutputStreamAppender<ILoggingEvent> output) {
         Encoder<ILoggingEvent> encoder = output.getEncoder();
         output.setEncoder(new PassThroughEncoder(encoder));
         return event -> {
             byte[] bytes = encoder.encode(event);
-            return new Line(bytes.length, () -> output.doAppend(new EncodedEvent(bytes)));
+            return new QueuedLine(bytes.length, () -> output.doAppend(new EncodedEvent(bytes)));
         };
     }
 
     /** For an appender without an encoder, such as syslog's from a {@code logging.config} file. */
-    private static Line unencoded(ILoggingEvent event, Appender<ILoggingEvent> output) {
+    private static QueuedLine unencoded(ILoggingEvent event, Appender<ILoggingEvent> output) {
         event.prepareForDeferredProcessing();
         long characters = (long) String.valueOf(event.getFormattedMessage()).length()
                 + ThrowableProxyUtil.asString(event.getThrowableProxy()).length();
-        return new Line(EVENT_BYTES + 4 * characters, () -> output.doAppend(event));
+        return new QueuedLine(EVENT_BYTES + 4 * characters, () -> output.doAppend(event));
     }
 
     private static final class EncodedEvent extends LoggingEvent {

@@ -1,13 +1,14 @@
 package dev.flowgate.gateway.metrics;
 
-import dev.flowgate.gateway.connections.Connections;
-import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.connections.MappingConnections;
 import dev.flowgate.gateway.metrics.MetricFamily.Sample;
-import dev.flowgate.gateway.proxy.Exit;
-import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.pipe.TrafficMeter;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.config.MeterFilter;
@@ -37,8 +38,8 @@ final class MappingMetrics {
             .maximumExpectedValue(30e9)
             .build();
 
-    private record Entry(Proxy proxy, Tags tags, long createdMs, LatencyHistogram opens) {
-        Connections connections() {
+    private record MappingSeries(MappingProxy proxy, Tags tags, long createdMs, LatencyHistogram opens) {
+        MappingConnections connections() {
             return proxy.connections();
         }
 
@@ -48,7 +49,7 @@ final class MappingMetrics {
     }
 
     private final Supplier<LatencyHistogram> histograms;
-    private volatile List<Entry> entries = List.of();
+    private volatile List<MappingSeries> entries = List.of();
 
     /** @param step how long a maximum is kept in each of its windows, unless the filter says otherwise */
     MappingMetrics(MeterFilter filter, Duration step) {
@@ -61,20 +62,20 @@ final class MappingMetrics {
     }
 
     /** A mapping keeps its histogram for as long as its proxy and its tags stay the same. One thread at a time. */
-    void update(List<Proxy> proxies) {
-        Map<Proxy, Entry> before = new HashMap<>();
+    void update(List<MappingProxy> proxies) {
+        Map<MappingProxy, MappingSeries> before = new HashMap<>();
         entries.forEach(entry -> before.put(entry.proxy(), entry));
         entries = proxies.stream()
                 .map(proxy -> {
                     Tags tags = tagsOf(proxy.mapping());
-                    Entry old = before.get(proxy);
+                    MappingSeries old = before.get(proxy);
                     return old != null && old.tags().equals(tags) ? old : newEntry(proxy, tags);
                 })
                 .toList();
     }
 
     List<MetricFamily> families() {
-        MetricFamily.Factory<Entry> each = new MetricFamily.Factory<>(() -> entries.iterator());
+        MetricFamily.Factory<MappingSeries> each = new MetricFamily.Factory<>(() -> entries.iterator());
         return List.of(
                 each.gauge(
                         "flowgate.mapping.connections",
@@ -109,36 +110,38 @@ final class MappingMetrics {
                 each.gauge("flowgate.target.up", "Whether its circuit breaker is closed", MappingMetrics::targets));
     }
 
-    private Entry newEntry(Proxy proxy, Tags tags) {
+    private MappingSeries newEntry(MappingProxy proxy, Tags tags) {
         LatencyHistogram opens = histograms.get();
-        proxy.connections().timeOpensWith(opens::record);
-        return new Entry(proxy, tags, System.currentTimeMillis(), opens);
+        proxy.connections().setOpenTimer(opens::record);
+        return new MappingSeries(proxy, tags, System.currentTimeMillis(), opens);
     }
 
     private static Tags tagsOf(Mapping mapping) {
-        String listen = mapping instanceof Mapping.Using using ? using.listen().toString() : "";
+        String listen =
+                mapping instanceof Mapping.Ingress ingress ? ingress.listen().toString() : "";
         return Tags.of("type", mapping.type(), "service", mapping.service(), "listen", listen);
     }
 
-    private static List<Sample> directions(Entry entry, ToDoubleFunction<dev.flowgate.gateway.pipe.Meter> figure) {
+    private static List<Sample> directions(MappingSeries entry, ToDoubleFunction<TrafficMeter> figure) {
         return List.of(
                 entry.sample(figure.applyAsDouble(entry.connections().sent()), "direction", "sent"),
                 entry.sample(figure.applyAsDouble(entry.connections().received()), "direction", "received"));
     }
 
-    private static List<Sample> failures(Entry entry) {
-        return Arrays.stream(Trouble.values())
-                .map(trouble -> entry.sample((double) entry.connections().failures(trouble), "reason", trouble.key()))
+    private static List<Sample> failures(MappingSeries entry) {
+        return Arrays.stream(FailureReason.values())
+                .map(failureReason -> entry.sample(
+                        (double) entry.connections().failures(failureReason), "reason", failureReason.key()))
                 .toList();
     }
 
     /** One series for each configured target, which is up if any of its resolved addresses is. */
-    private static List<Sample> targets(Entry entry) {
-        if (!(entry.proxy() instanceof Exit exit)) {
+    private static List<Sample> targets(MappingSeries entry) {
+        if (!(entry.proxy() instanceof EgressProxy egress)) {
             return List.of();
         }
-        Mapping.Offering mapping = exit.mapping();
-        Set<Address> up = exit.targets().stream()
+        Mapping.Egress mapping = egress.mapping();
+        Set<Address> up = egress.targets().stream()
                 .filter(TargetStatus::up)
                 .map(TargetStatus::address)
                 .collect(Collectors.toSet());

@@ -37,7 +37,7 @@ public record MetricFamily(String name, Meter.Type type, String help, Iterable<S
         }
 
         MetricFamily of(String name, Meter.Type type, String help, Function<S, List<Sample>> samples) {
-            return new MetricFamily(name, type, help, Lazy.flatMap(subjects, samples::apply));
+            return new MetricFamily(name, type, help, LazyIterables.flatMap(subjects, samples::apply));
         }
     }
 

@@ -28,7 +28,7 @@ public final class PeerSnapshot {
         if (!freshNames.equals(names)) {
             names = freshNames;
         }
-        return Lazy.flatMap(names, name -> {
+        return LazyIterables.flatMap(names, name -> {
             PeerStatus peer = byName.get(name);
             return peer == null ? List.of() : List.of(peer);
         });

@@ -6,10 +6,10 @@ import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 
 /** A flow as the end of a pipe. Bytes that the listener has no room for stay in the flow, and hold back the peer. */
-public final class FlowEnd implements End, FlowHandler {
+public final class FlowEnd implements PipeEnd, FlowHandler {
     private final Flow flow;
     private final Runnable onAccepted;
-    private Listener listener = Unheard.LISTENER;
+    private Listener listener = DiscardingListener.INSTANCE;
     private boolean reading;
     private boolean inputEnded;
     private boolean closed;

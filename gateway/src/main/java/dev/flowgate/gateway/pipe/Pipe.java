@@ -20,14 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pipe {
     /** How long the rest of a whole input waits for a reader that takes nothing, once the pipe has failed. */
-    static final Duration DRAIN_PATIENCE = Duration.ofSeconds(60);
+    static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(60);
 
     private static final long FOR_EVER = Long.MAX_VALUE;
 
-    private final Side near;
-    private final Side far;
+    private final EndState near;
+    private final EndState far;
     private final EventExecutor loop;
-    private final Consumer<Outcome> onOver;
+    private final Consumer<Result> onEnded;
 
     private long patienceNs = FOR_EVER;
     private long lastMovedNs;
@@ -43,15 +43,19 @@ public final class Pipe {
      * @param sent meters what goes from the near end to the far one
      * @param memory is charged for the bytes that wait for a rate limit or a full socket
      */
-    public record Terms(
-            @Nullable Duration idleTimeout, boolean messages, Meter sent, Meter received, MemoryAccount memory) {}
+    public record Options(
+            @Nullable Duration idleTimeout,
+            boolean messages,
+            TrafficMeter sent,
+            TrafficMeter received,
+            MemoryAccount memory) {}
 
     /**
      * One direction, at one moment.
      *
      * @param rateLimited whether bytes wait for the rate limit
      */
-    public record Reading(long bytes, long bytesPerSecond, boolean rateLimited) {}
+    public record DirectionStats(long bytes, long bytesPerSecond, boolean rateLimited) {}
 
     /**
      * How a pipe ended.
@@ -59,25 +63,25 @@ public final class Pipe {
      * @param failure the first thing that went wrong; null if both directions ended cleanly
      * @param timedOut whether the pipe was aborted because no byte moved for too long
      */
-    public record Outcome(
+    public record Result(
             long bytesSent, long bytesReceived, @Nullable Reason failure, boolean timedOut) {}
 
     /**
      * Joins the ends. Call this, and all else, on the loop that owns both.
      *
-     * @param onOver is called on the loop when both ends have closed
+     * @param onEnded is called on the loop when both ends have closed
      */
-    public Pipe(End near, End far, EventExecutor loop, Terms terms, Consumer<Outcome> onOver) {
-        this.near = new Side(near, new Valve(near, loop, terms.received(), terms, far::resume));
-        this.far = new Side(far, new Valve(far, loop, terms.sent(), terms, near::resume));
+    public Pipe(PipeEnd near, PipeEnd far, EventExecutor loop, Options options, Consumer<Result> onEnded) {
+        this.near = new EndState(near, new Throttle(near, loop, options.received(), options, far::resume));
+        this.far = new EndState(far, new Throttle(far, loop, options.sent(), options, near::resume));
         this.loop = loop;
-        this.onOver = onOver;
-        near.chargeTo(terms.memory());
-        far.chargeTo(terms.memory());
+        this.onEnded = onEnded;
+        near.chargeTo(options.memory());
+        far.chargeTo(options.memory());
         near.attach(this.near);
         far.attach(this.far);
-        if (terms.idleTimeout() != null) {
-            limitStillness(terms.idleTimeout());
+        if (options.idleTimeout() != null) {
+            limitIdleTime(options.idleTimeout());
         }
     }
 
@@ -87,16 +91,16 @@ public final class Pipe {
         far.end.start();
     }
 
-    public Reading sent() {
-        return far.output.reading();
+    public DirectionStats sent() {
+        return far.output.stats();
     }
 
-    public Reading received() {
-        return near.output.reading();
+    public DirectionStats received() {
+        return near.output.stats();
     }
 
     /** Aborts the pipe once no byte has moved for that long, or for less if that was asked before. */
-    public void limitStillness(Duration patience) {
+    public void limitIdleTime(Duration patience) {
         if (near.closed && far.closed) {
             return;
         }
@@ -140,14 +144,14 @@ public final class Pipe {
     }
 
     /** Hears one end, and acts on the other. */
-    private final class Side implements End.Listener {
-        private final End end;
-        private final Valve output;
+    private final class EndState implements PipeEnd.Listener {
+        private final PipeEnd end;
+        private final Throttle output;
         private boolean inputEnded;
         private boolean outputFailed;
         private boolean closed;
 
-        Side(End end, Valve output) {
+        EndState(PipeEnd end, Throttle output) {
             this.end = end;
             this.output = output;
         }
@@ -157,20 +161,20 @@ public final class Pipe {
             end.abort(reason);
         }
 
-        private Side other() {
+        private EndState other() {
             return this == near ? far : near;
         }
 
         /** Input with nowhere to go is read and dropped: its writer may not turn to reading before it is done. */
         @Override
         public int room() {
-            Side other = other();
+            EndState other = other();
             return other.outputFailed ? Integer.MAX_VALUE : other.output.room();
         }
 
         @Override
         public void onBytes(ByteBuf data) {
-            Side other = other();
+            EndState other = other();
             if (other.outputFailed) {
                 data.release();
             } else {
@@ -180,7 +184,7 @@ public final class Pipe {
 
         @Override
         public void onBatchEnd() {
-            Side other = other();
+            EndState other = other();
             if (other.outputFailed) {
                 return;
             }
@@ -214,7 +218,7 @@ public final class Pipe {
                 Pipe.this.abort(reason);
             } else {
                 remember(reason);
-                limitStillness(DRAIN_PATIENCE);
+                limitIdleTime(DRAIN_TIMEOUT);
                 other().end.resume();
             }
         }
@@ -230,7 +234,7 @@ public final class Pipe {
             output.drop();
             if (other().closed) {
                 stopTimer();
-                onOver.accept(new Outcome(sent().bytes(), received().bytes(), failure, timedOut));
+                onEnded.accept(new Result(sent().bytes(), received().bytes(), failure, timedOut));
             }
         }
     }

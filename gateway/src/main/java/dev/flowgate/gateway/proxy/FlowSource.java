@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.proxy;
 
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import io.netty.channel.EventLoop;
@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 /** Opens flows for mappings that use a service. Safe on any loop. */
 public interface FlowSource {
     /** The loop that the mapping's next flow will most likely belong to. */
-    EventLoop nextLoop(Mapping.Using mapping);
+    EventLoop nextLoop(Mapping.Ingress mapping);
 
     /** Completes on the flow's loop, or fails with a {@code FlowException} in bounded time. It can be cancelled. */
-    CompletableFuture<Flow> open(Mapping.Using mapping, FlowSpec spec);
+    CompletableFuture<Flow> open(Mapping.Ingress mapping, FlowSpec spec);
 
     /**
      * Whether a working link is known to offer the service.

@@ -1,14 +1,14 @@
 package dev.flowgate.gateway.proxy;
 
 import dev.flowgate.gateway.connections.Connection;
-import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.connections.FailureReason;
 import dev.flowgate.gateway.pipe.AbortedFlow;
-import dev.flowgate.gateway.socket.ShortageException;
+import dev.flowgate.gateway.socket.ResourceExhaustedException;
 import dev.flowgate.gateway.socket.SocketEnd;
-import dev.flowgate.gateway.targets.Dial;
-import dev.flowgate.gateway.targets.Targets;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Mapping;
+import dev.flowgate.gateway.targets.TargetDial;
+import dev.flowgate.gateway.targets.TargetPool;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
@@ -21,29 +21,29 @@ import org.jspecify.annotations.Nullable;
  * A flow that waits for a target. Nothing is read from it until one has answered, so any target can have it. If the flow
  * ends first, the dial is cancelled, unless the flow's input is whole and must still be delivered. For the flow's loop.
  */
-final class PendingFlow implements FlowHandler, Dial.Listener {
-    private final Mapping.Offering mapping;
+final class PendingFlow implements FlowHandler, TargetDial.Callback {
+    private final Mapping.Egress mapping;
     private final Connection connection;
     private final Flow flow;
     private final Semaphore abortedDials;
-    private @Nullable Dial dial;
+    private @Nullable TargetDial dial;
 
     /** Set while this holds a permit of {@link #abortedDials}. */
     private @Nullable Reason abortedWhole;
 
     /** @param abortedDials bounds the dials that go on for aborted flows, which no longer count against their link */
-    PendingFlow(Mapping.Offering mapping, Connection connection, Flow flow, Semaphore abortedDials) {
+    PendingFlow(Mapping.Egress mapping, Connection connection, Flow flow, Semaphore abortedDials) {
         this.mapping = mapping;
         this.connection = connection;
         this.flow = flow;
         this.abortedDials = abortedDials;
     }
 
-    void start(Targets.Snapshot targets) {
-        Dial started = targets.newDial(flow.loop(), this);
+    void start(TargetPool.Snapshot targets) {
+        TargetDial started = targets.newDial(flow.loop(), this);
         dial = started;
         flow.handle(this);
-        connection.stopOpeningWith(() -> flow.loop().execute(this::onCut));
+        connection.setOpenCanceller(() -> flow.loop().execute(this::onCut));
         started.start();
     }
 
@@ -54,20 +54,20 @@ final class PendingFlow implements FlowHandler, Dial.Listener {
         connection.setTarget(configured);
         connection.onOpened();
         if (mapping.proxyProtocol() != null) {
-            end.announce(ProxyHeader.of(
+            end.sendProxyHeader(ProxyHeaderEncoder.of(
                     mapping.proxyProtocol(), mapping.protocol(), flow.spec().origin()));
         }
-        FlowSpec granted = Priorities.apply(mapping.policy(), flow.spec());
+        FlowSpec granted = FlowPriorities.apply(mapping.policy(), flow.spec());
         flow.accept(granted.priority(), granted.weight());
-        connection.carry(end, carried);
+        connection.startPipe(end, carried);
     }
 
     @Override
     public void onFailed(IOException error) {
-        if (error instanceof ShortageException) {
-            refuse(Reason.BUSY, Trouble.NO_SOCKET, "cannot connect: " + error.getMessage());
+        if (error instanceof ResourceExhaustedException) {
+            refuse(Reason.BUSY, FailureReason.NO_SOCKET, "cannot connect: " + error.getMessage());
         } else {
-            refuse(Reason.UNREACHABLE, Trouble.UNREACHABLE, String.valueOf(error.getMessage()));
+            refuse(Reason.UNREACHABLE, FailureReason.UNREACHABLE, String.valueOf(error.getMessage()));
         }
     }
 
@@ -83,7 +83,7 @@ final class PendingFlow implements FlowHandler, Dial.Listener {
         } else if (abortedDials.tryAcquire()) {
             abortedWhole = reason;
         } else {
-            refuse(Reason.BUSY, Trouble.BUSY, "too many connections that have ended still wait for a target");
+            refuse(Reason.BUSY, FailureReason.BUSY, "too many connections that have ended still wait for a target");
         }
     }
 
@@ -99,13 +99,16 @@ final class PendingFlow implements FlowHandler, Dial.Listener {
 
     private void onCut() {
         if (dial != null) {
-            refuse(Reason.RESET, Trouble.RESET, "it was cut"); // The connection reports the cause of the cut instead.
+            refuse(
+                    Reason.RESET,
+                    FailureReason.RESET,
+                    "it was cut"); // The connection reports the cause of the cut instead.
         }
     }
 
-    private void refuse(Reason reason, Trouble trouble, String detail) {
+    private void refuse(Reason reason, FailureReason failureReason, String detail) {
         endWait();
-        connection.fail(trouble, detail);
+        connection.fail(failureReason, detail);
         flow.abort(reason);
     }
 

@@ -1,13 +1,13 @@
 package dev.flowgate.gateway.runtime;
 
-import dev.flowgate.gateway.connections.Census;
+import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.connections.ConnectionStatus;
-import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.proxy.MappingProxy;
+import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.gateway.socket.LoopWatchdog;
-import dev.flowgate.gateway.socket.Loops;
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.Settings;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -34,11 +34,11 @@ public final class Gateway implements AutoCloseable {
     private final Configuration first;
     private final PublicKey publicKey;
     private final Deque<Runnable> stops;
-    private final Census census;
+    private final ConnectionRegistry registry;
     private final Endpoint endpoint;
-    private final Proxies proxies;
-    private final Diagnostics diagnostics;
-    private final Drain drain;
+    private final ProxyManager proxies;
+    private final DiagnosticsService diagnostics;
+    private final GracefulShutdown drain;
     private final LoopWatchdog watchdog;
     private int countedMappings;
     private volatile Configuration configuration;
@@ -62,22 +62,23 @@ public final class Gateway implements AutoCloseable {
         this.configuration = configuration;
         this.publicKey = key.publicKey();
         this.stops = stops;
-        Loops loops = new Loops(
+        EventLoops loops = new EventLoops(
                 Runtime.getRuntime().availableProcessors(),
                 configuration.settings().epoll());
         stops.push(loops::close);
         this.watchdog = loops.watchdog();
-        this.endpoint = Endpoints.start(configuration, key, loops);
+        this.endpoint = TransportAdapter.start(configuration, key, loops);
         stops.push(endpoint::close);
-        this.census = new Census(endpoint.memory());
-        this.proxies = new Proxies(
+        this.registry = new ConnectionRegistry(endpoint.memory());
+        this.proxies = new ProxyManager(
                 endpoint,
-                Endpoints.flows(endpoint, () -> this.configuration.settings().openTimeout()),
-                census,
+                TransportAdapter.flows(
+                        endpoint, () -> this.configuration.settings().openTimeout()),
+                registry,
                 loops);
         stops.push(proxies::close);
-        this.diagnostics = new Diagnostics(endpoint);
-        this.drain = new Drain(endpoint, census);
+        this.diagnostics = new DiagnosticsService(endpoint);
+        this.drain = new GracefulShutdown(endpoint, registry);
         apply(configuration);
         log.info(
                 "gateway {} has started on {}, with public key {}",
@@ -163,13 +164,13 @@ public final class Gateway implements AutoCloseable {
     }
 
     /** The mappings at work, in the configuration's order. */
-    public List<Proxy> proxies() {
+    public List<MappingProxy> proxies() {
         return proxies.all();
     }
 
     /** Blocks until the event loops have answered. */
     public List<ConnectionStatus> connections() {
-        return census.snapshot();
+        return registry.snapshot();
     }
 
     public boolean isStopping() {
@@ -185,7 +186,7 @@ public final class Gateway implements AutoCloseable {
     }
 
     /** Ends the wait of {@link #drain}. */
-    public void hurry() {
+    public void endDrainNow() {
         drain.cutShort();
     }
 
@@ -194,22 +195,23 @@ public final class Gateway implements AutoCloseable {
     public synchronized void close() {
         stopping = true;
         if (!stops.isEmpty()) {
-            census.connections().forEach(connection -> connection.cut(Trouble.SHUTDOWN, "the gateway is stopping"));
+            registry.connections()
+                    .forEach(connection -> connection.abort(FailureReason.SHUTDOWN, "the gateway is stopping"));
         }
         runAll(stops);
     }
 
     private void apply(Configuration next) throws StartException {
         Settings settings = next.settings();
-        List<Peer> peers = Endpoints.peers(next);
+        List<Peer> peers = TransportAdapter.peers(next);
         proxies.set(next.mappings(), settings.connectTimeout(), () -> dropPeersBut(peers));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
-        census.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
+        registry.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
         endpoint.memory()
                 .charge(0, (long) HEAP_BYTES_PER_MAPPING * (next.mappings().size() - countedMappings));
         countedMappings = next.mappings().size();
-        census.setAccessLog(settings.accessLog());
+        registry.setAccessLog(settings.accessLog());
         configuration = next;
     }
 

@@ -1,9 +1,9 @@
 package dev.flowgate.gateway.status;
 
 import dev.flowgate.gateway.console.Json;
-import dev.flowgate.gateway.console.Table;
-import dev.flowgate.gateway.console.Text;
-import dev.flowgate.gateway.console.Units;
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.console.TextTable;
+import dev.flowgate.gateway.console.UnitFormat;
 import java.io.PrintWriter;
 import java.util.List;
 
@@ -14,14 +14,14 @@ public final class FlowsReport {
     public static void print(Json answer, PrintWriter out) {
         List<Json> flows = answer.list("flows");
         if (!flows.isEmpty()) {
-            Table<Json> table = new Table<>(flows)
+            TextTable<Json> table = new TextTable<>(flows)
                     .figure("ID", flow -> flow.text("id"))
                     .text("SERVICE", flow -> flow.text("service"))
                     .text("PEER", flow -> flow.text("peer"))
                     .text("CLIENT", flow -> flow.text("client"))
                     .text("TARGET", flow -> flow.text("target"))
                     .text("STATE", flow -> flow.text("state"))
-                    .figure("AGE", flow -> Units.age(flow.number("ageMs")));
+                    .figure("AGE", flow -> UnitFormat.age(flow.number("ageMs")));
             addDirection(table, "SENT", "sent");
             addDirection(table, "RECEIVED", "received");
             table.print(out);
@@ -29,20 +29,20 @@ public final class FlowsReport {
         }
         long matched = Math.max(flows.size(), (long) answer.number("matched"));
         long total = Math.max(matched, (long) answer.number("total"));
-        out.println(census(flows.size(), matched, total));
+        out.println(summary(flows.size(), matched, total));
     }
 
-    private static void addDirection(Table<Json> table, String heading, String direction) {
-        table.figure(heading, flow -> Units.size(flow.get(direction).number("bytes")))
-                .figure("RATE", flow -> Units.rate(flow.get(direction).number("bytesPerSecond")))
+    private static void addDirection(TextTable<Json> table, String heading, String direction) {
+        table.figure(heading, flow -> UnitFormat.size(flow.get(direction).number("bytes")))
+                .figure("RATE", flow -> UnitFormat.rate(flow.get(direction).number("bytesPerSecond")))
                 .text("LIMIT", flow -> flow.get(direction).text("limitedBy"));
     }
 
-    private static String census(int shown, long matched, long total) {
+    private static String summary(int shown, long matched, long total) {
         if (total == 0) {
             return "No flows.";
         }
-        return Text.count(total, "flow")
+        return TerminalText.count(total, "flow")
                 + (matched < total ? ", " + matched + " matching" : "")
                 + (shown < matched ? ", " + shown + " shown: --limit shows more." : ".");
     }

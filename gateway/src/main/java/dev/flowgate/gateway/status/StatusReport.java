@@ -1,9 +1,9 @@
 package dev.flowgate.gateway.status;
 
 import dev.flowgate.gateway.console.Json;
-import dev.flowgate.gateway.console.Table;
-import dev.flowgate.gateway.console.Text;
-import dev.flowgate.gateway.console.Units;
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.console.TextTable;
+import dev.flowgate.gateway.console.UnitFormat;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +14,7 @@ public final class StatusReport {
     private static final int LABEL_WIDTH = 12;
 
     /** One link of a peer. A peer without any has a row with an empty link. */
-    private record Row(Json peer, Json link) {
+    private record LinkRow(Json peer, Json link) {
         String state() {
             if (link.isTrue("suspended")) {
                 return "suspended";
@@ -24,7 +24,7 @@ public final class StatusReport {
     }
 
     /** One address of a target's name. A name without any has a row with an empty address. */
-    private record Resolved(Json mapping, Json target, Json address) {
+    private record AddressRow(Json mapping, Json target, Json address) {
         String note() {
             String lookupError = target.text("lookupError");
             if (!address.text("reason").isEmpty()) {
@@ -40,7 +40,7 @@ public final class StatusReport {
     private StatusReport() {}
 
     public static void print(Json status, PrintWriter out) {
-        new Troubles(status).print(out);
+        new StatusWarnings(status).print(out);
         printGateway(status, out);
         out.println();
         printPeers(status.list("peers"), out);
@@ -54,15 +54,15 @@ public final class StatusReport {
         Json memory = status.get("memory");
         double udpBufferBytes = status.number("udpBufferBytes");
         String loadedAt = configuration.text("loadedAt").replaceFirst("\\.[0-9]+", "");
-        String budget = Units.size(memory.number("budgetBytes"));
+        String budget = UnitFormat.size(memory.number("budgetBytes"));
         fact(out, "gateway", status.text("name") + after(", version ", status.text("version")));
-        fact(out, "state", status.text("state") + after(", up ", Units.age(status.number("uptimeMs"))));
+        fact(out, "state", status.text("state") + after(", up ", UnitFormat.age(status.number("uptimeMs"))));
         fact(out, "public key", status.text("publicKey"));
         fact(out, "file", configuration.text("file") + after(", loaded ", loadedAt));
-        fact(out, "memory", Units.size(memory.number("usedBytes")) + after(" of ", budget));
-        String allowance = Units.size(memory.number("heapAllowanceBytes"));
-        fact(out, "heap", Units.size(memory.number("heapUsedBytes")) + after(" of ", allowance));
-        fact(out, "UDP buffer", udpBufferBytes > 0 ? Units.size(udpBufferBytes) : "");
+        fact(out, "memory", UnitFormat.size(memory.number("usedBytes")) + after(" of ", budget));
+        String allowance = UnitFormat.size(memory.number("heapAllowanceBytes"));
+        fact(out, "heap", UnitFormat.size(memory.number("heapUsedBytes")) + after(" of ", allowance));
+        fact(out, "UDP buffer", udpBufferBytes > 0 ? UnitFormat.size(udpBufferBytes) : "");
         fact(out, "rejected", counts(status.get("rejectedPackets")));
     }
 
@@ -71,26 +71,26 @@ public final class StatusReport {
             out.println("No peers.");
             return;
         }
-        List<Row> rows = new ArrayList<>();
+        List<LinkRow> rows = new ArrayList<>();
         for (Json peer : peers) {
             List<Json> links = peer.list("links");
             for (Json link : links.isEmpty() ? List.of(new Json(null)) : links) {
-                rows.add(new Row(peer, link));
+                rows.add(new LinkRow(peer, link));
             }
         }
-        new Table<>(rows)
+        new TextTable<>(rows)
                 .text("PEER", row -> row.peer().text("name"))
-                .text("STATE", Row::state)
+                .text("STATE", LinkRow::state)
                 .text("ADDRESS", row -> row.link().text("address"))
                 .text("PATH", row -> row.link().text("path"))
                 .figure("FLOWS", row -> row.link().text("flows"))
-                .figure("RTT", row -> Units.time(row.link().number("rttMs")))
-                .figure("LOSS", row -> Units.percent(row.link().number("loss")))
-                .figure("WINDOW", row -> Units.size(row.link().number("windowBytes")))
+                .figure("RTT", row -> UnitFormat.time(row.link().number("rttMs")))
+                .figure("LOSS", row -> UnitFormat.percent(row.link().number("loss")))
+                .figure("WINDOW", row -> UnitFormat.size(row.link().number("windowBytes")))
                 .figure("MTU", row -> row.link().text("datagramBytes"))
-                .figure("SENT", row -> Units.size(row.link().number("bytesSent")))
-                .figure("RECEIVED", row -> Units.size(row.link().number("bytesReceived")))
-                .text("OFFERS", row -> Text.list(row.link().texts("services"), MAX_LISTED))
+                .figure("SENT", row -> UnitFormat.size(row.link().number("bytesSent")))
+                .figure("RECEIVED", row -> UnitFormat.size(row.link().number("bytesReceived")))
+                .text("OFFERS", row -> TerminalText.list(row.link().texts("services"), MAX_LISTED))
                 .print(out);
     }
 
@@ -99,17 +99,17 @@ public final class StatusReport {
             out.println("No mappings.");
             return;
         }
-        new Table<>(mappings)
+        new TextTable<>(mappings)
                 .text("SERVICE", mapping -> mapping.text("service"))
                 .text("TYPE", mapping -> mapping.text("type"))
                 .text("ADDRESS", StatusReport::addresses)
                 .text("PEERS", StatusReport::peers)
                 .figure("OPEN", mapping -> mapping.text("connections"))
                 .figure("EVER", mapping -> mapping.text("opens"))
-                .figure("SENT", mapping -> Units.size(mapping.number("bytesSent")))
-                .figure("RECEIVED", mapping -> Units.size(mapping.number("bytesReceived")))
+                .figure("SENT", mapping -> UnitFormat.size(mapping.number("bytesSent")))
+                .figure("RECEIVED", mapping -> UnitFormat.size(mapping.number("bytesReceived")))
                 .figure("DROPPED", mapping -> mapping.text("droppedDatagrams"))
-                .figure("RATE LIMIT", mapping -> Units.rate(mapping.number("rateLimitBitsPerSecond") / Byte.SIZE))
+                .figure("RATE LIMIT", mapping -> UnitFormat.rate(mapping.number("rateLimitBitsPerSecond") / Byte.SIZE))
                 .text("PRIORITY", mapping -> mapping.text("priority"))
                 .figure("WEIGHT", mapping -> mapping.text("weight"))
                 .text("FAILURES", mapping -> counts(mapping.get("failures")))
@@ -118,13 +118,13 @@ public final class StatusReport {
 
     /** Prints nothing if no target is a name. */
     private static void printResolved(List<Json> mappings, PrintWriter out) {
-        List<Resolved> rows = new ArrayList<>();
+        List<AddressRow> rows = new ArrayList<>();
         for (Json mapping : mappings) {
             for (Json target : mapping.list("targets")) {
                 List<Json> addresses = target.list("addresses");
                 if (target.hasList("addresses")) {
                     (addresses.isEmpty() ? List.of(new Json(null)) : addresses)
-                            .forEach(address -> rows.add(new Resolved(mapping, target, address)));
+                            .forEach(address -> rows.add(new AddressRow(mapping, target, address)));
                 }
             }
         }
@@ -132,27 +132,27 @@ public final class StatusReport {
             return;
         }
         out.println();
-        new Table<>(rows)
+        new TextTable<>(rows)
                 .text("SERVICE", row -> row.mapping().text("service"))
                 .text("TARGET", row -> row.target().text("address"))
                 .text("RESOLVES TO", row -> row.address().text("address"))
                 .text("STATE", row -> row.address().text("state"))
                 .figure("OPEN", row -> row.address().text("connections"))
-                .text("NOTE", Resolved::note)
+                .text("NOTE", AddressRow::note)
                 .print(out);
     }
 
     private static String addresses(Json mapping) {
         List<String> targets = mapping.list("targets").stream()
-                .map(target ->
-                        target.text("address") + (Troubles.isNotUp(target) ? " (" + target.text("state") + ")" : ""))
+                .map(target -> target.text("address")
+                        + (StatusWarnings.isNotUp(target) ? " (" + target.text("state") + ")" : ""))
                 .toList();
-        return targets.isEmpty() ? mapping.text("listen") : Text.list(targets, MAX_LISTED);
+        return targets.isEmpty() ? mapping.text("listen") : TerminalText.list(targets, MAX_LISTED);
     }
 
     private static String peers(Json mapping) {
         if (mapping.hasList("allow")) {
-            return Text.list(mapping.texts("allow"), MAX_LISTED);
+            return TerminalText.list(mapping.texts("allow"), MAX_LISTED);
         }
         return mapping.text("peer").isEmpty() ? "*" : mapping.text("peer");
     }
@@ -170,7 +170,7 @@ public final class StatusReport {
 
     private static void fact(PrintWriter out, String label, String value) {
         if (!value.isEmpty()) {
-            out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + Text.escape(value));
+            out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + TerminalText.escape(value));
         }
     }
 

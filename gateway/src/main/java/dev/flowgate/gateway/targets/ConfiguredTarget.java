@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.targets;
 
-import dev.flowgate.gateway.socket.Dialer;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.gateway.socket.TargetConnector;
+import dev.flowgate.mappings.model.Address;
 import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.support.dns.Resolution;
 import io.netty.channel.EventLoopGroup;
@@ -23,12 +23,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One entry in a mapping's list of targets, with a {@link Target} for each address of its host. It is down only when
+ * One entry in a mapping's list of targets, with a {@link ResolvedTarget} for each address of its host. It is down only when
  * all of them are: a name often has an address that this host cannot use, or that its server does not listen on. Safe
  * on any thread.
  */
-final class ConfiguredTarget implements Target.Observer {
-    private static final Logger log = LoggerFactory.getLogger(Target.class);
+final class ConfiguredTarget implements ResolvedTarget.Observer {
+    private static final Logger log = LoggerFactory.getLogger(ResolvedTarget.class);
 
     private static final String UNRESOLVED = "The host name does not resolve";
     private static final int MAX_REASONS = 4;
@@ -39,29 +39,29 @@ final class ConfiguredTarget implements Target.Observer {
     private final Runnable onChange;
     private final AtomicInteger load = new AtomicInteger();
     private final Set<Runnable> waiters = ConcurrentHashMap.newKeySet();
-    private final Set<Target> loggedAsOut = new HashSet<>();
-    private Function<String, Dialer> dialers;
-    private Map<String, Target> byIp = Map.of();
+    private final Set<ResolvedTarget> loggedAsOut = new HashSet<>();
+    private Function<String, TargetConnector> connectors;
+    private Map<String, ResolvedTarget> byIp = Map.of();
     private NameResolver.Watch watch = () -> {};
     private boolean loggedAsDown;
     private boolean closed;
-    private volatile List<Target> targets = List.of();
+    private volatile List<ResolvedTarget> targets = List.of();
     private volatile boolean pending = true;
     private volatile @Nullable String lookupError;
 
     /**
-     * @param dialers makes the dialer for an IP address
+     * @param connectors makes the dialer for an IP address
      * @param onChange is called, with no lock held, when {@link #isUp} or {@link #isPending} may have changed
      */
     ConfiguredTarget(
             String service,
             Address address,
-            Function<String, Dialer> dialers,
+            Function<String, TargetConnector> connectors,
             EventLoopGroup loops,
             Runnable onChange) {
         this.service = service;
         this.address = address;
-        this.dialers = dialers;
+        this.connectors = connectors;
         this.loops = loops;
         this.onChange = onChange;
     }
@@ -75,17 +75,17 @@ final class ConfiguredTarget implements Target.Observer {
         return address;
     }
 
-    List<Target> targets() {
+    List<ResolvedTarget> targets() {
         return targets;
     }
 
-    synchronized void setDialers(Function<String, Dialer> newDialers) {
-        dialers = newDialers;
-        byIp.forEach((ip, target) -> target.setDialer(newDialers.apply(ip)));
+    synchronized void setConnectors(Function<String, TargetConnector> newConnectors) {
+        connectors = newConnectors;
+        byIp.forEach((ip, target) -> target.setConnector(newConnectors.apply(ip)));
     }
 
     boolean isUp() {
-        for (Target target : targets) {
+        for (ResolvedTarget target : targets) {
             if (target.isUp()) {
                 return true;
             }
@@ -127,8 +127,8 @@ final class ConfiguredTarget implements Target.Observer {
 
     synchronized TargetStatus status() {
         boolean literal = NetUtil.isValidIpV4Address(address.host()) || NetUtil.isValidIpV6Address(address.host());
-        List<TargetStatus.Resolved> addresses =
-                targets.stream().map(Target::status).toList();
+        List<TargetStatus.AddressStatus> addresses =
+                targets.stream().map(ResolvedTarget::status).toList();
         return new TargetStatus(address, load.get(), reason(addresses), literal ? null : addresses, lookupError);
     }
 
@@ -138,12 +138,12 @@ final class ConfiguredTarget implements Target.Observer {
             pending = false;
         }
         watch.close();
-        targets.forEach(Target::close);
+        targets.forEach(ResolvedTarget::close);
         releaseWaiters();
     }
 
     @Override
-    public void onBreakerChange(Target target) {
+    public void onBreakerChange(ResolvedTarget target) {
         synchronized (this) {
             String reason = target.status().reason();
             if (reason != null && isUp() && targets.contains(target) && loggedAsOut.add(target)) {
@@ -155,7 +155,7 @@ final class ConfiguredTarget implements Target.Observer {
     }
 
     @Override
-    public synchronized void onRecovered(Target target) {
+    public synchronized void onRecovered(ResolvedTarget target) {
         if (loggedAsOut.remove(target)) {
             log.info("service {}: target {} is used at {} again", service, address, target.address());
         }
@@ -187,22 +187,22 @@ final class ConfiguredTarget implements Target.Observer {
 
     /** An address that stays keeps its breaker. */
     private void setAddresses(List<InetAddress> addresses) {
-        Map<String, Target> leaving = new HashMap<>(byIp);
-        Map<String, Target> next = new HashMap<>();
-        List<Target> ordered = new ArrayList<>();
+        Map<String, ResolvedTarget> leaving = new HashMap<>(byIp);
+        Map<String, ResolvedTarget> next = new HashMap<>();
+        List<ResolvedTarget> ordered = new ArrayList<>();
         for (InetAddress each : addresses) {
             String ip = textOf(each);
-            Target target = leaving.remove(ip);
+            ResolvedTarget target = leaving.remove(ip);
             if (target == null) {
                 String withPort = (each instanceof Inet6Address ? "[" + ip + "]" : ip) + ":" + address.port();
-                target = new Target(withPort, dialers.apply(ip), loops.next(), this);
+                target = new ResolvedTarget(withPort, connectors.apply(ip), loops.next(), this);
             }
             next.put(ip, target);
             ordered.add(target);
         }
         byIp = next;
         targets = List.copyOf(ordered);
-        leaving.values().forEach(Target::close);
+        leaving.values().forEach(ResolvedTarget::close);
         loggedAsOut.retainAll(ordered);
     }
 
@@ -219,7 +219,7 @@ final class ConfiguredTarget implements Target.Observer {
         }
     }
 
-    private @Nullable String reason(List<TargetStatus.Resolved> addresses) {
+    private @Nullable String reason(List<TargetStatus.AddressStatus> addresses) {
         if (pending || addresses.stream().anyMatch(each -> each.reason() == null)) {
             return null;
         }
@@ -227,7 +227,7 @@ final class ConfiguredTarget implements Target.Observer {
             return UNRESOLVED;
         }
         return addresses.stream()
-                .map(TargetStatus.Resolved::reason)
+                .map(TargetStatus.AddressStatus::reason)
                 .distinct()
                 .limit(MAX_REASONS)
                 .collect(Collectors.joining("; "));

@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.targets;
 
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -17,14 +17,14 @@ public record TargetStatus(
         Address address,
         int connections,
         @Nullable String reason,
-        @Nullable List<Resolved> addresses,
+        @Nullable List<AddressStatus> addresses,
         @Nullable String lookupError) {
     /**
      * One address of a name.
      *
      * @param reason why its circuit breaker is open; null if it is closed
      */
-    public record Resolved(
+    public record AddressStatus(
             String address, int connections, @Nullable String reason) {}
 
     public boolean up() {

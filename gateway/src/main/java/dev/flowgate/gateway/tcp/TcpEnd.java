@@ -2,7 +2,7 @@ package dev.flowgate.gateway.tcp;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.flowgate.gateway.pipe.Unheard;
+import dev.flowgate.gateway.pipe.DiscardingListener;
 import dev.flowgate.gateway.socket.SocketEnd;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
@@ -38,7 +38,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     private static final int WATCH_SECONDS = 1;
 
-    private enum Output {
+    private enum OutputState {
         OPEN,
         /** The FIN waits behind bytes that the socket has not taken yet. */
         FINISHING,
@@ -49,8 +49,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     private final SocketChannel channel;
     private final WriteQueue writeQueue;
     private @Nullable ByteBuf unread;
-    private Listener listener = Unheard.LISTENER;
-    private Output output = Output.OPEN;
+    private Listener listener = DiscardingListener.INSTANCE;
+    private OutputState output = OutputState.OPEN;
     private boolean started;
     private boolean inputEnded;
     private boolean aborted;
@@ -68,7 +68,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         TcpEnd end = new TcpEnd(channel);
         channel.config()
                 .setRecvByteBufAllocator(
-                        new ReadSizes(() -> end.started ? end.reader().room() : 0));
+                        new ReadSizeAllocator(() -> end.started ? end.reader().room() : 0));
         channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
         return end;
     }
@@ -89,12 +89,12 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     @Override
-    public void whenProven(Consumer<@Nullable Throwable> judge) {
+    public void reportReachabilityTo(Consumer<@Nullable Throwable> judge) {
         judge.accept(null); // It has accepted the connection.
     }
 
     @Override
-    public void announce(byte[] header) {
+    public void sendProxyHeader(byte[] header) {
         write(Unpooled.wrappedBuffer(header));
         flush();
     }
@@ -125,8 +125,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     @Override
-    public void hangUp() {
-        Linger.closeCleanly(channel);
+    public void closeCleanly() {
+        DelayedReset.closeCleanly(channel);
     }
 
     @Override
@@ -176,7 +176,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public void finish() {
-        output = Output.FINISHING;
+        output = OutputState.FINISHING;
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
             if (written.isSuccess()) {
                 channel.shutdownOutput().addListener(sent -> onFinSent(sent.isSuccess()));
@@ -193,9 +193,9 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
             return;
         }
         aborted = true;
-        if (output == Output.FINISHING || output == Output.FINISHED) {
+        if (output == OutputState.FINISHING || output == OutputState.FINISHED) {
             resume(); // A peer that is stuck writing would never get to read.
-            Linger.thenReset(channel);
+            DelayedReset.start(channel);
         } else {
             reset();
         }
@@ -237,8 +237,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         }
         inputEnded = true;
         reader().onInputEnd();
-        if (output == Output.FINISHED) {
-            Linger.closeCleanly(channel);
+        if (output == OutputState.FINISHED) {
+            DelayedReset.closeCleanly(channel);
         } else {
             stopReading();
         }
@@ -272,7 +272,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     /** Who gets the input: nobody, once the end is aborted and only lingers. */
     private Listener reader() {
-        return aborted ? Unheard.LISTENER : listener;
+        return aborted ? DiscardingListener.INSTANCE : listener;
     }
 
     private void onClosed() {
@@ -280,7 +280,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         if (watch != null) {
             watch.cancel(false);
         }
-        if (!aborted && !(inputEnded && output == Output.FINISHED)) {
+        if (!aborted && !(inputEnded && output == OutputState.FINISHED)) {
             listener.onFailed(Reason.RESET);
         }
         listener.onClosed();
@@ -291,16 +291,16 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         if (!sent) {
             onOutputFailed(/* inputMayBeWhole= */ true); // shutdown() leaves the socket's error for a read to find.
         } else {
-            output = Output.FINISHED;
+            output = OutputState.FINISHED;
             if (inputEnded) {
-                Linger.closeCleanly(channel);
+                DelayedReset.closeCleanly(channel);
             }
         }
     }
 
     private void onError(Throwable error) {
         if (error instanceof ChannelOutputShutdownException) {
-            onOutputFailed(SocketState.leavesInputWhole(error.getCause()));
+            onOutputFailed(KernelSocketState.leavesInputComplete(error.getCause()));
             return;
         }
         if (!(error instanceof IOException)) {
@@ -309,14 +309,14 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         reset();
     }
 
-    private void onOutputFailed(boolean inputMayBeWhole) {
-        if (output == Output.FAILED || !channel.isOpen()) {
+    private void onOutputFailed(boolean inputMayBeComplete) {
+        if (output == OutputState.FAILED || !channel.isOpen()) {
             return;
         }
-        output = Output.FAILED;
+        output = OutputState.FAILED;
         writeQueue.update();
         // Before the start there is no listener to tell, and only a close is reported later.
-        if (inputMayBeWhole && started && !aborted) {
+        if (inputMayBeComplete && started && !aborted) {
             listener.onOutputFailed(Reason.RESET);
             if (!canPause()) {
                 resume();
@@ -328,14 +328,14 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     /** NIO spins on a socket whose blocked write has failed. What the kernel still holds for it is read at once. */
     private boolean canPause() {
-        return output != Output.FAILED || SocketState.isVisible(channel);
+        return output != OutputState.FAILED || KernelSocketState.isVisible(channel);
     }
 
     /** A socket that is not read tells nobody of a reset or of a failed keep-alive, so it is asked now and then. */
     private void stopReading() {
         if (channel.isOpen()) {
             channel.config().setAutoRead(false);
-            if (watch == null && SocketState.isVisible(channel)) {
+            if (watch == null && KernelSocketState.isVisible(channel)) {
                 watch = channel.eventLoop().schedule(this::onWatch, WATCH_SECONDS, SECONDS);
             }
         }
@@ -346,10 +346,10 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         if (channel.config().isAutoRead()) {
             return;
         }
-        IOException error = SocketState.takeError(channel);
+        IOException error = KernelSocketState.takeError(channel);
         if (error == null) {
             stopReading();
-        } else if (SocketState.leavesInputWhole(error)) {
+        } else if (KernelSocketState.leavesInputComplete(error)) {
             onOutputFailed(/* inputMayBeWhole= */ true);
         } else {
             reset();

@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.tcp;
 
-import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.EventLoops;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
@@ -25,7 +25,7 @@ public final class TcpListener implements AutoCloseable {
     private final DisposableServer server;
 
     /** Takes a listener's connections. It is called on event loops, several at once. */
-    public interface Acceptor {
+    public interface ConnectionHandler {
         /** Takes a connection, on its loop. Nothing is read from it until it is started. */
         void onConnection(TcpEnd connection);
 
@@ -43,14 +43,14 @@ public final class TcpListener implements AutoCloseable {
      * @param nextLoop gives the loop for the next connection
      */
     public static TcpListener bind(
-            InetSocketAddress address, Loops loops, Supplier<EventLoop> nextLoop, Acceptor acceptor)
+            InetSocketAddress address, EventLoops loops, Supplier<EventLoop> nextLoop, ConnectionHandler acceptor)
             throws IOException {
         TcpServer server = TcpOptions.apply(TcpServer.create(), loops.isEpoll())
-                .runOn(new Placement(loops.group(), new SteeredGroup(loops.group(), nextLoop)))
+                .runOn(new ListenerLoops(loops.group(), new SelectingLoopGroup(loops.group(), nextLoop)))
                 .bindAddress(() -> address)
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
                 .doOnConnection(connection -> acceptor.onConnection(TcpEnd.adopt(connection)))
-                .doOnBound(bound -> bound.channel().pipeline().addFirst(new FailureReport(acceptor)));
+                .doOnBound(bound -> bound.channel().pipeline().addFirst(new AcceptFailureHandler(acceptor)));
         try {
             return new TcpListener(server.bindNow(PATIENCE));
         } catch (ChannelBindException e) {
@@ -61,10 +61,10 @@ public final class TcpListener implements AutoCloseable {
     /** Stops listening, and blocks until the port is free. Connections that were accepted go on. */
     @Override
     public void close() {
-        Loops.closeAndAwait(server.channel());
+        EventLoops.closeAndAwait(server.channel());
     }
 
-    private record Placement(EventLoopGroup listeners, EventLoopGroup connections) implements LoopResources {
+    private record ListenerLoops(EventLoopGroup listeners, EventLoopGroup connections) implements LoopResources {
         @Override
         public EventLoopGroup onServerSelect(boolean useNative) {
             return listeners;
@@ -77,10 +77,10 @@ public final class TcpListener implements AutoCloseable {
     }
 
     /** Sits before Reactor's acceptor, which pauses after a failure but says nothing. */
-    private static final class FailureReport extends ChannelInboundHandlerAdapter {
-        private final Acceptor acceptor;
+    private static final class AcceptFailureHandler extends ChannelInboundHandlerAdapter {
+        private final ConnectionHandler acceptor;
 
-        FailureReport(Acceptor acceptor) {
+        AcceptFailureHandler(ConnectionHandler acceptor) {
             this.acceptor = acceptor;
         }
 

@@ -18,47 +18,47 @@ final class TcpOptions {
     private TcpOptions() {}
 
     static TcpServer apply(TcpServer server, boolean epoll) {
-        for (Option<?> option : options(epoll)) {
+        for (SocketOption<?> option : options(epoll)) {
             server = option.on(server);
         }
         return server;
     }
 
     static TcpClient apply(TcpClient client, boolean epoll) {
-        for (Option<?> option : options(epoll)) {
+        for (SocketOption<?> option : options(epoll)) {
             client = option.on(client);
         }
         return client;
     }
 
-    private static List<Option<?>> options(boolean epoll) {
+    private static List<SocketOption<?>> options(boolean epoll) {
         return List.of(
                 // Any close is a reset, the kernel's for a killed gateway too, until TcpEnd has seen a clean ending.
-                new Option<>(ChannelOption.SO_LINGER, 0),
-                new Option<>(ChannelOption.ALLOW_HALF_CLOSURE, true),
+                new SocketOption<>(ChannelOption.SO_LINGER, 0),
+                new SocketOption<>(ChannelOption.ALLOW_HALF_CLOSURE, true),
                 // A failed write must not discard input that is whole.
-                new Option<>(ChannelOption.AUTO_CLOSE, false),
-                new Option<>(ChannelOption.TCP_NODELAY, true),
-                new Option<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WriteQueue.WATER_MARKS),
-                new Option<>(ChannelOption.SO_KEEPALIVE, true),
-                new Option<>(
+                new SocketOption<>(ChannelOption.AUTO_CLOSE, false),
+                new SocketOption<>(ChannelOption.TCP_NODELAY, true),
+                new SocketOption<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WriteQueue.WATER_MARKS),
+                new SocketOption<>(ChannelOption.SO_KEEPALIVE, true),
+                new SocketOption<>(
                         epoll
                                 ? EpollChannelOption.TCP_KEEPIDLE
                                 : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE),
                         KEEP_ALIVE_IDLE_SECONDS),
-                new Option<>(
+                new SocketOption<>(
                         epoll
                                 ? EpollChannelOption.TCP_KEEPINTVL
                                 : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL),
                         KEEP_ALIVE_INTERVAL_SECONDS),
-                new Option<>(
+                new SocketOption<>(
                         epoll
                                 ? EpollChannelOption.TCP_KEEPCNT
                                 : NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT),
                         KEEP_ALIVE_PROBES));
     }
 
-    private record Option<T>(ChannelOption<T> key, T value) {
+    private record SocketOption<T>(ChannelOption<T> key, T value) {
         TcpServer on(TcpServer server) {
             return server.childOption(key, value);
         }

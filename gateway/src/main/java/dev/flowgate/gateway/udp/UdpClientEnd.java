@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.udp;
 
-import dev.flowgate.gateway.pipe.End;
+import dev.flowgate.gateway.pipe.PipeEnd;
 import dev.flowgate.transport.flow.Origin;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -27,7 +27,7 @@ public final class UdpClientEnd extends UdpEnd {
     private final UdpListener listener;
     private final Origin origin;
     private final InetAddress local;
-    private final QueueLimit limit;
+    private final ReceiveQueueLimit limit;
     private List<ByteBuf> waiting = new ArrayList<>();
     private int waitingBytes;
     private @Nullable EventLoop loop;
@@ -36,7 +36,7 @@ public final class UdpClientEnd extends UdpEnd {
     private boolean gone;
 
     /** @param local the address of the listener's socket that answers this client */
-    UdpClientEnd(UdpListener listener, Origin origin, InetAddress local, QueueLimit limit, Runnable onDropped) {
+    UdpClientEnd(UdpListener listener, Origin origin, InetAddress local, ReceiveQueueLimit limit, Runnable onDropped) {
         super(onDropped);
         this.listener = listener;
         this.origin = origin;
@@ -54,14 +54,14 @@ public final class UdpClientEnd extends UdpEnd {
      * @param newLeaveFlow is called there whenever datagrams wait for the flow. It returns true if it has ended the
      *     connection, and the listener then takes those datagrams as a new client's.
      */
-    public synchronized End on(EventLoop newLoop, BooleanSupplier newLeaveFlow) {
+    public synchronized PipeEnd on(EventLoop newLoop, BooleanSupplier newLeaveFlow) {
         loop = newLoop;
         leaveFlow = newLeaveFlow;
         return this;
     }
 
     /** Forgets a client that gets no flow. Its next datagram is a new try. Any thread. */
-    public void turnAway() {
+    public void reject() {
         release();
     }
 

@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.udp;
 
 import dev.flowgate.gateway.connections.DatagramEnd;
-import dev.flowgate.gateway.pipe.Unheard;
+import dev.flowgate.gateway.pipe.DiscardingListener;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
@@ -28,7 +28,7 @@ abstract class UdpEnd implements DatagramEnd {
     private final AtomicInteger queuedDatagrams = new AtomicInteger();
     private volatile MemoryAccount memory = MemoryAccount.NONE;
     private volatile Runnable onDatagram = () -> {};
-    private Listener listener = Unheard.LISTENER;
+    private Listener listener = DiscardingListener.INSTANCE;
     private boolean closed;
 
     UdpEnd(Runnable onDropped) {
@@ -41,7 +41,7 @@ abstract class UdpEnd implements DatagramEnd {
                 .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(2 * MAX_DATAGRAM_BYTES).maxMessagesPerRead(16))
                 .setWriteBufferWaterMark(new WriteBufferWaterMark(512 * 1024, 1024 * 1024))
                 .setAutoClose(false);
-        EmptyDatagrams.install(channel, MAX_DATAGRAM_BYTES);
+        EmptyDatagramHandler.install(channel, MAX_DATAGRAM_BYTES);
     }
 
     /** A datagram comes in a buffer fit for the largest, which it must not keep while it waits. */

@@ -34,7 +34,7 @@ public final class UdpListener implements AutoCloseable {
     private static final long PATIENCE_MS = 10_000;
 
     /** Takes a listener's clients, on its loop. */
-    public interface Acceptor {
+    public interface ClientHandler {
         /** Takes a new client, whose first datagram waits in it. It must be started or turned away. */
         void onClient(UdpClientEnd client);
 
@@ -43,23 +43,23 @@ public final class UdpListener implements AutoCloseable {
     }
 
     private final EventLoop loop;
-    private final Acceptor acceptor;
+    private final ClientHandler acceptor;
     private final int portNumber;
     private final UdpPort<Channel> port;
     private final Map<Origin, UdpClientEnd> clients = new ConcurrentHashMap<>();
-    private final QueueLimit limit;
+    private final ReceiveQueueLimit limit;
     private volatile boolean closed;
 
-    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, Acceptor acceptor) {
+    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler acceptor) {
         this.loop = loop;
         this.acceptor = acceptor;
         this.portNumber = address.getPort();
-        this.limit = new QueueLimit(memory);
+        this.limit = new ReceiveQueueLimit(memory);
         this.port = new UdpPort<>(address, List.of(loop), (channel, onLoop, local, destination) -> {
             UdpEnd.configure(channel);
             channel.config().setOption(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);
             channel.config().setOption(ChannelOption.SO_SNDBUF, SOCKET_BUFFER_BYTES);
-            channel.pipeline().addLast(new Reader(destination));
+            channel.pipeline().addLast(new DatagramDispatcher(destination));
             return channel;
         });
     }
@@ -69,7 +69,8 @@ public final class UdpListener implements AutoCloseable {
      *
      * @param memory is charged for the datagrams that no flow has taken yet
      */
-    public static UdpListener bind(InetSocketAddress address, EventLoop loop, MemoryAccount memory, Acceptor acceptor)
+    public static UdpListener bind(
+            InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler acceptor)
             throws IOException {
         UdpListener listener = new UdpListener(address, loop, memory, acceptor);
         listener.port.bind();
@@ -118,10 +119,10 @@ public final class UdpListener implements AutoCloseable {
         acceptor.onClient(client);
     }
 
-    private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
+    private final class DatagramDispatcher extends SimpleChannelInboundHandler<DatagramPacket> {
         private final Function<DatagramPacket, InetAddress> destination;
 
-        Reader(Function<DatagramPacket, InetAddress> destination) {
+        DatagramDispatcher(Function<DatagramPacket, InetAddress> destination) {
             this.destination = destination;
         }
 

@@ -31,7 +31,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     static UdpTargetEnd adopt(reactor.netty.Connection connection, Runnable onDropped) {
         UdpTargetEnd end = new UdpTargetEnd(connection.channel(), onDropped);
         configure(end.channel);
-        end.channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end.new Reader());
+        end.channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end.new ResponseReader());
         return end;
     }
 
@@ -42,17 +42,17 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
 
     /** A target that neither answers nor refuses, as one that collects logs, is never judged. */
     @Override
-    public void whenProven(Consumer<@Nullable Throwable> newJudge) {
+    public void reportReachabilityTo(Consumer<@Nullable Throwable> newJudge) {
         judge = newJudge;
     }
 
     @Override
-    public void announce(byte[] newHeader) {
+    public void sendProxyHeader(byte[] newHeader) {
         header = newHeader.clone();
     }
 
     @Override
-    public void hangUp() {
+    public void closeCleanly() {
         release();
     }
 
@@ -78,7 +78,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         channel.close();
     }
 
-    private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
+    private final class ResponseReader extends SimpleChannelInboundHandler<DatagramPacket> {
         @Override
         protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
             if (!answered) {

@@ -43,12 +43,12 @@ record FlowView(
     }
 
     record DirectionView(long bytes, long bytesPerSecond, String limitedBy) {
-        static DirectionView of(ConnectionStatus.Direction direction) {
-            Pipe.Reading reading = direction.reading();
-            String limitedBy = reading.rateLimited()
+        static DirectionView of(ConnectionStatus.DirectionStatus direction) {
+            Pipe.DirectionStats stats = direction.stats();
+            String limitedBy = stats.rateLimited()
                     ? "rate-limit"
                     : direction.limit().name().toLowerCase(Locale.ROOT);
-            return new DirectionView(reading.bytes(), reading.bytesPerSecond(), limitedBy);
+            return new DirectionView(stats.bytes(), stats.bytesPerSecond(), limitedBy);
         }
     }
 }

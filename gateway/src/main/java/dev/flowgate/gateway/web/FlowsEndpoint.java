@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.web;
 
 import dev.flowgate.gateway.connections.ConnectionStatus;
-import dev.flowgate.gateway.metrics.Lazy;
+import dev.flowgate.gateway.metrics.LazyIterables;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -23,7 +23,7 @@ import reactor.core.scheduler.Scheduler;
 /** {@code GET /actuator/flows}. One thread serves the requests in turn, so one list of all connections exists at most. */
 @Endpoint(id = "flows")
 final class FlowsEndpoint {
-    /** A response with more flows than this needs a place in {@link LargeLists}. */
+    /** A response with more flows than this needs a place in {@link LargeResponseLimiter}. */
     static final int MAX_SMALL_LIST = 250;
 
     private static final int DEFAULT_LIMIT = 100;
@@ -34,10 +34,10 @@ final class FlowsEndpoint {
 
     private static final Map<String, ToLongFunction<ConnectionStatus>> SORTS = Map.of(
             "rate",
-            flow -> flow.sent().reading().bytesPerSecond()
-                    + flow.received().reading().bytesPerSecond(),
+            flow -> flow.sent().stats().bytesPerSecond()
+                    + flow.received().stats().bytesPerSecond(),
             "bytes",
-            flow -> flow.sent().reading().bytes() + flow.received().reading().bytes(),
+            flow -> flow.sent().stats().bytes() + flow.received().stats().bytes(),
             "age",
             flow -> -flow.id());
 
@@ -46,7 +46,7 @@ final class FlowsEndpoint {
 
     private final Supplier<List<ConnectionStatus>> connections;
     private final Scheduler thread;
-    private final LargeLists<ConnectionStatus> largeLists = new LargeLists<>(System::nanoTime);
+    private final LargeResponseLimiter<ConnectionStatus> largeLists = new LargeResponseLimiter<>(System::nanoTime);
     private long nextSnapshotNs = System.nanoTime();
 
     /** @param connections blocks until the event loops have answered */
@@ -85,7 +85,7 @@ final class FlowsEndpoint {
         // A copy, because a sublist would keep every connection's status alive.
         List<ConnectionStatus> first = matched.stream().limit(count).toList();
         Iterable<ConnectionStatus> held = first.size() > MAX_SMALL_LIST ? largeLists.hold(first) : first;
-        return new FlowsView(all.size(), matched.size(), Lazy.map(held, FlowView::of));
+        return new FlowsView(all.size(), matched.size(), LazyIterables.map(held, FlowView::of));
     }
 
     /** Snapshots take time on the event loops, so each is followed by a rest four times as long. */

@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.web;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.flowgate.gateway.metrics.Lazy;
+import dev.flowgate.gateway.metrics.LazyIterables;
 import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ReloadStatus;
-import dev.flowgate.mappings.Configuration;
-import dev.flowgate.mappings.Problem;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.Problem;
 import dev.flowgate.transport.peer.PeerStatus;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -46,8 +46,8 @@ record GatewayView(
                         gateway.heapAllowanceBytes()),
                 gateway.stuckLoops(),
                 gateway.udpBufferBytes(),
-                Lazy.map(peers, PeerView::of),
-                Lazy.map(gateway.proxies(), MappingView::of),
+                LazyIterables.map(peers, PeerView::of),
+                LazyIterables.map(gateway.proxies(), MappingView::of),
                 new TreeMap<>(gateway.rejectedPackets()));
     }
 
@@ -64,7 +64,7 @@ record GatewayView(
                     reloads.loadedAt().truncatedTo(ChronoUnit.SECONDS).toString(),
                     reloads.error(),
                     reloads.needsRestart(),
-                    Lazy.map(configuration.warnings(), Problem::toString));
+                    LazyIterables.map(configuration.warnings(), Problem::toString));
         }
     }
 

@@ -6,11 +6,11 @@ import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
 
 /** What both HTTP ports share: the cap on connections, and the means to stream large responses. */
-@Import({HttpLimits.class, PageHeaders.class})
+@Import({HttpServerLimits.class, PageHeaders.class})
 final class HttpBeans {
     @Bean
-    HttpConnections httpConnections() {
-        return HttpConnections.forThisProcess();
+    HttpConnectionLimiter httpConnections() {
+        return HttpConnectionLimiter.forThisProcess();
     }
 
     @Bean

@@ -1,13 +1,13 @@
 package dev.flowgate.gateway.web;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.flowgate.gateway.connections.Connections;
-import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.gateway.proxy.Exit;
-import dev.flowgate.gateway.proxy.Proxy;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.connections.MappingConnections;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.mappings.Mapping;
-import dev.flowgate.mappings.Policy;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Policy;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -33,22 +33,22 @@ record MappingView(
         @Nullable Long rateLimitBitsPerSecond,
         @Nullable String priority,
         @Nullable Integer weight) {
-    static MappingView of(Proxy proxy) {
+    static MappingView of(MappingProxy proxy) {
         Mapping mapping = proxy.mapping();
-        Mapping.Using using = mapping instanceof Mapping.Using it ? it : null;
-        Exit exit = proxy instanceof Exit it ? it : null;
-        Connections connections = proxy.connections();
-        Policy.Priority priority = mapping.policy().priority();
+        Mapping.Ingress ingress = mapping instanceof Mapping.Ingress it ? it : null;
+        EgressProxy egress = proxy instanceof EgressProxy it ? it : null;
+        MappingConnections connections = proxy.connections();
+        Policy.PriorityLevel priority = mapping.policy().priority();
         return new MappingView(
                 mapping.type(),
                 mapping.service(),
-                using == null ? null : using.listen().toString(),
-                using == null ? null : using.peer(),
-                exit == null ? null : exit.mapping().allow().patterns(),
-                exit == null ? null : exit.isOffered(),
-                exit == null
+                ingress == null ? null : ingress.listen().toString(),
+                ingress == null ? null : ingress.peer(),
+                egress == null ? null : egress.mapping().allow().patterns(),
+                egress == null ? null : egress.isOffered(),
+                egress == null
                         ? null
-                        : exit.targets().stream().map(TargetView::of).toList(),
+                        : egress.targets().stream().map(TargetView::of).toList(),
                 connections.count(),
                 connections.opens(),
                 connections.sent().bytes(),
@@ -60,11 +60,11 @@ record MappingView(
                 mapping.policy().weight());
     }
 
-    private static Map<String, Long> failuresOf(Connections connections) {
+    private static Map<String, Long> failuresOf(MappingConnections connections) {
         Map<String, Long> failures = new LinkedHashMap<>();
-        for (Trouble trouble : Trouble.values()) {
-            if (connections.failures(trouble) > 0) {
-                failures.put(trouble.key(), connections.failures(trouble));
+        for (FailureReason failureReason : FailureReason.values()) {
+            if (connections.failures(failureReason) > 0) {
+                failures.put(failureReason.key(), connections.failures(failureReason));
             }
         }
         return failures;
@@ -79,7 +79,7 @@ record MappingView(
             @Nullable List<TargetView> addresses,
             @Nullable String lookupError) {
         static TargetView of(TargetStatus target) {
-            List<TargetStatus.Resolved> resolved = target.addresses();
+            List<TargetStatus.AddressStatus> resolved = target.addresses();
             return new TargetView(
                     target.address().toString(),
                     target.up() ? "up" : "down",
@@ -91,7 +91,7 @@ record MappingView(
                     target.lookupError());
         }
 
-        private static TargetView of(TargetStatus.Resolved each) {
+        private static TargetView of(TargetStatus.AddressStatus each) {
             return new TargetView(
                     each.address(),
                     each.reason() == null ? "up" : "down",

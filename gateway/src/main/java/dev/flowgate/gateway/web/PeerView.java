@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.web;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.flowgate.gateway.metrics.Lazy;
+import dev.flowgate.gateway.metrics.LazyIterables;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.Traffic;
@@ -31,7 +31,7 @@ record PeerView(
                 traffic.bytesReceived(),
                 traffic.packetsSent(),
                 traffic.packetsLost(),
-                Lazy.map(peer.links(), LinkView::of));
+                LazyIterables.map(peer.links(), LinkView::of));
     }
 
     record LinkView(

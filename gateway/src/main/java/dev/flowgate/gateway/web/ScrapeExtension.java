@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.web;
 
-import dev.flowgate.gateway.metrics.Lazy;
-import dev.flowgate.gateway.metrics.PrometheusScrape;
+import dev.flowgate.gateway.metrics.LazyIterables;
+import dev.flowgate.gateway.metrics.PrometheusEncoder;
 import dev.flowgate.gateway.metrics.StreamedMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.prometheus.metrics.config.PrometheusPropertiesLoader;
@@ -52,12 +52,12 @@ final class ScrapeExtension {
     }
 
     private StreamedBody body(PrometheusOutputFormat format, @Nullable Set<String> includedNames) {
-        Iterable<byte[]> streamed = new PrometheusScrape(metrics, writerFor(format), descriptions)
+        Iterable<byte[]> streamed = new PrometheusEncoder(metrics, writerFor(format), descriptions)
                 .encode(name -> includedNames == null || includedNames.contains(name));
         Iterable<byte[]> registry = () -> List.of(Objects.requireNonNull(
                         registryScrape.scrape(format, includedNames).getBody()))
                 .iterator();
-        return new StreamedBody(Lazy.concat(streamed, registry));
+        return new StreamedBody(LazyIterables.concat(streamed, registry));
     }
 
     private ExpositionFormatWriter writerFor(PrometheusOutputFormat format) {

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.web;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.fasterxml.jackson.annotation.JsonInclude.Include;
-import dev.flowgate.gateway.metrics.Lazy;
+import dev.flowgate.gateway.metrics.LazyIterables;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -51,7 +51,7 @@ final class StreamedJson {
             from = to + 1;
         }
         parts.add(List.of(Arrays.copyOfRange(text, from, text.length)));
-        return Lazy.flatMap(parts, part -> part);
+        return LazyIterables.flatMap(parts, part -> part);
     }
 
     private static void defer(Iterable<byte[]> part, JsonGenerator json, SerializationContext context) {
@@ -62,14 +62,15 @@ final class StreamedJson {
     private static <T> Iterable<byte[]> join(
             String open, Iterable<T> elements, Function<T, Iterable<byte[]>> encoder, String close) {
         Iterable<byte[]> separated = () -> {
-            var pieces = Lazy.flatMap(elements, element -> Lazy.concat(text(","), encoder.apply(element)))
+            var pieces = LazyIterables.flatMap(
+                            elements, element -> LazyIterables.concat(text(","), encoder.apply(element)))
                     .iterator();
             if (pieces.hasNext()) {
                 pieces.next(); // the comma before the first element
             }
             return pieces;
         };
-        return Lazy.flatMap(List.of(text(open), separated, text(close)), part -> part);
+        return LazyIterables.flatMap(List.of(text(open), separated, text(close)), part -> part);
     }
 
     private static Iterable<byte[]> text(String text) {
@@ -100,7 +101,7 @@ final class StreamedJson {
         @Override
         public void serialize(Map<?, ?> map, JsonGenerator json, SerializationContext context) {
             defer(
-                    join("{", Lazy.flatMap(map.entrySet(), MapSerializer::expand), MapSerializer::member, "}"),
+                    join("{", LazyIterables.flatMap(map.entrySet(), MapSerializer::expand), MapSerializer::member, "}"),
                     json,
                     context);
         }
@@ -112,14 +113,14 @@ final class StreamedJson {
 
         private static Iterable<Map.Entry<?, ?>> expand(Map.Entry<?, ?> entry) {
             if (entry.getValue() instanceof InlineEntries inline) {
-                return Lazy.map(inline.entries(), each -> each);
+                return LazyIterables.map(inline.entries(), each -> each);
             }
             return entry.getValue() == null ? List.of() : List.of(entry);
         }
 
         private static Iterable<byte[]> member(Map.Entry<?, ?> entry) {
-            Iterable<byte[]> key = Lazy.concat(encode(String.valueOf(entry.getKey())), text(":"));
-            return Lazy.concat(key, encode(entry.getValue()));
+            Iterable<byte[]> key = LazyIterables.concat(encode(String.valueOf(entry.getKey())), text(":"));
+            return LazyIterables.concat(key, encode(entry.getValue()));
         }
     }
 }

@@ -93,7 +93,7 @@ final class StreamingWriter implements HttpMessageWriter<Object> {
                         chunk.length == 0 ? Mono.just(false) : send(chunk, out).thenReturn(true));
         return head.thenMany(sendNext.repeat().takeWhile(sent -> sent))
                 .then()
-                .onErrorResume(LargeLists.DroppedException.class, dropped -> cutShort(out));
+                .onErrorResume(LargeResponseLimiter.DroppedException.class, dropped -> cutShort(out));
     }
 
     /** Completes when the socket has taken the chunk. Reactor Netty would take a {@code Mono} for the whole body. */

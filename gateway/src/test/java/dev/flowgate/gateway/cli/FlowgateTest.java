@@ -13,16 +13,16 @@ class FlowgateTest {
 
     @Test
     void helpAndSuggestionsKnowEveryCommand() throws Exception {
-        assertThat(new Call("--help").exits(0).out())
+        assertThat(new CommandRun("--help").egresses(0).out())
                 .contains("  demo ", "  status ", "  flows ", "  ping ", "  perf ");
-        assertThat(new Call("stats").exits(2).err()).contains("flowgate status");
+        assertThat(new CommandRun("stats").egresses(2).err()).contains("flowgate status");
     }
 
     @Test
     void everyCommandHasHelpAndAVersion() throws Exception {
         for (String command : Flowgate.commandLine().getSubcommands().keySet()) {
-            assertThat(new Call(command, "--help").exits(0).out()).startsWith("Usage: flowgate " + command);
-            assertThat(new Call(command, "--version").exits(0).out()).startsWith("flowgate ");
+            assertThat(new CommandRun(command, "--help").egresses(0).out()).startsWith("Usage: flowgate " + command);
+            assertThat(new CommandRun(command, "--version").egresses(0).out()).startsWith("flowgate ");
         }
     }
 }

@@ -7,10 +7,10 @@ import static org.awaitility.Awaitility.await;
 
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.util.ContextInitializer;
-import dev.flowgate.gateway.diagnostics.Responder;
+import dev.flowgate.gateway.diagnostics.DiagnosticsResponder;
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.Settings;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
@@ -66,8 +66,8 @@ class PingAndPerfTest {
 
     @Test
     void pingPrintsEachReplyAndSumsUp() throws Exception {
-        Endpoint core = core(Responder::serve);
-        Call ping = call("ping core -n 3 -i 1ms -s 300KB").exits(0);
+        Endpoint core = core(DiagnosticsResponder::serve);
+        CommandRun ping = call("ping core -n 3 -i 1ms -s 300KB").egresses(0);
 
         assertThat(ping.out().lines())
                 .satisfiesExactly(
@@ -85,11 +85,11 @@ class PingAndPerfTest {
     @Test
     void pingTakesTheFileOnEitherSideAndThePathFromIt() throws Exception {
         writeFiles(", path: tcp");
-        core(Responder::serve);
+        core(DiagnosticsResponder::serve);
 
-        for (Call ping : List.of(
-                new Call("ping", file, "core", "-n", "1", "--json").exits(0),
-                new Call("ping", "core", file, "-n", "1", "--json").exits(0))) {
+        for (CommandRun ping : List.of(
+                new CommandRun("ping", file, "core", "-n", "1", "--json").egresses(0),
+                new CommandRun("ping", "core", file, "-n", "1", "--json").egresses(0))) {
             assertThat(ping.json().get("answered").asInt()).isEqualTo(1);
             assertThat(ping.json().at("/roundTripMs/median").asDouble()).isPositive();
             assertThat(ping.json().at("/links/0/path").asString()).isEqualTo("tcp");
@@ -103,11 +103,11 @@ class PingAndPerfTest {
             switch (flows.get()) { // The first flow is not timed.
                 case 2 -> flow.abort(Reason.BUSY);
                 case 3 -> flow.write(Unpooled.wrappedBuffer(new byte[65]));
-                default -> Responder.serve(flow);
+                default -> DiagnosticsResponder.serve(flow);
             }
         });
 
-        assertThat(call("ping core -n 3 -i 1ms").exits(0).out())
+        assertThat(call("ping core -n 3 -i 1ms").egresses(0).out())
                 .contains("seq 1: a limit on flows", "seq 2: the peer's answer is not an echo", "seq 3: 64 bytes")
                 .contains("3 sent, 1 answered");
     }
@@ -115,7 +115,7 @@ class PingAndPerfTest {
     @Test
     void pingFailsWithoutAnyReply() throws Exception {
         core(this::fallSilent);
-        Call ping = call("ping core -n 1 --timeout 4s").exits(1);
+        CommandRun ping = call("ping core -n 1 --timeout 4s").egresses(1);
 
         assertThat(ping.out())
                 .contains("seq 1: no reply within 4 s", "0 answered")
@@ -128,9 +128,9 @@ class PingAndPerfTest {
     void goodputIsWhatArrivedNotWhatWasWritten(int parallel, boolean reverse) throws Exception {
         congestionOfCore = new CongestionControl("fixed", 800_000);
         writeFiles(", congestion: fixed, rate: 800kbit, path: udp");
-        core(Responder::serve);
+        core(DiagnosticsResponder::serve);
         JsonNode summary = call("perf core -t 1.5 --json -P " + parallel + (reverse ? " --reverse" : ""))
-                .exits(0)
+                .egresses(0)
                 .json();
 
         // Each of the flows takes more at once than the link carries in the whole test.
@@ -149,18 +149,19 @@ class PingAndPerfTest {
         congestionOfCore = new CongestionControl("fixed", 800_000);
         writeFiles(", congestion: fixed, rate: 800kbit, path: udp");
         core(flow -> {
-            var unused = flow.loop().schedule(() -> Responder.serve(flow), flows.get() == 2 ? 1 : 0, SECONDS);
+            var unused =
+                    flow.loop().schedule(() -> DiagnosticsResponder.serve(flow), flows.get() == 2 ? 1 : 0, SECONDS);
         });
 
         // Each has the link to itself for its second. That is not twice the link's rate.
-        assertThat(call(arguments).exits(0).json().get("bitsPerSecond").asLong())
+        assertThat(call(arguments).egresses(0).json().get("bitsPerSecond").asLong())
                 .isBetween(1L, 880_000L);
     }
 
     @Test
     void inReverseTheSendersFiguresAreNotMadeUp() throws Exception {
-        core(Responder::serve);
-        Call perf = call("perf core --reverse --time 1200ms --parallel 2").exits(0);
+        core(DiagnosticsResponder::serve);
+        CommandRun perf = call("perf core --reverse --time 1200ms --parallel 2").egresses(0);
 
         assertThat(perf.out())
                 .contains("Receiving from core", "on 2 flows", "counted here", "RTT")
@@ -172,9 +173,10 @@ class PingAndPerfTest {
 
     @Test
     void requestsAreCountedAndTimed() throws Exception {
-        core(Responder::serve);
-        JsonNode summary =
-                call("perf core --requests -s 1000 -t 2s -P 3 --json").exits(0).json();
+        core(DiagnosticsResponder::serve);
+        JsonNode summary = call("perf core --requests -s 1000 -t 2s -P 3 --json")
+                .egresses(0)
+                .json();
 
         assertThat(summary.get("mode").asString()).isEqualTo("requests");
         assertThat(summary.get("requests").asLong()).isGreaterThan(3);
@@ -187,20 +189,24 @@ class PingAndPerfTest {
     @ParameterizedTest
     @CsvSource({"ping core -n 0 -i 10ms, seq 2, answered", "perf core -t 1h, '   1 s', goodput"})
     void anInterruptedTestSumsUpAndClosesItsLink(String arguments, String progress, String summary) throws Exception {
-        Endpoint core = core(Responder::serve);
+        Endpoint core = core(DiagnosticsResponder::serve);
 
-        assertThat(call(arguments).awaitOutput(progress).interrupt().exits(130).out())
+        assertThat(call(arguments)
+                        .awaitOutput(progress)
+                        .interrupt()
+                        .egresses(130)
+                        .out())
                 .contains(summary);
         awaitNoLink(core);
     }
 
     @Test
     void aTestThatLosesItsLinkFailsAndKeepsItsFigures() throws Exception {
-        Endpoint core = core(Responder::serve);
-        Call perf = call("perf core -t 1h --json").awaitOutput("   1 s");
+        Endpoint core = core(DiagnosticsResponder::serve);
+        CommandRun perf = call("perf core -t 1h --json").awaitOutput("   1 s");
         core.close();
 
-        assertThat(perf.exits(1).err()).contains("the test with core failed: the link was lost");
+        assertThat(perf.egresses(1).err()).contains("the test with core failed: the link was lost");
         assertThat(perf.json().get("complete").asBoolean()).isFalse();
         assertThat(perf.json().get("links")).hasSize(1);
     }
@@ -209,24 +215,24 @@ class PingAndPerfTest {
     void aServiceThatFallsSilentIsNotAwaitedForEver() throws Exception {
         core(this::fallSilent);
 
-        assertThat(call("perf core -t 1ms --timeout 4s").exits(1).err()).contains("the peer has stopped answering");
+        assertThat(call("perf core -t 1ms --timeout 4s").egresses(1).err()).contains("the peer has stopped answering");
     }
 
     @Test
     void aRefusedRequestIsExplained() throws Exception {
         core(flow -> flow.abort(Reason.RESET));
 
-        assertThat(call("ping core").exits(1).err()).contains("cannot ping core: the peer refused the request");
+        assertThat(call("ping core").egresses(1).err()).contains("cannot ping core: the peer refused the request");
     }
 
     @Test
     void aPeerThatDoesNotAllowUsIsToldApartFromOneThatIsSilent() throws Exception {
-        Endpoint core = core("somebody else", Responder::serve);
-        assertThat(call("ping core").exits(1).err()).contains("the link to core works", "diagnostics.allow");
+        Endpoint core = core("somebody else", DiagnosticsResponder::serve);
+        assertThat(call("ping core").egresses(1).err()).contains("the link to core works", "diagnostics.allow");
 
         core.close();
         sockets.listen(address);
-        assertThat(call("perf core --timeout 200ms").exits(1).err())
+        assertThat(call("perf core --timeout 200ms").egresses(1).err())
                 .contains(
                         "no link to core at " + address + " within 200 ms",
                         edgeKey.publicKey().toString());
@@ -247,7 +253,7 @@ class PingAndPerfTest {
                     perf core -s 100          | needs --requests
                     """)
     void aWrongCallSaysWhatIsWrong(String arguments, String message) throws Exception {
-        Call wrong = call(arguments).exits(2);
+        CommandRun wrong = call(arguments).egresses(2);
 
         assertThat(wrong.err()).contains(message);
         assertThat(wrong.out()).isEmpty();
@@ -255,14 +261,15 @@ class PingAndPerfTest {
 
     @Test
     void theFileIsRequiredAndMustExist() throws Exception {
-        assertThat(new Call("ping", "core").exits(2).err()).contains("flowgate ping PEER --config FILE");
-        assertThat(new Call("ping", "core", file + ".old").exits(2).err()).contains("edge.yaml.old");
+        assertThat(new CommandRun("ping", "core").egresses(2).err()).contains("flowgate ping PEER --config FILE");
+        assertThat(new CommandRun("ping", "core", file + ".old").egresses(2).err())
+                .contains("edge.yaml.old");
     }
 
-    private Call call(String arguments) {
+    private CommandRun call(String arguments) {
         List<String> all = new ArrayList<>(List.of(arguments.split(" ")));
         all.addAll(List.of("-c", file));
-        return new Call(all.toArray(String[]::new));
+        return new CommandRun(all.toArray(String[]::new));
     }
 
     private void writeFiles(String moreOfCore) throws IOException {
@@ -297,7 +304,7 @@ class PingAndPerfTest {
     /** Answers the round trip that warms a client up, and no other. */
     private void fallSilent(Flow flow) {
         if (flows.get() == 1) {
-            Responder.serve(flow);
+            DiagnosticsResponder.serve(flow);
         } else {
             flow.accept();
         }

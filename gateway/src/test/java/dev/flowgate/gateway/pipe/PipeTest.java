@@ -24,9 +24,9 @@ class PipeTest {
     private final EmbeddedChannel clock = new EmbeddedChannel();
     private final ScriptedEnd client = new ScriptedEnd();
     private final ScriptedEnd server = new ScriptedEnd();
-    private final CompletableFuture<Pipe.Outcome> outcome = new CompletableFuture<>();
+    private final CompletableFuture<Pipe.Result> outcome = new CompletableFuture<>();
 
-    private final Meter sent = new Meter();
+    private final TrafficMeter sent = new TrafficMeter();
     private final CountingAccount memory = new CountingAccount();
     private Pipe pipe;
 
@@ -37,7 +37,7 @@ class PipeTest {
                 client,
                 server,
                 clock.eventLoop(),
-                new Pipe.Terms(IDLE, false, sent, new Meter(), memory),
+                new Pipe.Options(IDLE, false, sent, new TrafficMeter(), memory),
                 outcome::complete);
         pipe.start();
     }
@@ -69,7 +69,7 @@ class PipeTest {
         assertThat(outcome).isNotDone();
 
         client.listener.onClosed();
-        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(3, 5, null, false));
+        assertThat(outcome).isCompletedWithValue(new Pipe.Result(3, 5, null, false));
         assertThat(clock.runScheduledPendingTasks()).as("the next timer").isEqualTo(-1);
     }
 
@@ -78,7 +78,7 @@ class PipeTest {
         server.listener.onFailed(Reason.LINK_LOST);
 
         assertThat(client.calls).containsExactly("abort LINK_LOST");
-        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(0, 0, Reason.LINK_LOST, false));
+        assertThat(outcome).isCompletedWithValue(new Pipe.Result(0, 0, Reason.LINK_LOST, false));
     }
 
     @Test
@@ -100,7 +100,7 @@ class PipeTest {
     @Test
     void aWholeInputDoesNotWaitForEverEvenWhileTheOtherEndTalks() {
         server.listener.onOutputFailed(Reason.RESET);
-        pass(Pipe.DRAIN_PATIENCE.minus(MOMENT));
+        pass(Pipe.DRAIN_TIMEOUT.minus(MOMENT));
         client.read("noise");
         assertThat(outcome).isNotDone();
 
@@ -113,7 +113,7 @@ class PipeTest {
         server.listener.onOutputFailed(Reason.LINK_LOST);
         client.listener.onOutputFailed(Reason.RESET);
 
-        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(0, 0, Reason.LINK_LOST, false));
+        assertThat(outcome).isCompletedWithValue(new Pipe.Result(0, 0, Reason.LINK_LOST, false));
     }
 
     @Test
@@ -126,12 +126,12 @@ class PipeTest {
         assertThat(outcome).isNotDone();
 
         pass(MOMENT);
-        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(1, 1, Reason.RESET, true));
+        assertThat(outcome).isCompletedWithValue(new Pipe.Result(1, 1, Reason.RESET, true));
     }
 
     @Test
     void aRateLimitSpreadsBytesOverTimeAndPausesTheInput() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(1000));
         assertThat(client.listener.room()).isZero();
         assertThat(pipe.sent().rateLimited()).isTrue();
@@ -148,13 +148,13 @@ class PipeTest {
 
     @Test
     void pipesThatShareALimitTakeTurns() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         ScriptedEnd neighbour = new ScriptedEnd();
         Pipe second = new Pipe(
                 neighbour,
                 new ScriptedEnd(),
                 clock.eventLoop(),
-                new Pipe.Terms(null, false, sent, new Meter(), memory),
+                new Pipe.Options(null, false, sent, new TrafficMeter(), memory),
                 over -> {});
         client.read("x".repeat(10_000));
         neighbour.read("x".repeat(10_000));
@@ -166,7 +166,7 @@ class PipeTest {
 
     @Test
     void theEndOfInputWaitsBehindBytesThatTheLimitHolds() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(200));
         client.listener.onInputEnd();
         assertThat(server.calls).doesNotContain("finish");
@@ -178,7 +178,7 @@ class PipeTest {
 
     @Test
     void anAbortHandsOverHeldBytesOnlyIfTheirInputHadEnded() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(200));
         client.listener.onInputEnd();
         pipe.abort(Reason.RESET);
@@ -189,7 +189,7 @@ class PipeTest {
 
     @Test
     void anAbortFreesHeldBytesOfAnInputThatHadNotEnded() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         ByteBuf held = Unpooled.copiedBuffer("x".repeat(200), UTF_8);
         client.listener.onBytes(held);
         pipe.abort(Reason.RESET);
@@ -201,9 +201,9 @@ class PipeTest {
 
     @Test
     void liftingTheLimitFreesWhatItHeld() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(100_000));
-        sent.setRate(0);
+        sent.rateLimiter().setRate(0);
 
         passInSteps(10);
         assertThat(sent.bytes()).isEqualTo(100_000);
@@ -211,8 +211,8 @@ class PipeTest {
 
     @Test
     void theIdleTimeoutCountsFromTheLastByteThatTheLimitLetPass() {
-        pipe.limitStillness(Duration.ofSeconds(1));
-        sent.setRate(8000);
+        pipe.limitIdleTime(Duration.ofSeconds(1));
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(950));
 
         passInSteps(1800);
@@ -220,16 +220,16 @@ class PipeTest {
         assertThat(outcome).isNotDone();
 
         passInSteps(200);
-        assertThat(outcome).isCompletedWithValue(new Pipe.Outcome(950, 0, Reason.RESET, true));
+        assertThat(outcome).isCompletedWithValue(new Pipe.Result(950, 0, Reason.RESET, true));
     }
 
     @Test
     void pipesThatAreAbortedGiveUpTheirTurns() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         for (int n = 0; n < 1000; n++) {
             ScriptedEnd quitter = new ScriptedEnd();
-            Pipe.Terms terms = new Pipe.Terms(null, false, sent, new Meter(), memory);
-            Pipe given = new Pipe(quitter, new ScriptedEnd(), clock.eventLoop(), terms, over -> {});
+            Pipe.Options options = new Pipe.Options(null, false, sent, new TrafficMeter(), memory);
+            Pipe given = new Pipe(quitter, new ScriptedEnd(), clock.eventLoop(), options, over -> {});
             quitter.read("x".repeat(100));
             given.abort(Reason.RESET);
         }
@@ -241,11 +241,11 @@ class PipeTest {
 
     @Test
     void messagesOfManyPipesDoNotQueueForLongerThanASecond() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         for (int n = 0; n < 100; n++) {
             ScriptedEnd asker = new ScriptedEnd();
-            Pipe.Terms terms = new Pipe.Terms(null, true, sent, new Meter(), memory);
-            new Pipe(asker, new ScriptedEnd(), clock.eventLoop(), terms, over -> {}).start();
+            Pipe.Options options = new Pipe.Options(null, true, sent, new TrafficMeter(), memory);
+            new Pipe(asker, new ScriptedEnd(), clock.eventLoop(), options, over -> {}).start();
             asker.read("x".repeat(100));
         }
 
@@ -256,7 +256,7 @@ class PipeTest {
 
     @Test
     void bytesThatWaitForTheRateLimitAreCountedUntilTheyPassOrAreDropped() {
-        sent.setRate(8000);
+        sent.rateLimiter().setRate(8000);
         client.read("x".repeat(500));
         assertThat(memory.usedBytes()).isGreaterThanOrEqualTo(500);
         passInSteps(600);
@@ -278,9 +278,9 @@ class PipeTest {
         clock.runPendingTasks();
     }
 
-    private static final class ScriptedEnd implements End {
+    private static final class ScriptedEnd implements PipeEnd {
         final List<String> calls = new ArrayList<>();
-        Listener listener = Unheard.LISTENER;
+        Listener listener = DiscardingListener.INSTANCE;
         int room = 1000;
 
         void read(String... buffers) {

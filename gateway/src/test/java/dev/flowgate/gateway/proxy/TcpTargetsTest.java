@@ -3,12 +3,12 @@ package dev.flowgate.gateway.proxy;
 import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
 import static dev.flowgate.gateway.testing.Sockets.receive;
-import static dev.flowgate.mappings.Mapping.Protocol.TCP;
+import static dev.flowgate.mappings.model.Mapping.Protocol.TCP;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.connections.FailureReason;
 import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.gateway.testing.MemoryFlow;
+import dev.flowgate.gateway.testing.InMemoryFlow;
 import dev.flowgate.transport.flow.Reason;
 import java.io.IOException;
 import java.net.DatagramSocket;
@@ -29,7 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @EnabledOnOs(OS.LINUX)
 @ParameterizedClass(name = "epoll={0}")
 @ValueSource(booleans = {true, false})
-class TcpTargetsTest extends ExitFixture {
+class TcpTargetsTest extends EgressFixture {
     @Test
     void connectionsSpreadOverTheAddressesOfAName() throws Exception {
         List<ServerSocket> servers = List.of(sockets.listen(at("127.0.0.2")), sockets.listen(at("127.0.0.3")));
@@ -42,8 +42,8 @@ class TcpTargetsTest extends ExitFixture {
         for (int n = 0; n < 4; n++) {
             assertThat(firstByteAt(servers.get(n % 2))).isEqualTo(42);
         }
-        assertThat(exit.targets()).extracting(TargetStatus::address).containsExactly(named);
-        assertThat(exit.targets().get(0).connections()).isEqualTo(4);
+        assertThat(egress.targets()).extracting(TargetStatus::address).containsExactly(named);
+        assertThat(egress.targets().get(0).connections()).isEqualTo(4);
     }
 
     @Test
@@ -55,8 +55,10 @@ class TcpTargetsTest extends ExitFixture {
             open(n);
             assertThat(firstByteAt(server)).isEqualTo(n);
         }
-        assertThat(addresses()).extracting(TargetStatus.Resolved::reason).containsExactly(null, "Connection refused");
-        assertThat(exit.targets().get(0).up()).isTrue();
+        assertThat(addresses())
+                .extracting(TargetStatus.AddressStatus::reason)
+                .containsExactly(null, "Connection refused");
+        assertThat(egress.targets().get(0).up()).isTrue();
 
         server.close();
         ServerSocket moved = sockets.listen(at("127.0.0.3"));
@@ -95,7 +97,7 @@ class TcpTargetsTest extends ExitFixture {
         ServerSocket after = sockets.listen(at("127.0.0.3"));
         list("127.0.0.2");
         offer(TCP, named);
-        MemoryFlow old = open(1);
+        InMemoryFlow old = open(1);
         assertThat(firstByteAt(before)).isEqualTo(1);
 
         list("127.0.0.3");
@@ -104,18 +106,18 @@ class TcpTargetsTest extends ExitFixture {
 
         assertThat(firstByteAt(after)).isEqualTo(2);
         assertThat(onLoop(old::abortedByFar)).isNull();
-        assertThat(exit.targets().get(0).connections()).isEqualTo(2);
+        assertThat(egress.targets().get(0).connections()).isEqualTo(2);
     }
 
     @Test
     void aNameWithoutAddressesWithdrawsItsServiceUntilItHasOne() throws Exception {
         offer(TCP, named);
-        patiently().until(() -> !exit.isOffered());
-        assertThat(exit.targets().get(0).reason()).isEqualTo("The host name does not resolve");
+        patiently().until(() -> !egress.isOffered());
+        assertThat(egress.targets().get(0).reason()).isEqualTo("The host name does not resolve");
 
         list("127.0.0.2");
 
-        patiently().until(exit::isOffered);
+        patiently().until(egress::isOffered);
     }
 
     @Test
@@ -124,7 +126,7 @@ class TcpTargetsTest extends ExitFixture {
         Files.writeString(
                 resolvConf, "nameserver 127.0.0.1." + silentNameServer.getLocalPort() + "\noptions timeout:30\n");
         offer(TCP, at("127.0.0.2"));
-        patiently().until(() -> open(0) != null && !exit.isOffered());
+        patiently().until(() -> open(0) != null && !egress.isOffered());
 
         reload(at("127.0.0.2"), named);
         assertThat(offers).containsExactly(true, false);
@@ -133,25 +135,25 @@ class TcpTargetsTest extends ExitFixture {
         reload(named, at("127.0.0.3"));
         open(42);
         assertThat(firstByteAt(server)).isEqualTo(42);
-        assertThat(exit.targets().get(0).lookupError()).isNull();
+        assertThat(egress.targets().get(0).lookupError()).isNull();
     }
 
     @Test
     void anAbortOrACutClosesTheSocketThatIsBeingDialled() throws Exception {
         listenSilently("127.0.0.2");
         offer(TCP, at("127.0.0.2"));
-        MemoryFlow aborted = open(1);
-        MemoryFlow cut = open(2);
+        InMemoryFlow aborted = open(1);
+        InMemoryFlow cut = open(2);
         patiently().until(() -> socketsDialling() == 2);
 
         onLoop(() -> aborted.abort(Reason.RESET));
-        patiently().until(() -> socketsDialling() == 1 && exit.connections().count() == 1);
-        census.connections().forEach(connection -> connection.cut(Trouble.REVOKED, "a test"));
-        patiently().until(() -> socketsDialling() == 0 && exit.connections().count() == 0);
+        patiently().until(() -> socketsDialling() == 1 && egress.connections().count() == 1);
+        registry.connections().forEach(connection -> connection.abort(FailureReason.REVOKED, "a test"));
+        patiently().until(() -> socketsDialling() == 0 && egress.connections().count() == 0);
 
         assertThat(onLoop(cut::abortedByFar)).isEqualTo(Reason.RESET);
-        assertThat(exit.connections().failures(Trouble.REVOKED)).isOne();
-        assertThat(exit.targets().get(0).connections()).isZero();
+        assertThat(egress.connections().failures(FailureReason.REVOKED)).isOne();
+        assertThat(egress.targets().get(0).connections()).isZero();
     }
 
     @Test
@@ -168,26 +170,26 @@ class TcpTargetsTest extends ExitFixture {
         }
 
         assertThat(received).containsExactly(42);
-        patiently().until(() -> exit.connections().count() == 0);
+        patiently().until(() -> egress.connections().count() == 0);
     }
 
     @Test
     void dialsForAbortedFlowsAreBounded() throws Exception {
         listenSilently("127.0.0.2");
         offer(TCP, at("127.0.0.2"));
-        List<MemoryFlow> flows = new ArrayList<>();
-        for (int n = 0; n < Exit.MAX_ABORTED_DIALS + 10; n++) {
+        List<InMemoryFlow> flows = new ArrayList<>();
+        for (int n = 0; n < EgressProxy.MAX_ABORTED_DIALS + 10; n++) {
             flows.add(open(42));
             finishAndAbort(flows.get(n));
         }
 
-        patiently().until(() -> exit.connections().failures(Trouble.BUSY) == 10);
-        patiently().until(() -> socketsDialling() == Exit.MAX_ABORTED_DIALS);
-        assertThat(exit.connections().count()).isEqualTo(Exit.MAX_ABORTED_DIALS);
+        patiently().until(() -> egress.connections().failures(FailureReason.BUSY) == 10);
+        patiently().until(() -> socketsDialling() == EgressProxy.MAX_ABORTED_DIALS);
+        assertThat(egress.connections().count()).isEqualTo(EgressProxy.MAX_ABORTED_DIALS);
         onLoop(() -> flows.forEach(flow -> flow.far().abort(Reason.RESET)));
     }
 
-    private void finishAndAbort(MemoryFlow flow) throws Exception {
+    private void finishAndAbort(InMemoryFlow flow) throws Exception {
         onLoop(() -> {
             flow.finish();
             flow.abort(Reason.RESET);

@@ -1,11 +1,11 @@
 package dev.flowgate.gateway.proxy;
 
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
-import static dev.flowgate.mappings.Mapping.Protocol.UDP;
+import static dev.flowgate.mappings.model.Mapping.Protocol.UDP;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.gateway.testing.MemoryFlow;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.testing.InMemoryFlow;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @EnabledOnOs(OS.LINUX)
 @ParameterizedClass(name = "epoll={0}")
 @ValueSource(booleans = {true, false})
-class UdpTargetsTest extends ExitFixture {
+class UdpTargetsTest extends EgressFixture {
     @Test
     void conversationsSpreadOverTheAddressesOfAName() throws Exception {
         serve(2);
@@ -50,8 +50,8 @@ class UdpTargetsTest extends ExitFixture {
             assertThat(answerTo(open(n))).isEqualTo(3);
         }
 
-        assertThat(exit.connections().failures(Trouble.UNREACHABLE)).isZero();
-        assertThat(exit.targets().get(0).connections()).isEqualTo(8);
+        assertThat(egress.connections().failures(FailureReason.UNREACHABLE)).isZero();
+        assertThat(egress.targets().get(0).connections()).isEqualTo(8);
         assertThat(offers).containsExactly(true);
     }
 
@@ -62,9 +62,9 @@ class UdpTargetsTest extends ExitFixture {
 
         open(1);
 
-        patiently().until(() -> exit.connections().count() == 0);
-        assertThat(exit.connections().failures(Trouble.UNREACHABLE)).isOne();
-        assertThat(exit.targets().get(0).connections()).isZero();
+        patiently().until(() -> egress.connections().count() == 0);
+        assertThat(egress.connections().failures(FailureReason.UNREACHABLE)).isOne();
+        assertThat(egress.targets().get(0).connections()).isZero();
     }
 
     @Test
@@ -73,7 +73,7 @@ class UdpTargetsTest extends ExitFixture {
         serve(3);
         list("127.0.0.2", "127.0.0.3");
         offer(UDP, named);
-        MemoryFlow stranded = open(1);
+        InMemoryFlow stranded = open(1);
 
         patiently().until(() -> {
             send(stranded);
@@ -88,9 +88,9 @@ class UdpTargetsTest extends ExitFixture {
         serve(2);
         serve(3);
         offer(UDP, at("127.0.0.2"), at("127.0.0.3"));
-        MemoryFlow leaving = open(1);
+        InMemoryFlow leaving = open(1);
         assertThat(answerTo(leaving)).isEqualTo(2);
-        MemoryFlow staying = open(2);
+        InMemoryFlow staying = open(2);
         assertThat(answerTo(staying)).isEqualTo(3);
 
         reload(at("127.0.0.3"));
@@ -106,7 +106,7 @@ class UdpTargetsTest extends ExitFixture {
         serve(3);
         list("127.0.0.2");
         offer(UDP, named);
-        MemoryFlow flow = open(1);
+        InMemoryFlow flow = open(1);
         assertThat(answerTo(flow)).isEqualTo(2);
 
         list("127.0.0.3");
@@ -119,7 +119,7 @@ class UdpTargetsTest extends ExitFixture {
     void aConversationEndsWhenItsBreakerOpens() throws Exception {
         DatagramSocket server = serve(2);
         offer(UDP, at("127.0.0.2"));
-        MemoryFlow flow = open(1);
+        InMemoryFlow flow = open(1);
         assertThat(answerTo(flow)).isEqualTo(2);
         server.close();
 
@@ -128,11 +128,11 @@ class UdpTargetsTest extends ExitFixture {
         patiently().until(() -> onLoop(flow::isReadFinished));
     }
 
-    private void send(MemoryFlow flow) throws Exception {
+    private void send(InMemoryFlow flow) throws Exception {
         onLoop(() -> flow.write(Unpooled.wrappedBuffer(new byte[1])));
     }
 
-    private int answerTo(MemoryFlow flow) {
+    private int answerTo(InMemoryFlow flow) {
         ByteBuf answer = patiently().until(() -> onLoop(flow::read), read -> read != null);
         try {
             return answer.readByte();

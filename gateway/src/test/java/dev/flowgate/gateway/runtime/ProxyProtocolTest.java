@@ -7,7 +7,7 @@ import static dev.flowgate.gateway.testing.Sockets.send;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.gateway.connections.Trouble;
+import dev.flowgate.gateway.connections.FailureReason;
 import java.io.IOException;
 import java.net.Socket;
 import java.util.HexFormat;
@@ -15,7 +15,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** PROXY headers from a load balancer, and toward a target. The expected bytes follow HAProxy's specification. */
-class ProxyProtocolTest extends BetweenTwoSites {
+class ProxyProtocolTest extends TwoGatewaysFixture {
     private static final String V2 = "0d0a0d0a000d0a515549540a";
     private static final String FROM_BALANCER = "PROXY TCP4 198.51.100.7 192.0.2.1 40000 443\r\n";
 
@@ -89,7 +89,7 @@ class ProxyProtocolTest extends BetweenTwoSites {
         assertIsRefused("PROXY UNKNOWN\r\n");
         send(sockets.connect(entry), text(FROM_BALANCER));
         assertWhole(receive(sockets.accept(listener)), text(FROM_BALANCER));
-        assertThat(edge.connections().failures(Trouble.FOREIGN_CLIENT)).isEqualTo(2);
+        assertThat(edge.connections().failures(FailureReason.FOREIGN_CLIENT)).isEqualTo(2);
     }
 
     @Test
@@ -104,7 +104,7 @@ class ProxyProtocolTest extends BetweenTwoSites {
         }
 
         eventually(() -> assertThat(edge.connections().count()).isZero());
-        assertThat(edge.connections().failures(Trouble.BAD_PROXY_HEADER)).isEqualTo(wrong.size());
+        assertThat(edge.connections().failures(FailureReason.BAD_PROXY_HEADER)).isEqualTo(wrong.size());
         assertThat(core.connections().opens()).isZero();
     }
 

@@ -10,7 +10,7 @@ import dev.flowgate.transport.flow.Limit;
 import org.junit.jupiter.api.Test;
 
 /** The rates themselves are tested on a virtual clock, with the pipe. */
-class RateLimitTest extends BetweenTwoSites {
+class RateLimitTest extends TwoGatewaysFixture {
     @Test
     void aLimitHoldsBackTheWriterUntilItIsLiftedAndLosesNothing() throws Exception {
         start(use("main", entry), offer("main", target, "rate-limit: 8kbit"));
@@ -19,7 +19,7 @@ class RateLimitTest extends BetweenTwoSites {
         send(open.client(), bytes);
 
         eventually(() -> {
-            assertThat(core.gateway.connections().get(0).received().reading().rateLimited())
+            assertThat(core.gateway.connections().get(0).received().stats().rateLimited())
                     .isTrue();
             assertThat(edge.gateway.connections().get(0).sent().limit()).isEqualTo(Limit.RECEIVER);
             assertThat(edge.connections().sent().blockedNs()).isPositive();

@@ -4,8 +4,8 @@ import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
-import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.mappings.model.Address;
 import dev.flowgate.transport.peer.PrivateKey;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -17,7 +17,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** Changes to the files of running gateways, under an open connection. */
-class ReloadTest extends BetweenTwoSites {
+class ReloadTest extends TwoGatewaysFixture {
     private final Address second = freeAddress();
     private Call open;
 
@@ -104,8 +104,8 @@ class ReloadTest extends BetweenTwoSites {
 
         open.assertIsReset();
         other.assertCarries();
-        eventually(
-                () -> assertThat(core.connections().failures(Trouble.REVOKED)).isEqualTo(1));
+        eventually(() ->
+                assertThat(core.connections().failures(FailureReason.REVOKED)).isEqualTo(1));
     }
 
     @Test
@@ -168,7 +168,7 @@ class ReloadTest extends BetweenTwoSites {
         String whole = core.text();
         for (int length = whole.indexOf("  peers"); length < whole.length(); length++) {
             Files.writeString(core.file, whole.substring(0, length));
-            for (int poll = 0; poll < Reloader.STILL_POLLS; poll++) {
+            for (int poll = 0; poll < ConfigurationReloader.STABLE_POLLS; poll++) {
                 core.reloader.poll(core.gateway);
             }
         }

@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flowgate.gateway.connections.Trouble;
-import dev.flowgate.gateway.proxy.Exit;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.mappings.model.Address;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.net.BindException;
@@ -35,7 +35,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** UDP clients and a server, joined by both kinds of UDP mapping. Loopback loses none of these few datagrams. */
 @ParameterizedClass(name = "epoll={0}")
 @ValueSource(booleans = {true, false})
-class UdpTest extends BetweenTwoSites {
+class UdpTest extends TwoGatewaysFixture {
     @Parameter
     boolean epoll;
 
@@ -93,11 +93,11 @@ class UdpTest extends BetweenTwoSites {
             assertThat(echo(busy, 3)).isEqualTo(port);
         }
 
-        Site full = atEdge == 2 ? edge : core;
-        eventually(
-                () -> assertThat(full.connections().failures(Trouble.EVICTED)).isPositive());
+        LocalGateway full = atEdge == 2 ? edge : core;
+        eventually(() ->
+                assertThat(full.connections().failures(FailureReason.EVICTED)).isPositive());
         assertThat(full.connections().count()).isEqualTo(2);
-        assertThat(edge.connections().failures(Trouble.BUSY)).isZero();
+        assertThat(edge.connections().failures(FailureReason.BUSY)).isZero();
     }
 
     @ParameterizedTest
@@ -113,8 +113,8 @@ class UdpTest extends BetweenTwoSites {
             eventually(() -> assertThatCode(() -> askAgain(client)).doesNotThrowAnyException());
         }
 
-        eventually(() -> assertThat(edge.connections().failures(Trouble.EVICTED)
-                        + core.connections().failures(Trouble.EVICTED))
+        eventually(() -> assertThat(edge.connections().failures(FailureReason.EVICTED)
+                        + core.connections().failures(FailureReason.EVICTED))
                 .isGreaterThanOrEqualTo(8));
     }
 
@@ -128,7 +128,7 @@ class UdpTest extends BetweenTwoSites {
         send(sockets.keep(new DatagramSocket(new InetSocketAddress("127.0.0.2", 0))), 2);
 
         assertThat(echo(allowed, 3)).isEqualTo(port);
-        assertThat(edge.connections().failures(Trouble.FOREIGN_CLIENT)).isOne();
+        assertThat(edge.connections().failures(FailureReason.FOREIGN_CLIENT)).isOne();
     }
 
     @Test
@@ -141,8 +141,8 @@ class UdpTest extends BetweenTwoSites {
         eventually(() -> assertThat(
                         List.of(edge.connections().count(), core.connections().count()))
                 .containsOnly(0));
-        assertThat(edge.connections().failures(Trouble.IDLE)
-                        + core.connections().failures(Trouble.RESET))
+        assertThat(edge.connections().failures(FailureReason.IDLE)
+                        + core.connections().failures(FailureReason.RESET))
                 .isZero();
     }
 
@@ -206,10 +206,13 @@ class UdpTest extends BetweenTwoSites {
 
         eventually(() -> {
             send(client(), 10);
-            assertThat(((Exit) core.gateway.proxies().get(0)).targets().get(0).reason())
+            assertThat(((EgressProxy) core.gateway.proxies().get(0))
+                            .targets()
+                            .get(0)
+                            .reason())
                     .contains("unreachable");
         });
-        assertThat(core.connections().failures(Trouble.UNREACHABLE)).isPositive();
+        assertThat(core.connections().failures(FailureReason.UNREACHABLE)).isPositive();
     }
 
     @ParameterizedTest
@@ -217,7 +220,7 @@ class UdpTest extends BetweenTwoSites {
     void aRateLimitDropsWhatDoesNotFitAndCountsIt(boolean atEdge) throws Exception {
         String limit = "rate-limit: 8kbit";
         start(atEdge ? useUdp(limit) : useUdp(), atEdge ? offerUdp() : offerUdp(limit));
-        Site limiting = atEdge ? edge : core;
+        LocalGateway limiting = atEdge ? edge : core;
         DatagramSocket client = client();
         echo(client, 10);
 
@@ -286,8 +289,8 @@ class UdpTest extends BetweenTwoSites {
 
         send(client(), 10);
 
-        eventually(() ->
-                assertThat(edge.connections().failures(Trouble.UNSUPPORTED)).isEqualTo(1));
+        eventually(() -> assertThat(edge.connections().failures(FailureReason.UNSUPPORTED))
+                .isEqualTo(1));
     }
 
     private String useUdp(String... more) {

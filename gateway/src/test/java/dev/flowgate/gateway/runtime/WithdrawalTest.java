@@ -2,15 +2,15 @@ package dev.flowgate.gateway.runtime;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.gateway.connections.Census;
-import dev.flowgate.gateway.proxy.Exit;
-import dev.flowgate.gateway.socket.Loops;
-import dev.flowgate.gateway.testing.MemoryFlow;
+import dev.flowgate.gateway.connections.ConnectionRegistry;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.gateway.testing.InMemoryFlow;
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
-import dev.flowgate.mappings.AllowList;
-import dev.flowgate.mappings.Mapping;
-import dev.flowgate.mappings.Policy;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -38,7 +38,7 @@ class WithdrawalTest {
     void reloadsNeverAdvertiseAWithdrawnService() throws Exception {
         PrivateKey coreKey = PrivateKey.generate();
         PrivateKey edgeKey = PrivateKey.generate();
-        Loops loops = sockets.keep(new Loops(1, true));
+        EventLoops loops = sockets.keep(new EventLoops(1, true));
         InetSocketAddress link =
                 new InetSocketAddress("127.0.0.1", Sockets.freeAddress().port());
         Endpoint core = sockets.keep(Endpoint.builder(coreKey)
@@ -49,12 +49,13 @@ class WithdrawalTest {
         Endpoint edge = sockets.keep(Endpoint.builder(edgeKey)
                 .peer(Peer.of("core", coreKey.publicKey(), link))
                 .start());
-        Proxies proxies = sockets.keep(new Proxies(core, Endpoints.flows(core, () -> TIMEOUT), new Census(), loops));
+        ProxyManager proxies = sockets.keep(
+                new ProxyManager(core, TransportAdapter.flows(core, () -> TIMEOUT), new ConnectionRegistry(), loops));
         proxies.set(offerTo("*"), TIMEOUT, () -> {});
-        BetweenTwoSites.eventually(() -> assertThat(servicesSeenBy(edge)).containsExactly("db"));
+        TwoGatewaysFixture.eventually(() -> assertThat(servicesSeenBy(edge)).containsExactly("db"));
         EventLoop loop = loops.group().next();
-        BetweenTwoSites.eventually(() -> {
-            loop.execute(() -> ((Exit) proxies.all().get(0)).serve(new MemoryFlow(loop).far()));
+        TwoGatewaysFixture.eventually(() -> {
+            loop.execute(() -> ((EgressProxy) proxies.all().get(0)).serve(new InMemoryFlow(loop).far()));
             assertThat(servicesSeenBy(edge)).isEmpty();
         });
 
@@ -76,13 +77,13 @@ class WithdrawalTest {
         assertThat(advertised.get()).isFalse();
 
         sockets.listen(stopped);
-        BetweenTwoSites.eventually(() -> assertThat(servicesSeenBy(edge)).containsExactly("db"));
+        TwoGatewaysFixture.eventually(() -> assertThat(servicesSeenBy(edge)).containsExactly("db"));
     }
 
     private List<Mapping> offerTo(String allow) {
         Policy none = new Policy(null, null, null, null, null);
         return List.of(
-                new Mapping.Offering(Mapping.Protocol.TCP, "db", List.of(stopped), AllowList.of(allow), null, none));
+                new Mapping.Egress(Mapping.Protocol.TCP, "db", List.of(stopped), AllowList.of(allow), null, none));
     }
 
     private static List<String> servicesSeenBy(Endpoint endpoint) {

@@ -13,7 +13,7 @@ class LoopWatchdogTest {
         AtomicLong clockNs = new AtomicLong();
         CountDownLatch blocked = new CountDownLatch(1);
         CountDownLatch release = new CountDownLatch(1);
-        try (Loops loops = new Loops(2, true)) {
+        try (EventLoops loops = new EventLoops(2, true)) {
             LoopWatchdog watchdog = new LoopWatchdog(loops.group(), clockNs::get);
             loops.group().next().submit(() -> {
                 blocked.countDown();

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.condition.OS;
 class HalfCloseEpollTest {
     @Test
     void aFinDoesNotMakeAPausedSocketRead() throws IOException {
-        try (Bench bench = new Bench(true)) {
+        try (TcpEndFixture bench = new TcpEndFixture(true)) {
             byte[] request = noise(30_000);
             bench.peer.getOutputStream().write(request);
             bench.peer.shutdownOutput();
@@ -32,7 +32,7 @@ class HalfCloseEpollTest {
 
     @Test
     void aWriteCanBlockAfterThePeersFin() throws IOException {
-        try (Bench bench = new Bench(true)) {
+        try (TcpEndFixture bench = new TcpEndFixture(true)) {
             bench.peer.shutdownOutput();
             await().until(() -> bench.events.contains("input end"));
             byte[] reply = noise(32 << 20);

@@ -32,11 +32,11 @@ class TcpEndTest {
     @Parameter
     boolean epoll;
 
-    private Bench bench;
+    private TcpEndFixture bench;
 
     @BeforeEach
     void connect() throws IOException {
-        bench = new Bench(epoll);
+        bench = new TcpEndFixture(epoll);
     }
 
     @AfterEach
@@ -90,14 +90,14 @@ class TcpEndTest {
     @Test
     void aHeaderThatCannotBeWrittenIsReportedAtTheStart() throws IOException {
         bench.close();
-        bench = new Bench(epoll, /* start= */ false);
+        bench = new TcpEndFixture(epoll, /* start= */ false);
         bench.onLoop(end -> {
             // On the loop, so that it is the write that finds the reset.
             assertThatNoException().isThrownBy(() -> {
                 bench.peer.shutdownOutput();
                 reset(bench.peer);
             });
-            end.announce(new byte[1]);
+            end.sendProxyHeader(new byte[1]);
         });
         bench.start();
 

@@ -3,10 +3,10 @@ package dev.flowgate.gateway.tcp;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.flowgate.gateway.socket.Loops;
+import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.gateway.testing.CountingAccount;
 import dev.flowgate.gateway.testing.Sockets;
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
@@ -22,7 +22,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class WriteQueueTest implements TcpListener.Acceptor {
+class WriteQueueTest implements TcpListener.ConnectionHandler {
     private static final int PAGE_BYTES = 16 * 1024;
 
     private record Stalled(TcpEnd end, Socket reader, CountingAccount memory) {}
@@ -89,7 +89,7 @@ class WriteQueueTest implements TcpListener.Acceptor {
     }
 
     private void listen(boolean epoll) throws IOException {
-        Loops loops = sockets.keep(new Loops(1, epoll));
+        EventLoops loops = sockets.keep(new EventLoops(1, epoll));
         loop = loops.group().next();
         sockets.keep(TcpListener.bind(new InetSocketAddress(address.host(), address.port()), loops, () -> loop, this));
     }

@@ -2,7 +2,7 @@ package dev.flowgate.gateway.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.mappings.Address;
+import dev.flowgate.mappings.model.Address;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,0 +1,151 @@
+package dev.flowgate.gateway.cli;
+
+import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.gateway.diagnostics.DiagnosticsClient;
+import dev.flowgate.gateway.runtime.NativeCrypto;
+import dev.flowgate.gateway.runtime.TransportAdapter;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.problem.ConfigurationException;
+import dev.flowgate.transport.EndpointBuilder;
+import dev.flowgate.transport.peer.PrivateKey;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/**
+ * What the commands share that dial a peer as a gateway would. They listen on no port and offer no service, so to the
+ * peer they are one more instance, which takes no flow from a gateway that runs with the same key.
+ */
+@SuppressWarnings("NullAway.Init") // picocli sets the fields
+final class DiagnosticsOptions {
+    /** What a shell reports for a process that Ctrl-C stopped. */
+    static final int INTERRUPTED = 130;
+
+    private static final int MAX_LISTED_PEERS = 20;
+
+    @Spec(Spec.Target.MIXEE)
+    CommandSpec spec;
+
+    @Parameters(index = "0", paramLabel = "PEER", description = "The peer's name in the file.")
+    String peer;
+
+    @Parameters(index = "1", arity = "0..1", paramLabel = "FILE", description = "The same as --config.")
+    @Nullable
+    String fileArgument;
+
+    @Option(
+            names = {"-c", "--config"},
+            paramLabel = "FILE",
+            description = "The YAML file of the gateway as which to dial.")
+    @Nullable
+    String fileOption;
+
+    @Option(
+            names = "--timeout",
+            paramLabel = "TIME",
+            defaultValue = "10s",
+            converter = OptionValues.TimeConverter.class,
+            description = "How long to wait for the link, and for an answer. Default: ${DEFAULT-VALUE}.")
+    Duration timeout;
+
+    @Option(names = "--json", description = "Print the summary as JSON, and all else on standard error.")
+    boolean json;
+
+    /** What a command does once it can use the peer's diagnostics service. It returns the exit code. */
+    interface ClientAction {
+        int run(DiagnosticsClient client) throws IOException, InterruptedException;
+    }
+
+    /** Dials, runs the test, and closes the link. Ctrl-C interrupts the test. */
+    @SuppressWarnings("try") // CtrlC works by being open
+    int run(ClientAction test) throws ConfigurationException, UnusableFileException, IOException {
+        Path file = sortArguments();
+        CommandLog.install(spec.commandLine().getErr());
+        Configuration configuration = UserFiles.readConfiguration(file);
+        PeerEntry entry = find(configuration);
+        NativeCrypto.install();
+        PrivateKey key = UserFiles.readKey(configuration.keyFile());
+        Settings settings = configuration.settings();
+        EndpointBuilder builder = TransportAdapter.builder(key, settings).peer(TransportAdapter.peer(entry));
+        try (ShutdownInterrupter ctrlC = new ShutdownInterrupter();
+                DiagnosticsClient client = new DiagnosticsClient(builder, settings.epoll(), timeout)) {
+            return switch (client.awaitService()) {
+                case READY -> test.run(client);
+                case NO_LINK -> throw new IOException(noLink(entry, client.noLinkReason(), key));
+                case NOT_OFFERED -> throw new IOException(notOffered(configuration));
+            };
+        } catch (InterruptedException e) {
+            return INTERRUPTED;
+        }
+    }
+
+    /** Prints a line before the summary. It throws once nobody reads, as after {@code | head}: Java ignores SIGPIPE. */
+    void progress(String line) throws IOException {
+        (json ? spec.commandLine().getErr() : spec.commandLine().getOut()).println(line);
+        if (System.out.checkError()) {
+            throw new IOException("cannot write to standard output");
+        }
+    }
+
+    void print(ResultSummary summary) {
+        spec.commandLine().getOut().println(json ? summary.toJson() : summary.toText());
+    }
+
+    /** Returns the file. Other commands take theirs first, so that order is understood too. */
+    private Path sortArguments() {
+        if (fileOption != null && fileArgument == null) {
+            return Path.of(fileOption);
+        }
+        if (fileOption != null || fileArgument == null) {
+            throw new ParameterException(
+                    spec.commandLine(), "name one peer and one file: " + spec.qualifiedName() + " PEER --config FILE");
+        }
+        if (new File(peer).isFile() && !new File(fileArgument).isFile()) {
+            Path file = Path.of(peer);
+            peer = fileArgument;
+            return file;
+        }
+        return Path.of(fileArgument);
+    }
+
+    private PeerEntry find(Configuration configuration) throws UnusableFileException {
+        List<String> names = configuration.peers().stream().map(PeerEntry::name).toList();
+        int index = names.indexOf(peer);
+        if (index < 0) {
+            String known = names.isEmpty() ? "it has no peers" : "it has " + TerminalText.list(names, MAX_LISTED_PEERS);
+            throw new UnusableFileException(
+                    TerminalText.escape(configuration.file() + " has no peer named \"" + peer + "\": " + known));
+        }
+        PeerEntry entry = configuration.peers().get(index);
+        if (entry.addresses().isEmpty()) {
+            throw new UnusableFileException(TerminalText.escape("peer " + peer + " has no address in "
+                    + configuration.file() + ", so it cannot be dialled from here: run this command on " + peer));
+        }
+        return entry;
+    }
+
+    private String noLink(PeerEntry entry, String noLinkReason, PrivateKey key) {
+        List<String> addresses =
+                entry.addresses().stream().map(Address::toString).toList();
+        return TerminalText.escape("no link to " + peer + " at " + TerminalText.list(addresses, 4) + " within "
+                + UnitFormat.time((double) timeout.toMillis()) + ": " + noLinkReason + ". This side's public key is "
+                + key.publicKey());
+    }
+
+    private String notOffered(Configuration configuration) {
+        return TerminalText.escape("the link to " + peer + " works, but " + peer + " does not offer diagnostics to "
+                + configuration.name() + ": in its file, add its name for this gateway to flowgate.diagnostics.allow");
+    }
+}

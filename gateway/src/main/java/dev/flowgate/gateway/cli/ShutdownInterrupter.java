@@ -1,0 +1,36 @@
+package dev.flowgate.gateway.cli;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.util.concurrent.CountDownLatch;
+
+/**
+ * While this is open, Ctrl-C or SIGTERM interrupts the thread that made it, and the JVM's exit waits until it is
+ * closed. That gives a command the time to sum up and to close its link.
+ */
+final class ShutdownInterrupter implements AutoCloseable {
+    private static final int PATIENCE_SECONDS = 10;
+
+    private final CountDownLatch closed = new CountDownLatch(1);
+
+    ShutdownInterrupter() {
+        Thread command = Thread.currentThread();
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> interrupt(command), "flowgate-ctrl-c"));
+    }
+
+    @Override
+    public void close() {
+        closed.countDown();
+    }
+
+    private void interrupt(Thread command) {
+        if (closed.getCount() > 0) {
+            command.interrupt();
+            try {
+                boolean unused = closed.await(PATIENCE_SECONDS, SECONDS);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+}

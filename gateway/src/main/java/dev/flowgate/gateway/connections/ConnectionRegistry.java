@@ -1,0 +1,117 @@
+package dev.flowgate.gateway.connections;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.flowgate.transport.flow.MemoryAccount;
+import io.netty.channel.EventLoop;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+/** All open connections of a gateway, also those whose mapping has been removed. Any thread. */
+public final class ConnectionRegistry {
+    private static final long PATIENCE_SECONDS = 5;
+
+    /** How many connections an event loop reports on before it returns to its sockets. */
+    static final int SNAPSHOT_BATCH = 256;
+
+    private final Set<Connection> open = ConcurrentHashMap.newKeySet();
+    private final AtomicLong lastId = new AtomicLong();
+    private final AccessLog accessLog = new AccessLog();
+    private final UdpEvictor evictor = new UdpEvictor();
+    private final MemoryAccount memory;
+
+    /** Counts no memory. */
+    public ConnectionRegistry() {
+        this(MemoryAccount.NONE);
+    }
+
+    public ConnectionRegistry(MemoryAccount memory) {
+        this.memory = memory;
+    }
+
+    /** The account for what a connection holds before it has a flow. */
+    public MemoryAccount memory() {
+        return memory;
+    }
+
+    /** Sets the transport's limit on flows, below which idle UDP conversations are kept by eviction. */
+    public void setFlowLimit(int maxFlows, boolean severalPeers) {
+        evictor.setFlowLimit(maxFlows, severalPeers);
+    }
+
+    public void setAccessLog(boolean on) {
+        accessLog.setOn(on);
+    }
+
+    public Stream<Connection> connections() {
+        return open.stream();
+    }
+
+    public int count() {
+        return open.size();
+    }
+
+    /** Asks each event loop about its connections, a slice at a time, and blocks until all have answered. */
+    public List<ConnectionStatus> snapshot() {
+        List<ConnectionStatus> all = new ArrayList<>();
+        Map<EventLoop, List<Connection>> byLoop = new HashMap<>();
+        for (Connection connection : open) {
+            EventLoop loop = connection.loop();
+            if (loop == null) {
+                all.add(connection.status(false));
+            } else {
+                byLoop.computeIfAbsent(loop, unused -> new ArrayList<>()).add(connection);
+            }
+        }
+        byLoop.forEach((loop, own) -> {
+            for (int from = 0; from < own.size(); from += SNAPSHOT_BATCH) {
+                all.addAll(statusOn(loop, own.subList(from, Math.min(from + SNAPSHOT_BATCH, own.size()))));
+            }
+        });
+        return all;
+    }
+
+    /** A loop runs plain tasks for as long as more arrive, but polls its sockets before it runs a newly scheduled one. */
+    private static List<ConnectionStatus> statusOn(EventLoop loop, List<Connection> slice) {
+        Executor afterPoll = task -> {
+            var unused = loop.schedule(task, 0, SECONDS);
+        };
+        return CompletableFuture.supplyAsync(
+                        () -> slice.stream()
+                                .map(connection -> connection.status(true))
+                                .toList(),
+                        afterPoll)
+                .orTimeout(PATIENCE_SECONDS, SECONDS)
+                .join();
+    }
+
+    UdpEvictor evictor() {
+        return evictor;
+    }
+
+    long nextId() {
+        return lastId.incrementAndGet();
+    }
+
+    void add(Connection connection) {
+        open.add(connection);
+        evictor.onAdmitted(connection);
+    }
+
+    void log(AccessLog.AccessRecord line) {
+        accessLog.write(line);
+    }
+
+    void remove(Connection connection, AccessLog.AccessRecord line) {
+        accessLog.write(line);
+        open.remove(connection);
+    }
+}

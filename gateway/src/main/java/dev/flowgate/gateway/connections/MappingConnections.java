@@ -1,0 +1,188 @@
+package dev.flowgate.gateway.connections;
+
+import dev.flowgate.gateway.pipe.Pipe;
+import dev.flowgate.gateway.pipe.TrafficMeter;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.flow.MemoryAccount;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One mapping's connections: it admits them, and adds up what they do. It outlasts changes to the mapping. Any loop. */
+public final class MappingConnections {
+    private static final Logger log = LoggerFactory.getLogger(MappingConnections.class);
+
+    /** A UDP client never says that it has gone, so these two always apply. */
+    private static final int UDP_MAX_CONNECTIONS = 4096;
+
+    private static final Duration UDP_IDLE_TIMEOUT = Duration.ofSeconds(60);
+
+    private final ConnectionRegistry registry;
+    private final FailureLog failureLog;
+    private final TrafficMeter sent = new TrafficMeter();
+    private final TrafficMeter received = new TrafficMeter();
+    private final AtomicInteger count = new AtomicInteger();
+    private final LongAdder opens = new LongAdder();
+    private final LongAdder droppedDatagrams = new LongAdder();
+    private final Map<FailureReason, Long> failures = new ConcurrentHashMap<>();
+    private volatile Mapping mapping;
+    private volatile LongConsumer openTimer = elapsedNs -> {};
+
+    public MappingConnections(Mapping mapping, ConnectionRegistry registry) {
+        this.mapping = mapping;
+        this.registry = registry;
+        this.failureLog = new FailureLog(line -> log.warn("{}: {}", title(), line), System::nanoTime);
+        update(mapping);
+    }
+
+    public Mapping mapping() {
+        return mapping;
+    }
+
+    /** A new rate limit holds for open connections too. All else is for new ones. */
+    public void update(Mapping changed) {
+        mapping = changed;
+        long bitsPerSecond = Objects.requireNonNullElse(changed.policy().bitsPerSecond(), 0L);
+        sent.rateLimiter().setRate(bitsPerSecond);
+        received.rateLimiter().setRate(bitsPerSecond);
+    }
+
+    /**
+     * Takes a place and memory for a new connection, if there are any. A UDP mapping evicts the longest idle conversation
+     * to get them. The connection must then be carried, or failed.
+     */
+    public @Nullable Connection admit() {
+        opens.increment();
+        int limit = Objects.requireNonNullElse(
+                mapping.policy().maxConnections(), isUdp() ? UDP_MAX_CONNECTIONS : Integer.MAX_VALUE);
+        if (!takeSlot(limit)) {
+            report(FailureReason.BUSY, "max-connections (" + limit + ") is reached");
+            return null;
+        }
+        if (!takeMemory()) {
+            freeSlot();
+            report(FailureReason.BUSY, "the heap has no room for another connection");
+            return null;
+        }
+        Connection connection = new Connection(registry.nextId(), this, registry.evictor(), registry.memory());
+        registry.add(connection);
+        return connection;
+    }
+
+    /** Counts and logs a client that is refused without being admitted, so that it evicts nobody. */
+    public void refuse(InetSocketAddress client, FailureReason failureReason, String detail) {
+        opens.increment();
+        report(failureReason, detail);
+        registry.log(new AccessLog.AccessRecord(mapping, client, null, null, 0, 0, Duration.ZERO, failureReason.key()));
+    }
+
+    /** Evicts an idle UDP conversation to make room for a flow to one of those peers. Returns false if there is none. */
+    public boolean evictForOpen(Predicate<String> peers) {
+        return registry.evictor().evictForOpen(peers);
+    }
+
+    /** Counts a failure, and logs it unless one like it has just been. */
+    public void report(FailureReason failureReason, String detail) {
+        failures.merge(failureReason, 1L, Long::sum);
+        if (failureReason.isLogged()) {
+            failureLog.report(failureReason, detail);
+        }
+    }
+
+    public void onDropped(long datagrams) {
+        droppedDatagrams.add(datagrams);
+    }
+
+    /** Sets who is told how long each connection took to reach its other end, in nanoseconds. */
+    public void setOpenTimer(LongConsumer timer) {
+        openTimer = timer;
+    }
+
+    /** How many it carries or is setting up. */
+    public int count() {
+        return count.get();
+    }
+
+    /** How many have ever arrived. */
+    public long opens() {
+        return opens.sum();
+    }
+
+    public long failures(FailureReason failureReason) {
+        return failures.getOrDefault(failureReason, 0L);
+    }
+
+    public long droppedDatagrams() {
+        return droppedDatagrams.sum() + sent.droppedMessages() + received.droppedMessages();
+    }
+
+    /** The direction toward the peer. */
+    public TrafficMeter sent() {
+        return sent;
+    }
+
+    public TrafficMeter received() {
+        return received;
+    }
+
+    public boolean isUdp() {
+        return mapping.protocol() == Mapping.Protocol.UDP;
+    }
+
+    Pipe.Options options(MemoryAccount memory) {
+        Duration idleTimeout = mapping.policy().idleTimeout();
+        return new Pipe.Options(
+                idleTimeout == null && isUdp() ? UDP_IDLE_TIMEOUT : idleTimeout, isUdp(), sent, received, memory);
+    }
+
+    void onOpened(long elapsedNs) {
+        openTimer.accept(elapsedNs);
+    }
+
+    void freeSlot() {
+        count.decrementAndGet();
+    }
+
+    void onEnded(Connection connection, AccessLog.AccessRecord line) {
+        registry.remove(connection, line);
+    }
+
+    private boolean takeSlot(int limit) {
+        if (count.getAndUpdate(open -> open < limit ? open + 1 : open) < limit) {
+            return true;
+        }
+        if (!isUdp() || !registry.evictor().evictForMaxConnections(this)) {
+            return false;
+        }
+        if (count.incrementAndGet() > limit) { // A reload has lowered the limit, or another loop has taken the place.
+            registry.evictor().evictForMaxConnections(this);
+        }
+        return true;
+    }
+
+    private boolean takeMemory() {
+        if (registry.memory().tryCharge(0, Connection.HEAP_BYTES)) {
+            return true;
+        }
+        if (!isUdp() || !registry.evictor().evictForMemory()) {
+            return false;
+        }
+        registry.memory().charge(0, Connection.HEAP_BYTES); // The evicted one releases as much, on its own loop.
+        return true;
+    }
+
+    private String title() {
+        Mapping now = mapping;
+        return now.type() + " " + now.service()
+                + (now instanceof Mapping.Ingress ingress ? " on " + ingress.listen() : "");
+    }
+}

@@ -1,0 +1,119 @@
+package dev.flowgate.gateway.connections;
+
+import dev.flowgate.gateway.connections.UdpLruIndex.OfMapping;
+import dev.flowgate.gateway.connections.UdpLruIndex.OfPeer;
+import dev.flowgate.gateway.connections.UdpLruIndex.Scope;
+import dev.flowgate.mappings.model.Mapping;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides which UDP conversation ends when a limit is reached: the longest idle of those whose end makes room under that
+ * limit. A UDP client never says that it is done, so most of a full table is of no use to anybody. Any thread.
+ */
+final class UdpEvictor {
+    /**
+     * TCP connections count toward every limit but a mapping's own, and may take the room that an eviction makes. So
+     * those limits spare a conversation that has just moved a datagram.
+     */
+    private static final long MIN_IDLE_NS = Duration.ofMillis(250).toNanos();
+
+    /** Evictions for {@code max-flows} start this share of it early, for the opens that are on their way. */
+    private static final int FLOW_HEADROOM_DIVISOR = 64;
+
+    /** Each refusal costs a client a datagram, so it makes room for up to this many clients. */
+    private static final int MAX_PER_REFUSAL = 16;
+
+    private final UdpLruIndex order = new UdpLruIndex();
+    private final AtomicInteger flows = new AtomicInteger();
+    private final Map<String, Integer> flowsByPeer = new ConcurrentHashMap<>();
+    private volatile int maxFlows = Integer.MAX_VALUE;
+    private volatile boolean severalPeers;
+
+    void setFlowLimit(int newMaxFlows, boolean hasSeveralPeers) {
+        maxFlows = newMaxFlows;
+        severalPeers = hasSeveralPeers;
+    }
+
+    void onAdmitted(Connection connection) {
+        if (connection.owner().isUdp()) {
+            order.add(connection);
+        }
+    }
+
+    void onDatagram(Connection connection) {
+        order.touch(connection);
+    }
+
+    /** Counts the flow of a connection of either protocol. */
+    void onFlow(Connection connection, String peer) {
+        flows.incrementAndGet();
+        flowsByPeer.merge(peer, 1, Integer::sum);
+        if (connection.owner().isUdp()) {
+            order.addToPeer(connection, new OfPeer(peer, connection.mapping() instanceof Mapping.Ingress));
+        }
+    }
+
+    /** @param peer the one that {@link #onFlow} was given, if it was called */
+    void onRemoved(Connection connection, @Nullable String peer) {
+        if (peer != null) {
+            flows.decrementAndGet();
+            flowsByPeer.computeIfPresent(peer, (unused, count) -> count == 1 ? null : count - 1);
+        }
+        if (connection.owner().isUdp()) {
+            order.remove(connection);
+        }
+    }
+
+    boolean evictForMaxConnections(MappingConnections mapping) {
+        return evict(List.of(new OfMapping(mapping)), 0, null);
+    }
+
+    boolean evictForMemory() {
+        return evict(List.of(UdpLruIndex.ALL), MIN_IDLE_NS, null);
+    }
+
+    /** Makes room for an open that the transport has refused as busy, on a link to one of those peers. */
+    boolean evictForOpen(Predicate<String> peers) {
+        List<String> names = flowsByPeer.keySet().stream().filter(peers).toList();
+        List<OfPeer> scopes = names.stream().map(peer -> new OfPeer(peer, true)).toList();
+        if (scopes.stream().noneMatch(order::hasAny)) { // The peer's own flows can still be what fills max-flows.
+            scopes = names.stream().map(peer -> new OfPeer(peer, false)).toList();
+        }
+        return evict(scopes, MIN_IDLE_NS, null);
+    }
+
+    /** Makes room at a peer that has refused one of the mapping's flows as busy. */
+    void evictAfterRefusal(MappingConnections mapping) {
+        int left = Math.min(MAX_PER_REFUSAL, 1 + mapping.count() / MAX_PER_REFUSAL);
+        while (left > 0 && evict(List.of(new OfMapping(mapping)), MIN_IDLE_NS, null)) {
+            left--;
+        }
+    }
+
+    /**
+     * Makes room for the peer's next flow, after one of its flows has arrived. That cannot wait until {@code max-flows}
+     * is reached, since the transport then refuses flows without telling the gateway.
+     */
+    void evictForNextFlow(Connection arrived, String peer) {
+        int peerWeight = severalPeers ? 2 : 1; // as the transport counts, so that no peer takes all
+        long free = (long) maxFlows - flows.get() - (long) (peerWeight - 1) * flowsByPeer.getOrDefault(peer, 0);
+        if (free < peerWeight + maxFlows / FLOW_HEADROOM_DIVISOR) {
+            boolean full = free < peerWeight && arrived.owner().isUdp();
+            evict(List.of(new OfPeer(peer, false), new OfPeer(peer, true)), full ? 0 : MIN_IDLE_NS, arrived);
+        }
+    }
+
+    private boolean evict(List<? extends Scope> scopes, long minIdleNs, @Nullable Connection spared) {
+        Connection idlest = order.takeIdlest(scopes, minIdleNs, spared);
+        if (idlest != null) {
+            idlest.abortAndFreeSlot(FailureReason.EVICTED, "it was the longest idle when a limit was reached");
+        }
+        return idlest != null;
+    }
+}

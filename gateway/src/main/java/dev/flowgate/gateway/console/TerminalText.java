@@ -1,0 +1,66 @@
+package dev.flowgate.gateway.console;
+
+import java.util.List;
+
+/** Text on its way to a terminal. */
+public final class TerminalText {
+    private TerminalText() {}
+
+    /** Spells out every character that could start a line, steer the terminal or reorder its neighbours. */
+    public static String escape(String text) {
+        StringBuilder escaped = new StringBuilder(text.length());
+        for (int at = 0; at < text.length(); at = text.offsetByCodePoints(at, 1)) {
+            int character = text.codePointAt(at);
+            if (isHidden(character)) {
+                escaped.append((Character.isBmpCodePoint(character) ? "\\u%04x" : "\\U%08x").formatted(character));
+            } else {
+                escaped.appendCodePoint(character);
+            }
+        }
+        return escaped.toString();
+    }
+
+    /** The first few items with commas between them, and a count of the others. */
+    public static String list(List<String> items, int maxShown) {
+        if (items.size() <= maxShown) {
+            return String.join(", ", items);
+        }
+        return String.join(", ", items.subList(0, maxShown)) + " and " + (items.size() - maxShown) + " more";
+    }
+
+    /** A count with its noun, which takes an s in the plural. */
+    public static String count(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    /** How many columns most terminals give the text. */
+    static int width(String text) {
+        int width = 0;
+        for (int at = 0; at < text.length(); at = text.offsetByCodePoints(at, 1)) {
+            int character = text.codePointAt(at);
+            if (Character.getType(character) != Character.NON_SPACING_MARK) {
+                width += isWide(character) ? 2 : 1;
+            }
+        }
+        return width;
+    }
+
+    private static boolean isHidden(int character) {
+        return switch (Character.getType(character)) {
+            case Character.CONTROL,
+                    Character.FORMAT,
+                    Character.LINE_SEPARATOR,
+                    Character.PARAGRAPH_SEPARATOR,
+                    Character.SURROGATE -> true;
+            default -> false;
+        };
+    }
+
+    private static boolean isWide(int character) {
+        return Character.isIdeographic(character)
+                || (character >= 0x3000 && character <= 0x30ff) // CJK punctuation and kana
+                || (character >= 0xac00 && character <= 0xd7a3) // Hangul
+                || (character >= 0xff01 && character <= 0xff60) // full-width forms
+                || (character >= 0x1f300 && character <= 0x1faff); // emoji
+    }
+}

@@ -1,0 +1,129 @@
+package dev.flowgate.gateway.demo;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.DatagramPacket;
+import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Queue;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+
+/**
+ * Passes UDP between clients and one server under the given conditions. Like a NAT, it gives each client a port of its
+ * own toward the server, since a gateway dials again from a new port. All its work is on one event loop.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // A datagram that cannot be sent is one more that is lost.
+final class EmulatedLink implements AutoCloseable {
+    static final int MAX_CLIENTS = 16;
+
+    /** In each direction. Only a rate times a delay beyond 16 MB gets there. */
+    private static final int MAX_HELD_DATAGRAMS = 32_768;
+
+    private static final int SOCKET_BUFFER_BYTES = 4 << 20;
+
+    private final EventLoopGroup loop =
+            new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory("relay", true), NioIoHandler.newFactory());
+    private final Map<InetSocketAddress, ChannelFuture> portByClient =
+            new LinkedHashMap<>(MAX_CLIENTS, 1, /* accessOrder= */ true);
+    private final InetSocketAddress server;
+    private final DelayLine toServer;
+    private final DelayLine toClients;
+    private final ChannelFuture front;
+
+    /** Listens on any free port of the server's host. */
+    EmulatedLink(InetSocketAddress server, NetworkConditions conditions, RandomGenerator random) throws IOException {
+        this.server = server;
+        this.toServer = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
+        this.toClients = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
+        this.front = bind(datagram -> toServer.carry(datagram, portFor(datagram.sender()), server));
+        if (!front.awaitUninterruptibly().isSuccess()) {
+            close();
+            throw new IOException("the demo's relay cannot listen: " + front.cause(), front.cause());
+        }
+    }
+
+    InetSocketAddress address() {
+        return (InetSocketAddress) front.channel().localAddress();
+    }
+
+    private ChannelFuture portFor(InetSocketAddress client) {
+        if (portByClient.size() == MAX_CLIENTS && !portByClient.containsKey(client)) {
+            Iterator<ChannelFuture> longestSilent = portByClient.values().iterator();
+            longestSilent.next().channel().close();
+            longestSilent.remove();
+        }
+        return portByClient.computeIfAbsent(client, to -> bind(datagram -> toClients.carry(datagram, front, to)));
+    }
+
+    private ChannelFuture bind(Consumer<DatagramPacket> reader) {
+        return new Bootstrap()
+                .group(loop)
+                .channel(NioDatagramChannel.class)
+                .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES)
+                .handler(new SimpleChannelInboundHandler<DatagramPacket>() {
+                    @Override
+                    protected void channelRead0(ChannelHandlerContext context, DatagramPacket datagram) {
+                        reader.accept(datagram);
+                    }
+                })
+                .bind(server.getAddress(), 0);
+    }
+
+    @Override
+    public void close() {
+        loop.shutdownGracefully(0, 0, SECONDS).awaitUninterruptibly(5, SECONDS);
+    }
+
+    /** Holds datagrams for as long as a lane says. */
+    private final class DelayLine {
+        private final LinkModel lane;
+        private final Queue<DelayedDatagram> held = new ArrayDeque<>();
+
+        DelayLine(LinkModel lane) {
+            this.lane = lane;
+        }
+
+        void carry(DatagramPacket datagram, ChannelFuture from, InetSocketAddress to) {
+            if (held.size() == MAX_HELD_DATAGRAMS) {
+                return;
+            }
+            lane.admit(datagram.content().readableBytes(), System.nanoTime()).ifPresent(travelNs -> {
+                byte[] copy = ByteBufUtil.getBytes(datagram.content());
+                held.add(new DelayedDatagram(from, new DatagramPacket(Unpooled.wrappedBuffer(copy), to)));
+                // Each timer sends the oldest, so that two which fire out of turn reorder nothing.
+                loop.schedule(() -> held.remove().send(), travelNs, NANOSECONDS);
+            });
+        }
+    }
+
+    private record DelayedDatagram(ChannelFuture from, DatagramPacket datagram) {
+        void send() {
+            from.addListener((ChannelFutureListener) bound -> {
+                Channel port = bound.channel();
+                if (bound.isSuccess() && port.isWritable()) {
+                    port.writeAndFlush(datagram);
+                }
+            });
+        }
+    }
+}

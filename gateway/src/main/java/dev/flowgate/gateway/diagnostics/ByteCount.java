@@ -1,0 +1,37 @@
+package dev.flowgate.gateway.diagnostics;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+
+/** How many bytes a receiver has read, and in what time by its own clock. On a flow it is two big-endian {@code u64}. */
+public record ByteCount(long bytes, long elapsedNs) {
+    public static final ByteCount NONE = new ByteCount(0, 0);
+
+    static final int BYTES = 16;
+
+    static ByteCount read(ByteBuf from) {
+        return new ByteCount(from.readLong(), from.readLong());
+    }
+
+    ByteBuf encode() {
+        return Unpooled.buffer(BYTES).writeLong(bytes).writeLong(elapsedNs);
+    }
+
+    /** The two together, over the time that spans both, where the other's count began so much later. */
+    ByteCount beside(ByteCount other, long laterNs) {
+        return new ByteCount(bytes + other.bytes, Math.max(elapsedNs, laterNs + other.elapsedNs));
+    }
+
+    public ByteCount since(ByteCount earlier) {
+        return new ByteCount(bytes - earlier.bytes, elapsedNs - earlier.elapsedNs);
+    }
+
+    public double seconds() {
+        return elapsedNs / 1e9;
+    }
+
+    /** How often something happened per second, if it happened so many times in all. */
+    public double perSecond(long count) {
+        return elapsedNs > 0 ? count / seconds() : 0;
+    }
+}

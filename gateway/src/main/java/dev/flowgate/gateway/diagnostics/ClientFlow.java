@@ -1,0 +1,94 @@
+package dev.flowgate.gateway.diagnostics;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/** The client's side of one flow. All of it but {@link #done} belongs to the flow's loop. */
+abstract class ClientFlow implements FlowHandler {
+    final Flow flow;
+
+    /** Completes when the errand has run its course or was stopped, and fails with an {@link IOException}. */
+    final CompletableFuture<Boolean> done = new CompletableFuture<>();
+
+    private @Nullable Future<?> clock;
+    private boolean measuring;
+    private long startNs;
+    private long stopNs;
+    private boolean accepted;
+
+    ClientFlow(Flow flow) {
+        this.flow = flow;
+    }
+
+    /** What the receiver has counted so far. */
+    abstract ByteCount byteCount();
+
+    /** When the receiver began to count, by this side's clock. It is empty until that is known. */
+    final OptionalLong startNs() {
+        return measuring ? OptionalLong.of(startNs) : OptionalLong.empty();
+    }
+
+    /** Starts the traffic. The request has been written. */
+    void begin() {
+        flow.handle(this);
+        onWritable();
+    }
+
+    /** Stops the traffic and the clock. */
+    final void stop() {
+        halt();
+        done.complete(true);
+    }
+
+    @Override
+    public void onAccepted() {
+        accepted = true;
+    }
+
+    @Override
+    public final void onAborted(Reason reason, boolean readsWhole) {
+        fail(
+                reason == Reason.RESET && !accepted
+                        ? "the peer refused the request: it may run another version"
+                        : reason.description());
+    }
+
+    final void fail(String why) {
+        halt();
+        done.completeExceptionally(new IOException(why));
+    }
+
+    final void markStart() {
+        measuring = true;
+        startNs = System.nanoTime();
+    }
+
+    /** Starts to measure here, and stops the errand after that long. */
+    final void startClock(Duration duration) {
+        markStart();
+        clock = flow.loop().schedule(this::stop, duration.toNanos(), NANOSECONDS);
+    }
+
+    final long elapsedNs() {
+        return clock == null ? 0 : (done.isDone() ? stopNs : System.nanoTime()) - startNs;
+    }
+
+    private void halt() {
+        if (!done.isDone()) {
+            stopNs = System.nanoTime();
+            flow.abort(Reason.RESET);
+            if (clock != null) {
+                clock.cancel(false);
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+package dev.flowgate.gateway.diagnostics;
+
+import static dev.flowgate.mappings.model.Settings.DIAGNOSTICS_SERVICE;
+
+import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.gateway.diagnostics.DiagnosticsRequest.Mode;
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.EndpointBuilder;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowException;
+import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.peer.PeerStatus;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/**
+ * An endpoint that is there to use one peer's diagnostics service. It has one event loop, so its flows share their
+ * counts without locks. Its methods block, and are for one other thread.
+ */
+public final class DiagnosticsClient implements AutoCloseable {
+    private static final int POLL_MS = 10;
+
+    /** How long another instance of the peer is given to offer what the first to answer does not. */
+    private static final Duration OTHER_INSTANCES = Duration.ofSeconds(1);
+
+    /** A link renews its status once a second. */
+    private static final Duration STATUS_RENEWAL = Duration.ofMillis(1100);
+
+    private final EventLoops loops;
+    private final Endpoint endpoint;
+    private final Duration timeout;
+    private List<LinkStatus> lastLinks = List.of();
+    private long linkedNs;
+
+    /**
+     * Starts to dial.
+     *
+     * @param builder has the one peer
+     * @param timeout how long to wait for a link, and for an answer
+     */
+    public DiagnosticsClient(EndpointBuilder builder, boolean epoll, Duration timeout) throws IOException {
+        this.timeout = timeout;
+        loops = new EventLoops(1, epoll);
+        try {
+            endpoint = builder.loops(loops.group()).start();
+        } catch (IOException | RuntimeException e) {
+            loops.close();
+            throw e;
+        }
+    }
+
+    /** What came of dialling. */
+    public enum ConnectResult {
+        READY,
+        NO_LINK,
+        /** There is a link, but the service is not offered on it. */
+        NOT_OFFERED
+    }
+
+    public ConnectResult awaitService() throws InterruptedException {
+        long deadlineNs = System.nanoTime() + timeout.toNanos();
+        boolean linked = false;
+        while (links().isEmpty()) {
+            if (!linked && peer().state() == PeerStatus.State.UP) {
+                linked = true;
+                deadlineNs = System.nanoTime() + OTHER_INSTANCES.toNanos();
+            }
+            if (System.nanoTime() - deadlineNs >= 0) {
+                return linked ? ConnectResult.NOT_OFFERED : ConnectResult.NO_LINK;
+            }
+            Thread.sleep(POLL_MS);
+        }
+        linkedNs = System.nanoTime();
+        return ConnectResult.READY;
+    }
+
+    /** Why there is no link, as a phrase. */
+    public String noLinkReason() {
+        return Objects.requireNonNullElse(peer().reason(), "it came up too late");
+    }
+
+    /** The links that offer the service, or the last that did. Their figures are up to a second old. */
+    public List<LinkStatus> links() {
+        List<LinkStatus> offering = peer().links().stream()
+                .filter(link -> link.services().contains(DIAGNOSTICS_SERVICE))
+                .toList();
+        if (!offering.isEmpty()) {
+            lastLinks = offering;
+        }
+        return lastLinks;
+    }
+
+    /** Waits, after a very short test, until the figures of {@link #links} tell of more than the handshake. */
+    public void awaitLinkStats() throws InterruptedException {
+        Thread.sleep(Math.max(
+                0, STATUS_RENEWAL.minusNanos(System.nanoTime() - linkedNs).toMillis()));
+    }
+
+    /**
+     * Sends one message on a flow of its own, so that a late one holds up no other, and a new link is used at once.
+     *
+     * @return the round trip in nanoseconds
+     * @throws IOException with the reason why there was no reply
+     */
+    public long ping(int sizeBytes) throws IOException, InterruptedException {
+        AtomicLong roundTripNs = new AtomicLong(-1);
+        await(open().thenComposeAsync(
+                        flow -> {
+                            ClientFlow once = new EchoFlow(flow, sizeBytes, timeout, timeNs -> {
+                                roundTripNs.set(timeNs);
+                                return false;
+                            });
+                            flow.write(request(Mode.ECHO, Duration.ZERO).encode());
+                            once.begin();
+                            return once.done;
+                        },
+                        loops.group()));
+        if (roundTripNs.get() < 0) {
+            throw new IOException("no reply within " + UnitFormat.time((double) timeout.toMillis()));
+        }
+        return roundTripNs.get();
+    }
+
+    /** Makes one round trip that nobody times, in which the JVM loads its classes. Throws as {@link #ping} does. */
+    public void warmUp() throws IOException, InterruptedException {
+        ping(1);
+    }
+
+    /** Tells the peer that the links are closed. */
+    @Override
+    public void close() {
+        endpoint.close();
+        loops.close();
+    }
+
+    Duration timeout() {
+        return timeout;
+    }
+
+    boolean isSuspended() {
+        return peer().state() == PeerStatus.State.SUSPENDED;
+    }
+
+    CompletableFuture<Flow> open() {
+        return endpoint.open(DIAGNOSTICS_SERVICE, null, timeout);
+    }
+
+    /** A request for a flow that this side ends after the duration. The responder waits a timeout longer. */
+    DiagnosticsRequest request(Mode mode, Duration duration) {
+        return new DiagnosticsRequest(mode, duration.plus(timeout));
+    }
+
+    <T> T onLoop(Supplier<T> task) {
+        return CompletableFuture.supplyAsync(task, loops.group()).join();
+    }
+
+    static <T> T await(CompletableFuture<T> result) throws IOException, InterruptedException {
+        try {
+            return result.get();
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof FlowException refusal) {
+                throw new IOException(refusal.reason().description(), e);
+            }
+            if (e.getCause() instanceof IOException failure) {
+                throw failure;
+            }
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private PeerStatus peer() {
+        return endpoint.peers().get(0);
+    }
+}

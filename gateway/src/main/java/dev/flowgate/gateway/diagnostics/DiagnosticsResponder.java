@@ -1,0 +1,206 @@
+package dev.flowgate.gateway.diagnostics;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowHandler;
+import dev.flowgate.transport.flow.Reason;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The service's side of one flow. It holds no bytes of its own, writes only as the flow has room, and ends the flow
+ * when its time is up. All of it runs on the flow's loop.
+ */
+public final class DiagnosticsResponder implements FlowHandler {
+    private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(10);
+    private static final Duration TALLY_INTERVAL = Duration.ofMillis(100);
+
+    private final Flow flow;
+    private Stage stage = new AwaitingRequest();
+    private @Nullable Future<?> timer;
+
+    private DiagnosticsResponder(Flow flow) {
+        this.flow = flow;
+    }
+
+    /** Answers a flow to the service. Call it on the flow's loop. */
+    public static void serve(Flow flow) {
+        DiagnosticsResponder responder = new DiagnosticsResponder(flow);
+        responder.after(REQUEST_TIMEOUT.toNanos(), responder::abort);
+        flow.handle(responder);
+    }
+
+    @Override
+    public void onReadable() {
+        stage.advance();
+    }
+
+    @Override
+    public void onWritable() {
+        stage.advance();
+    }
+
+    @Override
+    public void onClosed() {
+        cancelTimer();
+    }
+
+    @Override
+    public void onAborted(Reason reason, boolean readsWhole) {
+        abort(); // frees what is left to read
+    }
+
+    private void abort() {
+        cancelTimer();
+        flow.abort(Reason.RESET);
+    }
+
+    /** Sets the flow's one timer. */
+    private void after(long delayNs, Runnable action) {
+        cancelTimer();
+        timer = flow.loop().schedule(action, delayNs, NANOSECONDS);
+    }
+
+    private void cancelTimer() {
+        if (timer != null) {
+            timer.cancel(false);
+        }
+    }
+
+    private interface Stage {
+        /** Does all that the flow's bytes and room allow now. */
+        void advance();
+    }
+
+    private final class AwaitingRequest implements Stage {
+        private final ByteBuf head =
+                Unpooled.wrappedBuffer(new byte[DiagnosticsRequest.BYTES]).clear();
+
+        @Override
+        public void advance() {
+            for (ByteBuf data = flow.read(); data != null; data = flow.read()) {
+                try {
+                    head.writeBytes(data, Math.min(head.writableBytes(), data.readableBytes()));
+                    if (!head.isWritable()) {
+                        ByteBuf rest = data;
+                        DiagnosticsRequest.read(head)
+                                .ifPresentOrElse(request -> begin(request, rest), DiagnosticsResponder.this::abort);
+                        return;
+                    }
+                } finally {
+                    data.release();
+                }
+            }
+            if (flow.isReadFinished()) {
+                abort();
+            }
+        }
+
+        /** @param rest the bytes that came in one buffer with the request */
+        private void begin(DiagnosticsRequest request, ByteBuf rest) {
+            flow.accept();
+            long durationNs = request.duration().toNanos();
+            after(durationNs, DiagnosticsResponder.this::abort);
+            stage = switch (request.mode()) {
+                case ECHO -> new Echo(rest);
+                case SINK -> new Sink(rest, durationNs);
+                case SOURCE -> new Source(rest);
+            };
+            stage.advance();
+        }
+    }
+
+    private final class Echo implements Stage {
+        Echo(ByteBuf first) {
+            if (first.isReadable()) {
+                flow.write(first.retain());
+            }
+        }
+
+        @Override
+        public void advance() {
+            while (flow.writableBytes() > 0) {
+                ByteBuf data = flow.read();
+                if (data == null) {
+                    break;
+                }
+                flow.write(data);
+            }
+            if (flow.isReadFinished()) {
+                flow.finish();
+            }
+        }
+    }
+
+    /** Counts until the time is up or the client finishes. Its last tally is followed by a clean end. */
+    private final class Sink implements Stage {
+        private final long startNs = System.nanoTime();
+        private final long durationNs;
+        private long bytes;
+        private long toldBytes;
+
+        Sink(ByteBuf first, long durationNs) {
+            this.durationNs = durationNs;
+            bytes = first.readableBytes();
+            awaitTick();
+        }
+
+        @Override
+        public void advance() {
+            bytes += ZeroPayload.drain(flow);
+            if (flow.isReadFinished()) {
+                conclude();
+            }
+        }
+
+        private void awaitTick() {
+            after(Math.min(TALLY_INTERVAL.toNanos(), durationNs - byteCount().elapsedNs()), this::onTick);
+        }
+
+        private void onTick() {
+            ByteCount byteCount = byteCount();
+            if (byteCount.elapsedNs() >= durationNs) {
+                conclude();
+                return;
+            }
+            // Tallies are running totals, so one that has no news, or finds no room, can be left out.
+            if (bytes > toldBytes && flow.writableBytes() >= ByteCount.BYTES) {
+                toldBytes = bytes;
+                flow.write(byteCount.encode());
+            }
+            awaitTick();
+        }
+
+        private void conclude() {
+            flow.write(byteCount().encode());
+            flow.finish();
+            abort(); // stops the client's bytes; a finished direction is still delivered
+        }
+
+        private ByteCount byteCount() {
+            return new ByteCount(bytes, System.nanoTime() - startNs);
+        }
+    }
+
+    /** The client has nothing to say after its request. */
+    private final class Source implements Stage {
+        private final int strayBytes;
+
+        Source(ByteBuf first) {
+            strayBytes = first.readableBytes();
+        }
+
+        @Override
+        public void advance() {
+            if (strayBytes + ZeroPayload.drain(flow) > 0) {
+                abort();
+            } else {
+                ZeroPayload.write(flow, Long.MAX_VALUE);
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+package dev.flowgate.gateway.diagnostics;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.gateway.diagnostics.DiagnosticsRequest.Mode;
+import dev.flowgate.transport.flow.Flow;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+
+/** Parallel flows that all do the same for a time. It belongs to its client's thread. */
+public final class PerfRun {
+    private final DiagnosticsClient client;
+    private final Plan plan;
+    private final RttHistogram latencies = new RttHistogram();
+    private final CountDownLatch ended = new CountDownLatch(1);
+    private final List<ClientFlow> errands;
+    private final long startNs;
+    private volatile @Nullable Throwable failure;
+    private int succeeded;
+
+    public enum Workload {
+        /** As many bytes as possible, to the peer. */
+        UP,
+        /** As many bytes as possible, from the peer. */
+        DOWN,
+        /** One message at a time on each flow, there and back. */
+        REQUESTS
+    }
+
+    /**
+     * What to measure.
+     *
+     * @param sizeBytes of a request and of its response; not used by the other kinds
+     */
+    public record Plan(Workload kind, int flows, Duration duration, int sizeBytes) {}
+
+    private PerfRun(DiagnosticsClient client, Plan plan, List<Flow> flows) {
+        this.client = client;
+        this.plan = plan;
+        errands = flows.stream()
+                .map(flow -> errand(flow, flow.equals(flows.get(flows.size() - 1))))
+                .toList();
+        startNs = client.onLoop(this::begin);
+    }
+
+    public static PerfRun start(DiagnosticsClient client, Plan plan) throws IOException, InterruptedException {
+        List<Flow> flows = new ArrayList<>();
+        while (flows.size() < plan.flows()) {
+            flows.add(DiagnosticsClient.await(client.open()));
+        }
+        return new PerfRun(client, plan, flows);
+    }
+
+    /** Waits until that long after the start. Throws if a flow fails before. */
+    public void awaitTime(Duration sinceStart) throws IOException, InterruptedException {
+        hasEndedBy(sinceStart);
+    }
+
+    /** Waits until every flow has run its course. Throws if one fails, or if the peer is silent by then. */
+    public void awaitEnd() throws IOException, InterruptedException {
+        if (!hasEndedBy(plan.duration().plus(client.timeout())) || client.isSuspended()) {
+            throw new IOException("the peer has stopped answering");
+        }
+    }
+
+    /** What the receivers have counted so far, on all flows together. */
+    public ByteCount byteCount() {
+        return client.onLoop(this::sum);
+    }
+
+    /** Ends the flows that still run, and returns the round trips of all requests. */
+    public RttHistogram stop() {
+        return client.onLoop(() -> {
+            errands.forEach(ClientFlow::stop);
+            return latencies;
+        });
+    }
+
+    /**
+     * The time runs from the first request. Flows start one after another, and a receiver that is slow to start finds
+     * bytes waiting, so they took longer than any one flow counted.
+     */
+    private ByteCount sum() {
+        ByteCount sum = ByteCount.NONE;
+        for (ClientFlow errand : errands) {
+            sum = sum.beside(errand.byteCount(), errand.startNs().orElse(startNs) - startNs);
+        }
+        return sum;
+    }
+
+    private boolean hasEndedBy(Duration sinceStart) throws IOException, InterruptedException {
+        boolean inTime = ended.await(startNs + sinceStart.toNanos() - System.nanoTime(), NANOSECONDS);
+        Throwable first = failure;
+        if (first != null) {
+            throw new IOException(first.getMessage(), first);
+        }
+        return inTime;
+    }
+
+    private ClientFlow errand(Flow flow, boolean last) {
+        return switch (plan.kind()) {
+            case UP -> new UploadFlow(flow, last);
+            case DOWN -> new DownloadFlow(flow, plan.duration());
+            case REQUESTS ->
+                new EchoFlow(flow, plan.sizeBytes(), plan.duration(), timeNs -> {
+                    latencies.add(timeNs);
+                    return true;
+                });
+        };
+    }
+
+    private long begin() {
+        DiagnosticsRequest request = switch (plan.kind()) {
+            case UP -> new DiagnosticsRequest(Mode.SINK, plan.duration());
+            case DOWN -> client.request(Mode.SOURCE, plan.duration());
+            case REQUESTS -> client.request(Mode.ECHO, plan.duration());
+        };
+        long nowNs = System.nanoTime();
+        for (ClientFlow errand : errands) {
+            errand.flow.write(request.encode());
+            var unused = errand.done.whenComplete((done, thrown) -> onErrandEnded(thrown));
+            errand.begin();
+        }
+        return nowNs;
+    }
+
+    private void onErrandEnded(@Nullable Throwable thrown) {
+        if (thrown != null && failure == null) {
+            failure = thrown;
+        }
+        if (thrown != null || ++succeeded == errands.size()) {
+            ended.countDown();
+        }
+    }
+}

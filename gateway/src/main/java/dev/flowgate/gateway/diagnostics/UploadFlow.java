@@ -1,0 +1,60 @@
+package dev.flowgate.gateway.diagnostics;
+
+import dev.flowgate.transport.flow.Flow;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+
+/** Fills a flow to a sink, which keeps the time and the count: bytes that are merely on their way do not count. */
+final class UploadFlow extends ClientFlow {
+    private final ByteBuf next =
+            Unpooled.wrappedBuffer(new byte[ByteCount.BYTES]).clear();
+    private ByteCount latest = ByteCount.NONE;
+    private boolean sending;
+
+    /**
+     * Parallel sinks should start their clocks together, so no request may queue behind another flow's load.
+     *
+     * @param last whether the other flows' requests are ahead of this one's. If not, it sends only once accepted.
+     */
+    UploadFlow(Flow flow, boolean last) {
+        super(flow);
+        sending = last;
+    }
+
+    @Override
+    ByteCount byteCount() {
+        return latest;
+    }
+
+    @Override
+    public void onAccepted() {
+        super.onAccepted();
+        markStart();
+        sending = true;
+        onWritable();
+    }
+
+    @Override
+    public void onWritable() {
+        if (sending) {
+            ZeroPayload.write(flow, Long.MAX_VALUE);
+        }
+    }
+
+    @Override
+    public void onReadable() {
+        for (ByteBuf data = flow.read(); data != null; data = flow.read()) {
+            while (data.isReadable()) {
+                next.writeBytes(data, Math.min(next.writableBytes(), data.readableBytes()));
+                if (!next.isWritable()) {
+                    latest = ByteCount.read(next);
+                    next.clear();
+                }
+            }
+            data.release();
+        }
+        if (flow.isReadFinished()) {
+            stop();
+        }
+    }
+}

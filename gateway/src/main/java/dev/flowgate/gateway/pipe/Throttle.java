@@ -1,0 +1,193 @@
+package dev.flowgate.gateway.pipe;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.transport.flow.MemoryAccount;
+import io.netty.buffer.ByteBuf;
+import io.netty.util.concurrent.EventExecutor;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way into one end's output. It counts what passes, and holds bytes back until the rate limit has time for them.
+ * While it holds any it has no room, so the limit reaches the writer as backpressure. Messages would only grow stale
+ * that way, so one may wait, and the rest are dropped.
+ */
+final class Throttle {
+    private static final long MAX_MESSAGE_WAIT_NS = 1_000_000_000;
+
+    private final PipeEnd end;
+    private final EventExecutor loop;
+    private final TrafficMeter meter;
+    private final SharedRateLimiter limiter;
+    private final RateEstimator estimator;
+    private final boolean messages;
+    private final MemoryAccount memory;
+    private final Runnable onRoom;
+    private final Queue<ByteBuf> held = new ArrayDeque<>(1);
+    private @Nullable Future<?> timer;
+    private int reservedBytes;
+    private boolean finishing;
+    private boolean blocked;
+
+    /** @param onRoom is run when the valve has let go of all that it held */
+    Throttle(PipeEnd end, EventExecutor loop, TrafficMeter meter, Pipe.Options options, Runnable onRoom) {
+        this.end = end;
+        this.loop = loop;
+        this.meter = meter;
+        this.limiter = meter.rateLimiter();
+        this.estimator = new RateEstimator(nowNs());
+        this.messages = options.messages();
+        this.memory = options.memory();
+        this.onRoom = onRoom;
+    }
+
+    Pipe.DirectionStats stats() {
+        return new Pipe.DirectionStats(estimator.bytes(), estimator.bytesPerSecond(nowNs()), isHolding());
+    }
+
+    /** How long ago a byte last passed. Waiting for the rate limit is not being still. */
+    long stillNs() {
+        return isHolding() ? 0 : nowNs() - estimator.lastMovedNs();
+    }
+
+    int room() {
+        int room = isHolding() && !messages ? 0 : Math.min(end.room(), limiter.sliceBytes());
+        setBlocked(room == 0);
+        return room;
+    }
+
+    void write(ByteBuf data) {
+        if (!isHolding() && !limiter.isLimited()) {
+            pass(data);
+            return;
+        }
+        if (messages && (isHolding() || limiter.isReservedUntil(nowNs() + MAX_MESSAGE_WAIT_NS))) {
+            data.release();
+            meter.onDropped();
+            return;
+        }
+        held.add(data);
+        charge(data, 1);
+        if (timer == null) {
+            passWhatIsDue();
+        }
+    }
+
+    void flush() {
+        estimator.onTime(nowNs());
+        end.flush();
+    }
+
+    void finish() {
+        setBlocked(false);
+        finishing = isHolding();
+        if (!finishing) {
+            end.finish();
+        }
+    }
+
+    /** The end has room again. */
+    void onRoom() {
+        if (!isHolding()) {
+            setBlocked(false);
+            onRoom.run();
+        }
+    }
+
+    /** Makes way for an abort. A direction that has ended cleanly is owed its last bytes, whatever the rate. */
+    void release() {
+        if (finishing) {
+            while (isHolding()) {
+                pass(takeFirst());
+            }
+            finish();
+        }
+        drop();
+    }
+
+    /** Gives up what is held. */
+    void drop() {
+        setBlocked(false);
+        finishing = false;
+        while (isHolding()) {
+            takeFirst().release();
+        }
+        if (timer != null) {
+            limiter.cancel(reservedBytes);
+            timer.cancel(false);
+            timer = null;
+        }
+    }
+
+    private boolean isHolding() {
+        return !held.isEmpty();
+    }
+
+    private void passWhatIsDue() {
+        while (isHolding()) {
+            int ready = held.element().readableBytes();
+            int size = messages ? ready : Math.min(ready, limiter.sliceBytes());
+            long waitNs = limiter.reserve(nowNs(), size);
+            if (waitNs > 0) {
+                reservedBytes = size;
+                timer = loop.schedule(this::onDue, waitNs, NANOSECONDS);
+                return;
+            }
+            passFirst(size);
+        }
+    }
+
+    private void onDue() {
+        timer = null;
+        passFirst(reservedBytes);
+        passWhatIsDue();
+        flush();
+        if (finishing) {
+            finish();
+        } else if (end.room() > 0) {
+            onRoom();
+        }
+    }
+
+    private void passFirst(int size) {
+        pass(
+                size == held.element().readableBytes()
+                        ? takeFirst()
+                        : held.element().readRetainedSlice(size));
+    }
+
+    private ByteBuf takeFirst() {
+        ByteBuf first = held.remove();
+        charge(first, -1);
+        return first;
+    }
+
+    private void charge(ByteBuf data, int sign) {
+        long bytes = (long) sign * data.capacity();
+        memory.charge(data.isDirect() ? bytes : 0, data.isDirect() ? 0 : bytes);
+    }
+
+    private void pass(ByteBuf data) {
+        meter.count(data.readableBytes());
+        estimator.add(data.readableBytes());
+        end.write(data);
+    }
+
+    private void setBlocked(boolean isBlocked) {
+        if (isBlocked != blocked) {
+            blocked = isBlocked;
+            if (blocked) {
+                meter.onBlocked();
+            } else {
+                meter.onUnblocked();
+            }
+        }
+    }
+
+    private long nowNs() {
+        return loop.ticker().nanoTime();
+    }
+}

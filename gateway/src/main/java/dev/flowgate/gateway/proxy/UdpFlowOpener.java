@@ -1,0 +1,87 @@
+package dev.flowgate.gateway.proxy;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.flowgate.gateway.connections.MappingConnections;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowException;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.Reason;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Opens a UDP client's flow. If a limit on flows or memory is in the way, it evicts an idle conversation and tries again.
+ * That takes a round trip, since the evicted flow counts until the peer has heard of its end.
+ */
+final class UdpFlowOpener {
+    private static final long FIRST_PAUSE_MS = 2;
+    private static final long MAX_PAUSE_MS = 128;
+    private static final long MAX_WAIT_MS = 2000;
+
+    /** Another client may have taken the room, so after this long a further conversation is evicted. */
+    private static final long EVICTION_INTERVAL_MS = 500;
+
+    private final FlowSource flows;
+    private final MappingConnections connections;
+    private final Mapping.Ingress mapping;
+    private final FlowSpec spec;
+    private final CompletableFuture<Flow> result = new CompletableFuture<>();
+    private long pauseMs = FIRST_PAUSE_MS;
+    private long waitedMs;
+    private long nextEvictionMs;
+
+    private UdpFlowOpener(FlowSource flows, MappingConnections connections, Mapping.Ingress mapping, FlowSpec spec) {
+        this.flows = flows;
+        this.connections = connections;
+        this.mapping = mapping;
+        this.spec = spec;
+    }
+
+    /** Fails in bounded time, and can be cancelled, as {@link FlowSource#open} can. */
+    static CompletableFuture<Flow> start(
+            FlowSource flows, MappingConnections connections, Mapping.Ingress mapping, FlowSpec spec) {
+        UdpFlowOpener open = new UdpFlowOpener(flows, connections, mapping, spec);
+        open.attempt();
+        return open.result;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the result.
+    private void attempt() {
+        if (result.isDone()) {
+            return;
+        }
+        CompletableFuture<Flow> attempt = flows.open(mapping, spec);
+        if (!attempt.isDone()) {
+            result.whenComplete((flow, error) -> attempt.cancel(false));
+        }
+        attempt.whenComplete((flow, error) -> {
+            if (error != null) {
+                onFailed(error);
+            } else if (!result.complete(flow)) {
+                flow.loop().execute(() -> flow.abort(Reason.RESET));
+            }
+        });
+    }
+
+    /** Without a working link, "busy" means that too many opens wait for one, and no eviction would help. */
+    private void onFailed(Throwable error) {
+        boolean busy = error instanceof FlowException refusal && refusal.reason() == Reason.BUSY;
+        if (!busy || waitedMs >= MAX_WAIT_MS || !flows.isAvailable(mapping.service(), mapping.peer())) {
+            result.completeExceptionally(error);
+            return;
+        }
+        if (waitedMs >= nextEvictionMs && connections.evictForOpen(this::mayUse)) {
+            nextEvictionMs = waitedMs + EVICTION_INTERVAL_MS;
+            pauseMs = FIRST_PAUSE_MS;
+        }
+        long delayMs = pauseMs;
+        waitedMs += delayMs;
+        pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS);
+        var unused = flows.nextLoop(mapping).schedule(this::attempt, delayMs, MILLISECONDS);
+    }
+
+    private boolean mayUse(String peer) {
+        return (mapping.peer() == null || peer.equals(mapping.peer())) && flows.isAvailable(mapping.service(), peer);
+    }
+}

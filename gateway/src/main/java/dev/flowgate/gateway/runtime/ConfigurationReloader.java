@@ -1,0 +1,123 @@
+package dev.flowgate.gateway.runtime;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.flowgate.mappings.ConfigurationLoader;
+import dev.flowgate.mappings.files.KeyFile;
+import dev.flowgate.mappings.files.WatchedFiles;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.problem.ConfigurationException;
+import dev.flowgate.transport.peer.PrivateKey;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a gateway in step with its files, by polling their contents. A file that is cut short can still be valid, so a
+ * change is taken only once it has stood still for a second, and only as it stood.
+ */
+public final class ConfigurationReloader {
+    static final int STABLE_POLLS = 2;
+
+    private static final Logger log = LoggerFactory.getLogger(ConfigurationReloader.class);
+    private static final long POLL_MS = 500;
+
+    private final ConfigurationLoader loader;
+    private final Path file;
+    private final AtomicBoolean requested = new AtomicBoolean();
+    private volatile ReloadStatus status = ReloadStatus.fresh();
+    private WatchedFiles sources = new WatchedFiles();
+    private String taken = "";
+    private String seen = "";
+    private int stillPolls;
+
+    public ConfigurationReloader(ConfigurationLoader loader, Path file) {
+        this.loader = loader;
+        this.file = file;
+    }
+
+    /** Reads the configuration to start with. */
+    public Configuration loadFirst() throws ConfigurationException {
+        Configuration first = loader.load(file, sources);
+        taken = sources.digestAsRead();
+        return first;
+    }
+
+    /** Polls until the process ends. */
+    public void follow(Gateway gateway) {
+        var unused = Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("flowgate-reload", true))
+                .scheduleWithFixedDelay(() -> poll(gateway), POLL_MS, POLL_MS, MILLISECONDS);
+    }
+
+    /** Has the next poll reload, whether or not anything has changed. Any thread. */
+    public void request() {
+        requested.set(true);
+    }
+
+    /** Any thread. */
+    public ReloadStatus status() {
+        return status;
+    }
+
+    void poll(Gateway gateway) {
+        try {
+            String digest = sources.digestNow();
+            stillPolls = digest.equals(seen) ? stillPolls + 1 : 0;
+            seen = digest;
+            boolean asked = requested.getAndSet(false);
+            if (asked || (!digest.equals(taken) && stillPolls >= STABLE_POLLS)) {
+                reload(gateway, asked);
+            }
+        } catch (RuntimeException e) {
+            log.error("the reload met an internal error", e);
+            taken = seen;
+            status = status.afterFailure("an internal error: see the log");
+        }
+    }
+
+    private void reload(Gateway gateway, boolean asked) {
+        WatchedFiles before = sources;
+        sources = new WatchedFiles();
+        try {
+            Configuration next = loader.load(file, sources);
+            if (!asked && !before.digestNow().equals(seen)) {
+                return; // A writer came while the files were being read.
+            }
+            List<String> restartKeys = restartKeys(gateway, next);
+            if (gateway.reconfigure(next)) {
+                onApplied(next, restartKeys);
+            }
+        } catch (ConfigurationException | StartException | IOException e) {
+            String why = String.valueOf(e.getMessage());
+            status = status.afterFailure(why);
+            why.lines().forEach(line -> log.warn("not reloaded, so the old configuration stays: {}", line));
+        }
+        taken = sources.digestAsRead();
+    }
+
+    private static List<String> restartKeys(Gateway gateway, Configuration next) throws IOException {
+        List<String> keys = new ArrayList<>(RestartOnlyKeys.changed(gateway.firstConfiguration(), next));
+        if (!PrivateKey.parse(KeyFile.read(next.keyFile())).publicKey().equals(gateway.publicKey())) {
+            keys.add(0, "key-file");
+        }
+        return keys;
+    }
+
+    private void onApplied(Configuration next, List<String> restartKeys) {
+        status = status.afterSuccess(restartKeys);
+        next.warnings().forEach(warning -> log.warn("{}", warning));
+        if (!restartKeys.isEmpty()) {
+            log.warn("these keys have changed, and take effect only at a restart: {}", String.join(", ", restartKeys));
+        }
+        log.info(
+                "reloaded, with peers: {}, mappings: {}",
+                next.peers().size(),
+                next.mappings().size());
+    }
+}

@@ -1,0 +1,169 @@
+package dev.flowgate.gateway.runtime;
+
+import dev.flowgate.gateway.connections.ConnectionRegistry;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.gateway.proxy.FlowSource;
+import dev.flowgate.gateway.proxy.IngressProxy;
+import dev.flowgate.gateway.proxy.MappingProxy;
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.Endpoint;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** The mappings at work. A new list of them takes effect whole or not at all. One thread at a time changes them. */
+final class ProxyManager implements AutoCloseable {
+    /** A proxy lasts for as long as some mapping has its socket, or offers its service. */
+    private record ProxyKey(String type, Object place) {
+        static ProxyKey of(Mapping mapping) {
+            return new ProxyKey(
+                    mapping.type(), mapping instanceof Mapping.Ingress ingress ? ingress.listen() : mapping.service());
+        }
+    }
+
+    private final Endpoint endpoint;
+    private final FlowSource flows;
+    private final ConnectionRegistry registry;
+    private final EventLoops loops;
+    private volatile Map<ProxyKey, MappingProxy> byKey = Map.of();
+
+    ProxyManager(Endpoint endpoint, FlowSource flows, ConnectionRegistry registry, EventLoops loops) {
+        this.endpoint = endpoint;
+        this.flows = flows;
+        this.registry = registry;
+        this.loops = loops;
+    }
+
+    /** In the configuration's order. Any thread. */
+    List<MappingProxy> all() {
+        return List.copyOf(byKey.values());
+    }
+
+    /**
+     * Blocks until every port listens. If one cannot, all is as it was.
+     *
+     * @param onCertain is run once nothing can fail, and before any service changes
+     */
+    void set(List<Mapping> mappings, Duration connectTimeout, Runnable onCertain) throws StartException {
+        Map<ProxyKey, MappingProxy> leaving = new LinkedHashMap<>(byKey);
+        Map<ProxyKey, MappingProxy> next = new LinkedHashMap<>();
+        List<MappingProxy> coming = new ArrayList<>();
+        for (Mapping mapping : mappings) {
+            MappingProxy proxy = leaving.remove(ProxyKey.of(mapping));
+            if (proxy == null) {
+                proxy = make(mapping, connectTimeout);
+                coming.add(proxy);
+            }
+            next.put(ProxyKey.of(mapping), proxy);
+        }
+        try {
+            listen(only(IngressProxy.class, coming), only(IngressProxy.class, leaving.values()));
+        } catch (StartException e) {
+            only(EgressProxy.class, coming).forEach(EgressProxy::close); // They already watch their targets' names.
+            throw e;
+        }
+
+        onCertain.run();
+        leaving.values().forEach(this::remove);
+        mappings.forEach(
+                mapping -> update(Objects.requireNonNull(next.get(ProxyKey.of(mapping))), mapping, connectTimeout));
+        only(EgressProxy.class, coming).forEach(this::offer);
+        byKey = next;
+        IngressProxy.abortDisallowedOrphans(registry, only(IngressProxy.class, next.values()));
+    }
+
+    @Override
+    public void close() {
+        byKey.values().forEach(MappingProxy::close);
+    }
+
+    private MappingProxy make(Mapping mapping, Duration connectTimeout) {
+        return mapping instanceof Mapping.Ingress ingress
+                ? IngressProxy.of(ingress, flows, registry, loops)
+                : new EgressProxy((Mapping.Egress) mapping, connectTimeout, registry, loops);
+    }
+
+    private static void update(MappingProxy proxy, Mapping mapping, Duration connectTimeout) {
+        if (proxy instanceof EgressProxy egress) {
+            egress.update((Mapping.Egress) mapping, connectTimeout);
+        } else if (!mapping.equals(proxy.mapping())) {
+            ((IngressProxy) proxy).update((Mapping.Ingress) mapping);
+        }
+    }
+
+    /**
+     * Registering offers a service and tells the peers who may use it now, so it is done only while the service is to be
+     * offered. One that is withdrawn from the start stays unregistered until then.
+     */
+    private void offer(EgressProxy egress) {
+        String service = egress.mapping().service();
+        AtomicBoolean registered = new AtomicBoolean();
+        egress.setOfferListener(offered -> {
+            if (offered) {
+                endpoint.register(service, egress::allows, egress::serve);
+                registered.set(true);
+            } else if (registered.get()) {
+                endpoint.setOffered(service, false);
+            }
+        });
+    }
+
+    private void remove(MappingProxy proxy) {
+        proxy.close();
+        if (proxy instanceof EgressProxy) {
+            endpoint.unregister(proxy.mapping().service());
+        }
+    }
+
+    /** A listener that leaves may stand in the way of one that comes. Those go last, so that it is closed last. */
+    private static void listen(List<IngressProxy> coming, List<IngressProxy> leaving) throws StartException {
+        List<IngressProxy> ordered = new ArrayList<>(coming);
+        ordered.sort(
+                Comparator.comparing(ingress -> !inTheWayOf(ingress, leaving).isEmpty()));
+        Set<IngressProxy> closed = new LinkedHashSet<>();
+        for (IngressProxy ingress : ordered) {
+            inTheWayOf(ingress, leaving).stream().filter(closed::add).forEach(IngressProxy::close);
+            try {
+                ingress.listen();
+            } catch (IOException | RuntimeException e) {
+                coming.forEach(IngressProxy::close);
+                for (IngressProxy old : closed) {
+                    listenAgain(old);
+                }
+                throw cannotListen(ingress, e instanceof IOException failure ? failure : new IOException(e));
+            }
+        }
+    }
+
+    private static List<IngressProxy> inTheWayOf(IngressProxy ingress, List<IngressProxy> leaving) {
+        return leaving.stream().filter(ingress::collidesWith).toList();
+    }
+
+    private static void listenAgain(IngressProxy ingress) throws StartException {
+        try {
+            ingress.listen();
+        } catch (IOException e) {
+            throw cannotListen(ingress, e); // Another program took the port in that moment.
+        }
+    }
+
+    private static StartException cannotListen(IngressProxy ingress, IOException cause) {
+        Mapping.Ingress mapping = ingress.mapping();
+        return StartException.cannotListen(
+                "the " + mapping.type() + " mapping of service " + mapping.service(), mapping.listen(), cause);
+    }
+
+    private static <P extends MappingProxy> List<P> only(Class<P> kind, Collection<MappingProxy> proxies) {
+        return proxies.stream().filter(kind::isInstance).map(kind::cast).toList();
+    }
+}

@@ -1,0 +1,99 @@
+package dev.flowgate.gateway.runtime;
+
+import dev.flowgate.gateway.proxy.FlowSource;
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.transport.Endpoint;
+import dev.flowgate.transport.EndpointBuilder;
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.PublicKey;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Says a configuration in the transport's terms. */
+public final class TransportAdapter {
+    private TransportAdapter() {}
+
+    /** An endpoint with those limits and switches, and as yet no peers. */
+    public static EndpointBuilder builder(PrivateKey key, Settings settings) {
+        EndpointBuilder builder = Endpoint.builder(key)
+                .maxPendingOpens(settings.maxPendingOpens())
+                .maxFlows(settings.maxFlows())
+                .maxFlowsPerLink(settings.maxFlowsPerLink())
+                .resumeTimeout(settings.resumeTimeout())
+                .gso(settings.gso());
+        Long budgetBytes = settings.memoryBudgetBytes();
+        return budgetBytes == null ? builder : builder.memoryBudget(budgetBytes);
+    }
+
+    static Endpoint start(Configuration configuration, PrivateKey key, EventLoops loops) throws StartException {
+        EndpointBuilder builder = builder(key, configuration.settings()).loops(loops.group());
+        for (Peer peer : peers(configuration)) {
+            builder = builder.peer(peer);
+        }
+        Address listen = configuration.listen();
+        try {
+            if (listen != null) {
+                builder = builder.listen(new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port()));
+            }
+            return builder.start();
+        } catch (IOException e) {
+            throw listen == null
+                    ? new StartException("cannot open a socket for links: " + e.getMessage(), e)
+                    : StartException.cannotListen("flowgate.listen", listen, e);
+        }
+    }
+
+    static FlowSource flows(Endpoint endpoint, Supplier<Duration> openTimeout) {
+        return new FlowSource() {
+            @Override
+            public EventLoop nextLoop(Mapping.Ingress mapping) {
+                return endpoint.loopFor(mapping.service(), mapping.peer());
+            }
+
+            @Override
+            public CompletableFuture<Flow> open(Mapping.Ingress mapping, FlowSpec spec) {
+                return endpoint.open(mapping.service(), mapping.peer(), spec, openTimeout.get());
+            }
+
+            @Override
+            public boolean isAvailable(String service, @Nullable String peer) {
+                return endpoint.isAvailable(service, peer);
+            }
+        };
+    }
+
+    static List<Peer> peers(Configuration configuration) {
+        return configuration.peers().stream().map(TransportAdapter::peer).toList();
+    }
+
+    public static Peer peer(PeerEntry entry) {
+        return new Peer(
+                entry.name(),
+                entry.publicKeys().stream().map(PublicKey::parse).toList(),
+                entry.addresses().stream().map(Address::unresolved).toList(),
+                new CongestionControl(entry.congestion(), entry.bitsPerSecond()),
+                switch (entry.path()) {
+                    case AUTO -> PathChoice.AUTO;
+                    case UDP -> PathChoice.UDP;
+                    case TCP -> PathChoice.TCP;
+                },
+                entry.instances());
+    }
+}

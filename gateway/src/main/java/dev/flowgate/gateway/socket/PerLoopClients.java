@@ -1,0 +1,67 @@
+package dev.flowgate.gateway.socket;
+
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import io.netty.resolver.NoopAddressResolverGroup;
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.EventExecutor;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import reactor.core.publisher.Mono;
+import reactor.netty.Connection;
+import reactor.netty.transport.ClientTransport;
+
+/** One Reactor client for each event loop, all toward one IP address and port. */
+public final class PerLoopClients<T extends ClientTransport<T, ?>> {
+    private final Map<EventExecutor, T> byLoop = new HashMap<>();
+    private final InetSocketAddress address;
+
+    /** @param ip an address, never a name */
+    public PerLoopClients(T anywhere, String ip, int port, EventLoops loops) {
+        if (!NetUtil.isValidIpV4Address(ip) && !NetUtil.isValidIpV6Address(ip)) {
+            throw new IllegalArgumentException(ip + " is not an IP address");
+        }
+        InetSocketAddress remote = new InetSocketAddress(ip, port);
+        this.address = remote;
+        for (EventExecutor loop : loops.group()) {
+            byLoop.put(
+                    loop,
+                    anywhere.remoteAddress(() -> remote)
+                            .runOn((EventLoop) loop)
+                            .resolver(NoopAddressResolverGroup.INSTANCE));
+        }
+    }
+
+    /**
+     * Does what {@link TargetConnector#dial} promises.
+     *
+     * @param connect the client's own {@code connect}, which their common type does not make public
+     */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a rejected socket to close.
+    public Mono<SocketEnd> dial(
+            EventLoop loop, Function<T, Mono<? extends Connection>> connect, Function<Connection, SocketEnd> adopt) {
+        return connect.apply(Objects.requireNonNull(byLoop.get(loop), "the loop is not one of the gateway's"))
+                .onErrorMap(error -> ResourceExhaustion.classify(error, address))
+                .handle((connection, sink) -> {
+                    if (isConnectedToItself(connection.channel())) {
+                        // SO_LINGER is 0, so no TIME_WAIT keeps the target from its port.
+                        connection.channel().close();
+                        sink.error(new ConnectException("Connection refused"));
+                    } else {
+                        sink.next(adopt.apply(connection));
+                    }
+                });
+    }
+
+    /** The kernel may pick a local target's own port as the source, but only while nothing listens on it. */
+    private static boolean isConnectedToItself(Channel channel) {
+        return channel.localAddress() instanceof InetSocketAddress local
+                && channel.remoteAddress() instanceof InetSocketAddress remote
+                && local.getPort() == remote.getPort()
+                && (local.equals(remote) || remote.getAddress().isAnyLocalAddress());
+    }
+}

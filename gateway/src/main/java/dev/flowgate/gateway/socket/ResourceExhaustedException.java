@@ -1,0 +1,12 @@
+package dev.flowgate.gateway.socket;
+
+import java.io.IOException;
+
+/** This host has run out of ports, descriptors or memory for a socket. That says nothing about the far side. */
+public final class ResourceExhaustedException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    public ResourceExhaustedException(String message) {
+        super(message);
+    }
+}

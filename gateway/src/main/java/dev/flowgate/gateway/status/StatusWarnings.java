@@ -1,0 +1,80 @@
+package dev.flowgate.gateway.status;
+
+import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.TerminalText;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What in a gateway's status calls for attention, from the gateway as a whole down to single targets. */
+final class StatusWarnings {
+    /** A hub with a thousand absent peers must not push its other troubles off the screen. */
+    private static final int MAX_OF_A_KIND = 10;
+
+    private final List<String> lines = new ArrayList<>();
+
+    StatusWarnings(Json status) {
+        if (status.number("stuckLoops") > 0) {
+            lines.add(
+                    "! Event loops are stuck, and their links and connections with them: " + status.text("stuckLoops"));
+        }
+        Json configuration = status.get("configuration");
+        if (!configuration.text("error").isEmpty()) {
+            lines.add("! The last reload failed, and the configuration before it still applies:");
+            configuration.text("error").lines().forEach(line -> lines.add("    " + line));
+        }
+        if (!configuration.list("needsRestart").isEmpty()) {
+            lines.add("! A restart is needed to apply: " + String.join(", ", configuration.texts("needsRestart")));
+        }
+        if (status.text("state").equals("draining")) {
+            lines.add("! The gateway is draining: it takes no new connections, and stops when the open ones end.");
+        }
+        add(peers(status), "peers are not up");
+        add(targets(status), "targets are down");
+        add(configuration.texts("warnings"), "warnings");
+    }
+
+    /** Prints them and an empty line, or nothing if there are none. */
+    void print(PrintWriter out) {
+        lines.forEach(line -> out.println(TerminalText.escape(line)));
+        if (!lines.isEmpty()) {
+            out.println();
+        }
+    }
+
+    private void add(List<String> troubles, String others) {
+        troubles.stream().limit(MAX_OF_A_KIND).forEach(failureReason -> lines.add("! " + failureReason));
+        if (troubles.size() > MAX_OF_A_KIND) {
+            lines.add("! In all, " + troubles.size() + " " + others + ": --json has every one.");
+        }
+    }
+
+    private static List<String> peers(Json status) {
+        return status.list("peers").stream()
+                .filter(StatusWarnings::isNotUp)
+                .map(peer -> "Peer " + peer.text("name") + stateAndReason(peer))
+                .toList();
+    }
+
+    private static List<String> targets(Json status) {
+        List<String> down = new ArrayList<>();
+        for (Json mapping : status.list("mappings")) {
+            for (Json target : mapping.list("targets")) {
+                if (isNotUp(target)) {
+                    down.add("Target " + target.text("address") + " of " + mapping.text("service")
+                            + stateAndReason(target));
+                }
+            }
+        }
+        return down;
+    }
+
+    static boolean isNotUp(Json peerOrTarget) {
+        return !peerOrTarget.text("state").equals("up");
+    }
+
+    private static String stateAndReason(Json peerOrTarget) {
+        String reason = peerOrTarget.text("reason");
+        return " is " + peerOrTarget.text("state") + (reason.isEmpty() ? "" : ": " + reason);
+    }
+}

@@ -1,0 +1,218 @@
+package dev.flowgate.gateway.targets;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.flowgate.gateway.socket.ResourceExhaustedException;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.gateway.socket.SocketErrors;
+import dev.flowgate.gateway.targets.TargetSelector.Candidate;
+import dev.flowgate.mappings.model.Address;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.Disposable;
+
+/**
+ * Connects one flow to one of its service's targets. If an attempt fails, the next address is dialled. If it is slow,
+ * the next is dialled too, as in RFC 8305, and the first to connect wins. No attempt carries a byte. For the flow's loop.
+ */
+public final class TargetDial {
+    private static final Logger log = LoggerFactory.getLogger(TargetDial.class);
+
+    private static final int MAX_PARALLEL_ATTEMPTS = 4;
+
+    /** Is called at most once. */
+    public interface Callback {
+        /** Takes the socket, and its target as the mapping names it. */
+        void onConnected(Address configured, SocketEnd end);
+
+        /** Takes an {@link UnreachableException} or a {@link ResourceExhaustedException}. */
+        void onFailed(IOException error);
+    }
+
+    private final TargetSelector candidates;
+    private final boolean udp;
+    private final Duration timeout;
+    private final EventLoop loop;
+    private final Callback listener;
+    private final List<Attempt> attempts = new ArrayList<>(1);
+    private final Runnable onFirstAnswer = this::onFirstAnswer;
+    private List<ConfiguredTarget> awaited = List.of();
+    private @Nullable UdpFailoverEnd conversation;
+    private @Nullable Future<?> timer;
+    private @Nullable ResourceExhaustedException shortage;
+    private String lastFailure = "every target is down";
+    private long startNs;
+
+    TargetDial(TargetSelector candidates, boolean udp, Duration timeout, EventLoop loop, Callback listener) {
+        this.candidates = candidates;
+        this.udp = udp;
+        this.timeout = timeout;
+        this.loop = loop;
+        this.listener = listener;
+    }
+
+    /** The listener may hear before this returns. */
+    public void start() {
+        startNs = System.nanoTime();
+        dialNext();
+    }
+
+    /** Closes the sockets that are still connecting. The listener hears nothing more. */
+    public void cancel() {
+        stopWaiting();
+        while (!attempts.isEmpty()) {
+            attempts.remove(0).cancel(/* overtaken= */ false);
+        }
+    }
+
+    private void dialNext() {
+        stopWaiting();
+        // Read before the choice, so that an answer which comes in between is not missed.
+        List<ConfiguredTarget> pending = candidates.pending();
+        long nowNs = System.nanoTime();
+        Candidate next = candidates.take(nowNs);
+        if (next != null) {
+            if (attempts.size() == MAX_PARALLEL_ATTEMPTS) {
+                attempts.remove(0).cancel(/* overtaken= */ true);
+            }
+            if (!udp && candidates.hasAlternatives()) {
+                timer = loop.schedule(this::dialNext, next.target().attemptDelayNs(), NANOSECONDS);
+            }
+            new Attempt(next, nowNs).start();
+        } else if (!pending.isEmpty()) {
+            awaited = pending;
+            pending.forEach(name -> name.addWaiter(onFirstAnswer));
+            if (attempts.isEmpty()) {
+                long leftNs = NANOSECONDS.convert(timeout) - (nowNs - startNs);
+                timer = loop.schedule(() -> onNoAnswer(pending.get(0)), leftNs, NANOSECONDS);
+            }
+        } else if (attempts.isEmpty()) {
+            fail();
+        }
+    }
+
+    /** Any thread. */
+    private void onFirstAnswer() {
+        loop.execute(() -> {
+            if (!awaited.isEmpty()) {
+                dialNext();
+            }
+        });
+    }
+
+    /** A name that is still pending after a failed lookup has met a shortage. */
+    private void onNoAnswer(ConfiguredTarget name) {
+        String error = name.lookupError();
+        if (error != null && name.isPending()) {
+            shortage = new ResourceExhaustedException(error);
+        }
+        lastFailure = name.address() + ": The host name has not resolved yet";
+        fail();
+    }
+
+    private void succeed(Attempt winner, SocketEnd end) {
+        for (int earlier = attempts.indexOf(winner); earlier > 0; earlier--) {
+            attempts.remove(0).cancel(/* overtaken= */ true);
+        }
+        attempts.remove(winner);
+        cancel();
+        ConfiguredTarget name = winner.candidate.configured();
+        if (!udp) {
+            listener.onConnected(name.address(), end);
+        } else if (conversation == null) {
+            candidates.narrowTo(name);
+            conversation = new UdpFailoverEnd(this, loop, winner.candidate, end, candidates.hasAlternatives());
+            listener.onConnected(name.address(), conversation);
+        } else {
+            conversation.onRedialled(winner.candidate, end);
+        }
+    }
+
+    private void fail() {
+        cancel();
+        if (conversation != null) {
+            conversation.onRedialFailed();
+        } else {
+            listener.onFailed(shortage != null ? shortage : new UnreachableException(lastFailure));
+        }
+    }
+
+    private void stopWaiting() {
+        if (timer != null) {
+            timer.cancel(false);
+            timer = null;
+        }
+        for (ConfiguredTarget name : awaited) {
+            name.removeWaiter(onFirstAnswer);
+        }
+        awaited = List.of();
+    }
+
+    private final class Attempt {
+        private final Candidate candidate;
+        private final long attemptStartNs;
+        private @Nullable Disposable subscription;
+        private boolean over;
+
+        Attempt(Candidate candidate, long nowNs) {
+            this.candidate = candidate;
+            this.attemptStartNs = nowNs;
+        }
+
+        void start() {
+            attempts.add(this);
+            candidate.configured().addLoad(1);
+            subscription = candidate.target().dial(loop).subscribe(this::onConnected, this::onError);
+        }
+
+        void cancel(boolean overtaken) {
+            over = true;
+            if (subscription != null) {
+                subscription.dispose();
+            }
+            candidate.configured().addLoad(-1);
+            if (overtaken) {
+                candidate.target().onOvertaken();
+            } else {
+                candidate.target().onAbandoned(attemptStartNs, timeout);
+            }
+        }
+
+        private void onConnected(SocketEnd end) {
+            over = true;
+            ConfiguredTarget configured = candidate.configured();
+            end.whenClosed(() -> configured.addLoad(-1));
+            candidate.target().onConnected(end, System.nanoTime() - attemptStartNs);
+            succeed(this, end);
+        }
+
+        private void onError(Throwable error) {
+            if (over) {
+                log.error(
+                        "a connection to {} failed after an internal error",
+                        candidate.target().address(),
+                        error);
+                return;
+            }
+            over = true;
+            attempts.remove(this);
+            candidate.configured().addLoad(-1);
+            candidate.target().onFailed(error);
+            if (error instanceof ResourceExhaustedException own) {
+                shortage = own; // Ports run out for each destination on its own, so another address may still work.
+            } else {
+                lastFailure = candidate.configured().address() + ": " + SocketErrors.describe(error);
+            }
+            // An error can come before start() returns. A task keeps a long list of targets off the stack.
+            stopWaiting();
+            timer = loop.submit(TargetDial.this::dialNext);
+        }
+    }
+}

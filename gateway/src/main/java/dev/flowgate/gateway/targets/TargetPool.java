@@ -1,0 +1,101 @@
+package dev.flowgate.gateway.targets;
+
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.gateway.socket.TargetConnector;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.transport.support.dns.NameResolver;
+import io.netty.channel.EventLoop;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+
+/** The targets of one service. One thread at a time changes them, and any may read them or dial. */
+public final class TargetPool implements AutoCloseable {
+    /** The targets as one call of {@link #set} left them. */
+    public interface Snapshot {
+        /** Makes a dial, to be started on the loop. */
+        TargetDial newDial(EventLoop loop, TargetDial.Callback listener);
+    }
+
+    /** Makes the dialer for an IP address. It must not block. */
+    public interface ConnectorFactory {
+        TargetConnector to(String ip, int port, Duration connectTimeout);
+    }
+
+    private final String service;
+    private final boolean udp;
+    private final ConnectorFactory connectors;
+    private final NameResolver resolver;
+    private final EventLoops loops;
+    private final Runnable onChange;
+    private final AtomicInteger turn = new AtomicInteger();
+    private volatile List<ConfiguredTarget> targets = List.of();
+    private Duration connectTimeout = Duration.ZERO;
+
+    /** @param onChange is called, on any thread, when {@link #isAnyUp} or {@link #isAnyPending} may have changed */
+    public TargetPool(
+            String service,
+            boolean udp,
+            ConnectorFactory connectors,
+            NameResolver resolver,
+            EventLoops loops,
+            Runnable onChange) {
+        this.service = service;
+        this.udp = udp;
+        this.connectors = connectors;
+        this.resolver = resolver;
+        this.loops = loops;
+        this.onChange = onChange;
+    }
+
+    /**
+     * Replaces the list. A target that stays keeps its addresses and breakers. TCP connections to one that goes go on,
+     * and UDP conversations end.
+     */
+    public Snapshot set(List<Address> addresses, Duration newTimeout) {
+        Map<Address, ConfiguredTarget> leaving = new HashMap<>();
+        targets.forEach(target -> leaving.put(target.address(), target));
+        List<ConfiguredTarget> next = new ArrayList<>();
+        List<ConfiguredTarget> coming = new ArrayList<>();
+        for (Address address : addresses.stream().distinct().toList()) {
+            Function<String, TargetConnector> toPort = ip -> connectors.to(ip, address.port(), newTimeout);
+            ConfiguredTarget target = leaving.remove(address);
+            if (target == null) {
+                target = new ConfiguredTarget(service, address, toPort, loops.group(), onChange);
+                coming.add(target);
+            } else if (!newTimeout.equals(connectTimeout)) {
+                target.setConnectors(toPort);
+            }
+            next.add(target);
+        }
+        targets = List.copyOf(next);
+        connectTimeout = newTimeout;
+        coming.forEach(target -> target.start(resolver));
+        leaving.values().forEach(ConfiguredTarget::close);
+        return (loop, listener) ->
+                new TargetDial(new TargetSelector(next, turn.getAndIncrement()), udp, newTimeout, loop, listener);
+    }
+
+    public boolean isAnyUp() {
+        return targets.stream().anyMatch(ConfiguredTarget::isUp);
+    }
+
+    /** Whether some name awaits its first answer. */
+    public boolean isAnyPending() {
+        return targets.stream().anyMatch(ConfiguredTarget::isPending);
+    }
+
+    public List<TargetStatus> status() {
+        return targets.stream().map(ConfiguredTarget::status).toList();
+    }
+
+    /** Stops lookups and probes, and ends UDP conversations. TCP connections go on. */
+    @Override
+    public void close() {
+        targets.forEach(ConfiguredTarget::close);
+    }
+}

@@ -1,0 +1,84 @@
+package dev.flowgate.gateway.targets;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The order in which one connection tries the addresses of its service, each at most once. For that connection's loop. */
+final class TargetSelector {
+    record Candidate(ConfiguredTarget configured, ResolvedTarget target) {}
+
+    // Ranks, from best to worst.
+    private static final int GOOD = 0;
+
+    /** It has left a dial or a conversation unanswered. */
+    private static final int SUSPECT = 1;
+
+    /** Its breaker is open, but the server may just have moved to it from another address of its name. */
+    private static final int LAST_RESORT = 2;
+
+    private static final int OUT = 3;
+
+    private final int turn;
+    private final Set<ResolvedTarget> tried = new HashSet<>();
+    private final Set<ConfiguredTarget> triedNames = new HashSet<>();
+    private List<ConfiguredTarget> configured;
+
+    /** @param turn picks among equals */
+    TargetSelector(List<ConfiguredTarget> configured, int turn) {
+        this.configured = configured;
+        this.turn = turn;
+    }
+
+    /** Takes the least loaded address of the best rank, or returns null if none is left. */
+    @Nullable
+    Candidate take(long nowNs) {
+        List<Candidate> best = new ArrayList<>();
+        long bestScore = Long.MAX_VALUE;
+        for (ConfiguredTarget name : configured) {
+            for (ResolvedTarget target : name.targets()) {
+                int rank = tried.contains(target) ? OUT : rank(name, target, nowNs);
+                long score = ((long) rank << Integer.SIZE) + target.load();
+                if (rank != OUT && score <= bestScore) {
+                    if (score < bestScore) {
+                        best.clear();
+                        bestScore = score;
+                    }
+                    best.add(new Candidate(name, target));
+                }
+            }
+        }
+        if (best.isEmpty()) {
+            return null;
+        }
+        Candidate taken = best.get(Math.floorMod(turn, best.size()));
+        tried.add(taken.target());
+        triedNames.add(taken.configured());
+        return taken;
+    }
+
+    /** From now on, takes only the other addresses of this name. */
+    void narrowTo(ConfiguredTarget name) {
+        configured = List.of(name);
+    }
+
+    /** Whether there is more than one address, or may soon be. */
+    boolean hasAlternatives() {
+        return configured.size() > 1 || configured.get(0).targets().size() > 1;
+    }
+
+    /** The names that await their first answer. */
+    List<ConfiguredTarget> pending() {
+        return configured.stream().filter(ConfiguredTarget::isPending).toList();
+    }
+
+    private int rank(ConfiguredTarget name, ResolvedTarget target, long nowNs) {
+        if (!target.isUp()) {
+            return triedNames.contains(name) && target.failsFast() ? LAST_RESORT : OUT;
+        }
+        boolean silent = target.silence().isResting(nowNs) && name.hasResponsiveAddress(nowNs);
+        return target.isSlow() || silent ? SUSPECT : GOOD;
+    }
+}

@@ -1,0 +1,41 @@
+package dev.flowgate.gateway.udp;
+
+import dev.flowgate.transport.flow.MemoryAccount;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Bounds and counts the heap that holds the datagrams which one listener has read and no flow has taken. Any thread. */
+final class ReceiveQueueLimit {
+    private static final int MAX_BYTES = 8 << 20;
+
+    /** What a listener may hold however much the others do, as long as the memory account has room. */
+    private static final int OWN_BYTES = 128 << 10;
+
+    /** Listeners whose services are down would otherwise fill the account, and then no flow at all would be admitted. */
+    private static final long MAX_PROCESS_BYTES = Runtime.getRuntime().maxMemory() / 16;
+
+    private static final AtomicLong processBytes = new AtomicLong();
+
+    private final MemoryAccount memory;
+    private final AtomicInteger bytes = new AtomicInteger();
+
+    ReceiveQueueLimit(MemoryAccount memory) {
+        this.memory = memory;
+    }
+
+    boolean tryAcquire(int cost) {
+        int limit = processBytes.get() < MAX_PROCESS_BYTES ? MAX_BYTES : OWN_BYTES;
+        if (bytes.addAndGet(cost) > limit || !memory.tryCharge(0, cost)) {
+            bytes.addAndGet(-cost);
+            return false;
+        }
+        processBytes.addAndGet(cost);
+        return true;
+    }
+
+    void release(int cost) {
+        bytes.addAndGet(-cost);
+        processBytes.addAndGet(-cost);
+        memory.release(0, cost);
+    }
+}

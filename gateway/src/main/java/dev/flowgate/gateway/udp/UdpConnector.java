@@ -1,0 +1,35 @@
+package dev.flowgate.gateway.udp;
+
+import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.gateway.socket.PerLoopClients;
+import dev.flowgate.gateway.socket.SocketEnd;
+import dev.flowgate.gateway.socket.TargetConnector;
+import io.netty.channel.EventLoop;
+import java.time.Duration;
+import reactor.core.publisher.Mono;
+import reactor.netty.udp.UdpClient;
+
+/** Makes UDP sockets toward one IP address and port. */
+public final class UdpConnector implements TargetConnector {
+    /** There is no probe that every UDP server answers, so the trial is made by real clients, and not too often. */
+    private static final Duration REST = Duration.ofSeconds(5);
+
+    private final PerLoopClients<UdpClient> clients;
+    private final Runnable onDropped;
+
+    /** @param onDropped is run for each datagram that finds no room */
+    public UdpConnector(String ip, int port, EventLoops loops, Runnable onDropped) {
+        this.clients = new PerLoopClients<>(UdpClient.create(), ip, port, loops);
+        this.onDropped = onDropped;
+    }
+
+    @Override
+    public Mono<SocketEnd> dial(EventLoop loop) {
+        return clients.dial(loop, UdpClient::connect, connection -> UdpTargetEnd.adopt(connection, onDropped));
+    }
+
+    @Override
+    public Duration probeDelay() {
+        return REST;
+    }
+}

@@ -1,0 +1,158 @@
+package dev.flowgate.gateway.web;
+
+import dev.flowgate.gateway.metrics.GatewayMetrics;
+import dev.flowgate.gateway.metrics.PeerSnapshot;
+import dev.flowgate.gateway.metrics.StreamedMetrics;
+import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.gateway.runtime.ReloadStatus;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.availability.ApplicationAvailability;
+import org.springframework.boot.health.actuate.endpoint.AdditionalHealthEndpointPath;
+import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroup;
+import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroups;
+import org.springframework.boot.health.actuate.endpoint.HealthEndpointGroupsPostProcessor;
+import org.springframework.boot.health.actuate.endpoint.HttpCodeStatusMapper;
+import org.springframework.boot.health.actuate.endpoint.StatusAggregator;
+import org.springframework.boot.health.application.LivenessStateHealthIndicator;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.boot.health.contributor.ReactiveHealthIndicator;
+import org.springframework.boot.health.contributor.Status;
+import org.springframework.boot.micrometer.metrics.autoconfigure.PropertiesMeterFilter;
+import org.springframework.context.annotation.Bean;
+import reactor.core.publisher.Mono;
+
+/** A gateway's endpoints, health and metrics, as beans. flowgate.properties sorts the indicators into groups. */
+final class MonitoringBeans {
+    /** The gateway works, but not as its file says. A restart would not start, so this is not a failing status. */
+    private static final Status STALE = new Status("STALE");
+
+    private static final Set<String> OUTSIDE = Set.of("peers", "targets");
+
+    private final Gateway gateway;
+    private final Supplier<ReloadStatus> reloads;
+
+    MonitoringBeans(Gateway gateway, Supplier<ReloadStatus> reloads) {
+        this.gateway = gateway;
+        this.reloads = reloads;
+    }
+
+    @Bean
+    GatewayMetrics gatewayMetrics() {
+        return new GatewayMetrics(gateway, reloads);
+    }
+
+    @Bean
+    PeerSnapshot peerSnapshot() {
+        return new PeerSnapshot(gateway::peers);
+    }
+
+    /** The filter applies {@code management.metrics.*}. Without Prometheus export, the step is Micrometer's default. */
+    @Bean
+    StreamedMetrics streamedMetrics(
+            PeerSnapshot peers, PropertiesMeterFilter filter, ObjectProvider<PrometheusConfig> prometheus) {
+        return StreamedMetrics.follow(
+                gateway,
+                peers,
+                filter,
+                prometheus.getIfAvailable(() -> PrometheusConfig.DEFAULT).step());
+    }
+
+    @Bean
+    GatewayEndpoint gatewayEndpoint(PeerSnapshot peers, HttpThreads threads) {
+        return new GatewayEndpoint(gateway, reloads, peers, threads.encoder());
+    }
+
+    @Bean
+    FlowsEndpoint flowsEndpoint(HttpThreads threads) {
+        return new FlowsEndpoint(gateway::connections, threads.flows());
+    }
+
+    /** Spring would run a blocking indicator on the pool that liveness runs on, where many requests could delay it. */
+    @Bean
+    ReactiveHealthIndicator peersHealthIndicator(PeerSnapshot peers, HttpThreads threads) {
+        return () -> Mono.fromCallable(() -> PeerAndTargetHealth.ofPeers(peers.refresh()))
+                .subscribeOn(threads.encoder());
+    }
+
+    @Bean
+    ReactiveHealthIndicator targetsHealthIndicator(HttpThreads threads) {
+        return () -> Mono.fromCallable(() -> PeerAndTargetHealth.ofTargets(gateway.proxies()))
+                .subscribeOn(threads.encoder());
+    }
+
+    /** Takes the place of Spring's bean of this name, which knows nothing of the event loops. */
+    @Bean
+    HealthIndicator livenessStateHealthIndicator(ApplicationAvailability availability) {
+        HealthIndicator springs = new LivenessStateHealthIndicator(availability);
+        return () -> {
+            int stuck = gateway.stuckLoops();
+            return stuck == 0
+                    ? springs.health()
+                    : Health.down().withDetail("stuckEventLoops", stuck).build();
+        };
+    }
+
+    @Bean
+    HealthIndicator reloadHealthIndicator() {
+        return () -> {
+            ReloadStatus status = reloads.get();
+            Health.Builder health = Health.up();
+            if (status.error() != null) {
+                health.status(STALE).withDetail("error", status.error());
+            }
+            if (!status.needsRestart().isEmpty()) {
+                health.withDetail("needsRestart", status.needsRestart());
+            }
+            return health.build();
+        };
+    }
+
+    /** Spring puts every indicator into {@code /actuator/health}, which must not fail because of somebody else. */
+    @Bean
+    HealthEndpointGroupsPostProcessor ownHealthOnly() {
+        return groups -> HealthEndpointGroups.of(
+                new LocalHealthGroup(groups.getPrimary()),
+                groups.getNames().stream()
+                        .collect(Collectors.toMap(name -> name, name -> Objects.requireNonNull(groups.get(name)))));
+    }
+
+    private record LocalHealthGroup(HealthEndpointGroup all) implements HealthEndpointGroup {
+        @Override
+        public boolean isMember(String name) {
+            return !OUTSIDE.contains(name) && all.isMember(name);
+        }
+
+        @Override
+        public boolean showComponents(SecurityContext context) {
+            return all.showComponents(context);
+        }
+
+        @Override
+        public boolean showDetails(SecurityContext context) {
+            return all.showDetails(context);
+        }
+
+        @Override
+        public StatusAggregator getStatusAggregator() {
+            return all.getStatusAggregator();
+        }
+
+        @Override
+        public HttpCodeStatusMapper getHttpCodeStatusMapper() {
+            return all.getHttpCodeStatusMapper();
+        }
+
+        @Override
+        public @Nullable AdditionalHealthEndpointPath getAdditionalPath() {
+            return all.getAdditionalPath();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package dev.flowgate.gateway.web;
+
+import dev.flowgate.gateway.metrics.LazyIterables;
+import dev.flowgate.gateway.proxy.EgressProxy;
+import dev.flowgate.gateway.proxy.MappingProxy;
+import dev.flowgate.gateway.targets.TargetStatus;
+import dev.flowgate.transport.peer.PeerStatus;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.health.contributor.Health;
+
+/** The health of peers and of targets. The line for each is computed only as the response is sent. */
+final class PeerAndTargetHealth {
+    /** @param reason why it is not up; null if it is */
+    private record Detail(
+            String name, String state, @Nullable String reason) {
+        Map.Entry<String, String> entry() {
+            return Map.entry(name, reason == null ? state : state + ": " + reason);
+        }
+    }
+
+    private PeerAndTargetHealth() {}
+
+    static Health ofPeers(Iterable<PeerStatus> peers) {
+        return health(LazyIterables.map(
+                peers, peer -> new Detail(peer.name(), peer.state().name().toLowerCase(Locale.ROOT), peer.reason())));
+    }
+
+    static Health ofTargets(List<MappingProxy> proxies) {
+        List<EgressProxy> egresses = proxies.stream()
+                .filter(EgressProxy.class::isInstance)
+                .map(EgressProxy.class::cast)
+                .toList();
+        return health(LazyIterables.flatMap(
+                egresses,
+                egress -> LazyIterables.map(
+                        egress.targets(),
+                        target -> new Detail(nameOf(egress, target), target.up() ? "up" : "down", target.reason()))));
+    }
+
+    /** A key in the JSON, so it must differ for each target of a service. */
+    private static String nameOf(EgressProxy egress, TargetStatus target) {
+        return egress.mapping().service() + " at " + target.address();
+    }
+
+    private static Health health(Iterable<Detail> details) {
+        Health.Builder health = Health.up();
+        if (details.iterator().hasNext()) {
+            health.withDetail("all", new StreamedJson.InlineEntries(LazyIterables.map(details, Detail::entry)));
+        }
+        for (Detail detail : details) {
+            if (detail.reason() != null) {
+                return health.down().build();
+            }
+        }
+        return health.build();
+    }
+}

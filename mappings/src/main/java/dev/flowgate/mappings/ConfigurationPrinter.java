@@ -1,0 +1,158 @@
+package dev.flowgate.mappings;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.Mapping.Ingress;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.Policy;
+import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.syntax.KeyRedaction;
+import dev.flowgate.mappings.syntax.Quantities;
+import dev.flowgate.mappings.syntax.Spelling;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.nodes.NodeId;
+import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.resolver.Resolver;
+
+/**
+ * Prints a configuration in one spelling, with placeholders and defaults filled in and included files merged. The result is YAML that loads to
+ * the same gateway. It leaves out the Spring properties, which may hold passwords.
+ */
+public final class ConfigurationPrinter {
+    private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9/+]([A-Za-z0-9/+=_.:-]*[A-Za-z0-9/=])?");
+    private static final Resolver YAML_TYPES = new Resolver();
+
+    private final List<String> lines = new ArrayList<>();
+
+    private ConfigurationPrinter() {}
+
+    /** The text, each line ended by LF. */
+    public static String of(Configuration configuration) {
+        ConfigurationPrinter block = new ConfigurationPrinter();
+        block.gateway(configuration);
+        return block.lines.stream().collect(joining("\n  ", "flowgate:\n  ", "\n"));
+    }
+
+    private void gateway(Configuration configuration) {
+        Path folder = ConfigurationLoader.folderOf(configuration.file());
+        Path keyFile = configuration.keyFile();
+        text("name", configuration.name());
+        text(
+                "key-file",
+                keyFile.startsWith(folder) ? keyFile.subpath(folder.getNameCount(), keyFile.getNameCount()) : keyFile);
+        text("listen", configuration.listen());
+        blocks("peers", configuration.peers(), ConfigurationPrinter::peer);
+        blocks("mappings", configuration.mappings(), ConfigurationPrinter::mapping);
+
+        Settings settings = configuration.settings();
+        literal("open-timeout", Quantities.printDuration(settings.openTimeout()));
+        literal("max-pending-opens", settings.maxPendingOpens());
+        literal("connect-timeout", Quantities.printDuration(settings.connectTimeout()));
+        literal("resume-timeout", Quantities.printDuration(settings.resumeTimeout()));
+        literal("max-flows", settings.maxFlows());
+        literal("max-flows-per-link", settings.maxFlowsPerLink());
+        Long budgetBytes = settings.memoryBudgetBytes();
+        literal("memory-budget", budgetBytes == null ? Quantities.AUTO : Quantities.printSize(budgetBytes));
+        literal("gso", settings.gso());
+        literal("epoll", settings.epoll());
+        literal("drain-timeout", Quantities.printDuration(settings.drainTimeout()));
+        literal("access-log", settings.accessLog());
+        if (!settings.diagnostics().patterns().isEmpty()) {
+            lines.add("diagnostics:");
+            texts("  allow", settings.diagnostics().patterns());
+        }
+    }
+
+    private static ConfigurationPrinter peer(PeerEntry peer) {
+        ConfigurationPrinter block = new ConfigurationPrinter();
+        block.text("name", peer.name());
+        block.texts("public-key", peer.publicKeys());
+        block.texts("address", peer.addresses());
+        if (!peer.addresses().isEmpty()) {
+            block.literal("instances", peer.instances());
+        }
+        block.text("congestion", peer.congestion());
+        if (peer.bitsPerSecond() > 0) {
+            block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
+        }
+        block.literal("path", peer.path().word());
+        return block;
+    }
+
+    private static ConfigurationPrinter mapping(Mapping mapping) {
+        ConfigurationPrinter block = new ConfigurationPrinter();
+        block.literal("type", mapping.type());
+        block.text("service", mapping.service());
+        if (mapping instanceof Ingress use) {
+            block.text("listen", use.listen());
+            block.text("peer", use.peer());
+            block.texts("allow-from", use.allowFrom());
+            if (use.acceptProxyProtocol()) {
+                block.literal("accept-proxy-protocol", true);
+            }
+        } else if (mapping instanceof Egress offer) {
+            block.texts("target", offer.targets());
+            block.texts("allow", offer.allow().patterns());
+            block.literal("proxy-protocol", offer.proxyProtocol(), Spelling::word);
+        }
+        Policy policy = mapping.policy();
+        block.literal("max-connections", policy.maxConnections());
+        block.literal("idle-timeout", policy.idleTimeout(), Quantities::printDuration);
+        block.literal("rate-limit", policy.bitsPerSecond(), Quantities::printRate);
+        block.literal("priority", policy.priority(), Spelling::word);
+        block.literal("weight", policy.weight());
+        return block;
+    }
+
+    private <T> void blocks(String key, List<T> items, Function<T, ConfigurationPrinter> printer) {
+        lines.add(key + (items.isEmpty() ? ": []" : ":"));
+        for (T item : items) {
+            String indent = "  - ";
+            for (String line : printer.apply(item).lines) {
+                lines.add(indent + line);
+                indent = "    ";
+            }
+        }
+    }
+
+    private void texts(String key, List<?> values) {
+        if (values.size() == 1) {
+            text(key, values.get(0));
+        } else if (!values.isEmpty()) {
+            literal(key, values.stream().map(value -> quoted(value.toString())).collect(joining(", ", "[", "]")));
+        }
+    }
+
+    private void text(String key, @Nullable Object value) {
+        if (value != null) {
+            String text = value.toString();
+            boolean plain = PLAIN.matcher(text).matches()
+                    && YAML_TYPES.resolve(NodeId.scalar, text, true).equals(Tag.STR);
+            literal(key, plain ? text : quoted(text));
+        }
+    }
+
+    private void literal(String key, @Nullable Object value) {
+        if (value != null) {
+            lines.add(key + ": " + value);
+        }
+    }
+
+    private <T> void literal(String key, @Nullable T value, Function<T, String> printer) {
+        if (value != null) {
+            literal(key, printer.apply(value));
+        }
+    }
+
+    private static String quoted(String text) {
+        return '"' + KeyRedaction.escape(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
+    }
+}

@@ -1,0 +1,123 @@
+package dev.flowgate.mappings.files;
+
+import dev.flowgate.mappings.files.PathGlob.Expansion;
+import dev.flowgate.mappings.files.PathGlob.Segment;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+
+/**
+ * Finds the files that globs match, with one bound on the work for all of them. It follows symbolic links, of which a
+ * ConfigMap is made, and enters a folder once for each step, so that a loop ends.
+ */
+final class FileSearch {
+    static final int MAX_ENTRIES = 10_000;
+
+    private int entries;
+
+    /**
+     * The matches that are not folders, in the order of their paths. A folder that cannot be read is an exception with
+     * a message for the user, not an empty one: its mappings would be dropped in silence.
+     */
+    SortedSet<Path> find(PathGlob glob) throws IOException {
+        SortedSet<Path> files = new TreeSet<>();
+        try {
+            for (Expansion route : glob.routes()) {
+                files.addAll(follow(route));
+            }
+        } catch (AccessDeniedException e) {
+            throw new IOException(e.getFile() + " may not be read by this user", e);
+        } catch (NoSuchFileException e) {
+            throw new IOException(e.getFile() + " went away while it was read: try again", e);
+        } catch (InvalidPathException e) {
+            throw new IOException("this is not a path (" + e.getReason() + ")", e);
+        }
+        files.removeIf(Files::isDirectory);
+        return files;
+    }
+
+    /** What is the same for all paths to one file. */
+    static Path identity(Path path) {
+        try {
+            return path.toRealPath();
+        } catch (IOException leftToWhoeverReadsIt) {
+            return path.toAbsolutePath();
+        }
+    }
+
+    private List<Path> follow(Expansion route) throws IOException {
+        List<Path> reached = List.of(route.start());
+        for (Segment step : route.steps()) {
+            reached = take(step, reached);
+        }
+        return reached;
+    }
+
+    private List<Path> take(Segment step, List<Path> from) throws IOException {
+        List<Path> queue = new ArrayList<>(from);
+        Set<Path> entered = new HashSet<>();
+        List<Path> reached = new ArrayList<>();
+        for (int i = 0; i < queue.size(); i++) {
+            Path folder = queue.get(i);
+            if (!Files.isDirectory(folder) || !entered.add(identity(folder))) {
+                continue;
+            }
+            count();
+            if (step.isAnyFolders()) {
+                reached.add(folder);
+                queue.addAll(list(folder, step));
+            } else {
+                Optional<String> name = step.name().literal();
+                reached.addAll(name.isPresent() ? ifPresent(folder.resolve(name.get())) : list(folder, step));
+            }
+        }
+        return reached;
+    }
+
+    private List<Path> list(Path folder, Segment step) throws IOException {
+        List<Path> matches = new ArrayList<>();
+        try (DirectoryStream<Path> children = Files.newDirectoryStream(folder)) {
+            for (Path child : children) {
+                count();
+                if (step.matches(String.valueOf(child.getFileName()))) {
+                    matches.add(child);
+                }
+            }
+        } catch (DirectoryIteratorException e) {
+            throw e.getCause();
+        }
+        Collections.sort(matches);
+        return matches;
+    }
+
+    private static List<Path> ifPresent(Path path) throws IOException {
+        try {
+            Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+            return List.of(path);
+        } catch (NoSuchFileException absent) {
+            return List.of();
+        }
+    }
+
+    private void count() throws IOException {
+        if (++entries > MAX_ENTRIES) {
+            throw new IOException("the globs pass over " + MAX_ENTRIES
+                    + " files and folders: keep the included files in a folder of their own");
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package dev.flowgate.mappings.files;
+
+import dev.flowgate.mappings.syntax.KeyRedaction;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.Optional;
+
+/** Reads a private key's file, however an editor saved it. No error quotes its content. */
+public final class KeyFile {
+    private static final int KEY_BYTES = 32;
+    private static final int MAX_FILE_BYTES = 4096;
+
+    private KeyFile() {}
+
+    /** The key in base64, or an exception whose message names the file and says what to do. */
+    public static String read(Path file) throws IOException {
+        return read(file, new WatchedFiles());
+    }
+
+    public static String read(Path file, WatchedFiles sources) throws IOException {
+        String subject = "the key file " + KeyRedaction.escape(file.toString());
+        String text;
+        try {
+            text = sources.read(file, MAX_FILE_BYTES).text();
+        } catch (IOException e) {
+            throw new IOException(subject + " " + e.getMessage() + ": name one that `flowgate keygen FILE` wrote", e);
+        }
+        return canonical(text.strip())
+                .orElseThrow(() -> new IOException(subject
+                        + " does not hold a key: it must be the 44 characters that `flowgate keygen FILE` wrote"));
+    }
+
+    /** The one spelling of a public or private key, or nothing if the text is not a key. */
+    public static Optional<String> canonical(String base64) {
+        try {
+            return Optional.of(Base64.getDecoder().decode(base64))
+                    .filter(bytes -> bytes.length == KEY_BYTES)
+                    .map(Base64.getEncoder()::encodeToString);
+        } catch (IllegalArgumentException notBase64) {
+            return Optional.empty();
+        }
+    }
+}

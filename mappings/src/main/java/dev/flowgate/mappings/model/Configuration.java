@@ -1,0 +1,46 @@
+package dev.flowgate.mappings.model;
+
+import dev.flowgate.mappings.problem.Problem;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that one valid file says, with the peers and mappings of the files that it includes.
+ *
+ * @param file the file, as it was named to the loader
+ * @param name what the gateway calls itself
+ * @param keyFile the absolute path of its private key, for {@code KeyFile.read}
+ * @param listen where it accepts links, on UDP and TCP; null if it only dials
+ * @param springProperties the file's {@code server.*}, {@code logging.*} and {@code management.*}, flattened
+ * @param warnings what is probably a mistake but does not stop the gateway
+ */
+public record Configuration(
+        Path file,
+        String name,
+        Path keyFile,
+        @Nullable Address listen,
+        List<PeerEntry> peers,
+        List<Mapping> mappings,
+        Settings settings,
+        Map<String, Object> springProperties,
+        List<Problem> warnings) {
+    /** Where the actuator listens unless {@code server.address} and {@code server.port} say otherwise. */
+    public static final Address DEFAULT_HTTP = new Address("127.0.0.1", 7401);
+
+    public Configuration {
+        peers = List.copyOf(peers);
+        mappings = List.copyOf(mappings);
+        springProperties = Collections.unmodifiableMap(new LinkedHashMap<>(springProperties));
+        warnings = List.copyOf(warnings);
+    }
+
+    /** Leaves out the Spring properties, which may hold passwords. */
+    @Override
+    public String toString() {
+        return "the configuration of " + name + " in " + file;
+    }
+}

@@ -1,0 +1,93 @@
+package dev.flowgate.mappings.model;
+
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** A configured proxy between a local socket and a service. Two mappings that say the same are equal. */
+public sealed interface Mapping {
+    /** The mapping's {@code type}, as the file spells it. */
+    String type();
+
+    Protocol protocol();
+
+    String service();
+
+    Policy policy();
+
+    /** What the local socket speaks. */
+    enum Protocol {
+        TCP,
+        UDP;
+
+        /** How the file spells it. */
+        public String word() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** The versions of HAProxy's PROXY protocol. */
+    enum ProxyProtocol {
+        V1,
+        V2
+    }
+
+    /**
+     * Uses a service: each client of {@code listen} gets a flow.
+     *
+     * @param peer the one peer to ask; null for whichever offers the service
+     * @param allowFrom the networks that clients may come from; empty for all
+     * @param acceptProxyProtocol whether each connection starts with a PROXY header, which names the client
+     */
+    record Ingress(
+            Protocol protocol,
+            String service,
+            Address listen,
+            @Nullable String peer,
+            List<Cidr> allowFrom,
+            boolean acceptProxyProtocol,
+            Policy policy)
+            implements Mapping {
+        public Ingress {
+            allowFrom = List.copyOf(allowFrom);
+        }
+
+        /** A {@code tcp-to-flow} mapping with nothing but its required keys. */
+        public static Ingress of(String service, Address listen) {
+            return new Ingress(Protocol.TCP, service, listen, null, List.of(), false, Policy.NONE);
+        }
+
+        @Override
+        public String type() {
+            return protocol.word() + "-to-flow";
+        }
+    }
+
+    /**
+     * Offers a service: each flow from an allowed peer goes to one of the targets.
+     *
+     * @param proxyProtocol the header that tells a target who the client is; null for none
+     */
+    record Egress(
+            Protocol protocol,
+            String service,
+            List<Address> targets,
+            AllowList allow,
+            @Nullable ProxyProtocol proxyProtocol,
+            Policy policy)
+            implements Mapping {
+        public Egress {
+            targets = List.copyOf(targets);
+        }
+
+        /** A {@code flow-to-tcp} mapping with nothing but its required keys. */
+        public static Egress of(String service, Address target, AllowList allow) {
+            return new Egress(Protocol.TCP, service, List.of(target), allow, null, Policy.NONE);
+        }
+
+        @Override
+        public String type() {
+            return "flow-to-" + protocol.word();
+        }
+    }
+}

@@ -1,0 +1,133 @@
+package dev.flowgate.mappings.reading;
+
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Cidr;
+import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.Mapping.Ingress;
+import dev.flowgate.mappings.model.Mapping.Protocol;
+import dev.flowgate.mappings.model.Mapping.ProxyProtocol;
+import dev.flowgate.mappings.model.Policy;
+import dev.flowgate.mappings.model.Policy.PriorityLevel;
+import dev.flowgate.mappings.syntax.Quantities;
+import dev.flowgate.mappings.syntax.Spelling;
+import dev.flowgate.mappings.validation.AddressValidator;
+import dev.flowgate.mappings.validation.Field;
+import dev.flowgate.mappings.validation.NameRules;
+import dev.flowgate.mappings.validation.Section;
+import dev.flowgate.mappings.validation.UniqueValues;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads {@code flowgate.mappings}. */
+public final class MappingsReader {
+    static final int MAX_MAPPINGS = 8192;
+    static final int MAX_OFFERED_SERVICES = 1024;
+    static final int MAX_NETWORKS = 1024;
+    static final int MAX_WEIGHT = 100;
+    static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp", "udp-to-flow", "flow-to-udp");
+
+    private final PeerReferenceReader peers;
+    private final AddressValidator addresses;
+    private final boolean diagnostics;
+    private final UniqueValues<String> offered = new UniqueValues<>("offer a service once, with a list of targets");
+
+    /** The built-in diagnostics service, if it is on, counts among those offered. */
+    public MappingsReader(PeerReferenceReader peers, AddressValidator addresses, boolean diagnostics) {
+        this.peers = peers;
+        this.addresses = addresses;
+        this.diagnostics = diagnostics;
+    }
+
+    /** Reads the main file's list, which comes first, and those of the included files. */
+    public List<Mapping> read(List<Field> lists) {
+        List<Mapping> mappings = new ArrayList<>();
+        for (Field item : Field.items(lists, MAX_MAPPINGS)) {
+            item.section("a mapping").flatMap(this::mapping).ifPresent(mappings::add);
+        }
+        int services = offered.values().size() + (diagnostics ? 1 : 0);
+        if (services > MAX_OFFERED_SERVICES) {
+            lists.get(0)
+                    .error("offer at most " + MAX_OFFERED_SERVICES + " services, not " + services
+                            + (diagnostics ? " (diagnostics is one)" : ""));
+        }
+        return mappings;
+    }
+
+    private Optional<Mapping> mapping(Section section) {
+        Optional<String> type = section.required("type", "tcp-to-flow to use a service or flow-to-tcp to offer one")
+                .as(text -> Spelling.oneOf(text, TYPES));
+        Field service = section.required("service", "the name that both gateways know it by");
+        Policy policy = policy(section);
+        Optional<Mapping> mapping = switch (type.orElse("")) {
+            case "tcp-to-flow" -> using(Protocol.TCP, section, service, policy);
+            case "udp-to-flow" -> using(Protocol.UDP, section, service, policy);
+            case "flow-to-tcp" -> offering(Protocol.TCP, section, service, policy);
+            case "flow-to-udp" -> offering(Protocol.UDP, section, service, policy);
+            default -> untyped(section, service);
+        };
+        section.finish();
+        return mapping;
+    }
+
+    private static Policy policy(Section section) {
+        return new Policy(
+                section.optional("max-connections").as(Quantities::count).orElse(null),
+                section.optional("idle-timeout").as(Quantities::duration).orElse(null),
+                section.optional("rate-limit").as(Quantities::rate).orElse(null),
+                section.optional("priority")
+                        .as(text -> Spelling.oneOf(text, PriorityLevel.class))
+                        .orElse(null),
+                section.optional("weight")
+                        .as(text -> Quantities.integer(text, 1, MAX_WEIGHT))
+                        .orElse(null));
+    }
+
+    private Optional<Mapping> using(Protocol protocol, Section section, Field serviceField, Policy policy) {
+        Optional<String> service = serviceField.as(NameRules::service);
+        Optional<Address> listen = addresses.listen(
+                section.required("listen", "the HOST:PORT that clients connect to"), Set.of(protocol), "the mapping");
+        String peer = section.optional("peer").as(peers::knownPeer).orElse(null);
+        List<Cidr> allowFrom = networks(section.optional("allow-from"));
+        Field acceptField = section.optional("accept-proxy-protocol");
+        boolean accept = acceptField.as(Quantities::flag).orElse(false);
+        if (accept && protocol == Protocol.UDP) {
+            acceptField.error("only tcp-to-flow reads PROXY headers: remove this");
+        }
+        return service.flatMap(
+                name -> listen.map(address -> new Ingress(protocol, name, address, peer, allowFrom, accept, policy)));
+    }
+
+    private Optional<Mapping> offering(Protocol protocol, Section section, Field serviceField, Policy policy) {
+        Optional<String> service = serviceField.as(NameRules::offeredService);
+        service.ifPresent(name -> offered.claim(name, serviceField));
+        List<Address> targets = AddressValidator.destinations(section.required("target", "the server's HOST:PORT"));
+        AllowList allow = peers.read(section.required("allow", "the peers that may use the service, or \"*\" for all"));
+        Field headerField = section.optional("proxy-protocol");
+        ProxyProtocol header = headerField
+                .as(text -> Spelling.oneOf(text, ProxyProtocol.class))
+                .orElse(null);
+        if (header == ProxyProtocol.V1 && protocol == Protocol.UDP) {
+            headerField.error("v1 has no form for UDP: use v2");
+        }
+        return service.map(name -> new Egress(protocol, name, targets, allow, header, policy));
+    }
+
+    /** Without a type, no key of any type can be called missing or unknown. */
+    private static Optional<Mapping> untyped(Section section, Field service) {
+        service.as(NameRules::service);
+        List.of("listen", "peer", "allow-from", "accept-proxy-protocol", "target", "allow", "proxy-protocol")
+                .forEach(section::optional);
+        return Optional.empty();
+    }
+
+    private static List<Cidr> networks(Field field) {
+        return field.items(MAX_NETWORKS).stream()
+                .flatMap(item -> item.as(Cidr::parse).stream())
+                .distinct()
+                .toList();
+    }
+}

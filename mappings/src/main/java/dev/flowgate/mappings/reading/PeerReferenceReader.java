@@ -1,0 +1,79 @@
+package dev.flowgate.mappings.reading;
+
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.syntax.Glob;
+import dev.flowgate.mappings.syntax.Spelling;
+import dev.flowgate.mappings.validation.Field;
+import dev.flowgate.mappings.validation.NameRules;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads the keys that refer to peers by name: {@code allow} and {@code peer}. */
+public final class PeerReferenceReader {
+    /** Bounds, in pairs of characters, the comparing of patterns with names that only warnings and advice need. */
+    private static final long MAX_COMPARISONS = 200_000_000;
+
+    private final Set<String> peers;
+    private final boolean complete;
+    private final long charactersInNames;
+    private final Map<String, Optional<String>> warnings = new HashMap<>();
+    private long comparisons;
+
+    /** The peers are not complete if a file that may hold more could not be read. Then no name is called unknown. */
+    public PeerReferenceReader(Set<String> peers, boolean complete) {
+        this.peers = peers;
+        this.complete = complete;
+        this.charactersInNames = peers.stream().mapToLong(String::length).sum();
+    }
+
+    public AllowList read(Field field) {
+        List<Field> items = field.items(PeersReader.MAX_PEERS);
+        List<String> patterns = new ArrayList<>();
+        for (Field item : items) {
+            item.as(NameRules::pattern).ifPresent(pattern -> {
+                patterns.add(pattern);
+                warnings.computeIfAbsent(AllowList.body(pattern), this::warning).ifPresent(item::warning);
+            });
+        }
+        if (!items.isEmpty() && patterns.stream().filter(AllowList::excludes).count() == items.size()) {
+            field.error("exclusions alone allow no peer: add \"*\" to allow all the others");
+        }
+        try {
+            return new AllowList(patterns);
+        } catch (IllegalArgumentException e) {
+            field.error(String.valueOf(e.getMessage()));
+            return AllowList.of();
+        }
+    }
+
+    String knownPeer(String written) {
+        String name = NameRules.composed(written);
+        if (complete && !peers.contains(name)) {
+            throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name));
+        }
+        return name;
+    }
+
+    private Optional<String> warning(String pattern) {
+        Glob glob = Glob.parse(pattern);
+        boolean unmatched = glob.literal()
+                .map(name -> !peers.contains(name))
+                .orElseGet(() -> mayCompare(pattern) && peers.stream().noneMatch(glob::matches));
+        return unmatched ? Optional.of("it matches no peer: " + adviceOnPeer(pattern)) : Optional.empty();
+    }
+
+    private String adviceOnPeer(String name) {
+        return Spelling.closest(name, mayCompare(name) ? peers : Set.of())
+                .map(Spelling::didYouMean)
+                .orElse("add one under peers, or remove this");
+    }
+
+    private boolean mayCompare(String text) {
+        comparisons += text.length() * charactersInNames;
+        return comparisons <= MAX_COMPARISONS;
+    }
+}

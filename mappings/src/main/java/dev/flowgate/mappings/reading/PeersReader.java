@@ -1,0 +1,118 @@
+package dev.flowgate.mappings.reading;
+
+import dev.flowgate.mappings.files.KeyFile;
+import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.PeerEntry.PathPreference;
+import dev.flowgate.mappings.syntax.Quantities;
+import dev.flowgate.mappings.syntax.Spelling;
+import dev.flowgate.mappings.validation.AddressValidator;
+import dev.flowgate.mappings.validation.Field;
+import dev.flowgate.mappings.validation.NameRules;
+import dev.flowgate.mappings.validation.Section;
+import dev.flowgate.mappings.validation.UniqueValues;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads {@code flowgate.peers}. */
+public final class PeersReader {
+    static final int MAX_PEERS = 4096;
+    static final int MAX_INSTANCES = 32;
+
+    private static final int MAX_KEYS_PER_PEER = 2;
+
+    private final ObjLongConsumer<String> congestionCheck;
+    private final @Nullable String privateKey;
+    private final boolean listening;
+    private final UniqueValues<String> names = new UniqueValues<>("give each peer its own name");
+    private final UniqueValues<String> keys =
+            new UniqueValues<>("a key names one peer, and its replicas go in its address list");
+
+    public PeersReader(ObjLongConsumer<String> congestionCheck, @Nullable String privateKey, boolean listening) {
+        this.congestionCheck = congestionCheck;
+        this.privateKey = privateKey;
+        this.listening = listening;
+    }
+
+    public List<PeerEntry> read(List<Field> lists) {
+        List<PeerEntry> peers = new ArrayList<>();
+        for (Field item : Field.items(lists, MAX_PEERS)) {
+            item.section("a peer").flatMap(this::peer).ifPresent(peers::add);
+        }
+        return peers;
+    }
+
+    /** The names read so far, also those of peers that have other mistakes. */
+    public Set<String> names() {
+        return names.values();
+    }
+
+    private Optional<PeerEntry> peer(Section section) {
+        Field nameField = section.required("name", "what this file calls the peer");
+        Optional<String> name = nameField.as(NameRules::gateway);
+        name.ifPresent(value -> names.claim(value, nameField));
+        List<String> publicKeys = publicKeys(section.required("public-key", "what `flowgate pubkey` prints there"));
+        Field address = section.optional("address");
+        List<Address> addresses = AddressValidator.destinations(address);
+        if (addresses.isEmpty() && !listening) {
+            nameField.warning("neither side can dial: give this peer an address, or this gateway a listen");
+        }
+        CongestionSetting pacing = pacing(section.optional("congestion"), section.optional("rate"));
+        PathPreference path = section.optional("path")
+                .as(text -> Spelling.oneOf(text, PathPreference.class))
+                .orElse(PathPreference.AUTO);
+        int instances = instances(section.optional("instances"), address.isGiven());
+        section.finish();
+        return name.map(value -> new PeerEntry(
+                value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, instances));
+    }
+
+    private List<String> publicKeys(Field field) {
+        List<String> publicKeys = new ArrayList<>();
+        for (Field item : field.items(MAX_KEYS_PER_PEER)) {
+            item.as(this::publicKey).ifPresent(key -> {
+                keys.claim(key, item);
+                publicKeys.add(key);
+            });
+        }
+        return publicKeys;
+    }
+
+    private String publicKey(String text) {
+        String advice = "write the 44 characters that `flowgate pubkey` prints for the peer's key file";
+        String key = KeyFile.canonical(text).orElseThrow(() -> new IllegalArgumentException(advice));
+        if (key.equals(privateKey)) {
+            throw new IllegalArgumentException("this is the gateway's own private key: " + advice);
+        }
+        return key;
+    }
+
+    private CongestionSetting pacing(Field congestion, Field rate) {
+        String name = congestion.as(text -> text.toLowerCase(Locale.ROOT)).orElse(PeerEntry.DEFAULT_CONGESTION);
+        CongestionSetting pacing =
+                new CongestionSetting(name, rate.as(Quantities::rate).orElse(0L));
+        if (!rate.isWrong()) {
+            try {
+                congestionCheck.accept(pacing.congestion(), pacing.bitsPerSecond());
+            } catch (IllegalArgumentException e) {
+                (congestion.isGiven() ? congestion : rate).error(String.valueOf(e.getMessage()));
+            }
+        }
+        return pacing;
+    }
+
+    private static int instances(Field field, boolean dialled) {
+        Optional<Integer> instances = field.as(text -> Quantities.integer(text, 1, MAX_INSTANCES));
+        if (instances.isPresent() && !dialled) {
+            field.error("this is for the side that dials: give the peer an address, or remove this");
+        }
+        return instances.orElse(1);
+    }
+
+    private record CongestionSetting(String congestion, long bitsPerSecond) {}
+}

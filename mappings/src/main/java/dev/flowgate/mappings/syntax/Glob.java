@@ -1,0 +1,136 @@
+package dev.flowgate.mappings.syntax;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A compiled pattern, as in a shell. Matching carries the set of positions that the parts so far can reach, and never
+ * goes back. So unlike the JDK's globs, which become regular expressions, it costs at most pattern times text.
+ */
+public record Glob(List<Part> parts) {
+    /** Compiles a pattern, or throws an {@link IllegalArgumentException} that says what to write. */
+    public static Glob parse(String pattern) {
+        return new GlobParser(pattern).parse();
+    }
+
+    public boolean matches(String text) {
+        int[] characters = text.codePoints().toArray();
+        BitSet start = new BitSet();
+        start.set(0);
+        return ends(start, characters).get(characters.length);
+    }
+
+    /** The one text that it matches, if it has no wildcard and no braces. */
+    public Optional<String> literal() {
+        StringBuilder text = new StringBuilder();
+        for (Part part : parts) {
+            if (!(part instanceof Literal literal)) {
+                return Optional.empty();
+            }
+            text.appendCodePoint(literal.character());
+        }
+        return Optional.of(text.toString());
+    }
+
+    /** Globs without braces that together match the same, or an exception if it takes more than {@code max}. */
+    public List<Glob> withoutBraces(int max) {
+        List<List<Part>> heads = List.of(new ArrayList<>());
+        for (Part part : parts) {
+            if (part instanceof Alternation choice) {
+                heads = choice.after(heads, max);
+            } else {
+                heads.forEach(head -> head.add(part));
+            }
+        }
+        return heads.stream().map(Glob::new).toList();
+    }
+
+    private BitSet ends(BitSet starts, int[] text) {
+        BitSet reached = starts;
+        for (int i = 0; i < parts.size() && !reached.isEmpty(); i++) {
+            reached = parts.get(i).ends(reached, text);
+        }
+        return reached;
+    }
+
+    public sealed interface Part {
+        /** The positions at which a match can end if it begins at one of the starts, of which there is at least one. */
+        BitSet ends(BitSet starts, int[] text);
+    }
+
+    /** Matches exactly one character. */
+    sealed interface OneCharacter extends Part {
+        boolean accepts(int character);
+
+        @Override
+        default BitSet ends(BitSet starts, int[] text) {
+            BitSet ends = new BitSet();
+            for (int at = starts.nextSetBit(0); at >= 0 && at < text.length; at = starts.nextSetBit(at + 1)) {
+                ends.set(at + 1, accepts(text[at]));
+            }
+            return ends;
+        }
+    }
+
+    public record Literal(int character) implements OneCharacter {
+        @Override
+        public boolean accepts(int other) {
+            return other == character;
+        }
+    }
+
+    /** {@code [a-z]} or {@code [!a-z]}. A {@code ?} is none of no ranges. */
+    record CharacterClass(List<Range> ranges, boolean negated) implements OneCharacter {
+        @Override
+        public boolean accepts(int character) {
+            for (Range range : ranges) {
+                if (range.first() <= character && character <= range.last()) {
+                    return !negated;
+                }
+            }
+            return negated;
+        }
+    }
+
+    record Range(int first, int last) {}
+
+    /** {@code *}, or {@code **}, which differs only in a path. */
+    public record Star(boolean doubled) implements Part {
+        @Override
+        public BitSet ends(BitSet starts, int[] text) {
+            BitSet ends = new BitSet();
+            ends.set(starts.nextSetBit(0), text.length + 1);
+            return ends;
+        }
+    }
+
+    /** <code>{a,b}</code>. */
+    record Alternation(List<Glob> alternatives) implements Part {
+        @Override
+        public BitSet ends(BitSet starts, int[] text) {
+            BitSet ends = new BitSet();
+            alternatives.forEach(alternative -> ends.or(alternative.ends(starts, text)));
+            return ends;
+        }
+
+        /** Each head, followed by each alternative. */
+        List<List<Part>> after(List<List<Part>> heads, int max) {
+            List<List<Part>> joined = new ArrayList<>();
+            for (Glob alternative : alternatives) {
+                for (Glob tail : alternative.withoutBraces(max)) {
+                    for (List<Part> head : heads) {
+                        List<Part> both = new ArrayList<>(head);
+                        both.addAll(tail.parts());
+                        joined.add(both);
+                    }
+                    if (joined.size() > max) {
+                        throw new IllegalArgumentException("the braces make over " + max + " paths: use * or [ ]");
+                    }
+                }
+            }
+            return joined;
+        }
+    }
+}

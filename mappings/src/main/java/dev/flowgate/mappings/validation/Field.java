@@ -1,0 +1,136 @@
+package dev.flowgate.mappings.validation;
+
+import dev.flowgate.mappings.problem.ProblemCollector;
+import dev.flowgate.mappings.problem.SourceLocation;
+import dev.flowgate.mappings.syntax.KeyRedaction;
+import dev.flowgate.mappings.yaml.YamlValue.Block;
+import dev.flowgate.mappings.yaml.YamlValue.Entry;
+import dev.flowgate.mappings.yaml.YamlValue.Scalar;
+import dev.flowgate.mappings.yaml.YamlValue.Sequence;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * What the file gives for one key. A value that is wrong is reported and then reads as if it were left out, so that
+ * reading goes on and finds the file's other problems.
+ */
+public final class Field {
+    private final Entry entry;
+    private final Presence presence;
+    private final Placeholders placeholders;
+    private final ProblemCollector report;
+    private boolean wrong;
+
+    public enum Presence {
+        /** An empty value is the same as none. */
+        OPTIONAL,
+        /** An empty value is an error. */
+        REQUIRED
+    }
+
+    public Field(Entry entry, Presence presence, Placeholders placeholders, ProblemCollector report) {
+        this.entry = entry;
+        this.presence = presence;
+        this.placeholders = placeholders;
+        this.report = report;
+    }
+
+    SourceLocation place() {
+        return new SourceLocation(report.file(), entry.line());
+    }
+
+    /** Whether the file has anything here, right or wrong. */
+    public boolean isGiven() {
+        return !(entry.value() instanceof Scalar text && text.text().isEmpty())
+                && !(entry.value() instanceof Sequence list && list.items().isEmpty());
+    }
+
+    /** Whether reading it has found an error. */
+    public boolean isWrong() {
+        return wrong;
+    }
+
+    /** Reads a single value with a parser that throws an {@link IllegalArgumentException} saying what to do. */
+    public <T> Optional<T> as(Function<String, T> parser) {
+        if (!(entry.value() instanceof Scalar written)) {
+            error("write a single value here; one with [ ], { } or \": \" in it needs quotes");
+            return Optional.empty();
+        }
+        try {
+            String text = placeholders.resolve(written.text());
+            if (text.isEmpty()) {
+                onEmpty();
+                return Optional.empty();
+            }
+            return Optional.of(parser.apply(text));
+        } catch (IllegalArgumentException e) {
+            error(String.valueOf(e.getMessage()));
+            return Optional.empty();
+        }
+    }
+
+    /** Reads a list. A value by itself is a list of one. */
+    public List<Field> items(int max) {
+        if (!isGiven()) {
+            onEmpty();
+            return List.of();
+        }
+        if (!(entry.value() instanceof Sequence list)) {
+            return List.of(this);
+        }
+        if (list.items().size() > max) {
+            error("list at most " + max + ", not " + list.items().size());
+        }
+        return list.items().stream()
+                .limit(max)
+                .map(item -> new Entry(item.line(), entry.key(), item))
+                .map(item -> new Field(item, Presence.REQUIRED, placeholders, report))
+                .toList();
+    }
+
+    /** Reads several lists as one, with one bound. */
+    public static List<Field> items(List<Field> lists, int max) {
+        List<Field> items = new ArrayList<>();
+        for (Field list : lists) {
+            items.addAll(list.items(max));
+            if (items.size() > max) {
+                list.error("list at most " + max + " in all files together");
+                return items.subList(0, max);
+            }
+        }
+        return items;
+    }
+
+    /** Reads a block of keys, which messages call by the given noun. */
+    public Optional<Section> section(String noun) {
+        if (entry.value() instanceof Block table) {
+            return Optional.of(new Section(noun, table, placeholders, report));
+        }
+        error("write " + noun + " as lines of `key: value`, with a space after each colon");
+        return Optional.empty();
+    }
+
+    public void error(String message) {
+        wrong = true;
+        report.error(entry.line(), subject() + ": " + message);
+    }
+
+    public void warning(String message) {
+        report.warning(entry.line(), subject() + ": " + message);
+    }
+
+    private void onEmpty() {
+        if (presence == Presence.REQUIRED) {
+            error("give it a value");
+        }
+    }
+
+    /** Shows the value as written, not as filled in, since the environment may hold secrets. Never shows a key. */
+    private String subject() {
+        return entry.value() instanceof Scalar text && isGiven() && !entry.key().contains("key")
+                ? entry.key() + " " + KeyRedaction.quote(text.text())
+                : entry.key();
+    }
+}

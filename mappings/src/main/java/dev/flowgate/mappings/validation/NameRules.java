@@ -1,0 +1,72 @@
+package dev.flowgate.mappings.validation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.syntax.Glob;
+import dev.flowgate.mappings.syntax.KeyRedaction;
+import java.text.Normalizer;
+import java.util.regex.Pattern;
+
+/** The rules for names. Each method returns its argument {@link #composed}, or throws an {@link IllegalArgumentException} with the rule. */
+public final class NameRules {
+    private static final int MAX_BYTES = 255;
+
+    private static final Pattern GLOB_SYNTAX = Pattern.compile("^!|[*?\\[\\]{}\\\\]");
+
+    private NameRules() {}
+
+    /** An accented letter has two spellings that look alike, and text pasted from macOS may have the rarer. */
+    public static String composed(String name) {
+        return Normalizer.normalize(name, Normalizer.Form.NFC);
+    }
+
+    public static String service(String written) {
+        String name = composed(written);
+        checkCharacters(name);
+        int bytes = name.getBytes(UTF_8).length;
+        if (bytes > MAX_BYTES) {
+            throw new IllegalArgumentException("shorten the name from " + bytes + " to " + MAX_BYTES + " bytes");
+        }
+        return name;
+    }
+
+    public static String offeredService(String name) {
+        if (name.equals(Settings.DIAGNOSTICS_SERVICE)) {
+            throw new IllegalArgumentException(
+                    "this is the built-in service's name: turn it on with diagnostics.allow");
+        }
+        return service(name);
+    }
+
+    /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
+    public static String gateway(String written) {
+        String name = service(written);
+        if (GLOB_SYNTAX.matcher(name).find()) {
+            throw new IllegalArgumentException("choose a name without * ? [ ] { } \\ or a leading !");
+        }
+        return name;
+    }
+
+    /** An entry of {@code allow}. */
+    public static String pattern(String written) {
+        String pattern = composed(written);
+        checkCharacters(pattern);
+        String body = AllowList.body(pattern);
+        if (body.isEmpty() || AllowList.excludes(body)) {
+            throw new IllegalArgumentException("write one ! and then the name or glob to exclude");
+        }
+        Glob.parse(body).literal().ifPresent(NameRules::service);
+        return pattern;
+    }
+
+    private static void checkCharacters(String name) {
+        if (name.codePoints().anyMatch(KeyRedaction::isControl)) {
+            throw new IllegalArgumentException("remove the control character from the name");
+        }
+        if (name.contains(Placeholders.PREFIX)) {
+            throw new IllegalArgumentException("a name cannot hold ${: close the placeholder with }");
+        }
+    }
+}

@@ -1,0 +1,29 @@
+package dev.flowgate.mappings.validation;
+
+import dev.flowgate.mappings.problem.SourceLocation;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+
+/** Values that a configuration may give only once, such as the names of peers. */
+public final class UniqueValues<T> {
+    private final Map<T, SourceLocation> places = new LinkedHashMap<>();
+    private final String advice;
+
+    /** The advice is for someone who gave a value twice. */
+    public UniqueValues(String advice) {
+        this.advice = advice;
+    }
+
+    public void claim(T value, Field field) {
+        SourceLocation first = places.putIfAbsent(value, field.place());
+        if (first != null) {
+            field.error("the same is already on " + first.seenFrom(field.place()) + ": " + advice);
+        }
+    }
+
+    public Set<T> values() {
+        return Collections.unmodifiableSet(places.keySet());
+    }
+}

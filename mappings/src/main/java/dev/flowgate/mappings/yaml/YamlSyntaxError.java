@@ -1,0 +1,93 @@
+package dev.flowgate.mappings.yaml;
+
+import java.util.List;
+import java.util.regex.Pattern;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.reader.ReaderException;
+
+/** Why text is not YAML, in a user's words. Unlike SnakeYAML's own message it never shows the line's content. */
+record YamlSyntaxError(int line, String message) {
+    static final String NO_BREAK_SPACE = "this line holds a no-break space, as web pages do: type an ordinary one";
+    static final String TAG = "YAML takes a word that starts with ! for a tag: put it in quotes, as in \"!edge\"";
+
+    private static final CommonMistake SLASHES =
+            new CommonMistake("(^|\\s)(//|/\\*\\s)", "a comment starts with #, or is a whole line of // in JSON");
+    private static final CommonMistake PASTED_SPACE = new CommonMistake("\\xA0", NO_BREAK_SPACE);
+    private static final CommonMistake FENCE =
+            new CommonMistake("^ *```", "this line is Markdown's fence around the text: remove it");
+
+    /** Slips that YAML reads as the start of a text, so that it stops only on the next line. */
+    private static final List<CommonMistake> RUN_ONS = List.of(FENCE, PASTED_SPACE, SLASHES);
+
+    /** The usual slips, known by the line on which the parser stopped. */
+    private static final List<CommonMistake> SLIPS = List.of(
+            new CommonMistake("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
+            FENCE,
+            PASTED_SPACE,
+            new CommonMistake("(?<![\"'])\\[[^\\[\\]\\s]{2,80}]:\\d", "put an IPv6 address in quotes: \"[::1]:5432\""),
+            new CommonMistake(
+                    "[\\[,:-] ?\\*", "YAML takes a leading * for an alias: define it above, or put a glob in quotes"),
+            new CommonMistake("[\\[,] ?\\$\\{", "inside [ ] a placeholder needs quotes: [\"${NAME}\"]"),
+            new CommonMistake("(^|\\s)\\[?!|,!", TAG),
+            new CommonMistake("[\\[,] ?\\w[\\w./*-]{0,255}[\\[{?]", "inside [ ] a glob needs quotes: [\"ship-{a,b}\"]"),
+            SLASHES,
+            new CommonMistake("\\t", "this line holds a tab: use spaces"));
+
+    static YamlSyntaxError explain(RuntimeException cause, String text) {
+        if (cause instanceof MarkedYAMLException marked && marked.getProblemMark() != null) {
+            return explain(marked, text);
+        }
+        if (cause instanceof ReaderException unreadable) {
+            int offset = Math.max(0, text.indexOf(unreadable.getCodePoint()));
+            int line =
+                    1 + (int) text.chars().limit(offset).filter(c -> c == '\n').count();
+            return new YamlSyntaxError(
+                    line, "YAML does not allow the character U+%04X: remove it".formatted(unreadable.getCodePoint()));
+        }
+        if (String.valueOf(cause.getMessage()).startsWith("Nesting Depth")) {
+            return new YamlSyntaxError(0, "the file nests deeper than " + YamlParser.MAX_DEPTH + " levels: flatten it");
+        }
+        return new YamlSyntaxError(0, "this is not valid YAML (" + cause.getMessage() + ")");
+    }
+
+    private static YamlSyntaxError explain(MarkedYAMLException cause, String text) {
+        int line = cause.getProblemMark().getLine() + 1;
+        String content = lineOf(text, line);
+        for (CommonMistake slip : SLIPS) {
+            if (slip.sign().matcher(content).find()) {
+                return new YamlSyntaxError(line, slip.advice());
+            }
+        }
+        int previous = previousLineWithContent(text, line);
+        for (CommonMistake slip : RUN_ONS) {
+            if (previous > 0 && slip.sign().matcher(lineOf(text, previous)).find()) {
+                return new YamlSyntaxError(previous, slip.advice());
+            }
+        }
+        int from =
+                cause.getContextMark() == null ? line : cause.getContextMark().getLine() + 1;
+        return new YamlSyntaxError(
+                line,
+                "this is not valid YAML (" + cause.getProblem() + "): check the indentation, colons and quotes"
+                        + (from < line ? " from line " + from + " on" : ""));
+    }
+
+    private static int previousLineWithContent(String text, int line) {
+        List<String> before = text.lines().limit(line - 1L).toList();
+        int previous = before.size();
+        while (previous > 0 && before.get(previous - 1).matches("\\s*(#.*)?")) {
+            previous--;
+        }
+        return previous;
+    }
+
+    private static String lineOf(String text, int line) {
+        return text.lines().skip(line - 1L).findFirst().orElse("");
+    }
+
+    private record CommonMistake(Pattern sign, String advice) {
+        CommonMistake(String sign, String advice) {
+            this(Pattern.compile(sign), advice);
+        }
+    }
+}
