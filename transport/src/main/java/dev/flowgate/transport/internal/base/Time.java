@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.base;
 
-/** The core's time: nanoseconds from an origin in the past, handed in by whoever drives it. */
+/** Time in the core, which reads no clock: nanoseconds from an origin in the past, passed in by the caller. */
 public final class Time {
     public static final long MICROSECOND = 1_000;
     public static final long MILLISECOND = 1_000_000;
@@ -9,7 +9,9 @@ public final class Time {
     /** The deadline of a timer that is not set. */
     public static final long NEVER = Long.MAX_VALUE;
 
-    /** The time of something that has not happened. Durations can be added to it and measured from it. */
+    /**
+     * The time of an event that has never happened. Adding a duration to it, or measuring one from it, cannot overflow.
+     */
     public static final long LONG_AGO = Long.MIN_VALUE / 4;
 
     private Time() {}

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.base;
 
-/** Admits events at a steady rate, with some burst. One thread. */
+/** A token bucket: allows events at a steady rate, and in bursts up to a limit. One thread. */
 public final class TokenBucket {
     private final long intervalNs;
     private final long burstNs;

@@ -11,7 +11,7 @@ import javax.crypto.spec.SecretKeySpec;
 /**
  * Noise's {@code AESGCM} cipher functions (Noise §12.4) on one reused {@link Cipher}. For one thread.
  *
- * <p>The shape of the calls decides their cost in the JDK's {@code GaloisCounterMode}. One {@code doFinal} from one
+ * <p>The calls are chosen to avoid copies in the JDK's {@code GaloisCounterMode}. One {@code doFinal} from one
  * {@code byte[]} into another copies nothing, whereas {@code update} buffers the ciphertext when it decrypts, and an
  * output further along in the input's own array is staged in a new array of that whole length. The key schedule is
  * kept for as long as the key stays the same.
@@ -22,7 +22,7 @@ final class AesGcm {
 
     private static final int NONCE_BYTES = 12;
 
-    /** 2^64 − 1, which Noise §5.1 keeps for {@link #rekey}. */
+    /** The nonce 2^64 − 1, which Noise §5.1 reserves for {@link #rekey}. */
     private static final long REKEY_NUMBER = -1;
 
     private final ByteBuffer nonce = ByteBuffer.allocate(NONCE_BYTES);
@@ -73,7 +73,7 @@ final class AesGcm {
         }
     }
 
-    /** {@code REKEY} (Noise §4.2): a key from which {@code key} cannot be found again. */
+    /** {@code REKEY} (Noise §4.2): derives the next key, from which {@code key} cannot be recovered. */
     SecretKey rekey(SecretKey key) {
         byte[] zeros = new byte[KEY_BYTES];
         byte[] sealed = new byte[KEY_BYTES + TAG_BYTES];

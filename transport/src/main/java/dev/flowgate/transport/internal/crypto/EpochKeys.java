@@ -5,14 +5,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The keys of one direction. Packet {@code number} belongs to epoch {@code number >>> epochBits}, and each epoch's key
- * is the {@code REKEY} of the one before (Noise §11.3), so a roll-over needs no signal.
+ * is the {@code REKEY} of the one before (Noise §11.3), so a key update needs no signalling.
  *
  * <p>It holds the previous epoch, for late packets, the current one, and a few ahead. Those are derived as the current
- * epoch moves, never on demand: a forged number cannot make it work.
+ * epoch moves, never on demand, so a forged packet number cannot cause key derivations.
  */
 final class EpochKeys {
-    /** However short the epochs, try to outlast the loss of this many packets in a row. */
-    private static final long REACH_PACKETS = 4096;
+    /** Enough keys are derived ahead to survive the loss of this many packets in a row, within the bounds below. */
+    private static final long TOLERATED_GAP_PACKETS = 4096;
 
     private static final int MIN_EPOCHS_AHEAD = 2;
     private static final int MAX_EPOCHS_AHEAD = 64;
@@ -32,7 +32,8 @@ final class EpochKeys {
             throw new IllegalArgumentException("an epoch has 1 to " + MAX_EPOCH_BITS + " bits, not " + epochBits);
         }
         this.epochBits = epochBits;
-        this.epochsAhead = (int) Math.max(MIN_EPOCHS_AHEAD, Math.min(REACH_PACKETS >>> epochBits, MAX_EPOCHS_AHEAD));
+        this.epochsAhead =
+                (int) Math.max(MIN_EPOCHS_AHEAD, Math.min(TOLERATED_GAP_PACKETS >>> epochBits, MAX_EPOCHS_AHEAD));
         this.ring = new SecretKey[epochsAhead + 2];
         ring[0] = first;
         deriveAhead();
@@ -45,7 +46,7 @@ final class EpochKeys {
         return epoch >= currentEpoch - 1 && epoch <= newestEpoch ? ring[slot(epoch)] : null;
     }
 
-    /** Moves on to the epoch of a genuine packet, if that is later. Its key must be held. */
+    /** Advances to the epoch of an authenticated packet, if that is later. Its key must be held. */
     void advanceTo(long number) {
         long epoch = number >>> epochBits;
         if (epoch > currentEpoch) {

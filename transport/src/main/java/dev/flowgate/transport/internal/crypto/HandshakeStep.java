@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.crypto;
 
-/** The call that one side of a handshake takes next. */
+/** The method that one side of a handshake must call next. */
 enum HandshakeStep {
     WRITE,
     READ,

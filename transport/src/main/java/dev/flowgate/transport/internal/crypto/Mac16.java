@@ -18,8 +18,8 @@ public final class Mac16 {
     }
 
     /**
-     * The MAC that shows that a sender knows this public key. With it, the key's owner turns strangers away for the
-     * price of a hash, not of a key agreement.
+     * The MAC by which a sender proves that it knows this public key. It lets the key's owner reject other senders at
+     * the cost of a hash, instead of a key agreement.
      */
     public static Mac16 forResponder(byte[] publicKey) {
         return new Mac16(Sha256.hash(RESPONDER_LABEL, publicKey));

@@ -22,7 +22,7 @@ public final class NoiseInitiator {
     private SymmetricState state;
     private HandshakeStep step = HandshakeStep.WRITE;
 
-    /** The ephemeral key must serve no other handshake. */
+    /** The ephemeral key must not be used for any other handshake. */
     public NoiseInitiator(byte[] prologue, NoiseKey local, NoiseKey ephemeral, byte[] remoteStatic) {
         if (remoteStatic.length != X25519.KEY_BYTES) {
             throw new IllegalArgumentException("a public key has 32 bytes, not " + remoteStatic.length);
@@ -54,7 +54,7 @@ public final class NoiseInitiator {
     /**
      * Returns the payload of the responder's message.
      *
-     * @throws GeneralSecurityException if it is truncated or forged; the true one can still be read afterwards
+     * @throws GeneralSecurityException if it is truncated or forged; the genuine message can still be read afterwards
      */
     public byte[] read(byte[] message) throws GeneralSecurityException {
         step.expect(HandshakeStep.READ);

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
 
-/** A handshake message, cut into its fields from the front. */
+/** Reads the fields of a handshake message in order. */
 final class NoiseMessage {
     /** A static key with its tag. */
     static final int SEALED_KEY_BYTES = X25519.KEY_BYTES + AesGcm.TAG_BYTES;

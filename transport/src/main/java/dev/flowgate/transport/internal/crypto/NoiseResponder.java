@@ -43,12 +43,12 @@ public final class NoiseResponder {
         return payload;
     }
 
-    /** The initiator's public key, once its message is read. Whether that key is welcome is for the caller to say. */
+    /** The initiator's public key, once its message is read. The caller decides whether that key is authorized. */
     public byte[] remoteStatic() {
         return known(remoteStatic).clone();
     }
 
-    /** Makes the second message, 48 bytes longer than its payload. The ephemeral key must serve no other handshake. */
+    /** Makes the second message, 48 bytes longer than its payload. The ephemeral key must not be used again. */
     public byte[] write(NoiseKey ephemeral, byte[] payload) throws GeneralSecurityException {
         step.expect(HandshakeStep.WRITE);
         SymmetricState next = state.copy();

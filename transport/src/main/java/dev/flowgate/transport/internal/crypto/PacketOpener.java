@@ -4,8 +4,8 @@ import javax.crypto.AEADBadTagException;
 import javax.crypto.SecretKey;
 
 /**
- * Authenticates and decrypts what the other side's {@link PacketSealer} made, in any order. It opens a duplicate as
- * readily as the original: see {@link ReplayWindow}. For one thread.
+ * Authenticates and decrypts packets from the peer's {@link PacketSealer}, in any order. It does not detect duplicates:
+ * {@link ReplayWindow} does. For one thread.
  */
 public final class PacketOpener {
     private static final int FORGED = -1;
@@ -21,7 +21,7 @@ public final class PacketOpener {
      * Opens the packet of {@code length} bytes at {@code datagrams[offset]}, and writes its frames from {@code out[0]}.
      *
      * @return the plaintext's length; or -1 if the packet is forged, damaged, or of an epoch whose key is not held.
-     *     The opener is then as it was, and {@code out} holds nothing of use
+     *     The opener's state is then unchanged, and the content of {@code out} is undefined
      */
     public int open(long number, byte[] datagrams, int offset, int headerBytes, int length, byte[] out) {
         SecretKey key = keys.keyFor(number);

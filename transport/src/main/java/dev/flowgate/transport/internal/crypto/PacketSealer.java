@@ -2,7 +2,7 @@ package dev.flowgate.transport.internal.crypto;
 
 import javax.crypto.SecretKey;
 
-/** Protects the packets that one side of a link sends. For one thread. */
+/** Encrypts and authenticates the packets that one side of a link sends. For one thread. */
 public final class PacketSealer {
     public static final int TAG_BYTES = AesGcm.TAG_BYTES;
 
@@ -20,7 +20,7 @@ public final class PacketSealer {
      * {@code plain[0, length)} encrypted, and a tag over both. {@code out} should be another array than {@code plain}.
      *
      * @return {@code length + TAG_BYTES}
-     * @throws IllegalArgumentException if the number, which is the nonce, does not rise, or leaps over more epochs
+     * @throws IllegalArgumentException if the number, which is the nonce, does not increase, or skips more epochs
      *     than a {@link PacketOpener} could follow
      */
     public int seal(long number, byte[] plain, int headerBytes, int length, byte[] out, int outOffset) {

@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.crypto;
 
 /**
- * Remembers which of the latest 16,384 packet numbers have arrived, and takes all older ones for seen. Ask
- * {@link #isFresh} before opening a packet, and {@link #mark} it only once it has proved genuine. For one thread.
+ * Remembers which of the latest 16,384 packet numbers have arrived, and treats older ones as seen. Call
+ * {@link #isFresh} before opening a packet, and {@link #mark} it only once it is authenticated. For one thread.
  *
  * <p>The bitmap is a ring with one word to spare, so that it slides by clearing words, without shifts (RFC 6479 §2).
  */

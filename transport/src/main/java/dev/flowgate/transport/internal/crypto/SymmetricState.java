@@ -34,7 +34,7 @@ final class SymmetricState {
         return state;
     }
 
-    /** A state to try a message on, so that a bad one spoils nothing. */
+    /** A copy on which to process a message, so that an invalid message leaves this state unchanged. */
     SymmetricState copy() {
         return new SymmetricState(ck, h, k, n);
     }

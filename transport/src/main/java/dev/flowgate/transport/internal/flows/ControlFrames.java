@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The frames of one flow that are not data. Only the newest of each kind matters, until it is acknowledged. */
+/** One flow's control frames, held until they are acknowledged. A new frame replaces an older one of its type. */
 final class ControlFrames {
     private final List<Frame.OfFlow> unsent = new ArrayList<>(0);
     private final List<Frame.OfFlow> unacked = new ArrayList<>(0);
@@ -18,7 +18,7 @@ final class ControlFrames {
         unsent.add(frame);
     }
 
-    /** Sends an abort in place of everything else. */
+    /** Replaces all queued frames with an ABORT. */
     void abort(long flow, Reason reason) {
         clear();
         unsent.add(new Frame.Abort(flow, reason));
@@ -52,19 +52,19 @@ final class ControlFrames {
         }
     }
 
-    /** Whether the peer is not yet known to have the flow's request. */
+    /** Whether the flow's OPEN is still unacknowledged. */
     boolean isOpening() {
-        return open(unsent) != null || open(unacked) != null;
+        return findOpen(unsent) != null || findOpen(unacked) != null;
     }
 
     void resendOpen() {
-        Frame.OfFlow open = open(unacked);
+        Frame.OfFlow open = findOpen(unacked);
         if (open != null) {
             resend(open);
         }
     }
 
-    private static Frame.@Nullable OfFlow open(List<Frame.OfFlow> frames) {
+    private static Frame.@Nullable OfFlow findOpen(List<Frame.OfFlow> frames) {
         for (Frame.OfFlow frame : frames) {
             if (frame instanceof Frame.Open) {
                 return frame;

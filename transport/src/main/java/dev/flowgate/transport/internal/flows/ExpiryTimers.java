@@ -7,29 +7,31 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 
-/** Has flows served when their messages expire, also while nothing can be sent. A flow has one alarm at most. */
+/** Wakes flows when their messages expire, even while the link cannot send. A flow has at most one timer. */
 final class ExpiryTimers {
-    private record Alarm(long dueNs, FlowState flow) {}
+    private record Expiry(long dueNs, FlowState flow) {}
 
-    private final Map<FlowState, Alarm> byFlow = new HashMap<>();
-    private final NavigableSet<Alarm> byTime = new TreeSet<>(Comparator.comparingLong(Alarm::dueNs)
-            .thenComparingLong(alarm -> alarm.flow().id()));
+    private final Map<FlowState, Expiry> byFlow = new HashMap<>();
+    private final NavigableSet<Expiry> byTime = new TreeSet<>(Comparator.comparingLong(Expiry::dueNs)
+            .thenComparingLong(expiry -> expiry.flow().id()));
 
-    /** Leaves an earlier alarm as it is: the flow sets the next one when it is served. */
+    /**
+     * Sets the flow's timer, unless it is already set for an earlier time. The flow sets the next one when that fires.
+     */
     void set(FlowState flow, long dueNs) {
-        Alarm present = byFlow.get(flow);
-        if (dueNs < (present == null ? Time.NEVER : present.dueNs())) {
+        Expiry current = byFlow.get(flow);
+        if (dueNs < (current == null ? Time.NEVER : current.dueNs())) {
             cancel(flow);
-            Alarm alarm = new Alarm(dueNs, flow);
-            byFlow.put(flow, alarm);
-            byTime.add(alarm);
+            Expiry expiry = new Expiry(dueNs, flow);
+            byFlow.put(flow, expiry);
+            byTime.add(expiry);
         }
     }
 
     void cancel(FlowState flow) {
-        Alarm alarm = byFlow.remove(flow);
-        if (alarm != null) {
-            byTime.remove(alarm);
+        Expiry expiry = byFlow.remove(flow);
+        if (expiry != null) {
+            byTime.remove(expiry);
         }
     }
 
@@ -37,7 +39,7 @@ final class ExpiryTimers {
         while (nowNs >= deadlineNs()) {
             FlowState flow = byTime.first().flow();
             cancel(flow);
-            flow.requestService();
+            flow.requestProcessing();
         }
     }
 

@@ -3,7 +3,10 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.flow.MemoryAccount;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Charges a flow's peer for what the application holds, and remembers how much a reset of the flow would free. */
+/**
+ * Charges the memory that the application holds for a flow to that flow's peer. It keeps the flow's own total too,
+ * because a reset of the flow would free that much.
+ */
 final class FlowAccount implements MemoryAccount {
     private final MemoryAccount peer;
     private final AtomicLong heldDirectBytes = new AtomicLong();

@@ -8,13 +8,13 @@ import io.netty.channel.EventLoop;
 import java.util.function.Consumer;
 
 /**
- * What the flows of one link need from outside.
+ * What the flows of one link need from the link and the endpoint.
  *
- * @param peer the name of the other end
- * @param peerFeatures what it may be sent
- * @param loop only handed on to applications
- * @param wake asks for the link to be polled
- * @param acceptor is given each flow that the peer opens
+ * @param peer the peer's name
+ * @param peerFeatures which extensions the peer understands
+ * @param loop the link's event loop, which flows only pass on to applications
+ * @param wake requests a poll of the link
+ * @param acceptor receives each flow that the peer opens
  */
 public record FlowContext(
         String peer,

@@ -12,22 +12,23 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
 import org.jspecify.annotations.Nullable;
 
-/** A flow as its application holds it. It checks each call, and has the link act on it. */
+/** The {@link Flow} that the application holds. It validates each call and applies it to the {@link FlowState}. */
 final class FlowHandle implements Flow {
     private final FlowState state;
     private final FlowMultiplexer flows;
     private final FlowContext context;
     private final FlowOpening opening;
-    private final ReceiveHalf in;
-    private final SendHalf out;
+    private final ReceiveHalf receiveHalf;
+    private final SendHalf sendHalf;
 
-    FlowHandle(FlowState state, FlowMultiplexer flows, FlowContext context, FlowOpening opening, ReceiveHalf in) {
+    FlowHandle(
+            FlowState state, FlowMultiplexer flows, FlowContext context, FlowOpening opening, ReceiveHalf receiveHalf) {
         this.state = state;
         this.flows = flows;
         this.context = context;
         this.opening = opening;
-        this.in = in;
-        this.out = state.out();
+        this.receiveHalf = receiveHalf;
+        this.sendHalf = state.sendHalf();
     }
 
     @Override
@@ -67,26 +68,26 @@ final class FlowHandle implements Flow {
 
     @Override
     public void accept() {
-        if (opening.owesAnswer() && state.isOpen()) {
-            state.signal(opening.accept());
+        if (opening.needsAnswer() && state.isOpen()) {
+            state.sendControlFrame(opening.accept());
         }
     }
 
     @Override
     public void accept(Priority priority, int weight) {
-        if (!opening.owesAnswer()) {
+        if (!opening.needsAnswer()) {
             throw new IllegalStateException("only the acceptor sets the priority and weight, and only as it accepts");
         }
         Frame.OfFlow answer = opening.accept(priority, weight);
         if (state.isOpen()) {
-            flows.rank(state, spec());
-            state.signal(answer);
+            flows.setPriority(state, spec());
+            state.sendControlFrame(answer);
         }
     }
 
     @Override
     public @Nullable ByteBuf read() {
-        ByteBuf bytes = in.read();
+        ByteBuf bytes = receiveHalf.read();
         if (bytes != null) {
             state.onRead();
         }
@@ -95,12 +96,12 @@ final class FlowHandle implements Flow {
 
     @Override
     public boolean isReadFinished() {
-        return in.isFinished();
+        return receiveHalf.isFinished();
     }
 
     @Override
     public int writableBytes() {
-        int bytes = state.isOpen() && !out.isFinished() ? out.roomBytes(flows.maxUnsentBytes(state)) : 0;
+        int bytes = state.isOpen() && !sendHalf.isFinished() ? sendHalf.roomBytes(flows.maxUnsentBytes(state)) : 0;
         if (bytes == 0) {
             state.awaitRoom();
         }
@@ -110,7 +111,7 @@ final class FlowHandle implements Flow {
     @Override
     public void write(ByteBuf data) {
         try {
-            if (out.isFinished()) {
+            if (sendHalf.isFinished()) {
                 throw new IllegalStateException("the flow was written to after it was finished");
             }
             if (data.readableBytes() > FlowSpec.MAX_MESSAGE_BYTES && spec().isMessages()) {
@@ -119,10 +120,10 @@ final class FlowHandle implements Flow {
             }
             if (state.isOpen()) {
                 accept();
-                out.write(data, flows.maxUnsentBytes(state));
+                sendHalf.write(data, flows.maxUnsentBytes(state));
                 flows.schedule(state);
-                if (out.expires()) {
-                    state.requestService();
+                if (sendHalf.expires()) {
+                    state.requestProcessing();
                 }
             }
         } finally {
@@ -132,9 +133,9 @@ final class FlowHandle implements Flow {
 
     @Override
     public void finish() {
-        if (state.isOpen() && !out.isFinished()) {
+        if (state.isOpen() && !sendHalf.isFinished()) {
             accept();
-            out.finish();
+            sendHalf.finish();
             flows.schedule(state);
         }
     }
@@ -146,16 +147,16 @@ final class FlowHandle implements Flow {
 
     @Override
     public long droppedMessages() {
-        return out.droppedMessages();
+        return sendHalf.droppedMessages();
     }
 
     @Override
     public Limit sendLimit() {
-        return state.isSending() ? out.limitedBy() : Limit.ENDED;
+        return state.isSending() ? sendHalf.limitedBy() : Limit.ENDED;
     }
 
     @Override
     public Limit receiveLimit() {
-        return in.limitedBy();
+        return receiveHalf.limitedBy();
     }
 }

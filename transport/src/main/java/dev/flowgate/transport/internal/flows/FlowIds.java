@@ -6,38 +6,39 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 
 /**
- * Numbers flows, and bounds how many are open. The side that dialled gives its flows even ids and the other side odd
- * ones, both in order. Each side raises the other's limit by one for every flow of the other's that has ended.
+ * Assigns flow ids and enforces the limits on open flows, like QUIC's MAX_STREAMS. The dialler's flows have even ids
+ * and the listener's odd ones, both in order. Each side raises its peer's limit by one whenever a flow of that peer
+ * ends.
  */
 final class FlowIds {
     private final int ownParity;
     private final int maxIncoming;
-    /** The serial numbers, which are half the ids, of the peer's flows that have been heard of. */
+    /** The serial numbers (id / 2) of the peer's flows for which a frame has arrived. */
     private final RangeSet seen = new RangeSet();
 
     private long opened;
-    private long mayOpen;
+    private long outgoingLimit;
     private long incomingLimit;
     private long announcedLimit;
     private boolean announcementLost;
 
-    FlowIds(boolean dialled, int maxIncoming, long mayOpen) {
+    FlowIds(boolean dialled, int maxIncoming, long outgoingLimit) {
         this.ownParity = dialled ? 0 : 1;
         this.maxIncoming = maxIncoming;
-        this.mayOpen = mayOpen;
+        this.outgoingLimit = outgoingLimit;
         incomingLimit = maxIncoming;
         announcedLimit = maxIncoming;
     }
 
     boolean canOpen() {
-        return opened < mayOpen;
+        return opened < outgoingLimit;
     }
 
     long opened() {
         return opened;
     }
 
-    /** Whether each of the peer's first that many flows has been heard of. */
+    /** Whether a frame has arrived for each of the peer's first {@code count} flows. */
     boolean hasSeen(long count) {
         return seen.nextAbsent(0) >= count;
     }
@@ -46,7 +47,7 @@ final class FlowIds {
         return 2 * opened++ + ownParity;
     }
 
-    long peersId(long serial) {
+    long peerFlowId(long serial) {
         return 2 * serial + 1 - ownParity;
     }
 
@@ -58,7 +59,7 @@ final class FlowIds {
         return id % 2 == ownParity;
     }
 
-    /** Tells a new flow of the peer's from one that has ended, given an id that no open flow has. */
+    /** For an id that no open flow has: whether the peer is opening a new flow, or the flow has already ended. */
     boolean isNew(long id) throws ProtocolViolation {
         long serial = id / 2;
         if (isOwn(id)) {
@@ -82,14 +83,14 @@ final class FlowIds {
     }
 
     void onLimit(Frame.FlowLimit limit) {
-        mayOpen = Math.max(mayOpen, limit.flows());
+        outgoingLimit = Math.max(outgoingLimit, limit.flows());
     }
 
     void onLost(Frame.FlowLimit limit) {
         announcementLost |= limit.flows() == announcedLimit;
     }
 
-    /** The limit is announced in steps, and after every change once the peer has little of it left. */
+    /** A higher limit is announced in steps of 1/8, or at every change once the peer has at most half of it left. */
     boolean hasFrames() {
         if (incomingLimit == announcedLimit) {
             return announcementLost;

@@ -18,31 +18,31 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * All flows of one link, on the link's thread. Frames only change state; applications hear of it in {@link #serve}, once
- * per batch of packets, so no handler runs inside another's call.
+ * Multiplexes all flows of one link, on the link's thread. A received frame only changes state. Applications are
+ * notified afterwards in {@link #serve}, once per batch of packets, so that no handler runs inside another handler.
  */
 public final class FlowMultiplexer {
     private static final Logger LOG = LoggerFactory.getLogger(FlowMultiplexer.class);
 
-    /** More than a full window of full packets can leave behind, even if every other one is lost. */
+    /** More than the gaps in a full window of full-size packets, even if every second packet is lost. */
     private static final int MAX_FRAGMENTS_PER_FLOW = 1 << 15;
 
     private static final int MAX_FRAGMENTS = 1 << 17;
 
-    private static final int MIN_SWEEP = 16;
+    private static final int MIN_ENDED_BEFORE_SWEEP = 16;
 
     private final FlowContext context;
     private final FlowIds ids;
-    private final RefusedFlows refusals;
+    private final RefusedFlows refusedFlows;
     private final LinkDrain drain;
     private final MemoryPressure pressure;
     private final SendMemoryLimit sendMemory;
     private final Map<Long, FlowState> open = new HashMap<>();
-    private final Queue<FlowState> toServe = new ArrayDeque<>();
+    private final Queue<FlowState> toProcess = new ArrayDeque<>();
     private final Set<FlowState> lingering = new LinkedHashSet<>();
-    private final ExpiryTimers alarms = new ExpiryTimers();
-    private final TailRepair repair = new TailRepair();
-    private final FlowScheduler scheduler = new FlowScheduler(repair::protect);
+    private final ExpiryTimers expiryTimers = new ExpiryTimers();
+    private final TailRepair tailRepair = new TailRepair();
+    private final FlowScheduler scheduler = new FlowScheduler(tailRepair::scheduleCopies);
     private volatile int count;
     private int fragments;
     private int endedSinceSweep;
@@ -50,14 +50,14 @@ public final class FlowMultiplexer {
 
     /**
      * @param maxIncoming how many flows the peer may have open
-     * @param mayOpen the peer's first limit for this side
+     * @param outgoingLimit how many flows this side may open until the peer raises the limit
      */
-    public FlowMultiplexer(FlowContext context, boolean dialled, int maxIncoming, long mayOpen) {
+    public FlowMultiplexer(FlowContext context, boolean dialled, int maxIncoming, long outgoingLimit) {
         this.context = context;
-        this.ids = new FlowIds(dialled, maxIncoming, mayOpen);
-        this.refusals = new RefusedFlows(ids);
+        this.ids = new FlowIds(dialled, maxIncoming, outgoingLimit);
+        this.refusedFlows = new RefusedFlows(ids);
         this.drain = new LinkDrain(
-                ids, context.peerFeatures().understandsDrain(), () -> !open.isEmpty() || !refusals.isEmpty());
+                ids, context.peerFeatures().understandsDrain(), () -> !open.isEmpty() || !refusedFlows.isEmpty());
         this.pressure = new MemoryPressure(context.budget(), open.values());
         this.sendMemory = new SendMemoryLimit(context.budget());
     }
@@ -67,12 +67,14 @@ public final class FlowMultiplexer {
         return count;
     }
 
-    /** Whether the peer's release can have such a flow. Any thread. */
+    /** Whether the peer's release supports flows of this spec. Any thread. */
     public boolean supports(FlowSpec spec) {
         return context.peerFeatures().supports(spec);
     }
 
-    /** Opens a flow, unless the peer cannot have it, the link drains, or a limit here or at the peer is reached. */
+    /**
+     * Opens a flow. Returns null if the peer does not support it, the link is draining, or either side is at a limit.
+     */
     public @Nullable Flow open(String service, FlowSpec spec) {
         if (!supports(spec)
                 || drain.isStarted()
@@ -85,29 +87,29 @@ public final class FlowMultiplexer {
         return flow.handle();
     }
 
-    /** Has both sides stop opening flows. */
+    /** Starts a drain: both sides stop opening flows. */
     public void drain() {
         drain.start();
     }
 
-    /** Whether either side has asked for that. Any thread. */
+    /** Whether either side has started a drain. Any thread. */
     public boolean isDraining() {
         return drain.isStarted();
     }
 
     /** Whether the link drains, and neither side has a flow left. */
     public boolean isDrained() {
-        return drain.isOver();
+        return drain.isComplete();
     }
 
-    /** Takes a frame about a flow or about flows, which ends at {@code packet[end]}. */
+    /** Handles a received flow frame, FLOW_LIMIT, DRAIN or RECLAIM. The frame ends at {@code packet[end]}. */
     public void onFrame(Frame frame, byte[] packet, int end) throws ProtocolViolation {
         if (frame instanceof Frame.OfFlow ofFlow) {
             FlowState flow = find(ofFlow);
             if (flow != null) {
                 flow.onFrame(ofFlow, packet, end);
             } else if (frame instanceof Frame.Abort) {
-                refusals.end(ofFlow.flow());
+                refusedFlows.end(ofFlow.flow());
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLimit(limit);
@@ -124,19 +126,19 @@ public final class FlowMultiplexer {
             if (flow != null) {
                 flow.onAcked(ofFlow);
             } else if (frame instanceof Frame.Abort) {
-                refusals.end(ofFlow.flow());
+                refusedFlows.end(ofFlow.flow());
             }
         }
     }
 
-    /** Queues again what a frame said, as far as that still matters. */
+    /** Queues the content of a lost or overdue frame for retransmission, unless it is obsolete. */
     public void resend(Frame frame) {
         if (frame instanceof Frame.OfFlow ofFlow) {
             FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
                 flow.resend(ofFlow);
             } else if (frame instanceof Frame.Abort) {
-                refusals.resend(ofFlow.flow());
+                refusedFlows.resend(ofFlow.flow());
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLost(limit);
@@ -145,22 +147,22 @@ public final class FlowMultiplexer {
         }
     }
 
-    /** Gets ready to send: fits the queues to the path, serves the flows, and queues the copies that are due. */
+    /** Prepares to send: sizes the queues for the path's rate, notifies handlers, and queues due redundant copies. */
     public void poll(long nowNs, PathConditions path) {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
-        alarms.poll(nowNs);
+        expiryTimers.poll(nowNs);
         serve(nowNs, path);
-        pressure.poll(nowNs); // after the readers have had their turn
-        sweep();
-        repair.poll(nowNs, path, scheduler.hasFrames());
+        pressure.poll(nowNs); // after the handlers have read, which frees memory
+        sweepEndedFlows();
+        tailRepair.poll(nowNs, path, scheduler.hasFrames());
     }
 
-    /** Calls the handlers of the flows to which something has happened. */
+    /** Calls the handlers of all flows that have pending events. */
     public void serve(long nowNs, PathConditions path) {
-        for (int waiting = toServe.size(); waiting > 0; waiting--) {
-            FlowState flow = toServe.remove();
+        for (int waiting = toProcess.size(); waiting > 0; waiting--) {
+            FlowState flow = toProcess.remove();
             try {
-                flow.serve(nowNs, path.rttNs());
+                flow.process(nowNs, path.rttNs());
             } catch (RuntimeException | OutOfMemoryError e) { // reading and writing both allocate
                 LOG.error("A handler failed, so its flow with peer {} is reset", context.peer(), e);
                 flow.onHandlerFailed();
@@ -170,13 +172,13 @@ public final class FlowMultiplexer {
 
     /** When {@link #poll} has something to do. */
     public long deadlineNs(long nowNs) {
-        return toServe.isEmpty() ? Math.min(repair.deadlineNs(), alarms.deadlineNs()) : nowNs;
+        return toProcess.isEmpty() ? Math.min(tailRepair.deadlineNs(), expiryTimers.deadlineNs()) : nowNs;
     }
 
     public boolean hasFrames() {
         return scheduler.hasFrames()
                 || pressure.hasFrames()
-                || refusals.hasFrames()
+                || refusedFlows.hasFrames()
                 || ids.hasFrames()
                 || drain.hasFrames();
     }
@@ -185,31 +187,31 @@ public final class FlowMultiplexer {
         ids.fill(packet);
         drain.fill(packet);
         pressure.fill(packet);
-        refusals.fill(packet);
+        refusedFlows.fill(packet);
         scheduler.fill(nowNs, packet);
     }
 
-    /** Counts a second in which the link works. */
+    /** Called once a second while the link is working. */
     public void tick() {
         lingering.removeIf(flow -> !flow.tick());
         pressure.tick();
         drain.tick();
     }
 
-    /** Fails every flow. Their handlers are told by the next {@link #serve}. */
+    /** Fails every flow. The next {@link #serve} notifies their handlers. */
     public void close() {
         List.copyOf(open.values()).forEach(flow -> flow.fail(Reason.LINK_LOST));
         scheduler.clear();
-        repair.clear();
+        tailRepair.clear();
     }
 
     public void setSuspended(boolean isSuspended) {
         suspended = isSuspended;
     }
 
-    /** The heap that keeps track of the peer's flow ids. */
+    /** The heap used to track the peer's flow ids. */
     public long stateBytes() {
-        return ids.heapBytes() + refusals.heapBytes();
+        return ids.heapBytes() + refusedFlows.heapBytes();
     }
 
     boolean isSuspended() {
@@ -225,15 +227,15 @@ public final class FlowMultiplexer {
     }
 
     int maxUnsentBytes(FlowState flow) {
-        return scheduler.maxUnsentBytes(flow.ticket());
+        return scheduler.maxUnsentBytes(flow.schedulerEntry());
     }
 
-    void rank(FlowState flow, FlowSpec spec) {
-        scheduler.rank(flow, spec.priority(), spec.weight());
+    void setPriority(FlowState flow, FlowSpec spec) {
+        scheduler.setPriority(flow, spec.priority(), spec.weight());
     }
 
-    void serveAt(FlowState flow, long dueNs) {
-        alarms.set(flow, dueNs);
+    void processAt(FlowState flow, long dueNs) {
+        expiryTimers.set(flow, dueNs);
     }
 
     void schedule(FlowState flow) {
@@ -242,18 +244,18 @@ public final class FlowMultiplexer {
     }
 
     void enqueue(FlowState flow) {
-        toServe.add(flow);
+        toProcess.add(flow);
         context.wake().run();
     }
 
-    void watch(FlowState flow) {
+    void addLingering(FlowState flow) {
         lingering.add(flow);
     }
 
     void remove(FlowState flow) {
         open.remove(flow.id());
         lingering.remove(flow);
-        alarms.cancel(flow);
+        expiryTimers.cancel(flow);
         pressure.forget(flow);
         endedSinceSweep++;
         ids.onEnded(flow.id());
@@ -270,7 +272,10 @@ public final class FlowMultiplexer {
         }
     }
 
-    /** The frame's flow, or null if it has ended. A new one is made now, of the kind that this frame shows. */
+    /**
+     * The frame's flow, or null if it has ended or is refused. A new id creates a stream or a message flow, by the
+     * frame's type.
+     */
     private @Nullable FlowState find(Frame.OfFlow frame) throws ProtocolViolation {
         long id = frame.flow();
         FlowState flow = open.get(id);
@@ -285,14 +290,17 @@ public final class FlowMultiplexer {
             if (context.budget().admitFlow()) {
                 return add(id, messages);
             }
-            refusals.add(id);
+            refusedFlows.add(id);
         }
         return flow;
     }
 
-    /** A flow that has ended leaves the scheduler at its next turn, which a blocked link or a low priority never gets. */
-    private void sweep() {
-        if (endedSinceSweep > MIN_SWEEP + open.size() / 8) {
+    /**
+     * Removes ended flows from the scheduler. They would leave it at their next turn, but that never comes on a blocked
+     * link or at a starved priority.
+     */
+    private void sweepEndedFlows() {
+        if (endedSinceSweep > MIN_ENDED_BEFORE_SWEEP + open.size() / 8) {
             endedSinceSweep = 0;
             scheduler.removeEnded();
         }

@@ -8,15 +8,15 @@ import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** How a flow begins: which side has asked for what, and the answer. Data may overtake either. */
+/** The OPEN and ACCEPT exchange that starts a flow. Data may arrive before either frame. */
 final class FlowOpening {
     private final long flow;
     private final PeerFeatures peerFeatures;
     private volatile Frame.@Nullable Open request;
     private boolean opener;
-    private boolean offered;
+    private boolean requestTaken;
     private boolean accepted;
-    private boolean ranked;
+    private boolean answered;
 
     FlowOpening(long flow, FlowContext context) {
         this.flow = flow;
@@ -37,42 +37,42 @@ final class FlowOpening {
         return Objects.requireNonNull(request).spec();
     }
 
-    /** Makes this side the opener, and returns the frame to send. A peer that knows no specs gets a plain stream. */
+    /** Makes this side the opener, and returns the frame to send. A peer without specs is asked for a plain stream. */
     Frame.Open request(String service, FlowSpec spec) {
         opener = true;
-        offered = true;
+        requestTaken = true;
         request = new Frame.Open(flow, service, spec);
         return new Frame.Open(flow, service, peerFeatures.onWire(spec));
     }
 
-    /** Returns true once, when the peer's request is there for its service to see. */
-    boolean takeOffer() {
-        boolean due = !offered && isRequested();
-        offered |= due;
-        return due;
+    /** Returns true once, after the peer's OPEN has arrived. The caller then passes the flow to its service. */
+    boolean takeNewRequest() {
+        boolean isNew = !requestTaken && isRequested();
+        requestTaken |= isNew;
+        return isNew;
     }
 
     /** Whether the peer has opened the flow, and waits for this side's answer. */
-    boolean owesAnswer() {
+    boolean needsAnswer() {
         return !opener && !accepted;
     }
 
-    /** Returns the frame to send. */
+    /** Accepts the flow, and returns the frame to send. */
     Frame.OfFlow accept() {
         accepted = true;
         return new Frame.Accept(flow);
     }
 
-    /** Accepts with a rank of this side's choosing, and returns the frame to send. */
+    /** Accepts with this side's own priority and weight, and returns the frame to send. */
     Frame.OfFlow accept(Priority priority, int weight) {
-        boolean changed = rank(priority, weight);
+        boolean changed = setPriority(priority, weight);
         accepted = true;
         return changed && peerFeatures.understandsAcceptAs()
                 ? new Frame.AcceptAs(flow, priority, weight)
                 : new Frame.Accept(flow);
     }
 
-    /** Takes the peer's request. Returns whether it is new. */
+    /** Handles the peer's OPEN. Returns false for a duplicate. */
     boolean onRequest(Frame.Open open) throws ProtocolViolation {
         if (opener) {
             throw new ProtocolViolation("a flow was opened by the wrong side");
@@ -84,26 +84,30 @@ final class FlowOpening {
         return true;
     }
 
-    /** Takes the peer's answer. Returns whether it changes the flow's rank, which only the first can. */
+    /** Handles the peer's ACCEPT. Returns whether it changes the priority or weight, which only the first one can. */
     boolean onAnswer(Frame.OfFlow answer) throws ProtocolViolation {
         if (!opener) {
             throw new ProtocolViolation("a flow was accepted by the wrong side");
         }
-        boolean first = !ranked;
-        ranked = true;
-        return first && answer instanceof Frame.AcceptAs accept && rank(accept.priority(), accept.weight());
+        boolean first = !answered;
+        answered = true;
+        return first && answer instanceof Frame.AcceptAs accept && setPriority(accept.priority(), accept.weight());
     }
 
-    /** Notes a sign that the peer has the flow. Returns whether that is the first news of its acceptance. */
-    boolean onHeard() {
-        boolean news = opener && !accepted;
-        accepted |= news;
-        return news;
+    /**
+     * Called for an ACCEPT, and for data, which implies one. Returns true if the opener has just learnt of the
+     * acceptance.
+     */
+    boolean onPeerActivity() {
+        boolean newlyAccepted = opener && !accepted;
+        accepted |= newlyAccepted;
+        return newlyAccepted;
     }
 
-    private boolean rank(Priority priority, int weight) {
-        FlowSpec asked = spec();
-        request = new Frame.Open(flow, service(), asked.withPriority(priority).withWeight(weight));
-        return asked.priority() != priority || asked.weight() != weight;
+    private boolean setPriority(Priority priority, int weight) {
+        FlowSpec requested = spec();
+        request =
+                new Frame.Open(flow, service(), requested.withPriority(priority).withWeight(weight));
+        return requested.priority() != priority || requested.weight() != weight;
     }
 }

@@ -9,63 +9,69 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.Consumer;
 
-/** Decides whose frames go into a packet: the signals of all flows first, then data, one {@link PriorityClass} after another. */
+/**
+ * Chooses the frames for a packet: first the control frames of all flows, then data, one {@link PriorityClass} after
+ * another.
+ */
 final class FlowScheduler {
-    /** A turn lasts about a millisecond. Each costs the receiver a system call, so a fast link takes long ones. */
+    /**
+     * A bulk flow sends for about a millisecond per turn. Each turn costs the receiver a system call, so a fast link
+     * uses more bytes per turn.
+     */
     private static final int MIN_TURN_BYTES = 16 * 1024;
 
     private static final int MAX_TURN_BYTES = 64 * 1024;
 
-    /** What may wait unsent in a tier is shared out by weight, within bounds for each flow and for all. */
+    /** A class may queue this much sending time. Its flows share that by weight, within the byte limits below. */
     private static final long UNSENT_NS = 16 * MILLISECOND;
 
     private static final int MIN_UNSENT_BYTES = 1 << 20;
     private static final int MAX_UNSENT_BYTES = 16 << 20;
     private static final int MAX_UNSENT_BYTES_PER_FLOW = 256 * 1024;
 
-    private final Queue<FlowState> signalling = new ArrayDeque<>();
+    private final Queue<FlowState> controlQueue = new ArrayDeque<>();
     private final PriorityClass high;
     private final PriorityClass normal;
     private final PriorityClass low;
-    private final Consumer<FlowState> onDrained;
+    private final Consumer<FlowState> onFlowEmptied;
     private int maxTurnBytes = MIN_TURN_BYTES;
     private int maxUnsentBytes = MIN_UNSENT_BYTES;
 
-    /** @param onDrained is told of each flow that has sent all it has */
-    FlowScheduler(Consumer<FlowState> onDrained) {
-        this.onDrained = onDrained;
-        high = new PriorityClass(onDrained);
-        normal = new PriorityClass(onDrained);
-        low = new PriorityClass(onDrained);
+    /** @param onFlowEmptied called when a flow has sent everything that it can */
+    FlowScheduler(Consumer<FlowState> onFlowEmptied) {
+        this.onFlowEmptied = onFlowEmptied;
+        high = new PriorityClass(onFlowEmptied);
+        normal = new PriorityClass(onFlowEmptied);
+        low = new PriorityClass(onFlowEmptied);
     }
 
-    /** Queues the flow for what it has to send, unless it is waiting already. */
+    /** Queues the flow for its control frames and its data, unless it is queued already. */
     void add(FlowState flow) {
-        SchedulerEntry ticket = flow.ticket();
-        if (!ticket.forSignals && flow.hasSignals()) {
-            ticket.forSignals = true;
-            signalling.add(flow);
+        SchedulerEntry entry = flow.schedulerEntry();
+        if (!entry.queuedForControl && flow.hasControlFrames()) {
+            entry.queuedForControl = true;
+            controlQueue.add(flow);
         }
-        if (!ticket.forData && flow.hasData()) {
-            tier(ticket).add(flow);
+        if (!entry.queuedForData && flow.hasData()) {
+            classOf(entry).add(flow);
         }
     }
 
-    /** Sets a flow's rank, also for the data that is waiting. */
-    void rank(FlowState flow, Priority priority, int weight) {
-        SchedulerEntry ticket = flow.ticket();
-        if (ticket.priority != priority || ticket.weight != weight) {
-            if (ticket.forData) {
-                tier(ticket).remove(flow);
+    /** Sets a flow's priority and weight. They also apply to data that is already queued. */
+    void setPriority(FlowState flow, Priority priority, int weight) {
+        SchedulerEntry entry = flow.schedulerEntry();
+        if (entry.priority != priority || entry.weight != weight) {
+            if (entry.queuedForData) {
+                classOf(entry).remove(flow);
             }
-            ticket.priority = priority;
-            ticket.weight = weight;
+            entry.priority = priority;
+            entry.weight = weight;
             add(flow);
         }
     }
 
     boolean hasFrames() {
-        return !(normal.isEmpty() && signalling.isEmpty() && high.isEmpty() && low.isEmpty());
+        return !(normal.isEmpty() && controlQueue.isEmpty() && high.isEmpty() && low.isEmpty());
     }
 
     void onRate(double bytesPerSecond) {
@@ -73,57 +79,57 @@ final class FlowScheduler {
         maxUnsentBytes = clamp(Time.bytesIn(UNSENT_NS, bytesPerSecond), MIN_UNSENT_BYTES, MAX_UNSENT_BYTES);
     }
 
-    int maxUnsentBytes(SchedulerEntry ticket) {
+    int maxUnsentBytes(SchedulerEntry entry) {
         long shareBytes = (long) maxUnsentBytes
-                * ticket.weight
-                / (ticket.weight + tier(ticket).bulkWeight());
+                * entry.weight
+                / (entry.weight + classOf(entry).bulkWeight());
         return clamp(shareBytes, MIN_TURN_BYTES, MAX_UNSENT_BYTES_PER_FLOW);
     }
 
     void fill(long nowNs, PacketBuilder packet) {
-        if (fillSignals(packet) && fill(high, nowNs, packet) && fill(normal, nowNs, packet)) {
+        if (fillControlFrames(packet) && fill(high, nowNs, packet) && fill(normal, nowNs, packet)) {
             fill(low, nowNs, packet);
         }
     }
 
     void removeEnded() {
-        signalling.removeIf(FlowState::isGone);
+        controlQueue.removeIf(FlowState::isClosed);
         high.removeEnded();
         normal.removeEnded();
         low.removeEnded();
     }
 
     void clear() {
-        signalling.clear();
+        controlQueue.clear();
         high.clear();
         normal.clear();
         low.clear();
     }
 
     /** Returns whether the queue is empty now. */
-    private boolean fillSignals(PacketBuilder packet) {
-        for (FlowState flow = signalling.peek(); flow != null; flow = signalling.peek()) {
-            if (!flow.fillSignals(packet)) {
+    private boolean fillControlFrames(PacketBuilder packet) {
+        for (FlowState flow = controlQueue.peek(); flow != null; flow = controlQueue.peek()) {
+            if (!flow.fillControlFrames(packet)) {
                 return false;
             }
-            signalling.remove().ticket().forSignals = false;
-            if (!flow.ticket().forData) {
-                onDrained.accept(flow);
+            controlQueue.remove().schedulerEntry().queuedForControl = false;
+            if (!flow.schedulerEntry().queuedForData) {
+                onFlowEmptied.accept(flow);
             }
         }
         return true;
     }
 
-    /** Returns whether the tier is empty now. */
-    private boolean fill(PriorityClass tier, long nowNs, PacketBuilder packet) {
-        if (!tier.isEmpty()) {
-            tier.fill(nowNs, packet, maxTurnBytes);
+    /** Returns whether the class is empty now. */
+    private boolean fill(PriorityClass priorityClass, long nowNs, PacketBuilder packet) {
+        if (!priorityClass.isEmpty()) {
+            priorityClass.fill(nowNs, packet, maxTurnBytes);
         }
-        return tier.isEmpty();
+        return priorityClass.isEmpty();
     }
 
-    private PriorityClass tier(SchedulerEntry ticket) {
-        return switch (ticket.priority) {
+    private PriorityClass classOf(SchedulerEntry entry) {
+        return switch (entry.priority) {
             case HIGH -> high;
             case NORMAL -> normal;
             case LOW -> low;

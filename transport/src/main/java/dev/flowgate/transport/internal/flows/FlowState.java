@@ -8,54 +8,52 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 
-/** A flow's life from opening to ending. It joins the two directions to the application above and the link below. */
+/**
+ * The state machine of one flow. It connects the {@link SendHalf} and the {@link ReceiveHalf} to the application, which
+ * calls through a {@link FlowHandle}, and to the link, which calls through the {@link FlowMultiplexer}.
+ */
 final class FlowState {
-    /** The heap that a flow takes, with the state that its two directions have prepaid. */
+    /** The fixed heap cost of a flow. It includes {@link #PREPAID_STATE_BYTES} for each direction. */
     static final int HEAP_BYTES = 1536;
 
-    /** The state that each direction may have before it is charged for more. */
+    /** The bookkeeping that each direction may keep on the heap before the budget is charged for more. */
     static final int PREPAID_STATE_BYTES = 256;
 
     /** A message's buffer object, its record, and its node in a map or a queue. */
     static final int HEAP_BYTES_PER_MESSAGE = 256;
 
-    /** For how many seconds a lingering flow waits for a peer that takes no more of its bytes. */
-    private static final int LINGER_TICKS = 60;
-
-    /** It waits this many times as long while its bytes have not had their turn, which is not the peer's doing. */
-    private static final int STARVED_FACTOR = 10;
-
     private enum State {
         OPEN,
-        /** Aborted here after a clean finish. The finished direction is delivered before the peer is told. */
+        /**
+         * The application aborted after it had finished writing. What it wrote is delivered before the ABORT is sent.
+         */
         LINGERING,
-        /** The abort is on its way. */
+        /** The ABORT is queued or in flight. */
         ABORTING,
-        /** The link has forgotten the flow. */
-        GONE
+        /** The flow has been removed from its link. */
+        CLOSED
     }
 
     private final long id;
     private final FlowMultiplexer flows;
     private final FlowContext context;
     private final boolean messages;
-    private final SendHalf out;
-    private final ReceiveHalf in;
+    private final SendHalf sendHalf;
+    private final ReceiveHalf receiveHalf;
     private final FlowOpening opening;
     private final FlowHandle handle;
-    private final ControlFrames signals = new ControlFrames();
-    private final PendingEvents notices = new PendingEvents();
-    private final SchedulerEntry ticket = new SchedulerEntry();
+    private final ControlFrames controlFrames = new ControlFrames();
+    private final PendingEvents events = new PendingEvents();
+    private final SchedulerEntry schedulerEntry = new SchedulerEntry();
+    private final LingerTimeout lingerTimeout = new LingerTimeout();
     private final FlowAccount applicationAccount;
     private State state = State.OPEN;
     private int lastReadSecond;
     private boolean wantsRoom;
-    private boolean queuedForService;
+    private boolean queuedForProcessing;
     private Reason abortReason = Reason.RESET;
-    private long lingerOffset;
-    private int lingerCost;
 
-    /** Takes over a place that the budget has admitted. */
+    /** The caller must have had the flow admitted by the budget. The flow releases that slot when it ends. */
     FlowState(long id, FlowMultiplexer flows, FlowContext context, boolean messages) {
         this.id = id;
         this.flows = flows;
@@ -64,35 +62,35 @@ final class FlowState {
         this.lastReadSecond = flows.pressure().seconds();
         context.budget().charge(0, HEAP_BYTES);
         this.messages = messages;
-        this.out = messages
+        this.sendHalf = messages
                 ? new SendMessages(id, context, flows.sendMemory())
                 : new SendStream(id, context, flows.sendMemory());
-        this.in = messages
+        this.receiveHalf = messages
                 ? new ReceiveMessages(context.allocator(), context.budget())
                 : new ReceiveStream(context.allocator(), context.budget());
         this.opening = new FlowOpening(id, context);
-        this.handle = new FlowHandle(this, flows, context, opening, in);
+        this.handle = new FlowHandle(this, flows, context, opening, receiveHalf);
     }
 
-    // What the application does, through its handle
+    // Called by the application, through its FlowHandle
 
     Flow handle() {
         return handle;
     }
 
     void setHandler(FlowHandler handler) {
-        notices.handle(handler);
-        requestService();
+        events.setHandler(handler);
+        requestProcessing();
     }
 
     boolean isOpen() {
         return state == State.OPEN;
     }
 
-    /** Has the handler told when there is room. */
+    /** Requests an {@code onWritable} call once there is room to write. */
     void awaitRoom() {
         wantsRoom = true;
-        if (state == State.OPEN && !out.isFinished() && out.isIdleWithCredit()) {
+        if (state == State.OPEN && !sendHalf.isFinished() && sendHalf.isIdleWithCredit()) {
             flows.pressure().awaitMemory(this);
         }
     }
@@ -104,39 +102,42 @@ final class FlowState {
 
     void onRead() {
         lastReadSecond = flows.pressure().seconds();
-        requestService();
+        requestProcessing();
     }
 
-    void signal(Frame.OfFlow frame) {
-        signals.send(frame);
+    void sendControlFrame(Frame.OfFlow frame) {
+        controlFrames.send(frame);
         flows.schedule(this);
     }
 
     void abort(Reason reason) {
-        notices.silence();
+        events.stopDelivery();
         discardInput();
         if (state == State.OPEN) {
             abortReason = reason;
-            if (out.isFinished()) {
+            if (sendHalf.isFinished()) {
                 state = State.LINGERING;
-                flows.watch(this);
-                requestService();
+                flows.addLingering(this);
+                requestProcessing();
             } else {
                 sendAbort();
             }
         }
     }
 
-    // What the link does
+    // Called by the link, through the FlowMultiplexer and the scheduler
 
-    /** Resets the flow. Its handler is still told, since it may hold a socket that nothing else would close. */
+    /**
+     * Resets the flow after its handler threw. The handler is still notified, since it may hold a socket that nothing
+     * else would close.
+     */
     void onHandlerFailed() {
-        FlowHandler untold = notices.untold();
+        FlowHandler handlerToNotify = events.handlerToNotify();
         abort(Reason.RESET);
-        if (untold != null) {
+        if (handlerToNotify != null) {
             try {
-                untold.onAborted(Reason.RESET, false);
-            } catch (RuntimeException | OutOfMemoryError again) {
+                handlerToNotify.onAborted(Reason.RESET, false);
+            } catch (RuntimeException | OutOfMemoryError secondFailure) {
                 // The first failure is in the log, and there is nobody else to tell.
             }
         }
@@ -146,184 +147,189 @@ final class FlowState {
         return id;
     }
 
-    SendHalf out() {
-        return out;
+    SendHalf sendHalf() {
+        return sendHalf;
     }
 
-    SchedulerEntry ticket() {
-        return ticket;
+    SchedulerEntry schedulerEntry() {
+        return schedulerEntry;
     }
 
     void open(String service, FlowSpec spec) {
-        out.exposure.add(0, 0);
-        signal(opening.request(service, spec));
-        adopt(spec);
+        sendHalf.unprotected.add(0, 0);
+        sendControlFrame(opening.request(service, spec));
+        applySpec(spec);
     }
 
-    /** Takes a frame that ends at {@code packet[end]}. */
+    /** Handles a received frame that ends at {@code packet[end]}. */
     void onFrame(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
         if (frame instanceof Frame.Abort abort) {
             fail(abort.reason());
         } else if (state == State.ABORTING) {
             return;
-        } else if (isContent(frame)) {
-            onContent(frame, packet, end);
+        } else if (isDataFrame(frame)) {
+            onDataFrame(frame, packet, end);
         } else if (frame instanceof Frame.Credit credit) {
-            out.onCredit(credit.grantedBytes());
+            sendHalf.onCredit(credit.grantedBytes());
             flows.schedule(this);
-        } else if (frame instanceof Frame.Return giveBack) {
-            in.onReturn(giveBack.returnedBytes());
+        } else if (frame instanceof Frame.Return returned) {
+            receiveHalf.onReturn(returned.returnedBytes());
         } else if (frame instanceof Frame.Open open) {
             onRequest(open);
         } else {
             if (opening.onAnswer(frame)) {
-                flows.rank(this, opening.spec());
+                flows.setPriority(this, opening.spec());
             }
-            onHeard();
+            onPeerActivity();
         }
-        requestService();
+        requestProcessing();
     }
 
     void onAcked(Frame.OfFlow frame) {
         if (frame instanceof Frame.Abort) {
             end();
         } else if (state != State.ABORTING) {
-            if (isContent(frame)) {
-                out.onAcked(frame);
+            if (isDataFrame(frame)) {
+                sendHalf.onAcked(frame);
             } else {
-                signals.onAcked(frame);
+                controlFrames.onAcked(frame);
             }
             if (messages) {
-                flows.schedule(this); // a hole may have come to the front
+                flows.schedule(this); // an abandoned message may now be the oldest, which needs a SKIP
             }
-            if (wantsRoom || out.isFinished()) {
-                requestService();
+            if (wantsRoom || sendHalf.isFinished()) {
+                requestProcessing();
             }
         }
     }
 
     void resend(Frame.OfFlow frame) {
-        if (!isContent(frame)) {
-            signals.resend(frame);
+        if (!isDataFrame(frame)) {
+            controlFrames.resend(frame);
         } else if (state != State.ABORTING) {
-            out.onLost(frame);
+            sendHalf.onLost(frame);
             if (messages) {
-                requestService(); // what is given up makes room, and what is queued again may expire
+                requestProcessing(); // an abandoned message frees room, and a requeued one may expire
             }
         }
         flows.schedule(this);
     }
 
-    /** Queues a spare copy of what is unacknowledged in that stretch, and of the request to open. */
-    void repeat(long nowNs, long from, long to) {
+    /**
+     * For {@link TailRepair}: queues a copy of the unacknowledged data in that range, and of an unacknowledged OPEN.
+     */
+    void sendRedundantCopy(long nowNs, long from, long to) {
         if (isSending()) {
-            signals.resendOpen();
-            out.repeat(nowNs, from, to);
+            controlFrames.resendOpen();
+            sendHalf.sendRedundantCopy(nowNs, from, to);
             flows.schedule(this);
         }
     }
 
-    boolean hasSignals() {
-        return signals.hasFrames();
+    boolean hasControlFrames() {
+        return controlFrames.hasFrames();
     }
 
-    boolean fillSignals(PacketBuilder packet) {
-        return signals.fill(packet);
+    boolean fillControlFrames(PacketBuilder packet) {
+        return controlFrames.fill(packet);
     }
 
     boolean hasData() {
-        return isSending() && out.hasFrames();
+        return isSending() && sendHalf.hasFrames();
     }
 
     boolean fillData(long nowNs, PacketBuilder packet) {
         if (wantsRoom) {
-            requestService();
+            requestProcessing();
         }
-        return out.fill(nowNs, packet);
+        return sendHalf.fill(nowNs, packet);
     }
 
     int lastReadSecond() {
         return lastReadSecond;
     }
 
-    /** What {@link #shed} would free, if bytes wait for the reader. A flow with a large window is left alone. */
-    long sheddableBytes() {
-        boolean waitsForReader = in.heldBytes() > 0 || applicationAccount.directBytes() > 0;
-        return state == State.OPEN && waitsForReader && !in.hasLargeWindow()
-                ? in.chargedBytes() + out.heldBytes() + applicationAccount.directBytes()
+    /**
+     * What {@link #resetForMemory} would free. It is 0 unless bytes are waiting for the reader, and for a flow with a
+     * large window, whose memory is reserved.
+     */
+    long reclaimableBytes() {
+        boolean waitsForReader = receiveHalf.heldBytes() > 0 || applicationAccount.directBytes() > 0;
+        return state == State.OPEN && waitsForReader && !receiveHalf.hasLargeWindow()
+                ? receiveHalf.chargedBytes() + sendHalf.heldBytes() + applicationAccount.directBytes()
                 : 0;
     }
 
-    boolean isGone() {
-        return state == State.GONE;
+    boolean isClosed() {
+        return state == State.CLOSED;
     }
 
-    void returnCredit(boolean crowded) {
-        if (state == State.OPEN && out.returnCredit(crowded)) {
-            signal(new Frame.Return(id, out.returnedBytes()));
+    void returnCredit(boolean manyFlows) {
+        if (state == State.OPEN && sendHalf.returnCredit(manyFlows)) {
+            sendControlFrame(new Frame.Return(id, sendHalf.returnedBytes()));
         }
     }
 
-    /** Tells the application what has happened, then acts on what it did in turn. */
-    void serve(long nowNs, long rttNs) {
+    /**
+     * Delivers pending events to the handler. Then grants credit, or ends the flow, according to what the handler did.
+     */
+    void process(long nowNs, long rttNs) {
         try {
             expire(nowNs);
-            offer();
-            if (wantsRoom && hasRoomWorthFilling()) {
+            offerToService();
+            if (wantsRoom && shouldWakeWriter()) {
                 wantsRoom = false;
-                notices.writable();
+                events.writable();
             } else if (wantsRoom) {
                 awaitRoom();
             }
-            notices.deliver();
+            events.deliver();
         } finally {
-            queuedForService = false;
+            queuedForProcessing = false;
         }
-        expire(nowNs); // starts the life of what the handler has just written
-        if (isSending() && in.updateCredit(nowNs, rttNs)) {
-            signal(new Frame.Credit(id, in.grantedBytes()));
+        expire(nowNs); // starts the time to live of what the handler has just written
+        if (isSending() && receiveHalf.updateCredit(nowNs, rttNs)) {
+            sendControlFrame(new Frame.Credit(id, receiveHalf.grantedBytes()));
         }
-        if (!in.account() && state == State.OPEN) {
-            shed();
-        } else if (state == State.LINGERING && out.isDelivered() && !signals.isOpening()) {
+        if (!receiveHalf.updateBudget() && state == State.OPEN) {
+            resetForMemory();
+        } else if (state == State.LINGERING && sendHalf.isDelivered() && !controlFrames.isOpening()) {
             sendAbort();
-        } else if (state == State.OPEN && in.isFinished() && out.isDelivered()) {
+        } else if (state == State.OPEN && receiveHalf.isFinished() && sendHalf.isDelivered()) {
             end();
-            notices.closed();
-            notices.deliver();
+            events.closed();
+            events.deliver();
         }
     }
 
-    /** Counts a second of a working link. Returns whether the flow still lingers. */
+    /** Called once a second while the flow lingers on a working link. Returns whether it still lingers. */
     boolean tick() {
-        int cost = out.hasFrames() ? 1 : STARVED_FACTOR;
-        lingerCost = out.settledOffset() == lingerOffset ? lingerCost + cost : 0;
-        lingerOffset = out.settledOffset();
-        if (state == State.LINGERING && lingerCost >= LINGER_TICKS * STARVED_FACTOR) {
+        lingerTimeout.tick(sendHalf.resolvedOffset(), sendHalf.hasFrames());
+        if (state == State.LINGERING && lingerTimeout.isExpired()) {
             sendAbort();
         }
         return state == State.LINGERING;
     }
 
-    /** Ends the flow from the far side or with its link. Input that is whole stays readable. */
+    /** Ends the flow after the peer's ABORT or the loss of the link. Input that was fully received stays readable. */
     void fail(Reason reason) {
-        boolean whole = in.isWhole() && opening.isRequested();
-        if (!whole) {
+        boolean fullyReceived = receiveHalf.isFullyReceived() && opening.isRequested();
+        if (!fullyReceived) {
             discardInput();
         }
-        notices.aborted(reason, whole);
+        events.aborted(reason, fullyReceived);
         end();
-        requestService();
+        requestProcessing();
     }
 
-    void requestService() {
-        if (!queuedForService) {
-            queuedForService = true;
+    void requestProcessing() {
+        if (!queuedForProcessing) {
+            queuedForProcessing = true;
             flows.enqueue(this);
         }
     }
 
-    private static boolean isContent(Frame.OfFlow frame) {
+    private static boolean isDataFrame(Frame.OfFlow frame) {
         return frame instanceof Frame.Data || frame instanceof Frame.OfMessages;
     }
 
@@ -332,70 +338,70 @@ final class FlowState {
             throw new ProtocolViolation("a flow is both a stream and messages");
         }
         if (opening.onRequest(open)) {
-            adopt(open.spec());
+            applySpec(open.spec());
         }
     }
 
-    private void adopt(FlowSpec spec) {
-        flows.rank(this, spec);
-        out.onSpec(spec);
-        int before = in.fragments();
-        if (in.onSpec(spec)) {
-            notices.readable();
+    private void applySpec(FlowSpec spec) {
+        flows.setPriority(this, spec);
+        sendHalf.onSpec(spec);
+        int before = receiveHalf.fragments();
+        if (receiveHalf.onSpec(spec)) {
+            events.readable();
         }
-        flows.countFragments(in.fragments() - before);
+        flows.countFragments(receiveHalf.fragments() - before);
     }
 
-    private void onContent(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
-        onHeard();
-        int before = in.fragments();
-        if (in.onFrame(frame, packet, end)) {
-            notices.readable();
+    private void onDataFrame(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
+        onPeerActivity();
+        int before = receiveHalf.fragments();
+        if (receiveHalf.onFrame(frame, packet, end)) {
+            events.readable();
         }
-        int fragments = in.fragments();
+        int fragments = receiveHalf.fragments();
         flows.countFragments(fragments - before);
         flows.checkFragments(fragments);
-        // One byte can take a whole page, or a whole message's room, so this cannot wait for the end of the batch.
-        if (fragments > 0 && !in.account() && state == State.OPEN) {
-            shed();
+        // Check now, not after the batch: a single byte can allocate a whole page or a whole message buffer.
+        if (fragments > 0 && !receiveHalf.updateBudget() && state == State.OPEN) {
+            resetForMemory();
         }
     }
 
-    private void onHeard() {
-        if (opening.onHeard()) {
-            notices.accepted();
+    private void onPeerActivity() {
+        if (opening.onPeerActivity()) {
+            events.accepted();
         }
     }
 
     private void expire(long nowNs) {
-        if (out.expires() && isSending()) {
-            flows.serveAt(this, out.expire(nowNs));
+        if (sendHalf.expires() && isSending()) {
+            flows.processAt(this, sendHalf.expire(nowNs));
             flows.schedule(this);
         }
     }
 
-    private void offer() {
-        if ((state == State.OPEN || in.isWhole()) && opening.takeOffer()) {
+    private void offerToService() {
+        if ((state == State.OPEN || receiveHalf.isFullyReceived()) && opening.takeNewRequest()) {
             context.acceptor().accept(handle);
         }
     }
 
     /** Waking a writer for a few bytes would only make small reads. */
-    private boolean hasRoomWorthFilling() {
+    private boolean shouldWakeWriter() {
         int maxUnsentBytes = flows.maxUnsentBytes(this);
         return state == State.OPEN
-                && !out.isFinished()
-                && out.unsentBytes() <= maxUnsentBytes / 2
-                && out.roomBytes(maxUnsentBytes) > 0;
+                && !sendHalf.isFinished()
+                && sendHalf.unsentBytes() <= maxUnsentBytes / 2
+                && sendHalf.roomBytes(maxUnsentBytes) > 0;
     }
 
-    /** Gives the flow up because there is no memory for what it holds, and tells both ends. */
-    void shed() {
+    /** Resets the flow to free its memory. The local handler and the peer both see {@link Reason#BUSY}. */
+    void resetForMemory() {
         discardInput();
-        notices.aborted(Reason.BUSY, false);
+        events.aborted(Reason.BUSY, false);
         abortReason = Reason.BUSY;
         sendAbort();
-        requestService();
+        requestProcessing();
     }
 
     boolean isSending() {
@@ -403,21 +409,21 @@ final class FlowState {
     }
 
     private void discardInput() {
-        flows.countFragments(-in.fragments());
-        in.discard();
+        flows.countFragments(-receiveHalf.fragments());
+        receiveHalf.discard();
     }
 
     private void sendAbort() {
         state = State.ABORTING;
-        out.discard();
-        signals.abort(id, abortReason);
+        sendHalf.discard();
+        controlFrames.abort(id, abortReason);
         flows.schedule(this);
     }
 
     private void end() {
-        state = State.GONE;
-        out.discard();
-        signals.clear();
+        state = State.CLOSED;
+        sendHalf.discard();
+        controlFrames.clear();
         flows.remove(this);
         context.budget().releaseFlow();
         context.budget().release(0, HEAP_BYTES);

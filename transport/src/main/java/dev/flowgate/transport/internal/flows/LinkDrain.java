@@ -6,25 +6,26 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Winds a link down without failing a flow. Either side starts it, and then neither opens another. Each says how many
- * it has opened, so that a request which is still on its way is waited for, and says when it has no flow left.
+ * Closes a link gracefully, without failing a flow. Either side can start a drain, after which neither opens a flow.
+ * Each side's DRAIN frame says how many flows it has opened, so that its peer waits for an OPEN that is still in
+ * flight. A second DRAIN says that it has no flow left.
  *
- * <p>A peer that does not know the frame cannot be asked. Its link is over once it has had no flow for a second.
+ * <p>If the peer does not understand DRAIN, the drain is complete once the link has had no flow for a second.
  */
 final class LinkDrain {
-    private static final int QUIET_TICKS = 2;
+    private static final int IDLE_TICKS = 2;
 
     private final FlowIds ids;
-    private final boolean mutual;
+    private final boolean peerUnderstandsDrain;
     private final BooleanSupplier hasFlows;
     private volatile boolean started;
-    private Frame.@Nullable Drain said;
-    private Frame.@Nullable Drain heard;
-    private int quietTicks;
+    private Frame.@Nullable Drain sent;
+    private Frame.@Nullable Drain received;
+    private int idleTicks;
 
-    LinkDrain(FlowIds ids, boolean mutual, BooleanSupplier hasFlows) {
+    LinkDrain(FlowIds ids, boolean peerUnderstandsDrain, BooleanSupplier hasFlows) {
         this.ids = ids;
-        this.mutual = mutual;
+        this.peerUnderstandsDrain = peerUnderstandsDrain;
         this.hasFlows = hasFlows;
     }
 
@@ -37,47 +38,47 @@ final class LinkDrain {
         return started;
     }
 
-    /** Whether both sides have seen every flow to its end. */
-    boolean isOver() {
-        return mutual ? heard != null && heard.idle() && isIdle() : quietTicks >= QUIET_TICKS;
+    /** Whether all flows have ended on both sides. */
+    boolean isComplete() {
+        return peerUnderstandsDrain ? received != null && received.idle() && isIdle() : idleTicks >= IDLE_TICKS;
     }
 
-    /** Counts a second in which the link works. */
+    /** Called once a second while the link is working. */
     void tick() {
-        quietTicks = started && !hasFlows.getAsBoolean() ? quietTicks + 1 : 0;
+        idleTicks = started && !hasFlows.getAsBoolean() ? idleTicks + 1 : 0;
     }
 
     void onNewFlow() {
-        quietTicks = 0;
+        idleTicks = 0;
     }
 
     void onFrame(Frame.Drain frame) {
         started = true;
-        if (heard == null || frame.idle()) {
-            heard = frame;
+        if (received == null || frame.idle()) {
+            received = frame;
         }
     }
 
     void onLost(Frame.Drain frame) {
-        if (frame.equals(said)) {
-            said = null;
+        if (frame.equals(sent)) {
+            sent = null;
         }
     }
 
     boolean hasFrames() {
-        return started && mutual && (said == null || said.idle() != isIdle());
+        return started && peerUnderstandsDrain && (sent == null || sent.idle() != isIdle());
     }
 
     void fill(PacketBuilder packet) {
         if (hasFrames()) {
             Frame.Drain frame = new Frame.Drain(ids.opened(), isIdle());
             if (packet.add(frame)) {
-                said = frame;
+                sent = frame;
             }
         }
     }
 
     private boolean isIdle() {
-        return heard != null && ids.hasSeen(heard.opened()) && !hasFlows.getAsBoolean();
+        return received != null && ids.hasSeen(received.opened()) && !hasFlows.getAsBoolean();
     }
 }

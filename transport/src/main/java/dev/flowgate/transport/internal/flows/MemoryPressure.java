@@ -13,18 +13,18 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * What one link does when memory runs short. Credit that was granted cannot be revoked, so it first asks the peer to give
- * unused credit back. If the budget fills up all the same, it resets the flows that hold the most for readers that have
- * stopped, so that the other flows go on.
+ * Frees memory on one link when the budget runs short. Granted credit cannot be revoked, so it first sends RECLAIM,
+ * which asks the peer to return unused credit. If the budget still fills up, it resets the flows that hold the most for
+ * stalled readers, so that the other flows can continue.
  */
 final class MemoryPressure {
-    /** A flow's first credit is not set aside in the budget. That matters only on a link with this many flows. */
+    /** A flow's initial credit is not reserved in the budget, so it is only returned on a link with this many flows. */
     private static final int MANY_FLOWS = 256;
 
-    /** The search for flows to reset goes through all of them, so it pauses when it has not found enough. */
+    /** The search for flows to reset scans all flows, so it pauses for this long if it could not free enough. */
     private static final long SEARCH_PAUSE_NS = 100 * MILLISECOND;
 
-    private record Candidate(FlowState flow, boolean readsLately, long bytes) {}
+    private record Candidate(FlowState flow, boolean readRecently, long bytes) {}
 
     private final MemoryBudget budget;
     private final Collection<FlowState> open;
@@ -58,16 +58,16 @@ final class MemoryPressure {
         }
     }
 
-    /** Counts a second in which the link works. */
+    /** Called once a second while the link is working. */
     void tick() {
         seconds++;
         mayReclaim = true;
         mayReturnCredit = true;
-        writersWaiting.forEach(FlowState::requestService);
+        writersWaiting.forEach(FlowState::requestProcessing);
         writersWaiting.clear();
     }
 
-    /** Has the flow look for room again in a second: it has nothing in flight, so no acknowledgement will prompt it. */
+    /** Makes the flow check for room again at the next tick. It has nothing in flight, so no ACK would wake it. */
     void awaitMemory(FlowState flow) {
         writersWaiting.add(flow);
     }
@@ -76,7 +76,7 @@ final class MemoryPressure {
         writersWaiting.remove(flow);
     }
 
-    /** The peer is short of memory. It is heeded once a second at most. */
+    /** Handles the peer's RECLAIM by returning unused credit, at most once a second. */
     void onReclaim() {
         if (mayReturnCredit) {
             mayReturnCredit = false;
@@ -92,19 +92,19 @@ final class MemoryPressure {
         reclaimPending = reclaimPending && !packet.add(new Frame.Reclaim());
     }
 
-    /** Returns whether that frees enough. */
+    /** Resets flows, those with stalled readers first and then by size. Returns whether that freed enough. */
     private boolean resetStalledFlows(long excessBytes) {
         List<Candidate> candidates = open.stream()
-                .map(flow -> new Candidate(flow, seconds - flow.lastReadSecond() <= 1, flow.sheddableBytes()))
+                .map(flow -> new Candidate(flow, seconds - flow.lastReadSecond() <= 1, flow.reclaimableBytes()))
                 .filter(candidate -> candidate.bytes() > 0)
-                .sorted(Comparator.comparing(Candidate::readsLately)
+                .sorted(Comparator.comparing(Candidate::readRecently)
                         .thenComparing(
                                 Comparator.comparingLong(Candidate::bytes).reversed()))
                 .toList();
         long freedBytes = 0;
         for (int i = 0; i < candidates.size() && freedBytes < excessBytes; i++) {
             freedBytes += candidates.get(i).bytes();
-            candidates.get(i).flow().shed();
+            candidates.get(i).flow().resetForMemory();
         }
         return freedBytes >= excessBytes;
     }

@@ -6,11 +6,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of a stream, addressed by offset and held in pages that exist only where bytes do. Bytes are copied in, so
- * that what a stream holds is known exactly, however small or scattered the pieces were.
+ * Buffers a range of a stream, addressed by offset. Pages are allocated only where there are bytes. Bytes are copied
+ * in, so that the memory in use is known exactly, however small or scattered the writes were.
  *
- * <p>A page covers 16 KiB of offsets, but its buffer starts small and doubles as it fills. So a flow with a few bytes holds
- * little more than those.
+ * <p>A page covers 16 KiB of offsets, but its buffer starts small and doubles as it fills. So a flow with a few bytes
+ * uses little memory.
  */
 final class PagedBuffer {
     static final int PAGE_BYTES = 16 * 1024;
@@ -36,7 +36,7 @@ final class PagedBuffer {
         this.allocator = allocator;
     }
 
-    /** The capacity of its buffers. */
+    /** The total capacity of the allocated buffers. */
     long heldBytes() {
         return heldBytes;
     }
@@ -67,10 +67,10 @@ final class PagedBuffer {
     }
 
     /**
-     * Takes out the first bytes, up to {@code readyEnd} or the end of their page. A buffer that is well filled and no
-     * longer needed is handed over as it is.
+     * Removes and returns the first bytes, up to {@code readyEnd} or the end of their page. If that empties a
+     * well-filled buffer, the buffer itself is returned, without a copy.
      *
-     * @param end where the last byte in this buffer ends
+     * @param end the offset just past the last byte that is stored
      */
     ByteBuf take(long offset, long readyEnd, long end) {
         int length = (int) Math.min(readyEnd - offset, leftInPage(offset));
@@ -84,9 +84,9 @@ final class PagedBuffer {
     }
 
     /**
-     * Frees the pages that hold nothing from {@code offset} on.
+     * Frees the pages that have no bytes at or after {@code offset}.
      *
-     * @param end where the last byte in this buffer ends
+     * @param end the offset just past the last byte that is stored
      */
     void discard(long offset, long end) {
         long stopPage = offset >= end ? Long.MAX_VALUE : offset / PAGE_BYTES;
@@ -114,7 +114,7 @@ final class PagedBuffer {
             return held;
         }
         long from = Math.max(startOffset, page * PAGE_BYTES);
-        // A stream that holds much will fill this page too, so it skips the small sizes.
+        // A stream that already buffers a lot will fill this page too, so skip the small sizes.
         ByteBuf larger = allocate((int) Math.min(leftInPage(from), Math.max(offset + length - from, heldBytes / 2)));
         if (held != null && index(from) < held.capacity()) {
             larger.setBytes(0, held, index(from), Math.min(held.capacity() - index(from), larger.capacity()));
@@ -161,7 +161,7 @@ final class PagedBuffer {
         return (int) (offset - Math.max(firstBufferOffset, offset & -PAGE_BYTES));
     }
 
-    /** Powers of two, which allocators hold without rounding them up. */
+    /** Rounds up to a power of two, so that the allocator adds no rounding that would go uncounted. */
     private static int bufferBytesFor(int length) {
         return length <= MIN_BUFFER_BYTES ? MIN_BUFFER_BYTES : Integer.highestOneBit(length - 1) << 1;
     }

@@ -4,7 +4,10 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.Reason;
 import org.jspecify.annotations.Nullable;
 
-/** What a flow's handler has yet to be told. Notices wait for a handler, and none follows an ending. */
+/**
+ * The events that a flow's handler has not received yet. They are held until a handler is set. Nothing is delivered
+ * after {@code onAborted} or {@code onClosed}.
+ */
 final class PendingEvents {
     private @Nullable FlowHandler handler;
     private boolean accepted;
@@ -13,9 +16,9 @@ final class PendingEvents {
     private boolean closed;
     private @Nullable Reason aborted;
     private boolean readsWhole;
-    private boolean silent;
+    private boolean stopped;
 
-    void handle(FlowHandler newHandler) {
+    void setHandler(FlowHandler newHandler) {
         handler = newHandler;
     }
 
@@ -35,48 +38,48 @@ final class PendingEvents {
         closed = true;
     }
 
-    void aborted(Reason reason, boolean whole) {
+    void aborted(Reason reason, boolean fullyReceived) {
         aborted = reason;
-        readsWhole = whole;
-        readable &= whole;
+        readsWhole = fullyReceived;
+        readable &= fullyReceived;
         writable = false;
     }
 
-    /** The handler, unless it knows that the flow has ended. */
+    /** The handler, or null if it already knows that the flow has ended. */
     @Nullable
-    FlowHandler untold() {
-        return silent ? null : handler;
+    FlowHandler handlerToNotify() {
+        return stopped ? null : handler;
     }
 
-    void silence() {
-        silent = true;
+    void stopDelivery() {
+        stopped = true;
     }
 
-    /** Any of these calls may abort the flow, which silences the rest. */
+    /** Calls the handler. Any of the calls may abort the flow, which cancels the remaining ones. */
     void deliver() {
-        FlowHandler to = handler;
-        if (to == null) {
+        FlowHandler target = handler;
+        if (target == null) {
             return;
         }
-        if (accepted && !silent) {
+        if (accepted && !stopped) {
             accepted = false;
-            to.onAccepted();
+            target.onAccepted();
         }
-        if (readable && !silent) {
+        if (readable && !stopped) {
             readable = false;
-            to.onReadable();
+            target.onReadable();
         }
-        if (writable && !silent) {
+        if (writable && !stopped) {
             writable = false;
-            to.onWritable();
+            target.onWritable();
         }
-        if (aborted != null && !silent) {
-            silent = true;
-            to.onAborted(aborted, readsWhole);
+        if (aborted != null && !stopped) {
+            stopped = true;
+            target.onAborted(aborted, readsWhole);
         }
-        if (closed && !silent) {
-            silent = true;
-            to.onClosed();
+        if (closed && !stopped) {
+            stopped = true;
+            target.onClosed();
         }
     }
 }

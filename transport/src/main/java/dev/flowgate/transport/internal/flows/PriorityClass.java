@@ -8,40 +8,44 @@ import java.util.Queue;
 import java.util.function.Consumer;
 
 /**
- * The flows of one priority that have data. Sparse ones go first, so a request never waits behind a download.
+ * Schedules the flows of one priority that have data to send. Sparse flows, which have little outstanding, go first, so
+ * that a request never waits behind a download.
  *
- * <p>Bulk flows take turns of equal length, and a flow's weight says how often its turn comes: each is due one round,
- * divided by the weight, after the present one. So the turns of a heavy flow are spread between the others', and no flow
- * waits for one long turn. With equal weights this is plain round robin.
+ * <p>Bulk flows take turns of equal length, by weighted fair queueing: a flow's next turn is due {@code ROUND / weight}
+ * after the current virtual time. So a heavy flow gets more turns, spread among those of the others, instead of one
+ * long turn that would delay them. With equal weights this is plain round robin.
  */
 final class PriorityClass {
     /** The most that a sparse flow has queued and in flight together. */
     private static final int SPARSE_BYTES = 8 * 1024;
 
-    /** Bulk flows get the next packet after this many that sparse ones filled, so that they cannot be starved. */
+    /**
+     * After sparse flows have filled this many packets in a row, bulk flows get the next, so that they cannot starve.
+     */
     private static final int MAX_SPARSE_RUN = 3;
 
-    /** A round in virtual time: long enough for any weight to divide it finely. */
+    /** One round in virtual time. It is large, so that dividing it by a weight loses little precision. */
     private static final long ROUND = 1 << 16;
 
     private final Queue<FlowState> sparse = new ArrayDeque<>();
     private final Queue<FlowState> bulk = new PriorityQueue<>(Comparator.comparing(
-            FlowState::ticket,
-            Comparator.<SchedulerEntry>comparingLong(ticket -> ticket.due).thenComparingLong(ticket -> ticket.serial)));
-    private final Consumer<FlowState> onDrained;
+            FlowState::schedulerEntry,
+            Comparator.<SchedulerEntry>comparingLong(entry -> entry.nextTurnTime)
+                    .thenComparingLong(entry -> entry.serial)));
+    private final Consumer<FlowState> onFlowEmptied;
     private long virtualTime;
     private long serial;
     private int bulkWeight;
     private int turnBytes;
     private int sparseRun;
 
-    /** @param onDrained is told of each flow that has sent all it has */
-    PriorityClass(Consumer<FlowState> onDrained) {
-        this.onDrained = onDrained;
+    /** @param onFlowEmptied called when a flow has sent everything that it can */
+    PriorityClass(Consumer<FlowState> onFlowEmptied) {
+        this.onFlowEmptied = onFlowEmptied;
     }
 
     static boolean isSparse(FlowState flow) {
-        return flow.out().backlogBytes() <= SPARSE_BYTES;
+        return flow.sendHalf().backlogBytes() <= SPARSE_BYTES;
     }
 
     boolean isEmpty() {
@@ -54,7 +58,7 @@ final class PriorityClass {
     }
 
     void add(FlowState flow) {
-        flow.ticket().forData = true;
+        flow.schedulerEntry().queuedForData = true;
         if (isSparse(flow)) {
             sparse.add(flow);
         } else {
@@ -63,9 +67,9 @@ final class PriorityClass {
     }
 
     void remove(FlowState flow) {
-        flow.ticket().forData = false;
+        flow.schedulerEntry().queuedForData = false;
         if (!sparse.remove(flow) && bulk.remove(flow)) {
-            bulkWeight -= flow.ticket().weight;
+            bulkWeight -= flow.schedulerEntry().weight;
         }
     }
 
@@ -83,9 +87,10 @@ final class PriorityClass {
     }
 
     void removeEnded() {
-        sparse.removeIf(FlowState::isGone);
-        if (bulk.removeIf(FlowState::isGone)) {
-            bulkWeight = bulk.stream().mapToInt(flow -> flow.ticket().weight).sum();
+        sparse.removeIf(FlowState::isClosed);
+        if (bulk.removeIf(FlowState::isClosed)) {
+            bulkWeight =
+                    bulk.stream().mapToInt(flow -> flow.schedulerEntry().weight).sum();
         }
     }
 
@@ -99,7 +104,7 @@ final class PriorityClass {
     private boolean fillSparse(long nowNs, PacketBuilder packet) {
         for (FlowState flow = sparse.peek(); flow != null; flow = sparse.peek()) {
             if (!flow.hasData()) {
-                retire(sparse.remove());
+                deactivate(sparse.remove());
             } else if (!isSparse(flow)) {
                 addBulk(sparse.remove());
             } else if (!flow.fillData(nowNs, packet)) {
@@ -112,9 +117,9 @@ final class PriorityClass {
     private void fillBulk(long nowNs, PacketBuilder packet, int maxTurnBytes) {
         for (FlowState flow = bulk.peek(); flow != null; flow = bulk.peek()) {
             int before = packet.length();
-            virtualTime = flow.ticket().due;
+            virtualTime = flow.schedulerEntry().nextTurnTime;
             if (!flow.hasData()) {
-                retire(endTurn());
+                deactivate(endTurn());
             } else if (turnBytes >= maxTurnBytes) {
                 addBulk(endTurn());
             } else if (flow.fillData(nowNs, packet)) {
@@ -126,22 +131,22 @@ final class PriorityClass {
     }
 
     private void addBulk(FlowState flow) {
-        SchedulerEntry ticket = flow.ticket();
-        ticket.due = virtualTime + ROUND / ticket.weight;
-        ticket.serial = serial++;
-        bulkWeight += ticket.weight;
+        SchedulerEntry entry = flow.schedulerEntry();
+        entry.nextTurnTime = virtualTime + ROUND / entry.weight;
+        entry.serial = serial++;
+        bulkWeight += entry.weight;
         bulk.add(flow);
     }
 
     private FlowState endTurn() {
         FlowState flow = bulk.remove();
-        bulkWeight -= flow.ticket().weight;
+        bulkWeight -= flow.schedulerEntry().weight;
         turnBytes = 0;
         return flow;
     }
 
-    private void retire(FlowState flow) {
-        flow.ticket().forData = false;
-        onDrained.accept(flow);
+    private void deactivate(FlowState flow) {
+        flow.schedulerEntry().queuedForData = false;
+        onFlowEmptied.accept(flow);
     }
 }

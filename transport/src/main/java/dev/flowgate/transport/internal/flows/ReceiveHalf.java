@@ -9,53 +9,58 @@ import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** The incoming direction of a flow, as far as streams and messages are alike: its credit, its memory and its end. */
+/**
+ * The receiving direction of a flow. This base class has what streams and messages share: flow control, memory
+ * accounting and the final offset.
+ */
 abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
     private static final long UNKNOWN = Long.MAX_VALUE;
 
     private final MemoryBudget budget;
     private final MemoryCharge charge;
     private final ReceiveWindow window = new ReceiveWindow();
-    private final int overhangBytes;
+    private final int maxOverrunBytes;
     private long highestOffset;
     private long finalOffset = UNKNOWN;
     private long lastHeldBytes;
     private boolean discarding;
     private boolean senderHasMore;
 
-    /** @param overhangBytes how far the sender may run past its credit */
-    ReceiveHalf(MemoryBudget budget, int overhangBytes) {
+    /** @param maxOverrunBytes how far past its credit the sender may send, to complete a message */
+    ReceiveHalf(MemoryBudget budget, int maxOverrunBytes) {
         this.budget = budget;
         this.charge = new MemoryCharge(budget, FlowState.PREPAID_STATE_BYTES);
-        this.overhangBytes = overhangBytes;
+        this.maxOverrunBytes = maxOverrunBytes;
     }
 
-    /** Takes a frame of its kind, which ends at {@code packet[end]}. Returns whether the consumer has something new. */
+    /**
+     * Handles a data frame that ends at {@code packet[end]}. Returns whether the reader has new data or the end to see.
+     */
     abstract boolean onFrame(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation;
 
     abstract @Nullable ByteBuf read();
 
-    /** The number of pieces that wait behind gaps, or for the rest of their message. */
+    /** The number of fragments that wait behind a gap, or for the rest of their message. */
     abstract int fragments();
 
-    /** Up to where nothing is awaited any more. */
+    /** The offset below which everything has been received or skipped. */
     abstract long readyOffset();
 
-    /** What the consumer could take now. */
+    /** The bytes that can be read now. */
     abstract long unreadBytes();
 
     /** The direct memory that holds its bytes. */
     abstract long heldBytes();
 
-    /** The heap that keeps track of them. */
+    /** The heap used to track those bytes. */
     abstract long stateBytes();
 
-    /** The least credit that explains what has arrived. */
+    /** The credit that the sender must have used, given what has arrived. */
     abstract long usedCreditBytes();
 
     abstract void free();
 
-    /** Learns what the opener asked for. Returns whether the consumer has something new. */
+    /** Applies the flow's spec, once the OPEN is known. Returns whether that makes data readable. */
     boolean onSpec(FlowSpec spec) {
         return false;
     }
@@ -73,25 +78,25 @@ abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
                         rttNs,
                         readOffset(),
                         unreadBytes,
-                        budget.windowBytesFor(charge.directBytes(), ReceiveWindow.FIRST_BYTES),
+                        budget.windowBytesFor(charge.directBytes(), ReceiveWindow.INITIAL_BYTES),
                         budget.bytesForEachFlow());
     }
 
-    /** Brings the budget up to date. Returns false if this direction has just taken memory that was not there. */
-    final boolean account() {
+    /** Updates its charge to the budget. Returns false if it has just grown although the budget had no room. */
+    final boolean updateBudget() {
         long reservedBytes = finalOffset == UNKNOWN && !discarding ? window.reservedBytes(readOffset()) : 0;
         boolean tookUnreserved = reservedBytes == 0 && heldBytes() > charge.directBytes();
         boolean tookAny = heldBytes() > lastHeldBytes;
         lastHeldBytes = heldBytes();
-        charge.setDirect(Math.max(reservedBytes == 0 ? 0 : reservedBytes + overhangBytes, heldBytes()));
+        charge.setDirect(Math.max(reservedBytes == 0 ? 0 : reservedBytes + maxOverrunBytes, heldBytes()));
         return charge.setState(stateBytes())
                 && !(tookUnreserved && budget.isOverdrawn())
                 && !(tookAny && budget.isNearCap());
     }
 
-    /** Whether it holds a window that has grown, which only a budget with much room allows. */
+    /** Whether its window has grown beyond the initial size, which the budget allows only while it has much room. */
     final boolean hasLargeWindow() {
-        return charge.directBytes() > ReceiveWindow.FIRST_BYTES + 2L * PagedBuffer.PAGE_BYTES + overhangBytes;
+        return charge.directBytes() > ReceiveWindow.INITIAL_BYTES + 2L * PagedBuffer.PAGE_BYTES + maxOverrunBytes;
     }
 
     final long chargedBytes() {
@@ -102,13 +107,13 @@ abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
         return window.grantedBytes();
     }
 
-    /** Whether the direction has ended, and all of it that will arrive has. */
-    final boolean isWhole() {
+    /** Whether the final offset is known, and everything below it has been received or skipped. */
+    final boolean isFullyReceived() {
         return !discarding && readyOffset() == finalOffset;
     }
 
     final boolean isFinished() {
-        return isWhole() && unreadBytes() == 0;
+        return isFullyReceived() && unreadBytes() == 0;
     }
 
     final Limit limitedBy() {
@@ -121,14 +126,14 @@ abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
         return senderHasMore || finalOffset != UNKNOWN ? Limit.NETWORK : Limit.SENDER;
     }
 
-    /** Drops what is held and all that comes. */
+    /** Drops all buffered data, and all that arrives later. */
     final void discard() {
         discarding = true;
         free();
         charge.clear();
     }
 
-    // For the two kinds
+    // For the subclasses
 
     final long limit() {
         return window.limit();
@@ -142,9 +147,9 @@ abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
         return discarding;
     }
 
-    /** Checks and notes that the sender has got as far as {@code end}, and what it says there. */
-    final void onReached(long end, boolean fin, boolean cramped, boolean more) throws ProtocolViolation {
-        if (end > window.limit() + overhangBytes) {
+    /** Validates and records a frame's end offset and flags. */
+    final void onDataUpTo(long end, boolean fin, boolean lowCredit, boolean more) throws ProtocolViolation {
+        if (end > window.limit() + maxOverrunBytes) {
             throw new ProtocolViolation("data was sent past its credit");
         }
         if (end > finalOffset || (fin && end < highestOffset)) {
@@ -157,8 +162,8 @@ abstract sealed class ReceiveHalf permits ReceiveStream, ReceiveMessages {
         if (fin) {
             finalOffset = end;
         }
-        if (cramped) {
-            window.onCramped();
+        if (lowCredit) {
+            window.onSenderLowOnCredit();
         }
     }
 

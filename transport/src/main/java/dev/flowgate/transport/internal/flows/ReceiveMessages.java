@@ -19,8 +19,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Incoming messages: joins their pieces, and hands on those that are whole. A message needs credit only for its first
- * offset, so one of any size passes the smallest window.
+ * The receiving direction of a message flow: reassembles messages from their pieces. A message needs credit only for
+ * its first offset, so a message of any size fits through the smallest window.
  */
 @SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
 final class ReceiveMessages extends ReceiveHalf {
@@ -36,15 +36,17 @@ final class ReceiveMessages extends ReceiveHalf {
 
     private final ByteBufAllocator allocator;
     /** The offsets that have arrived or were skipped. */
-    private final RangeSet settled = new RangeSet();
-    /** By offset: those that lack a piece, and those that are whole and wait for their turn. */
+    private final RangeSet receivedOrSkipped = new RangeSet();
+    /** By offset: incomplete messages, and complete ones that wait for an earlier message. */
     private final NavigableMap<Long, Message> pending = new TreeMap<>();
 
     private final Queue<Message> ready = new LinkedList<>();
-    /** Until the request is here, nothing may overtake and nothing may be dropped. */
+    /**
+     * Reliable and ordered until the OPEN arrives, so that nothing is reordered or dropped before the spec is known.
+     */
     private FlowSpec spec = FlowSpec.messages();
 
-    private int partial;
+    private int incompleteMessages;
     private long heldBytes;
     private long unreadBytes;
     private long usedCreditBytes;
@@ -63,19 +65,19 @@ final class ReceiveMessages extends ReceiveHalf {
 
     @Override
     boolean onFrame(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
-        boolean wasWhole = isWhole();
+        boolean wasFullyReceived = isFullyReceived();
         int wasReady = ready.size();
         if (frame instanceof Frame.Piece piece) {
             onPiece(piece, packet, end);
         } else if (frame instanceof Frame.Skip skip) {
-            onReached(skip.offset(), false, false, false);
+            onDataUpTo(skip.offset(), false, false, false);
             skipTo(skip.offset());
         } else if (frame instanceof Frame.Finish finish) {
-            onReached(finish.offset(), true, false, false);
+            onDataUpTo(finish.offset(), true, false, false);
         } else {
             throw new ProtocolViolation("stream data was sent among messages");
         }
-        return ready.size() > wasReady || isWhole() != wasWhole;
+        return ready.size() > wasReady || isFullyReceived() != wasFullyReceived;
     }
 
     @Override
@@ -92,12 +94,12 @@ final class ReceiveMessages extends ReceiveHalf {
 
     @Override
     int fragments() {
-        return partial + settled.size() - (settled.contains(0) ? 1 : 0);
+        return incompleteMessages + receivedOrSkipped.size() - (receivedOrSkipped.contains(0) ? 1 : 0);
     }
 
     @Override
     long readyOffset() {
-        long gap = settled.nextAbsent(0);
+        long gap = receivedOrSkipped.nextAbsent(0);
         return pending.isEmpty() ? gap : Math.min(gap, pending.firstKey());
     }
 
@@ -113,7 +115,8 @@ final class ReceiveMessages extends ReceiveHalf {
 
     @Override
     long stateBytes() {
-        return settled.heapBytes() + (long) (pending.size() + ready.size()) * FlowState.HEAP_BYTES_PER_MESSAGE;
+        return receivedOrSkipped.heapBytes()
+                + (long) (pending.size() + ready.size()) * FlowState.HEAP_BYTES_PER_MESSAGE;
     }
 
     @Override
@@ -127,8 +130,8 @@ final class ReceiveMessages extends ReceiveHalf {
         ready.forEach(this::drop);
         pending.clear();
         ready.clear();
-        settled.clear();
-        partial = 0;
+        receivedOrSkipped.clear();
+        incompleteMessages = 0;
         unreadBytes = 0;
     }
 
@@ -136,21 +139,21 @@ final class ReceiveMessages extends ReceiveHalf {
         if (piece.offset() >= limit()) {
             throw new ProtocolViolation("a message was begun past its credit");
         }
-        onReached(piece.messageEnd(), false, piece.cramped(), piece.more());
+        onDataUpTo(piece.messageEnd(), false, piece.lowCredit(), piece.more());
         usedCreditBytes = Math.max(usedCreditBytes, piece.offset() + 1);
         Message message = isDiscarding() ? null : find(piece);
         if (message == null || isComplete(message)) {
             return;
         }
         message.bytes().setBytes(piece.position(), packet, end - piece.length(), piece.length());
-        settled.add(piece.start(), piece.end());
+        receivedOrSkipped.add(piece.start(), piece.end());
         if (isComplete(message)) {
-            partial--;
+            incompleteMessages--;
             onComplete(message);
         }
     }
 
-    /** The piece's message, made now if it is new, or null if it was handed on or skipped. */
+    /** The piece's message, which is created if it is new. Null if it was already delivered or skipped. */
     private @Nullable Message find(Frame.Piece piece) throws ProtocolViolation {
         Map.Entry<Long, Message> last = pending.lowerEntry(piece.messageEnd());
         if (last != null && last.getValue().end() > piece.offset()) {
@@ -159,31 +162,32 @@ final class ReceiveMessages extends ReceiveHalf {
             }
             return last.getValue();
         }
-        if (settled.contains(piece.offset())) {
+        if (receivedOrSkipped.contains(piece.offset())) {
             return null;
         }
-        if (settled.nextPresent(piece.offset()) < piece.messageEnd()) {
+        if (receivedOrSkipped.nextPresent(piece.offset()) < piece.messageEnd()) {
             throw new ProtocolViolation("two messages overlap");
         }
         ByteBuf bytes = allocator.directBuffer(piece.size(), piece.size()).writerIndex(piece.size());
         Message message = new Message(piece.offset(), bytes);
         pending.put(message.offset(), message);
-        partial++;
+        incompleteMessages++;
         heldBytes += message.span();
         return message;
     }
 
     private boolean isComplete(Message message) {
-        return settled.nextAbsent(message.offset()) >= message.end();
+        return receivedOrSkipped.nextAbsent(message.offset()) >= message.end();
     }
 
     private void onComplete(Message message) {
         if (!spec.isOrdered()) {
-            handOn(message);
+            makeReadable(message);
         } else if (spec.isReliable()) {
-            handOnInOrder();
+            makeReadableInOrder();
         } else {
-            skipTo(message.offset()); // what it has overtaken is most likely lost, and would come too late anyway
+            // Earlier messages are probably lost, and could no longer be delivered in order anyway.
+            skipTo(message.offset());
         }
     }
 
@@ -192,22 +196,22 @@ final class ReceiveMessages extends ReceiveHalf {
             Message message = older.next();
             if (!isComplete(message)) {
                 older.remove();
-                partial--;
+                incompleteMessages--;
                 drop(message);
             }
         }
-        settled.add(0, offset);
-        handOnInOrder();
+        receivedOrSkipped.add(0, offset);
+        makeReadableInOrder();
     }
 
-    private void handOnInOrder() {
-        long gap = settled.nextAbsent(0);
+    private void makeReadableInOrder() {
+        long gap = receivedOrSkipped.nextAbsent(0);
         while (!pending.isEmpty() && pending.firstEntry().getValue().end() <= gap) {
-            handOn(pending.firstEntry().getValue());
+            makeReadable(pending.firstEntry().getValue());
         }
     }
 
-    private void handOn(Message message) {
+    private void makeReadable(Message message) {
         pending.remove(message.offset());
         ready.add(message);
         unreadBytes += message.span();

@@ -8,11 +8,11 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import org.jspecify.annotations.Nullable;
 
-/** An incoming stream: puts pieces in order, and holds them for the consumer. */
+/** The receiving direction of a stream: reorders data, and buffers it for the reader. */
 final class ReceiveStream extends ReceiveHalf {
     private final PagedBuffer buffer;
     /** What has arrived beyond a gap. */
-    private final RangeSet ahead = new RangeSet();
+    private final RangeSet outOfOrder = new RangeSet();
 
     private long readOffset;
     private long readyOffset;
@@ -27,16 +27,16 @@ final class ReceiveStream extends ReceiveHalf {
         if (!(frame instanceof Frame.Data data)) {
             throw new ProtocolViolation("a message was sent on a stream");
         }
-        boolean wasWhole = isWhole();
+        boolean wasFullyReceived = isFullyReceived();
         long wasReady = readyOffset;
-        onReached(data.end(), data.fin(), data.cramped(), data.more());
+        onDataUpTo(data.end(), data.fin(), data.lowCredit(), data.more());
         long start = Math.max(data.offset(), readyOffset);
         if (start < data.end() && !isDiscarding()) {
             int length = (int) (data.end() - start);
             buffer.put(start, packet, end - length, length);
             advance(start, data.end());
         }
-        return readyOffset > wasReady || isWhole() != wasWhole;
+        return readyOffset > wasReady || isFullyReceived() != wasFullyReceived;
     }
 
     @Override
@@ -52,7 +52,7 @@ final class ReceiveStream extends ReceiveHalf {
 
     @Override
     int fragments() {
-        return ahead.size();
+        return outOfOrder.size();
     }
 
     @Override
@@ -72,7 +72,7 @@ final class ReceiveStream extends ReceiveHalf {
 
     @Override
     long stateBytes() {
-        return ahead.heapBytes();
+        return outOfOrder.heapBytes();
     }
 
     @Override
@@ -84,17 +84,17 @@ final class ReceiveStream extends ReceiveHalf {
     void free() {
         readOffset = readyOffset;
         buffer.discard(highestOffset(), highestOffset());
-        ahead.clear();
+        outOfOrder.clear();
     }
 
     private void advance(long start, long end) {
         if (start > readyOffset) {
-            ahead.add(start, end);
-        } else if (ahead.isEmpty()) {
+            outOfOrder.add(start, end);
+        } else if (outOfOrder.isEmpty()) {
             readyOffset = end;
         } else {
-            readyOffset = ahead.nextAbsent(end);
-            ahead.remove(0, readyOffset);
+            readyOffset = outOfOrder.nextAbsent(end);
+            outOfOrder.remove(0, readyOffset);
         }
     }
 }

@@ -4,27 +4,27 @@ import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 
 /**
- * The credit of one incoming stream. The window grows while the sender feels cramped and the consumer keeps up,
- * shrinks while the consumer lags, and never passes what the budget can spare.
+ * Flow control for one receiving direction. The window grows while the sender reports that it is low on credit and the
+ * reader keeps up. It shrinks while the reader lags, and never exceeds what the memory budget allows.
  */
 final class ReceiveWindow {
-    /** The credit with which every stream starts, so that a request of some size needs no round trip. */
-    static final int FIRST_BYTES = 128 * 1024;
+    /** The initial credit of every flow, so that a sizeable request can be sent without waiting a round trip. */
+    static final int INITIAL_BYTES = 128 * 1024;
 
-    /** A window of this size is not set aside in the budget. */
+    /** The normal minimum. A window of this size is not reserved in the budget. */
     static final int MIN_BYTES = PagedBuffer.PAGE_BYTES;
 
-    /** The least among very many flows, until the reader has shown that it reads by taking the first credit. */
-    static final int CROWDED_MIN_BYTES = 4 * 1024;
+    /** The minimum when there are very many flows. It applies until the reader has consumed the initial credit. */
+    static final int MANY_FLOWS_MIN_BYTES = 4 * 1024;
 
     static final int MAX_BYTES = 64 << 20;
 
     private static final int FAST_GROWTH_BELOW_BYTES = 1 << 20;
 
-    private long sizeBytes = FIRST_BYTES;
-    private long grantedBytes = FIRST_BYTES;
+    private long sizeBytes = INITIAL_BYTES;
+    private long grantedBytes = INITIAL_BYTES;
     private long returnedBytes;
-    private boolean cramped;
+    private boolean senderLowOnCredit;
     private long resizedNs = Time.LONG_AGO;
 
     /** The offset up to which the peer may send. */
@@ -36,14 +36,14 @@ final class ReceiveWindow {
         return grantedBytes;
     }
 
-    /** How much memory is set aside for a consumer at that offset. The first and the minimum credit have none. */
+    /** The memory to reserve with the reader at that offset. None is reserved for the initial or the minimum window. */
     long reservedBytes(long readOffset) {
         long openBytes = limit() - readOffset;
-        return grantedBytes > FIRST_BYTES && openBytes > MIN_BYTES ? openBytes : 0;
+        return grantedBytes > INITIAL_BYTES && openBytes > MIN_BYTES ? openBytes : 0;
     }
 
-    void onCramped() {
-        cramped = true;
+    void onSenderLowOnCredit() {
+        senderLowOnCredit = true;
     }
 
     void onReturn(long totalBytes, long highestOffset) throws ProtocolViolation {
@@ -52,7 +52,7 @@ final class ReceiveWindow {
                 throw new ProtocolViolation("credit was returned that had been used");
             }
             returnedBytes = totalBytes;
-            sizeBytes = CROWDED_MIN_BYTES;
+            sizeBytes = MANY_FLOWS_MIN_BYTES;
         }
     }
 
@@ -68,9 +68,10 @@ final class ReceiveWindow {
         if (nowNs - resizedNs >= rttNs) {
             resize(nowNs, unreadBytes);
         }
-        cramped = false;
-        long minBytes =
-                readOffset > FIRST_BYTES ? MIN_BYTES : Math.max(CROWDED_MIN_BYTES, Math.min(MIN_BYTES, shareBytes));
+        senderLowOnCredit = false;
+        long minBytes = readOffset > INITIAL_BYTES
+                ? MIN_BYTES
+                : Math.max(MANY_FLOWS_MIN_BYTES, Math.min(MIN_BYTES, shareBytes));
         sizeBytes = Math.max(minBytes, Math.min(sizeBytes, Math.min(affordableBytes, MAX_BYTES)));
         long moreBytes = readOffset + sizeBytes - limit();
         if (moreBytes < sizeBytes / 4) {
@@ -81,11 +82,11 @@ final class ReceiveWindow {
     }
 
     private void resize(long nowNs, long unreadBytes) {
-        if (cramped && unreadBytes < sizeBytes / 4) {
+        if (senderLowOnCredit && unreadBytes < sizeBytes / 4) {
             sizeBytes *= sizeBytes < FAST_GROWTH_BELOW_BYTES ? 4 : 2;
             resizedNs = nowNs;
-        } else if (unreadBytes > sizeBytes / 4 * 3 && sizeBytes > FIRST_BYTES) {
-            sizeBytes = Math.max(FIRST_BYTES, sizeBytes / 8 * 7);
+        } else if (unreadBytes > sizeBytes / 4 * 3 && sizeBytes > INITIAL_BYTES) {
+            sizeBytes = Math.max(INITIAL_BYTES, sizeBytes / 8 * 7);
             resizedNs = nowNs;
         }
     }

@@ -6,8 +6,8 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
 /**
- * The peer's flows for which the budget had no room, until the peer has acknowledged their ABORT. They have no state of
- * their own: each is a serial number, which is half its id, in a set of ranges.
+ * The peer's flows that were refused for lack of memory, until the peer acknowledges their ABORT. They get no
+ * {@link FlowState}: only their serial numbers (id / 2) are kept, in range sets.
  */
 final class RefusedFlows {
     private final FlowIds ids;
@@ -31,7 +31,9 @@ final class RefusedFlows {
         unsent.add(id / 2, id / 2 + 1);
     }
 
-    /** Ends the flow if it is one of these: the peer has acknowledged its ABORT, or has sent one itself. */
+    /**
+     * Forgets a refused flow, because the peer has acknowledged its ABORT or has sent one itself. Ignores other ids.
+     */
     void end(long id) {
         if (contains(id)) {
             unacked.remove(id / 2, id / 2 + 1);
@@ -53,7 +55,7 @@ final class RefusedFlows {
     void fill(PacketBuilder packet) {
         while (hasFrames()) {
             long serial = unsent.first().start();
-            if (!packet.add(new Frame.Abort(ids.peersId(serial), Reason.BUSY))) {
+            if (!packet.add(new Frame.Abort(ids.peerFlowId(serial), Reason.BUSY))) {
                 return;
             }
             unsent.remove(serial, serial + 1);

@@ -2,16 +2,16 @@ package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.Priority;
 
-/** A flow's rank with the {@link FlowScheduler}, and its places in the queues. */
+/** The {@link FlowScheduler}'s state for one flow: its priority and weight, and the queues that it is in. */
 final class SchedulerEntry {
     Priority priority = Priority.NORMAL;
     int weight = 1;
-    boolean forSignals;
-    boolean forData;
+    boolean queuedForControl;
+    boolean queuedForData;
 
-    /** When its next bulk turn is due, in its tier's virtual time. */
-    long due;
+    /** When its next bulk turn is due, in the virtual time of its {@link PriorityClass}. */
+    long nextTurnTime;
 
-    /** Decides between turns that are due together. */
+    /** Breaks ties between turns that are due at the same time. */
     long serial;
 }

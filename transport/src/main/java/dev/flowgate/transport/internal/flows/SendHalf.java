@@ -11,14 +11,15 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
 
 /**
- * The outgoing direction of a flow, as far as streams and messages are alike: a line of offsets, the credit for it, and
- * which stretches are written, sent and settled. A stretch is settled once it is acknowledged or given up.
+ * The sending direction of a flow. This base class has what streams and messages share: offsets, credit, and the ranges
+ * that are written, sent and resolved. A range is <em>resolved</em> once it needs no more sending, because it was
+ * acknowledged or abandoned.
  */
 abstract sealed class SendHalf permits SendStream, SendMessages {
     final long flow;
-    final TailRepair.Exposure exposure = new TailRepair.Exposure();
-    /** What must be sent again. */
-    final RangeSet again = new RangeSet();
+    final TailRepair.UnprotectedRange unprotected = new TailRepair.UnprotectedRange();
+    /** The ranges that wait for retransmission. */
+    final RangeSet toRetransmit = new RangeSet();
 
     long sentOffset;
     long writtenOffset;
@@ -26,11 +27,11 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
 
     private final SendMemoryLimit memory;
     private final MemoryCharge charge;
-    /** What is settled beyond {@link #settledOffset}. */
-    private final RangeSet settledAhead = new RangeSet();
+    /** The resolved ranges above {@link #resolvedOffset}. */
+    private final RangeSet resolvedAhead = new RangeSet();
 
-    private long settledOffset;
-    private long grantedBytes = ReceiveWindow.FIRST_BYTES;
+    private long resolvedOffset;
+    private long grantedBytes = ReceiveWindow.INITIAL_BYTES;
     private long returnedBytes;
     private boolean finished;
     private boolean finAcked;
@@ -41,22 +42,25 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         this.charge = new MemoryCharge(budget, FlowState.PREPAID_STATE_BYTES);
     }
 
-    /** Copies in all that is readable, if the direction may keep that many bytes unsent or must take it anyway. */
+    /**
+     * Copies in the readable bytes. Only an unreliable flow looks at {@code maxUnsentBytes}, and drops a message
+     * without room.
+     */
     abstract void write(ByteBuf data, int maxUnsentBytes);
 
     abstract boolean hasFrames();
 
-    /** Adds at most one frame, with what was lost before what is new. Returns false if it needs another packet. */
+    /** Adds at most one frame, retransmissions before new data. Returns false if the frame needs a new packet. */
     abstract boolean fill(long nowNs, PacketBuilder packet);
 
-    /** Takes a frame that {@link #fill} made. */
+    /** A frame from {@link #fill} was acknowledged. */
     abstract void onAcked(Frame.OfFlow frame);
 
-    /** Takes a frame that {@link #fill} made. */
+    /** A frame from {@link #fill} was lost, or is overdue. */
     abstract void onLost(Frame.OfFlow frame);
 
-    /** Queues a spare copy of a stretch that was sent. */
-    abstract void repeat(long nowNs, long from, long to);
+    /** Queues a redundant copy of a range that was already sent. */
+    abstract void sendRedundantCopy(long nowNs, long from, long to);
 
     /** The direct memory that holds its bytes. */
     abstract long heldBytes();
@@ -67,25 +71,25 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return 0;
     }
 
-    /** Frees the memory. The direction is of no use afterwards. */
+    /** Frees its memory. It must not be used afterwards. */
     final void discard() {
         free();
-        again.clear();
-        settledAhead.clear();
+        toRetransmit.clear();
+        resolvedAhead.clear();
         memory.onChange(-charge.directBytes());
         charge.clear();
     }
 
-    /** Brings the budget up to date. */
-    final void account() {
+    /** Updates its charge to the budget. */
+    final void updateBudget() {
         memory.onChange(heldBytes() - charge.directBytes());
         charge.setDirect(heldBytes());
-        charge.setState(again.heapBytes()
-                + settledAhead.heapBytes()
+        charge.setState(toRetransmit.heapBytes()
+                + resolvedAhead.heapBytes()
                 + (long) heldMessages() * FlowState.HEAP_BYTES_PER_MESSAGE);
     }
 
-    /** Learns what the opener asked for, before anything is written. */
+    /** Applies the flow's spec. Called before anything is written. */
     void onSpec(FlowSpec spec) {}
 
     /** Whether what is written has a time to live. */
@@ -93,7 +97,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return false;
     }
 
-    /** Drops what is too old to be sent, and returns when more will be. */
+    /** Drops expired messages, and returns when the next one expires. */
     long expire(long nowNs) {
         return Time.NEVER;
     }
@@ -103,7 +107,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     final void finish() {
-        exposure.add(writtenOffset, writtenOffset);
+        unprotected.add(writtenOffset, writtenOffset);
         finished = true;
         finPending = true;
     }
@@ -112,38 +116,40 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return finished;
     }
 
-    /** Whether the peer knows all there is to know, up to the end. */
+    /** Whether all data is resolved and the FIN is acknowledged. */
     boolean isDelivered() {
-        return finAcked && settledOffset == writtenOffset;
+        return finAcked && resolvedOffset == writtenOffset;
     }
 
-    final long settledOffset() {
-        return settledOffset;
+    final long resolvedOffset() {
+        return resolvedOffset;
     }
 
     final long unsentBytes() {
         return writtenOffset - sentOffset;
     }
 
-    /** All that is held: unsent, in flight, or behind a loss. */
+    /** All buffered bytes: unsent, in flight, or acknowledged behind a gap. */
     final long backlogBytes() {
-        return writtenOffset - settledOffset;
+        return writtenOffset - resolvedOffset;
     }
 
-    /** How much more it wants, if it may keep that many bytes unsent. It wants nothing it has no credit for. */
+    /**
+     * How many bytes the application may write now, within {@code maxUnsentBytes}, the memory budget and the credit.
+     */
     int roomBytes(int maxUnsentBytes) {
         long room = Math.min(maxUnsentBytes - unsentBytes(), ReceiveWindow.MAX_BYTES - backlogBytes());
         return (int) Math.max(0, Math.min(Math.min(room, affordableBytes()), limit() - writtenOffset));
     }
 
-    /** Whether it holds nothing and has credit, so that only the budget can keep it from having room. */
+    /** Whether it is empty and has credit. Then only the memory budget can be what blocks a writer. */
     final boolean isIdleWithCredit() {
         return backlogBytes() == 0 && limit() > writtenOffset;
     }
 
     final Limit limitedBy() {
-        // A gap delays a writer that has nothing more, but does not set its pace.
-        if (hasFrames() || (!settledAhead.isEmpty() && (finished || hasMore()))) {
+        // A loss delays a writer that has nothing more to send, but does not limit its rate.
+        if (hasFrames() || (!resolvedAhead.isEmpty() && (finished || hasMore()))) {
             return Limit.NETWORK;
         }
         if (finished && unsentBytes() == 0) {
@@ -157,14 +163,17 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     /**
-     * Gives up all but the minimum of its unused credit: later credit if it is idle, and the first only among very many
-     * flows. Returns whether it did.
+     * Returns unused credit to the peer, down to the minimum window. Initial credit is returned only if there are
+     * {@code manyFlows}, and later credit only if the flow is idle.
+     *
+     * @return whether any credit was returned
      */
-    final boolean returnCredit(boolean crowded) {
-        boolean first = grantedBytes == ReceiveWindow.FIRST_BYTES;
-        long spareBytes = limit() - writtenOffset - (first ? ReceiveWindow.CROWDED_MIN_BYTES : ReceiveWindow.MIN_BYTES);
-        boolean willing = first ? crowded : backlogBytes() == 0;
-        if (finished || spareBytes <= 0 || !willing) {
+    final boolean returnCredit(boolean manyFlows) {
+        boolean initial = grantedBytes == ReceiveWindow.INITIAL_BYTES;
+        long spareBytes =
+                limit() - writtenOffset - (initial ? ReceiveWindow.MANY_FLOWS_MIN_BYTES : ReceiveWindow.MIN_BYTES);
+        boolean mayReturn = initial ? manyFlows : backlogBytes() == 0;
+        if (finished || spareBytes <= 0 || !mayReturn) {
             return false;
         }
         returnedBytes += spareBytes;
@@ -175,7 +184,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return returnedBytes;
     }
 
-    // For the two kinds
+    // For the subclasses
 
     final long limit() {
         return grantedBytes - returnedBytes;
@@ -186,8 +195,8 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return charge.stateMayGrow() ? memory.roomFor(heldBytes()) : 0;
     }
 
-    final boolean isCramped() {
-        return limit() - sentOffset < sentOffset - settledOffset;
+    final boolean isLowOnCredit() {
+        return limit() - sentOffset < sentOffset - resolvedOffset;
     }
 
     final boolean hasMore() {
@@ -199,7 +208,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     final void onSent(long start, long end) {
-        again.remove(start, end);
+        toRetransmit.remove(start, end);
         sentOffset = Math.max(sentOffset, end);
     }
 
@@ -208,30 +217,30 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         finPending = false;
     }
 
-    /** Returns whether {@link #settledOffset} has moved. */
-    final boolean settle(long start, long end) {
-        again.remove(start, end);
-        if (start > settledOffset) {
-            settledAhead.add(start, end);
-        } else if (end > settledOffset) {
-            settledOffset = settledAhead.nextAbsent(end);
-            settledAhead.remove(0, settledOffset);
+    /** Marks a range as acknowledged or abandoned. Returns whether {@link #resolvedOffset} has advanced. */
+    final boolean markResolved(long start, long end) {
+        toRetransmit.remove(start, end);
+        if (start > resolvedOffset) {
+            resolvedAhead.add(start, end);
+        } else if (end > resolvedOffset) {
+            resolvedOffset = resolvedAhead.nextAbsent(end);
+            resolvedAhead.remove(0, resolvedOffset);
             return true;
         }
         return false;
     }
 
-    /** Queues what is not settled of a stretch that was sent. */
+    /** Queues the unresolved parts of a sent range for retransmission. */
     final void resend(long from, long to) {
-        long start = settledAhead.nextAbsent(Math.max(from, settledOffset));
+        long start = resolvedAhead.nextAbsent(Math.max(from, resolvedOffset));
         while (start < to) {
-            long end = Math.min(to, settledAhead.nextPresent(start));
-            again.add(start, end);
-            start = settledAhead.nextAbsent(end);
+            long end = Math.min(to, resolvedAhead.nextPresent(start));
+            toRetransmit.add(start, end);
+            start = resolvedAhead.nextAbsent(end);
         }
     }
 
-    /** Queues the direction's end again, if it lies at that offset. */
+    /** Queues the FIN for retransmission, if it is at that offset. */
     final void resendFin(long offset) {
         finPending |= finished && !finAcked && offset == writtenOffset;
     }

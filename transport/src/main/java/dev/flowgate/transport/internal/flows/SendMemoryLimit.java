@@ -3,10 +3,11 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 
 /**
- * Says how much the flows of one link may hold of what they send. Writers can be paused, so they never cost a reset.
+ * Limits the memory in the send buffers of one link's flows. Writers can be paused, so send buffers never cause a
+ * reset.
  *
- * <p>Once the budget has no more for senders, each link and each flow still has a small share. So a silent link, or a crowd
- * of stalled readers, slows the other flows down but does not stop them.
+ * <p>Once the budget has no room for senders, each link and each flow still gets a small share. So an unresponsive
+ * link, or many stalled readers, slow the other flows down but cannot stop them.
  */
 final class SendMemoryLimit {
     private static final long MIN_FLOW_BYTES = 1024;
@@ -22,7 +23,9 @@ final class SendMemoryLimit {
         heldBytes += bytes;
     }
 
-    /** How much more a flow may take that holds that much. With nothing held, it is 0 only if nobody gets memory. */
+    /**
+     * How much more a flow that holds {@code ownBytes} may take. An empty flow gets 0 only if the budget is exhausted.
+     */
     long roomFor(long ownBytes) {
         if (budget.isExhausted()) {
             return 0;
@@ -30,7 +33,7 @@ final class SendMemoryLimit {
         if (budget.hasRoomForSenders()) {
             return Long.MAX_VALUE;
         }
-        long ofFlowsShare = Math.max(MIN_FLOW_BYTES, budget.bytesForEachFlow()) - ownBytes;
-        return Math.max(0, Math.max(ofFlowsShare, budget.bytesForEachLink() - heldBytes));
+        long leftOfFlowShare = Math.max(MIN_FLOW_BYTES, budget.bytesForEachFlow()) - ownBytes;
+        return Math.max(0, Math.max(leftOfFlowShare, budget.bytesForEachLink() - heldBytes));
     }
 }

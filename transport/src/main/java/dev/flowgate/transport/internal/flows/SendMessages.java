@@ -17,8 +17,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Outgoing messages. One gets its offset only when its first piece leaves, so until then it can be dropped without a
- * trace. One that is given up later leaves a hole, which the receiver is told to skip.
+ * The sending direction of a message flow. A message gets its offset only when its first piece is sent, so until then
+ * it can be dropped without telling the peer. A message that is abandoned later leaves a gap, for which SKIP is sent.
  */
 @SuppressWarnings("JdkObsolete") // An ArrayDeque never shrinks after a burst.
 final class SendMessages extends SendHalf {
@@ -27,7 +27,7 @@ final class SendMessages extends SendHalf {
         long offset;
         long expiryNs = Time.NEVER;
         boolean waitedForPacket;
-        boolean holed;
+        boolean abandoned;
 
         Message(ByteBuf bytes) {
             this.bytes = bytes;
@@ -47,14 +47,14 @@ final class SendMessages extends SendHalf {
     }
 
     private final ByteBufAllocator allocator;
-    private final Deque<Message> waiting = new LinkedList<>();
-    /** By offset, without gaps, from the first that is not settled. */
-    private final NavigableMap<Long, Message> begun = new TreeMap<>();
+    private final Deque<Message> queued = new LinkedList<>();
+    /** The messages of which a piece was sent, by offset and without gaps, from the first unresolved one. */
+    private final NavigableMap<Long, Message> started = new TreeMap<>();
 
     private boolean reliable;
     private boolean latestWins;
     private long timeToLiveNs = Time.NEVER;
-    private long begunOffset;
+    private long startedOffset;
     private long skipOffset;
     private long skipAckedOffset;
     private boolean skipPending;
@@ -74,7 +74,7 @@ final class SendMessages extends SendHalf {
         timeToLiveNs = timeToLive == null ? Time.NEVER : timeToLive.toNanos();
     }
 
-    /** Where the latest wins, a message makes its own room. */
+    /** A latest-wins flow always has room, because a new message replaces a queued one. */
     @Override
     int roomBytes(int maxUnsentBytes) {
         return latestWins ? FlowSpec.MAX_MESSAGE_BYTES : super.roomBytes(maxUnsentBytes);
@@ -86,15 +86,15 @@ final class SendMessages extends SendHalf {
             dropped++;
             return;
         }
-        if (latestWins && !waiting.isEmpty()) {
+        if (latestWins && !queued.isEmpty()) {
             dropOldest();
         }
         int size = data.readableBytes();
         Message message = new Message(allocator.directBuffer(size, size).writeBytes(data));
-        waiting.add(message);
+        queued.add(message);
         writtenOffset += message.span();
         heldBytes += message.span();
-        account();
+        updateBudget();
     }
 
     @Override
@@ -102,28 +102,28 @@ final class SendMessages extends SendHalf {
         return timeToLiveNs != Time.NEVER;
     }
 
-    /** A writer has no clock, so a message's life starts here: at the link's next poll. */
+    /** Also starts the time to live of new messages, since {@link #write} is not given the time. */
     @Override
     long expire(long nowNs) {
-        for (Iterator<Message> newest = waiting.descendingIterator(); newest.hasNext(); ) {
+        for (Iterator<Message> newest = queued.descendingIterator(); newest.hasNext(); ) {
             Message message = newest.next();
             if (message.expiryNs != Time.NEVER) {
                 break;
             }
             message.expiryNs = nowNs + timeToLiveNs;
         }
-        for (Message message = unfinished(); message != null; message = unfinished()) {
+        for (Message message = nextToContinue(); message != null; message = nextToContinue()) {
             if (nowNs < message.expiryNs) {
                 return message.expiryNs;
             }
             dropped++;
             onSent(message.offset, message.end());
-            giveUp(message, message.offset, message.end());
+            abandon(message, message.offset, message.end());
         }
-        while (!waiting.isEmpty() && nowNs >= waiting.element().expiryNs) {
+        while (!queued.isEmpty() && nowNs >= queued.element().expiryNs) {
             dropOldest();
         }
-        return waiting.isEmpty() ? Time.NEVER : waiting.element().expiryNs;
+        return queued.isEmpty() ? Time.NEVER : queued.element().expiryNs;
     }
 
     @Override
@@ -138,7 +138,7 @@ final class SendMessages extends SendHalf {
 
     @Override
     boolean hasFrames() {
-        return skipPending || !again.isEmpty() || sentOffset < begunOffset || mayBegin() || isFinDue();
+        return skipPending || !toRetransmit.isEmpty() || sentOffset < startedOffset || mayStartNext() || isFinDue();
     }
 
     @Override
@@ -150,18 +150,18 @@ final class SendMessages extends SendHalf {
             skipPending = !packet.add(new Frame.Skip(flow, skipOffset));
             return !skipPending;
         }
-        Message message = unfinished();
+        Message message = nextToContinue();
         if (message != null) {
-            return again.isEmpty()
+            return toRetransmit.isEmpty()
                     ? addPiece(packet, message, sentOffset, message.end())
                     : addPiece(
                             packet,
                             message,
-                            again.first().start(),
-                            Math.min(again.first().end(), message.end()));
+                            toRetransmit.first().start(),
+                            Math.min(toRetransmit.first().end(), message.end()));
         }
-        if (mayBegin()) {
-            return begin(packet, waiting.element());
+        if (mayStartNext()) {
+            return start(packet, queued.element());
         }
         if (isFinDue()) {
             finPending = !packet.add(new Frame.Finish(flow, writtenOffset));
@@ -173,8 +173,8 @@ final class SendMessages extends SendHalf {
     @Override
     void onAcked(Frame.OfFlow frame) {
         if (frame instanceof Frame.Piece piece) {
-            settle(piece.start(), piece.end());
-            freeSettled();
+            markResolved(piece.start(), piece.end());
+            freeResolved();
         } else if (frame instanceof Frame.Skip skip) {
             skipAckedOffset = Math.max(skipAckedOffset, skip.offset());
             skipPending &= skipAckedOffset < skipOffset;
@@ -195,9 +195,9 @@ final class SendMessages extends SendHalf {
     }
 
     @Override
-    void repeat(long nowNs, long from, long to) {
-        long start = Math.max(from, settledOffset());
-        if (reliable && start < to && nowNs < begunAt(start).expiryNs) {
+    void sendRedundantCopy(long nowNs, long from, long to) {
+        long start = Math.max(from, resolvedOffset());
+        if (reliable && start < to && nowNs < startedMessageAt(start).expiryNs) {
             resend(start, to);
         }
         resendFin(to);
@@ -210,53 +210,54 @@ final class SendMessages extends SendHalf {
 
     @Override
     int heldMessages() {
-        return waiting.size() + begun.size();
+        return queued.size() + started.size();
     }
 
     @Override
     void free() {
-        waiting.forEach(this::free);
-        begun.values().forEach(this::free);
-        waiting.clear();
-        begun.clear();
+        queued.forEach(this::free);
+        started.values().forEach(this::free);
+        queued.clear();
+        started.clear();
     }
 
-    /** The oldest message that was begun, and of which something is still to be sent or sent again. */
-    private @Nullable Message unfinished() {
-        if (!again.isEmpty()) {
-            return begunAt(again.first().start());
+    /** The oldest started message that has bytes to send or retransmit. */
+    private @Nullable Message nextToContinue() {
+        if (!toRetransmit.isEmpty()) {
+            return startedMessageAt(toRetransmit.first().start());
         }
-        return sentOffset < begunOffset ? begunAt(sentOffset) : null;
+        return sentOffset < startedOffset ? startedMessageAt(sentOffset) : null;
     }
 
-    private Message begunAt(long offset) {
-        return begun.floorEntry(offset).getValue();
+    private Message startedMessageAt(long offset) {
+        return started.floorEntry(offset).getValue();
     }
 
-    /** No writer is paused where the latest wins, so there the backlog is bounded at this point. */
-    private boolean mayBegin() {
-        return !waiting.isEmpty() && begunOffset < limit() && (!latestWins || begun.isEmpty() || mayHoldMore());
+    /** A latest-wins flow never pauses its writer, so its backlog is bounded here instead. */
+    private boolean mayStartNext() {
+        return !queued.isEmpty() && startedOffset < limit() && (!latestWins || started.isEmpty() || mayHoldMore());
     }
 
     private boolean mayHoldMore() {
-        return begunOffset - settledOffset() < ReceiveWindow.MAX_BYTES && affordableBytes() > 0;
+        return startedOffset - resolvedOffset() < ReceiveWindow.MAX_BYTES && affordableBytes() > 0;
     }
 
-    private boolean begin(PacketBuilder packet, Message message) {
-        int room = packet.roomForPiece(flow, begunOffset, message.size(), 0);
+    private boolean start(PacketBuilder packet, Message message) {
+        int room = packet.roomForPiece(flow, startedOffset, message.size(), 0);
         if (!reliable && !message.waitedForPacket && message.size() > room) {
-            // In two pieces it would be lost twice as often. It waits only once, since others may always come first.
+            // Wait for an empty packet: split in two, the message would be lost twice as often. Wait only once, because
+            // other frames might come first in every packet.
             message.waitedForPacket = true;
             if (message.size() <= room + packet.framesBytes()) {
                 return false;
             }
         }
-        message.offset = begunOffset;
+        message.offset = startedOffset;
         if (!addPiece(packet, message, message.offset, message.end())) {
             return false;
         }
-        begun.put(message.offset, waiting.remove());
-        begunOffset = message.end();
+        started.put(message.offset, queued.remove());
+        startedOffset = message.end();
         return true;
     }
 
@@ -269,10 +270,10 @@ final class SendMessages extends SendHalf {
         }
         long end = message.offset + OVERHEAD_BYTES + position + length;
         if (reliable && end > sentOffset) {
-            exposure.add(from, end);
+            unprotected.add(from, end);
         }
         onSent(from, end);
-        packet.add(new Frame.Piece(flow, message.offset, message.size(), position, length, isCramped(), hasMore()));
+        packet.add(new Frame.Piece(flow, message.offset, message.size(), position, length, isLowOnCredit(), hasMore()));
         message.bytes.getBytes(position, packet.bytes(), packet.length() - length, length);
         return true;
     }
@@ -280,22 +281,23 @@ final class SendMessages extends SendHalf {
     private void onPieceLost(Frame.Piece piece) {
         if (reliable) {
             resend(piece.start(), piece.end());
-            exposure.add(piece.start(), piece.end());
-        } else if (piece.end() > settledOffset()) {
-            giveUp(begunAt(piece.offset()), piece.start(), piece.end()); // the rest still goes: the loss may be false
+            unprotected.add(piece.start(), piece.end());
+        } else if (piece.end() > resolvedOffset()) {
+            // The other pieces are still sent, because the loss may be spurious.
+            abandon(startedMessageAt(piece.offset()), piece.start(), piece.end());
         }
     }
 
-    private void giveUp(Message message, long from, long to) {
-        message.holed = true;
-        settle(from, to);
-        freeSettled();
+    private void abandon(Message message, long from, long to) {
+        message.abandoned = true;
+        markResolved(from, to);
+        freeResolved();
     }
 
-    private void freeSettled() {
-        while (!begun.isEmpty() && begun.firstEntry().getValue().end() <= settledOffset()) {
-            Message message = begun.pollFirstEntry().getValue();
-            if (message.holed) {
+    private void freeResolved() {
+        while (!started.isEmpty() && started.firstEntry().getValue().end() <= resolvedOffset()) {
+            Message message = started.pollFirstEntry().getValue();
+            if (message.abandoned) {
                 skipOffset = message.end();
                 skipPending = true;
             }
@@ -304,7 +306,7 @@ final class SendMessages extends SendHalf {
     }
 
     private void dropOldest() {
-        Message message = waiting.remove();
+        Message message = queued.remove();
         dropped++;
         writtenOffset -= message.span();
         free(message);
@@ -313,6 +315,6 @@ final class SendMessages extends SendHalf {
     private void free(Message message) {
         heldBytes -= message.span();
         message.bytes.release();
-        account();
+        updateBudget();
     }
 }

@@ -4,37 +4,37 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
 
-/** An outgoing stream: holds bytes until they are acknowledged, and cuts them into frames. */
+/** The sending direction of a stream: buffers bytes until they are acknowledged, and cuts them into frames. */
 final class SendStream extends SendHalf {
     private final PagedBuffer buffer;
-    private final boolean tellsOfMore;
+    private final boolean peerUnderstandsMore;
 
     SendStream(long flow, FlowContext context, SendMemoryLimit memory) {
         super(flow, context.budget(), memory);
         buffer = new PagedBuffer(context.allocator());
-        tellsOfMore = context.peerFeatures().understandsMore();
+        peerUnderstandsMore = context.peerFeatures().understandsMore();
     }
 
     @Override
     void write(ByteBuf data, int maxUnsentBytes) {
         long end = writtenOffset + data.readableBytes();
-        exposure.add(writtenOffset, end);
+        unprotected.add(writtenOffset, end);
         buffer.put(writtenOffset, data);
         writtenOffset = end;
-        account();
+        updateBudget();
     }
 
     @Override
     boolean hasFrames() {
-        return !again.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || isFinDue();
+        return !toRetransmit.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || isFinDue();
     }
 
     @Override
     boolean fill(long nowNs, PacketBuilder packet) {
-        long start = again.isEmpty() ? sentOffset : again.first().start();
-        long wantedEnd = again.isEmpty()
+        long start = toRetransmit.isEmpty() ? sentOffset : toRetransmit.first().start();
+        long wantedEnd = toRetransmit.isEmpty()
                 ? Math.min(writtenOffset, limit())
-                : again.first().end();
+                : toRetransmit.first().end();
         int room = packet.roomForData(flow, start);
         if (room < (wantedEnd > start ? 1 : 0)) {
             return false;
@@ -43,7 +43,7 @@ final class SendStream extends SendHalf {
         boolean fin = isFinished() && start + length == writtenOffset;
         onSent(start, start + length);
         finPending &= !fin;
-        packet.add(new Frame.Data(flow, start, length, fin, isCramped(), tellsOfMore && hasMore()));
+        packet.add(new Frame.Data(flow, start, length, fin, isLowOnCredit(), peerUnderstandsMore && hasMore()));
         buffer.get(start, packet.bytes(), packet.length() - length, length);
         return true;
     }
@@ -54,10 +54,10 @@ final class SendStream extends SendHalf {
         if (data.fin()) {
             onFinAcked();
         }
-        if (settle(data.offset(), data.end())) {
-            buffer.discard(settledOffset(), writtenOffset);
+        if (markResolved(data.offset(), data.end())) {
+            buffer.discard(resolvedOffset(), writtenOffset);
         }
-        account();
+        updateBudget();
     }
 
     @Override
@@ -65,11 +65,11 @@ final class SendStream extends SendHalf {
         Frame.Data data = (Frame.Data) frame;
         resend(data.offset(), data.end());
         resendFin(data.end());
-        exposure.add(data.offset(), data.end());
+        unprotected.add(data.offset(), data.end());
     }
 
     @Override
-    void repeat(long nowNs, long from, long to) {
+    void sendRedundantCopy(long nowNs, long from, long to) {
         resend(from, to);
         resendFin(to);
     }

@@ -8,26 +8,27 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 
 /**
- * Repairs ahead of loss. Nothing follows the end of a burst to reveal that it was lost, so recovery takes a timeout.
- * While the link measures loss, a sparse flow's burst and the tail of any other are therefore sent once or twice more,
- * a little later, so that one run of losses does not take every copy.
+ * Sends redundant copies of the end of a burst. No later packet reveals the loss of a burst's last packets, so
+ * recovering them would take a probe timeout. While the link measures loss, a sparse flow's whole burst and the tail of
+ * any other are therefore sent once or twice more. The copies are delayed a little, so that one burst of loss does not
+ * hit them all.
  *
- * <p>Copies go through the scheduler, the window and the pacer like all data. While other data waits, they get a
- * sixteenth of the rate at most.
+ * <p>Copies go through the scheduler, the congestion window and the pacer like all data. While other data waits, they
+ * get at most a sixteenth of the rate.
  */
 final class TailRepair {
-    /** Copies are added until all of them are lost together less often than this. */
+    /** Copies are added until the probability of losing the original and all copies is at most this. */
     private static final double RESIDUAL_LOSS = 0.001;
 
     private static final int MAX_COPIES = 2;
     private static final int TAIL_BYTES = 2 * 1024;
     private static final int MAX_WAITING = 4096;
-    private static final int RATE_SHARE = 16;
+    private static final int RATE_DIVISOR = 16;
     private static final int PACKET_OVERHEAD_BYTES = 64;
     private static final long MAX_SPACING_NS = 5 * MILLISECOND;
 
-    /** The stretch of a flow that has been queued since it was last protected. */
-    static final class Exposure {
+    /** The range of a flow that has been queued since copies were last scheduled for it. */
+    static final class UnprotectedRange {
         private long from = Long.MAX_VALUE;
         private long to = -1;
 
@@ -43,20 +44,21 @@ final class TailRepair {
     private long nowNs;
     private long spacingNs = MAX_SPACING_NS;
     private int copies;
-    /** Up to when the share of the rate is used up. */
-    private long spentUntilNs = Time.LONG_AGO;
+    /** The time until which copies have used up their share of the rate. */
+    private long budgetUsedUntilNs = Time.LONG_AGO;
 
-    /** Plans the copies for a flow that has just sent all it has. */
-    void protect(FlowState flow) {
-        Exposure exposure = flow.out().exposure;
-        long sentOffset = flow.out().sentOffset;
-        if (copies > 0 && exposure.to >= 0 && exposure.to <= sentOffset && waiting.size() < MAX_WAITING) {
-            long from =
-                    PriorityClass.isSparse(flow) ? exposure.from : Math.max(exposure.from, exposure.to - TAIL_BYTES);
-            waiting.add(new Copy(flow, from, exposure.to, sentOffset, copies, nowNs + spacingNs));
+    /** Schedules the copies for a flow that has just sent everything that it can. */
+    void scheduleCopies(FlowState flow) {
+        UnprotectedRange unprotected = flow.sendHalf().unprotected;
+        long sentOffset = flow.sendHalf().sentOffset;
+        if (copies > 0 && unprotected.to >= 0 && unprotected.to <= sentOffset && waiting.size() < MAX_WAITING) {
+            long from = PriorityClass.isSparse(flow)
+                    ? unprotected.from
+                    : Math.max(unprotected.from, unprotected.to - TAIL_BYTES);
+            waiting.add(new Copy(flow, from, unprotected.to, sentOffset, copies, nowNs + spacingNs));
         }
-        exposure.from = Long.MAX_VALUE;
-        exposure.to = -1;
+        unprotected.from = Long.MAX_VALUE;
+        unprotected.to = -1;
     }
 
     /**
@@ -74,9 +76,9 @@ final class TailRepair {
         while (nowNs >= deadlineNs()) {
             Copy copy = waiting.remove();
             FlowState flow = copy.flow();
-            boolean stillTail = flow.out().writtenOffset == copy.sentOffset() || PriorityClass.isSparse(flow);
-            if (stillTail && (!contended || afford(copy, path.bytesPerSecond()))) {
-                flow.repeat(nowNs, copy.from(), copy.to());
+            boolean stillTail = flow.sendHalf().writtenOffset == copy.sentOffset() || PriorityClass.isSparse(flow);
+            if (stillTail && (!contended || tryChargeBudget(copy, path.bytesPerSecond()))) {
+                flow.sendRedundantCopy(nowNs, copy.from(), copy.to());
                 if (copy.count() > 1) {
                     waiting.add(new Copy(
                             flow, copy.from(), copy.to(), copy.sentOffset(), copy.count() - 1, nowNs + spacingNs));
@@ -94,13 +96,13 @@ final class TailRepair {
         waiting.clear();
     }
 
-    private boolean afford(Copy copy, long bytesPerSecond) {
-        if (spentUntilNs > nowNs) {
+    private boolean tryChargeBudget(Copy copy, long bytesPerSecond) {
+        if (budgetUsedUntilNs > nowNs) {
             return false;
         }
         long bytes = copy.to() - copy.from() + PACKET_OVERHEAD_BYTES;
-        spentUntilNs =
-                Math.max(spentUntilNs, nowNs - SECOND) + Time.toSend(bytes * RATE_SHARE, (double) bytesPerSecond);
+        budgetUsedUntilNs = Math.max(budgetUsedUntilNs, nowNs - SECOND)
+                + Time.toSend(bytes * RATE_DIVISOR, (double) bytesPerSecond);
         return true;
     }
 }

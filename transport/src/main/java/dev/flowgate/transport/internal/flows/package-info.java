@@ -1,4 +1,4 @@
-/** The flows of one link: their streams, credit and memory, and whose bytes go next. */
+/** The flows of one link: streams and messages, flow control, buffers and scheduling. */
 @NullMarked
 package dev.flowgate.transport.internal.flows;
 

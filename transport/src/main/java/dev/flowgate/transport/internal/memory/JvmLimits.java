@@ -23,7 +23,7 @@ public record JvmLimits(long directBytes, long heapBytes) {
         return Math.min(MAX_DEFAULT_BUDGET_BYTES, wholeMebibytes(directBytes / 2));
     }
 
-    /** The last quarter is for the allocator's unused space, and for the buffers with which links read and send. */
+    /** Three quarters of the cap. The rest is for the allocator's unused space, and for the links' I/O buffers. */
     public long maxBudgetBytes() {
         return wholeMebibytes(directBytes / 4 * 3);
     }

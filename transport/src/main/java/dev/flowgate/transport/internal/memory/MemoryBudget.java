@@ -6,41 +6,42 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 
 /**
- * What all links of an endpoint share: direct memory for buffers, heap for state, and a number of flows. Any thread.
+ * The resources that all links of an endpoint share: direct memory for buffers, heap for bookkeeping, and a number of
+ * flows. Any thread.
  *
- * <p>Direct memory counts as used when it holds bytes, or when credit for it was granted. The fuller the budget, the less
- * is given out. The constants below are the steps, as shares of a limit. Each peer has {@linkplain #forPeer a view}, in
- * which it can take at most half of what the other peers leave.
+ * <p>Direct memory counts as used when it holds bytes, or when credit for it was granted. The fuller the budget, the
+ * less it grants: the constants below are the thresholds, as fractions of a limit. Each peer has
+ * {@linkplain #forPeer a view} of the budget, in which it can take at most half of what the other peers leave.
  */
 public final class MemoryBudget implements MemoryAccount {
-    /** Above this, idle credit is asked back, and queues are kept short. */
-    private static final double TIGHT = 3.0 / 8;
+    /** Above this, peers are asked to return unused credit, and send queues are kept short. */
+    private static final double TIGHT_ABOVE = 3.0 / 8;
 
-    /** Receive windows grow beyond their first size only up to here. */
-    private static final double LARGE_WINDOWS = 1.0 / 2;
+    /** Receive windows grow beyond their initial size only below this. */
+    private static final double LARGE_WINDOWS_BELOW = 1.0 / 2;
 
     /** Above this, receive windows are at their minimum. */
-    private static final double ORDINARY_WINDOWS = 5.0 / 8;
+    private static final double INITIAL_WINDOWS_BELOW = 5.0 / 8;
 
-    /** Above this, senders hold only their part of {@link #RESERVE}. */
-    private static final double SENDERS = 3.0 / 4;
+    /** Above this, senders are limited to their part of {@link #GUARANTEED_SHARE}. */
+    private static final double SENDERS_UNLIMITED_BELOW = 3.0 / 4;
 
-    /** This much is shared out evenly among links, and again among flows, so that all keep moving. */
-    private static final double RESERVE = 1.0 / 16;
+    /** This fraction is divided evenly among links, and the same again among flows, so that all make progress. */
+    private static final double GUARANTEED_SHARE = 1.0 / 16;
 
-    /** Resetting stalled flows stops here. Flows are admitted only while the heap in use is below it. */
-    private static final double RELIEVED = 7.0 / 8;
+    /** Stalled flows are reset until use is down to this. Also, flows are admitted only while heap use is below it. */
+    private static final double LOW_WATERMARK = 7.0 / 8;
 
     /** Above this, nothing new is admitted, and stalled flows are reset. */
-    private static final double FULL = 15.0 / 16;
+    private static final double HIGH_WATERMARK = 15.0 / 16;
 
     private final BooleanSupplier nearCap;
     private final AtomicBoolean severalPeers;
     private final SharedQuota direct;
     private final SharedQuota heap;
 
-    /** The part of {@link #heap} that grows with what a peer does: gaps, messages, packets in flight, lists of services. */
-    private final SharedQuota state;
+    /** The part of {@link #heap} that a peer's behaviour can grow: gaps, messages, packets in flight, service lists. */
+    private final SharedQuota bookkeeping;
 
     private final SharedQuota flows;
     private final AtomicInteger links;
@@ -51,7 +52,7 @@ public final class MemoryBudget implements MemoryAccount {
         severalPeers = new AtomicBoolean();
         direct = new SharedQuota(directBytes, severalPeers);
         heap = new SharedQuota(heapBytes, severalPeers);
-        state = new SharedQuota(heapBytes / 2, severalPeers);
+        bookkeeping = new SharedQuota(heapBytes / 2, severalPeers);
         flows = new SharedQuota(maxFlows, severalPeers);
         links = new AtomicInteger();
     }
@@ -61,7 +62,7 @@ public final class MemoryBudget implements MemoryAccount {
         severalPeers = whole.severalPeers;
         direct = whole.direct.forPeer();
         heap = whole.heap.forPeer();
-        state = whole.state.forPeer();
+        bookkeeping = whole.bookkeeping.forPeer();
         flows = whole.flows.forPeer();
         links = whole.links;
     }
@@ -97,10 +98,10 @@ public final class MemoryBudget implements MemoryAccount {
 
     @Override
     public boolean tryCharge(long directBytes, long heapBytes) {
-        if ((directBytes > 0 && isNearCap()) || !direct.tryAdd(directBytes, FULL)) {
+        if ((directBytes > 0 && isNearCap()) || !direct.tryAdd(directBytes, HIGH_WATERMARK)) {
             return false;
         }
-        if (!heap.tryAdd(heapBytes, FULL)) {
+        if (!heap.tryAdd(heapBytes, HIGH_WATERMARK)) {
             direct.add(-directBytes);
             return false;
         }
@@ -113,24 +114,24 @@ public final class MemoryBudget implements MemoryAccount {
         heap.add(heapBytes);
     }
 
-    /** Whether credit that lies idle should be asked back. */
+    /** Whether peers should be asked to return unused credit. */
     public boolean isTight() {
-        return direct.isOver(TIGHT) || isNearCap();
+        return direct.isOver(TIGHT_ABOVE) || isNearCap();
     }
 
-    /** Links are admitted for longer than flows, so that a peer with many flows can still link again after a restart. */
+    /** Links have a higher threshold than flows, so that a peer with many flows can reconnect after a restart. */
     public boolean hasRoomForLink() {
-        return !heap.isOver(FULL);
+        return !heap.isOver(HIGH_WATERMARK);
     }
 
-    /** Counts a link that comes, or with -1 one that goes. */
+    /** Adds to the number of links: 1 when one opens, -1 when one closes. */
     public void countLink(int change) {
         links.addAndGet(change);
     }
 
     /** Counts one more flow, if there is room for it. */
     public boolean admitFlow() {
-        return !direct.isOver(FULL) && !heap.isOver(RELIEVED) && !isNearCap() && flows.tryAdd(1, 1);
+        return !direct.isOver(HIGH_WATERMARK) && !heap.isOver(LOW_WATERMARK) && !isNearCap() && flows.tryAdd(1, 1);
     }
 
     public void releaseFlow() {
@@ -138,20 +139,20 @@ public final class MemoryBudget implements MemoryAccount {
     }
 
     /**
-     * The largest receive window for a flow. No flow takes all that is left.
+     * The largest receive window that a flow may have. No single flow gets all the remaining memory.
      *
-     * @param ownBytes what is counted for its window now
-     * @param ordinaryBytes the size of a window that has not grown
+     * @param ownBytes what is charged for its window now
+     * @param initialBytes the size of a window that has not grown
      */
-    public long windowBytesFor(long ownBytes, long ordinaryBytes) {
-        double othersBytes = (double) (direct.counted() - direct.ownWeight() * ownBytes);
-        double large = (LARGE_WINDOWS * (double) direct.limit() - othersBytes) / 2;
-        double ordinary = (ORDINARY_WINDOWS * (double) direct.limit() - othersBytes) / 16;
-        return (long) Math.max(large, Math.min((double) ordinaryBytes, ordinary));
+    public long windowBytesFor(long ownBytes, long initialBytes) {
+        double othersBytes = (double) (direct.weightedUse() - direct.ownWeight() * ownBytes);
+        double large = (LARGE_WINDOWS_BELOW * (double) direct.limit() - othersBytes) / 2;
+        double initial = (INITIAL_WINDOWS_BELOW * (double) direct.limit() - othersBytes) / 16;
+        return (long) Math.max(large, Math.min((double) initialBytes, initial));
     }
 
     public boolean hasRoomForSenders() {
-        return !direct.isOver(SENDERS);
+        return !direct.isOver(SENDERS_UNLIMITED_BELOW);
     }
 
     /** Whether there is no memory left for any peer. */
@@ -159,40 +160,43 @@ public final class MemoryBudget implements MemoryAccount {
         return direct.total() > direct.limit() || isNearCap();
     }
 
-    /** What a link's flows may hold of what they send, even after the others have taken the rest. */
+    /** The send buffer memory that each link is guaranteed, even when others have taken the rest. */
     public long bytesForEachLink() {
-        return (long) (RESERVE * (double) direct.limit()) / Math.max(1, links.get());
+        return (long) (GUARANTEED_SHARE * (double) direct.limit()) / Math.max(1, links.get());
     }
 
-    /** What each direction of a flow may hold, even after the others have taken the rest. */
+    /** The memory that each direction of a flow is guaranteed, even when others have taken the rest. */
     public long bytesForEachFlow() {
-        return (long) (RESERVE * (double) direct.limit()) / Math.max(1, flows());
+        return (long) (GUARANTEED_SHARE * (double) direct.limit()) / Math.max(1, flows());
     }
 
     /** How much direct memory must be freed by resetting stalled flows. */
     public long excessBytes() {
-        if (direct.isOver(FULL)) {
-            return direct.excessOver(RELIEVED);
+        if (direct.isOver(HIGH_WATERMARK)) {
+            return direct.excessOver(LOW_WATERMARK);
         }
-        return isNearCap() ? (long) ((FULL - RELIEVED) * (double) direct.limit()) : 0;
+        return isNearCap() ? (long) ((HIGH_WATERMARK - LOW_WATERMARK) * (double) direct.limit()) : 0;
     }
 
     public boolean isOverdrawn() {
         return direct.isOver(1);
     }
 
-    /** Whether even credit that was set aside has no memory behind it. */
+    /** Whether the process is almost out of direct memory. Then even reserved credit may have no memory behind it. */
     public boolean isNearCap() {
         return nearCap.getAsBoolean();
     }
 
     void chargeState(long heapBytes) {
         heap.add(heapBytes);
-        state.add(heapBytes);
+        bookkeeping.add(heapBytes);
     }
 
-    /** The fixed cost of the peer's flows does not count twice here, or a peer with many could not mend a loss. */
+    /**
+     * Uses the heap's total, not the peer's view, which counts its flows twice. Otherwise a peer with many flows could
+     * not track the gaps from a loss.
+     */
     boolean stateMayGrow() {
-        return !state.isOver(1) && (double) heap.total() <= FULL * (double) heap.limit();
+        return !bookkeeping.isOver(1) && (double) heap.total() <= HIGH_WATERMARK * (double) heap.limit();
     }
 }

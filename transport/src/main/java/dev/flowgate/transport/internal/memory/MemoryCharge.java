@@ -1,13 +1,16 @@
 package dev.flowgate.transport.internal.memory;
 
-/** What one flow direction or link holds of a budget, for a holder that knows its total but not each change. One thread. */
+/**
+ * What one flow direction or link has charged to a budget. The holder sets its total, and this charges the difference.
+ * One thread.
+ */
 public final class MemoryCharge {
     private final MemoryBudget budget;
     private final long prepaidStateBytes;
     private long directBytes;
     private long stateBytes;
 
-    /** @param prepaidStateBytes how much state the holder's fixed cost covers */
+    /** @param prepaidStateBytes how much bookkeeping the holder's fixed heap cost already covers */
     public MemoryCharge(MemoryBudget budget, long prepaidStateBytes) {
         this.budget = budget;
         this.prepaidStateBytes = prepaidStateBytes;

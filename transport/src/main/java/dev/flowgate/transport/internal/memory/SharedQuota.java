@@ -45,19 +45,19 @@ final class SharedQuota {
         return isPeerView && severalPeers.get() ? 2 : 1;
     }
 
-    /** The use as this view counts it. */
-    long counted() {
+    /** The total use, with this view's own use weighted by {@link #ownWeight}. */
+    long weightedUse() {
         return total.get() + (ownWeight() - 1) * own.get();
     }
 
-    /** Whether this view counts more than that share of the limit. */
-    boolean isOver(double share) {
-        return (double) counted() > share * (double) limit;
+    /** Whether the weighted use is above that fraction of the limit. */
+    boolean isOver(double fraction) {
+        return (double) weightedUse() > fraction * (double) limit;
     }
 
-    /** How much this view would have to give back to be within that share of the limit. */
-    long excessOver(double share) {
-        return Math.max(0, counted() - (long) (share * (double) limit)) / ownWeight();
+    /** How much this view would have to release to get down to that fraction of the limit. */
+    long excessOver(double fraction) {
+        return Math.max(0, weightedUse() - (long) (fraction * (double) limit)) / ownWeight();
     }
 
     void add(long amount) {
@@ -67,13 +67,13 @@ final class SharedQuota {
         }
     }
 
-    /** Adds the amount, if that much is left of this share of the limit. */
-    boolean tryAdd(long amount, double share) {
+    /** Adds the amount, if it fits within that fraction of the limit. */
+    boolean tryAdd(long amount, double fraction) {
         if (amount == 0) {
             return true;
         }
         long ownCountedAgain = (ownWeight() - 1) * own.get();
-        if ((double) (total.addAndGet(amount) + ownCountedAgain) > share * (double) limit) {
+        if ((double) (total.addAndGet(amount) + ownCountedAgain) > fraction * (double) limit) {
             total.addAndGet(-amount);
             return false;
         }

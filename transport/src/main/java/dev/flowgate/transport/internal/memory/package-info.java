@@ -1,4 +1,4 @@
-/** Counts the direct memory, heap and flows that peers and clients make an endpoint hold, and says what still fits. */
+/** Accounts for the direct memory, heap and flows that an endpoint holds for peers and clients, and limits them. */
 @NullMarked
 package dev.flowgate.transport.internal.memory;
 

@@ -6,9 +6,9 @@ public enum Feature {
     DRAIN(0),
     /** {@link Frame.Data#more}. */
     MORE(1),
-    /** A request with an origin, a priority or a weight, and {@link Frame.AcceptAs}. */
+    /** An OPEN with an origin, a priority or a weight, and {@link Frame.AcceptAs}. */
     SPECS(2),
-    /** A request for messages, and the frames that {@linkplain Frame.OfMessages carry them}. It needs {@link #SPECS}. */
+    /** Message flows, and the frames that {@linkplain Frame.OfMessages carry them}. It needs {@link #SPECS}. */
     MESSAGES(3);
 
     /** The bits that this release sets. */

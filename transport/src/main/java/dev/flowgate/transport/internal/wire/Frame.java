@@ -5,9 +5,12 @@ import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import java.util.List;
 
-/** One statement inside a packet. {@link FrameCodec} has their bytes. */
+/** A frame of a packet. {@link FrameCodec} encodes and decodes them. */
 public sealed interface Frame {
-    /** Whether the receiver must acknowledge the packet, and the sender learns its fate. */
+    /**
+     * Whether the frame is ack-eliciting (RFC 9000 §13.2), so that its packet is tracked until it is acknowledged or
+     * lost.
+     */
     default boolean elicitsAck() {
         return !(this instanceof Ack || this instanceof Close || this instanceof OfPath);
     }
@@ -38,11 +41,11 @@ public sealed interface Frame {
         }
     }
 
-    /** Ends the link, because the receiver broke the protocol or because the sender is done with it. */
+    /** Closes the link: normally, or because the receiver of this frame violated the protocol. */
     record Close(boolean violation) implements Frame {}
 
     /**
-     * One of the services that the receiver may use. A list is whole once {@code total} names of its version have
+     * Advertises one service that the receiver may use. A list is complete once {@code total} names of its version have
      * arrived. An empty list is one frame with a total of 0.
      */
     record Service(long version, int total, String name) implements Frame {
@@ -52,67 +55,67 @@ public sealed interface Frame {
     /** How many flows the receiver may open over the link's life. */
     record FlowLimit(long flows) implements Frame {}
 
-    /** The sender is short of memory, and asks for the credit of idle flows back. */
+    /** The sender is short of memory, and asks the receiver to return unused credit. */
     record Reclaim() implements Frame {}
 
     /**
-     * Neither side is to open another flow.
+     * Starts a graceful close: neither side may open another flow.
      *
      * @param opened how many flows the sender has opened over the link's life
-     * @param idle whether all of them have ended at the sender, and all that the receiver has said it opened
+     * @param idle whether the sender has no flow left, and has seen every flow that the receiver's DRAIN counted
      */
     record Drain(long opened, boolean idle) implements Frame {}
 
-    /** Tests a path. A packet with such frames has no others, and is not acknowledged. */
+    /** A path validation frame. A packet with these has no other frames, and is not acknowledged. */
     sealed interface OfPath extends Frame {}
 
-    /** Asks for the token back, on the same path. */
+    /** Asks the receiver to echo the token on the same path, like QUIC's PATH_CHALLENGE. */
     record Challenge(long token) implements OfPath {}
 
     /** Answers a {@link Challenge}. */
     record Response(long token) implements OfPath {}
 
-    /** Is about one flow. */
+    /** A frame that belongs to one flow. */
     sealed interface OfFlow extends Frame {
         long flow();
     }
 
-    /** Names the service that a new flow is for, and says what the flow is to be. */
+    /** Opens a flow to a service. */
     record Open(long flow, String service, FlowSpec spec) implements OfFlow {}
 
-    /** The service has taken the flow. */
+    /** The service has accepted the flow. */
     record Accept(long flow) implements OfFlow {}
 
-    /** The service has taken the flow, with this priority and weight in place of the opener's. */
+    /** The service has accepted the flow, and replaces the opener's priority and weight. */
     record AcceptAs(long flow, Priority priority, int weight) implements OfFlow {}
 
     /**
-     * Heads {@code length} bytes of a stream, which follow it in the packet.
+     * The header of {@code length} bytes of a stream, which follow it in the packet.
      *
      * @param fin whether the stream ends with them
-     * @param cramped whether the sender has less credit left than it has bytes unacknowledged
+     * @param lowCredit whether the sender has less credit left than it has bytes unacknowledged
      * @param more whether the sender would send more at once if it could. This is only for diagnosis.
      */
-    record Data(long flow, long offset, int length, boolean fin, boolean cramped, boolean more) implements OfFlow {
+    record Data(long flow, long offset, int length, boolean fin, boolean lowCredit, boolean more) implements OfFlow {
         public long end() {
             return offset + length;
         }
     }
 
-    /** Is to a message flow what {@link Data} is to a stream. */
+    /** The frames that a message flow uses in place of {@link Data}. */
     sealed interface OfMessages extends OfFlow {}
 
     /**
-     * Heads {@code length} bytes of a message, which follow it in the packet. A message takes up offsets as a stream's
+     * The header of {@code length} bytes of a message, which follow it in the packet. A message takes up offsets as a stream's
      * bytes do: {@link #OVERHEAD_BYTES} of them, which belong to its first piece, and then one for each byte.
      *
      * @param offset where the message starts
      * @param size of the whole message
      * @param position where in the message these bytes start
      */
-    record Piece(long flow, long offset, int size, int position, int length, boolean cramped, boolean more)
+    record Piece(long flow, long offset, int size, int position, int length, boolean lowCredit, boolean more)
             implements OfMessages {
-        /** What a message costs in credit beyond its bytes, so that empty ones too are bounded. */
+        /** The credit that a message costs on top of its bytes, so that the number of empty messages is bounded too. */
         public static final int OVERHEAD_BYTES = 128;
 
         public long start() {
@@ -128,16 +131,19 @@ public sealed interface Frame {
         }
     }
 
-    /** Nothing more will be sent of the messages below the offset. */
+    /** The sender has abandoned all undelivered messages below the offset. */
     record Skip(long flow, long offset) implements OfMessages {}
 
     /** The last message ends at the offset. */
     record Finish(long flow, long offset) implements OfMessages {}
 
-    /** All credit granted so far. The direction may run up to this, less what was {@linkplain Return returned}. */
+    /**
+     * The total credit granted so far. The receiver may send up to this offset, less what it
+     * {@linkplain Return returned}.
+     */
     record Credit(long flow, long grantedBytes) implements OfFlow {}
 
-    /** All credit given back so far. */
+    /** The total credit returned so far. */
     record Return(long flow, long returnedBytes) implements OfFlow {}
 
     /** Refuses a flow, or ends it as a failure. */

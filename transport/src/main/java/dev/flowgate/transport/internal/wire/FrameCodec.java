@@ -32,13 +32,13 @@ public final class FrameCodec {
 
     // Bits in the types of DATA and PIECE
     private static final int FIN = 0x01;
-    private static final int CRAMPED = 0x02;
+    private static final int LOW_CREDIT = 0x02;
     private static final int MORE = 0x04;
 
     /** Fixed, so that the room for data is known before its length. */
     private static final int DATA_LENGTH_BYTES = 2;
 
-    /** A reason's code is its place here. Unknown codes read as the first. */
+    /** A reason's code is its index here. An unknown code is read as the first. */
     private static final List<Reason> REASONS = List.of(
             Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY, Reason.UNSUPPORTED);
 
@@ -56,7 +56,7 @@ public final class FrameCodec {
     }
 
     private static Frame read(int type, WireReader in) throws ProtocolViolation {
-        if ((type & ~(FIN | CRAMPED | MORE)) == DATA) {
+        if ((type & ~(FIN | LOW_CREDIT | MORE)) == DATA) {
             return readData(type, in);
         }
         return switch (type) {
@@ -72,7 +72,7 @@ public final class FrameCodec {
             case OPEN -> new Frame.Open(in.varint(), in.text(), FlowSpec.stream());
             case OPEN_AS -> new Frame.Open(in.varint(), in.text(), SpecCodec.read(in));
             case ACCEPT_AS -> new Frame.AcceptAs(in.varint(), SpecCodec.readPriority(in), SpecCodec.readWeight(in));
-            case PIECE, PIECE | CRAMPED, PIECE | MORE, PIECE | CRAMPED | MORE -> readPiece(type, in);
+            case PIECE, PIECE | LOW_CREDIT, PIECE | MORE, PIECE | LOW_CREDIT | MORE -> readPiece(type, in);
             case SKIP -> new Frame.Skip(in.varint(), in.varint());
             case FINISH -> new Frame.Finish(in.varint(), in.varint());
             case DRAIN -> new Frame.Drain(in.varint(), in.varint() == 1);
@@ -89,7 +89,7 @@ public final class FrameCodec {
         long offset = in.varint();
         int length = in.varint(Datagram.MAX_BYTES, "the length of data");
         in.skip(length);
-        return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & CRAMPED) != 0, (type & MORE) != 0);
+        return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & LOW_CREDIT) != 0, (type & MORE) != 0);
     }
 
     private static Frame readPiece(int type, WireReader in) throws ProtocolViolation {
@@ -99,7 +99,7 @@ public final class FrameCodec {
         int position = in.varint(size, "a position in a message");
         int length = in.varint(size - position, "the length of a piece");
         in.skip(length);
-        return new Frame.Piece(flow, offset, size, position, length, (type & CRAMPED) != 0, (type & MORE) != 0);
+        return new Frame.Piece(flow, offset, size, position, length, (type & LOW_CREDIT) != 0, (type & MORE) != 0);
     }
 
     private static Frame readAck(WireReader in) throws ProtocolViolation {
@@ -128,10 +128,11 @@ public final class FrameCodec {
         return 1 + WireWriter.varintBytes(flow) + WireWriter.varintBytes(offset) + DATA_LENGTH_BYTES;
     }
 
-    /** Writes a frame. That is all but its payload. */
+    /** Writes a frame, except for its payload. */
     static void write(Frame frame, WireWriter out) {
         if (frame instanceof Frame.Data data) {
-            out.fixed(DATA | (data.fin() ? FIN : 0) | (data.cramped() ? CRAMPED : 0) | (data.more() ? MORE : 0), 1);
+            out.fixed(
+                    DATA | (data.fin() ? FIN : 0) | (data.lowCredit() ? LOW_CREDIT : 0) | (data.more() ? MORE : 0), 1);
             out.varint(data.flow()).varint(data.offset()).varint(data.length(), DATA_LENGTH_BYTES);
         } else if (frame instanceof Frame.Ack ack) {
             writeAck(ack, out.fixed(ACK, 1));
@@ -159,7 +160,7 @@ public final class FrameCodec {
 
     private static void writeOfFlow(Frame.OfFlow frame, WireWriter out) {
         if (frame instanceof Frame.Piece piece) {
-            out.fixed(PIECE | (piece.cramped() ? CRAMPED : 0) | (piece.more() ? MORE : 0), 1);
+            out.fixed(PIECE | (piece.lowCredit() ? LOW_CREDIT : 0) | (piece.more() ? MORE : 0), 1);
             out.varint(piece.flow()).varint(piece.offset()).varint(piece.size());
             out.varint(piece.position()).varint(piece.length(), DATA_LENGTH_BYTES);
         } else if (frame instanceof Frame.Credit credit) {
@@ -175,8 +176,8 @@ public final class FrameCodec {
                     accept.priority(), accept.weight(), out.fixed(ACCEPT_AS, 1).varint(accept.flow()));
         } else if (frame instanceof Frame.Abort abort) {
             out.fixed(ABORT, 1).varint(abort.flow()).varint(Math.max(0, REASONS.indexOf(abort.reason())));
-        } else if (frame instanceof Frame.Return giveBack) {
-            out.fixed(RETURN, 1).varint(giveBack.flow()).varint(giveBack.returnedBytes());
+        } else if (frame instanceof Frame.Return returned) {
+            out.fixed(RETURN, 1).varint(returned.flow()).varint(returned.returnedBytes());
         } else if (frame instanceof Frame.Skip skip) {
             out.fixed(SKIP, 1).varint(skip.flow()).varint(skip.offset());
         } else if (frame instanceof Frame.Finish finish) {

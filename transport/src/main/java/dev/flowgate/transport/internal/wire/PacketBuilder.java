@@ -4,12 +4,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Lays out the plaintext of one packet after another, in the same array. */
+/** Builds the plaintext of a packet. One builder and its array are reused for packet after packet. */
 public final class PacketBuilder {
-    /** A frame is written first and measured then, so the array has room for the largest one past the limit. */
-    private static final int OVERHANG_BYTES = 4096;
+    /** A frame is written before its size is checked, so the array has room for the largest frame past the limit. */
+    private static final int SPARE_BYTES = 4096;
 
-    private final byte[] bytes = new byte[Datagram.MAX_BYTES + OVERHANG_BYTES];
+    private final byte[] bytes = new byte[Datagram.MAX_BYTES + SPARE_BYTES];
     private final WireWriter out = new WireWriter(bytes);
     private final List<Frame> eliciting = new ArrayList<>();
     private int limit;
@@ -57,7 +57,7 @@ public final class PacketBuilder {
         return limit - out.position();
     }
 
-    /** Fills the rest. */
+    /** Fills the rest of the packet with PADDING. */
     public void pad() {
         Arrays.fill(bytes, out.position(), limit, (byte) 0);
         out.moveTo(limit);
@@ -67,7 +67,7 @@ public final class PacketBuilder {
         return out.position() == Datagram.HEADER_BYTES;
     }
 
-    /** The frames whose fate the sender will learn. The list is reused. */
+    /** The packet's ack-eliciting frames. The list is reused for the next packet. */
     public List<Frame> elicitingFrames() {
         return eliciting;
     }

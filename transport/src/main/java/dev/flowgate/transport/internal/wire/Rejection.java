@@ -10,7 +10,7 @@ public enum Rejection {
     FORGED,
     /** Its packet number was seen before, or is too old to tell. */
     REPLAYED,
-    /** It is from a key that no peer has, on a kind of path that its peer may not use, or for one link too many. */
+    /** Its key is not a known peer's, its peer may not use this kind of path, or the limit on links is reached. */
     REFUSED,
     /** There was no capacity to look at it. */
     OVERLOAD

@@ -16,7 +16,7 @@ final class SpecCodec {
     private static final int EXPIRES = 0x20;
     private static final int ALL_FLAGS = 0x3f;
 
-    /** A priority's code is its place here. */
+    /** A priority's code is its index here. */
     private static final List<Priority> PRIORITIES = List.of(Priority.HIGH, Priority.NORMAL, Priority.LOW);
 
     private SpecCodec() {}

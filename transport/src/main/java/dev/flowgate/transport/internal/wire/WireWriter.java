@@ -56,15 +56,15 @@ public final class WireWriter {
         if (encoded.length > MAX_TEXT_BYTES) {
             throw new IllegalArgumentException("a name has over " + MAX_TEXT_BYTES + " bytes");
         }
-        return counted(encoded);
+        return lengthPrefixed(encoded);
     }
 
     /** A length byte, the IP address, and the port. */
     WireWriter address(InetSocketAddress address) {
-        return counted(address.getAddress().getAddress()).fixed(address.getPort(), Short.BYTES);
+        return lengthPrefixed(address.getAddress().getAddress()).fixed(address.getPort(), Short.BYTES);
     }
 
-    private WireWriter counted(byte[] value) {
+    private WireWriter lengthPrefixed(byte[] value) {
         fixed(value.length, 1);
         System.arraycopy(value, 0, bytes, position, value.length);
         position += value.length;

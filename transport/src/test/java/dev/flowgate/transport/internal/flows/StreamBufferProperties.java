@@ -32,7 +32,7 @@ import net.jqwik.api.constraints.LongRange;
 class StreamBufferProperties {
     private static final String SEED = "1";
     private static final int PAGE = PagedBuffer.PAGE_BYTES;
-    private static final byte[] STREAM = new byte[ReceiveWindow.FIRST_BYTES];
+    private static final byte[] STREAM = new byte[ReceiveWindow.INITIAL_BYTES];
 
     static {
         new SplittableRandom(1).nextBytes(STREAM);
@@ -49,7 +49,7 @@ class StreamBufferProperties {
     void aBufferGivesBackWhatWasPutAndHoldsOnlyThosePages(
             @ForAll("pieces") List<Piece> pieces,
             @ForAll @LongRange(max = 1L << 45) long firstPage,
-            @ForAll @IntRange(max = ReceiveWindow.FIRST_BYTES) int discarded) {
+            @ForAll @IntRange(max = ReceiveWindow.INITIAL_BYTES) int discarded) {
         SimHost allocator = new SimHost(new Simulator(1));
         PagedBuffer buffer = new PagedBuffer(allocator);
         long base = firstPage * PAGE;
@@ -106,7 +106,7 @@ class StreamBufferProperties {
                 assertThat(taken.stream().mapToInt(ByteBuf::readableBytes).sum())
                         .isEqualTo(arrived.nextClearBit(0));
             }
-            stream.account();
+            stream.updateBudget();
         }
 
         // The buffers are looked at only now, so that a later write into one that was handed over shows.

@@ -173,8 +173,8 @@ class WireProperties {
                 Combinators.combine(n, specs())
                         .as((flow, spec) -> new Frame.AcceptAs(flow, spec.priority(), spec.weight())),
                 Combinators.combine(n, n, sizes, sizes, sizes, flag, flag)
-                        .as((flow, offset, before, length, after, cramped, more) -> new Frame.Piece(
-                                flow, offset, before + length % 2000 + after, before, length % 2000, cramped, more)),
+                        .as((flow, offset, before, length, after, lowCredit, more) -> new Frame.Piece(
+                                flow, offset, before + length % 2000 + after, before, length % 2000, lowCredit, more)),
                 Combinators.combine(n, n).as(Frame.Skip::new),
                 Combinators.combine(n, n).as(Frame.Finish::new),
                 Combinators.combine(n, n, Arbitraries.integers().between(0, 2000), flag, flag, flag)
