@@ -17,25 +17,25 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A flow for threads that may block. One thread may read while another writes, and any may abort or close it. None of
- * them may be one of the endpoint's event loops.
+ * A flow with blocking reads and writes. One thread may read while another writes, and any thread may abort or close
+ * it. It must not be used on one of the endpoint's event loops.
  *
- * <p>Only the other end's {@link #finish} reads as the end. A refusal, a reset or a lost link is a {@link FlowException}.
- * A wait that times out is a {@link SocketTimeoutException}, and one that is interrupted an {@link
- * InterruptedIOException}; after both the flow goes on.
+ * <p>A read reports the end of input only if the other end called {@link #finish}. A refusal, a reset or a lost link is
+ * a {@link FlowException}. A wait that times out throws a {@link SocketTimeoutException}, and an interrupted one an
+ * {@link InterruptedIOException}; the flow stays usable after both.
  */
 public final class BlockingFlow implements Closeable {
     private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(1);
 
     private final Flow flow;
-    private final BlockingFlowBridge handover;
+    private final BlockingFlowBridge bridge;
     private final InputStream input = new Input();
     private final OutputStream output = new Output();
     private volatile Duration timeout = DEFAULT_TIMEOUT;
 
     BlockingFlow(Flow flow, Runnable checkMayBlock, boolean incoming) {
         this.flow = flow;
-        this.handover = BlockingFlowBridge.of(flow, new Monitor(checkMayBlock), incoming);
+        this.bridge = BlockingFlowBridge.of(flow, new Monitor(checkMayBlock), incoming);
     }
 
     /** The name of the peer at the other end. */
@@ -43,7 +43,7 @@ public final class BlockingFlow implements Closeable {
         return flow.peer();
     }
 
-    /** What the opener asked for, with the priority and weight that hold now. */
+    /** The opener's spec, with the current priority and weight. */
     public FlowSpec spec() {
         return flow.spec();
     }
@@ -63,7 +63,7 @@ public final class BlockingFlow implements Closeable {
      */
     public void accept(Priority priority, int weight) {
         FlowSpec checked = spec().withPriority(priority).withWeight(weight);
-        handover.accept(checked.priority(), checked.weight());
+        bridge.accept(checked.priority(), checked.weight());
     }
 
     /** The incoming direction of a stream. Closing it does nothing. */
@@ -73,8 +73,9 @@ public final class BlockingFlow implements Closeable {
     }
 
     /**
-     * The outgoing direction of a stream. It needs no flush, and each write is a hand-over between threads, so buffer
-     * small ones. Closing it is {@link #finish}. A write that was cut short says how many bytes the flow has taken.
+     * The outgoing direction of a stream. It needs no flush, but each write passes between threads, so buffer small
+     * ones. Closing it calls {@link #finish}. After a timeout or an interrupt,
+     * {@link InterruptedIOException#bytesTransferred} says how much was written.
      */
     public OutputStream output() {
         requireMessages(false);
@@ -84,7 +85,7 @@ public final class BlockingFlow implements Closeable {
     /** The next message, which may be empty. Null only at the clean end. */
     public byte @Nullable [] receive() throws IOException {
         requireMessages(true);
-        return handover.take(timeout);
+        return bridge.take(timeout);
     }
 
     /**
@@ -99,36 +100,37 @@ public final class BlockingFlow implements Closeable {
             throw new IllegalArgumentException(
                     "a message has at most " + FlowSpec.MAX_MESSAGE_BYTES + " bytes, not " + message.length);
         }
-        handover.put(message.clone(), timeout);
+        bridge.put(message.clone(), timeout);
     }
 
     /** {@link Flow#droppedMessages}, as of the last time that something was sent or received, or the flow ended. */
     public long droppedMessages() {
-        return handover.droppedMessages();
+        return bridge.droppedMessages();
     }
 
-    /** Ends this direction cleanly, behind all that was written. The other direction goes on. */
+    /** Ends the sending direction cleanly, after all that was written, like TCP's half-close. Reading continues. */
     public void finish() throws IOException {
-        handover.finish();
+        bridge.finish();
     }
 
-    /** Ends the flow as a failure, or refuses it, without waiting. See {@link Flow#abort}. */
+    /** Resets or refuses the flow, without waiting. See {@link Flow#abort}. */
     public void abort(Reason reason) {
-        handover.abort(reason);
+        bridge.abort(reason);
     }
 
     /**
-     * Frees the flow. Without a {@link #finish} before, this is a reset, so a writer that an exception has cut short does
-     * not look as if it had finished. After one, it drops what still arrives and waits for both directions to end.
+     * Frees the flow. Unless {@link #finish} was called, this resets it, so that a writer that failed with an exception
+     * does not seem to have finished. After {@code finish}, it discards further input and waits for both directions to
+     * end.
      *
-     * @throws IOException if it waited in vain, so that what was written may not have arrived
+     * @throws IOException if that wait failed, in which case what was written may not have arrived
      */
     @Override
     public void close() throws IOException {
         try {
-            handover.awaitEnd(timeout);
+            bridge.awaitEnd(timeout);
         } finally {
-            handover.abort(Reason.RESET);
+            bridge.abort(Reason.RESET);
         }
     }
 
@@ -171,7 +173,7 @@ public final class BlockingFlow implements Closeable {
         }
 
         private boolean hasByte() throws IOException {
-            byte[] next = available() == 0 ? handover.take(timeout) : null;
+            byte[] next = available() == 0 ? bridge.take(timeout) : null;
             if (next != null) {
                 piece = next;
                 position = 0;
@@ -192,7 +194,7 @@ public final class BlockingFlow implements Closeable {
             for (int done = 0; done < length; ) {
                 int count = Math.min(length - done, BlockingFlowBridge.BATCH_BYTES);
                 try {
-                    handover.put(Arrays.copyOfRange(source, offset + done, offset + done + count), timeout);
+                    bridge.put(Arrays.copyOfRange(source, offset + done, offset + done + count), timeout);
                 } catch (InterruptedIOException e) {
                     e.bytesTransferred = done;
                     throw e;

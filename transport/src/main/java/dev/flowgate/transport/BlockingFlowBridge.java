@@ -16,29 +16,29 @@ import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where threads that may block meet a flow on its event loop. A thread notes what it wants and waits; the loop does what
- * it can, and never waits. Nothing is read ahead of a reader or queued behind a writer, so the flow's own bounds hold,
- * and a call that times out has had no effect.
+ * Passes data between blocking threads and a flow on its event loop. A thread records its request and waits; the loop
+ * carries out what it can, and never waits. The bridge does not read ahead or queue writes, so the flow's own buffer
+ * limits apply, and a call that times out has had no effect.
  */
 final class BlockingFlowBridge implements FlowHandler {
-    /** How much crosses between the threads at once. */
+    /** The most bytes that are passed between the threads at once. */
     static final int BATCH_BYTES = 64 * 1024;
 
     private static final int BATCH_PIECES = 64;
 
     private final Flow flow;
     private final Monitor monitor;
-    private final Queue<byte[]> arrived = new ArrayDeque<>();
-    private byte @Nullable [] leaving;
+    private final Queue<byte[]> received = new ArrayDeque<>();
+    private byte @Nullable [] pendingWrite;
     private boolean mayAccept;
     private boolean wantsInput;
     private boolean inputEnded;
-    private boolean inputCut;
+    private boolean inputTruncated;
     private boolean finishing;
     private boolean discarding;
     private boolean ended;
     private @Nullable Reason failure;
-    private @Nullable Reason abortedHere;
+    private @Nullable Reason localAbort;
     private volatile long droppedMessages;
 
     private BlockingFlowBridge(Flow flow, Monitor monitor, boolean incoming) {
@@ -48,56 +48,56 @@ final class BlockingFlowBridge implements FlowHandler {
     }
 
     static BlockingFlowBridge of(Flow flow, Monitor monitor, boolean incoming) {
-        BlockingFlowBridge handover = new BlockingFlowBridge(flow, monitor, incoming);
-        handover.onLoop(() -> flow.handle(handover));
-        return handover;
+        BlockingFlowBridge bridge = new BlockingFlowBridge(flow, monitor, incoming);
+        bridge.onLoop(() -> flow.handle(bridge));
+        return bridge;
     }
 
     // For threads that may block
 
     /** Some bytes of a stream, or a message. Null at the clean end. */
     byte @Nullable [] take(Duration timeout) throws IOException {
-        try (Monitor.Visit visit = monitor.enter(timeout)) {
+        try (Monitor.Guard guard = monitor.enter(timeout)) {
             mayAccept = false;
-            while (abortedHere == null && arrived.isEmpty() && !inputEnded && !inputCut) {
+            while (localAbort == null && received.isEmpty() && !inputEnded && !inputTruncated) {
                 if (!wantsInput) {
                     wantsInput = true;
-                    onLoop(this::exchange);
+                    onLoop(this::transfer);
                 } else {
-                    visit.await("nothing has arrived");
+                    guard.await("nothing has arrived");
                 }
             }
-            if (abortedHere != null || (arrived.isEmpty() && !inputEnded)) {
+            if (localAbort != null || (received.isEmpty() && !inputEnded)) {
                 checkAlive();
             }
-            return arrived.poll();
+            return received.poll();
         }
     }
 
     /** Returns once the flow has the bytes. */
     @SuppressWarnings("ReferenceEquality") // Each call brings an array of its own.
     void put(byte[] bytes, Duration timeout) throws IOException {
-        try (Monitor.Visit visit = monitor.enter(timeout)) {
-            while (leaving != null) {
+        try (Monitor.Guard guard = monitor.enter(timeout)) {
+            while (pendingWrite != null) {
                 checkAlive();
-                visit.await("another thread is writing");
+                guard.await("another thread is writing");
             }
             checkAlive();
             if (finishing) {
                 throw new IOException("the flow was written to after it was finished");
             }
             mayAccept = false;
-            leaving = bytes;
-            onLoop(this::exchange);
+            pendingWrite = bytes;
+            onLoop(this::transfer);
             try {
-                while (leaving == bytes) {
+                while (pendingWrite == bytes) {
                     checkAlive();
-                    visit.await("the flow has had no room");
+                    guard.await("the flow has had no room");
                 }
             } finally {
-                if (leaving == bytes) {
-                    leaving = null;
-                    onLoop(this::exchange); // a finish, or another writer, may have waited for this write
+                if (pendingWrite == bytes) {
+                    pendingWrite = null;
+                    onLoop(this::transfer); // a finish, or another writer, may have waited for this write
                 }
             }
         }
@@ -119,20 +119,20 @@ final class BlockingFlowBridge implements FlowHandler {
                 checkAlive();
                 mayAccept = false;
                 finishing = true;
-                onLoop(this::exchange);
+                onLoop(this::transfer);
             }
         });
     }
 
     /** Waits for both directions to end, if this side has finished its own. What still arrives is dropped. */
     void awaitEnd(Duration timeout) throws IOException {
-        try (Monitor.Visit visit = monitor.enter(timeout)) {
-            if (finishing && abortedHere == null) {
+        try (Monitor.Guard guard = monitor.enter(timeout)) {
+            if (finishing && localAbort == null) {
                 discarding = true;
-                onLoop(this::exchange);
+                onLoop(this::transfer);
                 while (!ended) {
                     checkAlive();
-                    visit.await("the other end has not finished");
+                    guard.await("the other end has not finished");
                 }
             }
         }
@@ -140,11 +140,11 @@ final class BlockingFlowBridge implements FlowHandler {
 
     void abort(Reason reason) {
         monitor.change(() -> {
-            if (abortedHere == null) {
-                abortedHere = reason;
+            if (localAbort == null) {
+                localAbort = reason;
                 mayAccept = false;
-                arrived.clear();
-                onLoop(this::exchange);
+                received.clear();
+                onLoop(this::transfer);
             }
         });
     }
@@ -157,51 +157,51 @@ final class BlockingFlowBridge implements FlowHandler {
 
     @Override
     public void onReadable() {
-        exchange();
+        transfer();
     }
 
     @Override
     public void onWritable() {
-        exchange();
+        transfer();
     }
 
     @Override
     public void onClosed() {
         monitor.change(() -> ended = true);
-        exchange();
+        transfer();
     }
 
     @Override
     public void onAborted(Reason reason, boolean readsWhole) {
         monitor.change(() -> {
             failure = reason;
-            inputCut = !readsWhole;
+            inputTruncated = !readsWhole;
         });
-        exchange();
+        transfer();
     }
 
-    private void exchange() {
+    private void transfer() {
         monitor.change(() -> {
-            if (abortedHere == null) {
+            if (localAbort == null) {
                 write();
                 read();
             }
-            if (finishing && leaving == null) {
+            if (finishing && pendingWrite == null) {
                 flow.finish();
             }
-            if (abortedHere != null) {
-                flow.abort(abortedHere);
+            if (localAbort != null) {
+                flow.abort(localAbort);
             }
             droppedMessages = flow.droppedMessages();
         });
     }
 
     private void write() {
-        if (leaving != null
+        if (pendingWrite != null
                 && failure == null
                 && (flow.writableBytes() > 0 || !flow.spec().isReliable())) {
-            flow.write(Unpooled.wrappedBuffer(leaving));
-            leaving = null;
+            flow.write(Unpooled.wrappedBuffer(pendingWrite));
+            pendingWrite = null;
         }
     }
 
@@ -210,23 +210,23 @@ final class BlockingFlowBridge implements FlowHandler {
             flow.accept();
         }
         int bytes = 0;
-        while (discarding || (wantsInput && bytes < BATCH_BYTES && arrived.size() < BATCH_PIECES)) {
+        while (discarding || (wantsInput && bytes < BATCH_BYTES && received.size() < BATCH_PIECES)) {
             ByteBuf data = flow.read();
             if (data == null) {
                 break;
             }
             if (!discarding) {
-                arrived.add(ByteBufUtil.getBytes(data));
+                received.add(ByteBufUtil.getBytes(data));
                 bytes += data.readableBytes();
             }
             data.release();
         }
-        wantsInput &= arrived.isEmpty();
-        inputEnded |= flow.isReadFinished() && !discarding; // a reader must not take a gap for the end
+        wantsInput &= received.isEmpty();
+        inputEnded |= flow.isReadFinished() && !discarding; // after discarded bytes, a reader must not see a clean end
     }
 
     private void checkAlive() throws IOException {
-        if (abortedHere != null) {
+        if (localAbort != null) {
             throw new IOException("the flow is closed");
         }
         if (failure != null) {
@@ -240,7 +240,7 @@ final class BlockingFlowBridge implements FlowHandler {
         } catch (RejectedExecutionException stopped) {
             monitor.change(() -> {
                 failure = failure == null ? Reason.LINK_LOST : failure;
-                inputCut = true;
+                inputTruncated = true;
             });
         }
     }

@@ -12,7 +12,10 @@ import java.util.Queue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 
-/** A service whose flows wait for threads to take them. While 1024 are waiting, more are refused as busy. */
+/**
+ * A service whose incoming flows queue until a thread takes them. Beyond 1,024 queued flows, new ones are refused as
+ * busy.
+ */
 public final class BlockingService implements Closeable {
     private static final int MAX_WAITING = 1024;
 
@@ -38,17 +41,17 @@ public final class BlockingService implements Closeable {
     }
 
     /**
-     * Like {@link #take()}, with a limit.
+     * Like {@link #take()}, with a timeout.
      *
-     * @throws SocketTimeoutException if no flow has come in that time
+     * @throws SocketTimeoutException if no flow has arrived in that time
      */
     public BlockingFlow take(Duration timeout) throws IOException {
-        try (Monitor.Visit visit = monitor.enter(timeout)) {
+        try (Monitor.Guard guard = monitor.enter(timeout)) {
             while (waiting.isEmpty()) {
                 if (closed) {
                     throw new IOException("the service is closed");
                 }
-                visit.await("no flow has come");
+                guard.await("no flow has come");
             }
             return new BlockingFlow(waiting.remove(), checkMayBlock, true);
         }

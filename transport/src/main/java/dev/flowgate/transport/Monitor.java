@@ -8,7 +8,7 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** Guards state that event loops change and other threads wait on. Nobody holds it while waiting. */
+/** A lock and condition for state that event loops change and other threads wait for. Waiting releases the lock. */
 final class Monitor {
     interface Change<E extends Exception> {
         void run() throws E;
@@ -23,7 +23,7 @@ final class Monitor {
         this.checkMayBlock = checkMayBlock;
     }
 
-    /** Runs an action that does not wait, and wakes all who do. */
+    /** Runs a non-blocking action under the lock, then wakes all waiting threads. */
     <E extends Exception> void change(Change<E> action) throws E {
         lock.lock();
         try {
@@ -34,38 +34,38 @@ final class Monitor {
         }
     }
 
-    /** Holds the monitor until the visit is closed, but for its waits, which take that long at most together. */
+    /** Takes the lock until the guard is closed. The timeout bounds the sum of all waits on that guard. */
     @SuppressWarnings("LockNotBeforeTry")
-    Visit enter(Duration timeout) {
+    Guard enter(Duration timeout) {
         checkMayBlock.run();
-        Visit visit = new Visit(timeout);
+        Guard guard = new Guard(timeout);
         lock.lock();
-        return visit;
+        return guard;
     }
 
-    final class Visit implements AutoCloseable {
+    final class Guard implements AutoCloseable {
         private final Duration timeout;
-        private long leftNs;
+        private long remainingNs;
 
-        private Visit(Duration timeout) {
+        private Guard(Duration timeout) {
             this.timeout = timeout;
-            this.leftNs = TimeUnit.NANOSECONDS.convert(timeout);
+            this.remainingNs = TimeUnit.NANOSECONDS.convert(timeout);
         }
 
         /**
-         * Waits for a change. It throws only in place of waiting, so the caller has always just seen its condition
-         * unmet, and an exception never hides a success.
+         * Waits for a change. A timeout or an interrupt is thrown only by the next call, instead of waiting again. So
+         * the caller always rechecks its condition first, and an exception never hides a success.
          */
         @SuppressWarnings("WaitNotInLoop") // The caller loops.
-        void await(String otherwise) throws InterruptedIOException {
+        void await(String unmetCondition) throws InterruptedIOException {
             if (Thread.currentThread().isInterrupted()) {
-                throw new InterruptedIOException("interrupted, and " + otherwise);
+                throw new InterruptedIOException("interrupted, and " + unmetCondition);
             }
-            if (leftNs <= 0) {
-                throw new SocketTimeoutException(otherwise + " in " + timeout.toMillis() + " ms");
+            if (remainingNs <= 0) {
+                throw new SocketTimeoutException(unmetCondition + " in " + timeout.toMillis() + " ms");
             }
             try {
-                leftNs = changed.awaitNanos(leftNs);
+                remainingNs = changed.awaitNanos(remainingNs);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }

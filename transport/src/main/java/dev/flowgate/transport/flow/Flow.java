@@ -17,34 +17,38 @@ public interface Flow {
     /** The name of the service. */
     String service();
 
-    /** What the opener asked for, with the priority and weight that hold now. */
+    /** The opener's spec, with the current priority and weight. */
     FlowSpec spec();
 
     /** The event loop that owns this flow. */
     EventLoop loop();
 
     /**
-     * The account for what the application holds on this flow's behalf, such as bytes that it has read and could not yet
-     * pass on. That counts as the peer's, and makes the flow likelier to be reset when memory runs out. Any thread.
+     * The account for memory that the application holds for this flow, such as bytes that it has read and could not yet
+     * pass on. That memory counts toward the peer's share, and makes a reset of this flow likelier when memory runs
+     * out. Any thread.
      */
     default MemoryAccount memory() {
         return MemoryAccount.NONE;
     }
 
-    /** Whether the flow's link has been silent for seconds, and waits for a path. The flow goes on if it finds one. */
+    /**
+     * Whether the flow's link has had no answer for seconds, and is waiting for a path. The flow continues if it finds
+     * one.
+     */
     default boolean isSuspended() {
         return false;
     }
 
-    /** Sets who is told about this flow. What happened before is told now, so nothing is missed. */
+    /** Sets the flow's handler. It also receives the events from before this call, so none is missed. */
     void handle(FlowHandler handler);
 
-    /** Tells the opener that the service has taken the flow. Writing or finishing implies it. */
+    /** Accepts the flow, and tells the opener so. Writing or finishing also accepts it. */
     void accept();
 
     /**
-     * Accepts the flow, with this priority and weight in both directions in place of the opener's. A peer of a
-     * release without priorities is not told, so there they hold only for what this side sends.
+     * Accepts the flow, and replaces the opener's priority and weight in both directions. If the peer's release has no
+     * priorities, they apply only to what this side sends.
      *
      * @throws IllegalStateException if this side opened the flow, or has accepted it already
      */
@@ -62,41 +66,43 @@ public interface Flow {
     boolean isReadFinished();
 
     /**
-     * How many bytes the flow would like to be given now. On a message flow, anything above 0 means that one more
-     * message of any size will be taken. Once this has returned 0, {@link FlowHandler#onWritable} follows when there is
-     * room again.
+     * How many bytes can be written now without exceeding the flow's buffer limit. On a message flow, any value above 0
+     * means that there is room for one more message of any size. Once this has returned 0,
+     * {@link FlowHandler#onWritable} is called when there is room again.
      */
     int writableBytes();
 
     /**
-     * Queues the bytes, as one message on a message flow, and releases the buffer. A reliable flow takes them even
-     * beyond {@link #writableBytes}: the caller keeps the bound by pausing. An unreliable one {@linkplain
-     * #droppedMessages drops} a message for which it has no room. What is written to an aborted flow is dropped.
+     * Queues the bytes, as one message on a message flow, and releases the buffer. A reliable flow accepts them even
+     * beyond {@link #writableBytes}, so the caller must pause to keep memory bounded. An unreliable one
+     * {@linkplain #droppedMessages drops} a message for which it has no room. What is written to an aborted flow is
+     * dropped.
      *
      * @throws IllegalArgumentException for a message over {@link FlowSpec#MAX_MESSAGE_BYTES}
      * @throws IllegalStateException after {@link #finish}
      */
     void write(ByteBuf data);
 
-    /** Ends this direction cleanly, behind all that is still to be delivered. The other direction goes on. */
+    /** Ends the sending direction cleanly, after all that was written, like TCP's half-close. Reading continues. */
     void finish();
 
     /**
-     * Ends the flow as a failure, or refuses it if it was not yet accepted. Unread bytes are dropped. So are unsent
-     * ones, unless {@link #finish} came first: a direction that has ended cleanly is still delivered whole. The
-     * handler hears nothing more. Does nothing on a flow that has ended.
+     * Resets the flow, or refuses it if it was not yet accepted. Unread bytes are dropped. So are unsent ones, unless
+     * {@link #finish} came first: a finished direction is still delivered in full. The handler is not called again.
+     * Does nothing on a flow that has ended.
      */
     void abort(Reason reason);
 
     /**
-     * How many of the messages that this side wrote were replaced by a later one, expired, or found no room. Those that
-     * the network lost are not among them. One that expired while it seemed lost may have arrived all the same.
+     * How many of the messages that this side wrote were replaced by a later one, expired, or found no room. Messages
+     * that the network lost are not counted. A message that expired while waiting for retransmission is counted,
+     * although it may have arrived.
      */
     long droppedMessages();
 
-    /** What holds back the bytes that this side writes. */
+    /** What currently limits the rate at which this side sends. */
     Limit sendLimit();
 
-    /** What holds back the bytes that the peer writes. */
+    /** What currently limits the rate at which this side receives. */
     Limit receiveLimit();
 }

@@ -2,7 +2,7 @@ package dev.flowgate.transport.flow;
 
 import java.io.IOException;
 
-/** A flow could not be opened, or was cut short. */
+/** A flow could not be opened, or was aborted. */
 public final class FlowException extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -1,13 +1,16 @@
 package dev.flowgate.transport.flow;
 
-/** Hears what happens to a {@link Flow}, on the flow's event loop. If it throws, the flow is reset, and it hears of that. */
+/**
+ * Receives the events of a {@link Flow}, on the flow's event loop. If a method throws, the flow is reset and
+ * {@link #onAborted} is called.
+ */
 public interface FlowHandler {
     /** The service has accepted a flow that this side opened. There is no need to wait for this before writing. */
     default void onAccepted() {}
 
     /**
-     * New bytes or the end of the peer's direction have arrived. Bytes that are left unread stay ready, hold back the
-     * peer, and are not announced again.
+     * New bytes, or the end of the peer's direction, have arrived. Bytes that are left unread stay readable and apply
+     * backpressure to the peer, but cause no further call.
      */
     void onReadable();
 

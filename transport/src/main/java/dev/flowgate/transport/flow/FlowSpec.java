@@ -6,8 +6,8 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an opener needs of its flow, in both directions. The acceptor sees it, and may refuse. It is immutable: each
- * change returns a new one. Asking a stream for what only messages can do throws an {@link IllegalStateException}.
+ * The kind of flow that an opener asks for, in both directions. The acceptor sees it, and may refuse. It is immutable:
+ * each change returns a new spec. Setting a message option on a stream throws an {@link IllegalStateException}.
  */
 public final class FlowSpec {
     /** The size of the largest message: any UDP datagram, and room for a header before it. */
@@ -17,9 +17,9 @@ public final class FlowSpec {
 
     private static final Duration MIN_TIME_TO_LIVE = Duration.ofMillis(1);
     private static final Duration MAX_TIME_TO_LIVE = Duration.ofDays(1);
-    private static final Delivery IN_FULL = new Delivery(true, true, null, false);
-    private static final FlowSpec STREAM = new FlowSpec(false, IN_FULL, Priority.NORMAL, 1, null);
-    private static final FlowSpec MESSAGES = new FlowSpec(true, IN_FULL, Priority.NORMAL, 1, null);
+    private static final Delivery RELIABLE_ORDERED = new Delivery(true, true, null, false);
+    private static final FlowSpec STREAM = new FlowSpec(false, RELIABLE_ORDERED, Priority.NORMAL, 1, null);
+    private static final FlowSpec MESSAGES = new FlowSpec(true, RELIABLE_ORDERED, Priority.NORMAL, 1, null);
 
     private record Delivery(
             boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
@@ -49,8 +49,8 @@ public final class FlowSpec {
     }
 
     /**
-     * Each message is sent once, and lost if any of its packets is. One that finds the queue full is dropped. If the
-     * flow is ordered, no message waits for an earlier one: the one that was overtaken is lost.
+     * Each message is sent once, and lost if any of its packets is. It is dropped if the send queue is full. If the
+     * flow is also ordered, a message never waits for an earlier one: an earlier one that arrives later is dropped.
      */
     public FlowSpec unreliable() {
         return with("be unreliable", new Delivery(false, isOrdered(), timeToLive(), isLatestWins()));
@@ -61,7 +61,7 @@ public final class FlowSpec {
         return with("be unordered", new Delivery(isReliable(), false, timeToLive(), isLatestWins()));
     }
 
-    /** A message is neither sent nor repaired once that long, from 1 ms to a day, has passed since it was written. */
+    /** A message is not sent or retransmitted once this long has passed since it was written: from 1 ms to a day. */
     public FlowSpec withTimeToLive(Duration time) {
         if (time.compareTo(MIN_TIME_TO_LIVE) < 0 || time.compareTo(MAX_TIME_TO_LIVE) > 0) {
             throw new IllegalArgumentException("a time to live is from 1 ms to 1 day, not " + time);
@@ -74,12 +74,14 @@ public final class FlowSpec {
         return with("let the latest win", new Delivery(isReliable(), isOrdered(), timeToLive(), true));
     }
 
-    /** {@link Priority#NORMAL} unless set. The acceptor has the last word. */
+    /** {@link Priority#NORMAL} unless set. The acceptor can override it. */
     public FlowSpec withPriority(Priority newPriority) {
         return new FlowSpec(messages, delivery, Objects.requireNonNull(newPriority, "priority"), weight, origin);
     }
 
-    /** The flow's share among the busy flows of its class: 1 to 100, and 1 unless set. The acceptor has the last word. */
+    /**
+     * The flow's share among the busy flows of its priority: 1 to 100, and 1 unless set. The acceptor can override it.
+     */
     public FlowSpec withWeight(int newWeight) {
         if (newWeight < 1 || newWeight > MAX_WEIGHT) {
             throw new IllegalArgumentException("a weight is from 1 to " + MAX_WEIGHT + ", not " + newWeight);

@@ -1,12 +1,12 @@
 package dev.flowgate.transport.flow;
 
-/** What keeps one direction of a flow from going faster, at one moment. */
+/** What limits the rate of one direction of a flow, at one moment. */
 public enum Limit {
-    /** Bytes wait for the link, or for the repair of a loss. */
+    /** Bytes are waiting for the link, or for a retransmission. */
     NETWORK,
-    /** The reader has not taken what it was given, or has granted no more credit. */
+    /** The reader has not read what has arrived, or has granted no more credit. */
     RECEIVER,
-    /** The writer has nothing more. */
+    /** The writer has nothing more to send. */
     SENDER,
     /** The direction is over. */
     ENDED

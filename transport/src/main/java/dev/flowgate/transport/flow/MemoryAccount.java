@@ -19,10 +19,10 @@ public interface MemoryAccount {
         public void charge(long directBytes, long heapBytes) {}
     };
 
-    /** Counts memory that the caller can do without. Returns false, and counts nothing, if there is no room for it. */
+    /** Charges memory if there is room for it. Otherwise returns false and charges nothing. */
     boolean tryCharge(long directBytes, long heapBytes);
 
-    /** Counts memory that the caller already holds, whether or not there is room. A negative amount is a release. */
+    /** Charges memory that the caller already holds, whether or not there is room. A negative amount is a release. */
     void charge(long directBytes, long heapBytes);
 
     /** Takes back a charge. */

@@ -3,11 +3,11 @@ package dev.flowgate.transport.flow;
 import java.net.InetSocketAddress;
 
 /**
- * The connection on whose behalf a proxy opens a flow. It is the opener's word, and worth as much as the opener is
- * trusted.
+ * The client connection for which a proxy opens a flow. The opener reports it and nothing verifies it, so trust it only
+ * as far as you trust that peer.
  *
- * @param client the address that it came from
- * @param server the address that the client dialled
+ * @param client the client's address
+ * @param server the address that the client connected to
  */
 public record Origin(InetSocketAddress client, InetSocketAddress server) {
     public Origin {

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.flow;
 
-/** The class in which a flow's data waits for its link. A class sends only while all above it have nothing to send. */
+/** A flow's scheduling class on its link. A class sends only while all higher classes have nothing to send. */
 public enum Priority {
     HIGH,
     NORMAL,

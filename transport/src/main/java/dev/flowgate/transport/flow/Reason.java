@@ -2,21 +2,21 @@ package dev.flowgate.transport.flow;
 
 /** Why a flow did not open, or did not end cleanly. */
 public enum Reason {
-    /** An application cut the flow short. */
+    /** An application reset the flow. */
     RESET("the other end was reset"),
     /** No peer with a working link offers the service to this endpoint. */
     NOT_OFFERED("the service is not offered, or not to this gateway"),
-    /** The peer offers the service, but to others. */
+    /** The peer offers the service, but does not allow this endpoint to use it. */
     NOT_ALLOWED("the service does not allow this gateway"),
-    /** The service could not reach what stands behind it. */
+    /** The service could not reach its target, such as the server behind a proxy. */
     UNREACHABLE("the service cannot reach its target"),
     /** A limit on flows, waiting opens or memory was reached. */
     BUSY("a limit on flows or memory was reached"),
     /** There is no link to a peer that could offer the service. */
     NO_LINK("there is no link to the peer"),
-    /** The link ended under the flow. */
+    /** The flow's link ended. */
     LINK_LOST("the link was lost"),
-    /** The peer is of a release without such flows, or the service does not take the {@link FlowSpec}. */
+    /** The peer's release does not support this kind of flow, or the service does not accept the {@link FlowSpec}. */
     UNSUPPORTED("the peer or its service does not support this kind of flow");
 
     private final String description;

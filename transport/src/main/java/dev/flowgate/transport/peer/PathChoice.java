@@ -1,6 +1,6 @@
 package dev.flowgate.transport.peer;
 
-/** What may carry a link's packets. */
+/** The transport protocols that may carry a link's packets. */
 public enum PathChoice {
     /** UDP while it works, else TCP. */
     AUTO,
@@ -9,7 +9,7 @@ public enum PathChoice {
     /** TCP only. */
     TCP;
 
-    /** Whether a path over TCP, or else over UDP, may be used. */
+    /** Whether a path may be used: one over TCP if {@code overTcp} is set, and otherwise one over UDP. */
     public boolean allows(boolean overTcp) {
         return this != (overTcp ? UDP : TCP);
     }

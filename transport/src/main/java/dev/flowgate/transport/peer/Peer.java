@@ -5,14 +5,15 @@ import java.net.InetSocketAddress;
 import java.util.List;
 
 /**
- * Another endpoint's identity.
+ * Another endpoint: its identity, and how to reach it.
  *
- * @param name what this endpoint calls it
- * @param keys it must prove to hold one of these. There are two while a key is being replaced.
- * @param addresses where to dial it; empty for a peer that dials us. An unresolved address is looked up again and again.
- * @param congestion how this endpoint paces what it sends to the peer
- * @param paths what may carry links to it
- * @param instances how many of its instances to hold a link to, where they share an address
+ * @param name this endpoint's name for it
+ * @param keys its public keys, of which it must prove to own one. There are two while a key is being rotated.
+ * @param addresses where to dial it; empty for a peer that dials this endpoint. An unresolved address is resolved in
+ *     the background, and kept up to date.
+ * @param congestion the congestion control for what this endpoint sends to the peer
+ * @param paths whether links to it may use UDP, TCP or both
+ * @param instances how many of its instances to link with, if they share an address behind a load balancer
  */
 public record Peer(
         String name,

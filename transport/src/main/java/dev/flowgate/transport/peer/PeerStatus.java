@@ -20,9 +20,9 @@ public record PeerStatus(String name, State state, @Nullable String reason, List
         UP,
         /** No link works yet, and this endpoint is dialling. */
         CONNECTING,
-        /** Its links are silent. They keep their flows and wait for a path. */
+        /** Its links get no answer. They keep their flows and wait for a path. */
         SUSPENDED,
-        /** No link works, and it is for the peer to dial. */
+        /** No link works, and this endpoint is waiting for the peer to dial. */
         DOWN
     }
 }

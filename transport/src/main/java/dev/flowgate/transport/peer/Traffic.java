@@ -1,9 +1,9 @@
 package dev.flowgate.transport.peer;
 
 /**
- * What has passed on the wire, with headers, acknowledgements and repairs.
+ * Traffic on the wire, including headers, acknowledgements and retransmissions.
  *
- * @param packetsLost the sent packets that were given up as lost, and whose contents were sent again
+ * @param packetsLost the sent packets that were declared lost
  */
 public record Traffic(long bytesSent, long bytesReceived, long packetsSent, long packetsLost) {
     public static final Traffic NONE = new Traffic(0, 0, 0, 0);

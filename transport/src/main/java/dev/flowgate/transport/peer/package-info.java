@@ -1,4 +1,4 @@
-/** Who an endpoint is, whom it talks to, and how its links are doing. Part of the public API. */
+/** Keys, peers, and the status of their links. Part of the public API. */
 @NullMarked
 package dev.flowgate.transport.peer;
 

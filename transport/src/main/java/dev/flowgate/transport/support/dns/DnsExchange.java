@@ -19,20 +19,21 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks the name servers one question, in their order, until one answers it. For the resolver's thread.
+ * Sends one query to the name servers, in order, until one answers it. For the resolver's thread.
  *
- * <p>This uses Netty's single queries and not its {@code resolveAll}, which reports a server's REFUSED like a name without
- * addresses. An outage must be told from a denial, since only a denial ends the last answer.
+ * <p>This uses Netty's single queries, because its {@code resolveAll} reports a server's REFUSED like a name without
+ * addresses. The two must be kept apart: a name keeps its last addresses during an outage, but not after a negative
+ * answer.
  */
 final class DnsExchange {
-    /** After this long without a reply the next server is asked too, or the only one again. */
+    /** After this long without a reply, the next server is queried too. A single server is queried again. */
     private static final int NEXT_SERVER_MS = 2000;
 
-    /** How long a silent server is waited for, once every server was asked and one has denied the name. */
-    private static final int SECOND_OPINION_MS = 1000;
+    /** How long to wait for the remaining servers, once all were queried and one has answered NXDOMAIN. */
+    private static final int NXDOMAIN_CONFIRMATION_MS = 1000;
 
     private static final int TRIES_PER_SERVER = 2;
-    private static final int MAX_ALIAS_QUERIES = 4;
+    private static final int MAX_CNAME_QUERIES = 4;
     private static final int MAX_CAUSES = 8;
     private static final Pattern NO_BUFFER = Pattern.compile("No buffer space available|Cannot allocate memory");
 
@@ -42,15 +43,15 @@ final class DnsExchange {
     private final Timer timer;
     private final Consumer<DnsReply> onDone;
 
-    /** The servers that have replied without an answer, or that cannot be asked. */
-    private final Map<InetSocketAddress, Kind> finished = new HashMap<>();
+    /** The servers that have replied with NXDOMAIN or an error, or to which the query could not be sent. */
+    private final Map<InetSocketAddress, Kind> failedServers = new HashMap<>();
 
     private String name;
-    private long aliasTtlSeconds = Long.MAX_VALUE;
-    private int aliasQueries;
+    private long cnameTtlSeconds = Long.MAX_VALUE;
+    private int cnameQueries;
     private int tries;
     private int inFlight;
-    private boolean over;
+    private boolean ended;
 
     DnsExchange(
             DnsNameResolver client,
@@ -68,39 +69,39 @@ final class DnsExchange {
     }
 
     void start() {
-        if (!over) {
-            askNextServer();
+        if (!ended) {
+            queryNextServer();
         }
     }
 
     void cancel() {
-        over = true;
+        ended = true;
         timer.cancel();
     }
 
-    private void askNextServer() {
-        if (finished.size() == servers.size()) {
-            giveUp();
+    private void queryNextServer() {
+        if (failedServers.size() == servers.size()) {
+            finishWithoutAnswer();
             return;
         }
-        if (tries >= servers.size() && finished.containsValue(Kind.NO_SUCH_NAME)) {
-            timer.set(SECOND_OPINION_MS, this::giveUp);
+        if (tries >= servers.size() && failedServers.containsValue(Kind.NO_SUCH_NAME)) {
+            timer.set(NXDOMAIN_CONFIRMATION_MS, this::finishWithoutAnswer);
             return;
         }
         while (tries < servers.size() * TRIES_PER_SERVER) {
             InetSocketAddress server = servers.get(tries++ % servers.size());
-            if (!finished.containsKey(server)) {
-                timer.set(NEXT_SERVER_MS, this::askNextServer);
-                ask(server);
+            if (!failedServers.containsKey(server)) {
+                timer.set(NEXT_SERVER_MS, this::queryNextServer);
+                sendQuery(server);
                 return;
             }
         }
         if (inFlight == 0) {
-            giveUp();
+            finishWithoutAnswer();
         }
     }
 
-    private void ask(InetSocketAddress server) {
+    private void sendQuery(InetSocketAddress server) {
         DefaultDnsQuestion question;
         try {
             question = new DefaultDnsQuestion(name, type);
@@ -108,12 +109,12 @@ final class DnsExchange {
             finish(DnsReply.of(Kind.NO_SUCH_NAME));
             return;
         }
-        int aliasQuery = aliasQueries;
+        int cnameQuery = cnameQueries;
         Future<AddressedEnvelope<DnsResponse, InetSocketAddress>> query = client.query(server, question);
         inFlight++;
         query.addListener(done -> {
             DnsReply reply = replyOf(query, question.name());
-            if (!over && aliasQuery == aliasQueries) {
+            if (!ended && cnameQuery == cnameQueries) {
                 inFlight--;
                 onReply(server, reply);
             }
@@ -121,14 +122,15 @@ final class DnsExchange {
     }
 
     /** Null after a timeout. */
-    private @Nullable DnsReply replyOf(Future<AddressedEnvelope<DnsResponse, InetSocketAddress>> query, String asked) {
+    private @Nullable DnsReply replyOf(
+            Future<AddressedEnvelope<DnsResponse, InetSocketAddress>> query, String queriedName) {
         if (!query.isSuccess()) {
             return isTimeout(query.cause())
                     ? null
-                    : DnsReply.of(isShortage(query.cause()) ? Kind.SHORTAGE : Kind.SILENCE);
+                    : DnsReply.of(isLocalShortage(query.cause()) ? Kind.LOCAL_SHORTAGE : Kind.NO_REPLY);
         }
         try {
-            return DnsReply.parse(query.getNow().content(), asked, type);
+            return DnsReply.parse(query.getNow().content(), queriedName, type);
         } catch (RuntimeException malformed) {
             return DnsReply.of(Kind.ERROR);
         } finally {
@@ -138,31 +140,31 @@ final class DnsExchange {
 
     private void onReply(InetSocketAddress server, @Nullable DnsReply reply) {
         if (reply == null) {
-            askNextServer();
-        } else if (reply.alias() != null && aliasQueries < MAX_ALIAS_QUERIES) {
+            queryNextServer();
+        } else if (reply.alias() != null && cnameQueries < MAX_CNAME_QUERIES) {
             name = reply.alias();
-            aliasTtlSeconds = Math.min(aliasTtlSeconds, reply.ttlSeconds());
-            aliasQueries++;
+            cnameTtlSeconds = Math.min(cnameTtlSeconds, reply.ttlSeconds());
+            cnameQueries++;
             tries = 0;
             inFlight = 0;
-            finished.clear();
-            askNextServer();
+            failedServers.clear();
+            queryNextServer();
         } else if (reply.kind() == Kind.FOUND || reply.kind() == Kind.NO_DATA) {
-            finish(reply.withTtlAtMost(aliasTtlSeconds));
+            finish(reply.withTtlAtMost(cnameTtlSeconds));
         } else {
-            finished.put(server, reply.kind());
-            askNextServer();
+            failedServers.put(server, reply.kind());
+            queryNextServer();
         }
     }
 
-    /** A name is denied only if every server denies it: a public server does so for names that a private one knows. */
-    private void giveUp() {
-        Kind kind = Kind.SILENCE;
-        if (servers.stream().allMatch(server -> finished.get(server) == Kind.NO_SUCH_NAME)) {
+    /** NXDOMAIN counts only if every server says so: a public server returns it for names that a private one knows. */
+    private void finishWithoutAnswer() {
+        Kind kind = Kind.NO_REPLY;
+        if (servers.stream().allMatch(server -> failedServers.get(server) == Kind.NO_SUCH_NAME)) {
             kind = Kind.NO_SUCH_NAME;
-        } else if (finished.containsValue(Kind.SHORTAGE)) {
-            kind = Kind.SHORTAGE;
-        } else if (finished.containsValue(Kind.NO_SUCH_NAME) || finished.containsValue(Kind.ERROR)) {
+        } else if (failedServers.containsValue(Kind.LOCAL_SHORTAGE)) {
+            kind = Kind.LOCAL_SHORTAGE;
+        } else if (failedServers.containsValue(Kind.NO_SUCH_NAME) || failedServers.containsValue(Kind.ERROR)) {
             kind = Kind.ERROR;
         }
         finish(DnsReply.of(kind));
@@ -177,7 +179,7 @@ final class DnsExchange {
         return error instanceof DnsNameResolverTimeoutException;
     }
 
-    private static boolean isShortage(Throwable error) {
+    private static boolean isLocalShortage(Throwable error) {
         Throwable cause = error;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
             if (cause instanceof ChannelException

@@ -20,8 +20,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One lookup of a name in DNS: A and AAAA together, under one search domain after the other. It has a socket of its own,
- * so its source port is new. For the resolver's thread.
+ * One DNS lookup of a name: queries A and AAAA together, in one search domain after another. Each lookup has its own
+ * socket, and so a new source port. For the resolver's thread.
  */
 final class DnsLookup {
     /** How long IPv4 addresses wait for the AAAA reply before they are reported alone. */
@@ -31,7 +31,10 @@ final class DnsLookup {
     private static final int OTHER_FAMILY_WAIT_MS = 1000;
 
     interface Listener {
-        /** At least one family has addresses. A reply that is still missing is {@code SILENCE}, and may follow. */
+        /**
+         * At least one family has addresses. A missing reply is {@code NO_REPLY}; if it arrives later, this is called
+         * again.
+         */
         void onFound(DnsReply ipv4, DnsReply ipv6);
 
         /** The lookup is over, and found no address. {@code NO_SUCH_NAME} means that there certainly is none. */
@@ -47,7 +50,7 @@ final class DnsLookup {
     private List<DnsExchange> exchanges = List.of();
     private @Nullable DnsReply ipv4;
     private @Nullable DnsReply ipv6;
-    private boolean allDenied = true;
+    private boolean allNegative = true;
 
     DnsLookup(String name, ResolvConf conf, EventLoop loop, Listener listener) {
         this.loop = loop;
@@ -62,7 +65,7 @@ final class DnsLookup {
         try {
             socket = newSocket();
         } catch (IOException e) {
-            listener.onNotFound(Kind.SHORTAGE);
+            listener.onNotFound(Kind.LOCAL_SHORTAGE);
             return;
         }
         client = new DnsNameResolverBuilder(loop)
@@ -76,10 +79,10 @@ final class DnsLookup {
                 .cnameCache(NoopDnsCnameCache.INSTANCE)
                 .authoritativeDnsServerCache(NoopAuthoritativeDnsServerCache.INSTANCE)
                 .build();
-        askNextCandidate(client);
+        queryNextCandidate(client);
     }
 
-    /** Closes the socket. The listener hears nothing more. */
+    /** Closes the socket. The listener is not called again. */
     void cancel() {
         timer.cancel();
         exchanges.forEach(DnsExchange::cancel);
@@ -89,7 +92,7 @@ final class DnsLookup {
         }
     }
 
-    /** Binding here, before Netty has the socket, makes a lack of descriptors or of ports one plain exception. */
+    /** Binds before Netty gets the socket, so that a lack of descriptors or of ports is a plain {@link IOException}. */
     private static NioDatagramChannel newSocket() throws IOException {
         DatagramChannel socket = DatagramChannel.open();
         try {
@@ -100,16 +103,16 @@ final class DnsLookup {
         }
     }
 
-    private void askNextCandidate(DnsNameResolver asker) {
+    private void queryNextCandidate(DnsNameResolver resolver) {
         String name = candidates.next();
         ipv4 = null;
         ipv6 = null;
         exchanges = List.of(
-                new DnsExchange(asker, loop, conf.servers(), name, DnsRecordType.A, reply -> {
+                new DnsExchange(resolver, loop, conf.servers(), name, DnsRecordType.A, reply -> {
                     ipv4 = reply;
                     onReply();
                 }),
-                new DnsExchange(asker, loop, conf.servers(), name, DnsRecordType.AAAA, reply -> {
+                new DnsExchange(resolver, loop, conf.servers(), name, DnsRecordType.AAAA, reply -> {
                     ipv6 = reply;
                     onReply();
                 }));
@@ -119,7 +122,7 @@ final class DnsLookup {
     private void onReply() {
         DnsReply a = ipv4;
         DnsReply aaaa = ipv6;
-        DnsReply missing = DnsReply.of(Kind.SILENCE);
+        DnsReply missing = DnsReply.of(Kind.NO_REPLY);
         if (a != null && aaaa != null) {
             conclude(a, aaaa);
         } else if (a != null && a.kind() == Kind.FOUND) {
@@ -127,7 +130,7 @@ final class DnsLookup {
         } else if (aaaa != null && aaaa.kind() == Kind.FOUND) {
             timer.set(OTHER_FAMILY_WAIT_MS, () -> listener.onFound(missing, aaaa));
         } else if (a != null && a.kind() == Kind.NO_SUCH_NAME) {
-            // Some servers drop AAAA queries, or wrongly deny the name for them (RFC 4074). The A reply is trusted.
+            // Some servers drop AAAA queries, or wrongly answer them with NXDOMAIN (RFC 4074). Trust the A reply.
             timer.set(OTHER_FAMILY_WAIT_MS, () -> conclude(a, a));
         }
     }
@@ -136,18 +139,18 @@ final class DnsLookup {
         timer.cancel();
         exchanges.forEach(DnsExchange::cancel);
         List<Kind> kinds = List.of(a.kind(), aaaa.kind());
-        allDenied &= a.isDenial() && aaaa.isDenial();
+        allNegative &= a.isNegative() && aaaa.isNegative();
         if (kinds.contains(Kind.FOUND)) {
             cancel();
             listener.onFound(a, aaaa);
-        } else if (kinds.contains(Kind.SHORTAGE)) {
-            fail(Kind.SHORTAGE);
-        } else if (a.kind() == Kind.SILENCE) {
-            fail(Kind.SILENCE);
+        } else if (kinds.contains(Kind.LOCAL_SHORTAGE)) {
+            fail(Kind.LOCAL_SHORTAGE);
+        } else if (a.kind() == Kind.NO_REPLY) {
+            fail(Kind.NO_REPLY);
         } else if (candidates.hasNext() && client != null) {
-            askNextCandidate(client);
+            queryNextCandidate(client);
         } else {
-            fail(allDenied ? Kind.NO_SUCH_NAME : Kind.ERROR);
+            fail(allNegative ? Kind.NO_SUCH_NAME : Kind.ERROR);
         }
     }
 

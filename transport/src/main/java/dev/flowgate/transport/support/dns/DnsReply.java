@@ -33,11 +33,11 @@ record DnsReply(
         /** The name exists, but has no address in this family. */
         NO_DATA,
         NO_SUCH_NAME,
-        /** Some server replied, but with an error, or with a denial that another server did not confirm. */
+        /** A server replied with an error, or with an NXDOMAIN that another server did not confirm. */
         ERROR,
-        SILENCE,
+        NO_REPLY,
         /** This host had no socket or buffer for the query. */
-        SHORTAGE
+        LOCAL_SHORTAGE
     }
 
     static DnsReply of(Kind kind) {
@@ -70,17 +70,17 @@ record DnsReply(
         if (!addresses.isEmpty()) {
             return new DnsReply(Kind.FOUND, addresses, ttlSeconds, null);
         }
-        // An SOA record marks a true denial, and NS records alone a referral (RFC 2308, section 2.2).
-        boolean denied = hasAuthority(response, DnsRecordType.SOA);
-        if (!denied && !owner.equals(name)) {
+        // An SOA record marks a negative answer, and NS records alone a referral (RFC 2308, section 2.2).
+        boolean negative = hasAuthority(response, DnsRecordType.SOA);
+        if (!negative && !owner.equals(name)) {
             return new DnsReply(Kind.NO_DATA, List.of(), ttlSeconds, owner);
         }
-        boolean referral = !denied && !response.isAuthoritativeAnswer() && hasAuthority(response, DnsRecordType.NS);
+        boolean referral = !negative && !response.isAuthoritativeAnswer() && hasAuthority(response, DnsRecordType.NS);
         return of(referral || response.isTruncated() ? Kind.ERROR : Kind.NO_DATA);
     }
 
     /** Whether it is certain that the name has no address in this family. */
-    boolean isDenial() {
+    boolean isNegative() {
         return kind == Kind.NO_DATA || kind == Kind.NO_SUCH_NAME;
     }
 

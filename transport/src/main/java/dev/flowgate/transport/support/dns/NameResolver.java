@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells callers the addresses of host names, in both families, and tells them again when those change.
+ * Resolves host names to IPv4 and IPv6 addresses, and notifies callers when the addresses change.
  *
  * <p>A name is looked up in the hosts file, then in DNS, and then through the system's resolver. It is looked up again
  * when its TTL runs out, and when the hosts file or resolv.conf changes. One thread serves all names, and runs only
@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
 public final class NameResolver {
     private static final NameResolver SYSTEM = forThisSystem();
 
-    /** A caller's interest in one name. */
+    /** A subscription to the addresses of one name. */
     public interface Watch extends AutoCloseable {
-        /** Stops the reports. One that is being made on another thread may still arrive. */
+        /** Ends the subscription. A listener call that is under way on another thread may still arrive. */
         @Override
         void close();
     }
@@ -36,7 +36,7 @@ public final class NameResolver {
         InetAddress[] resolve(String name) throws UnknownHostException;
     }
 
-    /** Where answers come from. What is null is not asked. */
+    /** Where answers come from. A source that is null is skipped. */
     record Sources(
             @Nullable Path hosts,
             @Nullable Path resolvConf,
@@ -68,7 +68,7 @@ public final class NameResolver {
      * Reports the host's addresses until the watch is closed.
      *
      * @param host a name, or an IP address. An address is reported once, before this returns, and starts no thread.
-     * @param listener is told the first result, each change and each failed lookup, in order. It runs on the resolver's
+     * @param listener receives the first result, each change and each failed lookup, in order. It runs on the resolver's
      *     thread, and must not block.
      */
     public Watch watch(String host, Consumer<Resolution> listener) {
@@ -92,7 +92,7 @@ public final class NameResolver {
             return null;
         }
         try {
-            // Only the JDK finds a zone's interface. It looks up no name for a text with a colon.
+            // Only the JDK can resolve a zone to its interface. It makes no DNS lookup for text that has a colon.
             return host.contains(":")
                     ? InetAddress.getByName(host)
                     : InetAddress.getByAddress(NetUtil.createByteArrayFromIpAddressString(host));
@@ -121,7 +121,9 @@ public final class NameResolver {
         }
     }
 
-    /** An event loop needs descriptors. Without them the names stay unanswered, and the start is tried each second. */
+    /**
+     * Starts the resolver's loop. If no file descriptor is free, names stay unresolved and this is retried each second.
+     */
     private synchronized void start() {
         startScheduled = false;
         if (subscriptions.isEmpty()) {
@@ -137,7 +139,9 @@ public final class NameResolver {
         subscriptions.forEach(loop::add);
     }
 
-    /** On macOS and Windows no file describes the resolver: a VPN, for one, adds name servers for its own domains. */
+    /**
+     * On macOS and Windows no file describes the resolver fully: a VPN, for example, adds name servers for its domains.
+     */
     private static NameResolver forThisSystem() {
         boolean linux =
                 System.getProperty("os.name", "").toLowerCase(Locale.ROOT).contains("linux");

@@ -10,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * What resolv.conf(5) says of name servers and search domains. Netty reads the search domains and the options only once
- * in a process, and its parser for them is not public.
+ * The name servers, search domains and options of resolv.conf(5). Netty's parser is not used, because it is not public
+ * and reads the search domains and options only once per process.
  */
 record ResolvConf(List<InetSocketAddress> servers, List<String> search, int ndots, int timeoutSeconds) {
     static final ResolvConf EMPTY = new ResolvConf(List.of(), List.of(), 1, 5);
@@ -62,8 +62,8 @@ record ResolvConf(List<InetSocketAddress> servers, List<String> search, int ndot
         }
         List<String> candidates = new ArrayList<>();
         search.forEach(domain -> candidates.add(name + "." + domain + (domain.endsWith(".") ? "" : ".")));
-        boolean asItIsFirst = name.chars().filter(c -> c == '.').count() >= ndots;
-        candidates.add(asItIsFirst ? 0 : candidates.size(), name + ".");
+        boolean absoluteFirst = name.chars().filter(c -> c == '.').count() >= ndots;
+        candidates.add(absoluteFirst ? 0 : candidates.size(), name + ".");
         return candidates;
     }
 
@@ -75,11 +75,11 @@ record ResolvConf(List<InetSocketAddress> servers, List<String> search, int ndot
         return address == null || port > 0xffff ? Optional.empty() : Optional.of(new InetSocketAddress(address, port));
     }
 
-    private static int option(List<String> options, String name, int otherwise) {
+    private static int option(List<String> options, String name, int defaultValue) {
         return options.stream()
                 .map(OPTION::matcher)
                 .filter(option -> option.matches() && option.group(1).equals(name))
                 .map(option -> Integer.parseInt(option.group(2)))
-                .reduce(otherwise, (earlier, later) -> later);
+                .reduce(defaultValue, (earlier, later) -> later);
     }
 }

@@ -12,8 +12,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * The resolver's thread, with the names that are watched. It also reads the hosts file and resolv.conf, which is why it
- * is not one of the event loops that carry traffic. Any thread may call.
+ * The resolver's thread, and the table of watched names. It reads the hosts file and resolv.conf, which can block, so
+ * it is separate from the event loops that carry traffic. Any thread may call.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The file check ends with the loop, and nothing waits for that.
 final class ResolverLoop {

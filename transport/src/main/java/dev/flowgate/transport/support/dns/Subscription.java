@@ -5,7 +5,7 @@ import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One listener to one name. Any thread. */
+/** One listener's subscription to one name. Any thread. */
 final class Subscription {
     private static final Logger LOG = LoggerFactory.getLogger(NameResolver.class);
 
@@ -26,7 +26,7 @@ final class Subscription {
         cancelled = true;
     }
 
-    /** A listener that throws does not keep the result from the others. */
+    /** Calls the listener. An exception is only logged, so that the other listeners still get the result. */
     void report(Resolution resolution) {
         try {
             if (!cancelled) {

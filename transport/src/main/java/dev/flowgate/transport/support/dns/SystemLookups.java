@@ -24,8 +24,8 @@ final class SystemLookups {
 
     private final NameResolver.@Nullable BlockingLookup lookup;
     private final EventLoop loop;
-    private final ThreadPoolExecutor usual = newPool(THREADS);
-    private final ThreadPoolExecutor slow = newPool(1);
+    private final ThreadPoolExecutor normalPool = newPool(THREADS);
+    private final ThreadPoolExecutor slowPool = newPool(1);
 
     SystemLookups(NameResolver.@Nullable BlockingLookup lookup, EventLoop loop) {
         this.lookup = lookup;
@@ -33,10 +33,11 @@ final class SystemLookups {
     }
 
     /**
-     * Starts a lookup, and returns whether it could.
+     * Starts a lookup. Returns false if there is no system resolver, or its queue is full.
      *
-     * @param expectSlow whether it will probably wait for silent name servers. Those lookups hold up only each other.
-     * @param onDone is given the addresses on the loop; none if the lookup failed
+     * @param expectSlow whether it will probably wait for unresponsive name servers. Such lookups have a separate
+     *     thread, so that they do not delay the others.
+     * @param onDone called on the loop with the addresses, which are empty if the lookup failed
      */
     boolean start(String name, boolean expectSlow, Consumer<List<InetAddress>> onDone) {
         NameResolver.BlockingLookup blocking = lookup;
@@ -44,7 +45,7 @@ final class SystemLookups {
             return false;
         }
         try {
-            (expectSlow ? slow : usual).execute(() -> report(resolve(blocking, name), onDone));
+            (expectSlow ? slowPool : normalPool).execute(() -> report(resolve(blocking, name), onDone));
             return true;
         } catch (RejectedExecutionException full) {
             return false;
@@ -52,8 +53,8 @@ final class SystemLookups {
     }
 
     void close() {
-        usual.shutdownNow();
-        slow.shutdownNow();
+        normalPool.shutdownNow();
+        slowPool.shutdownNow();
     }
 
     private void report(List<InetAddress> addresses, Consumer<List<InetAddress>> onDone) {

@@ -5,7 +5,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** At most one delayed action. For its loop's thread. */
+/** A timer that holds at most one pending action. For its loop's thread. */
 final class Timer {
     private final EventLoop loop;
     private @Nullable Future<?> pending;

@@ -28,7 +28,7 @@ final class WatchedFile<T> {
     private @Nullable Version lastSeen;
     private @Nullable Version lastRead;
 
-    /** @param empty stands for a file that is absent, or that this process may not read */
+    /** @param empty the content to use if the file is absent, or this process may not read it */
     WatchedFile(@Nullable Path path, Parser<T> parser, T empty) {
         this.path = path;
         this.parser = parser;
@@ -47,9 +47,9 @@ final class WatchedFile<T> {
      */
     boolean check() {
         Version version = version();
-        boolean settled = version.equals(lastSeen);
+        boolean stable = version.equals(lastSeen);
         lastSeen = version;
-        if (content != null && (!settled || version.equals(lastRead))) {
+        if (content != null && (!stable || version.equals(lastRead))) {
             return false;
         }
         T before = content;
@@ -58,7 +58,7 @@ final class WatchedFile<T> {
         } catch (IOException | UncheckedIOException e) {
             return false; // The next check tries again.
         }
-        lastRead = settled ? version : null;
+        lastRead = stable ? version : null;
         return !content.equals(before);
     }
 
@@ -71,7 +71,7 @@ final class WatchedFile<T> {
         }
     }
 
-    /** Needs no descriptor. */
+    /** Uses only stat calls, so it works when no file descriptor is free. */
     private Version version() {
         if (path == null || !Files.isReadable(path)) {
             return Version.ABSENT;

@@ -14,7 +14,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One name's last answer and its listeners. It decides which source to ask, and when. For the resolver's thread. */
+/**
+ * One watched name: its latest addresses and its listeners. Decides which source to query, and when. For the resolver's
+ * thread.
+ */
 final class WatchedName implements DnsLookup.Listener {
     private static final int MAX_ADDRESSES_PER_FAMILY = 64;
     private static final int MIN_TTL_SECONDS = 2;
@@ -107,10 +110,10 @@ final class WatchedName implements DnsLookup.Listener {
             return;
         }
         if (source == Source.HOSTS) {
-            forget();
+            clearAddresses();
         }
         if (file == null || conf == null) {
-            fail(Kind.SHORTAGE);
+            fail(Kind.LOCAL_SHORTAGE);
         } else if (conf.servers().isEmpty() || NameResolver.isLiteral(name)) {
             onNotFound(Kind.NO_DATA);
         } else {
@@ -137,14 +140,14 @@ final class WatchedName implements DnsLookup.Listener {
     /** @param why is {@code NO_DATA} if DNS was not asked */
     @Override
     public void onNotFound(Kind why) {
-        boolean outage = why == Kind.SILENCE || why == Kind.ERROR;
-        if (why == Kind.SHORTAGE || (outage && source == Source.DNS)) {
+        boolean outage = why == Kind.NO_REPLY || why == Kind.ERROR;
+        if (why == Kind.LOCAL_SHORTAGE || (outage && source == Source.DNS)) {
             fail(why);
             return;
         }
         dnsFailure = why;
         if (!askingSystem) {
-            boolean expectSlow = why == Kind.SILENCE && source != Source.SYSTEM && !isMulticastName();
+            boolean expectSlow = why == Kind.NO_REPLY && source != Source.SYSTEM && !isMulticastName();
             askingSystem = system.start(name, expectSlow, this::onSystemAnswer);
         }
         if (askingSystem) {
@@ -152,11 +155,11 @@ final class WatchedName implements DnsLookup.Listener {
                 if (source == Source.SYSTEM) {
                     lookUpIn(SYSTEM_TTL_SECONDS);
                 } else {
-                    onUnknownEverywhere(why);
+                    onAllSourcesFailed(why);
                 }
             });
         } else {
-            onUnknownEverywhere(why);
+            onAllSourcesFailed(why);
         }
     }
 
@@ -167,18 +170,18 @@ final class WatchedName implements DnsLookup.Listener {
             return;
         }
         if (answer.isEmpty()) {
-            onUnknownEverywhere(why);
+            onAllSourcesFailed(why);
         } else {
-            // DNS is asked first each time, so this pause is also how often it is asked for a name that it lacks.
+            // Each lookup tries DNS first, so this interval also limits the queries for a name that DNS does not have.
             lookUpIn(why == Kind.NO_DATA ? SYSTEM_TTL_SECONDS : MAX_RETRY_SECONDS);
             succeed(Source.SYSTEM, answer);
         }
     }
 
-    /** The system's resolver does not say whether a name is gone or its source is down, so only DNS can end an answer. */
-    private void onUnknownEverywhere(Kind why) {
+    /** The system's resolver cannot tell a removed name from an outage, so only NXDOMAIN clears the last addresses. */
+    private void onAllSourcesFailed(Kind why) {
         if (why == Kind.NO_SUCH_NAME && !(source == Source.SYSTEM && isMulticastName())) {
-            forget();
+            clearAddresses();
         }
         fail(why);
     }
@@ -204,12 +207,12 @@ final class WatchedName implements DnsLookup.Listener {
         retrySeconds = Math.min(2 * retrySeconds, MAX_RETRY_SECONDS);
         String failure = switch (why) {
             case NO_SUCH_NAME -> "no such name";
-            case SILENCE -> "no name server answers";
+            case NO_REPLY -> "no name server answers";
             case ERROR -> "a name server failed";
-            case SHORTAGE -> "this host has no descriptor, port or buffer for a lookup";
+            case LOCAL_SHORTAGE -> "this host has no descriptor, port or buffer for a lookup";
             default -> "the system's resolver has no answer";
         };
-        report(new Resolution(addresses, failure, why == Kind.SHORTAGE));
+        report(new Resolution(addresses, failure, why == Kind.LOCAL_SHORTAGE));
     }
 
     private void report(Resolution resolution) {
@@ -217,7 +220,7 @@ final class WatchedName implements DnsLookup.Listener {
         subscriptions.forEach(subscription -> subscription.report(resolution));
     }
 
-    private void forget() {
+    private void clearAddresses() {
         source = null;
         addresses = List.of();
     }
@@ -239,7 +242,7 @@ final class WatchedName implements DnsLookup.Listener {
     }
 
     private static boolean isCertain(DnsReply reply) {
-        return reply.kind() == Kind.FOUND || reply.isDenial();
+        return reply.kind() == Kind.FOUND || reply.isNegative();
     }
 
     private static Stream<InetAddress> family(List<InetAddress> all, boolean ipv4) {

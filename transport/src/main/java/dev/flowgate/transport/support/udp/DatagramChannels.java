@@ -20,7 +20,7 @@ import java.net.StandardSocketOptions;
 
 /**
  * Opens and binds channels on the calling thread, before they are registered. Netty's own {@code bind} waits for the
- * event loop, and a port is open to other processes for as long as one of its sockets waits to be bound.
+ * event loop, and other processes could bind the port during that wait, because SO_REUSEADDR is on.
  */
 final class DatagramChannels {
     private DatagramChannels() {}
@@ -59,7 +59,10 @@ final class DatagramChannels {
         }
     }
 
-    /** The channel to use after {@link #bind}. An epoll channel notices that bind only if it is made from the descriptor. */
+    /**
+     * The channel to use after {@link #bind}. An epoll channel does not notice a bind on its descriptor, so it is
+     * recreated from the descriptor.
+     */
     static DatagramChannel afterBind(DatagramChannel channel) {
         return channel instanceof EpollDatagramChannel epoll
                 ? new EpollDatagramChannel(epoll.fd().intValue())

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Lists this host's addresses for all wildcard ports together, on a thread that runs only while there is such a port. */
+/** Polls this host's addresses, once for all wildcard ports. Its thread runs only while such a port exists. */
 final class LocalAddresses {
     static final int MAX_ADDRESSES = 64;
     static final LocalAddresses OF_HOST = new LocalAddresses(LocalAddresses::ofInterfaces, Duration.ofSeconds(1));
@@ -64,7 +64,7 @@ final class LocalAddresses {
         }
     }
 
-    /** Subscribers are told even if nothing has changed, so that they can repeat a bind that failed. */
+    /** Notifies subscribers even if nothing has changed, so that they can retry a bind that failed. */
     void scan() {
         try {
             Set<InetAddress> addresses = refresh();
@@ -74,7 +74,10 @@ final class LocalAddresses {
         }
     }
 
-    /** Whether a socket can be connected to itself at that address, which fails for a broadcast address. */
+    /**
+     * Whether this is a unicast address of this host: a socket can bind it and connect to itself. A broadcast address
+     * fails that test.
+     */
     static boolean isUnicastOfHost(InetAddress address) {
         try (var probe = DatagramChannels.openPlain(address)) {
             probe.bind(new InetSocketAddress(address, 0)).connect(probe.getLocalAddress());
@@ -84,8 +87,8 @@ final class LocalAddresses {
         }
     }
 
-    /** Whether the kernel refuses to bind the address. A lack of descriptors says nothing about that. */
-    static boolean hasGone(InetAddress address) {
+    /** Whether the host has lost the address, so that binding it fails. A lack of file descriptors does not count. */
+    static boolean isRemoved(InetAddress address) {
         return bindFailure(address) instanceof BindException;
     }
 
@@ -99,7 +102,7 @@ final class LocalAddresses {
                     warnOfExcess();
                     break;
                 }
-                // An IPv6 address is listed while it is still tentative. One try here saves one for each port.
+                // A tentative IPv6 address is listed, but cannot be bound yet. Test it once here, not once per port.
                 if (before.contains(address) || bindFailure(address) == null) {
                     usable.add(address);
                 }
@@ -151,7 +154,8 @@ final class LocalAddresses {
                     addresses.add(InetAddress.getByAddress(address.getAddress())); // without the scope
                 }
             }
-            if (linkLocal.size() > 1) { // The kernel answers from an interface's only one by itself.
+            // With a single link-local address, the kernel already replies from the right one.
+            if (linkLocal.size() > 1) {
                 addresses.addAll(linkLocal);
             }
         }

@@ -16,12 +16,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The sockets of one local address and port, one for each of the given event loops.
+ * The sockets of one local address and port, one for each of the given event loops. No other process can bind over
+ * them.
  *
  * <p>Linux lets a socket bind over another if both have SO_REUSEADDR at that moment, so that option is on only while
- * we bind. SO_REUSEPORT must stay on, or the kernel stops spreading senders over the sockets, and it would let in any
- * process of the same user. But the kernel judges such a process by the newest socket on the address. So a group of
- * several ends with a guard: a socket with neither option, which is connected to itself and so receives nothing.
+ * the group binds. SO_REUSEPORT must stay on, or the kernel stops spreading senders over the sockets. That would let
+ * any process of the same user join, except that the kernel checks a new bind against the newest socket on the address.
+ * So a group of several sockets binds a guard last: a socket with neither option, which is connected to itself and
+ * therefore receives nothing.
  */
 final class SocketGroup<S> {
     private static final Logger LOG = LoggerFactory.getLogger(SocketGroup.class);

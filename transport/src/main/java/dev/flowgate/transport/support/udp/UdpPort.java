@@ -25,13 +25,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A listening UDP port over which no other process can bind. Any thread may call it, but {@link #bind} blocks.
+ * A listening UDP port that replies from the address to which a datagram was sent, and over which no other process can
+ * bind. Any thread may call it, but {@link #bind} blocks.
  *
  * <p>{@code 0.0.0.0} and {@code ::} mean the same: every address of both families, or of IPv4 if the process has no
- * IPv6. A wildcard socket answers from an address of the kernel's choice, which a NAT or a connected client drops, and
- * Netty cannot set a datagram's source. So each local address gets sockets of its own beside the wildcard's, for as
- * long as the host has it. These are the <em>listed</em> addresses of the interfaces and, on epoll, the IPv4 addresses
- * <em>learned</em> from datagrams that reach the wildcard socket, such as 127.0.0.2.
+ * IPv6. A wildcard socket replies from an address that the kernel chooses, and Netty cannot set a datagram's source. A
+ * NAT or a connected client drops a reply from the wrong address. So each local address gets its own sockets beside the
+ * wildcard socket, for as long as the host has that address. The local addresses are those <em>listed</em> on the
+ * interfaces and, on epoll, the IPv4 addresses <em>learned</em> from datagrams that reach the wildcard socket, such as
+ * 127.0.0.2.
  *
  * @param <S> what the caller keeps for each socket
  */
@@ -47,8 +49,8 @@ public final class UdpPort<S> {
          * Sets the options and handlers of a channel that is bound, but not yet registered.
          *
          * @param address the address that it is bound to
-         * @param destination gives, for a datagram that this channel has read, the address whose {@link #socket}
-         *     should answer. That is the wildcard if the address that was asked is unknown or has no socket.
+         * @param destination maps a datagram that this channel has read to the address whose {@link #socket} should
+         *     reply. That is the wildcard if the datagram's destination is unknown or has no socket.
          */
         S init(
                 DatagramChannel channel,
@@ -57,16 +59,16 @@ public final class UdpPort<S> {
                 Function<DatagramPacket, InetAddress> destination);
     }
 
-    private final InetSocketAddress wanted;
+    private final InetSocketAddress requested;
     private final List<EventLoop> loops;
     private final Initializer<S> initializer;
     private final LocalAddresses localAddresses;
-    private final Consumer<Set<InetAddress>> subscriber = this::follow;
+    private final Consumer<Set<InetAddress>> subscriber = this::onAddressScan;
     private final Map<InetAddress, SocketGroup<S>> groups = new ConcurrentHashMap<>();
     private final Set<InetAddress> learned = new HashSet<>();
 
     /** Addresses that could not be learned. They are not tried again before the next scan. */
-    private final Set<InetAddress> refused = new HashSet<>();
+    private final Set<InetAddress> unbindable = new HashSet<>();
 
     private volatile @Nullable SocketGroup<S> main;
     private boolean closed;
@@ -74,9 +76,9 @@ public final class UdpPort<S> {
     /**
      * Makes a port that is not bound yet.
      *
-     * @param address a resolved address. Port 0 stands for any that is free.
-     * @param loops on epoll each gets a socket on each address, and the kernel spreads senders over them. NIO uses the
-     *     first alone, and so does the wildcard socket.
+     * @param address a resolved address. Port 0 means any free port.
+     * @param loops on epoll, each loop gets a socket on each address, and the kernel spreads senders over them. NIO and
+     *     the wildcard socket use only the first loop.
      */
     public UdpPort(InetSocketAddress address, List<EventLoop> loops, Initializer<S> initializer) {
         this(address, loops, initializer, LocalAddresses.OF_HOST);
@@ -87,7 +89,7 @@ public final class UdpPort<S> {
             List<EventLoop> loops,
             Initializer<S> initializer,
             LocalAddresses localAddresses) {
-        this.wanted = address;
+        this.requested = address;
         this.loops = DatagramChannels.isEpoll(loops.get(0)) ? List.copyOf(loops) : List.of(loops.get(0));
         this.initializer = initializer;
         this.localAddresses = localAddresses;
@@ -95,9 +97,9 @@ public final class UdpPort<S> {
 
     /** Blocks until the port listens. Call it once. If it throws, the port is closed. */
     public void bind() throws IOException {
-        boolean wildcard = wanted.getAddress().isAnyLocalAddress();
-        SocketGroup<S> group = new SocketGroup<>(wildcard ? DatagramChannels.wildcard() : wanted.getAddress());
-        bind(group, wanted.getPort(), wildcard ? loops.subList(0, 1) : loops, null);
+        boolean wildcard = requested.getAddress().isAnyLocalAddress();
+        SocketGroup<S> group = new SocketGroup<>(wildcard ? DatagramChannels.wildcard() : requested.getAddress());
+        bind(group, requested.getPort(), wildcard ? loops.subList(0, 1) : loops, null);
         main = group;
         groups.put(group.address(), group);
         for (ChannelFuture registered : group.register()) {
@@ -117,8 +119,8 @@ public final class UdpPort<S> {
     }
 
     /**
-     * The socket that sends from an address, which is the calling event loop's own if it has one. Ask for each send,
-     * since an address that goes and comes back has new sockets.
+     * The socket that sends from an address: the calling event loop's own, if it has one. Call this for each send,
+     * because an address that is removed and added again has new sockets.
      *
      * @return null while the host lacks that address, and once the port is closed
      */
@@ -127,7 +129,7 @@ public final class UdpPort<S> {
         return group == null ? null : group.socket();
     }
 
-    /** Closes all sockets, and returns the futures of that. */
+    /** Closes all sockets, and returns their close futures. */
     public List<ChannelFuture> close() {
         localAddresses.unsubscribe(subscriber);
         List<ChannelFuture> closes = new ArrayList<>();
@@ -160,11 +162,12 @@ public final class UdpPort<S> {
     }
 
     private InetAddress destinationAtWildcard(DatagramPacket packet) {
-        InetAddress asked =
+        InetAddress destination =
                 packet.recipient() == null ? null : packet.recipient().getAddress();
-        boolean unicastIpv4 =
-                asked instanceof Inet4Address && !asked.isAnyLocalAddress() && !asked.isMulticastAddress();
-        return asked != null && unicastIpv4 && learn(asked) ? asked : main().address();
+        boolean unicastIpv4 = destination instanceof Inet4Address
+                && !destination.isAnyLocalAddress()
+                && !destination.isMulticastAddress();
+        return destination != null && unicastIpv4 && learn(destination) ? destination : main().address();
     }
 
     /** Returns whether the address has sockets now. */
@@ -172,22 +175,25 @@ public final class UdpPort<S> {
         if (groups.containsKey(address)) {
             return true;
         }
-        if (closed || learned.size() + refused.size() >= MAX_LEARNED || refused.contains(address)) {
+        if (closed || learned.size() + unbindable.size() >= MAX_LEARNED || unbindable.contains(address)) {
             return false;
         }
         // A socket on a broadcast address would get a second copy of what the wildcard socket gets.
         boolean added = LocalAddresses.isUnicastOfHost(address) && add(address);
-        (added ? learned : refused).add(address);
+        (added ? learned : unbindable).add(address);
         return added;
     }
 
-    /** Takes the result of a scan. */
-    private synchronized void follow(Set<InetAddress> listed) {
+    /**
+     * Opens sockets for new addresses and closes those of removed ones. If the table of learned addresses is full, it
+     * also closes the unused ones.
+     */
+    private synchronized void onAddressScan(Set<InetAddress> listed) {
         if (closed) {
             return;
         }
-        boolean full = learned.size() + refused.size() >= MAX_LEARNED;
-        refused.clear();
+        boolean full = learned.size() + unbindable.size() >= MAX_LEARNED;
+        unbindable.clear();
         learned.removeAll(listed);
         for (SocketGroup<S> group : List.copyOf(groups.values())) {
             InetAddress address = group.address();
@@ -195,7 +201,7 @@ public final class UdpPort<S> {
                 continue;
             }
             boolean needed = group.takeUsed() || !full;
-            if (!learned.contains(address) || !needed || LocalAddresses.hasGone(address)) {
+            if (!learned.contains(address) || !needed || LocalAddresses.isRemoved(address)) {
                 learned.remove(address);
                 groups.remove(address);
                 group.close();

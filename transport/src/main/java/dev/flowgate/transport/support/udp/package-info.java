@@ -1,4 +1,4 @@
-/** A listening UDP port that answers from the address that was asked. */
+/** A listening UDP port that replies from the address to which each datagram was sent. */
 @NullMarked
 package dev.flowgate.transport.support.udp;
 
