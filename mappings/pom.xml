@@ -15,6 +15,18 @@
 
   <dependencies>
     <dependency>
+      <!-- Only for its support.text package, which needs none of the transport's own dependencies. -->
+      <groupId>dev.flowgate</groupId>
+      <artifactId>flowgate-transport</artifactId>
+      <version>${project.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot</artifactId>
     </dependency>

@@ -9,9 +9,9 @@ import dev.flowgate.mappings.model.Mapping.Ingress;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.mappings.model.Settings;
-import dev.flowgate.mappings.syntax.KeyRedaction;
 import dev.flowgate.mappings.syntax.Quantities;
 import dev.flowgate.mappings.syntax.Spelling;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -127,7 +127,11 @@ public final class ConfigurationPrinter {
         if (values.size() == 1) {
             text(key, values.get(0));
         } else if (!values.isEmpty()) {
-            literal(key, values.stream().map(value -> quoted(value.toString())).collect(joining(", ", "[", "]")));
+            literal(
+                    key,
+                    values.stream()
+                            .map(value -> ForeignText.quote(value.toString()))
+                            .collect(joining(", ", "[", "]")));
         }
     }
 
@@ -136,7 +140,7 @@ public final class ConfigurationPrinter {
             String text = value.toString();
             boolean plain = PLAIN.matcher(text).matches()
                     && YAML_TYPES.resolve(NodeId.scalar, text, true).equals(Tag.STR);
-            literal(key, plain ? text : quoted(text));
+            literal(key, plain ? text : ForeignText.quote(text));
         }
     }
 
@@ -150,9 +154,5 @@ public final class ConfigurationPrinter {
         if (value != null) {
             literal(key, printer.apply(value));
         }
-    }
-
-    private static String quoted(String text) {
-        return '"' + KeyRedaction.escape(text.replace("\\", "\\\\").replace("\"", "\\\"")) + '"';
     }
 }

@@ -47,7 +47,7 @@ class QuantitiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"50", "50MB", "50Mbps", "0Mbit", "1,5Mbit", "9999999999999Gbit"})
+    @ValueSource(strings = {"50", "50MB", "50Mbps", "0Mbit", "1,5Mbit", "1000.5bit", "9999999999999Gbit"})
     void notRates(String written) {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> Quantities.rate(written))

@@ -1,5 +1,8 @@
 package dev.flowgate.e2e;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
@@ -13,6 +16,7 @@ import org.junit.jupiter.api.Test;
 /** The arrows between modules and packages. */
 class ArchitectureTest {
     private static final String TRANSPORT = "dev.flowgate.transport..";
+    private static final String TEXT = "dev.flowgate.transport.support.text";
     private static final String MAPPINGS = "dev.flowgate.mappings..";
     private static final String GATEWAY = "dev.flowgate.gateway..";
 
@@ -26,8 +30,25 @@ class ArchitectureTest {
     }
 
     @Test
-    void mappingsKnowNeitherTheOtherModulesNorSockets() {
-        forbid(MAPPINGS, TRANSPORT, GATEWAY, "io.netty.channel..", "reactor..");
+    void mappingsUseOnlyTheTextPackageOfTheTransport() {
+        noClasses()
+                .that()
+                .resideInAPackage(MAPPINGS)
+                .should()
+                .dependOnClassesThat(resideInAPackage(TRANSPORT).and(resideOutsideOfPackage(TEXT)))
+                .check(PRODUCT);
+        classes()
+                .that()
+                .resideInAPackage(TEXT)
+                .should()
+                .onlyDependOnClassesThat()
+                .resideInAnyPackage(TEXT, "java..", "org.jspecify..")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void mappingsKnowNeitherTheGatewayNorSockets() {
+        forbid(MAPPINGS, GATEWAY, "io.netty.channel..", "reactor..");
         noClasses()
                 .that()
                 .resideInAPackage(MAPPINGS)

@@ -6,7 +6,7 @@ import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.IThrowableProxy;
 import ch.qos.logback.core.AppenderBase;
-import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.PrintWriter;
 import org.slf4j.LoggerFactory;
 
@@ -39,6 +39,6 @@ final class CommandLog extends AppenderBase<ILoggingEvent> {
     protected void append(ILoggingEvent event) {
         IThrowableProxy thrown = event.getThrowableProxy();
         String cause = thrown == null ? "" : ": " + thrown.getClassName() + ": " + thrown.getMessage();
-        err.println("warning: " + TerminalText.escape(event.getFormattedMessage() + cause));
+        err.println("warning: " + ForeignText.escape(event.getFormattedMessage() + cause));
     }
 }

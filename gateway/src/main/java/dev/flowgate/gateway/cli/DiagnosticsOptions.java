@@ -12,6 +12,7 @@ import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.mappings.problem.ConfigurationException;
 import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -126,11 +127,11 @@ final class DiagnosticsOptions {
         if (index < 0) {
             String known = names.isEmpty() ? "it has no peers" : "it has " + TerminalText.list(names, MAX_LISTED_PEERS);
             throw new UnusableFileException(
-                    TerminalText.escape(configuration.file() + " has no peer named \"" + peer + "\": " + known));
+                    ForeignText.escape(configuration.file() + " has no peer named \"" + peer + "\": " + known));
         }
         PeerEntry entry = configuration.peers().get(index);
         if (entry.addresses().isEmpty()) {
-            throw new UnusableFileException(TerminalText.escape("peer " + peer + " has no address in "
+            throw new UnusableFileException(ForeignText.escape("peer " + peer + " has no address in "
                     + configuration.file() + ", so it cannot be dialled from here: run this command on " + peer));
         }
         return entry;
@@ -139,13 +140,13 @@ final class DiagnosticsOptions {
     private String noLink(PeerEntry entry, String noLinkReason, PrivateKey key) {
         List<String> addresses =
                 entry.addresses().stream().map(Address::toString).toList();
-        return TerminalText.escape("no link to " + peer + " at " + TerminalText.list(addresses, 4) + " within "
+        return ForeignText.escape("no link to " + peer + " at " + TerminalText.list(addresses, 4) + " within "
                 + UnitFormat.time((double) timeout.toMillis()) + ": " + noLinkReason + ". This side's public key is "
                 + key.publicKey());
     }
 
     private String notOffered(Configuration configuration) {
-        return TerminalText.escape("the link to " + peer + " works, but " + peer + " does not offer diagnostics to "
+        return ForeignText.escape("the link to " + peer + " works, but " + peer + " does not offer diagnostics to "
                 + configuration.name() + ": in its file, add its name for this gateway to flowgate.diagnostics.allow");
     }
 }

@@ -1,11 +1,8 @@
 package dev.flowgate.gateway.cli;
 
-import java.math.BigDecimal;
+import dev.flowgate.mappings.syntax.QuantityParser;
 import java.time.Duration;
-import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.ParameterException;
@@ -13,7 +10,16 @@ import picocli.CommandLine.TypeConversionException;
 
 /** Reads the numbers that options take, and holds them to their ranges. */
 final class OptionValues {
-    private static final Pattern AMOUNT = Pattern.compile("([0-9]{0,9}\\.?[0-9]{1,9}) ?([a-z]*)");
+    private static final QuantityParser TIME_MS = new QuantityParser(
+            Map.of("ms", 1L, "", 1000L, "s", 1000L, "m", 60_000L, "h", 3_600_000L),
+            1,
+            3_600_000,
+            "write a time from 1ms to 1h, such as 200ms or 10s");
+    private static final QuantityParser SIZE_BYTES = new QuantityParser(
+            Map.of("", 1L, "b", 1L, "k", 1L << 10, "kb", 1L << 10, "m", 1L << 20, "mb", 1L << 20),
+            1,
+            16 << 20,
+            "write a size from 1 to 16MB, such as 1400 or 64KB");
 
     private OptionValues() {}
 
@@ -21,17 +27,14 @@ final class OptionValues {
     static final class TimeConverter implements ITypeConverter<Duration> {
         @Override
         public Duration convert(String text) {
-            Map<String, Integer> units = Map.of("ms", 1, "", 1000, "s", 1000, "m", 60_000, "h", 3_600_000);
-            return Duration.ofMillis(read(text, units, 3_600_000, "a time from 1ms to 1h, such as 200ms or 10s"));
+            return Duration.ofMillis(parse(TIME_MS, text));
         }
     }
 
     static final class SizeConverter implements ITypeConverter<Integer> {
         @Override
         public Integer convert(String text) {
-            Map<String, Integer> units =
-                    Map.of("", 1, "b", 1, "k", 1 << 10, "kb", 1 << 10, "m", 1 << 20, "mb", 1 << 20);
-            return read(text, units, 16 << 20, "a size from 1 to 16MB, such as 1400 or 64KB");
+            return parse(SIZE_BYTES, text);
         }
     }
 
@@ -41,15 +44,12 @@ final class OptionValues {
         }
     }
 
-    private static int read(String text, Map<String, Integer> units, int max, String rule) {
-        Matcher amount = AMOUNT.matcher(text.toLowerCase(Locale.ROOT));
-        Integer unit = amount.matches() ? units.get(amount.group(2)) : null;
-        double value = unit == null
-                ? 0
-                : new BigDecimal(amount.group(1)).multiply(new BigDecimal(unit)).doubleValue();
-        if (value < 1 || value > max) {
-            throw new TypeConversionException("write " + rule);
+    /** Rounds down to a whole number of base units. */
+    private static int parse(QuantityParser parser, String text) {
+        try {
+            return parser.parse(text).intValue();
+        } catch (IllegalArgumentException wrong) {
+            throw new TypeConversionException(parser.rule());
         }
-        return (int) value;
     }
 }

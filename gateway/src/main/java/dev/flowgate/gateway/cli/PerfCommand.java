@@ -1,12 +1,12 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.diagnostics.DiagnosticsClient;
 import dev.flowgate.gateway.diagnostics.PerfRun;
 import dev.flowgate.gateway.diagnostics.PerfRun.Plan;
 import dev.flowgate.gateway.diagnostics.PerfRun.Workload;
 import dev.flowgate.gateway.diagnostics.RttHistogram;
 import dev.flowgate.mappings.problem.ConfigurationException;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -82,7 +82,7 @@ final class PerfCommand implements Callable<Integer> {
                 return ExitCode.OK;
             } catch (IOException e) {
                 throw new IOException(
-                        TerminalText.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
+                        ForeignText.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
             }
         });
     }

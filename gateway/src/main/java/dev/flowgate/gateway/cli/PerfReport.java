@@ -7,6 +7,7 @@ import dev.flowgate.gateway.diagnostics.PerfRun.Plan;
 import dev.flowgate.gateway.diagnostics.PerfRun.Workload;
 import dev.flowgate.gateway.diagnostics.RttHistogram;
 import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -29,7 +30,7 @@ final class PerfReport {
             case DOWN -> "Receiving from ";
             case REQUESTS -> "Sending requests of " + TerminalText.count(plan.sizeBytes(), "byte") + " to ";
         };
-        return TerminalText.escape(what + peer + " at " + ResultSummary.where(links) + ", on "
+        return ForeignText.escape(what + peer + " at " + ResultSummary.where(links) + ", on "
                         + TerminalText.count(plan.flows(), "flow"))
                 + System.lineSeparator()
                 + row("TIME", plan.kind() == Workload.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");

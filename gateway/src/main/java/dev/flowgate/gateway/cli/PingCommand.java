@@ -7,6 +7,7 @@ import dev.flowgate.gateway.console.UnitFormat;
 import dev.flowgate.gateway.diagnostics.DiagnosticsClient;
 import dev.flowgate.gateway.diagnostics.RttHistogram;
 import dev.flowgate.mappings.problem.ConfigurationException;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -56,11 +57,11 @@ final class PingCommand implements Callable<Integer> {
     }
 
     private int ping(DiagnosticsClient client) throws IOException, InterruptedException {
-        dial.progress(TerminalText.escape("Pinging " + dial.peer + " at " + ResultSummary.where(client.links())));
+        dial.progress(ForeignText.escape("Pinging " + dial.peer + " at " + ResultSummary.where(client.links())));
         try {
             client.warmUp();
         } catch (IOException e) {
-            throw new IOException(TerminalText.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
+            throw new IOException(ForeignText.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
         }
         RttHistogram latencies = new RttHistogram();
         long sent = 0;
@@ -82,7 +83,7 @@ final class PingCommand implements Callable<Integer> {
                     .links(client.links(), true));
         }
         if (latencies.count() == 0) {
-            throw new IOException(TerminalText.escape(dial.peer + " answered no message"));
+            throw new IOException(ForeignText.escape(dial.peer + " answered no message"));
         }
         return ExitCode.OK;
     }

@@ -5,6 +5,7 @@ import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.UnitFormat;
 import dev.flowgate.gateway.diagnostics.RttHistogram;
 import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.support.text.ForeignText;
 import io.netty.util.NetUtil;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -17,7 +18,7 @@ final class ResultSummary {
     private final Map<String, Object> fields = new LinkedHashMap<>();
 
     ResultSummary line(String label, String text) {
-        lines.append("%n%-12s%s".formatted(label, TerminalText.escape(text)));
+        lines.append("%n%-12s%s".formatted(label, ForeignText.escape(text)));
         return this;
     }
 

@@ -2,6 +2,7 @@ package dev.flowgate.gateway.connections;
 
 import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.support.text.ForeignText;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -64,10 +65,7 @@ final class AccessLog {
         return fields;
     }
 
-    /** Names come from the file, which allows no control characters in them. */
     private static String quoted(String value) {
-        return PLAIN.matcher(value).matches()
-                ? value
-                : '"' + value.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
+        return PLAIN.matcher(value).matches() ? value : ForeignText.quote(value);
     }
 }

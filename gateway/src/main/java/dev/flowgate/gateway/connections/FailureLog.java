@@ -1,47 +1,27 @@
 package dev.flowgate.gateway.connections;
 
+import dev.flowgate.transport.support.log.LogLimiter;
 import java.time.Duration;
-import java.util.EnumMap;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
-/** Says why one mapping's connections fail, without filling the log. Safe on any loop. */
+/** Logs why one mapping's connections fail, at most once per interval for each reason. Thread-safe. */
 final class FailureLog {
     static final Duration INTERVAL = Duration.ofSeconds(10);
 
     private final Consumer<String> log;
     private final LongSupplier clockNs;
-    private final Map<FailureReason, Quiet> quiet = new EnumMap<>(FailureReason.class);
+    private final LogLimiter<FailureReason> limiter = new LogLimiter<>();
 
     FailureLog(Consumer<String> log, LongSupplier clockNs) {
         this.log = log;
         this.clockNs = clockNs;
     }
 
-    /** Logs the first trouble of its kind in each interval, with a count of those passed over since the last line. */
-    void report(FailureReason failureReason, String detail) {
-        long passedOver;
-        synchronized (quiet) {
-            long nowNs = clockNs.getAsLong();
-            Quiet last = quiet.get(failureReason);
-            if (last != null && nowNs - last.sinceNs < INTERVAL.toNanos()) {
-                last.passedOver++;
-                return;
-            }
-            passedOver = last == null ? 0 : last.passedOver;
-            quiet.put(failureReason, new Quiet(nowNs));
-        }
-        String more = passedOver == 0 ? "" : " (and " + passedOver + " more since the last such line)";
-        log.accept(failureReason.label() + ": " + detail + more);
-    }
-
-    private static final class Quiet {
-        private final long sinceNs;
-        private long passedOver;
-
-        Quiet(long sinceNs) {
-            this.sinceNs = sinceNs;
-        }
+    void report(FailureReason reason, String detail) {
+        limiter.tryLog(reason, clockNs.getAsLong(), INTERVAL.toNanos()).ifPresent(suppressed -> {
+            String more = suppressed == 0 ? "" : " (and " + suppressed + " more since the last such line)";
+            log.accept(reason.label() + ": " + detail + more);
+        });
     }
 }

@@ -4,6 +4,7 @@ import dev.flowgate.gateway.connections.UdpLruIndex.OfMapping;
 import dev.flowgate.gateway.connections.UdpLruIndex.OfPeer;
 import dev.flowgate.gateway.connections.UdpLruIndex.Scope;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.support.quota.PeerShare;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -101,8 +102,8 @@ final class UdpEvictor {
      * is reached, since the transport then refuses flows without telling the gateway.
      */
     void evictForNextFlow(Connection arrived, String peer) {
-        int peerWeight = severalPeers ? 2 : 1; // as the transport counts, so that no peer takes all
-        long free = (long) maxFlows - flows.get() - (long) (peerWeight - 1) * flowsByPeer.getOrDefault(peer, 0);
+        int peerWeight = PeerShare.ownWeight(severalPeers);
+        long free = maxFlows - PeerShare.countedUse(flows.get(), flowsByPeer.getOrDefault(peer, 0), severalPeers);
         if (free < peerWeight + maxFlows / FLOW_HEADROOM_DIVISOR) {
             boolean full = free < peerWeight && arrived.owner().isUdp();
             evict(List.of(new OfPeer(peer, false), new OfPeer(peer, true)), full ? 0 : MIN_IDLE_NS, arrived);

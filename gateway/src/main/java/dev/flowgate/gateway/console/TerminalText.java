@@ -6,20 +6,6 @@ import java.util.List;
 public final class TerminalText {
     private TerminalText() {}
 
-    /** Spells out every character that could start a line, steer the terminal or reorder its neighbours. */
-    public static String escape(String text) {
-        StringBuilder escaped = new StringBuilder(text.length());
-        for (int at = 0; at < text.length(); at = text.offsetByCodePoints(at, 1)) {
-            int character = text.codePointAt(at);
-            if (isHidden(character)) {
-                escaped.append((Character.isBmpCodePoint(character) ? "\\u%04x" : "\\U%08x").formatted(character));
-            } else {
-                escaped.appendCodePoint(character);
-            }
-        }
-        return escaped.toString();
-    }
-
     /** The first few items with commas between them, and a count of the others. */
     public static String list(List<String> items, int maxShown) {
         if (items.size() <= maxShown) {
@@ -43,17 +29,6 @@ public final class TerminalText {
             }
         }
         return width;
-    }
-
-    private static boolean isHidden(int character) {
-        return switch (Character.getType(character)) {
-            case Character.CONTROL,
-                    Character.FORMAT,
-                    Character.LINE_SEPARATOR,
-                    Character.PARAGRAPH_SEPARATOR,
-                    Character.SURROGATE -> true;
-            default -> false;
-        };
     }
 
     private static boolean isWide(int character) {

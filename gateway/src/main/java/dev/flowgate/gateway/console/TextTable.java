@@ -1,12 +1,13 @@
 package dev.flowgate.gateway.console;
 
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 
 /**
- * Aligned columns under headings. Every cell is {@linkplain TerminalText#escape escaped}, an empty one is shown as a dash, and a
+ * Aligned columns under headings. Every cell is {@linkplain ForeignText#escape escaped}, an empty one is shown as a dash, and a
  * column of empty cells is left out.
  *
  * @param <R> what a row is made from
@@ -51,7 +52,7 @@ public final class TextTable<R> {
         int width = heading.length();
         boolean filled = false;
         for (R row : rows) {
-            String cell = TerminalText.escape(cellOf.apply(row));
+            String cell = ForeignText.escape(cellOf.apply(row));
             filled |= !cell.isEmpty();
             width = Math.max(width, TerminalText.width(cell));
             cells.add(cell.isEmpty() ? "-" : cell);

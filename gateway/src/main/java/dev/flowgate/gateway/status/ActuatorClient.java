@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.flowgate.gateway.console.Json;
-import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -131,7 +131,7 @@ public final class ActuatorClient {
         if (failure instanceof UnknownHostException) {
             return "the host name in " + base + " does not resolve";
         }
-        String cause = TerminalText.escape(Objects.requireNonNullElse(failure.getMessage(), failure.toString()));
+        String cause = ForeignText.escape(Objects.requireNonNullElse(failure.getMessage(), failure.toString()));
         return failure instanceof ConnectException
                 ? "cannot connect to " + base + " (" + cause + "). Is the gateway running? " + WHICH_ADDRESS
                 : "no HTTP answer from " + base + " (" + cause + "): " + WHICH_ADDRESS;

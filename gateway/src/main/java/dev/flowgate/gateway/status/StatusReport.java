@@ -4,6 +4,7 @@ import dev.flowgate.gateway.console.Json;
 import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.TextTable;
 import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -170,7 +171,7 @@ public final class StatusReport {
 
     private static void fact(PrintWriter out, String label, String value) {
         if (!value.isEmpty()) {
-            out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + TerminalText.escape(value));
+            out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + ForeignText.escape(value));
         }
     }
 

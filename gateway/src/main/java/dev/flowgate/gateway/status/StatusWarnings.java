@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.status;
 
 import dev.flowgate.gateway.console.Json;
-import dev.flowgate.gateway.console.TerminalText;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,7 +36,7 @@ final class StatusWarnings {
 
     /** Prints them and an empty line, or nothing if there are none. */
     void print(PrintWriter out) {
-        lines.forEach(line -> out.println(TerminalText.escape(line)));
+        lines.forEach(line -> out.println(ForeignText.escape(line)));
         if (!lines.isEmpty()) {
             out.println();
         }

@@ -1,6 +1,6 @@
 package dev.flowgate.mappings.files;
 
-import dev.flowgate.mappings.syntax.KeyRedaction;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Base64;
@@ -19,7 +19,7 @@ public final class KeyFile {
     }
 
     public static String read(Path file, WatchedFiles sources) throws IOException {
-        String subject = "the key file " + KeyRedaction.escape(file.toString());
+        String subject = "the key file " + ForeignText.escape(file.toString());
         String text;
         try {
             text = sources.read(file, MAX_FILE_BYTES).text();

@@ -1,6 +1,7 @@
 package dev.flowgate.mappings.problem;
 
 import dev.flowgate.mappings.syntax.KeyRedaction;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.nio.file.Path;
 
 /**
@@ -11,12 +12,12 @@ import java.nio.file.Path;
  */
 public record Problem(Path file, int line, String message) {
     public Problem {
-        message = KeyRedaction.escape(KeyRedaction.withoutKeys(message));
+        message = ForeignText.escape(KeyRedaction.withoutKeys(message));
     }
 
     /** {@code file:line: message}, the form that editors and terminals turn into a link. */
     @Override
     public String toString() {
-        return KeyRedaction.escape(file.toString()) + (line > 0 ? ":" + line : "") + ": " + message;
+        return ForeignText.escape(file.toString()) + (line > 0 ? ":" + line : "") + ": " + message;
     }
 }

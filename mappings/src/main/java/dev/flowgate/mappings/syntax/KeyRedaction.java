@@ -11,19 +11,6 @@ public final class KeyRedaction {
 
     private KeyRedaction() {}
 
-    /** Writes each control or formatting character as the escape that YAML has for it. */
-    public static String escape(String text) {
-        StringBuilder escaped = new StringBuilder(text.length());
-        text.codePoints().forEach(character -> {
-            if (isControl(character) || Character.getType(character) == Character.FORMAT) {
-                escaped.append((Character.isBmpCodePoint(character) ? "\\u%04x" : "\\U%08x").formatted(character));
-            } else {
-                escaped.appendCodePoint(character);
-            }
-        });
-        return escaped.toString();
-    }
-
     /** The text in quotes for a message: shortened, and without anything that looks like a key. */
     public static String quote(String text) {
         String shown = withoutKeys(text);
@@ -35,14 +22,5 @@ public final class KeyRedaction {
 
     public static String withoutKeys(String text) {
         return KEY.matcher(text).replaceAll("<key>");
-    }
-
-    /** Whether it is a control character, breaks a line, or is half of a surrogate pair. */
-    public static boolean isControl(int character) {
-        return switch (Character.getType(character)) {
-            case Character.CONTROL, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR, Character.SURROGATE ->
-                true;
-            default -> false;
-        };
     }
 }

@@ -1,13 +1,10 @@
 package dev.flowgate.mappings.syntax;
 
-import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.unit.DataSize;
 
@@ -16,8 +13,11 @@ public final class Quantities {
     public static final String AUTO = "auto";
 
     private static final int MAX_COUNT = 10_000_000;
-    private static final Pattern RATE = Pattern.compile("([0-9]{1,13}(?:\\.[0-9]{1,9})?)([kmg]?)bit(?:/s)?");
-
+    private static final QuantityParser RATE = new QuantityParser(
+            QuantityParser.BIT_RATE_UNITS,
+            1000,
+            1_000_000_000_000L,
+            "write a rate from 1kbit to 1000Gbit, such as 50Mbit");
     private static final List<Unit> MILLISECONDS =
             List.of(new Unit("d", 86_400_000), new Unit("h", 3_600_000), new Unit("m", 60_000), new Unit("s", 1000));
     private static final List<Unit> BYTES =
@@ -66,12 +66,9 @@ public final class Quantities {
         return text.equalsIgnoreCase(AUTO) ? Optional.empty() : Optional.of(size(text));
     }
 
-    /** Takes only "bit": tools disagree on whether "Mbps" counts bits or bytes. */
+    /** Returns bits per second. */
     public static long rate(String text) {
-        return Optional.of(RATE.matcher(compact(text).toLowerCase(Locale.ROOT)))
-                .filter(Matcher::matches)
-                .flatMap(rate -> within(1000L, 1_000_000_000_000L, () -> bitsPerSecond(rate.group(1), rate.group(2))))
-                .orElseThrow(() -> new IllegalArgumentException("write a rate from 1kbit to 1000Gbit, such as 50Mbit"));
+        return RATE.parseWhole(text);
     }
 
     public static String printDuration(Duration duration) {
@@ -84,11 +81,6 @@ public final class Quantities {
 
     public static String printRate(long bitsPerSecond) {
         return print(bitsPerSecond, BITS, "bit");
-    }
-
-    private static long bitsPerSecond(String number, String prefix) {
-        int exponent = prefix.isEmpty() ? 0 : 3 * (1 + "kmg".indexOf(prefix));
-        return new BigDecimal(number).scaleByPowerOfTen(exponent).longValueExact();
     }
 
     private static <T extends Comparable<T>> Optional<T> within(T min, T max, Supplier<T> parser) {

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flowgate.mappings.model.AllowList;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.mappings.syntax.Glob;
-import dev.flowgate.mappings.syntax.KeyRedaction;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.text.Normalizer;
 import java.util.regex.Pattern;
 
@@ -62,7 +62,7 @@ public final class NameRules {
     }
 
     private static void checkCharacters(String name) {
-        if (name.codePoints().anyMatch(KeyRedaction::isControl)) {
+        if (name.codePoints().anyMatch(ForeignText::isControl)) {
             throw new IllegalArgumentException("remove the control character from the name");
         }
         if (name.contains(Placeholders.PREFIX)) {

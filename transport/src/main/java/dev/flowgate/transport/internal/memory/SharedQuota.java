@@ -1,5 +1,6 @@
 package dev.flowgate.transport.internal.memory;
 
+import dev.flowgate.transport.support.quota.PeerShare;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -42,12 +43,12 @@ final class SharedQuota {
 
     /** How many times this view counts its own use. */
     int ownWeight() {
-        return isPeerView && severalPeers.get() ? 2 : 1;
+        return PeerShare.ownWeight(isShared());
     }
 
     /** The total use, with this view's own use weighted by {@link #ownWeight}. */
     long weightedUse() {
-        return total.get() + (ownWeight() - 1) * own.get();
+        return PeerShare.countedUse(total.get(), own.get(), isShared());
     }
 
     /** Whether the weighted use is above that fraction of the limit. */
@@ -72,12 +73,16 @@ final class SharedQuota {
         if (amount == 0) {
             return true;
         }
-        long ownCountedAgain = (ownWeight() - 1) * own.get();
-        if ((double) (total.addAndGet(amount) + ownCountedAgain) > fraction * (double) limit) {
+        long ownBefore = own.get();
+        if ((double) PeerShare.countedUse(total.addAndGet(amount), ownBefore, isShared()) > fraction * (double) limit) {
             total.addAndGet(-amount);
             return false;
         }
         own.addAndGet(amount);
         return true;
+    }
+
+    private boolean isShared() {
+        return isPeerView && severalPeers.get();
     }
 }

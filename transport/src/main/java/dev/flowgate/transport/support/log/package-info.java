@@ -1,0 +1,5 @@
+/** Limits the rate of repeated log lines. */
+@NullMarked
+package dev.flowgate.transport.support.log;
+
+import org.jspecify.annotations.NullMarked;
