@@ -8,12 +8,12 @@ import java.util.Queue;
 import java.util.function.Function;
 
 /** A path on which the test says what becomes of each packet. */
-final class ScriptedPath implements PathView {
-    static final int DATAGRAM_BYTES = 1200;
-    static final long MS = 1_000_000;
+public final class ScriptedPath implements PathView {
+    public static final int DATAGRAM_BYTES = 1200;
+    public static final long MS = 1_000_000;
 
     /** The controllers under test sample no delivery rate, so those times are the packet's own. */
-    private record Packet(
+    public record Packet(
             long number, int bytes, long sentNs, long inFlightBytes, boolean isAppLimited, long deliveredBytes)
             implements PacketView {
         @Override
@@ -27,30 +27,30 @@ final class ScriptedPath implements PathView {
         }
     }
 
-    int datagramBytes = DATAGRAM_BYTES;
-    long rttNs = 100 * MS;
+    public int datagramBytes = DATAGRAM_BYTES;
+    public long rttNs = 100 * MS;
 
     /** The peer's clock is far behind ours. */
     long oneWayDelayNs = -5_000_000 * MS;
 
-    boolean isAppLimited;
-    long nowNs;
-    final CongestionController controller;
+    public boolean isAppLimited;
+    public long nowNs;
+    public final CongestionController controller;
 
     private final Queue<Packet> inFlight = new ArrayDeque<>();
     private long nextNumber;
     private long deliveredBytes;
 
-    ScriptedPath(Function<PathView, CongestionController> create) {
+    public ScriptedPath(Function<PathView, CongestionController> create) {
         controller = create.apply(this);
     }
 
     /** The window, in datagrams. */
-    double window() {
+    public double window() {
         return (double) controller.windowBytes() / datagramBytes;
     }
 
-    void send(int packets) {
+    public void send(int packets) {
         nowNs++;
         for (int i = 0; i < packets; i++) {
             long flightBytes = inFlightBytes() + datagramBytes;
@@ -61,7 +61,7 @@ final class ScriptedPath implements PathView {
     }
 
     /** Acknowledges the oldest packet, no sooner than a round trip after it left. */
-    void ack() {
+    public void ack() {
         Packet packet = takeOldest();
         deliveredBytes += packet.bytes();
         controller.onAcked(nowNs, packet);
@@ -80,13 +80,13 @@ final class ScriptedPath implements PathView {
     }
 
     /** Loses a packet, and declares persistent congestion. */
-    void blackOut() {
+    public void blackOut() {
         sendAndLoseOne();
         controller.onPersistentCongestion(nowNs);
     }
 
     /** Round trips in which a whole window is sent, then acknowledged packet by packet. */
-    void rounds(int count) {
+    public void rounds(int count) {
         for (int i = 0; i < count; i++) {
             send((int) window());
             while (!inFlight.isEmpty()) {
