@@ -9,7 +9,8 @@ RUN --mount=type=cache,target=/root/.m2,sharing=locked \
     case "$TARGETARCH" in arm64) cpu=aarch_64 ;; *) cpu=x86_64 ;; esac \
  && mvn --batch-mode --projects gateway --also-make -Dmaven.test.skip -Daccp.platform="linux-$cpu" package
 RUN java -Djarmode=tools -jar gateway/target/flowgate.jar extract --layers --destination /layers
-# Netty and AWS-LC would unpack their native libraries into /tmp at each start. Unpacked here, nothing must be writable.
+# Netty and AWS-LC would unpack their native libraries into /tmp at each start. Unpacking them here
+# means that the container needs no writable directory.
 WORKDIR /unpacked
 RUN for jar in /layers/dependencies/lib/netty-transport-native-epoll-* /layers/dependencies/lib/AmazonCorretto*; do \
         jar --extract --file "$jar" || exit; \
@@ -26,7 +27,7 @@ COPY --from=build /layers/dependencies/ ./
 COPY --chmod=755 gateway/src/image/flowgate bin/
 COPY --from=build /layers/application/ ./
 COPY --chmod=644 LICENSE ./
-# One start, up to the moment at which Spring is ready, trains the cache that shortens all later ones.
+# Start the gateway once, until Spring is ready, to train the ahead-of-time cache that speeds up later starts.
 RUN flowgate keygen /tmp/training.key \
  && echo '{flowgate: {name: training, key-file: training.key}, server: {port: 0}}' >/tmp/training.yaml \
  && FLOWGATE_JAVA_OPTS='-XX:AOTCacheOutput=flowgate.aot -Dspring.context.exit=onRefresh -Xlog:aot=error' \

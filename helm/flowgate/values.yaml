@@ -12,14 +12,14 @@ imagePullSecrets: []
 nameOverride: ""
 fullnameOverride: ""
 
-# The `flowgate` block of the gateway's file, less `key-file` and `listen`, which the chart sets.
+# The `flowgate` block of the gateway's file, without `key-file` and `listen`, which the chart sets.
 # `name` defaults to the release's name, and `memory-budget` to a quarter of the memory limit.
 flowgate:
   peers: []
   # - name: edge
   #   public-key: ...
   #   address: edge.example.org:7400
-  #   instances: 2                  # its replicas behind that address
+  #   instances: 2                  # the number of its replicas behind that address
   mappings: []
   # - type: flow-to-tcp
   #   service: postgres
@@ -32,12 +32,12 @@ flowgate:
   #     name: camera
   #     port: 554
   #     annotations: {}
-  # A new pod's connections wait for a peer behind NAT, which dials it once an old pod drains.
+  # A peer behind NAT dials a new pod only once an old pod drains. The new pod's connections wait until then.
   # Keep this well above minReadySeconds + preStopSeconds.
   open-timeout: 20s
   drain-timeout: 30s
 
-# The blocks of the same names in the gateway's file.
+# Passed on as the blocks of the same names in the gateway's file.
 logging: {}
 management: {}
 
@@ -46,7 +46,7 @@ extraFiles: {}
 
 key:
   # A Secret that holds what `flowgate keygen` wrote. Without one, the chart makes a key at the first install and
-  # keeps it. Name one if you deploy with `helm template` or Argo CD, which cannot read the kept key back.
+  # keeps it. Set this if you deploy with `helm template` or Argo CD, which cannot read that key back.
   existingSecret: ""
   secretKey: private.key
 
@@ -78,7 +78,7 @@ autoscaling:
   minReplicas: 2
   maxReplicas: 4
   targetCPUUtilizationPercentage: 70
-  # Taking a pod away resets the connections that outlast its drain.
+  # Scaling down resets the connections that outlast its drain.
   behavior:
     scaleDown:
       stabilizationWindowSeconds: 900
@@ -105,13 +105,13 @@ livenessProbe:
   periodSeconds: 10
   timeoutSeconds: 5
   failureThreshold: 6
-# Slow to fail: kube-proxy cuts the links of a pod that is not ready.
+# Deliberately slow to fail: kube-proxy cuts the links of a pod that is not ready.
 readinessProbe:
   periodSeconds: 5
   timeoutSeconds: 5
   failureThreshold: 6
 
-# Both meet the restricted Pod Security Standard.
+# Both security contexts meet the restricted Pod Security Standard.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -138,7 +138,7 @@ podDisruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-# A constraint without a labelSelector gets this release's.
+# A constraint without a labelSelector gets this release's selector.
 topologySpreadConstraints:
   - topologyKey: kubernetes.io/hostname
     maxSkew: 1
@@ -183,7 +183,7 @@ prometheusRule:
   # Names of alerts to leave out.
   disabled: []
 
-# A ConfigMap for Grafana's dashboard sidecar. One serves all releases.
+# A ConfigMap for Grafana's dashboard sidecar. One dashboard covers all releases.
 dashboard:
   enabled: false
   labels:
@@ -191,5 +191,5 @@ dashboard:
   annotations: {}
 
 tests:
-  # Whether `helm test` also wants every peer and target to be up, on every replica.
+  # Whether `helm test` also requires every peer and target to be up, on every replica.
   requireLinks: true

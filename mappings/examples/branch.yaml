@@ -1,4 +1,4 @@
-# A gateway whose peers and mappings are in files of their own, so that adding one is dropping a file.
+# A gateway whose peers and mappings are in files of their own, so that adding one only takes a new file.
 flowgate:
   name: branch
   key-file: branch.key

@@ -17,7 +17,7 @@ flowgate:
     - name: datacentre
       public-key: Laa72sORXjuaD/tj0UWYW94XKPVU/djLVD0p384l6jI=
       address: [dc1.example.org:7400, "[2001:db8::2]:7400"]
-      instances: 2                  # hold a link to both
+      instances: 2                  # link with both instances
       path: udp
 
   mappings:

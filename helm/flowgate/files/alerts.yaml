@@ -74,7 +74,7 @@ groups:
           description: Finish the rollout, or restart the replicas one at a time.
 
       - alert: FlowgateMemoryBudgetNearlySpent
-        # Writers are paused from here on, and stalled connections are reset past 15/16.
+        # Writers are paused above 3/4, and stalled connections are reset past 15/16.
         expr: flowgate_memory_used_bytes{job!=""} / flowgate_memory_budget_bytes{job!=""} > 0.75
         for: 5m
         labels: {severity: warning}
@@ -83,7 +83,7 @@ groups:
           description: Find the stalled flows with `flowgate flows`, or raise the memory limit and with it `memory-budget`.
 
       - alert: FlowgateRefusingConnections
-        # One of several peers is refused at its share of the budget, long before the alert above.
+        # With several peers, one peer is refused once it reaches its share of the budget, long before the alert above fires.
         expr: sum by (namespace, job, service) (rate(flowgate_mapping_failures_total{job!="", reason="busy"}[5m])) > 0
         for: 10m
         labels: {severity: warning}

@@ -1,6 +1,6 @@
 {{/*
-What values.schema.json cannot say. Without these, an upgrade would succeed while the running pods refuse the file
-and the next pod fails to start.
+Checks that values.schema.json cannot express. Without these, an upgrade would succeed while the running pods refuse
+the file and the next pod fails to start.
 */}}
 {{- define "flowgate.check" -}}
 {{- include "flowgate.checkNames" . }}
@@ -89,7 +89,7 @@ and the next pod fails to start.
 {{- end }}
 {{- end }}
 
-{{/* The image gives half of the limit to direct buffers, of which sockets need some beside the budget. */}}
+{{/* The image gives half of the limit to direct buffers. Sockets need part of that, so the budget must be smaller. */}}
 {{- define "flowgate.checkMemory" -}}
 {{- with dig "limits" "memory" "" .Values.resources }}
   {{- $limit := include "flowgate.mebibytes" . | atoi }}

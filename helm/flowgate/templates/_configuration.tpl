@@ -20,7 +20,7 @@
 {{- toYaml $file }}
 {{- end }}
 
-{{/* Changes with all that a running gateway cannot reload, and with nothing else. */}}
+{{/* A checksum of exactly those settings that a running gateway cannot reload. */}}
 {{- define "flowgate.restartChecksum" -}}
 {{- $file := include "flowgate.file" . | fromYaml }}
 {{- $fixed := omit $file.flowgate
@@ -28,7 +28,7 @@
 {{- list $fixed (omit $file "flowgate") (include "flowgate.keyData" .) | toJson | sha256sum }}
 {{- end }}
 
-{{/* As YAML, each Service's name to its listening mappings: {protocol, port, targetPort, annotations}. */}}
+{{/* A YAML map from each Service's name to its listening mappings: {protocol, port, targetPort, annotations}. */}}
 {{- define "flowgate.listeners" -}}
 {{- $services := dict }}
 {{- range .Values.flowgate.mappings }}

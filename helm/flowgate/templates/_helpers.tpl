@@ -14,7 +14,7 @@ app.kubernetes.io/name: {{ include "flowgate.name" . | quote }}
 app.kubernetes.io/instance: {{ .Release.Name | quote }}
 {{- end }}
 
-{{/* The component keeps the pod of `helm test` out of the Services. */}}
+{{/* The component label keeps the pod of `helm test` out of the Services. */}}
 {{- define "flowgate.selectorLabels" -}}
 {{ include "flowgate.releaseLabels" . }}
 app.kubernetes.io/component: gateway
@@ -47,8 +47,8 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" | 
 {{- end }}
 
 {{/*
-The key, encoded as a Secret holds it: the one in the cluster, or else a new one unless the Secret is the user's.
-It is noted in the root context, so that the Secret and the pods' checksum see the same new key.
+The private key, in a Secret's base64. If the cluster has none, a new one is made, unless the user provides the Secret.
+It is cached in the root context, so that the Secret and the pods' checksum see the same new key.
 */}}
 {{- define "flowgate.keyData" -}}
 {{- $key := .Values.key }}
@@ -66,13 +66,13 @@ It is noted in the root context, so that the Secret and the pods' checksum see t
 {{- .flowgateKeyData }}
 {{- end }}
 
-{{/* A time of the gateway's file, in whole seconds rounded up. */}}
+{{/* Converts a duration from the gateway's file to whole seconds, rounded up. */}}
 {{- define "flowgate.seconds" -}}
 {{- $unitMs := dict "ms" 1 "s" 1000 "m" 60000 "h" 3600000 "d" 86400000 }}
 {{- div (add 999 (mul (regexFind "^[0-9]+" . | atoi) (get $unitMs (regexFind "[a-z]+$" .)))) 1000 }}
 {{- end }}
 
-{{/* A Kubernetes quantity or a size of the gateway's file, in whole MiB. */}}
+{{/* Converts a Kubernetes quantity, or a size from the gateway's file, to whole MiB. */}}
 {{- define "flowgate.mebibytes" -}}
 {{- $unitBytes := dict "M" 1e6 "G" 1e9 "Mi" 1048576 "Gi" 1073741824 "MB" 1048576 "GB" 1073741824 }}
 {{- div (mulf (regexFind "^[0-9.]+" .) (get $unitBytes (regexFind "[A-Za-z]+$" .)) | int64) 1048576 }}

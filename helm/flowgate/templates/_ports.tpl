@@ -1,6 +1,6 @@
 {{/*
 A client-side patch, which is the only kind in Helm 3, tells a Service's ports apart by number alone. Where UDP and TCP
-share one, an upgrade succeeds and leaves a port out or unchanged. This gives the ports, by Service, that are at risk.
+share one, an upgrade succeeds and leaves a port out or unchanged. This lists the ports at risk, by Service.
 */}}
 {{- define "flowgate.portsToRepair" -}}
 {{- $repairs := dict }}

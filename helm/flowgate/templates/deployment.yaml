@@ -45,7 +45,7 @@ spec:
           env:
             {{- toYaml . | nindent 12 }}
           {{- end }}
-          # The Services name the other ports by number.
+          # The mappings' ports are not listed: the Services refer to them by number.
           ports:
             - name: http
               containerPort: {{ .Values.http.port }}
@@ -60,7 +60,7 @@ spec:
             httpGet: {path: /actuator/health/readiness, port: http}
             {{- toYaml .Values.readinessProbe | nindent 12 }}
           {{- with .Values.preStopSeconds }}
-          # SIGTERM closes the listeners, so it waits until the Services send new connections elsewhere.
+          # SIGTERM closes the listeners, so delay it until the Services send new connections elsewhere.
           lifecycle:
             preStop:
               exec:

@@ -10,7 +10,7 @@ metadata:
     # Peers know the gateway by this key, so it outlives the release.
     helm.sh/resource-policy: keep
 type: Opaque
-# Rendering without a cluster makes a new key each time. Applying that then fails, and the identity stays.
+# Rendering without a cluster makes a new key each time. This makes applying it fail, so the identity is kept.
 immutable: true
 data:
   {{ .Values.key.secretKey | quote }}: {{ include "flowgate.keyData" . | quote }}

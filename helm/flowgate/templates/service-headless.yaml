@@ -8,7 +8,7 @@ metadata:
     app.kubernetes.io/component: headless
 spec:
   clusterIP: None
-  # Peers link to a pod before it gets connections, and Prometheus sees it drain.
+  # Lets peers link to a pod before it gets connections, and lets Prometheus scrape it while it drains.
   publishNotReadyAddresses: true
   selector:
     {{- include "flowgate.selectorLabels" . | nindent 4 }}

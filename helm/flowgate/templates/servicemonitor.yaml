@@ -16,7 +16,7 @@ spec:
       path: /actuator/prometheus
       interval: {{ .Values.serviceMonitor.interval }}
       relabelings:
-        # The operator's own `service` label would rename the mappings' to `exported_service`.
+        # The operator's own `service` label would rename the mappings' `service` label to `exported_service`.
         - action: labeldrop
           regex: service
         - action: replace

@@ -1,4 +1,4 @@
-// What the gateway says of itself.
+// The gateway's identity, configuration and memory use.
 
 /** @import { Status } from "./api.js" */
 import { h } from "./dom.js";

@@ -56,9 +56,9 @@ export function fetchFlows({ match, sort, limit }) {
 }
 
 /**
- * Fails with a sentence for the operator.
+ * Fails with an error message that can be shown to the operator.
  * @param {string} url relative, so that the page works behind a path prefix
- * @param {string} list a field that tells the gateway's answer from a proxy's
+ * @param {string} list a field that the gateway's response always has, to recognize a response from a proxy
  * @returns {Promise<any>}
  */
 async function fetchJson(url, list) {

@@ -8,7 +8,8 @@ import { combine, GAP_MS, SPAN_MS } from "./history.js";
 /**
  * @typedef {{style: string, label?: string, value: (sample: Sample) => number}} Series
  * @typedef {{title: string, note: string, worst: boolean, format: (value: number) => string, leastTop: number,
- *   series: Series[]}} Chart `leastTop` keeps the noise of an idle link from filling the chart
+ *   series: Series[]}} Chart `leastTop` is the lowest maximum of the y axis,
+ *   so that an idle link's noise does not fill the chart
  */
 
 /** @type {Chart[]} */
@@ -42,7 +43,7 @@ const CHARTS = [
   },
 ];
 
-/** The plot's own units. It is stretched to its box, and the axes are text beside it, so nothing is measured. */
+/** The plot's size in SVG units. It is stretched to its box, and the axis labels are HTML, so no size is measured. */
 const SIDE = 1000;
 
 /** @param {Sample[]} samples @param {number} nowMs @param {boolean} manyLinks */
@@ -115,7 +116,7 @@ function curve(series, samples, nowMs, top) {
 }
 
 /**
- * Splits the samples where nothing is known, so that no line is drawn there.
+ * Splits the samples at gaps in the data, so that no line is drawn there.
  * @param {Sample[]} samples @param {Series} series
  */
 function unbroken(samples, series) {
@@ -133,7 +134,7 @@ function unbroken(samples, series) {
   return runs;
 }
 
-/** The next number that is round, and whose half is. @param {number} value */
+/** Rounds up to a number that is round also when halved, for the axis labels. @param {number} value */
 function roundUp(value) {
   const decade = 10 ** Math.floor(Math.log10(value));
   return decade * ([1, 2, 3, 4, 6, 8].find((step) => step * decade >= value) ?? 10);

@@ -1,8 +1,8 @@
-// Views describe elements, and `render` changes the page as little as it must to match. So focus, selection, scroll and
-// open <details> outlive an update. A string only ever becomes a text node: nothing here parses markup.
+// Views describe elements, and `render` makes the fewest DOM changes that match them. So focus, selection, scroll and
+// open <details> survive an update. A string only ever becomes a text node: nothing here parses markup.
 
 /**
- * @typedef {Record<string, string | number | undefined>} Attributes `key` tells an element from its siblings
+ * @typedef {Record<string, string | number | undefined>} Attributes `key` identifies an element among its siblings
  * @typedef {{tag: string, attributes: Attributes, children: Content}} View
  * @typedef {View | string | false | undefined | ContentList} Content
  * @typedef {Content[]} ContentList
@@ -85,7 +85,7 @@ function update(node, view, identity) {
 }
 
 /**
- * A node that is moved loses focus and selection, so the others move around one that has either.
+ * Reorders the children. Moving a node loses its focus and selection, so a node that has either stays in place.
  * @param {Element} parent @param {ChildNode[]} wanted
  */
 function arrange(parent, wanted) {

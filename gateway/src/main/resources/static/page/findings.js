@@ -1,4 +1,4 @@
-// The top of the page: whatever explains why the gateway is slow or down, worst first.
+// The top of the page: the problems that explain why the gateway is slow or down, worst first.
 
 /** @import { Peer, Status } from "./api.js" */
 /** @import { Content } from "./dom.js" */
@@ -190,5 +190,5 @@ const peerNames = (peers) =>
     MAX_EXAMPLES,
   );
 
-/** It may scroll, so the keyboard can reach it. @param {string} text */
+/** The block may scroll, so it is made focusable for keyboard users. @param {string} text */
 const verbatim = (text) => h("pre", { tabindex: 0 }, text);

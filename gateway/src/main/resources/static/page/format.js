@@ -1,4 +1,4 @@
-// Numbers with their units. As in the configuration, sizes go in powers of 1024 and rates in bits and powers of 1000.
+// Numbers with their units. As in the configuration, sizes use powers of 1024, and rates bits and powers of 1000.
 // A figure that is not known is NaN, and shows as a dash.
 
 const UNKNOWN = "–";

@@ -1,19 +1,19 @@
-// What successive answers say together: rates, the last minutes of them, and which counts rose lately.
-// Time is the gateway's uptime, so neither the browser's clock nor a slow answer bends a rate.
+// Derives from successive status responses: rates, their last minutes, and which counters rose recently.
+// Time is the gateway's uptime, so neither the browser's clock nor a slow response distorts a rate.
 
 /** @import { Bytes, Mapping, Peer, Status } from "./api.js" */
 
 /**
- * @typedef {{sent: number, received: number}} Rates in bytes per second; NaN until two answers give one
+ * @typedef {{sent: number, received: number}} Rates in bytes per second; NaN until there are two responses
  * @typedef {Rates & {atMs: number, rttMs: number, loss: number}} Sample
  */
 
 export const SPAN_MS = 120_000;
 
-/** Answers further apart than this have a pause or an outage between them. */
+/** A longer gap between two responses means that the page was paused, or the gateway unreachable. */
 export const GAP_MS = 8000;
 
-/** A link's counters move once a second, so a shorter base would make a steady rate jump. */
+/** A link's counters are updated once a second, so a shorter interval would make a steady rate jump. */
 const RATE_BASE_MS = 2500;
 
 const LATELY_MS = 60_000;
@@ -41,7 +41,7 @@ class Meter {
   }
 }
 
-/** Tells the counts that are rising from those that rose before the page was opened, or long ago. */
+/** Finds the counters that are rising now, as opposed to those that rose long ago or before the page was opened. */
 class Tally {
   /** @type {Map<string, {count: number, roseAtMs: number}>} */
   #counts = new Map();

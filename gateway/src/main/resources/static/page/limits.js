@@ -3,11 +3,11 @@
 const SAMPLES = 5;
 
 /**
- * Steadies what is said to limit each flow. The gateway tells of one instant, and under loss a download waits for its
- * reader for a moment after each repair.
+ * Smooths each flow's reported limit. The gateway reports a single instant, and under loss a download is briefly
+ * limited by its reader after each retransmission.
  */
 export class Limits {
-  /** @type {Map<string, string[]>} newest first, and only for the flows of the last answer */
+  /** @type {Map<string, string[]>} newest first, and only for the flows of the last response */
   #recent = new Map();
 
   /** @param {Flow[]} flows @returns {Flow[]} the same, each direction with its commonest recent limit */
@@ -29,7 +29,7 @@ export class Limits {
   }
 }
 
-/** Of equals, the first. @param {string[]} all */
+/** The most frequent value. In a tie, the first. @param {string[]} all */
 function commonest(all) {
   /** @param {string} one */
   const times = (one) => all.filter((each) => each === one).length;

@@ -44,7 +44,7 @@ export class Listing {
   }
 
   /**
-   * Filters here, for a list that the gateway sends whole.
+   * Filters in the browser, for a list that the gateway sends in full.
    * @param {Row[]} all @param {(row: Row) => unknown[]} texts
    */
   showMatching(all, texts) {

@@ -1,4 +1,4 @@
-// Joins the gateway's answers, the controls and the views.
+// Connects the gateway's responses, the controls and the views.
 
 /** @import { Status } from "./api.js" */
 import { about, identity } from "./about.js";

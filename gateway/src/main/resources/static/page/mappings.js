@@ -47,7 +47,7 @@ export const isUnserved = ({ mapping, providers }) => Boolean(mapping.listen) &&
 /** @param {Mapping} mapping */
 export const targetsDown = (mapping) => (mapping.targets ?? []).filter((target) => target.state === "down");
 
-/** Those in trouble come first. @param {Status} status @param {History} history @returns {Row[]} */
+/** Mappings with problems come first. @param {Status} status @param {History} history @returns {Row[]} */
 export function mappingRows(status, history) {
   const providers = providersByService(status);
   /** @param {Row} row */

@@ -6,7 +6,7 @@ import { count, rate, size } from "./format.js";
 
 /** @typedef {"good" | "warn" | "bad" | "accent" | "plain"} Tone */
 
-/** Foreign text, set apart so that its writing direction cannot turn its neighbours. @param {string} text */
+/** Untrusted text, isolated so that right-to-left characters cannot reorder its neighbours. @param {string} text */
 export const name = (text) => h("bdi", {}, text);
 
 /** @param {string} text */

@@ -36,7 +36,7 @@ export const PEERS = {
 /** @param {Peer} peer */
 export const isOnTcp = (peer) => peer.links.some((link) => link.path === "tcp" && !link.suspended);
 
-/** Those in trouble come first. @param {Listing<Row>} listing @param {Status} status @param {History} history */
+/** Problems come first. @param {Listing<Row>} listing @param {Status} status @param {History} history */
 export function showPeers(listing, status, history) {
   /** @param {Peer} peer */
   const trouble = (peer) => (peer.state !== "up" ? 2 : Number(isOnTcp(peer)));

@@ -1,7 +1,7 @@
 const PERIOD_MS = 1000;
 
 /**
- * Asks once a second, one request at a time, and not while the page is hidden or paused.
+ * Polls once a second, one request at a time, and not while the page is hidden or paused.
  * @template T
  */
 export class Poller {
@@ -31,7 +31,7 @@ export class Poller {
     this.#tick();
   }
 
-  /** Asks now, even while paused. An answer that is on its way is to an older question, and is dropped. */
+  /** Polls now, even while paused. The response to a request that is still in flight is stale, and is dropped. */
   refresh() {
     if (this.#busy) {
       this.#outdated = true;
@@ -63,7 +63,7 @@ export class Poller {
       if (this.#outdated) {
         this.#poll();
       } else {
-        // A gateway that is slow to answer gets as long to rest, up to a period.
+        // After a slow response, pause for as long as it took, up to one period, to spare the gateway.
         const tookMs = performance.now() - startMs;
         this.#timer = setTimeout(() => this.#tick(), Math.max(PERIOD_MS - tookMs, Math.min(tookMs, PERIOD_MS)));
       }
