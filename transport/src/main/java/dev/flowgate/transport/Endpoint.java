@@ -57,7 +57,7 @@ public final class Endpoint implements AutoCloseable {
      * @return completes on the flow's loop, or fails with a {@link FlowException}. Cancelling it ends the wait.
      */
     public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
-        return driver.switchboard().open(service, peer, spec, timeout);
+        return driver.flowOpener().open(service, peer, spec, timeout);
     }
 
     /** Opens a byte stream. */
@@ -94,12 +94,12 @@ public final class Endpoint implements AutoCloseable {
 
     /** The loop that the next such flow will most likely be on. Work that is put there needs no hand-over. */
     public EventLoop loopFor(String service, @Nullable String peer) {
-        return driver.switchboard().loopFor(service, peer);
+        return driver.flowOpener().loopFor(service, peer);
     }
 
     /** Whether a link that works offers the service now, so that an open would not wait. */
     public boolean isAvailable(String service, @Nullable String peer) {
-        return driver.switchboard().isAvailable(service, peer);
+        return driver.flowOpener().isAvailable(service, peer);
     }
 
     /**

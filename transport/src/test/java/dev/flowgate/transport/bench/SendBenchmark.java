@@ -63,7 +63,7 @@ public class SendBenchmark implements PathConditions {
     @Setup
     public void openFlows() throws ProtocolViolation {
         MemoryBudget budget = new MemoryBudget(1L << 30, 1L << 30, busyFlows, () -> false);
-        EventLoop unused = new SimHost(new Simulator(1)).loop();
+        EventLoop unused = new SimHost(new Simulator(1)).eventLoop();
         FlowContext context = new FlowContext(
                 "peer", new PeerFeatures(Feature.ALL), unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
         flows = new FlowMultiplexer(context, true, 1, busyFlows);

@@ -207,7 +207,7 @@ class LinkFuzz {
 
     private Frame ack() {
         byte[] last = peer.at.lastHeard();
-        long end = 1 + input.upTo(last[0] == Datagram.PACKET ? Datagram.number(last) : 0);
+        long end = 1 + input.upTo(last[0] == Datagram.PACKET ? Datagram.number(last, 0) : 0);
         return new Frame.Ack(number(), number(), List.of(new Frame.Ack.Range(input.upTo(end - 1), end)));
     }
 

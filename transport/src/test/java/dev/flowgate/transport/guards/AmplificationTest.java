@@ -66,7 +66,7 @@ class AmplificationTest {
 
         assertThat(victims).allMatch(victim -> victim.heardBytes <= 3 * victim.sentBytes);
         assertThat(victims).anyMatch(victim -> victim.heardBytes > 0);
-        assertThat(scene.rogueLinks().get(0).route()).isSameAs(first);
+        assertThat(scene.rogueLinks().get(0).transport()).isSameAs(first);
     }
 
     private void assertLimitedUntilValidated(Puppet rogue) {

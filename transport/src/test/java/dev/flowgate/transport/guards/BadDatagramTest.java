@@ -105,7 +105,7 @@ class BadDatagramTest {
     void aSitesOwnPacketsAreNotTakenBack() {
         List<byte[]> recorded = record(scene.pair.wan.down, Datagram.PACKET);
         scene.connect().pair.open("echo").roundTrip(100_000);
-        Stranger mirror = scene.stranger(scene.core.link().route().remote().getPort());
+        Stranger mirror = scene.stranger(scene.core.link().address().remote().getPort());
 
         assertThat(List.copyOf(recorded)).isNotEmpty().allSatisfy(packet -> assertRejected(mirror, packet));
         scene.assertEdgeUnharmed();
@@ -148,7 +148,7 @@ class BadDatagramTest {
         stranger.say(hellos.get(0));
         sim.run(ms(1));
         assertThat(stranger.heardBytes).isBetween(1L, stranger.sentBytes);
-        assertThat(scene.core.node().links()).singleElement().matches(Link::isTrusted);
+        assertThat(scene.core.node().links()).singleElement().matches(Link::isResponsive);
 
         byte[] first = packets.get(0);
         scene.assertEdgeUnharmed();
@@ -190,7 +190,7 @@ class BadDatagramTest {
     void forgedHintsCostTheDiallerOneHelloASecondAndNotItsLink() {
         scene.connect();
         Link link = scene.pair.edge.link();
-        DatagramTransport toEdge = scene.core.link().route();
+        DatagramTransport toEdge = scene.core.link().transport();
         List<byte[]> hellos = record(scene.pair.wan.up, Datagram.HELLO);
 
         for (int i = 0; i < 500; i++) {
@@ -207,7 +207,7 @@ class BadDatagramTest {
     void aDiallerCountsGarbageAndReplays() {
         List<byte[]> welcomes = record(scene.pair.wan.down, Datagram.WELCOME);
         scene.connect();
-        DatagramTransport toEdge = scene.core.link().route();
+        DatagramTransport toEdge = scene.core.link().transport();
         toEdge.send(welcomes.get(0));
         for (int i = 0; i < 600; i++) {
             byte[] garbage = new byte[1 + sim.random.nextInt(200)];

@@ -88,7 +88,7 @@ public final class Puppet {
     /** Acknowledges all packets up to the last that it has heard. */
     public void acknowledge() {
         if (at.lastHeard()[0] == Datagram.PACKET) {
-            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(at.lastHeard()) + 1))));
+            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(at.lastHeard(), 0) + 1))));
         }
     }
 
@@ -96,8 +96,8 @@ public final class Puppet {
     public List<Frame> heard() {
         List<Frame> frames = new ArrayList<>();
         for (byte[] datagram : at.heard) {
-            if (Datagram.isPacket(datagram, datagram.length)) {
-                long number = Datagram.number(datagram);
+            if (Datagram.isPacket(datagram, 0, datagram.length)) {
+                long number = Datagram.number(datagram, 0);
                 int size =
                         session.protection().open(number, datagram, 0, Datagram.HEADER_BYTES, datagram.length, opened);
                 assertThat(size).as("an opened packet's size").isPositive();

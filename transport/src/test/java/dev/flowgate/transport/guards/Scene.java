@@ -40,7 +40,7 @@ final class Scene {
     Scene connect() {
         pair.connect();
         edgeLink = core.link();
-        edgeAddress = edgeLink.route().remote();
+        edgeAddress = edgeLink.address().remote();
         bystander = pair.open("echo");
         bystander.roundTrip(1000);
         return this;
@@ -83,7 +83,7 @@ final class Scene {
         sim.runUntil("the new flow closes", seconds(10), () -> fresh.closed);
         assertThat(bystander.isOver()).isFalse();
         assertThat(edgeLink.health()).isEqualTo(LinkHealth.WORKING);
-        assertThat(edgeLink.route().remote()).isEqualTo(edgeAddress);
+        assertThat(edgeLink.address().remote()).isEqualTo(edgeAddress);
     }
 
     /** The rogue's link is gone, it was told why, and it has left no trace. */

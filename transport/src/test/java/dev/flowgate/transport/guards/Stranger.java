@@ -1,11 +1,12 @@
 package dev.flowgate.transport.guards;
 
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /** An address in the simulator that hands a site any datagram, with no delay, and keeps the answers. */
@@ -27,7 +28,7 @@ public final class Stranger implements DatagramTransport {
 
     public void say(byte[] datagram) {
         sentBytes += datagram.length;
-        site.listener(address).receive(sim.nowNs(), this, datagram, datagram.length);
+        site.demultiplexer(address).receive(sim.nowNs(), this, DatagramBatch.of(datagram));
     }
 
     public byte[] lastHeard() {
@@ -35,21 +36,21 @@ public final class Stranger implements DatagramTransport {
     }
 
     @Override
-    public void send(byte[] datagrams, int length, int datagramBytes) {
-        heardBytes += length;
-        for (int at = 0; at < length; at += datagramBytes) {
-            heard.add(Arrays.copyOfRange(datagrams, at, Math.min(length, at + datagramBytes)));
+    public void send(DatagramBatch batch) {
+        heardBytes += batch.length();
+        for (int i = 0; i < batch.count(); i++) {
+            heard.add(batch.copyOf(i));
         }
     }
 
     @Override
-    public InetSocketAddress remote() {
-        return address;
+    public PathAddress address() {
+        return new PathAddress(PathAddress.Kind.UDP, site.address, address);
     }
 
     @Override
-    public boolean isStream() {
-        return false;
+    public boolean isAccepted() {
+        return true;
     }
 
     @Override

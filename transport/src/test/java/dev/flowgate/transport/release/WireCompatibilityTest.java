@@ -154,7 +154,7 @@ class WireCompatibilityTest {
     @Test
     void aListenerTakesTheHelloAndThePacketsThatFollow() throws GeneralSecurityException, ProtocolViolation {
         byte[] hello = recorded("hello");
-        assertThat(HandshakeGuard.isHello(hello, hello.length)).isTrue();
+        assertThat(HandshakeGuard.isHello(hello)).isTrue();
         assertThat(new HandshakeGuard(LISTENER.publicKey(), always(5)).isForUs(hello))
                 .isTrue();
 
@@ -189,16 +189,16 @@ class WireCompatibilityTest {
     void aHintNamesItsLink() {
         byte[] hint = recorded("hint");
 
-        assertThat(Datagram.isHint(hint, hint.length)).isTrue();
-        assertThat(Datagram.linkId(hint)).isEqualTo(LINK_ID);
+        assertThat(Datagram.isHint(hint)).isTrue();
+        assertThat(Datagram.linkId(hint, 0)).isEqualTo(LINK_ID);
     }
 
     /** Each packet holds a request, two bytes of data, and padding. */
     private static void assertOpens(Session session, String name, long number) throws ProtocolViolation {
         byte[] packet = recorded(name);
-        assertThat(Datagram.isPacket(packet, packet.length)).isTrue();
-        assertThat(Datagram.linkId(packet)).isEqualTo(LINK_ID);
-        assertThat(Datagram.number(packet)).isEqualTo(number);
+        assertThat(Datagram.isPacket(packet, 0, packet.length)).isTrue();
+        assertThat(Datagram.linkId(packet, 0)).isEqualTo(LINK_ID);
+        assertThat(Datagram.number(packet, 0)).isEqualTo(number);
 
         byte[] frames = new byte[packet.length];
         int length = session.protection().open(number, packet, 0, Datagram.HEADER_BYTES, packet.length, frames);

@@ -115,7 +115,7 @@ class ChangesTest {
         pair.sim.run(seconds(8));
 
         client.roundTrip(1000);
-        assertThat(pair.edge.link().route().isStream()).isTrue();
+        assertThat(pair.edge.link().status().overTcp()).isTrue();
     }
 
     @Test

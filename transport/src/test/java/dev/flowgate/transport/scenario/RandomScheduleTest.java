@@ -12,6 +12,7 @@ import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Messenger;
 import dev.flowgate.transport.sim.Pair;
@@ -144,7 +145,7 @@ class RandomScheduleTest {
             }
             case 7 -> changeNetwork();
             case 8 -> restart(pick(pair.edge, pair.core));
-            case 9 -> pair.core.node().links().forEach(link -> link.route().send(Datagram.hint(link.id())));
+            case 9 -> pair.core.node().links().forEach(link -> link.transport().send(Datagram.hint(link.id())));
             default -> sendGarbage();
         }
     }
@@ -165,8 +166,8 @@ class RandomScheduleTest {
             }
             datagram[0] = (byte) random.nextInt(7);
             pair.core
-                    .listener(stranger)
-                    .receive(pair.sim.nowNs(), pair.wan.routeTo(stranger), datagram, datagram.length);
+                    .demultiplexer(stranger)
+                    .receive(pair.sim.nowNs(), pair.wan.routeTo(stranger), DatagramBatch.of(datagram));
         }
     }
 

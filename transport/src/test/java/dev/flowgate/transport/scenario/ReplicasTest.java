@@ -49,13 +49,13 @@ class ReplicasTest {
         Site second = replicaOf(pair.core, "10.0.0.3");
         dialCoreAt(pair.core.address, second.address);
         pair.connect().sim.run(seconds(1));
-        assertThat(pair.edge.node().links()).hasSize(2).allMatch(Link::isTrusted);
+        assertThat(pair.edge.node().links()).hasSize(2).allMatch(Link::isResponsive);
         second.kill();
         pair.sim.run(seconds(12));
         assertThat(pair.edge.state()).isEqualTo(State.UP);
         assertThat(pair.edge.node().links())
-                .filteredOn(Link::isTrusted)
-                .extracting(link -> link.route().remote())
+                .filteredOn(Link::isResponsive)
+                .extracting(link -> link.address().remote())
                 .containsExactly(pair.core.address);
     }
 
@@ -67,7 +67,7 @@ class ReplicasTest {
         App client = pair.connect().open("echo");
         pair.sim.run(seconds(20));
         assertThat(pair.core.node().links()).hasSize(1);
-        pair.wan.listeners.remove(pair.edge.link().route().remote());
+        pair.wan.listeners.remove(pair.edge.link().address().remote());
         assertThat(client.roundTrip(1000)).isLessThan(seconds(3));
     }
 

@@ -98,7 +98,7 @@ class StreamsTest {
         pair.connect();
         assertThat(toDrop[0]).isNegative();
         assertThat(pair.core.node().links()).hasSize(1);
-        assertThat(pair.edge.link().route().isStream()).isFalse();
+        assertThat(pair.edge.link().status().overTcp()).isFalse();
     }
 
     @Test

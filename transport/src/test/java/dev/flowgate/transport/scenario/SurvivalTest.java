@@ -25,7 +25,7 @@ class SurvivalTest {
     }
 
     private boolean isOnTcp() {
-        return pair.edge.link().route().isStream() && pair.core.link().route().isStream();
+        return pair.edge.link().status().overTcp() && pair.core.link().status().overTcp();
     }
 
     @Test
@@ -47,7 +47,7 @@ class SurvivalTest {
         pair.sim.runUntil(
                 "the move",
                 seconds(4),
-                () -> pair.core.link().route().remote().getHostString().equals("10.9.9.9"));
+                () -> pair.core.link().address().remote().getHostString().equals("10.9.9.9"));
         pair.sim.runUntil("delivery", seconds(1), () -> pair.core.budget().usedBytes() == 0);
     }
 
@@ -195,7 +195,7 @@ class SurvivalTest {
         Link old = pair.core.link();
         pair.edge.start();
         pair.sim.runUntil("a new link", seconds(1), pair.edge::isUp);
-        assertThat(old.isTrusted()).isFalse();
+        assertThat(old.isResponsive()).isFalse();
         pair.sim.runUntil("the reset", seconds(5), server::isOver);
         assertThat(pair.core.node().links()).hasSize(1).doesNotContain(old);
     }
@@ -207,7 +207,7 @@ class SurvivalTest {
         int[] hellos = {0};
         pair.wan.up.drop = datagram -> datagram[0] == Datagram.HELLO && ++hellos[0] < 0;
         for (int i = 0; i < 100; i++) {
-            pair.core.link().route().send(Datagram.hint(link.id()));
+            pair.core.link().transport().send(Datagram.hint(link.id()));
             pair.sim.run(ms(50));
         }
         client.roundTrip(1000);

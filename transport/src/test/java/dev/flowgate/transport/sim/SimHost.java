@@ -18,7 +18,7 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
     private static final EventLoop UNUSED_LOOP = new EmbeddedChannel().eventLoop();
 
     private final Simulator sim;
-    private final PacketBuffers scratch = new PacketBuffers();
+    private final PacketBuffers packetBuffers = new PacketBuffers();
     boolean dead;
     private int buffers;
     private long bufferBytes;
@@ -37,7 +37,7 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
     }
 
     @Override
-    public Runnable drive(Pollable machine) {
+    public Runnable register(Pollable pollable) {
         return new Runnable() {
             private long pollNs = Time.NEVER;
 
@@ -52,7 +52,7 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
                     sim.at(atNs, () -> {
                         if (pollNs == atNs && !dead) {
                             pollNs = Time.NEVER;
-                            pollBy(Math.max(machine.poll(sim.nowNs()), sim.nowNs()));
+                            pollBy(Math.max(pollable.poll(sim.nowNs()), sim.nowNs()));
                         }
                     });
                 }
@@ -80,13 +80,13 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
     }
 
     @Override
-    public EventLoop loop() {
+    public EventLoop eventLoop() {
         return UNUSED_LOOP;
     }
 
     @Override
-    public PacketBuffers scratch() {
-        return scratch;
+    public PacketBuffers packetBuffers() {
+        return packetBuffers;
     }
 
     @Override

@@ -86,12 +86,12 @@ public final class Site {
     public void reload() {
         node.setPeers(peers);
         diallers.forEach((peer, team) -> {
-            if (!node.roster().all().contains(peer)) {
+            if (!node.peerTable().all().contains(peer)) {
                 team.stop();
             }
         });
         TransportFactory network = wan.networkOf(this);
-        for (KnownPeer peer : node.roster().all()) {
+        for (KnownPeer peer : node.peerTable().all()) {
             diallers.computeIfAbsent(peer, unused -> new PeerConnector(node, peer, () -> network))
                     .setAddresses(peer.entry().addresses());
         }
@@ -108,7 +108,7 @@ public final class Site {
 
     /** Closes the links in good order. */
     public void stop() {
-        diallers.values().forEach(PeerConnector::close);
+        diallers.values().forEach(PeerConnector::stop);
         listeners.forEach(listener -> listener.close(sim.nowNs()));
     }
 
@@ -129,7 +129,7 @@ public final class Site {
         return budget;
     }
 
-    public Demultiplexer listener(InetSocketAddress sender) {
+    public Demultiplexer demultiplexer(InetSocketAddress sender) {
         return listeners.get(sender.getPort() % 2);
     }
 

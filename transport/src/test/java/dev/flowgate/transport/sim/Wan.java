@@ -2,13 +2,15 @@ package dev.flowgate.transport.sim;
 
 import static dev.flowgate.transport.sim.Simulator.ms;
 
-import dev.flowgate.transport.internal.link.LoopContext;
-import dev.flowgate.transport.internal.node.DatagramReceiver;
+import dev.flowgate.transport.flow.MemoryAccount;
+import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.path.PathAddress.Kind;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -67,27 +69,27 @@ public final class Wan {
         return open.size();
     }
 
-    /** The route on which a listener would answer that address. */
+    /** The transport on which a listener would answer that address. */
     public DatagramTransport routeTo(InetSocketAddress address) {
-        return new UdpAnswer(this, address);
+        return new UdpAnswer(this, PathAddress.unbound(Kind.UDP, address));
     }
 
     public TransportFactory networkOf(Site site) {
-        SimHost host = site.host();
+        Demultiplexer demultiplexer = site.demultiplexer(site.address);
         return new TransportFactory() {
             @Override
-            public LoopContext host() {
-                return host;
+            public Demultiplexer demultiplexer() {
+                return demultiplexer;
             }
 
             @Override
-            public DatagramTransport connect(InetSocketAddress address, boolean overTcp, DatagramReceiver receiver) {
-                InetSocketAddress local = new InetSocketAddress(site.address.getAddress(), nextPort++);
-                DatagramTransport route = overTcp
-                        ? connectTcp(host, local, address, receiver)
-                        : new UdpSocket(host, local, address, receiver);
-                open.add(route);
-                return route;
+            public DatagramTransport connect(Kind kind, InetSocketAddress remote) {
+                PathAddress address =
+                        new PathAddress(kind, new InetSocketAddress(site.address.getAddress(), nextPort++), remote);
+                DatagramTransport transport =
+                        kind == Kind.TCP ? connectTcp(demultiplexer, address) : new UdpSocket(demultiplexer, address);
+                open.add(transport);
+                return transport;
             }
         };
     }
@@ -103,21 +105,22 @@ public final class Wan {
         return new InetSocketAddress(natHost == null ? local.getHostString() : natHost, local.getPort() ^ nat);
     }
 
-    private static void split(byte[] datagrams, int length, int datagramBytes, Consumer<byte[]> each) {
-        for (int at = 0; at < length; at += datagramBytes) {
-            each.accept(Arrays.copyOfRange(datagrams, at, Math.min(length, at + datagramBytes)));
+    private static void split(DatagramBatch batch, Consumer<byte[]> each) {
+        for (int i = 0; i < batch.count(); i++) {
+            each.accept(batch.copyOf(i));
         }
     }
 
-    private DatagramTransport connectTcp(
-            SimHost host, InetSocketAddress local, InetSocketAddress address, DatagramReceiver receiver) {
-        Site site = siteAt(address, translate(local));
+    private DatagramTransport connectTcp(Demultiplexer receiver, PathAddress address) {
+        InetSocketAddress from = translate(address.local());
+        Site site = siteAt(address.remote(), from);
         long readyNs = sim.nowNs() + up.delayNs + down.delayNs;
-        TcpEnd client = new TcpEnd(host, address, receiver, up, readyNs);
+        TcpEnd client = new TcpEnd(address, receiver, up, readyNs);
         if (site == null || site.host().dead) {
             sim.at(readyNs, client::fail);
         } else {
-            client.other = new TcpEnd(site.host(), translate(local), site.listener(translate(local)), down, readyNs);
+            client.other =
+                    new TcpEnd(new PathAddress(Kind.TCP, site.address, from), site.demultiplexer(from), down, readyNs);
             client.other.other = client;
         }
         return client;
@@ -125,8 +128,8 @@ public final class Wan {
 
     private interface Udp extends DatagramTransport {
         @Override
-        default boolean isStream() {
-            return false;
+        default boolean isAccepted() {
+            return this instanceof UdpAnswer;
         }
 
         @Override
@@ -144,18 +147,18 @@ public final class Wan {
         private final SimHost host;
         private final InetSocketAddress local;
         private final InetSocketAddress remote;
-        private final DatagramReceiver receiver;
+        private final Demultiplexer receiver;
 
-        UdpSocket(SimHost host, InetSocketAddress local, InetSocketAddress remote, DatagramReceiver receiver) {
-            this.host = host;
-            this.local = local;
-            this.remote = remote;
+        UdpSocket(Demultiplexer receiver, PathAddress address) {
+            this.host = (SimHost) receiver.context();
+            this.local = address.local();
+            this.remote = address.remote();
             this.receiver = receiver;
         }
 
         @Override
-        public InetSocketAddress remote() {
-            return remote;
+        public PathAddress address() {
+            return new PathAddress(Kind.UDP, local, remote);
         }
 
         @Override
@@ -164,20 +167,18 @@ public final class Wan {
         }
 
         @Override
-        public void send(byte[] datagrams, int length, int datagramBytes) {
+        public void send(DatagramBatch batch) {
             if (!isOpen() || local.getPort() < deadBelowPort) {
                 return;
             }
             InetSocketAddress from = translate(local);
             outside.put(from, this);
             split(
-                    datagrams,
-                    length,
-                    datagramBytes,
+                    batch,
                     datagram -> up.send(datagram, arrived -> {
                         Site site = siteAt(remote, from);
                         if (site != null && !site.host().dead) {
-                            site.listener(from).receive(sim.nowNs(), routeTo(from), arrived, arrived.length);
+                            site.demultiplexer(from).receive(sim.nowNs(), routeTo(from), DatagramBatch.of(arrived));
                         }
                     }));
         }
@@ -192,27 +193,25 @@ public final class Wan {
                     && !host.dead
                     && local.getPort() >= deadBelowPort
                     && translate(local).equals(to)) {
-                receiver.receive(sim.nowNs(), this, datagram, datagram.length);
+                receiver.receive(sim.nowNs(), this, DatagramBatch.of(datagram));
             }
         }
     }
 
-    private record UdpAnswer(Wan wan, InetSocketAddress remote) implements Udp {
+    private record UdpAnswer(Wan wan, PathAddress address) implements Udp {
         @Override
         public boolean isOpen() {
             return true;
         }
 
         @Override
-        public void send(byte[] datagrams, int length, int datagramBytes) {
+        public void send(DatagramBatch batch) {
             split(
-                    datagrams,
-                    length,
-                    datagramBytes,
+                    batch,
                     datagram -> wan.down.send(datagram, arrived -> {
-                        UdpSocket socket = wan.outside.get(remote);
+                        UdpSocket socket = wan.outside.get(address.remote());
                         if (socket != null) {
-                            socket.arrive(remote, arrived);
+                            socket.arrive(address.remote(), arrived);
                         }
                     }));
         }
@@ -226,31 +225,37 @@ public final class Wan {
         private static final int BUFFER_BYTES = 128 * 1024;
 
         private final SimHost host;
-        private final InetSocketAddress remote;
-        private final DatagramReceiver receiver;
+        private final PathAddress address;
+        private final Demultiplexer receiver;
         private final Lane lane;
         private final Queue<byte[]> unsent = new ArrayDeque<>();
         private TcpEnd other;
         private long readyNs;
         private int unsentBytes;
         private boolean closed;
+        private Runnable onClosed = () -> {};
 
-        TcpEnd(SimHost host, InetSocketAddress remote, DatagramReceiver receiver, Lane lane, long readyNs) {
-            this.host = host;
-            this.remote = remote;
+        TcpEnd(PathAddress address, Demultiplexer receiver, Lane lane, long readyNs) {
+            this.host = (SimHost) receiver.context();
+            this.address = address;
             this.receiver = receiver;
             this.lane = lane;
             this.readyNs = readyNs;
         }
 
         @Override
-        public InetSocketAddress remote() {
-            return remote;
+        public PathAddress address() {
+            return address;
         }
 
         @Override
-        public boolean isStream() {
-            return true;
+        public boolean isAccepted() {
+            return lane == down;
+        }
+
+        @Override
+        public void attach(MemoryAccount account, Runnable newOnClosed) {
+            onClosed = newOnClosed;
         }
 
         @Override
@@ -269,15 +274,15 @@ public final class Wan {
         }
 
         @Override
-        public void send(byte[] datagrams, int length, int datagramBytes) {
+        public void send(DatagramBatch batch) {
             if (closed || other == null) {
                 return;
             }
             if (unsent.isEmpty()) {
                 sim.at(readyNs, this::pump);
             }
-            split(datagrams, length, datagramBytes, unsent::add);
-            unsentBytes += length;
+            split(batch, unsent::add);
+            unsentBytes += batch.length();
         }
 
         @Override
@@ -292,7 +297,7 @@ public final class Wan {
         private void fail() {
             if (!closed && !host.dead) {
                 close();
-                receiver.onRouteClosed();
+                onClosed.run();
             }
         }
 
@@ -317,7 +322,7 @@ public final class Wan {
             if (host.dead) {
                 sim.after(lane.delayNs, other::fail);
             } else if (!closed) {
-                receiver.receive(sim.nowNs(), this, datagram, datagram.length);
+                receiver.receive(sim.nowNs(), this, DatagramBatch.of(datagram));
             }
         }
     }

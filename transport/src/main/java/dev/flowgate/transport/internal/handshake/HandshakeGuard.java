@@ -4,8 +4,8 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.TokenBucket;
 import dev.flowgate.transport.internal.crypto.Mac16;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Datagram;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
@@ -13,12 +13,12 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * The cheap checks that come before a hello's key exchange, for one event loop. A hello must carry a MAC that takes
- * knowing this endpoint's public key. Past a few a second it must also carry a cookie, which proves that its sender
- * can receive at its address; then each address and each host gets only its share.
+ * The cheap checks that come before a hello's key exchange, for one event loop. A hello must carry a MAC that only
+ * someone who knows this endpoint's public key can make. Above a few hellos a second it must also carry a cookie, which
+ * proves that its sender receives at its address. Those with a cookie are rate-limited by address and by host.
  */
 public final class HandshakeGuard {
-    private static final int PER_SECOND_UNPROVEN = 20;
+    private static final int PER_SECOND_WITHOUT_COOKIE = 20;
     private static final int PER_SECOND = 200;
     private static final int PER_SECOND_PER_HOST = 50;
     private static final int PER_SECOND_PER_ADDRESS = 2;
@@ -34,8 +34,8 @@ public final class HandshakeGuard {
 
     private final Mac16 helloMac;
     private final Mac16 cookieMac;
-    private final TokenBucket unproven = new TokenBucket(PER_SECOND_UNPROVEN, PER_SECOND_UNPROVEN);
-    private final TokenBucket proven = new TokenBucket(PER_SECOND, PER_SECOND / 4);
+    private final TokenBucket withoutCookie = new TokenBucket(PER_SECOND_WITHOUT_COOKIE, PER_SECOND_WITHOUT_COOKIE);
+    private final TokenBucket withCookie = new TokenBucket(PER_SECOND, PER_SECOND / 4);
     private final TokenBucket[] perHost = new TokenBucket[BUCKETS];
     private final TokenBucket[] perAddress = new TokenBucket[BUCKETS];
 
@@ -48,11 +48,11 @@ public final class HandshakeGuard {
         Arrays.setAll(perAddress, i -> new TokenBucket(PER_SECOND_PER_ADDRESS, PER_SECOND_PER_ADDRESS));
     }
 
-    public static boolean isHello(byte[] datagram, int length) {
-        return length == HandshakeFormat.HELLO_BYTES && datagram[0] == Datagram.HELLO;
+    public static boolean isHello(byte[] datagram) {
+        return datagram.length == HandshakeFormat.HELLO_BYTES && datagram[0] == Datagram.HELLO;
     }
 
-    /** What a hello and its repeats have in common, and no other hello has. */
+    /** The hello's MAC, which is the same in its retransmissions and different in any other hello. */
     public static ByteBuffer identity(byte[] hello) {
         return ByteBuffer.wrap(
                 Arrays.copyOfRange(hello, HandshakeFormat.HELLO_MAC_AT, HandshakeFormat.HELLO_COOKIE_AT));
@@ -62,14 +62,14 @@ public final class HandshakeGuard {
         return helloMac.verify(hello, HandshakeFormat.HELLO_MAC_AT);
     }
 
-    public Verdict judge(long nowNs, byte[] hello, InetSocketAddress from) {
+    public Verdict judge(long nowNs, byte[] hello, PathAddress from) {
         byte[] shown = Arrays.copyOfRange(hello, HandshakeFormat.HELLO_COOKIE_AT, HandshakeFormat.HELLO_BYTES);
         if (!MessageDigest.isEqual(shown, cookie(nowNs, from))) {
-            return unproven.tryTake(nowNs) ? Verdict.ADMIT : Verdict.ASK_FOR_COOKIE;
+            return withoutCookie.tryTake(nowNs) ? Verdict.ADMIT : Verdict.ASK_FOR_COOKIE;
         }
-        // All or none are taken from: what one limit turns away must not use up a share that others have too.
+        // Take tokens only if all three buckets have one. A dropped hello must not use up a bucket that others share.
         List<TokenBucket> limits =
-                List.of(bucket(perAddress, address(from, from.getPort(), 0)), bucket(perHost, host(from)), proven);
+                List.of(bucket(perAddress, from.remoteSocketId()), bucket(perHost, from.remoteHostId()), withCookie);
         if (!limits.stream().allMatch(limit -> limit.hasToken(nowNs))) {
             return Verdict.DROP;
         }
@@ -77,31 +77,21 @@ public final class HandshakeGuard {
         return Verdict.ADMIT;
     }
 
-    public byte[] cookieAnswer(long nowNs, byte[] hello, InetSocketAddress from) {
+    public byte[] cookieAnswer(long nowNs, byte[] hello, PathAddress from) {
         return HandshakeFormat.answer(Datagram.COOKIE, hello, cookie(nowNs, from));
     }
 
-    private byte[] cookie(long nowNs, InetSocketAddress from) {
-        byte[] bound = address(from, from.getPort(), 1 + nowNs / COOKIE_LIFE_NS);
+    private byte[] cookie(long nowNs, PathAddress from) {
+        byte[] socket = from.remoteSocketId();
+        byte[] bound = ByteBuffer.allocate(socket.length + Long.BYTES)
+                .put(socket)
+                .putLong(nowNs / COOKIE_LIFE_NS)
+                .array();
         return cookieMac.sign(bound, bound.length);
     }
 
-    /** The hash is keyed, so that nobody can aim at another's bucket. */
+    /** The hash is keyed, so that an attacker cannot choose an address that shares a victim's bucket. */
     private TokenBucket bucket(TokenBucket[] buckets, byte[] key) {
         return buckets[cookieMac.sign(key, key.length)[0] & (BUCKETS - 1)];
-    }
-
-    /** One IPv6 host may have a whole /64. */
-    private static byte[] host(InetSocketAddress from) {
-        return Arrays.copyOf(from.getAddress().getAddress(), Long.BYTES);
-    }
-
-    private static byte[] address(InetSocketAddress from, int port, long period) {
-        byte[] ip = from.getAddress().getAddress();
-        return ByteBuffer.allocate(ip.length + Integer.BYTES + Long.BYTES)
-                .put(ip)
-                .putInt(port)
-                .putLong(period)
-                .array();
     }
 }

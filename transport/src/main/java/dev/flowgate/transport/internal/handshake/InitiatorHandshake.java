@@ -18,11 +18,11 @@ public final class InitiatorHandshake {
     private final byte[] datagram = new byte[HandshakeFormat.HELLO_BYTES];
 
     /** @throws GeneralSecurityException if the remote key is no usable X25519 key */
-    public InitiatorHandshake(NoiseKey local, byte[] remoteKey, TransportParameters greeting, RandomGenerator random)
+    public InitiatorHandshake(NoiseKey local, byte[] remoteKey, TransportParameters parameters, RandomGenerator random)
             throws GeneralSecurityException {
         this.remoteKey = remoteKey.clone();
         noise = new NoiseInitiator(HandshakeFormat.prologue(), local, NoiseKey.generate(random), remoteKey);
-        byte[] message = noise.write(greeting.write(HandshakeFormat.HELLO_PAYLOAD_BYTES));
+        byte[] message = noise.write(parameters.write(HandshakeFormat.HELLO_PAYLOAD_BYTES));
         datagram[0] = Datagram.HELLO;
         System.arraycopy(message, 0, datagram, 1, message.length);
         byte[] mac = Mac16.forResponder(remoteKey).sign(datagram, HandshakeFormat.HELLO_MAC_AT);
@@ -33,7 +33,7 @@ public final class InitiatorHandshake {
         return datagram.clone();
     }
 
-    /** Whether a welcome or a cookie is meant for this hello. That costs nothing to find out, and proves little. */
+    /** Whether a welcome or a cookie is meant for this hello. This is a cheap filter, and no authentication. */
     public boolean isAnsweredBy(byte[] answer, int length) {
         return HandshakeFormat.answers(answer, length, datagram);
     }
@@ -56,8 +56,8 @@ public final class InitiatorHandshake {
     /**
      * Ends the handshake.
      *
-     * @throws GeneralSecurityException if the welcome is forged, which leaves this waiting for the real one
-     * @throws ProtocolViolation if it is real and of no use, which ends this handshake
+     * @throws GeneralSecurityException if the welcome is forged. The handshake then waits for the real one.
+     * @throws ProtocolViolation if it is authentic but invalid. That ends the handshake.
      */
     public Session onWelcome(byte[] answer, int length, PacketProtection.Factory protection)
             throws GeneralSecurityException, ProtocolViolation {

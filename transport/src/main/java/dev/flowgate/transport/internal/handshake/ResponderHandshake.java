@@ -32,8 +32,9 @@ public final class ResponderHandshake {
     }
 
     /** Makes the answer, once. */
-    public byte[] write(TransportParameters greeting, RandomGenerator random) throws GeneralSecurityException {
-        byte[] message = noise.write(NoiseKey.generate(random), greeting.write(HandshakeFormat.WELCOME_PAYLOAD_BYTES));
+    public byte[] write(TransportParameters parameters, RandomGenerator random) throws GeneralSecurityException {
+        byte[] message =
+                noise.write(NoiseKey.generate(random), parameters.write(HandshakeFormat.WELCOME_PAYLOAD_BYTES));
         return HandshakeFormat.answer(Datagram.WELCOME, hello, message);
     }
 

@@ -1,10 +1,16 @@
 package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import java.net.InetSocketAddress;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 
-/** A route for which no socket could be had. */
-record ClosedTransport(InetSocketAddress remote, boolean isStream) implements DatagramTransport {
+/** Stands in for a transport for which no socket could be opened. */
+record ClosedTransport(PathAddress address) implements DatagramTransport {
+    @Override
+    public boolean isAccepted() {
+        return false;
+    }
+
     @Override
     public boolean canProbeSize() {
         return false;
@@ -21,7 +27,7 @@ record ClosedTransport(InetSocketAddress remote, boolean isStream) implements Da
     }
 
     @Override
-    public void send(byte[] datagrams, int length, int datagramBytes) {}
+    public void send(DatagramBatch batch) {}
 
     @Override
     public void close() {}

@@ -1,13 +1,14 @@
 package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.TooLongFrameException;
 import java.util.function.Consumer;
 
 /**
- * Datagrams in a TCP connection, each behind its length.
+ * Frames datagrams in a TCP connection: each follows its length, in two bytes.
  *
  * <p>Netty's frame decoders keep the whole read buffer, up to 64 KiB, for as long as its last frame is incomplete. This
  * copies the incomplete frame, so a connection never holds more than one datagram.
@@ -20,15 +21,13 @@ final class DatagramFraming {
     private final ByteBuf incomplete =
             Unpooled.wrappedBuffer(new byte[MAX_FRAME_BYTES]).clear();
 
-    static int framedBytes(int length, int datagramBytes) {
-        return length + LENGTH_BYTES * (1 + length / datagramBytes);
+    static int framedBytes(DatagramBatch batch) {
+        return batch.length() + LENGTH_BYTES * batch.count();
     }
 
-    /** Frames a batch, in which each datagram but the last has that size. */
-    static ByteBuf write(byte[] datagrams, int length, int datagramBytes, ByteBuf out) {
-        for (int at = 0; at < length; at += datagramBytes) {
-            int size = Math.min(datagramBytes, length - at);
-            out.writeShort(size).writeBytes(datagrams, at, size);
+    static ByteBuf write(DatagramBatch batch, ByteBuf out) {
+        for (int i = 0; i < batch.count(); i++) {
+            out.writeShort(batch.lengthOf(i)).writeBytes(batch.bytes(), batch.offsetOf(i), batch.lengthOf(i));
         }
         return out;
     }

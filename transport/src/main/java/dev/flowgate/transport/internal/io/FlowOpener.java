@@ -20,17 +20,17 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Takes each open to the loop of its link, or has it wait for one until its timeout. Any thread. */
+/** Opens each requested flow on the loop of the link that is selected for it. If there is no link, the request waits for one until its timeout. Any thread. */
 public final class FlowOpener {
     /** How many opens may be on their way to another loop. Only a loop that is stuck lets so many pile up. */
-    private static final int MAX_HANDED_OVER = 16_384;
+    private static final int MAX_CROSS_LOOP_OPENS = 16_384;
 
     private record Request(Destination destination, FlowSpec spec, CompletableFuture<Flow> result) {}
 
     private final LinkSelector selector;
     private final EventLoopGroup timers;
     private final PendingOpens<Destination, Request> waiting;
-    private final Semaphore handOvers = new Semaphore(MAX_HANDED_OVER);
+    private final Semaphore crossLoopPermits = new Semaphore(MAX_CROSS_LOOP_OPENS);
     private volatile boolean closed;
 
     FlowOpener(Supplier<List<Link>> links, EventLoopGroup timers, int maxPending) {
@@ -41,7 +41,7 @@ public final class FlowOpener {
 
     public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
         Request request = new Request(new Destination(service, peer), spec, new CompletableFuture<>());
-        route(request, /* mayOpenNow= */ true);
+        dispatch(request, /* mayOpenNow= */ true);
         if (!request.result().isDone()) {
             Future<?> timer =
                     timers.schedule(() -> expire(request), TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
@@ -58,7 +58,7 @@ public final class FlowOpener {
     /** The loop of the link that the next such flow would get, or any loop. */
     public EventLoop loopFor(String service, @Nullable String peer) {
         Link link = selector.peek(new Destination(service, peer));
-        return link == null ? timers.next() : link.host().loop();
+        return link == null ? timers.next() : link.context().eventLoop();
     }
 
     public boolean isAvailable(String service, @Nullable String peer) {
@@ -68,7 +68,7 @@ public final class FlowOpener {
     /** Looks again for links for the opens that wait. */
     void retry() {
         takeWaiting(destination -> selector.peek(destination) != null)
-                .forEach(request -> route(request, /* mayOpenNow= */ false));
+                .forEach(request -> dispatch(request, /* mayOpenNow= */ false));
     }
 
     void close() {
@@ -77,17 +77,17 @@ public final class FlowOpener {
     }
 
     /** @param mayOpenNow false where the caller may be in the middle of a link's own work */
-    private void route(Request request, boolean mayOpenNow) {
+    private void dispatch(Request request, boolean mayOpenNow) {
         Link link = closed ? null : selector.select(request.destination(), request.spec());
         if (link == null) {
             await(request);
-        } else if (mayOpenNow && link.host().loop().inEventLoop()) {
+        } else if (mayOpenNow && link.context().eventLoop().inEventLoop()) {
             openOn(link, request);
-        } else if (mayOpenNow && !handOvers.tryAcquire()) {
+        } else if (mayOpenNow && !crossLoopPermits.tryAcquire()) {
             fail(request, Reason.BUSY);
         } else {
-            link.host().execute(nowNs -> {
-                handOvers.release(mayOpenNow ? 1 : 0); // an open that has waited was bounded then
+            link.context().execute(nowNs -> {
+                crossLoopPermits.release(mayOpenNow ? 1 : 0); // a request that has waited took no permit
                 openOn(link, request);
             });
         }
@@ -111,7 +111,7 @@ public final class FlowOpener {
             return;
         }
         if (link.health() == LinkHealth.CLOSED || link.isDraining()) {
-            route(request, /* mayOpenNow= */ false);
+            dispatch(request, /* mayOpenNow= */ false);
             return;
         }
         Flow flow = link.open(request.destination().service(), request.spec());

@@ -1,7 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Demultiplexer;
-import dev.flowgate.transport.internal.node.Node;
+import dev.flowgate.transport.internal.node.TransportLog;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoopGroup;
@@ -11,9 +10,7 @@ import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /** Where an endpoint listens: one port number, for UDP and for TCP. */
@@ -21,23 +18,20 @@ final class ListenSockets {
     private static final int BIND_SECONDS = 10;
     private static final int TRIES_FOR_ANY_PORT = 8;
 
-    private final Map<NettyLoopContext, Demultiplexer> listeners;
     private final UdpServer udp;
     private final TcpServer tcp;
     private final List<Channel> acceptors = new ArrayList<>(1);
     private InetSocketAddress address;
 
-    private ListenSockets(InetSocketAddress address, Node node, List<NettyLoopContext> loops, boolean gso) {
+    private ListenSockets(InetSocketAddress address, TransportLog log, List<EndpointLoop> loops, boolean gso) {
         this.address = address;
-        listeners = new LinkedHashMap<>();
-        loops.forEach(loop -> listeners.put(loop, new Demultiplexer(node, loop)));
-        udp = new UdpServer(address, listeners, gso, node.journal());
-        tcp = new TcpServer(listeners);
+        udp = new UdpServer(address, loops, gso, log);
+        tcp = new TcpServer(loops);
     }
 
     /** Blocks until the port is bound. Port 0 stands for any that is free for both protocols. */
     static ListenSockets open(
-            InetSocketAddress wanted, Node node, EventLoopGroup group, List<NettyLoopContext> loops, boolean gso)
+            InetSocketAddress wanted, TransportLog log, EventLoopGroup group, List<EndpointLoop> loops, boolean gso)
             throws IOException {
         InetSocketAddress local =
                 wanted.isUnresolved() ? new InetSocketAddress(wanted.getHostString(), wanted.getPort()) : wanted;
@@ -45,12 +39,12 @@ final class ListenSockets {
             throw new UnknownHostException(wanted.getHostString());
         }
         for (int tries = 1; ; tries++) {
-            ListenSockets port = new ListenSockets(local, node, loops, gso);
+            ListenSockets sockets = new ListenSockets(local, log, loops, gso);
             try {
-                port.bind(group);
-                return port;
+                sockets.bind(group);
+                return sockets;
             } catch (IOException e) {
-                port.close().forEach(closed -> closed.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS));
+                sockets.close().forEach(closed -> closed.awaitUninterruptibly(BIND_SECONDS, TimeUnit.SECONDS));
                 if (local.getPort() != 0 || tries == TRIES_FOR_ANY_PORT) {
                     throw e;
                 }
@@ -62,15 +56,10 @@ final class ListenSockets {
         return address;
     }
 
-    /** Has each loop close its links. That comes first, since they say goodbye through the sockets. */
-    void closeLinks() {
-        listeners.forEach((loop, listener) -> loop.execute(listener::close));
-    }
-
     List<ChannelFuture> close() {
         List<ChannelFuture> closes = new ArrayList<>(udp.close());
         acceptors.forEach(acceptor -> closes.add(acceptor.close()));
-        tcp.closeStrangers();
+        tcp.closeUnauthenticated();
         return closes;
     }
 

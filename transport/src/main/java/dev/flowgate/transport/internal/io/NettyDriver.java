@@ -35,12 +35,12 @@ public final class NettyDriver {
     private final EventLoopGroup group;
     private final boolean ownsGroup;
     private final boolean gso;
-    private final List<NettyLoopContext> loops = new ArrayList<>();
-    private final FlowOpener switchboard;
+    private final List<EndpointLoop> loops = new ArrayList<>();
+    private final FlowOpener flowOpener;
     private final PeerConnectors connectors;
-    private final AtomicInteger diallers = new AtomicInteger();
+    private final AtomicInteger factoriesMade = new AtomicInteger();
     private final AtomicBoolean closed = new AtomicBoolean();
-    private @Nullable ListenSockets port;
+    private @Nullable ListenSockets listenSockets;
     private int udpBufferBytes;
 
     /** @param shared the loops to run on; without them, the driver makes its own */
@@ -48,16 +48,16 @@ public final class NettyDriver {
         this.gso = gso;
         ownsGroup = shared == null;
         group = shared == null ? newGroup() : shared;
-        group.forEach(executor -> loops.add(new NettyLoopContext((EventLoop) executor)));
-        switchboard = new FlowOpener(() -> node().links(), group, maxPendingOpens);
-        node = new Node(settings, switchboard::retry);
-        connectors = new PeerConnectors(node, this::nextNetwork);
+        flowOpener = new FlowOpener(() -> node().links(), group, maxPendingOpens);
+        node = new Node(settings, flowOpener::retry);
+        group.forEach(executor -> loops.add(EndpointLoop.of(node, (EventLoop) executor)));
+        connectors = new PeerConnectors(node, this::nextFactory);
     }
 
     /** Binds the port if there is one, and starts to dial. */
     public void start(@Nullable InetSocketAddress listen) throws IOException {
         if (listen != null) {
-            port = ListenSockets.open(listen, node, group, loops, gso);
+            listenSockets = ListenSockets.open(listen, node.log(), group, loops, gso);
         }
         udpBufferBytes = UdpChannels.grantedBufferBytes();
         if (udpBufferBytes < AMPLE_BUFFER_BYTES) {
@@ -75,7 +75,7 @@ public final class NettyDriver {
 
     public CompletableFuture<Void> drain() {
         connectors.stop();
-        switchboard.close();
+        flowOpener.close();
         return node.drain();
     }
 
@@ -87,17 +87,17 @@ public final class NettyDriver {
         return node;
     }
 
-    public FlowOpener switchboard() {
-        return switchboard;
+    public FlowOpener flowOpener() {
+        return flowOpener;
     }
 
     public @Nullable InetSocketAddress localAddress() {
-        return port == null ? null : port.address();
+        return listenSockets == null ? null : listenSockets.address();
     }
 
     /** Whether the calling thread is one of the endpoint's event loops. */
     public boolean isOnLoop() {
-        return loops.stream().anyMatch(loop -> loop.loop().inEventLoop());
+        return loops.stream().anyMatch(loop -> loop.eventLoop().inEventLoop());
     }
 
     /** Closes links and sockets. It waits a few seconds at most, and not at all on an event loop. */
@@ -105,15 +105,13 @@ public final class NettyDriver {
         if (closed.getAndSet(true)) {
             return;
         }
-        switchboard.close();
-        connectors.close();
-        if (port != null) {
-            port.closeLinks();
-        }
-        flushLoops(); // the links have said goodbye
+        flowOpener.close();
+        connectors.stop();
+        loops.forEach(loop -> loop.context().execute(loop.demultiplexer()::close));
+        flushLoops(); // the links have sent their CLOSE frames, for which they needed the sockets
         flushLoops(); // and their flows' handlers have been told
-        if (port != null) {
-            port.close().forEach(this::await);
+        if (listenSockets != null) {
+            listenSockets.close().forEach(this::await);
             awaitSelects();
         }
         if (ownsGroup) {
@@ -121,15 +119,15 @@ public final class NettyDriver {
         }
     }
 
-    /** Diallers take the loops in turn, and their links with them. */
-    private TransportFactory nextNetwork() {
+    /** Address connectors, and so the links that they make, are spread over the loops in turn. */
+    private TransportFactory nextFactory() {
         return new NettyTransportFactory(
-                loops.get(Math.floorMod(diallers.getAndIncrement(), loops.size())), gso, node.journal());
+                loops.get(Math.floorMod(factoriesMade.getAndIncrement(), loops.size())), gso, node.log());
     }
 
     private void flushLoops() {
         loops.stream()
-                .map(NettyLoopContext::loop)
+                .map(EndpointLoop::eventLoop)
                 .filter(loop -> !loop.isShuttingDown())
                 .forEach(loop -> await(loop.submit(() -> {})));
     }
@@ -137,7 +135,7 @@ public final class NettyDriver {
     /** NIO frees a closed socket's port only at its loop's next select, and a timer set on the loop runs after that. */
     private void awaitSelects() {
         loops.stream()
-                .map(NettyLoopContext::loop)
+                .map(EndpointLoop::eventLoop)
                 .filter(loop -> !loop.isShuttingDown())
                 .forEach(loop -> {
                     Promise<Boolean> selected = loop.newPromise();

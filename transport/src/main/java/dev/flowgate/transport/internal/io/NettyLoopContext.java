@@ -4,10 +4,6 @@ import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.link.PacketBuffers;
 import dev.flowgate.transport.internal.link.Pollable;
-import dev.flowgate.transport.internal.node.DatagramReceiver;
-import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.EventLoop;
 import io.netty.channel.IoEventLoop;
@@ -24,16 +20,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A Netty event loop as a host for the core. This is the one place that reads the clock. */
+/** A Netty event loop as the core sees it. This is the one place that reads the clock. */
 final class NettyLoopContext implements LoopContext {
     private static final Logger LOG = LoggerFactory.getLogger(NettyLoopContext.class);
     private static final long ORIGIN_NS = System.nanoTime();
 
     private final EventLoop loop;
     private final RandomGenerator random = new SecureRandom();
-    private final PacketBuffers scratch = new PacketBuffers();
-    /** One byte longer than any valid datagram, so that a longer one is seen to be. */
-    private final byte[] arrived = new byte[Datagram.MAX_BYTES + 1];
+    private final PacketBuffers packetBuffers = new PacketBuffers();
 
     NettyLoopContext(EventLoop loop) {
         this.loop = loop;
@@ -47,16 +41,9 @@ final class NettyLoopContext implements LoopContext {
         return Epoll.isAvailable() && loop instanceof IoEventLoop io && io.isIoType(EpollIoHandler.class);
     }
 
-    /** Hands a datagram to the core. */
-    void deliver(DatagramReceiver receiver, DatagramTransport route, ByteBuf datagram) {
-        int length = Math.min(datagram.readableBytes(), arrived.length);
-        datagram.getBytes(datagram.readerIndex(), arrived, 0, length);
-        receiver.receive(nowNs(), route, arrived, length);
-    }
-
     @Override
-    public Runnable drive(Pollable machine) {
-        return new PollTask(machine)::wake;
+    public Runnable register(Pollable pollable) {
+        return new PollTask(pollable)::wake;
     }
 
     @Override
@@ -75,13 +62,13 @@ final class NettyLoopContext implements LoopContext {
     }
 
     @Override
-    public EventLoop loop() {
+    public EventLoop eventLoop() {
         return loop;
     }
 
     @Override
-    public PacketBuffers scratch() {
-        return scratch;
+    public PacketBuffers packetBuffers() {
+        return packetBuffers;
     }
 
     private void submit(Runnable task) {
@@ -93,19 +80,19 @@ final class NettyLoopContext implements LoopContext {
     }
 
     /**
-     * Polls one machine. A wake-up is a task, and tasks run after the loop's batch of I/O, so one poll covers all that
-     * the batch brought. The timer is only ever moved forward in time by firing: that is cheaper than resetting it.
+     * Polls one part of the core. A wake-up is a task, and tasks run after the loop's batch of I/O, so one poll covers all that
+     * the batch brought. The timer is reset only for an earlier deadline. For a later one it fires early, which is cheaper.
      */
     private final class PollTask {
-        private final Pollable machine;
+        private final Pollable pollable;
         private final AtomicBoolean woken = new AtomicBoolean();
         private final Runnable onWoken = this::onWoken;
         private final Runnable onTimer = this::onTimer;
         private @Nullable Future<?> timer;
         private long timerNs = Time.NEVER;
 
-        PollTask(Pollable machine) {
-            this.machine = machine;
+        PollTask(Pollable pollable) {
+            this.pollable = pollable;
         }
 
         void wake() {
@@ -128,8 +115,8 @@ final class NettyLoopContext implements LoopContext {
         private void poll() {
             long deadlineNs;
             try {
-                deadlineNs = machine.poll(nowNs());
-            } catch (RuntimeException | Error e) { // no timer may be set, and a dialler has nothing else to wake it
+                deadlineNs = pollable.poll(nowNs());
+            } catch (RuntimeException | Error e) { // without a timer, a connector would never be polled again
                 LOG.error("The transport failed at a step, and will try again", e);
                 deadlineNs = nowNs() + Time.SECOND;
             }

@@ -14,26 +14,26 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 
-/** Runs diallers for each peer that has an address, and watches its names. Any thread. */
+/** Keeps a {@link PeerConnector} and a {@link PeerResolver} for each peer that has an address. Any thread. */
 final class PeerConnectors {
-    private record Dialled(Peer entry, PeerConnector diallers, PeerResolver resolver) {}
+    private record Dialled(Peer entry, PeerConnector connector, PeerResolver resolver) {}
 
     private final Node node;
-    private final Supplier<TransportFactory> networks;
+    private final Supplier<TransportFactory> factories;
     private final Map<KnownPeer, Dialled> dialled = new HashMap<>();
     private boolean stopped;
 
-    PeerConnectors(Node node, Supplier<TransportFactory> networks) {
+    PeerConnectors(Node node, Supplier<TransportFactory> factories) {
         this.node = node;
-        this.networks = networks;
+        this.factories = factories;
     }
 
-    /** Catches up with the node's peers. */
+    /** Applies the node's current list of peers. */
     synchronized void update() {
         if (stopped) {
             return;
         }
-        Set<KnownPeer> peers = new LinkedHashSet<>(node.roster().all());
+        Set<KnownPeer> peers = new LinkedHashSet<>(node.peerTable().all());
         for (KnownPeer gone : List.copyOf(dialled.keySet())) {
             if (!peers.contains(gone)) {
                 stop(Objects.requireNonNull(dialled.remove(gone)));
@@ -42,16 +42,10 @@ final class PeerConnectors {
         peers.forEach(this::update);
     }
 
-    /** Stops dialling for good. Links go on. */
+    /** Stops dialling for good. The links stay. */
     synchronized void stop() {
         stopped = true;
         dialled.values().forEach(PeerConnectors::stop);
-    }
-
-    /** Stops dialling, and closes the links that were dialled. */
-    synchronized void close() {
-        stop();
-        dialled.values().forEach(each -> each.diallers().close());
     }
 
     private void update(KnownPeer peer) {
@@ -60,16 +54,16 @@ final class PeerConnectors {
         if (before == null ? entry.addresses().isEmpty() : before.entry().equals(entry)) {
             return;
         }
-        PeerConnector diallers = before == null ? new PeerConnector(node, peer, networks) : before.diallers();
+        PeerConnector connector = before == null ? new PeerConnector(node, peer, factories) : before.connector();
         PeerResolver resolver = before == null
-                ? new PeerResolver(peer, NameResolver.system()::watch, node.journal(), diallers)
+                ? new PeerResolver(peer, NameResolver.system()::watch, node.log(), connector)
                 : before.resolver();
-        dialled.put(peer, new Dialled(entry, diallers, resolver));
+        dialled.put(peer, new Dialled(entry, connector, resolver));
         resolver.update();
     }
 
     private static void stop(Dialled each) {
         each.resolver().close();
-        each.diallers().stop();
+        each.connector().stop();
     }
 }

@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Watches one peer's host names, and tells its diallers their current addresses. Any thread. */
+/** Watches one peer's host names, and tells its connector their current addresses. Any thread. */
 final class PeerResolver {
     /** As {@link NameResolver#watch}. */
     interface Names {
@@ -24,18 +24,18 @@ final class PeerResolver {
 
     private final KnownPeer peer;
     private final Names names;
-    private final TransportLog journal;
-    private final PeerConnector diallers;
+    private final TransportLog log;
+    private final PeerConnector connector;
     private final Map<String, NameResolver.Watch> watches = new HashMap<>();
     private final Map<String, List<InetAddress>> lastAnswers = new HashMap<>();
     private List<InetSocketAddress> configured = List.of();
     private boolean updating;
 
-    PeerResolver(KnownPeer peer, Names names, TransportLog journal, PeerConnector diallers) {
+    PeerResolver(KnownPeer peer, Names names, TransportLog log, PeerConnector connector) {
         this.peer = peer;
         this.names = names;
-        this.journal = journal;
-        this.diallers = diallers;
+        this.log = log;
+        this.connector = connector;
     }
 
     /** Follows the addresses of the peer's current entry. A name that stays keeps its answer. */
@@ -57,7 +57,7 @@ final class PeerResolver {
         }
         updating = false;
         before.values().forEach(NameResolver.Watch::close);
-        tellDiallers();
+        updateConnector();
     }
 
     synchronized void close() {
@@ -66,7 +66,7 @@ final class PeerResolver {
         lastAnswers.clear();
     }
 
-    /** Even a name that is denied keeps its last answer. Only the holder of the peer's key can complete a handshake. */
+    /** A name keeps its last answer even if DNS says that it does not exist. That is safe, as the handshake checks the key. */
     private synchronized void onResolution(String host, Resolution resolution) {
         if (!lastAnswers.containsKey(host)) {
             return;
@@ -75,10 +75,10 @@ final class PeerResolver {
         String unresolved = "the name " + host + " does not resolve";
         String failure = resolution.failure();
         if (failure == null) {
-            peer.clearTrouble(unresolved);
+            peer.clearDownReason(unresolved);
         } else {
-            peer.setTrouble(resolution.shortage() ? unresolved + ": " + failure : unresolved);
-            journal.fault(
+            peer.setDownReason(resolution.shortage() ? unresolved + ": " + failure : unresolved);
+            log.fault(
                     NettyLoopContext.nowNs(),
                     "name",
                     name,
@@ -87,13 +87,13 @@ final class PeerResolver {
         if (!resolution.addresses().isEmpty()) {
             lastAnswers.put(host, resolution.addresses());
             if (!updating) {
-                tellDiallers();
+                updateConnector();
             }
         }
     }
 
-    private void tellDiallers() {
-        diallers.setAddresses(configured.stream().flatMap(this::resolved).toList());
+    private void updateConnector() {
+        connector.setAddresses(configured.stream().flatMap(this::resolved).toList());
     }
 
     private Stream<InetSocketAddress> resolved(InetSocketAddress address) {
@@ -101,7 +101,7 @@ final class PeerResolver {
             return Stream.of(address);
         }
         return lastAnswers.getOrDefault(address.getHostString(), List.of()).stream()
-                .limit(PeerConnector.MAX_ACTIVE)
+                .limit(PeerConnector.MAX_ADDRESS_CONNECTORS)
                 .map(ip -> new InetSocketAddress(ip, address.getPort()));
     }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The opens that wait for a link, in one queue for each destination, under one limit. When that is reached, the longest
- * queue gives way to a shorter one. So a service that is down cannot keep the clients of others from waiting. Not
+ * queue drops its oldest to make room in a shorter one. So a service that is down cannot keep the clients of others from waiting. Not
  * thread-safe.
  *
  * @param <D> a destination

@@ -8,7 +8,7 @@ import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 
 /**
  * The buffers into which an NIO socket reads. Netty closes such a socket if it cannot allocate one, and nothing would
- * open the listening port again. So the heap stands in while there is no direct memory.
+ * open the listening port again. So a heap buffer is used while there is no direct memory.
  */
 final class ReadBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
     private final int bytes;
@@ -30,7 +30,8 @@ final class ReadBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
                 try {
                     return super.allocate(allocator);
                 } catch (OutOfMemoryError e) {
-                    return Unpooled.buffer(Datagram.MAX_BYTES + 1); // a longer datagram is seen to be
+                    return Unpooled.buffer(
+                            Datagram.MAX_BYTES + 1); // one byte more, so that a datagram that is too long is noticed
                 }
             }
         };

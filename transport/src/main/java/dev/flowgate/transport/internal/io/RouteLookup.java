@@ -1,29 +1,33 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.TransportFactory.Reach;
+import dev.flowgate.transport.internal.node.TransportFactory.Reachability;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
+import org.jspecify.annotations.Nullable;
 
-/** Asks the kernel whether it could send to an address. Connecting a UDP socket does that, and sends nothing. */
-final class RouteLookup {
-    private RouteLookup() {}
-
-    static Reach of(InetSocketAddress address) {
+/**
+ * The kernel's answer to how it would send to an address. Connecting a UDP socket asks for that, and sends nothing.
+ *
+ * @param source the local address that it would send from, if it is routable
+ */
+record RouteLookup(Reachability reachability, @Nullable InetAddress source) {
+    static RouteLookup toward(InetSocketAddress remote) {
         try (DatagramChannel socket = DatagramChannel.open()) {
-            return connect(socket.bind(null), address);
+            return connect(socket.bind(null), remote);
         } catch (IOException e) {
-            return Reach.NO_SOCKET;
+            return new RouteLookup(Reachability.NO_SOCKET, null);
         }
     }
 
-    private static Reach connect(DatagramChannel socket, InetSocketAddress address) {
+    private static RouteLookup connect(DatagramChannel socket, InetSocketAddress remote) {
         try {
-            socket.connect(address);
-            return Reach.ROUTABLE;
+            return new RouteLookup(
+                    Reachability.ROUTABLE, socket.connect(remote).socket().getLocalAddress());
         } catch (IOException | UnsupportedAddressTypeException e) {
-            return Reach.NO_ROUTE;
+            return new RouteLookup(Reachability.NO_ROUTE, null);
         }
     }
 }

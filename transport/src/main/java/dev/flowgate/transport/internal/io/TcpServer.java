@@ -1,6 +1,5 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Demultiplexer;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
@@ -16,29 +15,28 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
 /**
- * The listening TCP port, for links whose UDP is blocked. A connection that no link has claimed is a stranger's: it gets
- * a few seconds, and the oldest makes room when there are too many.
+ * The listening TCP port, for links whose UDP is blocked. A connection is unauthenticated until a link makes it a
+ * path. It gets a few seconds for that, and the oldest is closed when there are too many.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a stranger's connection to close.
+@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for these connections to close.
 final class TcpServer extends ChannelInitializer<SocketChannel> {
-    private static final int MAX_STRANGERS = 256;
-    private static final int STRANGER_SECONDS = 10;
+    private static final int MAX_UNAUTHENTICATED = 256;
+    private static final int AUTHENTICATION_SECONDS = 10;
 
-    private final Map<NettyLoopContext, Demultiplexer> listeners;
-    private final Set<Channel> strangers = new LinkedHashSet<>();
+    private final List<EndpointLoop> loops;
+    private final Set<Channel> unauthenticated = new LinkedHashSet<>();
 
-    TcpServer(Map<NettyLoopContext, Demultiplexer> listeners) {
-        this.listeners = listeners;
+    TcpServer(List<EndpointLoop> loops) {
+        this.loops = loops;
     }
 
     ChannelFuture start(EventLoopGroup group, InetSocketAddress local) {
-        boolean epoll = listeners.keySet().iterator().next().isEpoll();
+        boolean epoll = loops.get(0).context().isEpoll();
         // The family is that of the UDP sockets. Netty's default depends on whether loopback has IPv6.
         var family =
                 local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
@@ -51,41 +49,38 @@ final class TcpServer extends ChannelInitializer<SocketChannel> {
                 .bind(local);
     }
 
-    void closeStrangers() {
+    void closeUnauthenticated() {
         List<Channel> all;
-        synchronized (strangers) {
-            all = List.copyOf(strangers);
+        synchronized (unauthenticated) {
+            all = List.copyOf(unauthenticated);
         }
         all.forEach(Channel::close);
     }
 
     @Override
     protected void initChannel(SocketChannel channel) {
-        Map.Entry<NettyLoopContext, Demultiplexer> home = listeners.entrySet().stream()
-                .filter(entry -> entry.getKey().loop().inEventLoop())
-                .findFirst()
-                .orElseThrow();
-        Future<?> deadline = channel.eventLoop().schedule(() -> channel.close(), STRANGER_SECONDS, TimeUnit.SECONDS);
-        Runnable noLongerStranger = () -> {
+        Future<?> deadline =
+                channel.eventLoop().schedule(() -> channel.close(), AUTHENTICATION_SECONDS, TimeUnit.SECONDS);
+        Runnable stopTracking = () -> {
             deadline.cancel(false);
-            synchronized (strangers) {
-                strangers.remove(channel);
+            synchronized (unauthenticated) {
+                unauthenticated.remove(channel);
             }
         };
         admit(channel);
-        channel.closeFuture().addListener(closed -> noLongerStranger.run());
-        TcpTransport.on(channel, channel.remoteAddress(), home.getKey(), home.getValue(), noLongerStranger);
+        channel.closeFuture().addListener(closed -> stopTracking.run());
+        TcpTransport.accepted(channel, EndpointLoop.find(loops, channel.eventLoop()), stopTracking);
     }
 
     private void admit(Channel channel) {
         Channel oldest;
-        synchronized (strangers) {
-            strangers.add(channel);
-            if (strangers.size() <= MAX_STRANGERS) {
+        synchronized (unauthenticated) {
+            unauthenticated.add(channel);
+            if (unauthenticated.size() <= MAX_UNAUTHENTICATED) {
                 return;
             }
-            oldest = strangers.iterator().next();
-            strangers.remove(oldest);
+            oldest = unauthenticated.iterator().next();
+            unauthenticated.remove(oldest);
         }
         oldest.close();
     }

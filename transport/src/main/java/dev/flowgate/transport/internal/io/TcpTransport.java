@@ -1,86 +1,82 @@
 package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.flow.MemoryAccount;
-import dev.flowgate.transport.internal.node.DatagramReceiver;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.EpollChannelOption;
+import io.netty.channel.socket.SocketChannel;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A route in a TCP connection, where each datagram follows its length. Any thread may send on it. */
-@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and close the route.
+/** Carries a link's datagrams in a TCP connection, dialled or accepted. Any thread may send on it. */
+@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and close the connection.
 final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements DatagramTransport {
     private static final Logger LOG = LoggerFactory.getLogger(TcpTransport.class);
     /** The channel, its pipeline, and the room for an incomplete datagram. */
     private static final int HEAP_BYTES = 3 * 1024 + DatagramFraming.MAX_FRAME_BYTES;
 
-    private static final int MAX_UNCLAIMED_DATAGRAMS = 32;
+    private static final int MAX_UNAUTHENTICATED_DATAGRAMS = 32;
     private static final int MAX_QUEUED_BYTES = 1 << 20;
 
-    /** Little waits in Netty or unsent in the kernel, so that the link's scheduler still decides what goes first. */
+    /** The queues in Netty and in the kernel are kept short, so that the link's scheduler still decides what goes first. */
     private static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(32 * 1024, 64 * 1024);
 
     private static final long UNSENT_BYTES = 128 * 1024;
 
-    private final Channel channel;
-    private final InetSocketAddress remote;
-    private final NettyLoopContext loop;
-    private final DatagramReceiver receiver;
-    private final Runnable onClaimed;
+    private final SocketChannel channel;
+    private final ReceiveBatcher batcher;
+    private final boolean accepted;
+    private final Runnable onAttached;
     private final DatagramFraming framing = new DatagramFraming();
     private final Consumer<ByteBuf> onDatagram = this::onDatagram;
-    private final AtomicBoolean charged = new AtomicBoolean();
+    private final AtomicBoolean attached = new AtomicBoolean();
+    private volatile PathAddress address;
     private volatile MemoryAccount memory = MemoryAccount.NONE;
-    private int unclaimedDatagrams;
-    private volatile boolean claimed;
+    private volatile Runnable onClosed = () -> {};
+    private int unauthenticatedDatagrams;
 
     private TcpTransport(
-            Channel channel,
-            InetSocketAddress remote,
-            NettyLoopContext loop,
-            DatagramReceiver receiver,
-            Runnable onClaimed) {
+            SocketChannel channel, InetSocketAddress remote, EndpointLoop loop, boolean accepted, Runnable onAttached) {
         super(ByteBuf.class);
         this.channel = channel;
-        this.remote = remote;
-        this.loop = loop;
-        this.receiver = receiver;
-        this.onClaimed = onClaimed;
-    }
-
-    /** Takes over a channel, which need not be connected yet. */
-    static TcpTransport on(
-            Channel channel,
-            InetSocketAddress remote,
-            NettyLoopContext loop,
-            DatagramReceiver receiver,
-            Runnable onClaimed) {
-        TcpTransport route = new TcpTransport(channel, remote, loop, receiver, onClaimed);
+        this.accepted = accepted;
+        this.onAttached = onAttached;
+        batcher = loop.batcher();
+        address = PathAddress.unbound(PathAddress.Kind.TCP, remote);
         channel.config().setWriteBufferWaterMark(WATER_MARKS).setOption(ChannelOption.TCP_NODELAY, true);
-        if (loop.isEpoll()) {
+        if (loop.context().isEpoll()) {
             channel.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, UNSENT_BYTES);
         }
-        channel.pipeline().addLast(route);
-        return route;
+        channel.pipeline().addLast(this);
+    }
+
+    /** Takes over a channel that is about to connect. */
+    static TcpTransport dialled(SocketChannel channel, InetSocketAddress remote, EndpointLoop loop) {
+        return new TcpTransport(channel, remote, loop, false, () -> {});
+    }
+
+    /** Takes over a channel that was just accepted. The action is run once a link has made it a path. */
+    static TcpTransport accepted(SocketChannel channel, EndpointLoop loop, Runnable onAttached) {
+        return new TcpTransport(channel, channel.remoteAddress(), loop, true, onAttached);
     }
 
     @Override
-    public InetSocketAddress remote() {
-        return remote;
+    public PathAddress address() {
+        return address;
     }
 
     @Override
-    public boolean isStream() {
-        return true;
+    public boolean isAccepted() {
+        return accepted;
     }
 
     @Override
@@ -99,14 +95,10 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     }
 
     @Override
-    public void claim() {
-        claimed = true;
-        onClaimed.run();
-    }
-
-    @Override
-    public void chargeTo(MemoryAccount account) {
-        if (!charged.getAndSet(true)) { // a new link may take the route over from its predecessor
+    public void attach(MemoryAccount account, Runnable newOnClosed) {
+        onClosed = newOnClosed;
+        if (!attached.getAndSet(true)) { // a new link may take the connection over from the one that it replaces
+            onAttached.run();
             memory = account;
             account.charge(0, HEAP_BYTES);
             channel.closeFuture().addListener(closed -> account.release(0, HEAP_BYTES));
@@ -114,12 +106,12 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     }
 
     @Override
-    public void send(byte[] datagrams, int length, int datagramBytes) {
+    public void send(DatagramBatch batch) {
         if (!channel.isOpen() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;
         }
         MemoryAccount account = memory;
-        int bytes = DatagramFraming.framedBytes(length, datagramBytes);
+        int bytes = DatagramFraming.framedBytes(batch);
         if (channel.isWritable()) {
             account.charge(bytes, 0); // a link must keep running however full the budget is
         } else if (!account.tryCharge(bytes, 0)) {
@@ -130,16 +122,15 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
             out = channel.alloc().directBuffer(bytes);
         } catch (OutOfMemoryError e) {
             account.release(bytes, 0);
-            LOG.debug("Datagrams for {} were lost: {}", remote, e.toString());
+            LOG.debug("Datagrams for {} were lost: {}", address.remote(), e.toString());
             return;
         }
-        channel.write(DatagramFraming.write(datagrams, length, datagramBytes, out))
-                .addListener(written -> {
-                    account.release(bytes, 0);
-                    if (!written.isSuccess()) {
-                        onFailure(written.cause());
-                    }
-                });
+        channel.write(DatagramFraming.write(batch, out)).addListener(written -> {
+            account.release(bytes, 0);
+            if (!written.isSuccess()) {
+                onFailure(written.cause());
+            }
+        });
         if (channel.isActive()) {
             channel.flush();
         }
@@ -152,17 +143,25 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
 
     @Override
     public void channelActive(ChannelHandlerContext context) {
+        InetSocketAddress local = channel.localAddress();
+        if (local != null) { // null if the connection has closed already
+            address = address.withLocal(local);
+        }
         channel.flush();
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, ByteBuf input) {
-        framing.read(input, onDatagram);
+        try {
+            framing.read(input, onDatagram);
+        } finally {
+            batcher.flush();
+        }
     }
 
     @Override
     public void channelUnregistered(ChannelHandlerContext context) {
-        receiver.onRouteClosed();
+        onClosed.run();
     }
 
     @Override
@@ -171,15 +170,18 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     }
 
     private void onDatagram(ByteBuf datagram) {
-        if (!claimed && ++unclaimedDatagrams > MAX_UNCLAIMED_DATAGRAMS) {
+        if (attached.get()) {
+            batcher.add(this, datagram);
+        } else if (++unauthenticatedDatagrams > MAX_UNAUTHENTICATED_DATAGRAMS) {
             close();
         } else {
-            loop.deliver(receiver, this, datagram);
+            batcher.add(this, datagram);
+            batcher.flush(); // it may attach the connection to a link, and then the next one does not count
         }
     }
 
     private void onFailure(Throwable cause) {
-        LOG.debug("The TCP path with {} has failed: {}", remote, cause.toString());
+        LOG.debug("The TCP path with {} has failed: {}", address.remote(), cause.toString());
         close();
     }
 }

@@ -21,7 +21,7 @@ import java.nio.channels.NetworkChannel;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes UDP channels, with the best that epoll or NIO has to offer. */
+/** Opens UDP channels, and sets the buffer, offload and fragmentation options that epoll or NIO supports. */
 final class UdpChannels {
     private static final Logger LOG = LoggerFactory.getLogger(UdpChannels.class);
 
@@ -43,7 +43,7 @@ final class UdpChannels {
      *
      * @param dontFragment whether its datagrams are dropped, not split, where they are too large
      */
-    record Made(DatagramChannel channel, boolean dontFragment) {}
+    record Configured(DatagramChannel channel, boolean dontFragment) {}
 
     private UdpChannels() {}
 
@@ -56,7 +56,7 @@ final class UdpChannels {
     }
 
     /** Opens and configures a channel of the address's family, whose port no other socket may share. */
-    static Made make(boolean epoll, InetAddress local) throws IOException {
+    static Configured open(boolean epoll, InetAddress local) throws IOException {
         boolean ipv6 = local instanceof Inet6Address;
         DatagramChannel channel = epoll
                 ? new EpollDatagramChannel(ipv6 ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET)
@@ -67,7 +67,7 @@ final class UdpChannels {
     }
 
     /** Sets the options of a channel for that local address. */
-    static Made configure(DatagramChannel channel, InetAddress local) {
+    static Configured configure(DatagramChannel channel, InetAddress local) {
         boolean epoll = channel instanceof EpollDatagramChannel;
         var buffers = epoll ? new FixedRecvByteBufAllocator(READ_BYTES) : new ReadBuffers(READ_BYTES);
         channel.config()
@@ -79,7 +79,7 @@ final class UdpChannels {
         if (epoll) {
             trySet(channel, EpollChannelOption.UDP_GRO, true);
         }
-        return new Made(channel, epoll ? forbidFragmentsOnEpoll(channel, local) : forbidFragmentsOnNio(channel));
+        return new Configured(channel, epoll ? forbidFragmentsOnEpoll(channel, local) : forbidFragmentsOnNio(channel));
     }
 
     /** An IPv6 socket sends to IPv4 addresses too, and follows the IPv4 option for those. */

@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.TransportLog;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.support.udp.UdpPort;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
@@ -12,26 +12,21 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** The listening UDP port for links. It gives each datagram to the {@link Demultiplexer} of the event loop that read it. */
+/** The listening UDP port for links. Each datagram goes to the demultiplexer of the event loop that read it. */
 final class UdpServer {
-    private final Map<NettyLoopContext, Demultiplexer> listeners;
+    private final List<EndpointLoop> loops;
     private final boolean gso;
-    private final TransportLog journal;
+    private final TransportLog log;
     private final UdpPort<UdpSocket> port;
 
-    UdpServer(
-            InetSocketAddress local,
-            Map<NettyLoopContext, Demultiplexer> listeners,
-            boolean gso,
-            TransportLog journal) {
-        this.listeners = listeners;
+    UdpServer(InetSocketAddress local, List<EndpointLoop> loops, boolean gso, TransportLog log) {
+        this.loops = loops;
         this.gso = gso;
-        this.journal = journal;
-        port = new UdpPort<>(
-                local, listeners.keySet().stream().map(NettyLoopContext::loop).toList(), this::newSocket);
+        this.log = log;
+        port = new UdpPort<>(local, loops.stream().map(EndpointLoop::eventLoop).toList(), this::newSocket);
     }
 
     /** Blocks until the port is bound, and returns {@link UdpPort#localAddress where}. */
@@ -47,55 +42,40 @@ final class UdpServer {
     private UdpSocket newSocket(
             DatagramChannel channel,
             EventLoop eventLoop,
-            InetAddress address,
+            InetAddress boundAddress,
             Function<DatagramPacket, InetAddress> destination) {
-        Map.Entry<NettyLoopContext, Demultiplexer> home = listeners.entrySet().stream()
-                .filter(entry -> entry.getKey().loop().equals(eventLoop))
-                .findFirst()
-                .orElseThrow();
-        NettyLoopContext loop = home.getKey();
-        Demultiplexer listener = home.getValue();
-        UdpChannels.Made made = UdpChannels.configure(channel, address);
-        return new UdpSocket(made, gso, journal, packet -> {
-            DatagramTransport route =
-                    new ReplyTransport(port, destination.apply(packet), packet.sender(), made.dontFragment());
-            loop.deliver(listener, route, packet.content());
-        });
+        UdpChannels.Configured configured = UdpChannels.configure(channel, boundAddress);
+        return new UdpSocket(
+                configured,
+                gso,
+                log,
+                EndpointLoop.find(loops, eventLoop).batcher(),
+                new Senders(configured, destination));
     }
 
-    /**
-     * The way back to a sender. It names the local address and not a socket, so it works again when an address that had
-     * gone returns. What is sent in between is lost.
-     */
-    private record ReplyTransport(
-            UdpPort<UdpSocket> port, InetAddress local, InetSocketAddress remote, boolean canProbeSize)
-            implements DatagramTransport {
-        @Override
-        public boolean isStream() {
-            return false;
+    /** Gives each datagram of one socket the transport for answers. A run of datagrams from one sender shares one. */
+    private final class Senders implements Function<DatagramPacket, DatagramTransport> {
+        private final UdpChannels.Configured socket;
+        private final Function<DatagramPacket, InetAddress> destination;
+        private @Nullable DatagramTransport last;
+
+        Senders(UdpChannels.Configured socket, Function<DatagramPacket, InetAddress> destination) {
+            this.socket = socket;
+            this.destination = destination;
         }
 
         @Override
-        public boolean isOpen() {
-            return true;
-        }
-
-        @Override
-        public boolean isWritable() {
-            UdpSocket socket = port.socket(local);
-            return socket == null || socket.isWritable();
-        }
-
-        @Override
-        public void send(byte[] datagrams, int length, int datagramBytes) {
-            UdpSocket socket = port.socket(local);
-            if (socket != null) {
-                socket.send(remote, datagrams, length, datagramBytes);
+        public DatagramTransport apply(DatagramPacket packet) {
+            InetAddress localIp = destination.apply(packet);
+            if (last == null
+                    || !last.address().remote().equals(packet.sender())
+                    || !last.address().local().getAddress().equals(localIp)) {
+                InetSocketAddress local = new InetSocketAddress(
+                        localIp, socket.channel().localAddress().getPort());
+                PathAddress address = new PathAddress(PathAddress.Kind.UDP, local, packet.sender());
+                last = new AcceptedUdpTransport(port, address, socket.dontFragment());
             }
+            return last;
         }
-
-        /** The sockets are shared, and stay open. */
-        @Override
-        public void close() {}
     }
 }

@@ -1,11 +1,11 @@
 package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.internal.node.TransportLog;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelPromise;
-import io.netty.channel.DefaultChannelPromise;
+import io.netty.channel.EventLoop;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.DatagramChannel;
@@ -14,7 +14,7 @@ import io.netty.channel.unix.SegmentedDatagramPacket;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,43 +23,42 @@ import org.slf4j.LoggerFactory;
 final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
     private static final Logger LOG = LoggerFactory.getLogger(UdpSocket.class);
 
-    /** Senders look at {@link #isWritable} once a turn. What ignores it altogether is dropped past this. */
+    /** A link checks {@link #isWritable} once per poll, and handshakes never do. Beyond this, datagrams are dropped. */
     private static final int MAX_QUEUED_BYTES = 1 << 20;
 
     private final DatagramChannel channel;
     private final boolean dontFragment;
-    private final TransportLog journal;
-    private final Consumer<DatagramPacket> onDatagram;
+    private final TransportLog log;
+    private final ReceiveBatcher batcher;
+    private final Function<DatagramPacket, DatagramTransport> transportOf;
     private final boolean gso;
     private final GsoFailures gsoFailures = new GsoFailures();
 
-    UdpSocket(UdpChannels.Made made, boolean gso, TransportLog journal, Consumer<DatagramPacket> onDatagram) {
+    UdpSocket(
+            UdpChannels.Configured configured,
+            boolean gso,
+            TransportLog log,
+            ReceiveBatcher batcher,
+            Function<DatagramPacket, DatagramTransport> transportOf) {
         super(DatagramPacket.class);
-        this.channel = made.channel();
-        this.dontFragment = made.dontFragment();
-        this.journal = journal;
-        this.onDatagram = onDatagram;
+        this.channel = configured.channel();
+        this.dontFragment = configured.dontFragment();
+        this.log = log;
+        this.batcher = batcher;
+        this.transportOf = transportOf;
         boolean offloads =
                 channel instanceof EpollDatagramChannel && EpollDatagramChannel.isSegmentedDatagramPacketSupported();
         this.gso = gso && offloads;
         channel.pipeline().addLast(this);
     }
 
-    /** Registers and binds the socket. On the loop's own thread that is done when this returns. */
-    ChannelFuture start(NettyLoopContext loop, InetSocketAddress local) {
-        ChannelPromise bound = new DefaultChannelPromise(channel, loop.loop());
-        loop.loop().register(channel).addListener(registered -> {
-            if (registered.isSuccess()) {
-                channel.bind(local, bound).addListener(done -> {
-                    if (!done.isSuccess()) {
-                        close();
-                    }
-                });
-            } else {
-                bound.tryFailure(registered.cause());
-            }
-        });
-        return bound;
+    /** Registers and binds the socket, on the loop's own thread. Returns its port. On failure it closes, and returns 0. */
+    int bind(EventLoop loop, InetSocketAddress local) {
+        if (loop.register(channel).isSuccess() && channel.bind(local).isSuccess()) {
+            return channel.localAddress().getPort();
+        }
+        close();
+        return 0;
     }
 
     boolean dontFragment() {
@@ -74,33 +73,42 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         return channel.isWritable();
     }
 
-    void send(InetSocketAddress to, byte[] datagrams, int length, int datagramBytes) {
+    void send(InetSocketAddress to, DatagramBatch datagrams) {
         if (!channel.isActive() || channel.bytesBeforeWritable() > MAX_QUEUED_BYTES) {
             return;
         }
         ByteBuf batch;
         try {
-            batch = channel.alloc().directBuffer(length).writeBytes(datagrams, 0, length);
+            batch = channel.alloc()
+                    .directBuffer(datagrams.length())
+                    .writeBytes(datagrams.bytes(), 0, datagrams.length());
         } catch (OutOfMemoryError e) {
-            journal.fault(NettyLoopContext.nowNs(), "memory", () -> "A datagram could not be sent: " + e);
+            log.fault(NettyLoopContext.nowNs(), "memory", () -> "A datagram could not be sent: " + e);
             return;
         }
-        if (length <= datagramBytes) {
+        if (datagrams.count() == 1) {
             channel.writeAndFlush(new DatagramPacket(batch, to), channel.voidPromise());
         } else if (gso && !gsoFailures.isPaused(to, NettyLoopContext.nowNs())) {
-            sendOffloaded(to, batch, datagramBytes);
+            sendOffloaded(to, batch, datagrams.segmentBytes());
         } else {
-            sendSingly(to, batch, datagramBytes);
+            sendSingly(to, batch, datagrams.segmentBytes());
         }
     }
 
-    ChannelFuture close() {
-        return channel.close();
+    void close() {
+        if (channel.isRegistered()) {
+            channel.close();
+        }
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
-        onDatagram.accept(packet);
+        batcher.add(transportOf.apply(packet), packet.content());
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        batcher.flush();
     }
 
     @Override
@@ -108,18 +116,18 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
         if (cause instanceof IOException) {
             LOG.debug("A datagram was lost at the socket: {}", cause.toString());
         } else {
-            journal.fault(NettyLoopContext.nowNs(), "datagram", () -> "A datagram could not be handled: " + cause);
+            log.fault(NettyLoopContext.nowNs(), "datagram", () -> "A datagram could not be handled: " + cause);
             LOG.debug("A datagram could not be handled", cause);
         }
     }
 
-    private void sendOffloaded(InetSocketAddress to, ByteBuf batch, int datagramBytes) {
-        channel.writeAndFlush(new SegmentedDatagramPacket(batch.retainedSlice(), datagramBytes, to))
+    private void sendOffloaded(InetSocketAddress to, ByteBuf batch, int segmentBytes) {
+        channel.writeAndFlush(new SegmentedDatagramPacket(batch.retainedSlice(), segmentBytes, to))
                 .addListener(sent -> {
                     if (sent.isSuccess() || !channel.isActive()) {
                         batch.release();
                     } else if (GsoFailures.isAboutGso(sent.cause())) {
-                        onOffloadFailed(to, batch, datagramBytes, sent.cause());
+                        onOffloadFailed(to, batch, segmentBytes, sent.cause());
                     } else {
                         batch.release();
                         channel.pipeline().fireExceptionCaught(sent.cause());
@@ -127,19 +135,19 @@ final class UdpSocket extends SimpleChannelInboundHandler<DatagramPacket> {
                 });
     }
 
-    private void onOffloadFailed(InetSocketAddress to, ByteBuf batch, int datagramBytes, Throwable cause) {
+    private void onOffloadFailed(InetSocketAddress to, ByteBuf batch, int segmentBytes, Throwable cause) {
         gsoFailures.pause(to, NettyLoopContext.nowNs());
-        journal.fault(
+        log.fault(
                 NettyLoopContext.nowNs(),
                 "gso",
                 () -> "Sending to " + NetUtil.toSocketAddressString(to) + " without GSO for a while: " + cause);
         // Netty is still inside its flush here, and would not notice another.
-        channel.eventLoop().execute(() -> sendSingly(to, batch, datagramBytes));
+        channel.eventLoop().execute(() -> sendSingly(to, batch, segmentBytes));
     }
 
-    private void sendSingly(InetSocketAddress to, ByteBuf batch, int datagramBytes) {
+    private void sendSingly(InetSocketAddress to, ByteBuf batch, int segmentBytes) {
         while (batch.isReadable()) {
-            ByteBuf datagram = batch.readRetainedSlice(Math.min(datagramBytes, batch.readableBytes()));
+            ByteBuf datagram = batch.readRetainedSlice(Math.min(segmentBytes, batch.readableBytes()));
             channel.write(new DatagramPacket(datagram, to), channel.voidPromise());
         }
         batch.release();

@@ -9,10 +9,10 @@ public enum CloseReason {
     TIMED_OUT("the peer stayed silent"),
     PEER_RESTARTED("the peer has restarted or forgotten it"),
     VIOLATION("the peer broke the protocol"),
-    ACCUSED("the peer says that this endpoint broke the protocol"),
+    VIOLATION_REPORTED_BY_PEER("the peer says that this endpoint broke the protocol"),
     FAILED("this endpoint failed while it worked on it"),
     NO_MEMORY("there is no memory left for the peer's services and flow ids"),
-    WORN_OUT("its packet numbers are used up");
+    PACKET_NUMBERS_EXHAUSTED("its packet numbers are used up");
 
     private final String description;
 
@@ -24,7 +24,7 @@ public enum CloseReason {
         return description;
     }
 
-    /** Whether somebody meant it. */
+    /** Whether one side closed the link on purpose. */
     public boolean isOrderly() {
         return this == SHUT_DOWN || this == DRAINED || this == REMOVED || this == CLOSED_BY_PEER;
     }

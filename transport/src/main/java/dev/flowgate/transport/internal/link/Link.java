@@ -7,99 +7,112 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.FrameOutcomeListener;
+import dev.flowgate.transport.internal.path.PacketNumberSpace;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.path.PathContext;
 import dev.flowgate.transport.internal.path.PathSet;
-import dev.flowgate.transport.internal.path.PathValidator;
-import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Peer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One authenticated association with one instance of a peer. Packets and the time go in; packets, events and the next
- * deadline come out. It belongs to its host's thread, except for the methods that say otherwise.
+ * One authenticated association with one instance of a peer: its flows, and the paths that carry them. It does no I/O
+ * and reads no clock. Its event loop drives it with three kinds of call:
+ *
+ * <ul>
+ *   <li>{@link #receive} takes a packet. That changes state, and sends nothing but an urgent ACK.
+ *   <li>Commands, such as {@link #open}, {@link #drain} and {@link #tryPath}, also only change state.
+ *   <li>{@link #poll} runs the timers, sends what is due, and calls the flows' handlers. It returns its next deadline.
+ * </ul>
+ *
+ * <p>The first two ask the loop for a poll, which runs after the current batch of reads. Times are nanoseconds on one
+ * monotonic clock. All methods are for the loop's thread, except for those under "Any thread".
  */
 public final class Link implements Pollable {
     private static final long TICK_NS = SECOND;
 
-    private final LoopContext host;
+    private final LoopContext context;
     private final Session session;
     private final LinkObserver observer;
-    private final PathSet paths;
-    private final ServiceAdvertisements directory = new ServiceAdvertisements();
-    private final AckTracker acks;
-    private final Liveness liveness;
+    private final ServiceAdvertisements advertisements = new ServiceAdvertisements();
     private final FlowMultiplexer flows;
-    private final Carriage carriage;
-    private final PacketReader inbox;
-    private final PacketWriter outbox;
-    private final LinkStats gauges;
+    private final PathSet paths;
+    private final PacketReader reader;
     private final Transmitter transmitter;
-    private final FrameDispatcher dispatcher;
-    private final LinkState standing;
+    private final LinkState state;
+    private final LinkStats stats;
     private final LinkMemory memory;
-    private final Runnable wake;
-    private Runnable watcher = () -> {};
+    private final Runnable requestPoll;
+    private final List<Runnable> changeListeners = new ArrayList<>(2);
+
     private long nowNs;
-    private long tickNs;
-    private long heardNs;
+    private long nextTickNs;
+    private long lastReceivedNs;
     private boolean polling;
     private volatile Peer peer;
 
-    public Link(
-            long nowNs,
-            LoopContext host,
-            Peer peer,
-            Session session,
-            PathSet paths,
-            LinkSettings settings,
-            LinkObserver observer) {
+    /**
+     * How a link begins.
+     *
+     * @param transport where the handshake took place
+     * @param validated whether the handshake has proved that the peer receives at the transport's remote address
+     */
+    public record Start(Session session, DatagramTransport transport, boolean validated) {}
+
+    public Link(long nowNs, LoopContext context, Peer peer, Start start, LinkSettings settings, LinkObserver observer) {
         this.nowNs = nowNs;
-        this.host = host;
+        this.context = context;
         this.peer = peer;
-        this.session = session;
-        this.paths = paths;
         this.observer = observer;
-        FlowContext context = new FlowContext(
+        session = start.session();
+        MemoryBudget budget = settings.budget();
+
+        FlowContext flowContext = new FlowContext(
                 peer.name(),
                 session.peerFeatures(),
-                host.loop(),
-                host.allocator(),
-                settings.budget(),
+                context.eventLoop(),
+                context.allocator(),
+                budget,
                 this::wake,
                 this::onFlow);
         flows = new FlowMultiplexer(
-                context,
+                flowContext,
                 session.dialled(),
                 settings.maxIncomingFlows(),
                 session.remote().flowLimit());
-        acks = new AckTracker(nowNs);
-        liveness = new Liveness(nowNs, session.dialled(), settings.resumeTimeoutNs());
-        carriage = new Carriage(paths.active().route(), peer.congestion(), flows, directory);
-        inbox = new PacketReader(session.protection(), host.scratch());
-        outbox = new PacketWriter(session.linkId(), session.protection(), host.scratch());
-        transmitter = new Transmitter(outbox, carriage, acks, directory, flows, liveness);
-        dispatcher = new FrameDispatcher(inbox, paths, acks, flows, new Heard());
-        standing = new LinkState(liveness, directory, flows, outbox);
-        memory = new LinkMemory(settings.budget(), carriage, directory, flows);
-        paths.chargeTo(settings.budget());
-        tickNs = nowNs + TICK_NS;
-        heardNs = nowNs;
-        gauges = new LinkStats(carriage, directory, flows, inbox, outbox);
-        wake = host.drive(this);
+
+        PacketNumberSpace numbers = new PacketNumberSpace(nowNs, session.protection());
+        PathContext pathContext = new PathContext(
+                session.dialled(), numbers, new SentFrames(), context.random(), budget, this::onTransportClosed);
+        paths = new PathSet(nowNs, pathContext, peer.congestion(), start.transport(), start.validated());
+
+        PacketWriter writer = new PacketWriter(session.linkId(), context.packetBuffers());
+        reader = new PacketReader(numbers, paths, flows, new ReceivedFrames(), context.packetBuffers());
+        transmitter = new Transmitter(writer, advertisements, flows);
+        state = new LinkState(paths, advertisements, flows, settings.resumeTimeoutNs());
+        stats = new LinkStats(paths, advertisements, flows, reader, writer);
+        memory = new LinkMemory(budget, paths, advertisements, flows);
+        nextTickNs = nowNs + TICK_NS;
+        lastReceivedNs = nowNs;
+        requestPoll = context.register(this);
     }
 
-    // For any thread
+    // Any thread
 
-    public LoopContext host() {
-        return host;
+    public LoopContext context() {
+        return context;
     }
 
     public Peer peer() {
@@ -115,17 +128,17 @@ public final class Link implements Pollable {
     }
 
     public LinkHealth health() {
-        return standing.health();
+        return state.health();
     }
 
-    /** Whether there is no sign of trouble at all. New flows prefer such a link. */
-    public boolean isTrusted() {
-        return standing.isTrusted();
+    /** Whether it is working, and its peer is not suspected of having restarted. New flows prefer such a link. */
+    public boolean isResponsive() {
+        return state.isResponsive();
     }
 
     /** What the peer offers to this side, or null until it has said. */
     public @Nullable Set<String> services() {
-        return directory.usable();
+        return advertisements.received();
     }
 
     /** Whether it takes no new flows, and closes after the last. */
@@ -135,7 +148,7 @@ public final class Link implements Pollable {
 
     /** Whether the peer's release can have such a flow. */
     public boolean supports(FlowSpec spec) {
-        return flows.supports(spec);
+        return session.peerFeatures().supports(spec);
     }
 
     public int flowCount() {
@@ -143,86 +156,109 @@ public final class Link implements Pollable {
     }
 
     public LinkStatus status() {
-        return gauges.status();
+        return stats.status();
     }
 
-    // For the host's thread
+    // Paths
 
-    /** Sets who is woken when the link's health or path changes. */
-    public void watch(Runnable newWatcher) {
-        watcher = newWatcher;
+    /** The transport of the active path. */
+    public DatagramTransport transport() {
+        return paths.active().transport();
+    }
+
+    /** The address of the active path. */
+    public PathAddress address() {
+        return paths.active().address();
+    }
+
+    /** Whether it reads packets that arrive there. An accepted link's dialler may turn up at any new address. */
+    public boolean receivesFrom(DatagramTransport transport) {
+        return (transport.isAccepted() && !session.dialled()) || paths.contains(transport);
+    }
+
+    /** Validates a new path, and moves there if it answers. Only for the side that dialled. */
+    public void tryPath(long newNowNs, DatagramTransport transport) {
+        paths.addCandidate(newNowNs, transport);
+        wake();
+    }
+
+    public void stopTryingPaths() {
+        paths.closeCandidates();
+    }
+
+    // Commands
+
+    /** Adds a listener for changes of health, path or peer entry, for a drain, and for the close. */
+    public void addChangeListener(Runnable listener) {
+        changeListeners.add(listener);
     }
 
     /** Sets the services that the peer may use. */
     public void offer(Set<String> services) {
-        directory.offer(services);
+        advertisements.offer(services);
         wake();
     }
 
     /** Takes a changed entry of the same peer. */
     public void setPeer(Peer entry) {
         peer = entry;
-        carriage.setCongestion(entry.congestion());
-        watcher.run();
+        paths.setCongestion(entry.congestion());
+        notifyChange();
         wake();
     }
 
-    /** Opens a flow, unless it is not supported, the link is closed or drains, or a limit is reached. */
+    /** Opens a flow. Returns null if it is not supported, the link is closed or draining, or a limit is reached. */
     public @Nullable Flow open(String service, FlowSpec spec) {
-        return standing.isClosed() ? null : flows.open(service, spec);
+        return state.isClosed() ? null : flows.open(service, spec);
     }
 
+    /** Takes no new flows from now on, and closes after the last. */
     public void drain() {
         flows.drain();
         if (!session.peerFeatures().understandsDrain()) {
-            directory.close(); // all that such a peer understands
+            advertisements.close(); // withdrawing every service is the only way to stop such a peer
         }
-        gauges.refresh(health());
-        watcher.run();
+        notifyChange();
         wake();
     }
 
-    public DatagramTransport route() {
-        return paths.active().route();
-    }
-
-    /** Challenges a route, and moves there if it answers. Only for the side that dialled. */
-    public void tryRoute(DatagramTransport route) {
-        paths.tryRoute(route);
-        wake();
-    }
-
-    public void stopTrying() {
-        paths.stopTrying();
-    }
-
-    /** When a packet was last acknowledged. */
-    public long lastAnsweredNs() {
-        return liveness.lastAnsweredNs();
-    }
-
-    /** Asks the peer for a sign of life. Without one by {@code giveUpNs}, the peer counts as restarted. */
-    public void doubt(long giveUpNs) {
-        standing.doubt(giveUpNs);
+    /** Pings the peer. If nothing is acknowledged by the deadline, the peer counts as restarted and the link closes. */
+    public void suspectRestart(long deadlineNs) {
+        state.suspectRestart(deadlineNs);
         transmitter.ping();
         wake();
     }
 
-    /** Takes a datagram that is {@linkplain Datagram#isPacket a packet}. Returns why it was dropped, if it was. */
-    public @Nullable Rejection receive(long newNowNs, DatagramTransport route, byte[] datagram, int length) {
+    /** Ends the link and its flows, and tells the peer. */
+    public void close(long newNowNs, CloseReason reason) {
         nowNs = newNowNs;
-        if (standing.isClosed()) {
+        close(reason, "", null);
+    }
+
+    /** Ends a link that the peer no longer has. The given transport stays open, for the link that replaces it. */
+    public void closeAsReplaced(long newNowNs, DatagramTransport kept) {
+        nowNs = newNowNs;
+        close(CloseReason.PEER_RESTARTED, "", kept);
+    }
+
+    // Input and time
+
+    /** Takes a {@linkplain Datagram#isPacket packet} from a transport that it {@link #receivesFrom}. Returns why it was dropped, if it was. */
+    public @Nullable Rejection receive(
+            long newNowNs, DatagramTransport from, byte[] datagrams, int offset, int length) {
+        nowNs = newNowNs;
+        if (state.isClosed()) {
             return Rejection.UNKNOWN_LINK;
         }
-        Rejection rejection = inbox.open(datagram, length);
-        if (rejection != null) {
-            return rejection;
-        }
         try {
-            onPacket(paths.onPacket(route, length), Datagram.number(datagram));
+            Rejection rejection = reader.read(nowNs, from, datagrams, offset, length);
+            if (rejection != null) {
+                return rejection;
+            }
+            afterPacket();
         } catch (ProtocolViolation e) {
-            end(CloseReason.VIOLATION, Objects.toString(e.getMessage()), null);
-        } catch (RuntimeException e) { // a packet that finds no memory is merely not acknowledged
+            close(CloseReason.VIOLATION, Objects.toString(e.getMessage()), null);
+        } catch (RuntimeException e) { // not OutOfMemoryError: such a packet is not acknowledged, and comes again
             fail(e);
             throw e;
         }
@@ -236,11 +272,11 @@ public final class Link implements Pollable {
         polling = true;
         try {
             checkHealth();
-            if (standing.isClosed()) {
-                flows.serve(nowNs, carriage);
+            if (state.isClosed()) {
+                flows.serve(nowNs, paths.active());
                 return flows.deadlineNs(nowNs);
             }
-            return work();
+            return pollOpen();
         } catch (RuntimeException | Error e) {
             fail(e);
             throw e;
@@ -249,118 +285,95 @@ public final class Link implements Pollable {
         }
     }
 
-    /** Ends the link and its flows, and tells the peer. */
-    public void close(long newNowNs, CloseReason why) {
-        nowNs = newNowNs;
-        end(why, "", null);
-    }
-
-    /** Ends a link that the peer no longer has, and leaves open the route on which a new one goes on. */
-    public void supersede(long newNowNs, DatagramTransport kept) {
-        nowNs = newNowNs;
-        end(CloseReason.PEER_RESTARTED, "", kept);
-    }
-
-    private long work() {
-        Recovery recovery = carriage.recovery();
-        recovery.poll(nowNs);
-        if (nowNs >= tickNs) {
-            tick();
-        }
-        long probeNs = paths.probe(nowNs, recovery.probeTimeoutNs(), transmitter::sendProbe);
-        flows.poll(nowNs, carriage);
-        transmitter.transmit(nowNs, paths.active());
-        flows.serve(nowNs, carriage); // sending has made room for writers
-        if (flows.isDrained()) {
-            return nowNs;
-        }
-        long deadlineNs = Math.min(tickNs, probeNs);
-        deadlineNs = Math.min(deadlineNs, recovery.deadlineNs());
-        deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs));
-        deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
-        return Math.min(deadlineNs, liveness.deadlineNs(nowNs, recovery.probeTimeoutNs()));
-    }
-
-    private void onPacket(@Nullable PathValidator path, long number) throws ProtocolViolation {
-        if (dispatcher.dispatch(nowNs, path, number)) {
-            if (health() != LinkHealth.WORKING
-                    && nowNs - heardNs > carriage.recovery().probeTimeoutNs()) {
-                carriage.recovery().probe(); // the path is back: do not sit out the backoff
-            }
-            heardNs = nowNs;
-        } else if (standing.isClosed()) {
+    private void afterPacket() {
+        if (state.isClosed()) {
             return;
         }
-        if (paths.move()) {
-            onMoved();
+        if (paths.migrate()) {
+            notifyChange();
+            observer.onMigrated(nowNs, this);
         }
-        if (acks.isUrgent()) {
+        if (paths.active().numbers().acks().isUrgent()) {
             transmitter.transmit(nowNs, paths.active());
         }
     }
 
-    private void onMoved() {
-        carriage.moveTo(route());
-        carriage.recovery().probe(); // one probe is small, so it is answered even if the path drops large datagrams
-        gauges.refresh(health());
-        observer.onMoved(nowNs, this, route());
-        watcher.run();
+    private long pollOpen() {
+        Path path = paths.active();
+        path.recovery().poll(nowNs);
+        if (nowNs >= nextTickNs) {
+            tick();
+        }
+        long nextProbeNs = paths.sendProbes(nowNs, transmitter::sendValidationProbe);
+        flows.poll(nowNs, path);
+        transmitter.transmit(nowNs, path);
+        flows.serve(nowNs, path); // sending has made room for writers
+        if (flows.isDrained()) {
+            return nowNs;
+        }
+        long deadlineNs = Math.min(nextTickNs, nextProbeNs);
+        deadlineNs = Math.min(deadlineNs, path.recovery().deadlineNs());
+        deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs, path));
+        deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
+        return Math.min(deadlineNs, state.deadlineNs(nowNs));
     }
 
     private void checkHealth() {
-        if (standing.isClosed()) {
+        if (state.isClosed()) {
             return;
         }
-        long probeTimeoutNs = carriage.recovery().probeTimeoutNs();
         LinkHealth before = health();
-        CloseReason ending = memory.update() ? standing.dueEnding(nowNs, probeTimeoutNs) : CloseReason.NO_MEMORY;
-        if (ending != null) {
-            end(ending, "", null);
-        } else if (standing.update(nowNs, probeTimeoutNs)) {
+        CloseReason reason = memory.update() ? state.reasonToClose(nowNs) : CloseReason.NO_MEMORY;
+        if (reason != null) {
+            close(reason, "", null);
+        } else if (state.update(nowNs)) {
             flows.setSuspended(health() == LinkHealth.SUSPENDED);
-            gauges.refresh(health());
+            notifyChange();
             observer.onHealth(nowNs, this, before);
-            watcher.run();
         }
     }
 
     private void tick() {
-        tickNs = nowNs + TICK_NS;
-        if (liveness.needsKeepAlive(nowNs, flows.count() > 0)) {
+        nextTickNs = nowNs + TICK_NS;
+        if (paths.active().liveness().needsKeepAlive(nowNs, flows.count() > 0)) {
             transmitter.ping();
         }
         if (health() == LinkHealth.WORKING) {
             flows.tick();
         }
-        gauges.refresh(health());
+        stats.refresh(health());
     }
 
-    /** A step that stops halfway may leave frames that are neither queued nor in flight, and their flows would hang. */
+    /** An exception may leave frames that are neither queued nor in flight. Their flows would hang, so the link closes. */
     private void fail(Throwable cause) {
-        end(CloseReason.FAILED, cause.toString(), null);
-        wake.run();
+        close(CloseReason.FAILED, cause.toString(), null);
+        requestPoll.run();
     }
 
-    private void end(CloseReason ending, String detail, @Nullable DatagramTransport kept) {
-        if (standing.isClosed()) {
+    private void close(CloseReason reason, String detail, @Nullable DatagramTransport kept) {
+        if (state.isClosed()) {
             return;
         }
-        standing.close();
-        if (kept == null && ending != CloseReason.CLOSED_BY_PEER && ending != CloseReason.ACCUSED) {
-            transmitter.sendClose(paths.active(), new Frame.Close(ending == CloseReason.VIOLATION));
+        state.close();
+        if (kept == null && reason != CloseReason.CLOSED_BY_PEER && reason != CloseReason.VIOLATION_REPORTED_BY_PEER) {
+            transmitter.sendClose(paths.active(), new Frame.Close(reason == CloseReason.VIOLATION));
         }
         paths.close(kept);
         flows.close();
         memory.release();
-        gauges.refresh(health());
-        observer.onClosed(nowNs, this, ending, detail);
-        watcher.run();
+        notifyChange();
+        observer.onClosed(nowNs, this, reason, detail);
     }
 
-    /** What is asked for during a poll is covered by the deadline that the poll returns. */
+    private void notifyChange() {
+        stats.refresh(health());
+        changeListeners.forEach(Runnable::run);
+    }
+
+    /** During a poll no other is needed: the deadline that it returns covers the new work. */
     private void wake() {
         if (!polling) {
-            wake.run();
+            requestPoll.run();
         }
     }
 
@@ -368,22 +381,47 @@ public final class Link implements Pollable {
         observer.onFlow(nowNs, flow);
     }
 
-    private final class Heard implements FrameDispatcher.Events {
+    private void onTransportClosed() {
+        context.execute(unusedNs -> notifyChange());
+    }
+
+    /** Returns each acknowledged or lost frame to the part that sent it. */
+    private final class SentFrames implements FrameOutcomeListener {
         @Override
-        public void onAck(Frame.Ack ack) throws ProtocolViolation {
-            if (ack.largest() >= outbox.nextNumber()) {
-                throw new ProtocolViolation("a packet was acknowledged that was never sent");
+        public void onAcked(Frame frame) {
+            flows.onAcked(frame);
+        }
+
+        @Override
+        public void retransmit(Frame frame) {
+            if (frame instanceof Frame.Service service) {
+                advertisements.retransmit(service);
+            } else {
+                flows.resend(frame);
             }
-            if (carriage.recovery().onAck(nowNs, ack)) {
-                liveness.onAnswered(nowNs, carriage.recovery().inFlightBytes() > 0);
+        }
+    }
+
+    private final class ReceivedFrames implements PacketReader.Listener {
+        @Override
+        public void onAckProgress() {
+            state.onAckProgress();
+        }
+
+        @Override
+        public void onNonProbingPacket() {
+            Recovery recovery = paths.active().recovery();
+            if (health() != LinkHealth.WORKING && nowNs - lastReceivedNs > recovery.probeTimeoutNs()) {
+                recovery.requestProbes(); // the path works again, so do not wait for the backed-off probe timeout
             }
+            lastReceivedNs = nowNs;
         }
 
         @Override
         public void onService(Frame.Service service) throws ProtocolViolation {
-            boolean first = directory.usable() == null;
-            if (directory.onFrame(service)) {
-                gauges.refresh(health());
+            boolean first = advertisements.received() == null;
+            if (advertisements.onFrame(service)) {
+                stats.refresh(health());
                 observer.onServices(nowNs, Link.this, first);
             }
         }
@@ -395,7 +433,7 @@ public final class Link implements Pollable {
 
         @Override
         public void onClose(Frame.Close close) {
-            end(close.violation() ? CloseReason.ACCUSED : CloseReason.CLOSED_BY_PEER, "", null);
+            close(close.violation() ? CloseReason.VIOLATION_REPORTED_BY_PEER : CloseReason.CLOSED_BY_PEER, "", null);
         }
     }
 }

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.link;
 
-/** How well a link hears from its peer. */
+/** Whether a link's packets reach its peer, and its acknowledgements come back. */
 public enum LinkHealth {
     /** Its packets are acknowledged. */
     WORKING,

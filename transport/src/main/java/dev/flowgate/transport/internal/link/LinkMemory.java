@@ -3,10 +3,11 @@ package dev.flowgate.transport.internal.link;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.memory.MemoryCharge;
+import dev.flowgate.transport.internal.path.PathSet;
 
-/** Counts the heap that a link holds for itself, apart from its flows. A peer may have many links, and makes each grow. */
+/** Counts the heap that a link holds for itself, apart from its flows. A peer can open many links, and can make each one's state grow. */
 final class LinkMemory {
-    /** The heap that a link takes, with the state that it has prepaid. */
+    /** What each link is charged from the start. It covers the first {@link #PREPAID_STATE_BYTES} of each kind of state. */
     static final int HEAP_BYTES = 32 * 1024;
 
     private static final int PREPAID_STATE_BYTES = 8 * 1024;
@@ -15,19 +16,19 @@ final class LinkMemory {
     private static final int STEP_BYTES = 8 * 1024;
 
     private final MemoryBudget budget;
-    private final Carriage carriage;
-    private final ServiceAdvertisements directory;
+    private final PathSet paths;
+    private final ServiceAdvertisements advertisements;
     private final FlowMultiplexer flows;
     private final MemoryCharge sentPackets;
-    private final MemoryCharge peersLists;
+    private final MemoryCharge peerState;
 
-    LinkMemory(MemoryBudget budget, Carriage carriage, ServiceAdvertisements directory, FlowMultiplexer flows) {
+    LinkMemory(MemoryBudget budget, PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows) {
         this.budget = budget;
-        this.carriage = carriage;
-        this.directory = directory;
+        this.paths = paths;
+        this.advertisements = advertisements;
         this.flows = flows;
         sentPackets = new MemoryCharge(budget, PREPAID_STATE_BYTES);
-        peersLists = new MemoryCharge(budget, PREPAID_STATE_BYTES);
+        peerState = new MemoryCharge(budget, PREPAID_STATE_BYTES);
         budget.charge(0, HEAP_BYTES);
         budget.countLink(1);
     }
@@ -38,14 +39,14 @@ final class LinkMemory {
      * @return false if the peer's services or flow ids have grown without room. Only closing the link frees those.
      */
     boolean update() {
-        sentPackets.setState(carriage.recovery().stateBytes() / STEP_BYTES * STEP_BYTES);
-        carriage.recovery().setShortOfMemory(!sentPackets.stateMayGrow());
-        return peersLists.setState(directory.stateBytes() + flows.stateBytes());
+        sentPackets.setState(paths.stateBytes() / STEP_BYTES * STEP_BYTES);
+        paths.active().recovery().setShortOfMemory(!sentPackets.stateMayGrow());
+        return peerState.setState(advertisements.stateBytes() + flows.stateBytes());
     }
 
     void release() {
         sentPackets.clear();
-        peersLists.clear();
+        peerState.clear();
         budget.release(0, HEAP_BYTES);
         budget.countLink(-1);
     }

@@ -1,9 +1,8 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.flow.Flow;
-import dev.flowgate.transport.internal.path.DatagramTransport;
 
-/** Hears what happens to links, each on its own thread. */
+/** Is told what happens to links. Each call comes on the link's thread. */
 public interface LinkObserver {
     /** The peer has opened a flow. */
     void onFlow(long nowNs, Flow flow);
@@ -13,8 +12,9 @@ public interface LinkObserver {
 
     void onHealth(long nowNs, Link link, LinkHealth before);
 
-    void onMoved(long nowNs, Link link, DatagramTransport to);
+    /** The link has moved to another path. */
+    void onMigrated(long nowNs, Link link);
 
-    /** The link has ended. The detail is the rule that was broken, or nothing. */
-    void onClosed(long nowNs, Link link, CloseReason ending, String detail);
+    /** @param detail the protocol rule that was broken, the exception, or the empty string */
+    void onClosed(long nowNs, Link link, CloseReason reason, String detail);
 }

@@ -1,25 +1,35 @@
 package dev.flowgate.transport.internal.link;
 
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathSet;
 import org.jspecify.annotations.Nullable;
 
-/** How well a link is doing, for any thread to see, and whether its time has come. */
+/** Derives a link's health from the liveness of its paths, for any thread to read, and decides when the link must close. */
 final class LinkState {
-    private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
+    private static final long SUSPENDED_AFTER_SILENT_NS = 2 * SECOND;
 
-    private final Liveness liveness;
-    private final ServiceAdvertisements directory;
+    /** A link that never came up has no flows to keep, so it need not wait for the resume timeout. */
+    private static final long NEVER_UP_TIMEOUT_NS = 10 * SECOND;
+
+    private final PathSet paths;
+    private final ServiceAdvertisements advertisements;
     private final FlowMultiplexer flows;
-    private final PacketWriter outbox;
-    private volatile LinkHealth health = LinkHealth.WORKING;
-    private volatile boolean trusted = true;
+    private final long resumeTimeoutNs;
 
-    LinkState(Liveness liveness, ServiceAdvertisements directory, FlowMultiplexer flows, PacketWriter outbox) {
-        this.liveness = liveness;
-        this.directory = directory;
+    private boolean restartSuspected;
+    private long restartAssumedNs = Time.NEVER;
+    private volatile LinkHealth health = LinkHealth.WORKING;
+    private volatile boolean responsive = true;
+
+    LinkState(PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows, long resumeTimeoutNs) {
+        this.paths = paths;
+        this.advertisements = advertisements;
         this.flows = flows;
-        this.outbox = outbox;
+        this.resumeTimeoutNs = resumeTimeoutNs;
     }
 
     /** Any thread. */
@@ -27,9 +37,9 @@ final class LinkState {
         return health;
     }
 
-    /** Any thread. */
-    boolean isTrusted() {
-        return trusted;
+    /** Whether the link is working, and its peer is not suspected of having restarted. Any thread. */
+    boolean isResponsive() {
+        return responsive;
     }
 
     /** Any thread. */
@@ -37,43 +47,71 @@ final class LinkState {
         return health == LinkHealth.CLOSED;
     }
 
-    void doubt(long giveUpNs) {
-        liveness.doubt(giveUpNs);
-        trusted = false;
+    /** The peer may have restarted. Unless it acknowledges something by the deadline, that is taken as a fact. */
+    void suspectRestart(long deadlineNs) {
+        restartSuspected = true;
+        restartAssumedNs = Math.min(restartAssumedNs, deadlineNs);
+        responsive = false;
     }
 
-    /** Why the link must end now, if it must. */
+    void onAckProgress() {
+        restartSuspected = false;
+        restartAssumedNs = Time.NEVER;
+    }
+
+    /** Why the link must close now, if it must. */
     @Nullable
-    CloseReason dueEnding(long nowNs, long probeTimeoutNs) {
-        if (liveness.isReplaced(nowNs)) {
+    CloseReason reasonToClose(long nowNs) {
+        if (nowNs >= restartAssumedNs) {
             return CloseReason.PEER_RESTARTED;
         }
-        if (liveness.isTimedOut(nowNs, probeTimeoutNs, directory.usable() != null || flows.count() > 0)) {
+        if (isTimedOut(nowNs)) {
             return CloseReason.TIMED_OUT;
         }
-        if (outbox.nextNumber() > LAST_NUMBER) {
-            return CloseReason.WORN_OUT;
+        if (paths.active().numbers().isExhausted()) {
+            return CloseReason.PACKET_NUMBERS_EXHAUSTED;
         }
-        boolean nobodyToAsk = flows.isDraining() && flows.count() == 0 && health != LinkHealth.WORKING;
-        return flows.isDrained() || nobodyToAsk ? CloseReason.DRAINED : null;
+        boolean drainedButPeerSilent = flows.isDraining() && flows.count() == 0 && health != LinkHealth.WORKING;
+        return flows.isDrained() || drainedButPeerSilent ? CloseReason.DRAINED : null;
     }
 
-    /** Judges a link that is not closed, and returns whether its health has changed. Only a change is written. */
-    boolean update(long nowNs, long probeTimeoutNs) {
-        LinkHealth newHealth = liveness.health(nowNs, probeTimeoutNs);
+    /** Updates an open link's health, and returns whether it has changed. A volatile field is written only if it changes. */
+    boolean update(long nowNs) {
+        LinkHealth newHealth = healthAt(nowNs);
         boolean changed = newHealth != health;
         if (changed) {
             health = newHealth;
         }
-        boolean flawless = newHealth == LinkHealth.WORKING && !liveness.isDoubted();
-        if (trusted != flawless) {
-            trusted = flawless;
+        boolean nowResponsive = newHealth == LinkHealth.WORKING && !restartSuspected;
+        if (responsive != nowResponsive) {
+            responsive = nowResponsive;
         }
         return changed;
     }
 
+    /** When the link turns silent. The later changes need no deadline: the link's tick notices them. */
+    long deadlineNs(long nowNs) {
+        long silentAtNs = paths.active().silentAtNs();
+        return silentAtNs > nowNs ? silentAtNs : Time.NEVER;
+    }
+
     void close() {
         health = LinkHealth.CLOSED;
-        trusted = false;
+        responsive = false;
+    }
+
+    private LinkHealth healthAt(long nowNs) {
+        long silentAtNs = paths.active().silentAtNs();
+        if (nowNs < silentAtNs) {
+            return LinkHealth.WORKING;
+        }
+        return nowNs < silentAtNs + SUSPENDED_AFTER_SILENT_NS ? LinkHealth.SILENT : LinkHealth.SUSPENDED;
+    }
+
+    private boolean isTimedOut(long nowNs) {
+        Path path = paths.active();
+        boolean wasUp = advertisements.received() != null || flows.count() > 0;
+        return nowNs >= path.silentAtNs()
+                && nowNs - path.liveness().unackedSinceNs() >= (wasUp ? resumeTimeoutNs : NEVER_UP_TIMEOUT_NS);
     }
 }

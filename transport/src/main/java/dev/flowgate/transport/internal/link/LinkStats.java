@@ -1,6 +1,10 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.path.PacketNumberSpace;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.path.PathSet;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Traffic;
@@ -8,27 +12,27 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
 
-/** Reads a link's figures on its thread, and keeps them for any other. So a packet costs no shared write. */
+/** Takes snapshots of a link's figures on its thread, for any thread to read. So a packet costs no write to shared memory. */
 final class LinkStats {
-    private final Carriage carriage;
-    private final ServiceAdvertisements directory;
+    private final PathSet paths;
+    private final ServiceAdvertisements advertisements;
     private final FlowMultiplexer flows;
-    private final PacketReader inbox;
-    private final PacketWriter outbox;
+    private final PacketReader reader;
+    private final PacketWriter writer;
     private volatile LinkStatus status;
 
     LinkStats(
-            Carriage carriage,
-            ServiceAdvertisements directory,
+            PathSet paths,
+            ServiceAdvertisements advertisements,
             FlowMultiplexer flows,
-            PacketReader inbox,
-            PacketWriter outbox) {
-        this.carriage = carriage;
-        this.directory = directory;
+            PacketReader reader,
+            PacketWriter writer) {
+        this.paths = paths;
+        this.advertisements = advertisements;
         this.flows = flows;
-        this.inbox = inbox;
-        this.outbox = outbox;
-        status = read(LinkHealth.WORKING);
+        this.reader = reader;
+        this.writer = writer;
+        status = snapshot(LinkHealth.WORKING);
     }
 
     /** Any thread. */
@@ -37,23 +41,25 @@ final class LinkStats {
     }
 
     void refresh(LinkHealth health) {
-        status = read(health);
+        status = snapshot(health);
     }
 
-    private LinkStatus read(LinkHealth health) {
-        Recovery recovery = carriage.recovery();
+    private LinkStatus snapshot(LinkHealth health) {
+        Path path = paths.active();
+        Recovery recovery = path.recovery();
+        PacketNumberSpace numbers = path.numbers();
         return new LinkStatus(
-                carriage.route().remote(),
-                carriage.route().isStream(),
+                path.address().remote(),
+                path.address().kind() == PathAddress.Kind.TCP,
                 health == LinkHealth.SUSPENDED,
                 flows.isDraining(),
-                Objects.requireNonNullElse(directory.usable(), Set.of()),
+                Objects.requireNonNullElse(advertisements.received(), Set.of()),
                 flows.count(),
-                Duration.ofNanos(recovery.smoothedRttNs()),
-                carriage.lossRate(),
+                Duration.ofNanos(path.rttNs()),
+                path.lossRate(),
                 recovery.windowBytes(),
                 recovery.pacingBytesPerSecond(),
                 recovery.datagramBytes(),
-                new Traffic(outbox.bytesSent(), inbox.bytesReceived(), outbox.nextNumber(), carriage.packetsLost()));
+                new Traffic(writer.bytesSent(), reader.bytesReceived(), numbers.nextNumber(), numbers.packetsLost()));
     }
 }

@@ -5,24 +5,24 @@ import io.netty.channel.EventLoop;
 import java.util.function.LongConsumer;
 import java.util.random.RandomGenerator;
 
-/** One event loop, as the core sees it. Netty provides it in production, and a simulator in tests. */
+/** One event loop, as the core sees it. Netty provides it in production, and the simulator in tests. */
 public interface LoopContext {
     /**
-     * Polls the machine at each of its deadlines, and soon after the returned action is run. Any thread may run that
-     * action; it never polls before it returns.
+     * Has the loop poll something at each deadline that it returns. Returns the action that asks for a poll soon, which
+     * the first poll needs too. Any thread may run that action. The poll never runs inside it.
      */
-    Runnable drive(Pollable machine);
+    Runnable register(Pollable pollable);
 
     /** Runs a task on this loop, soon, and gives it the time. Any thread. */
     void execute(LongConsumer task);
 
-    /** A source fit for keys. */
+    /** A source that is secure enough for keys. */
     RandomGenerator random();
 
     ByteBufAllocator allocator();
 
-    /** The loop itself, which the core only hands on to applications. */
-    EventLoop loop();
+    /** Netty's loop, which the core only passes on to applications. */
+    EventLoop eventLoop();
 
-    PacketBuffers scratch();
+    PacketBuffers packetBuffers();
 }

@@ -3,12 +3,12 @@ package dev.flowgate.transport.internal.link;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
-/** The arrays in which the links of one event loop build and open packets. Nothing stays in them between calls. */
+/** The arrays in which the links of one event loop build and decrypt packets. Nothing stays in them between calls. */
 public final class PacketBuffers {
-    /** What one UDP send can take, as a datagram or as a batch of them. */
-    static final int BATCH_BYTES = 65_000;
+    /** The most that one UDP send can take, as a datagram or as a batch. */
+    private static final int SEND_BATCH_BYTES = 65_000;
 
-    final PacketBuilder packet = new PacketBuilder();
-    final byte[] batch = new byte[BATCH_BYTES];
-    final byte[] opened = new byte[Datagram.MAX_BYTES];
+    final PacketBuilder builder = new PacketBuilder();
+    final byte[] sendBatch = new byte[SEND_BATCH_BYTES];
+    final byte[] decrypted = new byte[Datagram.MAX_BYTES];
 }

@@ -1,51 +1,112 @@
 package dev.flowgate.transport.internal.link;
 
-import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.crypto.ReplayWindow;
+import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PacketNumberSpace;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathSet;
 import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.FrameCodec;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.internal.wire.WireReader;
 import org.jspecify.annotations.Nullable;
 
-/** Opens a link's packets, each at most once. */
+/** Decrypts a link's packets, each at most once, and hands each frame to the part of the link that it is for. */
 final class PacketReader {
-    private final PacketProtection protection;
-    private final ReplayWindow replays = new ReplayWindow();
-    private final byte[] opened;
-    private int openedBytes;
+    /** The link's own share of the frames. */
+    interface Listener {
+        /** The peer has acknowledged a packet in flight. */
+        void onAckProgress();
+
+        /** A packet has arrived that has other frames than challenges and responses. */
+        void onNonProbingPacket();
+
+        void onService(Frame.Service service) throws ProtocolViolation;
+
+        void onDrain();
+
+        void onClose(Frame.Close close);
+    }
+
+    private final PacketNumberSpace numbers;
+    private final PathSet paths;
+    private final FlowMultiplexer flows;
+    private final Listener link;
+    private final byte[] decrypted;
     private long bytesReceived;
 
-    PacketReader(PacketProtection protection, PacketBuffers scratch) {
-        this.protection = protection;
-        this.opened = scratch.opened;
-    }
-
-    /** Returns why the packet is dropped, or null if it is now in {@link #frames}. */
-    @Nullable
-    Rejection open(byte[] packet, int length) {
-        long number = Datagram.number(packet);
-        if (!replays.isFresh(number)) {
-            return Rejection.REPLAYED;
-        }
-        openedBytes = protection.open(number, packet, 0, Datagram.HEADER_BYTES, length, opened);
-        if (openedBytes < 0) {
-            return Rejection.FORGED;
-        }
-        replays.mark(number);
-        bytesReceived += length;
-        return null;
-    }
-
-    WireReader frames() {
-        return new WireReader(opened, openedBytes);
-    }
-
-    /** The array that {@link #frames} reads. */
-    byte[] plaintext() {
-        return opened;
+    PacketReader(
+            PacketNumberSpace numbers, PathSet paths, FlowMultiplexer flows, Listener link, PacketBuffers buffers) {
+        this.numbers = numbers;
+        this.paths = paths;
+        this.flows = flows;
+        this.link = link;
+        decrypted = buffers.decrypted;
     }
 
     long bytesReceived() {
         return bytesReceived;
+    }
+
+    /** Reads the packet at that offset. Returns why it was dropped, or null if it is authentic and new. */
+    @Nullable
+    Rejection read(long nowNs, DatagramTransport from, byte[] datagrams, int offset, int length)
+            throws ProtocolViolation {
+        long number = Datagram.number(datagrams, offset);
+        if (numbers.isReplay(number)) {
+            return Rejection.REPLAYED;
+        }
+        int frameBytes = numbers.open(number, datagrams, offset, length, decrypted);
+        if (frameBytes < 0) {
+            return Rejection.FORGED;
+        }
+        bytesReceived += length;
+        readFrames(nowNs, paths.onPacket(nowNs, from, length), number, new WireReader(decrypted, frameBytes));
+        return null;
+    }
+
+    private void readFrames(long nowNs, Path path, long number, WireReader in) throws ProtocolViolation {
+        boolean elicitsAck = false;
+        boolean probing = false;
+        boolean nonProbing = false;
+        for (Frame frame = FrameCodec.read(in); frame != null; frame = FrameCodec.read(in)) {
+            elicitsAck |= frame.elicitsAck();
+            if (frame instanceof Frame.Close close) {
+                link.onClose(close);
+                return;
+            } else if (frame instanceof Frame.OfPath ofPath) {
+                probing = true;
+                paths.onFrame(nowNs, path, ofPath);
+            } else {
+                nonProbing = true;
+                onFrame(nowNs, frame, in.position());
+            }
+        }
+        if (probing && nonProbing) {
+            throw new ProtocolViolation("a packet mixes path frames with others");
+        }
+        if (nonProbing) {
+            path.numbers().acks().onPacket(nowNs, number, elicitsAck);
+            paths.onNonProbingPacket(path, number);
+            link.onNonProbingPacket();
+        }
+    }
+
+    /** @param end where the frame ends in the decrypted packet */
+    private void onFrame(long nowNs, Frame frame, int end) throws ProtocolViolation {
+        if (frame instanceof Frame.Ack ack) {
+            if (paths.onAck(nowNs, ack)) {
+                link.onAckProgress();
+            }
+        } else if (frame instanceof Frame.Service service) {
+            link.onService(service);
+        } else {
+            flows.onFrame(frame, decrypted, end);
+            if (frame instanceof Frame.Drain) {
+                link.onDrain();
+            }
+        }
     }
 }

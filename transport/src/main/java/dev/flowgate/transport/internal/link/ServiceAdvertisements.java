@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** The services that each side of a link may use. A change sends the whole list again, under a higher version. */
+/** The lists of services that the two sides of a link offer each other. A change sends the whole list again, under a higher version. */
 final class ServiceAdvertisements {
     /** A string and its node in a set. Each character takes up to two bytes more. */
     private static final int HEAP_BYTES_PER_NAME = 96;
@@ -23,19 +23,19 @@ final class ServiceAdvertisements {
     private long arrivingVersion;
     private int arrivingTotal;
     private long arrivingBytes;
-    private long usableVersion;
-    private long usableBytes;
-    private volatile @Nullable Set<String> usable;
+    private long receivedVersion;
+    private long receivedBytes;
+    private volatile @Nullable Set<String> received;
 
     /** What the peer offers, or null until that is known. Any thread. */
     @Nullable
-    Set<String> usable() {
-        return usable;
+    Set<String> received() {
+        return received;
     }
 
     /** The heap that the peer's lists take. */
     long stateBytes() {
-        return usableBytes + arrivingBytes;
+        return receivedBytes + arrivingBytes;
     }
 
     void offer(Set<String> services) {
@@ -58,7 +58,7 @@ final class ServiceAdvertisements {
 
     /** Returns whether the frame completes a new list. */
     boolean onFrame(Frame.Service frame) throws ProtocolViolation {
-        if (frame.version() <= usableVersion || frame.version() < arrivingVersion) {
+        if (frame.version() <= receivedVersion || frame.version() < arrivingVersion) {
             return false;
         }
         if (frame.version() > arrivingVersion) {
@@ -75,15 +75,15 @@ final class ServiceAdvertisements {
         if (arriving.size() < arrivingTotal) {
             return false;
         }
-        usable = Set.copyOf(arriving);
-        usableVersion = arrivingVersion;
-        usableBytes = arrivingBytes;
+        received = Set.copyOf(arriving);
+        receivedVersion = arrivingVersion;
+        receivedBytes = arrivingBytes;
         arrivingBytes = 0;
         arriving.clear();
         return true;
     }
 
-    void resend(Frame.Service frame) {
+    void retransmit(Frame.Service frame) {
         if (frame.version() == offeredVersion && !unsent.contains(frame)) {
             unsent.add(frame);
         }

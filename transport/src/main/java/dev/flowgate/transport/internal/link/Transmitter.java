@@ -1,11 +1,8 @@
 package dev.flowgate.transport.internal.link;
 
-import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
-import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
-
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
-import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.Path;
 import dev.flowgate.transport.internal.path.PathValidator;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
@@ -13,151 +10,143 @@ import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
-/** Decides which packets leave a link now, and what is in them. */
+/** Decides which packets a link sends on a path now, and which frames are in them. */
 final class Transmitter {
-    /** After this much the event loop gets a turn, so that one link does not keep it from reading. */
-    private static final int TURN_BYTES = 256 * 1024;
+    /** The most that one call sends, so that a busy link does not keep its event loop from reading. */
+    private static final int MAX_BYTES_PER_CALL = 256 * 1024;
 
     /** A packet that is this close to full is padded, which keeps a batch's datagrams at one size. */
-    private static final int PADDING_BYTES = 24;
+    private static final int MAX_PADDING_BYTES = 24;
 
-    private static final long MIN_BLOCKED_WAIT_NS = 200 * MICROSECOND;
-    private static final long MAX_BLOCKED_WAIT_NS = 50 * MILLISECOND;
-
-    private final PacketWriter outbox;
-    private final Carriage carriage;
-    private final AckTracker acks;
-    private final ServiceAdvertisements directory;
+    private final PacketWriter writer;
+    private final ServiceAdvertisements advertisements;
     private final FlowMultiplexer flows;
-    private final Liveness liveness;
     private boolean pingPending;
-    private long blockedSinceNs = Time.NEVER;
 
-    Transmitter(
-            PacketWriter outbox,
-            Carriage carriage,
-            AckTracker acks,
-            ServiceAdvertisements directory,
-            FlowMultiplexer flows,
-            Liveness liveness) {
-        this.outbox = outbox;
-        this.carriage = carriage;
-        this.acks = acks;
-        this.directory = directory;
+    Transmitter(PacketWriter writer, ServiceAdvertisements advertisements, FlowMultiplexer flows) {
+        this.writer = writer;
+        this.advertisements = advertisements;
         this.flows = flows;
-        this.liveness = liveness;
     }
 
-    /** Has the next packet ask for an acknowledgement. */
+    /** Makes the next packet ack-eliciting. */
     void ping() {
         pingPending = true;
     }
 
-    /** Sends what window, pacer and socket allow. */
-    void transmit(long nowNs, PathValidator path) {
-        DatagramTransport route = path.route();
-        if (!path.isValidated() || !route.isOpen() || !route.isWritable()) {
-            blockedSinceNs = Math.min(blockedSinceNs, nowNs);
+    /** Sends what the path's window, pacer and socket allow. */
+    void transmit(long nowNs, Path path) {
+        if (!path.checkWritable(nowNs)) {
             if (hasFrames()) {
-                liveness.expectAnswer(nowNs);
+                path.liveness().onUnableToSend(nowNs);
             }
             return;
         }
-        blockedSinceNs = Time.NEVER;
-        Recovery recovery = carriage.recovery();
-        long allowanceBytes = Math.min(TURN_BYTES, recovery.allowanceBytes(nowNs));
-        while (recovery.probesOwed() > 0) {
-            // The last probe is small, so that it is answered even if the path has stopped carrying large ones.
+        Recovery recovery = path.recovery();
+        long allowanceBytes = Math.min(MAX_BYTES_PER_CALL, recovery.allowanceBytes(nowNs));
+        while (recovery.probesDue() > 0) {
+            // The last probe is small, so that it is answered even if the path has stopped carrying large packets.
             pingPending = true;
-            boolean small = recovery.probesOwed() == 1 && !route.isStream();
-            allowanceBytes -= sendPacket(nowNs, route, small ? Datagram.BASE_BYTES : recovery.datagramBytes(), true);
+            boolean small = recovery.probesDue() == 1 && !path.isReliable();
+            allowanceBytes -= sendPacket(nowNs, path, small ? Datagram.BASE_BYTES : recovery.datagramBytes());
         }
         while (allowanceBytes > 0 && hasFrames()) {
-            allowanceBytes -= sendPacket(nowNs, route, recovery.datagramBytes(), true);
+            allowanceBytes -= sendPacket(nowNs, path, recovery.datagramBytes());
         }
-        if (nowNs >= acks.deadlineNs(carriage.rttNs())) {
-            sendPacket(nowNs, route, recovery.datagramBytes(), false);
+        if (nowNs >= ackDeadlineNs(path)) {
+            sendAck(nowNs, path);
         }
-        outbox.flush(route);
-        probeSize(nowNs, route);
+        writer.flush(path);
+        sendMtuProbe(nowNs, path);
         if (!hasFrames()) {
-            recovery.onDrained();
+            recovery.onAppLimited();
         }
     }
 
-    /** When there will be more to send, unless a packet or an application comes first. */
-    long deadlineNs(long nowNs) {
-        if (blockedSinceNs != Time.NEVER) {
-            return nowNs + Math.max(MIN_BLOCKED_WAIT_NS, Math.min(MAX_BLOCKED_WAIT_NS, (nowNs - blockedSinceNs) / 4));
+    /** When there will be more to send, unless a packet arrives or an application writes before that. */
+    long deadlineNs(long nowNs, Path path) {
+        long retryNs = path.blockedRetryNs(nowNs);
+        if (retryNs != Time.NEVER) {
+            return retryNs;
         }
-        long ackNs = acks.deadlineNs(carriage.rttNs());
-        return hasFrames() ? Math.min(ackNs, carriage.recovery().nextAllowanceNs()) : ackNs;
+        return Math.min(ackDeadlineNs(path), hasFrames() ? path.recovery().nextAllowanceNs() : Time.NEVER);
     }
 
-    void sendProbe(PathValidator.Probe probe) {
-        PacketBuilder packet = outbox.begin(probe.datagramBytes());
+    void sendValidationProbe(Path path, PathValidator.Probe probe) {
+        PacketBuilder packet = writer.begin(path, probe.datagramBytes());
         probe.frames().forEach(packet::add);
         packet.pad();
-        outbox.seal(probe.route());
-        outbox.flush(probe.route());
+        writer.seal(path);
+        writer.flush(path);
     }
 
-    /** Nothing repeats a close, so it goes twice. A peer that misses both is told by a hint, or times out. */
-    void sendClose(PathValidator path, Frame.Close close) {
+    /** A CLOSE is never retransmitted, so it is sent twice. A peer that misses both gets a hint later, or times out. */
+    void sendClose(Path path, Frame.Close close) {
         for (int i = 0; i < 2 && path.isValidated(); i++) {
-            outbox.begin(Datagram.BASE_BYTES).add(close);
-            outbox.seal(path.route());
+            writer.begin(path, Datagram.BASE_BYTES).add(close);
+            writer.seal(path);
         }
-        outbox.flush(path.route());
+        writer.flush(path);
     }
 
     private boolean hasFrames() {
-        return flows.hasFrames() || pingPending || directory.hasFrames();
+        return flows.hasFrames() || pingPending || advertisements.hasFrames();
     }
 
-    /** Returns the size of the packet, which is 0 if what was queued has turned out not to be needed. */
-    private int sendPacket(long nowNs, DatagramTransport route, int maxBytes, boolean mayCarryFrames) {
-        PacketBuilder packet = outbox.begin(maxBytes);
-        if (acks.hasNews()) {
+    private static long ackDeadlineNs(Path path) {
+        return path.numbers().acks().deadlineNs(path.rttNs());
+    }
+
+    /** Returns the size of the packet, which is 0 if the queued frames have turned out to be obsolete. */
+    private int sendPacket(long nowNs, Path path, int maxBytes) {
+        PacketBuilder packet = beginWithAck(nowNs, path, maxBytes);
+        advertisements.fill(packet);
+        flows.fill(nowNs, packet);
+        if (pingPending && packet.elicitingFrames().isEmpty()) {
+            packet.add(new Frame.Ping());
+        }
+        return packet.isEmpty() ? 0 : finish(nowNs, path, packet, false);
+    }
+
+    /** An ACK is sent regardless of window and pacer. */
+    private void sendAck(long nowNs, Path path) {
+        PacketBuilder packet = beginWithAck(nowNs, path, path.recovery().datagramBytes());
+        if (path.liveness().needsPingWithAck(nowNs, path.rttNs())) {
+            packet.add(new Frame.Ping());
+        }
+        finish(nowNs, path, packet, false);
+    }
+
+    /** An MTU probe is a batch of its own, because the local stack may refuse it. One is in flight at a time. */
+    private void sendMtuProbe(long nowNs, Path path) {
+        int bytes = path.mtu().probeBytes(nowNs);
+        if (bytes > 0 && path.recovery().deliveredBytes() > 0) {
+            PacketBuilder packet = writer.begin(path, bytes);
+            packet.add(new Frame.Ping());
+            finish(nowNs, path, packet, true);
+            writer.flush(path);
+            path.mtu().onProbeSent();
+        }
+    }
+
+    private PacketBuilder beginWithAck(long nowNs, Path path, int maxBytes) {
+        PacketBuilder packet = writer.begin(path, maxBytes);
+        AckTracker acks = path.numbers().acks();
+        if (acks.hasUnacked()) {
             packet.add(acks.take(nowNs));
         }
-        if (mayCarryFrames) {
-            directory.fill(packet);
-            flows.fill(nowNs, packet);
-        }
-        boolean ping = mayCarryFrames ? pingPending : liveness.wantsRideAlong(nowNs, carriage.rttNs());
-        if (ping && packet.elicitingFrames().isEmpty()) {
-            packet.add(new Frame.Ping());
-        }
-        if (packet.isEmpty()) {
-            return 0;
-        }
-        if (packet.room() <= PADDING_BYTES) {
-            packet.pad();
-        }
-        return seal(nowNs, route, packet, false);
+        return packet;
     }
 
-    /** A probe travels alone, since the local stack may refuse it. There is one at a time. */
-    private void probeSize(long nowNs, DatagramTransport route) {
-        int bytes = carriage.mtu().probeBytes(nowNs);
-        if (bytes > 0 && carriage.recovery().deliveredBytes() > 0) {
-            PacketBuilder packet = outbox.begin(bytes);
-            packet.add(new Frame.Ping());
+    private int finish(long nowNs, Path path, PacketBuilder packet, boolean isMtuProbe) {
+        if (isMtuProbe || packet.room() <= MAX_PADDING_BYTES) {
             packet.pad();
-            seal(nowNs, route, packet, true);
-            outbox.flush(route);
-            carriage.mtu().onProbeSent();
         }
-    }
-
-    private int seal(long nowNs, DatagramTransport route, PacketBuilder packet, boolean isMtuProbe) {
-        long number = outbox.nextNumber();
-        int bytes = outbox.seal(route);
+        long number = path.numbers().nextNumber();
+        int bytes = writer.seal(path);
         if (!packet.elicitingFrames().isEmpty()) {
-            pingPending &= isMtuProbe;
-            carriage.recovery().onSent(nowNs, number, bytes, packet.elicitingFrames(), isMtuProbe);
-            liveness.onAsked(nowNs);
+            pingPending &= isMtuProbe; // an MTU probe may be too large to arrive, so it does not stand in for a PING
+            path.onAckElicitingSent(nowNs, number, bytes, packet.elicitingFrames(), isMtuProbe);
         }
         return bytes;
     }

@@ -1,4 +1,4 @@
-/** One link: it composes keys, paths, recovery and flows, and does no I/O. */
+/** One link: it composes paths, flows and service advertisements, and does no I/O. */
 @NullMarked
 package dev.flowgate.transport.internal.link;
 

@@ -5,89 +5,76 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.handshake.Session;
-import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.path.PathSet;
-import dev.flowgate.transport.internal.wire.Datagram;
-import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.peer.PathChoice;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
 
 /**
- * Keeps a link to whatever instance of a peer is at one address. It belongs to its host's thread.
- *
- * <p>A listener that does not know the link sends a hint. Anyone could have, so a hint only prompts a handshake that
- * asks about the link. If the authenticated answer does not know it either, the new link takes its place. Only
- * where the answer may be from a sibling behind the same address does the link get time to find its own instance.
+ * Dials one address of a peer until that yields a link, and again when the link is lost. It tries UDP and then TCP, and
+ * backs off between rounds. It belongs to one event loop, as do the links that it makes.
  */
-final class AddressConnector implements Pollable, DatagramReceiver {
+final class AddressConnector implements Pollable {
     private static final long TCP_AFTER_NS = 1500 * MILLISECOND;
     private static final long MIN_BACKOFF_NS = 200 * MILLISECOND;
     private static final int MAX_BACKOFF_SHIFT = 4;
-    private static final long INQUIRY_INTERVAL_NS = SECOND;
-    private static final long STANDBY_TICK_NS = SECOND;
+
+    /** An address that leads to an instance which has a link already is dialled this rarely, while it is redundant. */
     private static final long STANDBY_REDIAL_NS = 60 * SECOND;
 
-    /** After an answer from the wrong instance the next try follows soon. The pause doubles every few times. */
+    private static final long STANDBY_CHECK_NS = SECOND;
+
+    /** A miss is an answer from an instance that is not needed. The pause after it doubles every few misses. */
     private static final long MIN_MISS_PAUSE_NS = 50 * MILLISECOND;
 
     private static final int MISSES_PER_DOUBLING = 4;
     private static final int MAX_MISS_SHIFT = 6;
 
-    /** A search tries a new source port each second. After this long per instance, it has all but surely hit each. */
-    private static final long SEARCH_NS_PER_INSTANCE = 8 * SECOND;
-
     private final Node node;
-    private final LoopContext host;
-    private final TransportFactory network;
     private final KnownPeer peer;
+    private final PeerConnector peerConnector;
+    private final TransportFactory factory;
+    private final LoopContext context;
     private final InetSocketAddress address;
-    private final PeerConnector team;
-    private final Runnable wake;
-    private final List<ConnectAttempt> calls = new ArrayList<>(2);
-    /** The handshake that a hint has prompted. Its route is the link's. */
-    private @Nullable ConnectAttempt inquiry;
+    private final Runnable requestPoll;
+    private final List<ConnectAttempt> attempts = new ArrayList<>(2);
 
-    private @Nullable PathSearch search;
-    private long dialNs;
-    private long tcpCallNs = Time.NEVER;
-    private long inquiredNs = Time.LONG_AGO;
+    private boolean linked;
+    private long nextRoundNs;
+    private long tcpAttemptNs = Time.NEVER;
     private long standbyUntilNs = Time.LONG_AGO;
-    private int attempts;
+    private int unansweredRounds;
     private int misses;
     private boolean reportedUnanswered;
     private volatile boolean routable = true;
-    private volatile boolean working;
-    private volatile boolean retired;
+    private volatile boolean stopped;
 
     AddressConnector(
-            Node node, TransportFactory network, KnownPeer peer, InetSocketAddress address, PeerConnector team) {
+            Node node,
+            KnownPeer peer,
+            PeerConnector peerConnector,
+            TransportFactory factory,
+            InetSocketAddress address) {
         this.node = node;
-        this.host = network.host();
-        this.network = network;
         this.peer = peer;
+        this.peerConnector = peerConnector;
+        this.factory = factory;
         this.address = address;
-        this.team = team;
-        wake = host.drive(this);
+        context = factory.demultiplexer().context();
+        requestPoll = context.register(this);
     }
 
-    // For any thread
+    // Any thread
 
     InetSocketAddress address() {
         return address;
-    }
-
-    /** Whether it has a link that takes new flows. */
-    boolean isWorking() {
-        return working;
     }
 
     /** False if this host had no route to the address when it last went unanswered. */
@@ -96,230 +83,137 @@ final class AddressConnector implements Pollable, DatagramReceiver {
     }
 
     void start() {
-        wake.run();
+        requestPoll.run();
     }
 
-    /** Has it dial no more. Its link goes on. */
-    void retire() {
-        retired = true;
-        wake.run();
+    /** Stops dialling for good. A link that it has made stays. */
+    void stop() {
+        stopped = true;
+        requestPoll.run();
     }
 
-    /** Closes the link of a retired dialler. */
-    void close() {
-        host.execute(nowNs -> {
-            if (search != null) {
-                search.link().close(nowNs, CloseReason.SHUT_DOWN);
-            }
-            poll(nowNs);
-        });
-    }
-
-    // For the host's thread
+    // The loop's thread
 
     @Override
     public long poll(long nowNs) {
-        if (search != null && search.link().health() == LinkHealth.CLOSED) {
-            dialNs = search.link().isDraining() ? nowNs : nowNs + backoffNs();
-            dropLink(search.link());
-        }
-        if (search == null) {
-            return dial(nowNs);
-        }
-        working = search.link().health() == LinkHealth.WORKING && !search.link().isDraining();
-        if (search.link().isDraining()) {
-            team.replace(this);
-        }
-        if (inquiry != null && inquiry.isOver(nowNs)) {
-            inquiry = null;
-        }
-        return Math.min(search.poll(nowNs), inquiry == null ? Time.NEVER : inquiry.poll(nowNs));
-    }
-
-    @Override
-    public void receive(long nowNs, DatagramTransport route, byte[] datagram, int length) {
-        Link link = search == null ? null : search.link();
-        boolean isPacket = Datagram.isPacket(datagram, length);
-        if (isPacket || Datagram.isHint(datagram, length)) {
-            if (link == null || link.id() != Datagram.linkId(datagram)) {
-                node.reject(Rejection.UNKNOWN_LINK);
-            } else if (isPacket) {
-                node.reject(link.receive(nowNs, route, datagram, length));
-            } else {
-                onHint(nowNs, link, route);
-            }
-        } else if (length > 0 && (datagram[0] == Datagram.WELCOME || datagram[0] == Datagram.COOKIE)) {
-            onAnswer(nowNs, route, datagram, length);
-        } else {
-            node.reject(Rejection.MALFORMED);
-        }
-    }
-
-    @Override
-    public void onRouteClosed() {
-        wake.run();
-    }
-
-    private long dial(long nowNs) {
-        if (retired) {
-            hangUp(null);
-            team.onDone(this);
+        if (stopped || linked) {
+            closeAttempts(attempt -> true);
             return Time.NEVER;
         }
-        calls.stream()
-                .filter(call -> call.isOver(nowNs))
-                .forEach(call -> call.route().close());
-        calls.removeIf(call -> call.isOver(nowNs));
-        if (calls.isEmpty() && nowNs < standbyUntilNs && team.canSpare(this)) {
+        closeAttempts(attempt -> attempt.hasFailed(nowNs));
+        if (attempts.isEmpty() && nowNs < standbyUntilNs && peerConnector.isRedundant(this)) {
             misses = 0;
-            return nowNs + STANDBY_TICK_NS;
+            return nowNs + STANDBY_CHECK_NS;
         }
-        if (nowNs >= dialNs) {
-            if (attempts > 0) {
-                onUnanswered(nowNs);
-            }
-            PathChoice paths = peer.entry().paths();
-            call(nowNs, paths == PathChoice.TCP);
-            tcpCallNs = paths == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
-            dialNs = nowNs + (paths == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.LIFE_NS) + backoffNs();
-            attempts++;
-        } else if (nowNs >= tcpCallNs) {
-            call(nowNs, true);
-            tcpCallNs = Time.NEVER;
+        if (nowNs >= nextRoundNs) {
+            startRound(nowNs);
+        } else if (nowNs >= tcpAttemptNs) {
+            startAttempt(nowNs, PathAddress.Kind.TCP);
+            tcpAttemptNs = Time.NEVER;
         }
-        long deadlineNs = Math.min(dialNs, tcpCallNs);
-        for (ConnectAttempt call : calls) {
-            deadlineNs = Math.min(deadlineNs, call.poll(nowNs));
+        long deadlineNs = Math.min(nextRoundNs, tcpAttemptNs);
+        for (ConnectAttempt attempt : attempts) {
+            deadlineNs = Math.min(deadlineNs, attempt.poll(nowNs));
         }
         return deadlineNs;
     }
 
-    private void call(long nowNs, boolean overTcp) {
-        calls.add(new ConnectAttempt(
-                nowNs, node, peer.entry(), network.connect(address, overTcp, this), 0, host.random()));
+    /** Its link has closed, or cannot be relied on any more. */
+    void redial(long nowNs, boolean afterBackoff) {
+        linked = false;
+        nextRoundNs = afterBackoff ? nowNs + backoffNs() : nowNs;
+        requestPoll.run();
+    }
+
+    /** A handshake with this address has succeeded. The connector makes a link on that transport, or closes it. */
+    void onHandshake(long nowNs, DatagramTransport transport, Session session) {
+        attempts.removeIf(attempt -> attempt.transport().equals(transport));
+        closeAttempts(attempt -> true);
+        tcpAttemptNs = Time.NEVER;
+        unansweredRounds = 0;
+        reportedUnanswered = false;
+        routable = true;
+        if (session.remote().draining()) {
+            peer.setDownReason("the instance at " + NetUtil.toSocketAddressString(address) + " is shutting down");
+            onMiss(nowNs, transport);
+        } else if (peerConnector.addLinkIfNeeded(
+                this, session.remote().instance(), () -> newLink(nowNs, transport, session))) {
+            linked = true;
+            misses = 0;
+            standbyUntilNs = Time.LONG_AGO;
+        } else {
+            standbyUntilNs = nowNs + STANDBY_REDIAL_NS;
+            onMiss(nowNs, transport);
+        }
+        requestPoll.run();
+    }
+
+    private DialledLink newLink(long nowNs, DatagramTransport transport, Session session) {
+        Link link = node.newLink(nowNs, context, peer, new Link.Start(session, transport, true));
+        return new DialledLink(nowNs, node, link, factory, peerConnector, this);
+    }
+
+    /** A balancer picks the instance by source port, so the next attempt may reach another. */
+    private void onMiss(long nowNs, DatagramTransport transport) {
+        transport.close();
+        misses = Math.min(misses + 1, MISSES_PER_DOUBLING * MAX_MISS_SHIFT);
+        nextRoundNs = nowNs + (MIN_MISS_PAUSE_NS << (misses / MISSES_PER_DOUBLING));
+    }
+
+    private void startRound(long nowNs) {
+        if (unansweredRounds > 0) {
+            reportUnanswered(nowNs);
+        }
+        PathChoice choice = peer.entry().paths();
+        startAttempt(nowNs, choice == PathChoice.TCP ? PathAddress.Kind.TCP : PathAddress.Kind.UDP);
+        tcpAttemptNs = choice == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
+        nextRoundNs = nowNs + (choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS) + backoffNs();
+        unansweredRounds++;
+    }
+
+    private void startAttempt(long nowNs, PathAddress.Kind kind) {
+        DatagramTransport transport = factory.connect(kind, address);
+        ConnectAttempt attempt =
+                new ConnectAttempt(node, factory.demultiplexer(), peer.entry(), transport, this::onHandshake);
+        attempts.add(attempt);
+        attempt.start(nowNs, 0);
+    }
+
+    private void closeAttempts(Predicate<ConnectAttempt> which) {
+        for (ConnectAttempt attempt : attempts.stream().filter(which).toList()) {
+            attempts.remove(attempt);
+            attempt.cancel();
+            attempt.transport().close();
+        }
     }
 
     /**
      * An address that this host has no route to is reported only if the peer has no link and no other address. While the
      * peer has a working link, another address that is silent is reported once.
      */
-    private void onUnanswered(long nowNs) {
-        TransportFactory.Reach reach = network.reach(address);
-        routable = reach != TransportFactory.Reach.NO_ROUTE;
-        boolean linked = peer.isUp();
-        if (routable ? linked && reportedUnanswered : linked || team.hasRoutableAddress()) {
+    private void reportUnanswered(long nowNs) {
+        TransportFactory.Reachability reachability = factory.reachability(address);
+        routable = reachability != TransportFactory.Reachability.NO_ROUTE;
+        boolean peerIsUp = peer.isUp();
+        if (routable ? peerIsUp && reportedUnanswered : peerIsUp || peerConnector.hasRoutableAddress()) {
             return;
         }
         reportedUnanswered = true;
         String where = NetUtil.toSocketAddressString(address);
-        String how = switch (reach) {
+        String how = switch (reachability) {
             case ROUTABLE ->
                 "is silent at " + where
                         + ": check the address, the firewall, and that each side has the other's public key";
             case NO_ROUTE -> "cannot be dialled at " + where + ": this host has no route to that address";
             case NO_SOCKET -> "cannot be dialled at " + where + ": this host has no free descriptor or port";
         };
-        peer.setTrouble("it " + how);
-        node.journal().unanswered(nowNs, peer.entry().name(), how);
+        peer.setDownReason("it " + how);
+        node.log().unanswered(nowNs, peer.entry().name(), how);
     }
 
-    /** Jittered, so that the sites which lost one gateway together do not come back together. */
+    /** With jitter, so that the sites which lost one gateway at the same moment do not all dial it at the same moment. */
     private long backoffNs() {
-        long maxNs = MIN_BACKOFF_NS << Math.min(attempts, MAX_BACKOFF_SHIFT);
-        return host.random().nextLong(maxNs / 2, maxNs);
-    }
-
-    private void onHint(long nowNs, Link link, DatagramTransport route) {
-        if (nowNs - inquiredNs >= INQUIRY_INTERVAL_NS
-                && (inquiry == null || !inquiry.route().equals(route))) {
-            inquiredNs = nowNs;
-            inquiry = new ConnectAttempt(nowNs, node, peer.entry(), route, link.id(), host.random());
-            link.doubt(Time.NEVER);
-            wake.run();
-        }
-    }
-
-    private void onAnswer(long nowNs, DatagramTransport route, byte[] datagram, int length) {
-        ConnectAttempt call = inquiry;
-        if (call == null || !call.route().equals(route)) {
-            call = calls.stream()
-                    .filter(c -> c.route().equals(route))
-                    .findFirst()
-                    .orElse(null);
-        }
-        if (call == null) {
-            node.reject(Rejection.REPLAYED);
-            return;
-        }
-        Session session = call.onAnswer(datagram, length);
-        if (session == null) {
-            return;
-        }
-        inquiry = null;
-        if (search == null) {
-            establish(nowNs, route, session);
-        } else if (!session.remote().knowsLink()) {
-            onLinkUnknown(nowNs, search.link(), route, session);
-        }
-    }
-
-    private void onLinkUnknown(long nowNs, Link link, DatagramTransport route, Session answer) {
-        int instances = peer.entry().instances();
-        if (answer.remote().instance() != instanceOf(link.session()) && (instances > 1 || link.isDraining())) {
-            link.doubt(nowNs + instances * SEARCH_NS_PER_INSTANCE);
-            team.replace(this);
-        } else {
-            link.supersede(nowNs, route);
-            dropLink(link);
-            establish(nowNs, route, answer);
-        }
-    }
-
-    private void establish(long nowNs, DatagramTransport route, Session session) {
-        hangUp(route);
-        attempts = 0;
-        reportedUnanswered = false;
-        routable = true;
-        long instance = instanceOf(session);
-        if (session.remote().draining()) {
-            peer.setTrouble("the instance at " + NetUtil.toSocketAddressString(address) + " is shutting down");
-            miss(nowNs, route);
-        } else if (team.claim(this, instance)) {
-            misses = 0;
-            Link link = node.link(nowNs, host, peer, session, new PathSet(route, true, true, host.random()));
-            link.watch(wake);
-            search = new PathSearch(nowNs, link, network, this, () -> team.addressesOf(instance));
-        } else {
-            standbyUntilNs = nowNs + STANDBY_REDIAL_NS;
-            miss(nowNs, route);
-        }
-        wake.run();
-    }
-
-    /** A balancer picks the instance by source port, so the next call may reach another. */
-    private void miss(long nowNs, DatagramTransport route) {
-        route.close();
-        misses = Math.min(misses + 1, MISSES_PER_DOUBLING * MAX_MISS_SHIFT);
-        dialNs = nowNs + (MIN_MISS_PAUSE_NS << (misses / MISSES_PER_DOUBLING));
-    }
-
-    private void dropLink(Link link) {
-        team.release(instanceOf(link.session()));
-        search = null;
-        inquiry = null;
-        working = false;
-    }
-
-    private static long instanceOf(Session session) {
-        return session.remote().instance();
-    }
-
-    private void hangUp(@Nullable DatagramTransport kept) {
-        calls.stream()
-                .map(ConnectAttempt::route)
-                .filter(route -> !route.equals(kept))
-                .forEach(DatagramTransport::close);
-        calls.clear();
-        tcpCallNs = Time.NEVER;
+        long maxNs = MIN_BACKOFF_NS << Math.min(unansweredRounds, MAX_BACKOFF_SHIFT);
+        return context.random().nextLong(maxNs / 2, maxNs);
     }
 }

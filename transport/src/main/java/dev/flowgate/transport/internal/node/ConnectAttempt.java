@@ -15,92 +15,125 @@ import dev.flowgate.transport.peer.PublicKey;
 import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** One try at a handshake on one route. It has a hello for each key that the peer may hold. */
+/** One attempt at a handshake on one transport. It sends a hello for each key that the peer may hold. */
 final class ConnectAttempt {
-    static final long LIFE_NS = 4 * SECOND;
+    static final long TIMEOUT_NS = 4 * SECOND;
 
     private static final long FIRST_RETRY_NS = 250 * MILLISECOND;
     private static final long MAX_RETRY_NS = 750 * MILLISECOND;
 
+    /** Gets the outcome of an attempt that has succeeded. The attempt is over by then. */
+    interface Listener {
+        void onHandshake(long nowNs, DatagramTransport transport, Session session);
+    }
+
     private final Node node;
-    private final String peerName;
-    private final DatagramTransport route;
-    private final long startNs;
-    private final List<InitiatorHandshake> hellos = new ArrayList<>(2);
-    private long sendNs;
+    private final Demultiplexer demultiplexer;
+    private final DatagramTransport transport;
+    private final Listener listener;
+    private final Peer peer;
+    private final List<InitiatorHandshake> handshakes = new ArrayList<>(2);
+    private long timeoutNs;
+    private long nextSendNs;
     private long retryNs = FIRST_RETRY_NS;
 
-    /** @param askedLinkId the link that the listener is asked about, or 0 */
-    ConnectAttempt(long nowNs, Node node, Peer peer, DatagramTransport route, int askedLinkId, RandomGenerator random) {
+    ConnectAttempt(Node node, Demultiplexer demultiplexer, Peer peer, DatagramTransport transport, Listener listener) {
         this.node = node;
-        this.route = route;
-        peerName = peer.name();
-        startNs = nowNs;
-        sendNs = nowNs;
-        TransportParameters greeting = node.greeting(askedLinkId, false);
+        this.demultiplexer = demultiplexer;
+        this.transport = transport;
+        this.listener = listener;
+        this.peer = peer;
+    }
+
+    /**
+     * Makes the hellos, which the next poll sends.
+     *
+     * @param queriedLinkId a link that the listener should say whether it still has, or 0
+     */
+    void start(long nowNs, int queriedLinkId) {
+        timeoutNs = nowNs + TIMEOUT_NS;
+        nextSendNs = nowNs;
+        TransportParameters parameters = node.transportParameters(queriedLinkId, false);
         for (PublicKey key : peer.keys()) {
             try {
-                hellos.add(new InitiatorHandshake(node.key(), key.bytes(), greeting, random));
+                handshakes.add(new InitiatorHandshake(
+                        node.key(),
+                        key.bytes(),
+                        parameters,
+                        demultiplexer.context().random()));
             } catch (GeneralSecurityException e) {
-                node.journal()
-                        .fault(nowNs, "bad key", peerName, () -> "Peer " + peer.name() + " has an unusable public key");
+                node.log()
+                        .fault(
+                                nowNs,
+                                "bad key",
+                                peer.name(),
+                                () -> "Peer " + peer.name() + " has an unusable public key");
             }
         }
+        demultiplexer.add(this);
     }
 
-    DatagramTransport route() {
-        return route;
+    /** Takes no more answers. The transport stays open. */
+    void cancel() {
+        demultiplexer.remove(this);
     }
 
-    boolean isOver(long nowNs) {
-        return nowNs - startNs >= LIFE_NS || !route.isOpen();
+    DatagramTransport transport() {
+        return transport;
+    }
+
+    boolean hasFailed(long nowNs) {
+        return nowNs >= timeoutNs || !transport.isOpen();
     }
 
     /** Sends the hellos if it is time to, and returns when to be polled next. */
     long poll(long nowNs) {
-        if (nowNs >= sendNs) {
-            hellos.forEach(hello -> route.send(hello.datagram()));
-            sendNs = nowNs + (route.isStream() ? LIFE_NS : retryNs);
+        if (nowNs >= nextSendNs) {
+            handshakes.forEach(handshake -> transport.send(handshake.datagram()));
+            nextSendNs = nowNs + (transport.address().kind().isReliable() ? TIMEOUT_NS : retryNs);
             retryNs = Math.min(MAX_RETRY_NS, 2 * retryNs);
         }
-        return Math.min(sendNs, startNs + LIFE_NS);
+        return Math.min(nextSendNs, timeoutNs);
     }
 
-    /** Takes a cookie or a welcome, and returns the session if the handshake is done. */
+    /** Takes a cookie or a welcome. Returns why it was dropped, if it was. */
     @Nullable
-    Session onAnswer(byte[] answer, int length) {
-        InitiatorHandshake hello = hellos.stream()
-                .filter(candidate -> candidate.isAnsweredBy(answer, length))
+    Rejection onAnswer(long nowNs, byte[] answer) {
+        InitiatorHandshake handshake = handshakes.stream()
+                .filter(candidate -> candidate.isAnsweredBy(answer, answer.length))
                 .findFirst()
                 .orElse(null);
-        if (hello == null) {
-            node.reject(Rejection.FORGED);
-        } else if (answer[0] == Datagram.WELCOME) {
-            return onWelcome(hello, answer, length);
-        } else if (hello.onCookie(answer, length)) {
-            route.send(hello.datagram());
+        if (handshake == null) {
+            return Rejection.FORGED;
+        }
+        if (answer[0] == Datagram.WELCOME) {
+            return onWelcome(nowNs, handshake, answer);
+        }
+        if (handshake.onCookie(answer, answer.length)) {
+            transport.send(handshake.datagram());
         }
         return null;
     }
 
-    private @Nullable Session onWelcome(InitiatorHandshake hello, byte[] answer, int length) {
+    private @Nullable Rejection onWelcome(long nowNs, InitiatorHandshake handshake, byte[] welcome) {
+        Session session;
         try {
-            Session session = hello.onWelcome(answer, length, node.protection());
-            KnownPeer holder = node.roster().withKey(session.remoteKey());
-            if (holder != null && holder.entry().name().equals(peerName)) {
-                return session;
-            }
-            node.reject(Rejection.REFUSED); // the key was removed after the hello left
-            hellos.remove(hello);
+            session = handshake.onWelcome(welcome, welcome.length, node.protection());
         } catch (GeneralSecurityException e) {
-            node.reject(Rejection.FORGED);
+            return Rejection.FORGED;
         } catch (ProtocolViolation e) {
-            node.reject(Rejection.MALFORMED);
-            hellos.remove(hello);
+            handshakes.remove(handshake);
+            return Rejection.MALFORMED;
         }
+        KnownPeer keyOwner = node.peerTable().withKey(session.remoteKey());
+        if (keyOwner == null || !keyOwner.entry().name().equals(peer.name())) {
+            handshakes.remove(handshake);
+            return Rejection.REFUSED; // the key was removed after the hello was sent
+        }
+        cancel();
+        listener.onHandshake(nowNs, transport, session);
         return null;
     }
 }

@@ -12,7 +12,7 @@ import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.path.PathSet;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -22,23 +22,23 @@ import java.security.GeneralSecurityException;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Answers hellos on one event loop. A hello may be a replay, so it only leaves an offer in a bounded table: the link
- * exists once a packet under the new keys arrives.
+ * Answers hellos on one event loop. A hello may be a replay, so it only leaves a half-open link in a bounded table. The
+ * link exists once a packet under the new keys arrives.
  */
 final class HandshakeAcceptor implements Pollable {
-    private static final int MAX_OFFERS = 2048;
-    private static final long OFFER_LIFE_NS = 10 * SECOND;
-    private static final int HEAP_BYTES_PER_OFFER = 4096;
+    private static final int MAX_HALF_OPEN = 2048;
+    private static final long HALF_OPEN_TIMEOUT_NS = 10 * SECOND;
+    private static final int HEAP_BYTES_PER_HALF_OPEN = 4096;
     private static final int MAX_LINKS_PER_PEER = 256;
 
+    /** @param sentTo where the welcome went: one transport, or two of several */
     private record HalfOpenLink(
-            ByteBuffer hello,
+            ByteBuffer helloId,
             ByteBuffer welcome,
             Session session,
             Set<DatagramTransport> sentTo,
@@ -46,42 +46,44 @@ final class HandshakeAcceptor implements Pollable {
             MemoryAccount memory) {}
 
     private final Node node;
-    private final LoopContext host;
-    private final Demultiplexer listener;
-    private final HandshakeGuard doorman;
-    private final Runnable wake;
+    private final LoopContext context;
+    private final Demultiplexer demultiplexer;
+    private final HandshakeGuard guard;
+    private final Runnable requestPoll;
+
     /** Oldest first. */
     private final Map<Integer, HalfOpenLink> byLinkId = new LinkedHashMap<>();
 
-    private final Map<ByteBuffer, HalfOpenLink> byHello = new HashMap<>();
-    private final byte[] opened = new byte[Datagram.MAX_BYTES];
+    private final Map<ByteBuffer, HalfOpenLink> byHelloId = new HashMap<>();
+    private final byte[] decrypted = new byte[Datagram.MAX_BYTES];
 
-    HandshakeAcceptor(Node node, LoopContext host, Demultiplexer listener) {
+    HandshakeAcceptor(Node node, LoopContext context, Demultiplexer demultiplexer) {
         this.node = node;
-        this.host = host;
-        this.listener = listener;
-        doorman = new HandshakeGuard(node.key().publicKey(), host.random());
-        wake = host.drive(this);
+        this.context = context;
+        this.demultiplexer = demultiplexer;
+        guard = new HandshakeGuard(node.key().publicKey(), context.random());
+        requestPoll = context.register(this);
     }
 
+    /** Returns why the hello was dropped, if it was. */
     @Nullable
-    Rejection onHello(long nowNs, DatagramTransport route, byte[] hello) {
-        if (!doorman.isForUs(hello)) {
-            node.journal().wrongKey(nowNs, route);
+    Rejection onHello(long nowNs, DatagramTransport from, byte[] hello) {
+        if (!guard.isForUs(hello)) {
+            node.log().wrongKey(nowNs, from.address());
             return Rejection.FORGED;
         }
-        HalfOpenLink made = byHello.get(HandshakeGuard.identity(hello));
-        if (made != null) {
-            if (made.sentTo().size() == 1) {
-                made.sentTo().add(route); // a second is enough to know that there is not just one
+        HalfOpenLink answered = byHelloId.get(HandshakeGuard.identity(hello));
+        if (answered != null) {
+            if (answered.sentTo().size() == 1) {
+                answered.sentTo().add(from); // all that matters is whether there was more than one
             }
-            route.send(made.welcome().array());
+            from.send(answered.welcome().array());
             return null;
         }
-        return switch (doorman.judge(nowNs, hello, route.remote())) {
-            case ADMIT -> answer(nowNs, route, hello);
+        return switch (guard.judge(nowNs, hello, from.address())) {
+            case ADMIT -> answer(nowNs, from, hello);
             case ASK_FOR_COOKIE -> {
-                route.send(doorman.cookieAnswer(nowNs, hello, route.remote()));
+                from.send(guard.cookieAnswer(nowNs, hello, from.address()));
                 yield Rejection.OVERLOAD;
             }
             case DROP -> Rejection.OVERLOAD;
@@ -89,28 +91,29 @@ final class HandshakeAcceptor implements Pollable {
     }
 
     /**
-     * Makes the link if the packet is sealed with an offer's keys, and gives it to the listener. The packet itself is
-     * still to be delivered. Returns why there is no link, if there is none.
+     * If the packet is sealed with a half-open link's keys, makes the link and adds it to the demultiplexer, which must
+     * then deliver the packet. Returns why there is no link, if there is none.
      */
     @Nullable
-    Rejection confirm(long nowNs, DatagramTransport route, byte[] packet, int length) {
-        HalfOpenLink offer = byLinkId.get(Datagram.linkId(packet));
-        if (offer == null) {
+    Rejection confirm(long nowNs, DatagramTransport from, byte[] packet) {
+        HalfOpenLink halfOpen = byLinkId.get(Datagram.linkId(packet, 0));
+        if (halfOpen == null) {
             return Rejection.UNKNOWN_LINK;
         }
-        if (offer.session().protection().open(Datagram.number(packet), packet, 0, Datagram.HEADER_BYTES, length, opened)
-                < 0) {
+        Session session = halfOpen.session();
+        long number = Datagram.number(packet, 0);
+        if (session.protection().open(number, packet, 0, Datagram.HEADER_BYTES, packet.length, decrypted) < 0) {
             return Rejection.FORGED;
         }
-        KnownPeer peer = admit(nowNs, route, offer.session().remoteKey()); // again, as offers can be saved up
+        // The limits are checked again, because a peer could collect many half-open links and confirm them all.
+        KnownPeer peer = admit(nowNs, from.address(), session.remoteKey());
         if (peer == null) {
             return Rejection.REFUSED;
         }
-        forget(offer);
-        // Having the keys proves an address only if the welcome went there and nowhere else.
-        boolean proven = offer.sentTo().equals(Set.of(route));
-        PathSet paths = new PathSet(route, proven, false, host.random());
-        listener.adopt(node.link(nowNs, host, peer, offer.session(), paths));
+        remove(halfOpen);
+        // Having the keys validates an address only if the welcome went there and nowhere else.
+        boolean validated = halfOpen.sentTo().equals(Set.of(from));
+        demultiplexer.add(node.newLink(nowNs, context, peer, new Link.Start(session, from, validated)), null);
         return null;
     }
 
@@ -118,23 +121,23 @@ final class HandshakeAcceptor implements Pollable {
     public long poll(long nowNs) {
         while (!byLinkId.isEmpty()) {
             HalfOpenLink oldest = byLinkId.values().iterator().next();
-            if (nowNs < oldest.expiryNs() && byLinkId.size() <= MAX_OFFERS) {
+            if (nowNs < oldest.expiryNs() && byLinkId.size() <= MAX_HALF_OPEN) {
                 return oldest.expiryNs();
             }
-            forget(oldest);
-            node.listenersByLinkId().remove(oldest.session().linkId());
+            remove(oldest);
+            node.acceptedLinkOwners().remove(oldest.session().linkId());
         }
         return Time.NEVER;
     }
 
-    private @Nullable Rejection answer(long nowNs, DatagramTransport route, byte[] hello) {
+    private @Nullable Rejection answer(long nowNs, DatagramTransport from, byte[] hello) {
         try {
-            ResponderHandshake welcome = new ResponderHandshake(node.key(), hello);
-            KnownPeer peer = admit(nowNs, route, PublicKey.of(welcome.remoteKey()));
+            ResponderHandshake handshake = new ResponderHandshake(node.key(), hello);
+            KnownPeer peer = admit(nowNs, from.address(), PublicKey.of(handshake.remoteKey()));
             if (peer == null) {
                 return Rejection.REFUSED;
             }
-            offer(nowNs, route, HandshakeGuard.identity(hello), welcome, peer);
+            sendWelcome(nowNs, from, HandshakeGuard.identity(hello), handshake, peer);
             return null;
         } catch (GeneralSecurityException e) {
             return Rejection.FORGED;
@@ -143,73 +146,78 @@ final class HandshakeAcceptor implements Pollable {
         }
     }
 
-    /** The peer with that key, if there is one and it may have another link on that route. */
-    private @Nullable KnownPeer admit(long nowNs, DatagramTransport route, PublicKey key) {
-        KnownPeer peer = node.roster().withKey(key);
+    /** The peer with that key, if there is one and it may have another link from that address. */
+    private @Nullable KnownPeer admit(long nowNs, PathAddress from, PublicKey key) {
+        KnownPeer peer = node.peerTable().withKey(key);
         if (peer == null) {
-            node.journal().unknownKey(nowNs, route);
+            node.log().unknownKey(nowNs, from);
             return null;
         }
-        String why = whyRefused(peer, route);
+        String why = whyRefused(peer, from);
         if (why != null) {
-            peer.setTrouble("it was refused: " + why);
-            node.journal().refusedPeer(nowNs, peer.entry().name(), route, why);
+            peer.setDownReason("it was refused: " + why);
+            node.log().refusedPeer(nowNs, peer.entry().name(), from, why);
             return null;
         }
         return peer;
     }
 
-    private static @Nullable String whyRefused(KnownPeer peer, DatagramTransport route) {
+    private static @Nullable String whyRefused(KnownPeer peer, PathAddress from) {
         if (peer.links().size() >= MAX_LINKS_PER_PEER) {
             return "it has too many links";
         }
         if (!peer.settings().budget().hasRoomForLink()) {
             return "there is no memory for another link";
         }
-        return peer.entry().paths().allows(route.isStream()) ? null : "it may not use that path";
+        return from.kind().isAllowedBy(peer.entry().paths()) ? null : "it may not use that path";
     }
 
-    private void offer(
-            long nowNs, DatagramTransport route, ByteBuffer hello, ResponderHandshake welcome, KnownPeer peer)
+    private void sendWelcome(
+            long nowNs, DatagramTransport to, ByteBuffer helloId, ResponderHandshake handshake, KnownPeer peer)
             throws GeneralSecurityException {
-        int id;
-        do {
-            id = host.random().nextInt();
-        } while (id == 0 || node.listenersByLinkId().putIfAbsent(id, listener) != null);
-        byte[] answer;
+        int id = reserveLinkId();
+        byte[] welcome;
         try {
-            answer = welcome.write(node.greeting(id, isAmong(peer.links(), welcome.remote())), host.random());
+            welcome = handshake.write(
+                    node.transportParameters(id, hasQueriedLink(peer, handshake.remote())), context.random());
         } catch (GeneralSecurityException e) {
-            node.listenersByLinkId().remove(id);
+            node.acceptedLinkOwners().remove(id);
             throw e;
         }
-        Session session = welcome.session(id, node.protection());
-        HalfOpenLink offer = new HalfOpenLink(
-                hello,
-                ByteBuffer.wrap(answer),
-                session,
-                new HashSet<>(Set.of(route)),
-                nowNs + OFFER_LIFE_NS,
+        HalfOpenLink halfOpen = new HalfOpenLink(
+                helloId,
+                ByteBuffer.wrap(welcome),
+                handshake.session(id, node.protection()),
+                new HashSet<>(Set.of(to)),
+                nowNs + HALF_OPEN_TIMEOUT_NS,
                 peer.settings().budget());
-        offer.memory().charge(0, HEAP_BYTES_PER_OFFER);
-        byLinkId.put(id, offer);
-        byHello.put(hello, offer);
-        route.send(answer);
-        wake.run();
+        halfOpen.memory().charge(0, HEAP_BYTES_PER_HALF_OPEN);
+        byLinkId.put(id, halfOpen);
+        byHelloId.put(helloId, halfOpen);
+        to.send(welcome);
+        requestPoll.run();
     }
 
-    /** Whether the link that the dialler asks about is one of these. */
-    private static boolean isAmong(List<Link> links, TransportParameters hello) {
-        return links.stream()
+    private int reserveLinkId() {
+        int id;
+        do {
+            id = context.random().nextInt();
+        } while (id == 0 || node.acceptedLinkOwners().putIfAbsent(id, demultiplexer) != null);
+        return id;
+    }
+
+    /** Whether the link that the dialler asks about still exists. */
+    private static boolean hasQueriedLink(KnownPeer peer, TransportParameters dialler) {
+        return peer.links().stream()
                 .map(Link::session)
                 .anyMatch(session -> !session.dialled()
-                        && session.linkId() == hello.linkId()
-                        && session.remote().instance() == hello.instance());
+                        && session.linkId() == dialler.linkId()
+                        && session.remote().instance() == dialler.instance());
     }
 
-    private void forget(HalfOpenLink offer) {
-        byLinkId.remove(offer.session().linkId());
-        byHello.remove(offer.hello());
-        offer.memory().release(0, HEAP_BYTES_PER_OFFER);
+    private void remove(HalfOpenLink halfOpen) {
+        byLinkId.remove(halfOpen.session().linkId());
+        byHelloId.remove(halfOpen.helloId());
+        halfOpen.memory().release(0, HEAP_BYTES_PER_HALF_OPEN);
     }
 }

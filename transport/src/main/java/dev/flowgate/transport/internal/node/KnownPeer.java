@@ -12,12 +12,12 @@ import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
-/** A peer for as long as it has its name here: its latest entry, its links, and what outlasts them. Any thread. */
+/** The state of one configured peer: its latest entry, its links, and the traffic of those that have closed. It lasts across reloads while the peer keeps its name. Any thread. */
 public final class KnownPeer {
     private final LinkSettings settings;
     private final List<Link> links = new CopyOnWriteArrayList<>();
     private volatile Peer entry;
-    private volatile @Nullable String trouble;
+    private volatile @Nullable String downReason;
     private Traffic ofClosedLinks = Traffic.NONE;
 
     KnownPeer(Peer entry, LinkSettings settings) {
@@ -30,15 +30,15 @@ public final class KnownPeer {
     }
 
     /** Notes the latest reason why there may be no link. */
-    public void setTrouble(@Nullable String sentence) {
-        trouble = sentence;
+    public void setDownReason(@Nullable String sentence) {
+        downReason = sentence;
     }
 
     /** Forgets the noted reason if it starts with these words. */
-    public void clearTrouble(String start) {
-        String noted = trouble;
+    public void clearDownReason(String start) {
+        String noted = downReason;
         if (noted != null && noted.startsWith(start)) {
-            trouble = null;
+            downReason = null;
         }
     }
 
@@ -94,6 +94,6 @@ public final class KnownPeer {
             return "its link is draining, because one side is shutting down";
         }
         return Objects.requireNonNullElse(
-                trouble, state == State.DOWN ? "it has not dialled" : "it has not answered yet");
+                downReason, state == State.DOWN ? "it has not dialled" : "it has not answered yet");
     }
 }

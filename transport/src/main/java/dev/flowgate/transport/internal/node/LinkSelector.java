@@ -11,8 +11,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Picks the link for a new flow. Of the links that offer the service, it takes one that supports the spec, has no sign of
- * trouble and has the fewest flows, in that order of importance. Equals take turns. Any thread.
+ * Picks the link for a new flow. Of the links that offer the service, it takes one that supports the spec, is
+ * responsive and has the fewest flows, in that order of importance. Equals take turns. Any thread.
  */
 public final class LinkSelector {
     /** Destinations are hashed onto this many counters, so that one service's flows do not skip another's turns. */
@@ -38,7 +38,7 @@ public final class LinkSelector {
         return pick(destination, FlowSpec.stream(), 0);
     }
 
-    /** Whether a link that gets its answers offers the service. */
+    /** Whether a working link, not a silent one, offers the service. */
     public boolean hasWorkingLink(Destination destination) {
         return links.get().stream().anyMatch(link -> offers(link, destination) && link.health() == LinkHealth.WORKING);
     }
@@ -53,7 +53,8 @@ public final class LinkSelector {
         long bestCost = Long.MAX_VALUE;
         for (Link link : links.get()) {
             if (offers(link, destination)) {
-                long cost = link.flowCount() + (link.isTrusted() ? 0 : 1L << 32) + (link.supports(spec) ? 0 : 1L << 33);
+                long cost =
+                        link.flowCount() + (link.isResponsive() ? 0 : 1L << 32) + (link.supports(spec) ? 0 : 1L << 33);
                 if (cost < bestCost) {
                     best.clear();
                     bestCost = cost;

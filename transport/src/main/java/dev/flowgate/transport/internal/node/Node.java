@@ -6,7 +6,6 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
@@ -14,12 +13,10 @@ import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LinkObserver;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
-import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.path.PathSet;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
-import java.net.InetAddress;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -38,17 +35,17 @@ public final class Node implements LinkObserver {
     private final NodeSettings settings;
     private final NoiseKey key;
     private final Runnable onChange;
-    private final TransportLog journal = new TransportLog();
-    private final ServiceRegistry services = new ServiceRegistry(journal);
+    private final TransportLog log = new TransportLog();
+    private final ServiceRegistry services = new ServiceRegistry(log);
     private final Map<Rejection, LongAdder> rejections = new EnumMap<>(Rejection.class);
-    private final Map<Integer, Demultiplexer> listenersByLinkId = new ConcurrentHashMap<>();
+    private final Map<Integer, Demultiplexer> acceptedLinkOwners = new ConcurrentHashMap<>();
     private final List<Link> links = new CopyOnWriteArrayList<>();
 
-    /** The links that are about to be told of a change in the services. */
-    private final Set<Link> stale = ConcurrentHashMap.newKeySet();
+    /** The links for which an update of the offered services is queued. */
+    private final Set<Link> servicesUpdateQueued = ConcurrentHashMap.newKeySet();
 
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
-    private volatile PeerTable roster = PeerTable.EMPTY;
+    private volatile PeerTable peerTable = PeerTable.EMPTY;
     private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
@@ -68,16 +65,16 @@ public final class Node implements LinkObserver {
         return links;
     }
 
-    public TransportLog journal() {
-        return journal;
+    public TransportLog log() {
+        return log;
     }
 
-    public PeerTable roster() {
-        return roster;
+    public PeerTable peerTable() {
+        return peerTable;
     }
 
     public List<PeerStatus> peers() {
-        return roster.all().stream().map(KnownPeer::status).toList();
+        return peerTable.all().stream().map(KnownPeer::status).toList();
     }
 
     public MemoryBudget budget() {
@@ -85,14 +82,14 @@ public final class Node implements LinkObserver {
     }
 
     public synchronized void setPeers(List<Peer> entries) {
-        PeerTable before = roster;
-        roster = before.next(entries, settings.links());
+        PeerTable before = peerTable;
+        peerTable = before.next(entries, settings.links());
         settings.links().budget().setShared(entries.size() > 1);
         before.all().stream()
                 .map(peer -> peer.entry().name())
-                .filter(name -> roster.named(name) == null)
-                .forEach(journal::forget);
-        links.forEach(this::review);
+                .filter(name -> peerTable.named(name) == null)
+                .forEach(log::forget);
+        links.forEach(this::applySettings);
     }
 
     public void register(LocalService service) {
@@ -114,7 +111,7 @@ public final class Node implements LinkObserver {
     /** Drains every link, and any that comes later. Completes when none is left. */
     public CompletableFuture<Void> drain() {
         draining = true;
-        links.forEach(this::review);
+        links.forEach(this::applySettings);
         checkDrained();
         return drained.copy();
     }
@@ -126,7 +123,7 @@ public final class Node implements LinkObserver {
     }
 
     /** Counts a dropped datagram, if there is a reason. */
-    public void reject(@Nullable Rejection why) {
+    public void countRejection(@Nullable Rejection why) {
         LongAdder count = why == null ? null : rejections.get(why);
         if (count != null) {
             count.increment();
@@ -141,7 +138,7 @@ public final class Node implements LinkObserver {
     @Override
     public void onServices(long nowNs, Link link, boolean first) {
         if (first) {
-            journal.linked(nowNs, link);
+            log.linked(nowNs, link);
         }
         onChange.run();
     }
@@ -149,27 +146,27 @@ public final class Node implements LinkObserver {
     @Override
     public void onHealth(long nowNs, Link link, LinkHealth before) {
         if (link.health() == LinkHealth.SUSPENDED) {
-            journal.suspended(nowNs, link);
+            log.suspended(nowNs, link);
         } else if (before == LinkHealth.SUSPENDED) {
-            journal.resumed(nowNs, link);
+            log.resumed(nowNs, link);
             onChange.run();
         }
     }
 
     @Override
-    public void onMoved(long nowNs, Link link, DatagramTransport to) {
-        journal.moved(nowNs, link, to);
+    public void onMigrated(long nowNs, Link link) {
+        log.migrated(nowNs, link);
     }
 
     @Override
-    public void onClosed(long nowNs, Link link, CloseReason ending, String detail) {
+    public void onClosed(long nowNs, Link link, CloseReason reason, String detail) {
         links.remove(link);
-        KnownPeer peer = roster.named(link.peer().name());
+        KnownPeer peer = peerTable.named(link.peer().name());
         if (peer != null) {
             peer.remove(link);
-            peer.setTrouble("its last link ended: " + ending.description());
+            peer.setDownReason("its last link ended: " + reason.description());
         }
-        journal.closed(nowNs, link, ending, detail);
+        log.closed(nowNs, link, reason, detail);
         checkDrained();
     }
 
@@ -181,32 +178,32 @@ public final class Node implements LinkObserver {
         return settings.protection();
     }
 
-    TransportParameters greeting(int linkId, boolean knowsLink) {
+    TransportParameters transportParameters(int linkId, boolean knowsLink) {
         return TransportParameters.of(
                         settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining)
                 .withFeatures(settings.features());
     }
 
-    /** Which event loop's listener has which link, or is about to. */
-    Map<Integer, Demultiplexer> listenersByLinkId() {
-        return listenersByLinkId;
+    /** For each accepted or half-open link, by its id, the demultiplexer of the loop that has it. */
+    Map<Integer, Demultiplexer> acceptedLinkOwners() {
+        return acceptedLinkOwners;
     }
 
-    /** Makes a link, on its host's thread. */
-    Link link(long nowNs, LoopContext host, KnownPeer peer, Session session, PathSet paths) {
-        Link link = new Link(nowNs, host, peer.entry(), session, paths, peer.settings(), this);
-        peer.links().forEach(older -> question(older, link));
+    /** Makes a link, on its loop's thread. */
+    Link newLink(long nowNs, LoopContext context, KnownPeer peer, Link.Start start) {
+        Link link = new Link(nowNs, context, peer.entry(), start, peer.settings(), this);
+        peer.links().forEach(older -> checkStillAlive(older, link));
         peer.add(link);
         links.add(link);
         offerServices(link);
-        review(link); // in case the peers have changed, or a drain has begun, since its handshake
+        applySettings(link); // in case the peers have changed, or a drain has begun, since its handshake
         return link;
     }
 
-    /** Brings a link in line with its peer's entry, and with a drain. */
-    private void review(Link link) {
-        link.host().execute(nowNs -> {
-            KnownPeer peer = roster.withKey(link.session().remoteKey());
+    /** Applies the peer's current entry to a link, and a drain if one has begun. Closes it if its key was removed. */
+    private void applySettings(Link link) {
+        link.context().execute(nowNs -> {
+            KnownPeer peer = peerTable.withKey(link.session().remoteKey());
             if (peer == null || !peer.links().contains(link)) {
                 link.close(nowNs, CloseReason.REMOVED);
                 return;
@@ -226,9 +223,9 @@ public final class Node implements LinkObserver {
 
     private void onServicesChanged() {
         for (Link link : links) {
-            if (stale.add(link)) {
-                link.host().execute(nowNs -> {
-                    stale.remove(link);
+            if (servicesUpdateQueued.add(link)) {
+                link.context().execute(nowNs -> {
+                    servicesUpdateQueued.remove(link);
                     offerServices(link);
                 });
             }
@@ -240,16 +237,16 @@ public final class Node implements LinkObserver {
     }
 
     /**
-     * A new link may be from a replica, or from a restart that has left the older link dead. So the older one is asked
-     * for a sign of life, and new flows avoid it until then. It is given up early only if it stays silent though the
-     * new link shows that its host can be reached.
+     * A new link may be from a replica, or from a restart that has left the older link dead. So the older one is
+     * pinged, and new flows avoid it until it answers. It is closed early only if it stays silent although the new link
+     * comes from the same host, which shows that the host can be reached.
      */
-    private static void question(Link older, Link newer) {
-        InetAddress newHost = newer.route().remote().getAddress();
-        older.host().execute(nowNs -> {
-            boolean sameHost = older.route().remote().getAddress().equals(newHost);
-            long patienceNs = REPLACED_AFTER_NS + 4 * older.status().rtt().toNanos();
-            older.doubt(sameHost && !older.session().dialled() ? nowNs + patienceNs : Time.NEVER);
+    private static void checkStillAlive(Link older, Link newer) {
+        PathAddress newAddress = newer.address();
+        older.context().execute(nowNs -> {
+            boolean sameHost = older.address().hasSameRemoteHost(newAddress);
+            long timeoutNs = REPLACED_AFTER_NS + 4 * older.status().rtt().toNanos();
+            older.suspectRestart(sameHost && !older.session().dialled() ? nowNs + timeoutNs : Time.NEVER);
         });
     }
 }

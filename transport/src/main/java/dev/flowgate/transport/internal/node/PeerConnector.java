@@ -11,126 +11,103 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /**
- * The diallers of one peer: at each of its addresses, one for every instance that is wanted. Several may reach the same
- * instance. Then the first holds the link, and the others' addresses are further paths for it. Any thread.
+ * Owns every way to reach one peer by dialling: its addresses, and one link to each instance that was found. Any thread.
  *
- * <p>A dialler that is retired keeps the link it has, and dials no more. Another takes its place at once.
+ * <p>Each address has an {@link AddressConnector} for every instance that is wanted. Several may reach the same instance.
+ * Then the first makes the link, and the others' addresses are further paths for it. A link outlives its address.
  */
 public final class PeerConnector {
-    public static final int MAX_ACTIVE = 64;
+    public static final int MAX_ADDRESS_CONNECTORS = 64;
 
-    private static final int MAX_RETIRED = 256;
+    /** Beside one link for each connector, those that are draining or whose address has gone. */
+    private static final int MAX_LINKS = MAX_ADDRESS_CONNECTORS + 256;
 
     private final Node node;
     private final KnownPeer peer;
-    private final Supplier<TransportFactory> networks;
-    private final Set<AddressConnector> active = new LinkedHashSet<>();
-    private final Set<AddressConnector> retired = new LinkedHashSet<>();
+    private final Supplier<TransportFactory> factories;
 
-    /** The instance that last answered each dialler. */
-    private final Map<AddressConnector, Long> found = new LinkedHashMap<>();
+    private final Set<AddressConnector> connectors = new LinkedHashSet<>();
 
-    private final Map<Long, AddressConnector> holders = new HashMap<>();
-    private List<InetSocketAddress> addresses = List.of();
+    /** The instance that last answered each connector. */
+    private final Map<AddressConnector, Long> instanceReached = new LinkedHashMap<>();
+
+    private final Map<Long, DialledLink> linksByInstance = new HashMap<>();
     private boolean stopped;
 
-    /** @param networks gives each new dialler its event loop and sockets */
-    public PeerConnector(Node node, KnownPeer peer, Supplier<TransportFactory> networks) {
+    /** @param factories gives each new connector its event loop and sockets */
+    public PeerConnector(Node node, KnownPeer peer, Supplier<TransportFactory> factories) {
         this.node = node;
         this.peer = peer;
-        this.networks = networks;
+        this.factories = factories;
     }
 
-    /** Says where the peer is now. A link outlasts its address. */
-    public synchronized void setAddresses(List<InetSocketAddress> current) {
-        addresses = current.stream().distinct().toList();
-        staff();
+    /** Says where the peer is now, and applies its entry's number of instances. */
+    public synchronized void setAddresses(List<InetSocketAddress> addresses) {
+        List<InetSocketAddress> missing = new ArrayList<>();
+        for (int i = 0; i < peer.entry().instances() && !stopped; i++) {
+            addresses.stream()
+                    .distinct()
+                    .limit(MAX_ADDRESS_CONNECTORS - (long) missing.size())
+                    .forEach(missing::add);
+        }
+        for (AddressConnector connector : List.copyOf(connectors)) {
+            if (!missing.remove(connector.address())) {
+                connectors.remove(connector);
+                instanceReached.remove(connector);
+                connector.stop();
+            }
+        }
+        for (InetSocketAddress address : missing) {
+            AddressConnector connector = new AddressConnector(node, peer, this, factories.get(), address);
+            connectors.add(connector);
+            connector.start();
+        }
     }
 
-    /** Stops dialling for good. Links go on. */
+    /** Stops dialling for good. The links stay. */
     public synchronized void stop() {
         stopped = true;
-        staff();
+        setAddresses(List.of());
     }
 
-    /** Stops dialling, and closes the links. */
-    public synchronized void close() {
-        stop();
-        List.copyOf(retired).forEach(AddressConnector::close);
+    /** Notes which instance has answered the connector, and makes the link if it has none. Returns whether it did. */
+    synchronized boolean addLinkIfNeeded(AddressConnector connector, long instance, Supplier<DialledLink> newLink) {
+        if (!connectors.contains(connector)) {
+            return false;
+        }
+        instanceReached.put(connector, instance);
+        if (linksByInstance.containsKey(instance) || linksByInstance.size() >= MAX_LINKS) {
+            return false;
+        }
+        linksByInstance.put(instance, newLink.get());
+        return true;
     }
 
-    /** Notes what answered the dialler. Returns whether that dialler is to hold the link. */
-    synchronized boolean claim(AddressConnector dialler, long instance) {
-        found.put(dialler, instance);
-        return active.contains(dialler) && holders.putIfAbsent(instance, dialler) == null;
+    synchronized void removeLink(long instance, DialledLink link) {
+        linksByInstance.remove(instance, link);
     }
 
-    synchronized void release(long instance) {
-        holders.remove(instance);
-    }
-
-    /** Whether enough instances have working links, the one that last answered this dialler among them. */
-    synchronized boolean canSpare(AddressConnector dialler) {
-        AddressConnector holder = holders.get(found.get(dialler));
-        return holder != null
-                && holder.isWorking()
-                && holders.values().stream().filter(AddressConnector::isWorking).count()
+    /** Whether enough instances have working links, among them the one that last answered this connector. */
+    synchronized boolean isRedundant(AddressConnector connector) {
+        DialledLink link = linksByInstance.get(instanceReached.get(connector));
+        return link != null
+                && link.takesFlows()
+                && linksByInstance.values().stream()
+                                .filter(DialledLink::takesFlows)
+                                .count()
                         >= peer.entry().instances();
     }
 
-    /** Whether this host has a route to some address of the peer, as far as the diallers have found. */
+    /** Whether this host has a route to some address of the peer, as far as the connectors have found. */
     synchronized boolean hasRoutableAddress() {
-        return active.stream().anyMatch(AddressConnector::isRoutable);
+        return connectors.stream().anyMatch(AddressConnector::isRoutable);
     }
 
+    /** The peer's current addresses at which that instance has answered. */
     synchronized List<InetSocketAddress> addressesOf(long instance) {
-        return found.entrySet().stream()
+        return instanceReached.entrySet().stream()
                 .filter(entry -> entry.getValue() == instance)
                 .map(entry -> entry.getKey().address())
-                .distinct()
                 .toList();
-    }
-
-    /** Retires a dialler whose link may last, but cannot be counted on. */
-    synchronized void replace(AddressConnector dialler) {
-        if (active.contains(dialler)) {
-            retire(dialler);
-            staff();
-        }
-    }
-
-    /** Forgets a retired dialler that has no link any more. */
-    synchronized void onDone(AddressConnector dialler) {
-        if (retired.remove(dialler)) {
-            found.remove(dialler);
-            staff();
-        }
-    }
-
-    private void staff() {
-        List<InetSocketAddress> vacant = new ArrayList<>();
-        for (int i = 0; i < peer.entry().instances() && !stopped; i++) {
-            addresses.stream().limit(MAX_ACTIVE - (long) vacant.size()).forEach(vacant::add);
-        }
-        for (AddressConnector dialler : List.copyOf(active)) {
-            if (!vacant.remove(dialler.address())) {
-                retire(dialler);
-            }
-        }
-        if (retired.size() < MAX_RETIRED) {
-            vacant.forEach(this::hire);
-        }
-    }
-
-    private void hire(InetSocketAddress address) {
-        AddressConnector dialler = new AddressConnector(node, networks.get(), peer, address, this);
-        active.add(dialler);
-        dialler.start();
-    }
-
-    private void retire(AddressConnector dialler) {
-        active.remove(dialler);
-        retired.add(dialler);
-        dialler.retire();
     }
 }

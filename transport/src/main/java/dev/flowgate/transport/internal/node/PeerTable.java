@@ -41,7 +41,7 @@ public final class PeerTable {
         }
     }
 
-    /** The roster that follows this one. A peer that keeps its name is carried over, and takes its new entry. */
+    /** The table that replaces this one. A peer that keeps its name is carried over, and takes its new entry. */
     PeerTable next(List<Peer> entries, LinkSettings settings) {
         checkDistinct(entries);
         Map<String, KnownPeer> next = new LinkedHashMap<>();

@@ -12,10 +12,10 @@ import java.util.stream.Collectors;
 final class ServiceRegistry {
     private final Map<String, LocalService> byName = new ConcurrentHashMap<>();
     private final Set<String> withdrawn = ConcurrentHashMap.newKeySet();
-    private final TransportLog journal;
+    private final TransportLog log;
 
-    ServiceRegistry(TransportLog journal) {
-        this.journal = journal;
+    ServiceRegistry(TransportLog log) {
+        this.log = log;
     }
 
     Set<String> offeredTo(String peer) {
@@ -23,7 +23,9 @@ final class ServiceRegistry {
                 .filter(service -> !withdrawn.contains(service.name()))
                 .filter(service -> service.allows().test(peer))
                 .map(LocalService::name)
-                .limit(Frame.Service.MAX_TOTAL) // a walk may meet one that is going, and its successor
+                .limit(
+                        Frame.Service
+                                .MAX_TOTAL) // during a change, the iteration may see both a removed and an added one
                 .collect(Collectors.toUnmodifiableSet());
     }
 
@@ -48,7 +50,7 @@ final class ServiceRegistry {
         return offered ? withdrawn.remove(name) : withdrawn.add(name);
     }
 
-    /** Hands a new flow to its service. What the peer was told it may use proves nothing, so it is checked here. */
+    /** Hands a new flow to its service. A peer may ask for one that it was not offered, so access is checked here. */
     void dispatch(long nowNs, Flow flow) {
         LocalService service = byName.get(flow.service());
         if (service == null) {
@@ -61,7 +63,7 @@ final class ServiceRegistry {
     }
 
     private void refuse(long nowNs, Flow flow, Reason reason) {
-        journal.refusedFlow(nowNs, flow.peer(), flow.service(), reason);
+        log.refusedFlow(nowNs, flow.peer(), flow.service(), reason);
         flow.abort(reason);
     }
 }

@@ -1,13 +1,13 @@
 package dev.flowgate.transport.internal.node;
 
-import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
 import java.net.InetSocketAddress;
 
-/** Opens routes for a dialler. */
+/** Opens sockets toward peers, on one event loop. */
 public interface TransportFactory {
     /** Whether this host could send to an address. */
-    enum Reach {
+    enum Reachability {
         ROUTABLE,
         /** It has no route there, or no address of that family. */
         NO_ROUTE,
@@ -15,14 +15,14 @@ public interface TransportFactory {
         NO_SOCKET
     }
 
-    /** The event loop that the routes belong to. */
-    LoopContext host();
+    /** Gets all that the sockets receive. */
+    Demultiplexer demultiplexer();
 
-    /** Opens a route from a new source port. It can be sent on at once. If it cannot be opened, it is closed. */
-    DatagramTransport connect(InetSocketAddress address, boolean overTcp, DatagramReceiver receiver);
+    /** Opens a transport from a new source port, on which one can send at once. On failure, it returns a closed one. */
+    DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote);
 
-    /** Asks this host alone, and sends nothing. A network without routing tables reaches every address. */
-    default Reach reach(InetSocketAddress address) {
-        return Reach.ROUTABLE;
+    /** Consults this host's routing table, and sends nothing. */
+    default Reachability reachability(InetSocketAddress remote) {
+        return Reachability.ROUTABLE;
     }
 }

@@ -6,8 +6,7 @@ import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.path.DatagramTransport;
-import io.netty.util.NetUtil;
+import dev.flowgate.transport.internal.path.PathAddress;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -24,7 +23,7 @@ public final class TransportLog {
     private static final long FAULT_INTERVAL_NS = 30 * SECOND;
     private static final long CHANGE_INTERVAL_NS = SECOND;
 
-    /** Neither part comes from the network, so there are only so many. */
+    /** Neither part comes from the network, so the number of topics is bounded. */
     private record Topic(String kind, String peer) {}
 
     private static final class Limit {
@@ -44,19 +43,23 @@ public final class TransportLog {
         log(nowNs, new Topic(kind, peer), Level.WARN, FAULT_INTERVAL_NS, line);
     }
 
-    void unknownKey(long nowNs, DatagramTransport from) {
-        fault(nowNs, "unknown key", () -> "Refused a key from " + where(from) + ": no peer here has that public key");
+    void unknownKey(long nowNs, PathAddress from) {
+        fault(
+                nowNs,
+                "unknown key",
+                () -> "Refused a key from " + from.describeRemote() + ": no peer here has that public key");
     }
 
-    void wrongKey(long nowNs, DatagramTransport from) {
+    void wrongKey(long nowNs, PathAddress from) {
         fault(
                 nowNs,
                 "wrong key",
-                () -> "Ignored a hello from " + where(from) + ": it was made for a public key that is not this one's");
+                () -> "Ignored a hello from " + from.describeRemote()
+                        + ": it was made for a public key that is not this one's");
     }
 
-    void refusedPeer(long nowNs, String peer, DatagramTransport from, String why) {
-        fault(nowNs, "refused peer", peer, () -> "Refused peer " + peer + " at " + where(from) + ": " + why);
+    void refusedPeer(long nowNs, String peer, PathAddress from, String why) {
+        fault(nowNs, "refused peer", peer, () -> "Refused peer " + peer + " at " + from.describeRemote() + ": " + why);
     }
 
     void unanswered(long nowNs, String peer, String how) {
@@ -73,11 +76,16 @@ public final class TransportLog {
     }
 
     void linked(long nowNs, Link link) {
-        change(nowNs, "up", Level.INFO, link, "is up, at " + where(link.route()));
+        change(nowNs, "up", Level.INFO, link, "is up, at " + link.address().describeRemote());
     }
 
-    void moved(long nowNs, Link link, DatagramTransport to) {
-        change(nowNs, "moved", Level.INFO, link, "has moved to " + where(to));
+    void migrated(long nowNs, Link link) {
+        change(
+                nowNs,
+                "moved",
+                Level.INFO,
+                link,
+                "has moved to " + link.address().describeRemote());
     }
 
     void suspended(long nowNs, Link link) {
@@ -88,10 +96,10 @@ public final class TransportLog {
         change(nowNs, "resumed", Level.INFO, link, "has resumed");
     }
 
-    void closed(long nowNs, Link link, CloseReason ending, String detail) {
-        Level level = ending.isOrderly() ? Level.INFO : Level.WARN;
-        String why = ending.description() + (detail.isEmpty() ? "" : ": " + detail);
-        change(nowNs, ending.name(), level, link, "is down: " + why);
+    void closed(long nowNs, Link link, CloseReason reason, String detail) {
+        Level level = reason.isOrderly() ? Level.INFO : Level.WARN;
+        String why = reason.description() + (detail.isEmpty() ? "" : ": " + detail);
+        change(nowNs, reason.name(), level, link, "is down: " + why);
     }
 
     void forget(String peer) {
@@ -116,10 +124,6 @@ public final class TransportLog {
             }
         });
         return out.append('"').toString();
-    }
-
-    private static String where(DatagramTransport route) {
-        return NetUtil.toSocketAddressString(route.remote()) + (route.isStream() ? " over TCP" : " over UDP");
     }
 
     private void change(long nowNs, String kind, Level level, Link link, String what) {

@@ -1,43 +1,45 @@
 package dev.flowgate.transport.internal.path;
 
 import dev.flowgate.transport.flow.MemoryAccount;
-import java.net.InetSocketAddress;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 
 /**
- * A way to send datagrams to one address: a UDP socket, or a TCP connection. The driver provides it. Two routes are
- * equal if they lead the same way.
+ * Sends datagrams to one {@link PathAddress}, through a UDP socket or a TCP connection. Netty provides it in production,
+ * and the simulator in tests. Two transports are equal if they use the same socket toward the same address.
  */
 public interface DatagramTransport {
-    InetSocketAddress remote();
+    /** Any thread. */
+    PathAddress address();
 
-    /** Whether datagrams travel in a TCP connection, in order and without loss. */
-    boolean isStream();
+    /** Asks the kernel again which source address it uses. That changes with the routing table, unless the socket is bound. */
+    default void refreshLocalAddress() {}
 
-    /** Whether the network drops a datagram that is too large, where it might have split it. */
+    /** Whether the remote side started it, by sending or connecting to this side's listening port. */
+    boolean isAccepted();
+
+    /** Whether a datagram that is too large is dropped rather than fragmented. MTU discovery depends on that. */
     boolean canProbeSize();
 
     boolean isOpen();
 
-    /** Whether the socket has room. What is sent when it has none may be dropped. */
+    /** Whether the socket's send queue has room. What is sent while it has none may be dropped. */
     boolean isWritable();
 
-    /**
-     * Sends a batch, and has copied it when it returns. A failure counts as loss, and is never thrown.
-     *
-     * @param datagramBytes the size of each datagram; the last may be shorter
-     */
-    void send(byte[] datagrams, int length, int datagramBytes);
+    /** Copies the batch and sends it. A failure counts as packet loss, and is never thrown. */
+    void send(DatagramBatch batch);
 
     default void send(byte[] datagram) {
-        send(datagram, datagram.length, datagram.length);
+        send(DatagramBatch.of(datagram));
     }
 
-    /** A link has taken the route. Until then, the driver may treat it as a stranger's. */
-    default void claim() {}
+    /**
+     * A link has made this one of its paths. Until then, an accepted connection is unauthenticated, and may be closed.
+     *
+     * @param account is charged for the buffers, if the transport has a socket of its own
+     * @param onClosed is run, on any thread, when a connection ends
+     */
+    default void attach(MemoryAccount account, Runnable onClosed) {}
 
-    /** Sets the account for the buffers of a route that has a socket of its own. */
-    default void chargeTo(MemoryAccount account) {}
-
-    /** Frees the socket, unless it is shared. */
+    /** Closes the socket, unless it is shared. */
     void close();
 }

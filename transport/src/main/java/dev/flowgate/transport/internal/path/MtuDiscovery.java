@@ -4,12 +4,11 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.Datagram;
-import java.net.Inet6Address;
 import java.util.Arrays;
 
 /**
- * Finds the largest datagram that a path carries, by probing (RFC 8899). It tries Ethernet's size first, then halves
- * its way through the sizes that real networks have. ICMP is not believed or needed.
+ * Finds the largest datagram that a path carries, by probeInFlight (RFC 8899). It tries Ethernet's size first, then does a
+ * binary search over the sizes that real networks have. It ignores ICMP.
  */
 public final class MtuDiscovery {
     /** Sizes of IP packets: IPv6's minimum, tunnels of several kinds, PPPoE, Ethernet, and the clouds' jumbo frames. */
@@ -18,78 +17,78 @@ public final class MtuDiscovery {
     };
 
     private static final int ETHERNET = Arrays.binarySearch(MTUS, 1500);
-    private static final int IPV4_OVERHEAD_BYTES = 28;
-    private static final int IPV6_OVERHEAD_BYTES = 48;
     private static final int MIN_TRIES = 3;
     private static final int MAX_TRIES = 10;
 
-    /** A size is tried until chance alone would lose all its probes less often than this. */
-    private static final double DOUBT = 0.0001;
+    /** A size is given up once the probability that random loss took all its probes is below this. */
+    private static final double MAX_FALSE_FAILURE_RATE = 0.0001;
 
     private static final long RAISE_AFTER_NS = 600 * SECOND;
     private static final long RAISE_SMALL_AFTER_NS = 30 * SECOND;
 
-    /** A black hole takes this many large packets in a row, lost on separate occasions while small ones arrive. */
+    /** The size falls back after this many losses of large packets in a row, each half a round trip after the last. */
     private static final int BLACK_HOLE_LOSSES = 6;
 
     private final int overheadBytes;
     private final int baseBytes;
-    private final boolean probes;
+    private final boolean canProbe;
     /** The index of the largest size known to pass, or -1. */
-    private int good = -1;
+    private int largestGood = -1;
     /** The index of the smallest size known not to. */
-    private int bad = MTUS.length;
+    private int smallestBad = MTUS.length;
 
-    private boolean probing;
+    private boolean probeInFlight;
     private int failures;
-    private long searchNs = Time.LONG_AGO;
+    private long nextSearchNs = Time.LONG_AGO;
     private long newestLargeAcked = -1;
     private int largeLosses;
     private long largeLossNs = Time.LONG_AGO;
 
-    public MtuDiscovery(DatagramTransport route) {
-        overheadBytes = route.remote().getAddress() instanceof Inet6Address ? IPV6_OVERHEAD_BYTES : IPV4_OVERHEAD_BYTES;
-        baseBytes = route.isStream() ? Datagram.MAX_BYTES : Datagram.BASE_BYTES;
-        probes = !route.isStream() && route.canProbeSize();
+    /** @param canProbe whether the socket forbids fragmentation. If not, datagrams keep the base size. */
+    MtuDiscovery(PathAddress address, boolean canProbe) {
+        boolean reliable = address.kind().isReliable();
+        overheadBytes = address.headerBytes();
+        baseBytes = reliable ? Datagram.MAX_BYTES : Datagram.BASE_BYTES;
+        this.canProbe = canProbe && !reliable;
     }
 
     public int datagramBytes() {
-        return good < 0 ? baseBytes : MTUS[good] - overheadBytes;
+        return largestGood < 0 ? baseBytes : MTUS[largestGood] - overheadBytes;
     }
 
     /** The size of the probe to send now, or 0. */
     public int probeBytes(long nowNs) {
-        if (!probes || probing || nowNs < searchNs || good == MTUS.length - 1) {
+        if (!canProbe || probeInFlight || nowNs < nextSearchNs || largestGood == MTUS.length - 1) {
             return 0;
         }
-        if (bad == good + 1) {
-            bad = MTUS.length;
+        if (smallestBad == largestGood + 1) {
+            smallestBad = MTUS.length;
         }
         return MTUS[candidate()] - overheadBytes;
     }
 
     public void onProbeSent() {
-        probing = true;
+        probeInFlight = true;
     }
 
     public void onProbeAcked(long nowNs, int bytes) {
-        good = Math.max(good, Arrays.binarySearch(MTUS, bytes + overheadBytes));
-        bad = Math.max(bad, good + 1);
-        conclude(nowNs);
+        largestGood = Math.max(largestGood, Arrays.binarySearch(MTUS, bytes + overheadBytes));
+        smallestBad = Math.max(smallestBad, largestGood + 1);
+        finishProbe(nowNs);
     }
 
     public void onProbeLost(long nowNs, double lossRate) {
-        probing = false;
+        probeInFlight = false;
         failures++;
-        if (failures >= MAX_TRIES || (failures >= MIN_TRIES && Math.pow(lossRate, failures) < DOUBT)) {
-            bad = candidate();
-            conclude(nowNs);
+        if (failures >= MAX_TRIES || (failures >= MIN_TRIES && Math.pow(lossRate, failures) < MAX_FALSE_FAILURE_RATE)) {
+            smallestBad = candidate();
+            finishProbe(nowNs);
         }
     }
 
-    /** The path was changed under a probe, if there was one. */
-    public void onRecalled() {
-        probing = false;
+    /** The packets in flight will be neither acknowledged nor declared lost, so a probe among them is over. */
+    public void onPacketsAbandoned() {
+        probeInFlight = false;
         largeLosses = 0;
     }
 
@@ -100,30 +99,32 @@ public final class MtuDiscovery {
         }
     }
 
-    /** A loss is known only because a later packet arrived, so an outage is not taken for a black hole. */
+    /** Detects an MTU black hole. An outage does not look like one: a loss is declared only when a later packet arrives. */
     public void onLost(long nowNs, long number, int bytes, long rttNs) {
-        if (bytes <= baseBytes || good < 0 || number < newestLargeAcked || nowNs - largeLossNs < rttNs / 2) {
+        if (bytes <= baseBytes || largestGood < 0 || number < newestLargeAcked || nowNs - largeLossNs < rttNs / 2) {
             return;
         }
         largeLossNs = nowNs;
         if (++largeLosses >= BLACK_HOLE_LOSSES) {
-            good = -1;
-            bad = MTUS.length;
+            largestGood = -1;
+            smallestBad = MTUS.length;
             failures = 0;
             largeLosses = 0;
-            searchNs = nowNs;
+            nextSearchNs = nowNs;
         }
     }
 
     private int candidate() {
-        return good < ETHERNET && bad > ETHERNET ? ETHERNET : good == ETHERNET ? good + 1 : (good + bad + 1) / 2;
+        return largestGood < ETHERNET && smallestBad > ETHERNET
+                ? ETHERNET
+                : largestGood == ETHERNET ? largestGood + 1 : (largestGood + smallestBad + 1) / 2;
     }
 
-    private void conclude(long nowNs) {
-        probing = false;
+    private void finishProbe(long nowNs) {
+        probeInFlight = false;
         failures = 0;
-        if (bad == good + 1) {
-            searchNs = nowNs + (good < ETHERNET ? RAISE_SMALL_AFTER_NS : RAISE_AFTER_NS);
+        if (smallestBad == largestGood + 1) {
+            nextSearchNs = nowNs + (largestGood < ETHERNET ? RAISE_SMALL_AFTER_NS : RAISE_AFTER_NS);
         }
     }
 }

@@ -2,152 +2,230 @@ package dev.flowgate.transport.internal.path;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
-import dev.flowgate.transport.flow.MemoryAccount;
+import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
-import java.util.random.RandomGenerator;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The path that a link uses, and the few that it is trying. Only authenticated packets get here.
+ * The paths of one link: the active one, and a few candidates that are being validated. It carries out the moves that
+ * the {@link PathScheduler} chooses. Only authenticated packets get here.
  *
- * <p>The side that dialled chooses: it moves to a path that it tried as soon as that answers. The other side follows to
- * where the newest ordinary packet came from, once that address has answered a challenge of its own.
+ * <p>A new path starts with a fresh rate, round trip and datagram size, unless only a port has changed (RFC 9000 §9.4).
+ * The listener sees whether that is so. The dialler does not, because a NAT may have changed its public IP address too.
+ * So the dialler always starts afresh, and returns to its old estimates if the first round trip matches them.
  */
 public final class PathSet {
-    private static final int MAX_OTHERS = 6;
-    private static final long MIN_RETRY_NS = 100 * MILLISECOND;
-    private static final long MAX_RETRY_NS = 500 * MILLISECOND;
+    private static final int MAX_CANDIDATES = 6;
+    private static final int HEAP_BYTES_PER_CANDIDATE = 4096;
+    private static final long MIN_CHALLENGE_RETRY_NS = 100 * MILLISECOND;
+    private static final long MAX_CHALLENGE_RETRY_NS = 500 * MILLISECOND;
 
-    private final boolean chooses;
-    private final RandomGenerator random;
-    private final List<PathValidator> others = new ArrayList<>(0);
-    private PathValidator active;
-    private PathValidator wanted;
-    private long newestNumber = -1;
-    private MemoryAccount memory = MemoryAccount.NONE;
+    /** Each restart costs a route lookup, so the peer's challenges cause only so many. */
+    private static final long MIN_RESTART_INTERVAL_NS = 100 * MILLISECOND;
 
-    public PathSet(DatagramTransport first, boolean validated, boolean chooses, RandomGenerator random) {
-        this.chooses = chooses;
-        this.random = random;
-        active = new PathValidator(first, random.nextLong(), chooses);
-        wanted = active;
-        if (validated) {
-            active.validate();
+    private final PathContext context;
+    private final PathScheduler scheduler;
+
+    /** Oldest first. */
+    private final List<Path> candidates = new ArrayList<>(0);
+
+    private CongestionControl congestion;
+
+    /** The dialler's last path, until the active one has shown whether it crosses the same network. */
+    private @Nullable Path previous;
+
+    private long restartedNs = Time.LONG_AGO;
+
+    /** @param validated whether the handshake has proved the remote address of the first path */
+    public PathSet(
+            long nowNs, PathContext context, CongestionControl congestion, DatagramTransport first, boolean validated) {
+        this.context = context;
+        this.congestion = congestion;
+        scheduler = new PathScheduler(context.dialled(), newPath(nowNs, first, validated));
+    }
+
+    public Path active() {
+        return scheduler.active();
+    }
+
+    public boolean contains(DatagramTransport transport) {
+        return find(transport) != null;
+    }
+
+    /** The heap that the paths take beyond an idle one's. */
+    public long stateBytes() {
+        return active().recovery().stateBytes()
+                + (previous == null ? 0 : previous.recovery().stateBytes())
+                + (long) candidates.size() * HEAP_BYTES_PER_CANDIDATE;
+    }
+
+    public void setCongestion(CongestionControl newCongestion) {
+        if (!newCongestion.equals(congestion)) {
+            congestion = newCongestion;
+            previous = null;
+            candidates.forEach(path -> path.setCongestion(newCongestion));
+            active().setCongestion(newCongestion);
+            active().recovery().requestProbes();
         }
     }
 
-    public PathValidator active() {
-        return active;
-    }
-
-    /** Sets the account for what its routes hold. */
-    public void chargeTo(MemoryAccount account) {
-        memory = account;
-        active.route().chargeTo(account);
-    }
-
-    /** Starts to challenge a route. It is closed when it is of no more use. */
-    public void tryRoute(DatagramTransport route) {
-        add(route);
-    }
-
-    /** Closes the routes that are being tried. */
-    public void stopTrying() {
-        others.forEach(path -> path.route().close());
-        others.clear();
-        wanted = active;
-    }
-
-    /** Counts a packet, and returns its path. That is null for a route which this side has given up. */
-    public @Nullable PathValidator onPacket(DatagramTransport route, int bytes) {
-        PathValidator path = find(route);
-        if (path == null && !chooses) {
-            path = add(route);
+    /** Starts to validate a path, and takes charge of closing its transport. The oldest candidate makes room. */
+    public Path addCandidate(long nowNs, DatagramTransport transport) {
+        if (candidates.size() == MAX_CANDIDATES) {
+            candidates
+                    .remove(scheduler.prefers(candidates.get(0)) ? 1 : 0)
+                    .transport()
+                    .close();
         }
-        if (path != null) {
-            path.onReceived(bytes);
-        }
+        Path path = newPath(nowNs, transport, false);
+        candidates.add(path);
         return path;
     }
 
-    /** The packet was an ordinary one, so its sender uses that path. */
-    public void onUsed(PathValidator path, long number) {
-        if (!chooses && number > newestNumber) {
-            newestNumber = number;
-            wanted = path;
-        }
+    public void closeCandidates() {
+        candidates.forEach(path -> path.transport().close());
+        candidates.clear();
+        scheduler.setActive(active());
     }
 
-    public void onFrame(PathValidator path, Frame.OfPath frame) {
+    /** Closes every path's transport, except for the given one. */
+    public void close(@Nullable DatagramTransport kept) {
+        candidates.add(active());
+        candidates.removeIf(path -> path.transport().equals(kept));
+        closeCandidates();
+    }
+
+    /** Returns the path on which a packet has arrived. A new address becomes a candidate. */
+    public Path onPacket(long nowNs, DatagramTransport transport, int bytes) {
+        Path path = find(transport);
+        if (path == null) {
+            path = addCandidate(nowNs, transport);
+        }
+        path.validator().onPacketReceived(bytes);
+        return path;
+    }
+
+    /** A packet with other frames than challenges and responses shows that the peer sends on that path. */
+    public void onNonProbingPacket(Path path, long number) {
+        scheduler.onNonProbingPacket(path, number);
+    }
+
+    public void onFrame(long nowNs, Path path, Frame.OfPath frame) {
         if (frame instanceof Frame.Challenge challenge) {
-            path.onChallenge(challenge);
-        } else if (!path.isValidated() && path.isAnsweredBy((Frame.Response) frame)) {
-            path.validate();
-            if (chooses) {
-                wanted = path;
+            if (path.validator().onChallenge(challenge) && context.dialled() && path == active()) {
+                onOwnAddressChanged(nowNs);
             }
+        } else if (path.validator().onResponse((Frame.Response) frame)) {
+            scheduler.onValidated(path);
         }
     }
 
-    /** Moves to another path if it is time to, and returns whether it did. */
-    public boolean move() {
-        if (wanted == active || !wanted.isValidated()) {
+    /** Returns whether a packet in flight was acknowledged. Only the active path has any. */
+    public boolean onAck(long nowNs, Frame.Ack ack) throws ProtocolViolation {
+        boolean progress = active().onAck(nowNs, ack);
+        if (previous != null && active().recovery().hasRttSample()) {
+            if (active().recovery().rttMatches(previous.recovery())) {
+                previous.rebindTo(active());
+                activate(previous);
+            }
+            previous = null;
+        }
+        return progress;
+    }
+
+    /** Moves to another path if the scheduler has chosen one, and returns whether it did. */
+    public boolean migrate() {
+        Path target = scheduler.migrationTarget();
+        if (target == null) {
             return false;
         }
-        DatagramTransport left = active.route();
-        others.remove(wanted);
-        active = wanted;
-        left.close();
-        if (chooses) {
-            stopTrying();
+        Path old = active();
+        DatagramTransport oldTransport = old.transport();
+        boolean onlyPortsDiffer = target.address().equalsExceptPorts(old.address());
+        candidates.remove(target);
+        if (context.dialled()) {
+            startAfresh(target, onlyPortsDiffer);
+            closeCandidates();
+        } else if (onlyPortsDiffer) {
+            old.rebindTo(target);
+            activate(old);
+        } else {
+            activate(target);
         }
+        oldTransport.close();
         return true;
     }
 
     /** Hands over the challenges and responses that are due, and returns when the next one is. */
-    public long probe(long nowNs, long probeTimeoutNs, Consumer<PathValidator.Probe> sender) {
-        long retryNs = Math.max(MIN_RETRY_NS, Math.min(MAX_RETRY_NS, probeTimeoutNs));
+    public long sendProbes(long nowNs, BiConsumer<Path, PathValidator.Probe> sender) {
+        long probeTimeoutNs = active().recovery().probeTimeoutNs();
+        long retryNs = Math.max(MIN_CHALLENGE_RETRY_NS, Math.min(MAX_CHALLENGE_RETRY_NS, probeTimeoutNs));
         long deadlineNs = Time.NEVER;
-        for (int i = 0; i <= others.size(); i++) {
-            PathValidator path = i == 0 ? active : others.get(i - 1);
-            if (nowNs >= path.deadlineNs()) {
-                sender.accept(path.takeProbe(nowNs, retryNs));
+        for (int i = 0; i <= candidates.size(); i++) {
+            Path path = i == 0 ? active() : candidates.get(i - 1);
+            if (path.transport().isOpen()) {
+                if (nowNs >= path.validator().deadlineNs()) {
+                    sender.accept(path, path.validator().takeProbe(nowNs, retryNs));
+                }
+                deadlineNs = Math.min(deadlineNs, path.validator().deadlineNs());
             }
-            deadlineNs = Math.min(deadlineNs, path.deadlineNs());
         }
         return deadlineNs;
     }
 
-    /** Closes every route but the one that is to be kept. */
-    public void close(@Nullable DatagramTransport kept) {
-        others.add(active);
-        others.removeIf(path -> path.route().equals(kept));
-        stopTrying();
+    /**
+     * The listener challenges the active path when it sees a new source address. So this host's route has changed, as
+     * from Wi-Fi to LTE, or a NAT has changed its mapping.
+     */
+    private void onOwnAddressChanged(long nowNs) {
+        if (nowNs - restartedNs < MIN_RESTART_INTERVAL_NS) {
+            return;
+        }
+        restartedNs = nowNs;
+        Path old = active();
+        PathAddress before = old.address();
+        old.transport().refreshLocalAddress();
+        Path fresh = new Path(nowNs, context, old.transport(), old.validator(), congestion);
+        startAfresh(fresh, fresh.address().equalsExceptPorts(before));
     }
 
-    private @Nullable PathValidator find(DatagramTransport route) {
-        if (active.route().equals(route)) {
-            return active;
+    private void startAfresh(Path fresh, boolean mayBeSameNetwork) {
+        if (!mayBeSameNetwork) {
+            previous = null;
+        } else if (previous == null) {
+            previous = active();
         }
-        for (PathValidator path : others) {
-            if (path.route().equals(route)) {
+        activate(fresh);
+    }
+
+    /** What was in flight is sent again on the path, beginning with probes that ask for an acknowledgement at once. */
+    private void activate(Path path) {
+        active().abandonPacketsInFlight();
+        path.liveness().continueFrom(active().liveness());
+        scheduler.setActive(path);
+        path.recovery().requestProbes();
+    }
+
+    private Path newPath(long nowNs, DatagramTransport transport, boolean validated) {
+        transport.attach(context.memory(), context.onTransportClosed());
+        PathValidator validator = new PathValidator(context.random().nextLong(), !transport.isAccepted(), validated);
+        return new Path(nowNs, context, transport, validator, congestion);
+    }
+
+    private @Nullable Path find(DatagramTransport transport) {
+        if (active().transport().equals(transport)) {
+            return active();
+        }
+        for (Path path : candidates) {
+            if (path.transport().equals(transport)) {
                 return path;
             }
         }
         return null;
-    }
-
-    private PathValidator add(DatagramTransport route) {
-        if (others.size() == MAX_OTHERS) {
-            others.remove(others.get(0) == wanted ? 1 : 0).route().close();
-        }
-        PathValidator path = new PathValidator(route, random.nextLong(), chooses);
-        route.chargeTo(memory);
-        others.add(path);
-        return path;
     }
 }

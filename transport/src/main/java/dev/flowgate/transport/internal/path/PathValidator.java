@@ -5,86 +5,94 @@ import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** A route, and the proof that the peer is at its end (RFC 9000 §8). */
+/**
+ * Proves that the peer receives at a path's remote address, by challenge and response, and answers the peer's challenges
+ * (RFC 9000 §8.2).
+ */
 public final class PathValidator {
-    /** How many times what it sent an unproven address may be sent. */
-    private static final int AMPLIFICATION = 3;
+    /** Until it is validated, an address is sent at most this many times the bytes that came from it (RFC 9000 §8). */
+    private static final int AMPLIFICATION_FACTOR = 3;
 
     private static final int MAX_CHALLENGES = 8;
 
     /** A packet with a challenge and a response. */
     private static final int MIN_PROBE_BYTES = Datagram.HEADER_BYTES + 2 * (1 + Long.BYTES) + Datagram.TAG_BYTES;
 
-    /** A packet of path frames, padded to a size. */
-    public record Probe(DatagramTransport route, List<Frame.OfPath> frames, int datagramBytes) {}
+    /** A packet to send: its challenge and response frames, and the size to pad it to. */
+    public record Probe(List<Frame.OfPath> frames, int datagramBytes) {}
 
-    private final DatagramTransport route;
     private final long token;
-    private final List<Frame.OfPath> responses = new ArrayList<>(1);
+    private Frame.@Nullable Challenge peersChallenge;
+    private boolean responseDue;
     private boolean validated;
     private long allowanceBytes;
-    private int challenges;
+    private int challengesSent;
     private long nextChallengeNs = Time.LONG_AGO;
 
-    /** @param chosen whether this side chose the address, so that it need not fear a forged one */
-    PathValidator(DatagramTransport route, long token, boolean chosen) {
-        this.route = route;
+    /** @param chosenHere whether this side chose the remote address. It cannot be spoofed then, and has no byte limit. */
+    PathValidator(long token, boolean chosenHere, boolean validated) {
         this.token = token;
-        this.allowanceBytes = chosen ? Long.MAX_VALUE / 2 : 0;
-        route.claim();
+        this.allowanceBytes = chosenHere ? Long.MAX_VALUE / 2 : 0;
+        this.validated = validated;
     }
 
-    public DatagramTransport route() {
-        return route;
-    }
-
-    public boolean isValidated() {
+    boolean isValidated() {
         return validated;
     }
 
-    void validate() {
-        validated = true;
-    }
-
-    void onReceived(int bytes) {
+    /** A packet from the address raises the byte limit, and allows one more challenge. */
+    void onPacketReceived(int bytes) {
         if (!validated) {
-            allowanceBytes += (long) AMPLIFICATION * bytes;
-            challenges = Math.min(challenges, MAX_CHALLENGES - 1);
+            allowanceBytes += (long) AMPLIFICATION_FACTOR * bytes;
+            challengesSent = Math.min(challengesSent, MAX_CHALLENGES - 1);
         }
     }
 
-    void onChallenge(Frame.Challenge challenge) {
-        responses.clear();
-        responses.add(new Frame.Response(challenge.token()));
+    /** Returns false if the challenge repeats the one before. It is answered either way. */
+    boolean onChallenge(Frame.Challenge challenge) {
+        boolean isNew = !challenge.equals(peersChallenge);
+        peersChallenge = challenge;
+        responseDue = true;
+        return isNew;
     }
 
-    boolean isAnsweredBy(Frame.Response response) {
-        return response.token() == token;
+    /** Returns whether this response has validated the path. */
+    boolean onResponse(Frame.Response response) {
+        if (validated || response.token() != token) {
+            return false;
+        }
+        validated = true;
+        return true;
     }
 
+    /** When the next probe is due. */
     long deadlineNs() {
-        if (!route.isOpen() || (!validated && allowanceBytes < MIN_PROBE_BYTES)) {
+        if (!validated && allowanceBytes < MIN_PROBE_BYTES) {
             return Time.NEVER;
         }
-        if (!responses.isEmpty()) {
+        if (responseDue) {
             return Time.LONG_AGO;
         }
-        return validated || challenges >= MAX_CHALLENGES ? Time.NEVER : nextChallengeNs;
+        return validated || challengesSent >= MAX_CHALLENGES ? Time.NEVER : nextChallengeNs;
     }
 
-    /** The probe that is due. It has the size that every path must carry, as far as the allowance goes. */
+    /** The probe that is due. It is padded to the size that every path must carry, as far as the byte limit allows. */
     Probe takeProbe(long nowNs, long retryNs) {
-        List<Frame.OfPath> frames = new ArrayList<>(responses);
-        responses.clear();
+        List<Frame.OfPath> frames = new ArrayList<>(2);
+        if (responseDue && peersChallenge != null) {
+            frames.add(new Frame.Response(peersChallenge.token()));
+        }
+        responseDue = false;
         int bytes = Datagram.BASE_BYTES;
         if (!validated) {
             frames.add(new Frame.Challenge(token));
-            challenges++;
+            challengesSent++;
             nextChallengeNs = nowNs + retryNs;
             bytes = (int) Math.min(bytes, allowanceBytes);
             allowanceBytes -= bytes;
         }
-        return new Probe(route, frames, bytes);
+        return new Probe(frames, bytes);
     }
 }

@@ -1,4 +1,4 @@
-/** How a link's packets travel: which path is in use, which are being tried, and what size they carry. */
+/** The paths of a link: their addresses, validation, liveness and datagram size, and the choice among them. */
 @NullMarked
 package dev.flowgate.transport.internal.path;
 

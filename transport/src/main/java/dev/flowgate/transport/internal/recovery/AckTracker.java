@@ -10,7 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Remembers which packets have arrived, and decides when and how to say so. */
+/** Records which packets have arrived, and decides when to send an ACK and which ranges it has. */
 public final class AckTracker {
     /** The longest that a packet waits for its acknowledgement. */
     static final long MAX_DELAY_NS = 5 * MILLISECOND;
@@ -26,9 +26,9 @@ public final class AckTracker {
     private final long originNs;
     private final RangeSet received = new RangeSet();
     /** For each of the last acknowledgements, the lowest number that it was the first to report. */
-    private final long[] lowestNews = new long[REPEATS];
+    private final long[] lowestNewlyReported = new long[REPEATS];
 
-    private int turn;
+    private int ackIndex;
     private long highest = -1;
     private long highestEliciting = -1;
     private long highestElicitingNs;
@@ -41,7 +41,7 @@ public final class AckTracker {
     public AckTracker(long nowNs) {
         originNs = nowNs;
         highestElicitingNs = nowNs;
-        Arrays.fill(lowestNews, Long.MAX_VALUE);
+        Arrays.fill(lowestNewlyReported, Long.MAX_VALUE);
     }
 
     public void onPacket(long nowNs, long number, boolean elicitsAck) {
@@ -52,7 +52,7 @@ public final class AckTracker {
         if (!elicitsAck) {
             return;
         }
-        lowestNews[turn] = Math.min(lowestNews[turn], number);
+        lowestNewlyReported[ackIndex] = Math.min(lowestNewlyReported[ackIndex], number);
         if (number > highestEliciting) {
             highestEliciting = number;
             highestElicitingNs = nowNs;
@@ -65,23 +65,23 @@ public final class AckTracker {
         }
     }
 
-    /** Whether an acknowledgement should ride along with any packet that leaves. */
-    public boolean hasNews() {
+    /** Whether ack-eliciting packets have arrived since the last ACK. Any packet that is sent then carries one. */
+    public boolean hasUnacked() {
         return waitingPackets > 0;
     }
 
-    /** Whether so much has piled up that the acknowledgement should not wait for the end of a batch. */
+    /** Whether so many packets or gaps are unacknowledged that the ACK should not wait for the end of a read batch. */
     public boolean isUrgent() {
         return waitingGaps >= URGENT_GAPS || waitingPackets >= URGENT_PACKETS;
     }
 
     /**
-     * When an acknowledgement must leave on its own. A lone packet waits for an answer to ride on. More packets, or a
-     * gap, are reported at once, but only eight times a round trip or once a millisecond, whichever is more often.
-     * Under a flood the millisecond holds, however short the round trip.
+     * When an ACK must be sent even if there is no data to go with it. For a single packet it is delayed, in the hope of
+     * a reply. More packets, or a gap, are acknowledged at once, but ACKs stay an eighth of a round trip apart, or a
+     * millisecond if that is shorter. At high packet rates they stay a millisecond apart, however short the round trip.
      */
     public long deadlineNs(long rttNs) {
-        if (!hasNews()) {
+        if (!hasUnacked()) {
             return Time.NEVER;
         }
         if (isUrgent()) {
@@ -93,10 +93,10 @@ public final class AckTracker {
         return lastAckNs + (lastAckPackets >= BUSY_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
     }
 
-    /** Makes the next acknowledgement. There must be {@linkplain #hasNews news}. */
+    /** Makes the next ACK. Call it only if {@link #hasUnacked}. */
     public Frame.Ack take(long nowNs) {
         long lowest = Long.MAX_VALUE;
-        for (long number : lowestNews) {
+        for (long number : lowestNewlyReported) {
             lowest = Math.min(lowest, number);
         }
         List<Frame.Ack.Range> ranges = new ArrayList<>();
@@ -107,8 +107,8 @@ public final class AckTracker {
             }
             ranges.add(new Frame.Ack.Range(range.start(), range.end()));
         }
-        turn = (turn + 1) % REPEATS;
-        lowestNews[turn] = Long.MAX_VALUE;
+        ackIndex = (ackIndex + 1) % REPEATS;
+        lowestNewlyReported[ackIndex] = Long.MAX_VALUE;
         lastAckPackets = waitingPackets;
         waitingPackets = 0;
         waitingGaps = 0;

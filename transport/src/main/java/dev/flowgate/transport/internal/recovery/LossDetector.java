@@ -9,18 +9,18 @@ import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.Frame;
 import org.jspecify.annotations.Nullable;
 
-/** Settles packets in flight as acknowledged or lost (RFC 9002 §6.1), and tells whom it concerns. */
+/** Declares packets in flight acknowledged or lost (RFC 9002 §6.1), and tells the controller and the listener. */
 final class LossDetector {
     private static final int REMEMBERED_RANGES = 2 * Frame.Ack.MAX_RANGES;
     private static final int PERSISTENT_TIMEOUTS = 3;
     private static final int LOSS_MEMORY_PACKETS = 512;
 
-    private final SentPackets flight;
+    private final SentPackets inFlight;
     private final RttEstimator rtt;
     private final CongestionController controller;
-    private final PacketOutcomeListener fates;
+    private final PacketOutcomeListener outcomes;
     private final ReorderingThresholds reordering = new ReorderingThresholds();
-    /** Numbers that acknowledgements have covered. Skipping them makes an acknowledgement cost only its news. */
+    /** Numbers that ACKs have covered. They are skipped, so the work for an ACK depends only on what is new in it. */
     private final RangeSet reported = new RangeSet();
 
     private long largestAcked = -1;
@@ -29,16 +29,17 @@ final class LossDetector {
     private long oneWayDelayNs;
     private double lossRate;
 
-    LossDetector(SentPackets flight, RttEstimator rtt, CongestionController controller, PacketOutcomeListener fates) {
-        this.flight = flight;
+    LossDetector(
+            SentPackets inFlight, RttEstimator rtt, CongestionController controller, PacketOutcomeListener outcomes) {
+        this.inFlight = inFlight;
         this.rtt = rtt;
         this.controller = controller;
-        this.fates = fates;
+        this.outcomes = outcomes;
     }
 
     /** Returns whether a packet in flight was acknowledged. */
     boolean onAck(long nowNs, Frame.Ack ack) {
-        long deliveredBefore = flight.deliveredBytes();
+        long deliveredBefore = inFlight.deliveredBytes();
         largestAcked = Math.max(largestAcked, ack.largest());
         sampleDelays(nowNs, ack);
         for (int i = ack.ranges().size() - 1; i >= 0; i--) {
@@ -53,16 +54,16 @@ final class LossDetector {
         if (reported.size() > 2 * REMEMBERED_RANGES) {
             reported.keepHighest(REMEMBERED_RANGES);
         }
-        boolean progress = flight.deliveredBytes() > deliveredBefore;
+        boolean progress = inFlight.deliveredBytes() > deliveredBefore;
         if (progress) {
             detectLosses(nowNs);
         }
         return progress;
     }
 
-    /** When an overtaken packet will count as lost. */
+    /** When the oldest packet below the largest acknowledged one reaches the time threshold. */
     long deadlineNs() {
-        return flight.isEmpty() ? Time.NEVER : deadlineNs;
+        return inFlight.isEmpty() ? Time.NEVER : deadlineNs;
     }
 
     long oneWayDelayNs() {
@@ -75,23 +76,24 @@ final class LossDetector {
     }
 
     void detectLosses(long nowNs) {
-        long patienceNs = reordering.timeThresholdNs(rtt);
+        long timeThresholdNs = reordering.timeThresholdNs(rtt);
         long runStartNs = Time.NEVER;
         long runNext = -1;
         boolean persistent = false;
         deadlineNs = Time.NEVER;
-        for (SentPacket packet = oldestOvertaken(); packet != null; packet = oldestOvertaken()) {
-            if (largestAcked - packet.number() < reordering.packetThreshold() && nowNs - packet.sentNs() < patienceNs) {
-                deadlineNs = packet.sentNs() + patienceNs;
+        for (SentPacket packet = oldestBelowLargestAcked(); packet != null; packet = oldestBelowLargestAcked()) {
+            if (largestAcked - packet.number() < reordering.packetThreshold()
+                    && nowNs - packet.sentNs() < timeThresholdNs) {
+                deadlineNs = packet.sentNs() + timeThresholdNs;
                 break;
             }
             if (!packet.isMtuProbe()) {
                 // §7.6.2: a long run of losses with nothing acknowledged in between
-                runStartNs = flight.head() == runNext ? runStartNs : packet.sentNs();
-                runNext = flight.head() + 1;
+                runStartNs = inFlight.head() == runNext ? runStartNs : packet.sentNs();
+                runNext = inFlight.head() + 1;
                 persistent |= packet.sentNs() - runStartNs > PERSISTENT_TIMEOUTS * rtt.probeTimeoutNs();
             }
-            lose(nowNs, packet);
+            declareLost(nowNs, packet);
         }
         if (persistent) {
             controller.onPersistentCongestion(nowNs);
@@ -99,32 +101,32 @@ final class LossDetector {
         controller.onFeedbackEnd(nowNs);
     }
 
-    private @Nullable SentPacket oldestOvertaken() {
-        SentPacket oldest = flight.isEmpty() ? null : flight.get(flight.head());
+    private @Nullable SentPacket oldestBelowLargestAcked() {
+        SentPacket oldest = inFlight.isEmpty() ? null : inFlight.get(inFlight.head());
         return oldest != null && oldest.number() < largestAcked ? oldest : null;
     }
 
-    private void lose(long nowNs, SentPacket packet) {
-        flight.remove(flight.head(), packet);
+    private void declareLost(long nowNs, SentPacket packet) {
+        inFlight.remove(inFlight.head(), packet);
         if (!packet.isMtuProbe()) {
             reordering.onLost(nowNs, packet.number());
             lossRate += (1 - lossRate) / LOSS_MEMORY_PACKETS;
             controller.onLost(nowNs, packet);
         }
-        fates.onLost(nowNs, packet);
+        outcomes.onLost(nowNs, packet);
     }
 
     private void acknowledge(long nowNs, long start, long end) {
         reported.add(start, end);
         reordering.onReported(nowNs, start, end, largestAcked, rtt.smoothedNs());
-        for (long position = flight.find(start), stop = flight.find(end); position < stop; position++) {
-            SentPacket packet = flight.get(position);
+        for (long position = inFlight.find(start), stop = inFlight.find(end); position < stop; position++) {
+            SentPacket packet = inFlight.get(position);
             if (packet != null) {
-                flight.remove(position, packet);
-                flight.onDelivered(nowNs, packet);
+                inFlight.remove(position, packet);
+                inFlight.onDelivered(nowNs, packet);
                 lossRate -= lossRate / LOSS_MEMORY_PACKETS;
                 controller.onAcked(nowNs, packet);
-                fates.onAcked(nowNs, packet);
+                outcomes.onAcked(nowNs, packet);
             }
         }
     }
@@ -132,8 +134,8 @@ final class LossDetector {
     /** The times in an acknowledgement are those of the highest tracked packet that it covers. */
     private void sampleDelays(long nowNs, Frame.Ack ack) {
         for (Frame.Ack.Range range : ack.ranges()) {
-            long position = flight.find(range.end()) - 1;
-            SentPacket packet = position < flight.head() ? null : flight.get(position);
+            long position = inFlight.find(range.end()) - 1;
+            SentPacket packet = position < inFlight.head() ? null : inFlight.get(position);
             if (packet == null || packet.number() <= largestTracked) {
                 return;
             }

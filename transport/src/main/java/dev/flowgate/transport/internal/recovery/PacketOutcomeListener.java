@@ -1,11 +1,11 @@
 package dev.flowgate.transport.internal.recovery;
 
-/** Hears what became of packets. */
+/** Learns from loss recovery what became of each ack-eliciting packet. */
 public interface PacketOutcomeListener {
     void onAcked(long nowNs, SentPacket packet);
 
     void onLost(long nowNs, SentPacket packet);
 
-    /** The packet's frames should go out again, though nothing is known of its fate. */
+    /** The packet's frames should be sent again, though it is not known to be lost. */
     void onOverdue(SentPacket packet);
 }

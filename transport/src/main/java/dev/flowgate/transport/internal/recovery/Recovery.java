@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** The sender's side of one path: what is in flight, how much more may leave, and when to probe (RFC 9002 §6.2). */
+/** Loss recovery and congestion control of one path: what is in flight, how much more may be sent, and when to probe (RFC 9002). */
 public final class Recovery implements PathView {
     private static final int PROBES_PER_TIMEOUT = 2;
     private static final int MIN_WINDOW_DATAGRAMS = 2;
@@ -20,56 +20,56 @@ public final class Recovery implements PathView {
     /** Backoff stops here, so that a link notices soon that its path is back. */
     private static final long MAX_BACKOFF_NS = SECOND;
 
-    private final SentPackets flight = new SentPackets();
+    private final SentPackets inFlight = new SentPackets();
     private final RttEstimator rtt = new RttEstimator();
     private final Pacer pacer = new Pacer();
     private final IntSupplier datagramBytes;
-    private final PacketOutcomeListener fates;
-    private final boolean pathRetransmits;
+    private final PacketOutcomeListener outcomes;
+    private final boolean reliableTransport;
     private final CongestionController controller;
     private final LossDetector detector;
     private long lastSentNs;
     private int timeouts;
-    private int probesOwed;
+    private int probesDue;
     private boolean shortOfMemory;
 
-    /** With no congestion control, the path is taken to be a TCP connection, which has its own and retransmits. */
-    public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, PacketOutcomeListener fates) {
+    /** @param congestion null for a reliable transport such as TCP, which controls congestion and retransmits by itself */
+    public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, PacketOutcomeListener outcomes) {
         this.datagramBytes = datagramBytes;
-        this.fates = fates;
-        this.pathRetransmits = congestion == null;
+        this.outcomes = outcomes;
+        this.reliableTransport = congestion == null;
         this.controller = congestion == null ? new NoCongestionControl() : congestion.create(this);
-        this.detector = new LossDetector(flight, rtt, controller, fates);
+        this.detector = new LossDetector(inFlight, rtt, controller, outcomes);
     }
 
-    /** How many bytes window and pacer let leave now. The last datagram may pass this. */
+    /** How many bytes the window and the pacer allow now. The last datagram may exceed this. */
     public long allowanceBytes(long nowNs) {
         long pacedBytes = pacer.allowanceBytes(nowNs, (double) pacingBytesPerSecond(), datagramBytes());
         return Math.min(pacedBytes, windowRoomBytes());
     }
 
-    /** When there will next be an allowance, unless that takes an acknowledgement. */
+    /** When the pacer next allows sending, or {@link Time#NEVER} while the window is full. */
     public long nextAllowanceNs() {
         return windowRoomBytes() > 0 ? pacer.nextBurstNs((double) pacingBytesPerSecond()) : Time.NEVER;
     }
 
-    /** How many packets should leave now whatever the allowance. */
-    public int probesOwed() {
-        return probesOwed;
+    /** How many probe packets to send now, regardless of window and pacer. */
+    public int probesDue() {
+        return probesDue;
     }
 
-    /** A packet that elicits an acknowledgement has left. */
+    /** An ack-eliciting packet was sent. */
     public void onSent(long nowNs, long number, int bytes, List<Frame> frames, boolean isMtuProbe) {
-        controller.onSent(nowNs, flight.add(nowNs, number, bytes, frames, isMtuProbe));
+        controller.onSent(nowNs, inFlight.add(nowNs, number, bytes, frames, isMtuProbe));
         pacer.onSent(bytes);
         lastSentNs = nowNs;
-        probesOwed = Math.max(0, probesOwed - 1);
+        probesDue = Math.max(0, probesDue - 1);
     }
 
-    /** The link has run out of things to send. */
-    public void onDrained() {
+    /** The link has nothing more to send. If the window has room, the next rate samples are app-limited. */
+    public void onAppLimited() {
         if (windowRoomBytes() > 0) {
-            flight.onAppLimited();
+            inFlight.onAppLimited();
         }
     }
 
@@ -78,7 +78,7 @@ public final class Recovery implements PathView {
         boolean progress = detector.onAck(nowNs, ack);
         if (progress) {
             timeouts = 0;
-            probesOwed = 0;
+            probesDue = 0;
         }
         return progress;
     }
@@ -87,10 +87,10 @@ public final class Recovery implements PathView {
         if (detector.deadlineNs() != Time.NEVER) {
             return detector.deadlineNs();
         }
-        if (flight.isEmpty() || probesOwed > 0) {
+        if (inFlight.isEmpty() || probesDue > 0) {
             return Time.NEVER;
         }
-        long backoffNs = pathRetransmits ? MAX_BACKOFF_NS : probeTimeoutNs() << Math.min(timeouts, MAX_BACKOFF_SHIFT);
+        long backoffNs = reliableTransport ? MAX_BACKOFF_NS : probeTimeoutNs() << Math.min(timeouts, MAX_BACKOFF_SHIFT);
         return lastSentNs + Math.max(probeTimeoutNs(), Math.min(backoffNs, MAX_BACKOFF_NS));
     }
 
@@ -100,30 +100,30 @@ public final class Recovery implements PathView {
         }
         if (nowNs >= deadlineNs()) {
             timeouts++;
-            probe();
+            requestProbes();
         }
     }
 
-    /** Asks for an acknowledgement now, with the oldest frames in flight if the path may have lost them. */
-    public void probe() {
-        probesOwed = pathRetransmits ? 1 : PROBES_PER_TIMEOUT;
-        int wanted = pathRetransmits ? 0 : PROBES_PER_TIMEOUT;
-        for (long position = flight.head(); position < flight.tail() && wanted > 0; position++) {
-            SentPacket packet = flight.get(position);
+    /** Makes probes due. Unless the transport is reliable, they repeat the frames of the oldest packets in flight. */
+    public void requestProbes() {
+        probesDue = reliableTransport ? 1 : PROBES_PER_TIMEOUT;
+        int wanted = reliableTransport ? 0 : PROBES_PER_TIMEOUT;
+        for (long position = inFlight.head(); position < inFlight.tail() && wanted > 0; position++) {
+            SentPacket packet = inFlight.get(position);
             if (packet != null) {
-                fates.onOverdue(packet);
+                outcomes.onOverdue(packet);
                 wanted--;
             }
         }
     }
 
-    /** Takes back all that is in flight, because it went to a dead address. That says nothing about congestion. */
-    public void recall() {
-        while (!flight.isEmpty()) {
-            SentPacket packet = flight.get(flight.head());
+    /** Reports all packets in flight as overdue and forgets them. The controller is not told: this is no congestion. */
+    public void abandonPacketsInFlight() {
+        while (!inFlight.isEmpty()) {
+            SentPacket packet = inFlight.get(inFlight.head());
             if (packet != null) {
-                flight.remove(flight.head(), packet);
-                fates.onOverdue(packet);
+                inFlight.remove(inFlight.head(), packet);
+                outcomes.onOverdue(packet);
             }
         }
         timeouts = 0;
@@ -131,12 +131,21 @@ public final class Recovery implements PathView {
 
     /** The heap that keeps track of the packets in flight. */
     public long stateBytes() {
-        return flight.heapBytes();
+        return inFlight.heapBytes();
     }
 
     /** While memory is short, only a few packets may be in flight. */
     public void setShortOfMemory(boolean isShort) {
         shortOfMemory = isShort;
+    }
+
+    public boolean hasRttSample() {
+        return rtt.hasSample();
+    }
+
+    /** Whether the latest round trip is about as long as those that the other has measured. */
+    public boolean rttMatches(Recovery other) {
+        return rtt.matches(other.rtt);
     }
 
     public long probeTimeoutNs() {
@@ -163,12 +172,12 @@ public final class Recovery implements PathView {
 
     @Override
     public long inFlightBytes() {
-        return flight.bytes();
+        return inFlight.bytes();
     }
 
     @Override
     public long deliveredBytes() {
-        return flight.deliveredBytes();
+        return inFlight.deliveredBytes();
     }
 
     @Override
@@ -187,6 +196,6 @@ public final class Recovery implements PathView {
     }
 
     private long windowRoomBytes() {
-        return flight.isFull(shortOfMemory) ? 0 : Math.max(0, windowBytes() - flight.bytes() - datagramBytes() + 1);
+        return inFlight.isFull(shortOfMemory) ? 0 : Math.max(0, windowBytes() - inFlight.bytes() - datagramBytes() + 1);
     }
 }

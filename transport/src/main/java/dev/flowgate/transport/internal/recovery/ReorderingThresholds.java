@@ -7,7 +7,7 @@ import dev.flowgate.transport.internal.base.Time;
 
 /**
  * How late a packet may be before it counts as lost (RFC 9002 §6.1). Both thresholds widen when a packet that was
- * given up turns out to have arrived, and narrow again once that has stopped.
+ * declared lost turns out to have arrived, and narrow again once that has stopped.
  */
 final class ReorderingThresholds {
     private static final int MIN_PACKETS = 3;
@@ -17,25 +17,25 @@ final class ReorderingThresholds {
     private static final int REMEMBERED_RANGES = 512;
     private static final long NARROW_AFTER_NS = 30 * SECOND;
 
-    private final RangeSet givenUp = new RangeSet();
+    private final RangeSet declaredLost = new RangeSet();
     private long packets = MIN_PACKETS;
     private int eighths = MIN_EIGHTHS;
     private long changedNs = Time.LONG_AGO;
 
-    /** By how many numbers a packet may be overtaken. */
+    /** A packet is lost once one with a number this much higher is acknowledged. */
     long packetThreshold() {
         return packets;
     }
 
-    /** How long after it left an overtaken packet may still arrive. */
+    /** A packet is lost this long after it was sent, if a later one is acknowledged. */
     long timeThresholdNs(RttEstimator rtt) {
         return Math.max(RttEstimator.GRANULARITY_NS, Math.max(rtt.smoothedNs(), rtt.latestNs()) * eighths / 8);
     }
 
     void onLost(long nowNs, long number) {
-        givenUp.add(number, number + 1);
-        if (givenUp.size() > 2 * REMEMBERED_RANGES) {
-            givenUp.keepHighest(REMEMBERED_RANGES);
+        declaredLost.add(number, number + 1);
+        if (declaredLost.size() > 2 * REMEMBERED_RANGES) {
+            declaredLost.keepHighest(REMEMBERED_RANGES);
         }
         if (nowNs - changedNs > NARROW_AFTER_NS) {
             packets = Math.max(MIN_PACKETS, packets / 2);
@@ -46,14 +46,14 @@ final class ReorderingThresholds {
 
     /** Numbers from {@code start} to before {@code end} are reported for the first time. */
     void onReported(long nowNs, long start, long end, long largestAcked, long rttNs) {
-        long late = givenUp.nextPresent(start);
+        long late = declaredLost.nextPresent(start);
         if (late >= end) {
             return;
         }
-        givenUp.remove(start, end);
-        long overtakenBy = largestAcked - late;
-        if (overtakenBy >= packets) {
-            packets = Math.min(MAX_PACKETS, overtakenBy + overtakenBy / 4 + 1);
+        declaredLost.remove(start, end);
+        long reorderedBy = largestAcked - late;
+        if (reorderedBy >= packets) {
+            packets = Math.min(MAX_PACKETS, reorderedBy + reorderedBy / 4 + 1);
             changedNs = nowNs;
         } else if (nowNs - changedNs > rttNs) {
             eighths = Math.min(MAX_EIGHTHS, eighths + 1);

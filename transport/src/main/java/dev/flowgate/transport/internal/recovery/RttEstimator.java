@@ -14,7 +14,7 @@ final class RttEstimator {
     private long minNs = Long.MAX_VALUE;
 
     void onSample(long elapsedNs, long ackDelayNs) {
-        boolean first = minNs == Long.MAX_VALUE;
+        boolean first = !hasSample();
         long sampleNs = Math.max(1, elapsedNs);
         minNs = Math.min(minNs, sampleNs);
         latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, AckTracker.MAX_DELAY_NS));
@@ -38,5 +38,16 @@ final class RttEstimator {
     /** The probe timeout before any backoff (§6.2.1). */
     long probeTimeoutNs() {
         return smoothedNs + Math.max(4 * variationNs, GRANULARITY_NS) + AckTracker.MAX_DELAY_NS;
+    }
+
+    boolean hasSample() {
+        return minNs != Long.MAX_VALUE;
+    }
+
+    /** Whether the latest sample is within a quarter of the other's range, from its minimum to its smoothed value. */
+    boolean matches(RttEstimator other) {
+        return other.hasSample()
+                && latestNs >= other.minNs - other.minNs / 4 - GRANULARITY_NS
+                && latestNs <= other.smoothedNs + other.smoothedNs / 4 + AckTracker.MAX_DELAY_NS;
     }
 }

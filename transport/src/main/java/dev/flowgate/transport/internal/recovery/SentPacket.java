@@ -5,9 +5,9 @@ import dev.flowgate.transport.internal.wire.Frame;
 import java.util.List;
 
 /**
- * A packet whose fate is not yet known.
+ * A packet that is neither acknowledged nor declared lost.
  *
- * @param frames what must be settled when it is
+ * @param frames its ack-eliciting frames
  * @param isMtuProbe whether it is larger than the path is known to carry, so that its loss is no sign of congestion
  */
 public record SentPacket(

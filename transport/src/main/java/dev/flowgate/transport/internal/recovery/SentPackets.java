@@ -5,7 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The packets in flight, in the order in which they left, and the count of what has arrived. Each packet has a
+ * The packets in flight, in the order of sending, and the delivery counters for rate samples. Each packet has a
  * position, which rises by one from packet to packet. Numbers may skip, since not every packet is tracked.
  */
 final class SentPackets {
@@ -16,7 +16,7 @@ final class SentPackets {
     private static final int HEAP_BYTES_PER_FRAME = 48;
 
     private @Nullable SentPacket[] packets = new SentPacket[MIN_SLOTS];
-    /** Outlive their packets, so that a search can cross the holes. */
+    /** A number stays when its packet is removed, so that a binary search works across the gaps. */
     private long[] numbers = new long[MIN_SLOTS];
 
     private long head;
@@ -120,7 +120,7 @@ final class SentPackets {
         deliveredSentNs = Math.max(deliveredSentNs, packet.sentNs());
     }
 
-    /** Marks the packets that leave until all now in flight has been delivered. */
+    /** Packets are marked app-limited until all that is now in flight has been delivered. */
     void onAppLimited() {
         appLimitedUntilBytes = deliveredBytes + bytes;
     }

@@ -29,21 +29,28 @@ public final class Datagram {
 
     private Datagram() {}
 
-    public static boolean isPacket(byte[] datagram, int length) {
-        return length > HEADER_BYTES + TAG_BYTES && length <= MAX_BYTES && datagram[0] == PACKET;
+    /** Whether the datagram at that offset has the type and a possible size of a packet. */
+    public static boolean isPacket(byte[] bytes, int offset, int length) {
+        return length > HEADER_BYTES + TAG_BYTES && length <= MAX_BYTES && bytes[offset] == PACKET;
     }
 
-    public static boolean isHint(byte[] datagram, int length) {
-        return length == HINT_BYTES && datagram[0] == HINT;
+    public static boolean isHint(byte[] datagram) {
+        return datagram.length == HINT_BYTES && datagram[0] == HINT;
     }
 
-    /** The link that a packet or a hint names. */
-    public static int linkId(byte[] datagram) {
-        return (int) BigEndian.get(datagram, 1, LINK_ID_BYTES);
+    /** Whether the datagram has the type of an answer to a hello. */
+    public static boolean isWelcomeOrCookie(byte[] datagram) {
+        return datagram.length > 0 && (datagram[0] == WELCOME || datagram[0] == COOKIE);
     }
 
-    public static long number(byte[] packet) {
-        return BigEndian.get(packet, 1 + LINK_ID_BYTES, NUMBER_BYTES);
+    /** The link id in the packet or hint at that offset. */
+    public static int linkId(byte[] bytes, int offset) {
+        return (int) BigEndian.get(bytes, offset + 1, LINK_ID_BYTES);
+    }
+
+    /** The number of the packet at that offset. */
+    public static long number(byte[] bytes, int offset) {
+        return BigEndian.get(bytes, offset + 1 + LINK_ID_BYTES, NUMBER_BYTES);
     }
 
     public static byte[] hint(int linkId) {

@@ -5,6 +5,7 @@ import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.internal.handshake.HandshakeGuard.Verdict;
+import dev.flowgate.transport.internal.path.PathAddress;
 import java.net.InetSocketAddress;
 import java.util.SplittableRandom;
 import java.util.function.IntFunction;
@@ -12,9 +13,9 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class HandshakeGuardTest {
-    private static final InetSocketAddress PEER = new InetSocketAddress("10.0.0.1", 1000);
+    private static final PathAddress PEER = udp("10.0.0.1", 1000);
 
-    private final HandshakeGuard doorman = new HandshakeGuard(new byte[32], new SplittableRandom(1));
+    private final HandshakeGuard guard = new HandshakeGuard(new byte[32], new SplittableRandom(1));
     private long nowNs = seconds(1);
 
     @Test
@@ -22,11 +23,9 @@ class HandshakeGuardTest {
         byte[] hello = withCookie(PEER);
         exhaustUnproven();
 
-        assertThat(doorman.judge(nowNs, hello, new InetSocketAddress("10.0.0.1", 1001)))
-                .isEqualTo(Verdict.ASK_FOR_COOKIE);
-        assertThat(doorman.judge(nowNs, hello, new InetSocketAddress("10.0.0.2", 1000)))
-                .isEqualTo(Verdict.ASK_FOR_COOKIE);
-        assertThat(doorman.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ADMIT);
+        assertThat(guard.judge(nowNs, hello, udp("10.0.0.1", 1001))).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.judge(nowNs, hello, udp("10.0.0.2", 1000))).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ADMIT);
     }
 
     @Test
@@ -35,39 +34,37 @@ class HandshakeGuardTest {
         nowNs += seconds(120);
         exhaustUnproven();
 
-        assertThat(doorman.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ASK_FOR_COOKIE);
     }
 
     @Test
     void oneAddressDoesNotUseUpItsHostsShare() {
-        assertThat(flood(i -> new InetSocketAddress("10.0.0.1", 2000))).isLessThanOrEqualTo(2 + 2 * 2);
+        assertThat(flood(i -> udp("10.0.0.1", 2000))).isLessThanOrEqualTo(2 + 2 * 2);
         assertThat(admits(PEER)).isTrue();
     }
 
     @Test
     void oneHostWithManyPortsDoesNotUseUpTheSharesOfOthers() {
-        assertThat(flood(i -> new InetSocketAddress("10.6.6.6", 1 + i))).isLessThanOrEqualTo(25 + 2 * 50);
+        assertThat(flood(i -> udp("10.6.6.6", 1 + i))).isLessThanOrEqualTo(25 + 2 * 50);
 
         long admitted = IntStream.range(0, 20)
-                .filter(i -> admits(new InetSocketAddress("10.0.1." + i, 1000)))
+                .filter(i -> admits(udp("10.0.1." + i, 1000)))
                 .count();
         assertThat(admitted).isGreaterThanOrEqualTo(18); // a few may share a bucket with the flood
     }
 
     @Test
     void anIpv6NetworkCountsAsOneHost() {
-        assertThat(flood(i -> new InetSocketAddress("fd00::" + Integer.toHexString(i), 1000)))
-                .isLessThanOrEqualTo(25 + 2 * 50);
+        assertThat(flood(i -> udp("fd00::" + Integer.toHexString(i), 1000))).isLessThanOrEqualTo(25 + 2 * 50);
     }
 
     @Test
     void allHostsTogetherHaveALimit() {
-        assertThat(flood(i -> new InetSocketAddress("10.6." + i / 256 + "." + i % 256, 1000)))
-                .isBetween(400, 50 + 2 * 200);
+        assertThat(flood(i -> udp("10.6." + i / 256 + "." + i % 256, 1000))).isBetween(400, 50 + 2 * 200);
     }
 
     /** Sends hellos with good cookies for two seconds, and returns how many were admitted. */
-    private int flood(IntFunction<InetSocketAddress> sender) {
+    private int flood(IntFunction<PathAddress> sender) {
         int admitted = 0;
         for (int i = 0; i < 10_000; i++) {
             nowNs += ms(0.2);
@@ -76,19 +73,19 @@ class HandshakeGuardTest {
         return admitted;
     }
 
-    private boolean admits(InetSocketAddress from) {
-        return doorman.judge(nowNs, withCookie(from), from) == Verdict.ADMIT;
+    private boolean admits(PathAddress from) {
+        return guard.judge(nowNs, withCookie(from), from) == Verdict.ADMIT;
     }
 
     private void exhaustUnproven() {
         for (int i = 0; i < 100; i++) {
-            doorman.judge(nowNs, new byte[HandshakeFormat.HELLO_BYTES], PEER);
+            guard.judge(nowNs, new byte[HandshakeFormat.HELLO_BYTES], PEER);
         }
     }
 
-    private byte[] withCookie(InetSocketAddress from) {
+    private byte[] withCookie(PathAddress from) {
         byte[] hello = new byte[HandshakeFormat.HELLO_BYTES];
-        byte[] answer = doorman.cookieAnswer(nowNs, hello, from);
+        byte[] answer = guard.cookieAnswer(nowNs, hello, from);
         System.arraycopy(
                 answer,
                 HandshakeFormat.ANSWER_BODY_AT,
@@ -96,5 +93,9 @@ class HandshakeGuardTest {
                 HandshakeFormat.HELLO_COOKIE_AT,
                 HandshakeFormat.COOKIE_BYTES);
         return hello;
+    }
+
+    private static PathAddress udp(String ip, int port) {
+        return PathAddress.unbound(PathAddress.Kind.UDP, new InetSocketAddress(ip, port));
     }
 }

@@ -21,10 +21,10 @@ class NettyLoopContextTest {
     }
 
     @Test
-    void aMachineIsPolledAgainAfterAnError() {
+    void pollingGoesOnAfterAnError() {
         AtomicInteger polls = new AtomicInteger();
         CompletableFuture<Void> again = new CompletableFuture<>();
-        Pollable machine = nowNs -> {
+        Pollable pollable = nowNs -> {
             if (polls.incrementAndGet() == 1) {
                 throw new OutOfMemoryError("the test has no direct memory");
             }
@@ -32,7 +32,7 @@ class NettyLoopContextTest {
             return Time.NEVER;
         };
 
-        new NettyLoopContext(loop).drive(machine).run();
+        new NettyLoopContext(loop).register(pollable).run();
 
         assertThat(again).succeedsWithin(10, TimeUnit.SECONDS);
     }

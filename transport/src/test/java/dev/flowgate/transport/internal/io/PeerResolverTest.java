@@ -7,13 +7,13 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
-import dev.flowgate.transport.internal.link.LoopContext;
-import dev.flowgate.transport.internal.node.DatagramReceiver;
+import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.KnownPeer;
 import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.PeerConnector;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Simulator;
@@ -31,15 +31,15 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
-/** Scripted answers for a peer's name, and real diallers in the simulator. */
+/** Scripted answers for a peer's name, and a real connector in the simulator. */
 class PeerResolverTest {
     private static final InetSocketAddress NOWHERE = new InetSocketAddress("10.9.9.9", 7400);
 
     private final Pair pair = new Pair(1);
     private final Simulator sim = pair.sim;
     private final Site replica = new Site(sim, pair.wan, "10.0.0.3");
-    private int hired;
-    private PeerConnector diallers;
+    private int connectorsMade;
+    private PeerConnector connector;
     private Consumer<Resolution> listener;
     private Predicate<InetSocketAddress> routable = address -> true;
     private final ListAppender<ILoggingEvent> log = new ListAppender<>();
@@ -56,16 +56,16 @@ class PeerResolverTest {
         Peer core = Peer.of("core", pair.core.key.publicKey(), InetSocketAddress.createUnresolved("core.test", 7400));
         Node node = pair.edge.node();
         node.setPeers(List.of(core));
-        KnownPeer known = node.roster().all().iterator().next();
-        diallers = new PeerConnector(node, known, () -> {
-            hired++;
+        KnownPeer known = node.peerTable().all().iterator().next();
+        connector = new PeerConnector(node, known, () -> {
+            connectorsMade++;
             return new RoutedNetwork(pair.wan.networkOf(pair.edge), address -> routable.test(address));
         });
         PeerResolver.Names names = (host, onResolution) -> {
             listener = onResolution;
             return () -> {};
         };
-        new PeerResolver(known, names, node.journal(), diallers).update();
+        new PeerResolver(known, names, node.log(), connector).update();
         log.start();
         logger.setLevel(Level.WARN);
         logger.addAppender(log);
@@ -107,7 +107,7 @@ class PeerResolverTest {
     @Test
     void aNameThatResolvesLateIsDialledThen() {
         refresh();
-        assertThat(hired).isZero();
+        assertThat(connectorsMade).isZero();
         assertThat(pair.edge.node().peers().get(0).reason()).isEqualTo("the name core.test does not resolve");
 
         refresh(pair.core.address);
@@ -121,7 +121,7 @@ class PeerResolverTest {
         refresh(replica.address, pair.core.address);
         refresh(pair.core.address, replica.address);
 
-        assertThat(hired).isEqualTo(2);
+        assertThat(connectorsMade).isEqualTo(2);
         assertThat(linked()).containsExactly(pair.core.address, replica.address);
     }
 
@@ -158,18 +158,19 @@ class PeerResolverTest {
                 .mapToObj(i -> new InetSocketAddress("10.5.0." + i, 7400))
                 .toArray(InetSocketAddress[]::new));
 
-        assertThat(hired).isEqualTo(64);
+        assertThat(connectorsMade).isEqualTo(64);
     }
 
     @Test
-    void closedDiallersHangUpAndDialNoMore() {
+    void aStoppedEndpointClosesItsSocketsAndDialsNoMore() {
         refresh(pair.core.address);
 
-        diallers.close();
+        connector.stop();
+        pair.edge.stop();
         refresh(replica.address);
 
         assertThat(linked()).isEmpty();
-        assertThat(hired).isOne();
+        assertThat(connectorsMade).isOne();
         assertThat(pair.wan.openSockets()).isZero();
     }
 
@@ -183,25 +184,25 @@ class PeerResolverTest {
 
     private List<InetSocketAddress> linked() {
         return pair.edge.node().links().stream()
-                .map(link -> link.route().remote())
+                .map(link -> link.address().remote())
                 .toList();
     }
 
     private record RoutedNetwork(TransportFactory network, Predicate<InetSocketAddress> routable)
             implements TransportFactory {
         @Override
-        public LoopContext host() {
-            return network.host();
+        public Demultiplexer demultiplexer() {
+            return network.demultiplexer();
         }
 
         @Override
-        public DatagramTransport connect(InetSocketAddress address, boolean overTcp, DatagramReceiver receiver) {
-            return network.connect(address, overTcp, receiver);
+        public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress address) {
+            return network.connect(kind, address);
         }
 
         @Override
-        public Reach reach(InetSocketAddress address) {
-            return routable.test(address) ? Reach.ROUTABLE : Reach.NO_ROUTE;
+        public Reachability reachability(InetSocketAddress address) {
+            return routable.test(address) ? Reachability.ROUTABLE : Reachability.NO_ROUTE;
         }
     }
 }

@@ -10,6 +10,7 @@ import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -120,19 +121,19 @@ class WireProperties {
         byte[] packet = new byte[Datagram.HEADER_BYTES + 1 + Datagram.TAG_BYTES];
         Datagram.writeHeader(new WireWriter(packet), linkId, number);
 
-        assertThat(Datagram.linkId(packet)).isEqualTo(linkId);
-        assertThat(Datagram.number(packet)).isEqualTo(number);
-        assertThat(Datagram.isPacket(packet, packet.length)).isTrue();
-        assertThat(Datagram.isPacket(packet, packet.length - 1)).isFalse();
-        assertThat(Datagram.isHint(packet, Datagram.HINT_BYTES)).isFalse();
+        assertThat(Datagram.linkId(packet, 0)).isEqualTo(linkId);
+        assertThat(Datagram.number(packet, 0)).isEqualTo(number);
+        assertThat(Datagram.isPacket(packet, 0, packet.length)).isTrue();
+        assertThat(Datagram.isPacket(packet, 0, packet.length - 1)).isFalse();
+        assertThat(Datagram.isHint(Arrays.copyOf(packet, Datagram.HINT_BYTES))).isFalse();
     }
 
     @Property(seed = SEED, tries = 100)
     void aHintComesBack(@ForAll int linkId) {
         byte[] hint = Datagram.hint(linkId);
 
-        assertThat(Datagram.isHint(hint, hint.length)).isTrue();
-        assertThat(Datagram.linkId(hint)).isEqualTo(linkId);
+        assertThat(Datagram.isHint(hint)).isTrue();
+        assertThat(Datagram.linkId(hint, 0)).isEqualTo(linkId);
     }
 
     /** Of every width, and often at the edge between two. */

@@ -1,0 +1,150 @@
+package dev.flowgate.transport.internal.node;
+
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.handshake.Session;
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
+import dev.flowgate.transport.internal.link.Pollable;
+import dev.flowgate.transport.internal.path.DatagramTransport;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Does for one link what only its dialler can: it searches for paths, finds out whether the listener has restarted, and
+ * has the address dialled again when the link is lost. It belongs to the link's thread.
+ *
+ * <p>A listener that does not know the link sends a hint. Anyone could forge that, so a hint only starts a handshake that
+ * asks about the link. If the authenticated answer does not know the link either, a new link replaces it. But if that
+ * answer may come from another replica behind the same address, the link first gets time to find its own instance.
+ */
+final class DialledLink implements Pollable {
+    private static final long MIN_QUERY_INTERVAL_NS = SECOND;
+
+    /** The search tries a new source port each second. After this long per instance, it has almost surely reached each. */
+    private static final long SEARCH_NS_PER_INSTANCE = 8 * SECOND;
+
+    private final Node node;
+    private final Link link;
+    private final Demultiplexer demultiplexer;
+    private final PeerConnector peerConnector;
+    private final InetSocketAddress dialledAddress;
+    private final PathSearch search;
+    private final Runnable requestPoll;
+
+    /** The connector that made the link, for as long as it relies on it and does not dial. */
+    private @Nullable AddressConnector connector;
+
+    /** The handshake that a hint has started, on one of the link's own transports. */
+    private @Nullable ConnectAttempt query;
+
+    private long lastQueryNs = Time.LONG_AGO;
+
+    DialledLink(
+            long nowNs,
+            Node node,
+            Link link,
+            TransportFactory factory,
+            PeerConnector peerConnector,
+            AddressConnector connector) {
+        this.node = node;
+        this.link = link;
+        this.peerConnector = peerConnector;
+        this.connector = connector;
+        demultiplexer = factory.demultiplexer();
+        dialledAddress = connector.address();
+        search = new PathSearch(nowNs, link, factory, this::addresses);
+        requestPoll = link.context().register(this);
+        demultiplexer.add(link, this::onHint);
+        link.addChangeListener(requestPoll);
+        requestPoll.run();
+    }
+
+    /** Any thread. */
+    boolean takesFlows() {
+        return link.health() == LinkHealth.WORKING && !link.isDraining();
+    }
+
+    @Override
+    public long poll(long nowNs) {
+        if (link.health() == LinkHealth.CLOSED) {
+            onClosed(nowNs);
+            return Time.NEVER;
+        }
+        if (link.isDraining()) {
+            releaseConnector(nowNs, /* afterBackoff= */ false);
+        }
+        if (query != null && query.hasFailed(nowNs)) {
+            cancelQuery();
+        }
+        return Math.min(search.poll(nowNs), query == null ? Time.NEVER : query.poll(nowNs));
+    }
+
+    private long instance() {
+        return link.session().remote().instance();
+    }
+
+    /** Where the link's instance is known to be. The address that was dialled counts even if it is no longer listed. */
+    private List<InetSocketAddress> addresses() {
+        return Stream.concat(Stream.of(dialledAddress), peerConnector.addressesOf(instance()).stream())
+                .distinct()
+                .toList();
+    }
+
+    private void onHint(long nowNs, DatagramTransport from) {
+        if (nowNs - lastQueryNs < MIN_QUERY_INTERVAL_NS
+                || (query != null && query.transport().equals(from))) {
+            return;
+        }
+        cancelQuery();
+        lastQueryNs = nowNs;
+        query = new ConnectAttempt(node, demultiplexer, link.peer(), from, this::onQueryAnswered);
+        query.start(nowNs, link.id());
+        link.suspectRestart(Time.NEVER);
+        requestPoll.run();
+    }
+
+    private void onQueryAnswered(long nowNs, DatagramTransport transport, Session answer) {
+        query = null;
+        if (answer.remote().knowsLink()) {
+            return;
+        }
+        int instances = link.peer().instances();
+        if (answer.remote().instance() != instance() && (instances > 1 || link.isDraining())) {
+            link.suspectRestart(nowNs + instances * SEARCH_NS_PER_INSTANCE);
+            releaseConnector(nowNs, /* afterBackoff= */ false);
+            return;
+        }
+        AddressConnector waiting = connector;
+        link.closeAsReplaced(nowNs, transport);
+        onClosed(nowNs);
+        if (waiting == null) {
+            transport.close();
+        } else {
+            waiting.onHandshake(nowNs, transport, answer);
+        }
+    }
+
+    private void onClosed(long nowNs) {
+        cancelQuery();
+        peerConnector.removeLink(instance(), this);
+        releaseConnector(nowNs, /* afterBackoff= */ !link.isDraining());
+    }
+
+    private void releaseConnector(long nowNs, boolean afterBackoff) {
+        if (connector != null) {
+            connector.redial(nowNs, afterBackoff);
+            connector = null;
+        }
+    }
+
+    private void cancelQuery() {
+        if (query != null) {
+            query.cancel();
+            query = null;
+        }
+    }
+}

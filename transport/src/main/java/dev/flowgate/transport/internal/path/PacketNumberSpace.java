@@ -1,0 +1,69 @@
+package dev.flowgate.transport.internal.path;
+
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.crypto.ReplayWindow;
+import dev.flowgate.transport.internal.recovery.AckTracker;
+import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.PacketBuilder;
+
+/**
+ * One sequence of packet numbers in each direction, with all that depends on it: the nonces, replay protection, and the
+ * record of what to acknowledge.
+ *
+ * <p>All paths of a link share one space. The number is the nonce, so two counters under one key would repeat nonces.
+ */
+public final class PacketNumberSpace {
+    /** Leaves numbers for what is sent until the link notices, and for closing it. */
+    private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
+
+    private final PacketProtection protection;
+    private final ReplayWindow replayWindow = new ReplayWindow();
+    private final AckTracker acks;
+    private long nextNumber;
+    private long packetsLost;
+
+    public PacketNumberSpace(long nowNs, PacketProtection protection) {
+        this.protection = protection;
+        acks = new AckTracker(nowNs);
+    }
+
+    /** The number of the next packet to send, which is also the count of those sent. */
+    public long nextNumber() {
+        return nextNumber;
+    }
+
+    public long packetsLost() {
+        return packetsLost;
+    }
+
+    public boolean isExhausted() {
+        return nextNumber > LAST_NUMBER;
+    }
+
+    public AckTracker acks() {
+        return acks;
+    }
+
+    /** Encrypts a packet that was begun with {@link #nextNumber}, and uses that number up. Returns the size written. */
+    public int seal(PacketBuilder packet, byte[] out, int outOffset) {
+        return protection.seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, packet.length(), out, outOffset);
+    }
+
+    /** Whether a packet with that number was received before, or is too old to tell. */
+    public boolean isReplay(long number) {
+        return !replayWindow.isFresh(number);
+    }
+
+    /** Decrypts a packet that is no replay. Returns the size of its frames in {@code out}, or -1 if it is forged. */
+    public int open(long number, byte[] datagrams, int offset, int length, byte[] out) {
+        int frameBytes = protection.open(number, datagrams, offset, Datagram.HEADER_BYTES, length, out);
+        if (frameBytes >= 0) {
+            replayWindow.mark(number);
+        }
+        return frameBytes;
+    }
+
+    void countLostPacket() {
+        packetsLost++;
+    }
+}

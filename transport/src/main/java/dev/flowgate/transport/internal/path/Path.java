@@ -1,0 +1,189 @@
+package dev.flowgate.transport.internal.path;
+
+import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+
+import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.flows.PathConditions;
+import dev.flowgate.transport.internal.recovery.PacketOutcomeListener;
+import dev.flowgate.transport.internal.recovery.Recovery;
+import dev.flowgate.transport.internal.recovery.SentPacket;
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.util.List;
+
+/**
+ * One way through the network to the peer, and all that is known about it: whether it is validated and alive, which
+ * packets are in flight on it, and its round trip, sending rate and datagram size. It belongs to its link's thread.
+ */
+public final class Path implements PathConditions {
+    private static final long MIN_BLOCKED_RETRY_NS = 200 * MICROSECOND;
+    private static final long MAX_BLOCKED_RETRY_NS = 50 * MILLISECOND;
+
+    private final PathContext context;
+    private final MtuDiscovery mtu;
+    private final PathLiveness liveness;
+    private DatagramTransport transport;
+    private PathValidator validator;
+    private Recovery recovery;
+    private long blockedSinceNs = Time.NEVER;
+
+    Path(
+            long nowNs,
+            PathContext context,
+            DatagramTransport transport,
+            PathValidator validator,
+            CongestionControl congestion) {
+        this.context = context;
+        this.transport = transport;
+        this.validator = validator;
+        mtu = new MtuDiscovery(transport.address(), transport.canProbeSize());
+        liveness = new PathLiveness(nowNs, context.dialled());
+        recovery = newRecovery(congestion);
+    }
+
+    public DatagramTransport transport() {
+        return transport;
+    }
+
+    public PathAddress address() {
+        return transport.address();
+    }
+
+    /** Whether the transport under it retransmits and controls congestion by itself. */
+    public boolean isReliable() {
+        return address().kind().isReliable();
+    }
+
+    public boolean isValidated() {
+        return validator.isValidated();
+    }
+
+    public PacketNumberSpace numbers() {
+        return context.numbers();
+    }
+
+    public Recovery recovery() {
+        return recovery;
+    }
+
+    public MtuDiscovery mtu() {
+        return mtu;
+    }
+
+    public PathLiveness liveness() {
+        return liveness;
+    }
+
+    /** When the path counts as silent, unless an acknowledgement comes first. */
+    public long silentAtNs() {
+        return liveness.silentAtNs(recovery.probeTimeoutNs());
+    }
+
+    /** Whether it is validated and its socket has room. If not, it notes since when. */
+    public boolean checkWritable(long nowNs) {
+        boolean writable = isValidated() && transport.isOpen() && transport.isWritable();
+        blockedSinceNs = writable ? Time.NEVER : Math.min(blockedSinceNs, nowNs);
+        return writable;
+    }
+
+    /** When to {@linkplain #checkWritable check} again, or {@link Time#NEVER} if it was writable. The pause grows. */
+    public long blockedRetryNs(long nowNs) {
+        if (blockedSinceNs == Time.NEVER) {
+            return Time.NEVER;
+        }
+        return nowNs + Math.max(MIN_BLOCKED_RETRY_NS, Math.min(MAX_BLOCKED_RETRY_NS, (nowNs - blockedSinceNs) / 4));
+    }
+
+    public void onAckElicitingSent(long nowNs, long number, int bytes, List<Frame> frames, boolean isMtuProbe) {
+        recovery.onSent(nowNs, number, bytes, frames, isMtuProbe);
+        liveness.onAckElicitingSent(nowNs);
+    }
+
+    @Override
+    public long rttNs() {
+        return recovery.smoothedRttNs();
+    }
+
+    @Override
+    public double lossRate() {
+        return isReliable() ? 0 : recovery.lossRate();
+    }
+
+    @Override
+    public long bytesPerSecond() {
+        return recovery.pacingBytesPerSecond();
+    }
+
+    PathValidator validator() {
+        return validator;
+    }
+
+    /** Returns whether a packet in flight was acknowledged. */
+    boolean onAck(long nowNs, Frame.Ack ack) throws ProtocolViolation {
+        if (ack.largest() >= numbers().nextNumber()) {
+            throw new ProtocolViolation("a packet was acknowledged that was never sent");
+        }
+        boolean progress = recovery.onAck(nowNs, ack);
+        if (progress) {
+            liveness.onAcked(nowNs, recovery.inFlightBytes() > 0);
+        }
+        return progress;
+    }
+
+    /** Stops waiting for the packets in flight, and queues their frames again. They do not count as lost. */
+    void abandonPacketsInFlight() {
+        recovery.abandonPacketsInFlight();
+        mtu.onPacketsAbandoned();
+    }
+
+    /** Moves to another path's socket and ports, and keeps its own estimates. */
+    void rebindTo(Path other) {
+        transport = other.transport;
+        validator = other.validator;
+    }
+
+    /** The new controller starts from its initial window. What was in flight is sent again. */
+    void setCongestion(CongestionControl congestion) {
+        abandonPacketsInFlight();
+        recovery = newRecovery(congestion);
+    }
+
+    private Recovery newRecovery(CongestionControl congestion) {
+        return new Recovery(isReliable() ? null : congestion, mtu::datagramBytes, new PacketOutcomes());
+    }
+
+    /** Passes the outcome of each packet on to MTU discovery, and that of its frames to the link. */
+    private final class PacketOutcomes implements PacketOutcomeListener {
+        @Override
+        public void onAcked(long nowNs, SentPacket packet) {
+            if (packet.isMtuProbe()) {
+                mtu.onProbeAcked(nowNs, packet.bytes());
+            }
+            mtu.onAcked(packet.number(), packet.bytes());
+            List<Frame> frames = packet.frames();
+            for (int i = 0; i < frames.size(); i++) {
+                context.frames().onAcked(frames.get(i));
+            }
+        }
+
+        @Override
+        public void onLost(long nowNs, SentPacket packet) {
+            if (packet.isMtuProbe()) {
+                mtu.onProbeLost(nowNs, recovery.lossRate());
+                return;
+            }
+            numbers().countLostPacket();
+            mtu.onLost(nowNs, packet.number(), packet.bytes(), rttNs());
+            onOverdue(packet);
+        }
+
+        @Override
+        public void onOverdue(SentPacket packet) {
+            for (Frame frame : packet.frames()) {
+                context.frames().retransmit(frame);
+            }
+        }
+    }
+}

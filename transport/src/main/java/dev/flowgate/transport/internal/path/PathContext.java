@@ -1,0 +1,19 @@
+package dev.flowgate.transport.internal.path;
+
+import dev.flowgate.transport.flow.MemoryAccount;
+import java.util.random.RandomGenerator;
+
+/**
+ * What the paths of one link need from it.
+ *
+ * @param dialled whether this side dialled the link. Only that side opens new paths.
+ * @param memory is charged for the buffers of the paths' sockets
+ * @param onTransportClosed is run, on any thread, when a path's connection ends
+ */
+public record PathContext(
+        boolean dialled,
+        PacketNumberSpace numbers,
+        FrameOutcomeListener frames,
+        RandomGenerator random,
+        MemoryAccount memory,
+        Runnable onTransportClosed) {}

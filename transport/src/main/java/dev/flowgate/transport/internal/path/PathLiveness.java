@@ -1,0 +1,71 @@
+package dev.flowgate.transport.internal.path;
+
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
+import dev.flowgate.transport.internal.base.Time;
+
+/**
+ * Measures how long a path's packets have gone unacknowledged, which reveals a fault in either direction. It also says
+ * when to send a PING, so that an idle path has something to acknowledge.
+ */
+public final class PathLiveness {
+    private static final int SILENT_AFTER_PROBE_TIMEOUTS = 4;
+    private static final long MIN_SILENT_AFTER_NS = SECOND;
+
+    /** Only the dialler can open a new path, so it must be the first to notice that this one is dead. */
+    private static final long DIALLER_BUSY_KEEP_ALIVE_NS = 2 * SECOND;
+
+    private static final long DIALLER_IDLE_KEEP_ALIVE_NS = 5 * SECOND;
+    private static final long LISTENER_KEEP_ALIVE_NS = 10 * SECOND;
+    private static final long MIN_PING_WITH_ACK_INTERVAL_NS = 250 * MILLISECOND;
+
+    private final boolean dialled;
+    private long unackedSinceNs = Time.NEVER;
+    private long lastAckElicitingNs;
+
+    PathLiveness(long nowNs, boolean dialled) {
+        this.dialled = dialled;
+        lastAckElicitingNs = nowNs;
+    }
+
+    /** Since when an acknowledgement has been outstanding, or {@link Time#NEVER}. */
+    public long unackedSinceNs() {
+        return unackedSinceNs;
+    }
+
+    /** Frames are waiting, and the path cannot send them. That counts as waiting for an acknowledgement. */
+    public void onUnableToSend(long nowNs) {
+        unackedSinceNs = Math.min(unackedSinceNs, nowNs);
+    }
+
+    public boolean needsKeepAlive(long nowNs, boolean hasFlows) {
+        long diallerNs = hasFlows ? DIALLER_BUSY_KEEP_ALIVE_NS : DIALLER_IDLE_KEEP_ALIVE_NS;
+        return nowNs - lastAckElicitingNs >= (dialled ? diallerNs : LISTENER_KEEP_ALIVE_NS);
+    }
+
+    /** Whether to add a PING to an ACK. That gives round-trip samples to a side that only receives. */
+    public boolean needsPingWithAck(long nowNs, long rttNs) {
+        return nowNs - lastAckElicitingNs >= Math.max(MIN_PING_WITH_ACK_INTERVAL_NS, 4 * rttNs);
+    }
+
+    void onAckElicitingSent(long nowNs) {
+        lastAckElicitingNs = nowNs;
+        unackedSinceNs = Math.min(unackedSinceNs, nowNs);
+    }
+
+    void onAcked(long nowNs, boolean moreInFlight) {
+        unackedSinceNs = moreInFlight ? nowNs : Time.NEVER;
+    }
+
+    /** Takes over the timers of the path that this one replaces. A change of path alone does not show that data gets through. */
+    void continueFrom(PathLiveness before) {
+        unackedSinceNs = before.unackedSinceNs;
+        lastAckElicitingNs = before.lastAckElicitingNs;
+    }
+
+    long silentAtNs(long probeTimeoutNs) {
+        long afterNs = Math.max(MIN_SILENT_AFTER_NS, SILENT_AFTER_PROBE_TIMEOUTS * probeTimeoutNs);
+        return unackedSinceNs == Time.NEVER ? Time.NEVER : unackedSinceNs + afterNs;
+    }
+}
