@@ -17,6 +17,7 @@
     <accp.version>2.5.0</accp.version>
     <!-- Its builds cannot share a class path: each keeps its native library under the same name. -->
     <accp.platform>linux-x86_64</accp.platform>
+    <hdrhistogram.version>2.2.2</hdrhistogram.version>
     <picocli.version>4.7.7</picocli.version>
     <resilience4j.version>2.4.0</resilience4j.version>
   </properties>
@@ -62,6 +63,11 @@
     <dependency>
       <groupId>io.prometheus</groupId>
       <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+      <version>${hdrhistogram.version}</version>
     </dependency>
     <dependency>
       <groupId>io.github.resilience4j</groupId>

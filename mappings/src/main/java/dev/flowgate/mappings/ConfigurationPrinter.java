@@ -83,7 +83,7 @@ public final class ConfigurationPrinter {
         if (peer.bitsPerSecond() > 0) {
             block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
         }
-        block.literal("path", peer.path().word());
+        block.literal("path", peer.path(), Spelling::word);
         return block;
     }
 
@@ -91,17 +91,17 @@ public final class ConfigurationPrinter {
         ConfigurationPrinter block = new ConfigurationPrinter();
         block.literal("type", mapping.type());
         block.text("service", mapping.service());
-        if (mapping instanceof Ingress use) {
-            block.text("listen", use.listen());
-            block.text("peer", use.peer());
-            block.texts("allow-from", use.allowFrom());
-            if (use.acceptProxyProtocol()) {
+        if (mapping instanceof Ingress ingress) {
+            block.text("listen", ingress.listen());
+            block.text("peer", ingress.peer());
+            block.texts("allow-from", ingress.allowFrom());
+            if (ingress.acceptProxyProtocol()) {
                 block.literal("accept-proxy-protocol", true);
             }
-        } else if (mapping instanceof Egress offer) {
-            block.texts("target", offer.targets());
-            block.texts("allow", offer.allow().patterns());
-            block.literal("proxy-protocol", offer.proxyProtocol(), Spelling::word);
+        } else if (mapping instanceof Egress egress) {
+            block.texts("target", egress.targets());
+            block.texts("allow", egress.allow().patterns());
+            block.literal("proxy-protocol", egress.proxyProtocol(), Spelling::word);
         }
         Policy policy = mapping.policy();
         block.literal("max-connections", policy.maxConnections());

@@ -1,11 +1,12 @@
 /**
- * A gateway's configuration: immutable records, and the reading of a file into them. Nothing here opens a socket,
- * looks up a name or starts Spring.
+ * Loads a gateway's configuration into the immutable values of {@link dev.flowgate.mappings.model}, and prints it. A
+ * load passes through the packages {@code files}, {@code yaml} and {@code reading}, which uses {@code validation}.
+ * Nothing in this module opens a socket, looks up a name or starts Spring.
  *
  * <pre>{@code
  * Configuration configuration = new ConfigurationLoader(CongestionControl::new, System::getenv).load(file);
  * String privateKey = KeyFile.read(configuration.keyFile());
- * System.out.print(NormalForm.of(configuration));
+ * System.out.print(ConfigurationPrinter.of(configuration));
  * }</pre>
  */
 @NullMarked

@@ -17,7 +17,7 @@ class AddressTest {
             [2001:DB8:0:0:0:0:0:1]:1, [2001:db8::1]:1
             [fe80::1%eth0]:1,         [fe80::1%eth0]:1
             """)
-    void hasOneSpelling(String written, String normal) {
+    void isNormalized(String written, String normal) {
         assertThat(Address.parse(written)).hasToString(normal).isEqualTo(Address.parse(normal));
     }
 

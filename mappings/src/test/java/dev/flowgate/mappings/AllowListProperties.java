@@ -33,7 +33,7 @@ class AllowListProperties {
             @ForAll @Chars({'a', '*', '[', ']', '{', '}', ',', '!', '-', '\\', '/'}) @StringLength(max = 8)
                     String text) {
         try {
-            assertThat(PathGlob.parse(Path.of(""), text).routes()).isNotEmpty();
+            assertThat(PathGlob.parse(Path.of(""), text).expansions()).isNotEmpty();
         } catch (IllegalArgumentException refusal) {
             assertThat(refusal).hasNoCause().hasMessageContaining(" ");
         }

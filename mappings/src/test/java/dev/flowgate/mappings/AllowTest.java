@@ -61,21 +61,22 @@ class AllowTest extends ConfigurationFixture {
             !!edge                    | write one ! and then the name
             """)
     void aMalformedPatternIsOneError(String pattern, String advice) {
-        assertThat(site.error(allowing("['" + pattern + "', '!edge']")))
+        assertThat(configFolder.error(allowing("['" + pattern + "', '!edge']")))
                 .startsWith("9: allow")
                 .contains(advice);
     }
 
     @Test
     void aMisspeltExclusionIsPointedOut() throws Exception {
-        assertThat(site.problems(allowing("['*', '!egde']")))
+        assertThat(configFolder.problems(allowing("['*', '!egde']")))
                 .containsExactly("warning core.yaml:9: allow \"!egde\": it matches no peer: did you mean \"edge\"?");
     }
 
     @Test
     void theGlobsOfOneListAreBoundedAndItsNamesAreNot() throws Exception {
-        assertThat(site.error(allowing("[" + "edge*, ".repeat(4000) + "]"))).contains("over 16384 characters");
-        assertThat(site.problems(allowing("[" + "ship-aurora, ".repeat(4000) + "]")))
+        assertThat(configFolder.error(allowing("[" + "edge*, ".repeat(4000) + "]")))
+                .contains("over 16384 characters");
+        assertThat(configFolder.problems(allowing("[" + "ship-aurora, ".repeat(4000) + "]")))
                 .allMatch(problem -> problem.startsWith("warning"));
     }
 

@@ -7,10 +7,10 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Gives each test a fresh {@link ConfigurationFolder}. */
 abstract class ConfigurationFixture {
-    ConfigurationFolder site;
+    ConfigurationFolder configFolder;
 
     @BeforeEach
-    void makeSite(@TempDir Path folder) throws IOException {
-        site = new ConfigurationFolder(folder);
+    void createFolder(@TempDir Path folder) throws IOException {
+        configFolder = new ConfigurationFolder(folder);
     }
 }

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 class EnvironmentTest extends ConfigurationFixture {
     @Test
     void placeholdersAreFilledIn() throws Exception {
-        site.environment.put("PORT", "7000");
+        configFolder.environment.put("PORT", "7000");
 
         assertThat(listening("${HOST:${OTHER:[::1]}}:${PORT:1}")).isEqualTo(new Address("::1", 7000));
         assertThat(listening("${LISTEN:h:2}")).isEqualTo(new Address("h", 2));
@@ -21,43 +21,48 @@ class EnvironmentTest extends ConfigurationFixture {
 
     @Test
     void aVariableThatIsNotSetIsNamed() {
-        assertThat(site.error(HEAD + "  gso: ${GSO}")).startsWith("8: ").contains("variable \"GSO\" is not set");
-        assertThat(site.error(HEAD + "server.port: ${PORT}")).startsWith("8: ").contains("\"PORT\" is not set");
+        assertThat(configFolder.error(HEAD + "  gso: ${GSO}"))
+                .startsWith("8: ")
+                .contains("variable \"GSO\" is not set");
+        assertThat(configFolder.error(HEAD + "server.port: ${PORT}"))
+                .startsWith("8: ")
+                .contains("\"PORT\" is not set");
     }
 
     @Test
-    void aVariableThatTheJvmCouldNotDecodeIsNoName() {
-        site.environment.put("SITE", "Z\uFFFD\uFFFDrich");
+    void aVariableThatTheJvmCouldNotDecodeIsRejected() {
+        configFolder.environment.put("SITE", "Z\uFFFD\uFFFDrich");
 
-        assertThat(site.error(HEAD.replace("name: core", "name: ${SITE}")))
+        assertThat(configFolder.error(HEAD.replace("name: core", "name: ${SITE}")))
                 .startsWith("2: ")
                 .contains("\"SITE\" is not in the locale's encoding");
     }
 
     @Test
-    void placeholdersComeToAnEnd() {
-        site.environment.put("A", "${A}");
+    void placeholderExpansionIsBounded() {
+        configFolder.environment.put("A", "${A}");
 
-        assertThat(site.error(HEAD + "  gso: ${A}")).contains("refers to itself");
-        assertThat(site.error(HEAD + "  gso: " + "${B:".repeat(17) + "}".repeat(17)))
+        assertThat(configFolder.error(HEAD + "  gso: ${A}")).contains("refers to itself");
+        assertThat(configFolder.error(HEAD + "  gso: " + "${B:".repeat(17) + "}".repeat(17)))
                 .contains("at most 16");
     }
 
     @Test
-    void anUnclosedPlaceholderIsNoName() {
-        assertThat(site.error(HEAD.replace("name: core", "name: ${SITE"))).endsWith("close the placeholder with }");
+    void anUnclosedPlaceholderIsRejectedInAName() {
+        assertThat(configFolder.error(HEAD.replace("name: core", "name: ${SITE")))
+                .endsWith("close the placeholder with }");
     }
 
     @Test
     void anErrorShowsThePlaceholderAndNotItsValue() {
-        site.environment.put("GSO", "hunter2");
+        configFolder.environment.put("GSO", "hunter2");
 
-        assertThat(site.error(HEAD + "  gso: ${GSO}")).isEqualTo("8: gso \"${GSO}\": write true or false");
+        assertThat(configFolder.error(HEAD + "  gso: ${GSO}")).isEqualTo("8: gso \"${GSO}\": write true or false");
     }
 
     @Test
     void springsKeysAreFlattened() throws Exception {
-        Configuration configuration = site.load(HEAD + """
+        Configuration configuration = configFolder.load(HEAD + """
                 Server:
                   port: ${PORT:8080}
                 logging:
@@ -75,7 +80,7 @@ class EnvironmentTest extends ConfigurationFixture {
                         entry("logging.level.dev.flowgate.Link", "off"),
                         entry(
                                 "logging.file.name",
-                                site.folder.resolve("logs/core.log").toString()),
+                                configFolder.folder.resolve("logs/core.log").toString()),
                         entry("logging.pattern.console", "${PID} %m%n"),
                         entry("management.endpoints.web.exposure.include[0]", "health"),
                         entry("management.endpoints.web.exposure.include[1]", "flowgate"),
@@ -84,18 +89,20 @@ class EnvironmentTest extends ConfigurationFixture {
 
     @Test
     void whatWouldStopSpringIsCaughtEarly() {
-        assertThat(site.error(HEAD + "server.port: http")).startsWith("8: server.port \"http\": write a whole number");
-        assertThat(site.error(HEAD + "server.address: h/1")).startsWith("8: server.address \"h/1\": a host name");
-        assertThat(site.error(HEAD + "logging.level.root: warning"))
+        assertThat(configFolder.error(HEAD + "server.port: http"))
+                .startsWith("8: server.port \"http\": write a whole number");
+        assertThat(configFolder.error(HEAD + "server.address: h/1"))
+                .startsWith("8: server.address \"h/1\": a host name");
+        assertThat(configFolder.error(HEAD + "logging.level.root: warning"))
                 .startsWith("8: ")
                 .contains("use trace, debug");
-        assertThat(site.error(HEAD + "server:\n  port:8080")).startsWith("8: server: write lines of");
-        assertThat(site.error(HEAD + "server.port: 1\nserver: {port: 2}"))
+        assertThat(configFolder.error(HEAD + "server:\n  port:8080")).startsWith("8: server: write lines of");
+        assertThat(configFolder.error(HEAD + "server.port: 1\nserver: {port: 2}"))
                 .startsWith("9: ")
                 .contains("on line 8");
     }
 
     private Address listening(String text) throws Exception {
-        return site.load(HEAD.replace("0.0.0.0:7400", text)).listen();
+        return configFolder.load(HEAD.replace("0.0.0.0:7400", text)).listen();
     }
 }

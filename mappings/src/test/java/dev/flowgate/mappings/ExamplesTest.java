@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ExamplesTest extends ConfigurationFixture {
     @BeforeEach
     void copyExamples() throws IOException {
-        site.copyExamples();
+        configFolder.copyExamples();
     }
 
     static List<String> examples() throws IOException {
@@ -48,7 +48,7 @@ class ExamplesTest extends ConfigurationFixture {
         Configuration example = load(name);
 
         assertThat(example.warnings()).hasSize(name.equals("rina.yaml") ? 1 : 0);
-        assertThat(site.load(ConfigurationPrinter.of(example)))
+        assertThat(configFolder.load(ConfigurationPrinter.of(example)))
                 .usingRecursiveComparison()
                 .ignoringFields("springProperties", "warnings")
                 .isEqualTo(example);
@@ -64,7 +64,7 @@ class ExamplesTest extends ConfigurationFixture {
         Configuration hub = load("hub.yaml");
 
         assertThat(hub.name()).isEqualTo("hub");
-        assertThat(hub.keyFile()).isEqualTo(site.folder.resolve("hub.key"));
+        assertThat(hub.keyFile()).isEqualTo(configFolder.folder.resolve("hub.key"));
         assertThat(hub.listen()).isEqualTo(new Address("::", 7400));
         assertThat(hub.peers().get(0).congestion()).isEqualTo("fixed");
         assertThat(hub.peers().get(0).bitsPerSecond()).isEqualTo(50_000_000);
@@ -176,6 +176,6 @@ class ExamplesTest extends ConfigurationFixture {
     }
 
     private Configuration load(String name) throws Exception {
-        return site.load(Files.readAllBytes(ConfigurationFolder.EXAMPLES.resolve(name)));
+        return configFolder.load(Files.readAllBytes(ConfigurationFolder.EXAMPLES.resolve(name)));
     }
 }

@@ -29,42 +29,44 @@ class FileFormsTest extends ConfigurationFixture {
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
     void unicodeLoadsWithAndWithoutAMarkAndWithAnyLineEnd(String charset) throws Exception {
-        Configuration expected = site.load(PLAIN);
+        Configuration expected = configFolder.load(PLAIN);
 
-        assertThat(site.load(PLAIN.getBytes(charset))).isEqualTo(expected);
-        assertThat(site.load(("\uFEFF" + PLAIN.replace("\n", "\r\n")).getBytes(charset)))
+        assertThat(configFolder.load(PLAIN.getBytes(charset))).isEqualTo(expected);
+        assertThat(configFolder.load(("\uFEFF" + PLAIN.replace("\n", "\r\n")).getBytes(charset)))
                 .isEqualTo(expected);
-        assertThat(site.load(PLAIN.replace("\n", "\r").getBytes(charset))).isEqualTo(expected);
+        assertThat(configFolder.load(PLAIN.replace("\n", "\r").getBytes(charset)))
+                .isEqualTo(expected);
     }
 
     @Test
     void anAccentIsOneLetterHoweverItIsSpelled() throws Exception {
-        String composed = withMappings(
+        String normalize = withMappings(
                         "type: tcp-to-flow, service: café, listen: 'h:1', peer: edge",
                         "type: flow-to-tcp, service: thé, target: 'h:1', allow: ['*', '!edge']")
                 .replace("edge", "Zürich");
 
-        assertThat(site.load(Normalizer.normalize(composed, Normalizer.Form.NFD)))
-                .isEqualTo(site.load(composed));
+        assertThat(configFolder.load(Normalizer.normalize(normalize, Normalizer.Form.NFD)))
+                .isEqualTo(configFolder.load(normalize));
     }
 
     @Test
     void crlfCountsAsOneLine() {
-        assertThat(site.error((HEAD + "  gso: maybe").replace("\n", "\r\n"))).startsWith("8: ");
+        assertThat(configFolder.error((HEAD + "  gso: maybe").replace("\n", "\r\n")))
+                .startsWith("8: ");
     }
 
     @Test
     void aCodePageIsHarmlessInCommentsAndNotGuessedAtInValues() throws Exception {
-        assertThat(site.load(("# Zürich – “café”… é\n" + HEAD).getBytes(WINDOWS_1252)))
-                .isEqualTo(site.load(HEAD));
-        assertThat(site.errors(PLAIN.getBytes(WINDOWS_1252)))
+        assertThat(configFolder.load(("# Zürich – “café”… é\n" + HEAD).getBytes(WINDOWS_1252)))
+                .isEqualTo(configFolder.load(HEAD));
+        assertThat(configFolder.errors(PLAIN.getBytes(WINDOWS_1252)))
                 .containsExactly("9: this line has a character in an unknown encoding: save the file as UTF-8");
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"\"表\"", "\"表示\"", "ゾーン", "ボタン", "\"a #表示\"", "\"a #表\"", "'a #表'"})
-    void aSecondByteThatLooksLikeSyntaxIsStillAMatterOfEncoding(String service) {
-        assertThat(site.errors(PLAIN.replace("café", service).getBytes(Charset.forName("windows-31j"))))
+    void aSecondByteThatLooksLikeSyntaxIsReportedAsAnEncodingError(String service) {
+        assertThat(configFolder.errors(PLAIN.replace("café", service).getBytes(Charset.forName("windows-31j"))))
                 .containsExactly("9: " + TextFile.UNKNOWN_ENCODING);
     }
 
@@ -83,15 +85,16 @@ class FileFormsTest extends ConfigurationFixture {
         "x-MacRoman, Zürich"
     })
     void everyLegacyEncodingIsNamedInAValueAndHarmlessInAComment(String charset, String name) throws Exception {
-        assertThat(site.errors(PLAIN.replace("café", name).getBytes(charset)))
+        assertThat(configFolder.errors(PLAIN.replace("café", name).getBytes(charset)))
                 .containsExactly("9: " + TextFile.UNKNOWN_ENCODING);
-        assertThat(site.load((HEAD + "  gso: \"true\" # " + name).getBytes(charset)))
-                .isEqualTo(site.load(HEAD));
+        assertThat(configFolder.load((HEAD + "  gso: \"true\" # " + name).getBytes(charset)))
+                .isEqualTo(configFolder.load(HEAD));
     }
 
     @Test
     void aCommentInACodePageIsHarmlessWhereItHappensToSpellAControl() throws Exception {
-        assertThat(site.load(("# Â… gso Â€ é\n" + HEAD).getBytes(WINDOWS_1252))).isEqualTo(site.load(HEAD));
+        assertThat(configFolder.load(("# Â… gso Â€ é\n" + HEAD).getBytes(WINDOWS_1252)))
+                .isEqualTo(configFolder.load(HEAD));
     }
 
     @Test
@@ -101,13 +104,15 @@ class FileFormsTest extends ConfigurationFixture {
                 .replace("public-key", "PUBLIC_KEY")
                 .replace("type: tcp-to-flow", "Type : ' TCP-To-Flow '");
 
-        assertThat(site.load(shouted)).isEqualTo(site.load(PLAIN));
+        assertThat(configFolder.load(shouted)).isEqualTo(configFolder.load(PLAIN));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"no", "on", "0123", "1e3", "0x1F", "1_000", "12:30", "2026-01-01", "1.10", ".inf"})
     void aNameStaysTheTextThatWasWritten(String name) throws Exception {
-        assertThat(site.load(HEAD.replace("name: core", "name: " + name)).name())
+        assertThat(configFolder
+                        .load(HEAD.replace("name: core", "name: " + name))
+                        .name())
                 .isEqualTo(name);
     }
 
@@ -116,21 +121,23 @@ class FileFormsTest extends ConfigurationFixture {
         String json =
                 "{\n\t\"flowgate\":\t{\n\t\t\"name\":\"a\\/\\u00e9\",\n\t\t\"key-file\": \"core.key\",\n\t\t\"listen\": null\n\t}\n}";
 
-        assertThat(site.load(json).name()).isEqualTo("a/é");
-        assertThat(site.load("// saved: today\n" + json.replace("null", "null\n\t// none")))
-                .isEqualTo(site.load(json));
-        assertThat(site.error(json.replace("key\",", "key\", // ours: keep it")))
+        assertThat(configFolder.load(json).name()).isEqualTo("a/é");
+        assertThat(configFolder.load("// saved: today\n" + json.replace("null", "null\n\t// none")))
+                .isEqualTo(configFolder.load(json));
+        assertThat(configFolder.error(json.replace("key\",", "key\", // ours: keep it")))
                 .contains("a comment starts with #");
-        assertThat(site.error("```json\n" + json + "\n```")).startsWith("1: this line is Markdown's fence");
+        assertThat(configFolder.error("```json\n" + json + "\n```")).startsWith("1: this line is Markdown's fence");
     }
 
     @Test
     void dottedKeysAndDocumentMarkersWork() throws Exception {
-        assertThat(site.load("---\nflowgate.gso: off\n" + HEAD + "---\n")
+        assertThat(configFolder
+                        .load("---\nflowgate.gso: off\n" + HEAD + "---\n")
                         .settings()
                         .gso())
                 .isFalse();
-        assertThat(site.error("flowgate.name: b\n" + HEAD)).startsWith("3: the key \"name\" is already on line 1");
+        assertThat(configFolder.error("flowgate.name: b\n" + HEAD))
+                .startsWith("3: the key \"name\" is already on line 1");
     }
 
     @Test
@@ -141,7 +148,8 @@ class FileFormsTest extends ConfigurationFixture {
                     - {<<: *web, listen: 'h:2'}
                 """;
 
-        assertThat(site.load(merged).mappings().get(1)).isEqualTo(Mapping.Ingress.of("web", new Address("h", 2)));
+        assertThat(configFolder.load(merged).mappings().get(1))
+                .isEqualTo(Mapping.Ingress.of("web", new Address("h", 2)));
     }
 
     @ParameterizedTest
@@ -170,14 +178,16 @@ class FileFormsTest extends ConfigurationFixture {
             `--- {a: b}`                   | 8: a second YAML document
             `server: &a {b: *a}`           | 8: aliases nest deeper than 32
             """)
-    void aSlipIsNamed(String line, String error) {
-        assertThat(site.error(HEAD + line)).startsWith(error);
+    void aCommonSyntaxMistakeIsExplained(String line, String error) {
+        assertThat(configFolder.error(HEAD + line)).startsWith(error);
     }
 
     @Test
     void noBreakSpacesAreNamed() {
-        assertThat(site.error(HEAD + "\u00A0\u00A0gso: true")).startsWith("8: ").contains("no-break space");
-        assertThat(site.error(HEAD.replace("name: core", "name:\u00A0core\n  # its key")))
+        assertThat(configFolder.error(HEAD + "\u00A0\u00A0gso: true"))
+                .startsWith("8: ")
+                .contains("no-break space");
+        assertThat(configFolder.error(HEAD.replace("name: core", "name:\u00A0core\n  # its key")))
                 .startsWith("2: ")
                 .contains("no-break space");
     }
@@ -185,35 +195,38 @@ class FileFormsTest extends ConfigurationFixture {
     @ParameterizedTest
     @ValueSource(strings = {"", "# nothing yet", "[]", "words", "server.port: 1"})
     void aFileWithoutTheBlockSaysSo(String text) {
-        assertThat(site.error(text)).startsWith("0: the file has no `flowgate:` block");
+        assertThat(configFolder.error(text)).startsWith("0: the file has no `flowgate:` block");
     }
 
     @Test
     void aMissingFileOrAFolderIsRefused() {
-        assertThatThrownBy(() -> site.loader.load(site.file)).hasMessage(site.file + ": the file does not exist");
-        assertThatThrownBy(() -> site.loader.load(site.folder)).hasMessageEndingWith("is not a regular file");
+        assertThatThrownBy(() -> configFolder.loader.load(configFolder.file))
+                .hasMessage(configFolder.file + ": the file does not exist");
+        assertThatThrownBy(() -> configFolder.loader.load(configFolder.folder))
+                .hasMessageEndingWith("is not a regular file");
     }
 
     @Test
     void pathsAreRelativeToALinkNotToItsTarget() throws Exception {
-        Path dated = Files.createDirectory(site.folder.resolve("..2026_01_01"));
-        Files.createSymbolicLink(site.file, Files.write(dated.resolve("core.yaml"), HEAD.getBytes(UTF_8)));
+        Path dated = Files.createDirectory(configFolder.folder.resolve("..2026_01_01"));
+        Files.createSymbolicLink(configFolder.file, Files.write(dated.resolve("core.yaml"), HEAD.getBytes(UTF_8)));
 
-        assertThat(site.loader.load(site.file).keyFile()).isEqualTo(site.folder.resolve("core.key"));
+        assertThat(configFolder.loader.load(configFolder.file).keyFile())
+                .isEqualTo(configFolder.folder.resolve("core.key"));
     }
 
     @Test
     void sizeIsBounded() throws Exception {
         String full = (HEAD + "# padding\n".repeat(110_000)).substring(0, TextFile.MAX_BYTES);
 
-        assertThat(site.load(full).name()).isEqualTo("core");
-        assertThat(site.error(full + "\n")).isEqualTo("0: the file is larger than the limit of 1MB");
-        assertThat(site.error(HEAD + "server.a: " + "x".repeat(4097))).startsWith("8: a value has over 4096");
+        assertThat(configFolder.load(full).name()).isEqualTo("core");
+        assertThat(configFolder.error(full + "\n")).isEqualTo("0: the file is larger than the limit of 1MB");
+        assertThat(configFolder.error(HEAD + "server.a: " + "x".repeat(4097))).startsWith("8: a value has over 4096");
     }
 
     @Test
     void nestingIsBounded() {
-        assertThat(site.error("[".repeat(100_000))).contains("deeper than 32 levels");
+        assertThat(configFolder.error("[".repeat(100_000))).contains("deeper than 32 levels");
     }
 
     @Test
@@ -224,8 +237,8 @@ class FileFormsTest extends ConfigurationFixture {
                     .formatted(level, "*a%d ,".formatted(level - 1).repeat(9)));
         }
 
-        assertThat(site.error(laughs.toString())).contains("over 200000 values");
-        assertThat(site.error("a: &a " + "x".repeat(4000) + "\nb: [" + "*a, ".repeat(2000) + "]"))
+        assertThat(configFolder.error(laughs.toString())).contains("over 200000 values");
+        assertThat(configFolder.error("a: &a " + "x".repeat(4000) + "\nb: [" + "*a, ".repeat(2000) + "]"))
                 .contains("over 8000000 characters");
     }
 }

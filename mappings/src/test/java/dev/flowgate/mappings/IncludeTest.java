@@ -57,7 +57,7 @@ class IncludeTest extends ConfigurationFixture {
             "a.yaml.dpkg-old dpkg"
         };
         for (String file : files) {
-            site.write("m/" + file.split(" ")[0], offer(file.split(" ")[1]));
+            configFolder.write("m/" + file.split(" ")[0], offer(file.split(" ")[1]));
         }
 
         assertThat(String.join(" ", services(including(glob)))).isEqualTo(services);
@@ -65,18 +65,19 @@ class IncludeTest extends ConfigurationFixture {
 
     @Test
     void theMainFileComesFirstAndAFileIsReadOnce() throws Exception {
-        site.write("a.yaml", offer("a"));
-        Path b = site.write("b.yaml", offer("b"));
-        site.link("c.yaml", "a.yaml");
-        String text = including(b.toString(), site.folder + "/*", "./a.yaml") + "  mappings:\n  " + offer("main");
+        configFolder.write("a.yaml", offer("a"));
+        Path b = configFolder.write("b.yaml", offer("b"));
+        configFolder.link("c.yaml", "a.yaml");
+        String text =
+                including(b.toString(), configFolder.folder + "/*", "./a.yaml") + "  mappings:\n  " + offer("main");
 
         assertThat(services(text)).containsExactly("main", "b", "a");
-        assertThat(site.problems(text)).isEmpty();
+        assertThat(configFolder.problems(text)).isEmpty();
     }
 
     @Test
-    void theMainFilesFolderIsNoPatternAndMayBeRelative() throws Exception {
-        ConfigurationFolder odd = new ConfigurationFolder(Files.createDirectory(site.folder.resolve("[a]{b}")));
+    void theMainFilesFolderIsTakenLiterallyAndMayBeRelative() throws Exception {
+        ConfigurationFolder odd = new ConfigurationFolder(Files.createDirectory(configFolder.folder.resolve("[a]{b}")));
         odd.write("m/a.yaml", offer("a"));
         Path file = odd.write("core.yaml", including("m/*.yaml"));
 
@@ -88,15 +89,15 @@ class IncludeTest extends ConfigurationFixture {
 
     @Test
     void aConfigMapsFilesAreReadOnceAndLoopsEnd() throws Exception {
-        site.write("m/..2026_01_01/a.yaml", offer("a"));
-        site.write("m/..2026_01_01/sub/b.yaml", offer("b"));
-        site.write("m/..2025_12_31/a.yaml", offer("old"));
-        site.link("m/..data", "..2026_01_01");
-        site.link("m/a.yaml", "..data/a.yaml");
-        site.link("m/sub", "..data/sub");
-        site.link("m/again", ".");
-        site.link("m/up", "..");
-        site.link("m/self", "self");
+        configFolder.write("m/..2026_01_01/a.yaml", offer("a"));
+        configFolder.write("m/..2026_01_01/sub/b.yaml", offer("b"));
+        configFolder.write("m/..2025_12_31/a.yaml", offer("old"));
+        configFolder.link("m/..data", "..2026_01_01");
+        configFolder.link("m/a.yaml", "..data/a.yaml");
+        configFolder.link("m/sub", "..data/sub");
+        configFolder.link("m/again", ".");
+        configFolder.link("m/up", "..");
+        configFolder.link("m/self", "self");
 
         assertThat(services(including("m/**/**/*.yaml"))).containsExactly("a", "b");
     }
@@ -114,32 +115,32 @@ class IncludeTest extends ConfigurationFixture {
                 "{\"$schema\": \"x\", \"mappings\": [WEB]}"
             })
     void anIncludedFileHasSeveralForms(String form) throws Exception {
-        site.write("more", form.replace("WEB", WEB));
+        configFolder.write("more", form.replace("WEB", WEB));
 
-        assertThat(site.load(including("more")).mappings())
+        assertThat(configFolder.load(including("more")).mappings())
                 .containsExactly(Mapping.Ingress.of("web", new Address("h", 1)));
     }
 
     @Test
     void aMappingMayNameAPeerOfAnyFile() throws Exception {
-        site.environment.put("KEY", key(2));
-        site.write("a.yaml", "- {type: tcp-to-flow, service: a, listen: 'h:1', peer: ship}");
-        site.write("b.yaml", "peers:\n  - name: ship\n    public-key: ${KEY}");
+        configFolder.environment.put("KEY", key(2));
+        configFolder.write("a.yaml", "- {type: tcp-to-flow, service: a, listen: 'h:1', peer: ship}");
+        configFolder.write("b.yaml", "peers:\n  - name: ship\n    public-key: ${KEY}");
 
-        assertThat(site.load(including("?.yaml")).peers())
+        assertThat(configFolder.load(including("?.yaml")).peers())
                 .extracting(PeerEntry::name)
                 .containsExactly("edge", "ship");
     }
 
     @Test
     void errorsNameTheirFileAndDuplicatesBothPlaces() throws Exception {
-        site.write("a.yaml", offer("db") + "- " + WEB);
-        site.write(
+        configFolder.write("a.yaml", offer("db") + "- " + WEB);
+        configFolder.write(
                 "b.yaml",
                 "peers: [{name: edge, public-key: '" + key(2) + "'}]\nmappings:\n- " + WEB + "\n" + offer("db"));
-        site.write("c.yaml", "flowgate:\n  include: a.yaml\n  gso: false");
+        configFolder.write("c.yaml", "flowgate:\n  include: a.yaml\n  gso: false");
 
-        assertThat(site.problems(including("?.yaml") + "  gso: maybe"))
+        assertThat(configFolder.problems(including("?.yaml") + "  gso: maybe"))
                 .containsExactly(
                         "core.yaml:9: gso \"maybe\": write true or false",
                         "b.yaml:1: name \"edge\": the same is already on line 6 of core.yaml: give each peer its own name",
@@ -151,11 +152,11 @@ class IncludeTest extends ConfigurationFixture {
 
     @Test
     void aBrokenFileHidesNoOtherErrorAndCausesNone() throws Exception {
-        site.write("a.yaml", "peers:\n\t- name: ship");
-        site.write("b.yaml", "- {type: tcp-to-flow, service: a, listen: 'h:1', peer: ship}");
-        site.write("c.yaml", "\nsome notes");
+        configFolder.write("a.yaml", "peers:\n\t- name: ship");
+        configFolder.write("b.yaml", "- {type: tcp-to-flow, service: a, listen: 'h:1', peer: ship}");
+        configFolder.write("c.yaml", "\nsome notes");
 
-        assertThat(site.problems(including("?.yaml")))
+        assertThat(configFolder.problems(including("?.yaml")))
                 .satisfiesExactly(
                         tab -> assertThat(tab).startsWith("a.yaml:2: this line is indented with a tab"),
                         words -> assertThat(words).startsWith("c.yaml:2: an included file holds"));
@@ -177,60 +178,64 @@ class IncludeTest extends ConfigurationFixture {
             {a,b}{a,b}{a,b}{a,b}{a,b}{a,b}{a,b} | over 64 paths
             """)
     void whatCannotBeIncludedIsNamed(String glob, String problem) throws Exception {
-        site.write("m/empty", "");
-        site.link("m/dangling", "gone");
+        configFolder.write("m/empty", "");
+        configFolder.link("m/dangling", "gone");
 
-        assertThat(site.problems(including(glob))).singleElement().asString().contains(problem);
+        assertThat(configFolder.problems(including(glob)))
+                .singleElement()
+                .asString()
+                .contains(problem);
     }
 
     @Test
     void aFileOfCommentsHoldsNothing() throws Exception {
-        site.write("a.yaml", "# " + offer("a"));
+        configFolder.write("a.yaml", "# " + offer("a"));
 
-        assertThat(site.problems(including("a.yaml"))).isEmpty();
+        assertThat(configFolder.problems(including("a.yaml"))).isEmpty();
     }
 
     @Test
     void filesAndEntriesAreBounded() throws Exception {
         for (int i = 0; i < FileScan.MAX_INCLUDED_FILES; i++) {
-            site.write("m/" + i, offer("s" + i));
+            configFolder.write("m/" + i, offer("s" + i));
         }
         assertThat(services(including("m/*"))).hasSize(1024);
-        assertThat(site.error(including("m/{0,1,2,3,4,5,6,7,8,9}*"))).contains("pass over 10000 files and folders");
+        assertThat(configFolder.error(including("m/{0,1,2,3,4,5,6,7,8,9}*")))
+                .contains("pass over 10000 files and folders");
 
-        site.write("m/more", "[]");
-        assertThat(site.error(including("m/*"))).endsWith("include at most 1024 files");
+        configFolder.write("m/more", "[]");
+        assertThat(configFolder.error(including("m/*"))).endsWith("include at most 1024 files");
     }
 
     @Test
     void sizeIsBoundedForEachFileAndForAll() throws Exception {
         String megabyte = ("#" + "x".repeat(1022) + "\n").repeat(1024);
         for (int i = 0; i < 4; i++) {
-            site.write("m/" + i, megabyte);
+            configFolder.write("m/" + i, megabyte);
         }
-        assertThat(site.problems(including("m/*"))).isEmpty();
+        assertThat(configFolder.problems(including("m/*"))).isEmpty();
 
-        site.write("m/4", "#");
-        assertThat(site.error(including("m/*"))).endsWith("together larger than the limit of 4MB");
-        site.write("m/4", megabyte + "#");
-        assertThat(site.error(including("m/4"))).endsWith("is larger than the limit of 1MB");
+        configFolder.write("m/4", "#");
+        assertThat(configFolder.error(including("m/*"))).endsWith("together larger than the limit of 4MB");
+        configFolder.write("m/4", megabyte + "#");
+        assertThat(configFolder.error(including("m/4"))).endsWith("is larger than the limit of 1MB");
     }
 
     @Test
     void theLimitsOfOneFileHoldForAllTogether() throws Exception {
         for (int half = 0; half < 2; half++) {
-            site.write(
+            configFolder.write(
                     half + ".conf",
                     IntStream.rangeClosed(1, 4097)
                             .mapToObj(("I2R d a 127.0.1." + half + " 2%04d\n")::formatted)
                             .collect(joining()));
         }
 
-        assertThat(site.problems(including("*.conf")))
+        assertThat(configFolder.problems(including("*.conf")))
                 .containsExactly("1.conf: mappings: list at most 8192 in all files together");
     }
 
     private List<String> services(String text) throws Exception {
-        return site.load(text).mappings().stream().map(Mapping::service).toList();
+        return configFolder.load(text).mappings().stream().map(Mapping::service).toList();
     }
 }

@@ -28,26 +28,26 @@ class LoaderProperties {
     private static final List<String> SYNTAX = List.of(
             "\n|\t| |: |- |[|]|{|}|,|\"|'|\\|\"\\U|&a |*a |<<: |!|!!|#|${|\u001b|.|%|?|>|---\n|\u0085|é".split("\\|"));
 
-    private ConfigurationFolder site;
+    private ConfigurationFolder configFolder;
 
     @BeforeProperty
-    void makeSite() throws IOException {
-        site = new ConfigurationFolder(Files.createTempDirectory("flowgate"));
-        site.copyExamples();
+    void createFolder() throws IOException {
+        configFolder = new ConfigurationFolder(Files.createTempDirectory("flowgate"));
+        configFolder.copyExamples();
     }
 
     @AfterProperty
-    void removeSite() throws IOException {
-        FileSystemUtils.deleteRecursively(site.folder);
+    void deleteFolder() throws IOException {
+        FileSystemUtils.deleteRecursively(configFolder.folder);
     }
 
     @Property(seed = "7400", tries = 500)
     void anyServiceSurvivesTheNormalForm(@ForAll("services") String service) throws Exception {
         List<Mapping> mappings = List.of(Egress.of(service, new Address("::1", 1), AllowList.of("*")));
         Configuration configuration = new Configuration(
-                site.file,
+                configFolder.file,
                 "a",
-                site.folder.resolve("core.key"),
+                configFolder.folder.resolve("core.key"),
                 null,
                 List.of(),
                 mappings,
@@ -55,7 +55,8 @@ class LoaderProperties {
                 Map.of(),
                 List.of());
 
-        assertThat(site.load(ConfigurationPrinter.of(configuration)).mappings()).isEqualTo(mappings);
+        assertThat(configFolder.load(ConfigurationPrinter.of(configuration)).mappings())
+                .isEqualTo(mappings);
     }
 
     @Property(seed = "7400", tries = 1000)
@@ -68,7 +69,7 @@ class LoaderProperties {
 
         String shown;
         try {
-            shown = ConfigurationPrinter.of(site.load(text.toString()));
+            shown = ConfigurationPrinter.of(configFolder.load(text.toString()));
         } catch (ConfigurationException refusal) {
             shown = refusal.getMessage();
         }

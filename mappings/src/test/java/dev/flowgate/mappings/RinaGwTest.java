@@ -26,10 +26,11 @@ class RinaGwTest extends ConfigurationFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16", "UTF-16LE", "windows-1252"})
-    void isKnownByItsContentHoweverItWasSaved(String charset) throws Exception {
-        Files.writeString(site.folder.resolve("gw.yaml"), LINES.replace("\n", "\r\n"), Charset.forName(charset));
+    void isRecognizedByContentInAnyEncoding(String charset) throws Exception {
+        Files.writeString(
+                configFolder.folder.resolve("gw.yaml"), LINES.replace("\n", "\r\n"), Charset.forName(charset));
 
-        assertThat(site.load(MAIN).mappings())
+        assertThat(configFolder.load(MAIN).mappings())
                 .containsExactly(
                         Ingress.of("web.app|1", new Address("0.0.0.0", 8080)),
                         Egress.of("db#2", new Address("192.0.2.5", 5432), AllowList.of("*")),
@@ -39,9 +40,9 @@ class RinaGwTest extends ConfigurationFixture {
 
     @Test
     void warnsThatAllPeersAreAllowedAndOfWordsThatItIgnores() throws Exception {
-        site.write("gw.yaml", LINES + " ssh\nR2I d x ::1 1\nR2I d y ::1 1");
+        configFolder.write("gw.yaml", LINES + " ssh\nR2I d x ::1 1\nR2I d y ::1 1");
 
-        assertThat(site.problems(MAIN))
+        assertThat(configFolder.problems(MAIN))
                 .satisfiesExactly(
                         all -> assertThat(all)
                                 .startsWith("warning gw.yaml:4: R2I allows all peers to use")
@@ -68,20 +69,20 @@ class RinaGwTest extends ConfigurationFixture {
             R2I e db 127.0.0.1 1           ; 3: service "db": the same is already on line 1:
             """)
     void aWrongLineIsOneErrorWithItsNumber(String line, String error) throws Exception {
-        site.write("gw.yaml", line + "\nI2R d web 127.0.0.1 81\nR2I d db 127.0.0.1 82\n");
+        configFolder.write("gw.yaml", line + "\nI2R d web 127.0.0.1 81\nR2I d db 127.0.0.1 82\n");
 
-        assertThat(site.problems(MAIN)).singleElement().asString().startsWith("gw.yaml:" + error);
+        assertThat(configFolder.problems(MAIN)).singleElement().asString().startsWith("gw.yaml:" + error);
     }
 
     @Test
     void yamlThatMentionsADirectiveStaysYaml() throws Exception {
-        site.write("gw.yaml", "type: tcp-to-flow\nlisten: h:1\nservice:\n  I2R bridge");
+        configFolder.write("gw.yaml", "type: tcp-to-flow\nlisten: h:1\nservice:\n  I2R bridge");
 
-        assertThat(site.load(MAIN).mappings()).containsExactly(Ingress.of("I2R bridge", new Address("h", 1)));
+        assertThat(configFolder.load(MAIN).mappings()).containsExactly(Ingress.of("I2R bridge", new Address("h", 1)));
     }
 
     @Test
-    void isNoMainFile() {
-        assertThat(site.error(LINES)).contains("name it under `include:`");
+    void isRejectedAsTheMainFile() {
+        assertThat(configFolder.error(LINES)).contains("name it under `include:`");
     }
 }

@@ -39,7 +39,7 @@ class SchemaTest extends ConfigurationFixture {
 
     @BeforeEach
     void copyExamples() throws IOException {
-        site.copyExamples();
+        configFolder.copyExamples();
     }
 
     /** The blocks of hub.yaml, as JSON pointers. */
@@ -64,14 +64,14 @@ class SchemaTest extends ConfigurationFixture {
     @Test
     void theExamplesAndTheirNormalFormsAreValid() throws Exception {
         for (String name : ExamplesTest.examples()) {
-            Path file = site.folder.resolve(name);
+            Path file = configFolder.folder.resolve(name);
             assertThat(MAIN.validate(YAML.readTree(file))).as(name).isEmpty();
-            assertThat(MAIN.validate(YAML.readTree(ConfigurationPrinter.of(site.loader.load(file)))))
+            assertThat(MAIN.validate(YAML.readTree(ConfigurationPrinter.of(configFolder.loader.load(file)))))
                     .as(name)
                     .isEmpty();
         }
-        try (Stream<Path> included = Files.find(site.folder, 4, (file, kind) -> kind.isRegularFile())) {
-            assertThat(included.filter(file -> !file.getParent().equals(site.folder)))
+        try (Stream<Path> included = Files.find(configFolder.folder, 4, (file, kind) -> kind.isRegularFile())) {
+            assertThat(included.filter(file -> !file.getParent().equals(configFolder.folder)))
                     .isNotEmpty()
                     .allSatisfy(file ->
                             assertThat(INCLUDED.validate(YAML.readTree(file))).isEmpty());
@@ -126,7 +126,8 @@ class SchemaTest extends ConfigurationFixture {
         for (String key : HUB.at(block).propertyNames()) {
             JsonNode without = HUB.deepCopy();
             ((ObjectNode) without.at(block)).remove(key);
-            boolean required = site.problems(without.toString()).toString().contains("needs \"" + key + "\"");
+            boolean required =
+                    configFolder.problems(without.toString()).toString().contains("needs \"" + key + "\"");
             assertThat(isValid(without)).as(key).isEqualTo(!required);
         }
     }
@@ -138,7 +139,7 @@ class SchemaTest extends ConfigurationFixture {
         "mappings/0, mapping, priority",
         "mappings/0, mapping, proxy-protocol"
     })
-    void wordsAreTheSame(String block, String definition, String key) {
+    void enumValuesAreTheSame(String block, String definition, String key) {
         JsonNode words =
                 SOURCE.at("/definitions/" + definition + "/properties/" + key).findValue("enum");
 
@@ -148,7 +149,7 @@ class SchemaTest extends ConfigurationFixture {
 
     @Test
     void defaultsAreTheSame() throws Exception {
-        JsonNode normal = YAML.readTree(ConfigurationPrinter.of(site.load(HEAD + "      address: h:1")));
+        JsonNode normal = YAML.readTree(ConfigurationPrinter.of(configFolder.load(HEAD + "      address: h:1")));
 
         assertDefaults("/definitions/gateway", normal.at("/flowgate"));
         assertDefaults("/definitions/peer", normal.at("/flowgate/peers/0"));
@@ -170,7 +171,7 @@ class SchemaTest extends ConfigurationFixture {
             /mappings/3 | proxy-protocol        | [v2]                           | [v1]
             /mappings/4 | accept-proxy-protocol | [false]                        | [true, 'yes']
             """)
-    void bothJudgeAValueAlike(String block, String key, String good, String bad) throws Exception {
+    void loaderAndSchemaAcceptTheSameValues(String block, String key, String good, String bad) throws Exception {
         for (String values : List.of(good, bad)) {
             for (JsonNode value : YAML.readTree(values)) {
                 JsonNode document = HUB.deepCopy();
@@ -209,13 +210,13 @@ class SchemaTest extends ConfigurationFixture {
 
     /** What the loader's one error says to use instead. */
     private List<String> choices(JsonNode document) {
-        String error = site.error(document.toString());
+        String error = configFolder.error(document.toString());
         return List.of(
                 error.substring(error.indexOf(": use ") + ": use ".length()).split(", | or "));
     }
 
     private boolean loads(JsonNode document) throws IOException {
-        return site.problems(document.toString()).stream().allMatch(problem -> problem.startsWith("warning"));
+        return configFolder.problems(document.toString()).stream().allMatch(problem -> problem.startsWith("warning"));
     }
 
     private static boolean isValid(JsonNode document) {

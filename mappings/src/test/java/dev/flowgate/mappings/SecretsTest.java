@@ -20,7 +20,7 @@ class SecretsTest extends ConfigurationFixture {
 
     @Test
     void aKeyFileMayBeSavedByAnyEditor() throws Exception {
-        Path file = site.folder.resolve("saved.key");
+        Path file = configFolder.folder.resolve("saved.key");
 
         assertThat(KeyFile.read(Files.writeString(file, PRIVATE_KEY))).isEqualTo(PRIVATE_KEY);
         assertThat(KeyFile.read(Files.writeString(file, "\uFEFF" + PRIVATE_KEY + "\r\n", UTF_16LE)))
@@ -29,31 +29,31 @@ class SecretsTest extends ConfigurationFixture {
 
     @Test
     void aKeyFileThatCannotBeReadIsNamed() throws Exception {
-        Files.writeString(site.folder.resolve("large.key"), "A".repeat(5000));
-        Files.createSymbolicLink(site.folder.resolve("loop.key"), Path.of("loop.key"));
+        Files.writeString(configFolder.folder.resolve("large.key"), "A".repeat(5000));
+        Files.createSymbolicLink(configFolder.folder.resolve("loop.key"), Path.of("loop.key"));
 
-        assertThat(site.error(HEAD.replace("core.key", "lost.key")))
-                .startsWith("3: key-file: the key file " + site.folder.resolve("lost.key") + " does not exist")
+        assertThat(configFolder.error(HEAD.replace("core.key", "lost.key")))
+                .startsWith("3: key-file: the key file " + configFolder.folder.resolve("lost.key") + " does not exist")
                 .contains("flowgate keygen");
-        assertThat(site.error(HEAD.replace("core.key", "."))).contains("is not a regular file");
-        assertThat(site.error(HEAD.replace("core.key", "loop.key"))).contains("cannot be read");
-        assertThat(site.error(HEAD.replace("core.key", "large.key"))).contains("limit of 4KB");
-        assertThat(site.error(HEAD.replace("core.key", "\"a\\0b\""))).contains("not a path");
+        assertThat(configFolder.error(HEAD.replace("core.key", "."))).contains("is not a regular file");
+        assertThat(configFolder.error(HEAD.replace("core.key", "loop.key"))).contains("cannot be read");
+        assertThat(configFolder.error(HEAD.replace("core.key", "large.key"))).contains("limit of 4KB");
+        assertThat(configFolder.error(HEAD.replace("core.key", "\"a\\0b\""))).contains("not a path");
     }
 
     @Test
     void aMalformedKeyFileIsNotQuoted() throws Exception {
-        Files.writeString(site.folder.resolve("core.key"), PRIVATE_KEY.substring(4));
+        Files.writeString(configFolder.folder.resolve("core.key"), PRIVATE_KEY.substring(4));
 
-        assertThat(site.error(HEAD)).contains("does not hold a key").doesNotContain(PART_OF_THE_KEY);
+        assertThat(configFolder.error(HEAD)).contains("does not hold a key").doesNotContain(PART_OF_THE_KEY);
     }
 
     @Test
     void thePrivateKeyIsNotTakenForAPublicOneOrAPath() {
-        assertThat(site.error(HEAD.replace(ConfigurationFolder.key(1), PRIVATE_KEY)))
+        assertThat(configFolder.error(HEAD.replace(ConfigurationFolder.key(1), PRIVATE_KEY)))
                 .contains("own private key")
                 .doesNotContain(PART_OF_THE_KEY);
-        assertThat(site.error(HEAD.replace("core.key", PRIVATE_KEY)))
+        assertThat(configFolder.error(HEAD.replace("core.key", PRIVATE_KEY)))
                 .isEqualTo("3: key-file: write the path of the key's file here, not the key");
     }
 
@@ -61,24 +61,25 @@ class SecretsTest extends ConfigurationFixture {
     @ValueSource(
             strings = {"  gso: KEY", "  KEY: x", "KEY", "  gso: *KEY", "  private-key: KEY", "      congestion: KEY"})
     void aKeyPastedAnywhereIsNotQuoted(String line) {
-        assertThat(site.error(HEAD + line.replace("KEY", PRIVATE_KEY))).doesNotContainIgnoringCase(PART_OF_THE_KEY);
+        assertThat(configFolder.error(HEAD + line.replace("KEY", PRIVATE_KEY)))
+                .doesNotContainIgnoringCase(PART_OF_THE_KEY);
     }
 
     @Test
     void aKeyFileGivenAsTheConfigurationIsNotQuoted() {
-        assertThat(site.error(PRIVATE_KEY)).doesNotContain(PART_OF_THE_KEY);
+        assertThat(configFolder.error(PRIVATE_KEY)).doesNotContain(PART_OF_THE_KEY);
     }
 
     @Test
     void springsPasswordsAreNotPrinted() throws Exception {
-        Configuration configuration = site.load(HEAD + "server.ssl.key-store-password: hunter2");
+        Configuration configuration = configFolder.load(HEAD + "server.ssl.key-store-password: hunter2");
 
         assertThat(configuration.springProperties()).containsValue("hunter2");
         assertThat(configuration + ConfigurationPrinter.of(configuration)).doesNotContain("hunter2");
     }
 
     @Test
-    void aProblemCannotSteerATerminalOrForgeALine() {
+    void aProblemEscapesTerminalCommandsAndLineBreaks() {
         assertThat(new Problem(Path.of("a\nb"), 3, "\u001b[2J\u202E")).hasToString("a\\u000ab:3: \\u001b[2J\\u202e");
     }
 }

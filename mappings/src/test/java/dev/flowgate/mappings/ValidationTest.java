@@ -19,7 +19,7 @@ class ValidationTest extends ConfigurationFixture {
 
     @Test
     void aNameAndAKeyAreEnough() throws Exception {
-        Configuration configuration = site.load("flowgate: {name: a, key-file: core.key}");
+        Configuration configuration = configFolder.load("flowgate: {name: a, key-file: core.key}");
 
         assertThat(configuration.listen()).isNull();
         assertThat(configuration.peers()).isEmpty();
@@ -44,12 +44,12 @@ class ValidationTest extends ConfigurationFixture {
                       peer: egde
                 """;
 
-        assertThatThrownBy(() -> site.load(text)).hasMessage("""
+        assertThatThrownBy(() -> configFolder.load(text)).hasMessage("""
                 FILE:2: open-timeout "10": write a time from 1ms to 7d with its unit: ms, s, m, h or d
                 FILE:5: unknown key "lisen" in flowgate: did you mean "listen"?
                 FILE:7: a peer needs "public-key": add what `flowgate pubkey` prints there
                 FILE:11: listen "8080": write both host and port, as in 127.0.0.1:5432
-                FILE:12: peer "egde": no peer has this name: did you mean "edge"?""".replace("FILE", site.file.toString()));
+                FILE:12: peer "egde": no peer has this name: did you mean "edge"?""".replace("FILE", configFolder.file.toString()));
     }
 
     @ParameterizedTest
@@ -84,7 +84,7 @@ class ValidationTest extends ConfigurationFixture {
             type: tcp-to-flow, service: a, listen: 'h:1', rate-limit: 5MB | such as 50Mbit
             """)
     void oneMistakeInAMappingIsOneError(String mapping, String advice) {
-        assertThat(site.error(withMappings(mapping))).startsWith("9: ").contains(advice);
+        assertThat(configFolder.error(withMappings(mapping))).startsWith("9: ").contains(advice);
     }
 
     @ParameterizedTest
@@ -100,18 +100,18 @@ class ValidationTest extends ConfigurationFixture {
             address: h:70000    | from 1 to 65535
             """)
     void oneMistakeInAPeerIsOneError(String line, String advice) {
-        assertThat(site.error(HEAD + "      " + line)).startsWith("8: ").contains(advice);
+        assertThat(configFolder.error(HEAD + "      " + line)).startsWith("8: ").contains(advice);
     }
 
     @Test
-    void aBadRateIsNotAlsoAMissingOne() {
-        assertThat(site.error(HEAD + "      congestion: fixed\n      rate: 50MB"))
+    void anInvalidRateIsNotAlsoReportedAsMissing() {
+        assertThat(configFolder.error(HEAD + "      congestion: fixed\n      rate: 50MB"))
                 .startsWith("9: rate");
     }
 
     @Test
     void peersDifferInNameAndKey() {
-        assertThat(site.errors(HEAD + "    - name: edge\n      public-key: " + key(1).replace("=", "")))
+        assertThat(configFolder.errors(HEAD + "    - name: edge\n      public-key: " + key(1).replace("=", "")))
                 .satisfiesExactly(
                         name -> assertThat(name).startsWith("8: name \"edge\": the same is already on line 6"),
                         key -> assertThat(key).startsWith("9: public-key: the same is already on line 7"));
@@ -119,40 +119,46 @@ class ValidationTest extends ConfigurationFixture {
 
     @Test
     void aPeerHasAtMostTwoKeys() {
-        assertThat(site.error(HEAD + "    - {name: b, public-key: [%s, %s, %s]}".formatted(key(2), key(3), key(4))))
+        assertThat(configFolder.error(
+                        HEAD + "    - {name: b, public-key: [%s, %s, %s]}".formatted(key(2), key(3), key(4))))
                 .isEqualTo("8: public-key: list at most 2, not 3");
     }
 
     @Test
-    void aPeersNameIsNoGlob() {
-        assertThat(site.error(HEAD.replace("edge", "edge*"))).startsWith("6: name \"edge*\": choose a name without");
+    void aPeersNameMayNotContainGlobSyntax() {
+        assertThat(configFolder.error(HEAD.replace("edge", "edge*")))
+                .startsWith("6: name \"edge*\": choose a name without");
     }
 
     @Test
     void aServiceIsOfferedOnceButMayBeUsedOften() throws Exception {
-        assertThat(site.error(withMappings(OFFER + "db", OFFER + "db")))
+        assertThat(configFolder.error(withMappings(OFFER + "db", OFFER + "db")))
                 .startsWith("10: service \"db\": the same is already on line 9");
-        assertThat(site.load(withMappings(USE + "'h:1'", USE + "'h:2'", OFFER + "web"))
+        assertThat(configFolder
+                        .load(withMappings(USE + "'h:1'", USE + "'h:2'", OFFER + "web"))
                         .mappings())
                 .hasSize(3);
     }
 
     @Test
     void aServicesNameIsMeasuredInBytes() throws Exception {
-        assertThat(site.load(withMappings(OFFER + "€".repeat(85))).mappings()).hasSize(1);
-        assertThat(site.error(withMappings(OFFER + "€".repeat(85) + "x"))).endsWith("from 256 to 255 bytes");
+        assertThat(configFolder.load(withMappings(OFFER + "€".repeat(85))).mappings())
+                .hasSize(1);
+        assertThat(configFolder.error(withMappings(OFFER + "€".repeat(85) + "x")))
+                .endsWith("from 256 to 255 bytes");
     }
 
     @Test
     void atMost1024ServicesAreOffered() throws Exception {
-        assertThat(site.load(offering(1024)).mappings()).hasSize(1024);
-        assertThat(site.error(offering(1025))).isEqualTo("8: mappings: offer at most 1024 services, not 1025");
-        assertThat(site.error(offering(1024) + "  diagnostics: {allow: edge}")).endsWith("(diagnostics is one)");
+        assertThat(configFolder.load(offering(1024)).mappings()).hasSize(1024);
+        assertThat(configFolder.error(offering(1025))).isEqualTo("8: mappings: offer at most 1024 services, not 1025");
+        assertThat(configFolder.error(offering(1024) + "  diagnostics: {allow: edge}"))
+                .endsWith("(diagnostics is one)");
     }
 
     @Test
     void aServiceIsOfferedOnceWhateverItsType() {
-        assertThat(site.error(withMappings(OFFER + "dns", OFFER.replace("tcp", "udp") + "dns")))
+        assertThat(configFolder.error(withMappings(OFFER + "dns", OFFER.replace("tcp", "udp") + "dns")))
                 .contains("already on line 9");
     }
 
@@ -160,11 +166,13 @@ class ValidationTest extends ConfigurationFixture {
     void tcpAndUdpHaveTheirOwnPorts() throws Exception {
         String udp = USE.replace("tcp", "udp");
 
-        assertThat(site.load(withMappings(USE + "'h:53'", udp + "'h:53'", udp + "'127.0.0.1:7401'"))
+        assertThat(configFolder
+                        .load(withMappings(USE + "'h:53'", udp + "'h:53'", udp + "'127.0.0.1:7401'"))
                         .mappings())
                 .hasSize(3);
-        assertThat(site.error(withMappings(udp + "'h:53'", udp + "'h:53'"))).contains("taken by the mapping");
-        assertThat(site.error(withMappings(udp + "'h:7400'"))).contains("taken by flowgate.listen");
+        assertThat(configFolder.error(withMappings(udp + "'h:53'", udp + "'h:53'")))
+                .contains("taken by the mapping");
+        assertThat(configFolder.error(withMappings(udp + "'h:7400'"))).contains("taken by flowgate.listen");
     }
 
     @ParameterizedTest
@@ -176,7 +184,7 @@ class ValidationTest extends ConfigurationFixture {
             LOCALHOST:80, 127.0.0.1:80
             """)
     void twoMappingsCannotShareAPort(String first, String second) {
-        assertThat(site.error(withMappings(USE + "'" + first + "'", USE + "'" + second + "'")))
+        assertThat(configFolder.error(withMappings(USE + "'" + first + "'", USE + "'" + second + "'")))
                 .startsWith("10: listen")
                 .endsWith("is taken by the mapping on line 9: choose another port");
     }
@@ -185,12 +193,12 @@ class ValidationTest extends ConfigurationFixture {
     void onePortMayBeMappedOnSeveralAddresses() throws Exception {
         String text = withMappings(USE + "'127.0.0.1:80'", USE + "'127.0.0.2:80'", USE + "'[::1]:80'");
 
-        assertThat(site.load(text).mappings()).hasSize(3);
+        assertThat(configFolder.load(text).mappings()).hasSize(3);
     }
 
     @Test
     void theLinksPortIsTakenOnTcpToo() {
-        assertThat(site.error(withMappings(USE + "'127.0.0.1:7400'")))
+        assertThat(configFolder.error(withMappings(USE + "'127.0.0.1:7400'")))
                 .contains("0.0.0.0:7400 is taken by flowgate.listen (UDP and TCP) on line 4");
     }
 
@@ -198,18 +206,20 @@ class ValidationTest extends ConfigurationFixture {
     void theHttpPortIsTakenWhereverItIs() throws Exception {
         String on7401 = withMappings(USE + "'127.0.0.1:7401'");
 
-        assertThat(site.error(on7401)).contains("taken by the HTTP server (server.port)");
-        assertThat(site.error(HEAD + "server.port: 7400")).startsWith("4: ").contains("the HTTP server");
-        assertThat(site.error(HEAD + "management.server.port: 7400")).contains("the actuator");
+        assertThat(configFolder.error(on7401)).contains("taken by the HTTP server (server.port)");
+        assertThat(configFolder.error(HEAD + "server.port: 7400"))
+                .startsWith("4: ")
+                .contains("the HTTP server");
+        assertThat(configFolder.error(HEAD + "management.server.port: 7400")).contains("the actuator");
         for (String moved : new String[] {"port: 8080", "port: 0", "port: -1", "address: 127.0.0.2"}) {
-            assertThat(site.load(on7401 + "server." + moved).mappings()).hasSize(1);
+            assertThat(configFolder.load(on7401 + "server." + moved).mappings()).hasSize(1);
         }
     }
 
     @Test
     void anAllowEntryThatMatchesNoPeerIsAWarning() throws Exception {
-        Configuration configuration =
-                site.load(withMappings("type: flow-to-tcp, service: a, target: 'h:1', allow: [ed*, Edge, ship-*]"));
+        Configuration configuration = configFolder.load(
+                withMappings("type: flow-to-tcp, service: a, target: 'h:1', allow: [ed*, Edge, ship-*]"));
 
         assertThat(ConfigurationFolder.lines(configuration.warnings()))
                 .containsExactly(
@@ -219,7 +229,7 @@ class ValidationTest extends ConfigurationFixture {
 
     @Test
     void aPeerThatNeitherSideCanDialIsAWarning() throws Exception {
-        Configuration configuration = site.load(HEAD.replace("0.0.0.0:7400", ""));
+        Configuration configuration = configFolder.load(HEAD.replace("0.0.0.0:7400", ""));
 
         assertThat(ConfigurationFolder.lines(configuration.warnings()))
                 .singleElement()
@@ -229,10 +239,12 @@ class ValidationTest extends ConfigurationFixture {
     }
 
     @Test
-    void theListOfErrorsHasAnEnd() {
+    void theListOfErrorsIsBounded() {
         String[] mappings = IntStream.range(0, 150).mapToObj(n -> USE + n).toArray(String[]::new);
 
-        assertThat(site.errors(withMappings(mappings))).hasSize(101).endsWith("0: and 50 more: mend those above first");
+        assertThat(configFolder.errors(withMappings(mappings)))
+                .hasSize(101)
+                .endsWith("0: and 50 more: mend those above first");
     }
 
     private static String offering(int count) {

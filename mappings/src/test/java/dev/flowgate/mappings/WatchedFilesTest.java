@@ -23,26 +23,26 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(value = 60, threadMode = ThreadMode.SEPARATE_THREAD)
 class WatchedFilesTest extends ConfigurationFixture {
-    private final WatchedFiles sources = new WatchedFiles();
+    private final WatchedFiles watchedFiles = new WatchedFiles();
 
     @ParameterizedTest
     @ValueSource(strings = {"core.yaml", "core.key", "m/a.yaml", "plain.conf"})
     void seesEachChangeOfContentAndItsUndoing(String name) throws Exception {
-        site.write("m/a.yaml", offer("a"));
-        site.write("plain.conf", "I2R d a 127.0.0.1 1");
+        configFolder.write("m/a.yaml", offer("a"));
+        configFolder.write("plain.conf", "I2R d a 127.0.0.1 1");
         load(including("m/*.yaml", "plain.conf"));
-        Path file = site.folder.resolve(name);
+        Path file = configFolder.folder.resolve(name);
         String content = Files.readString(file);
         FileTime time = Files.getLastModifiedTime(file);
-        List<String> digests = new ArrayList<>(List.of(sources.digestAsRead()));
+        List<String> digests = new ArrayList<>(List.of(watchedFiles.digestAsRead()));
 
-        Files.setLastModifiedTime(site.write(name, "#" + content.substring(1)), time);
-        digests.add(sources.digestNow());
-        site.write(name, "");
-        digests.add(sources.digestNow());
+        Files.setLastModifiedTime(configFolder.write(name, "#" + content.substring(1)), time);
+        digests.add(watchedFiles.digestNow());
+        configFolder.write(name, "");
+        digests.add(watchedFiles.digestNow());
         Files.delete(file);
-        digests.add(sources.digestNow());
-        site.write(name, content);
+        digests.add(watchedFiles.digestNow());
+        configFolder.write(name, content);
 
         assertThat(digests).doesNotHaveDuplicates();
         assertUnchanged();
@@ -51,17 +51,17 @@ class WatchedFilesTest extends ConfigurationFixture {
     @Test
     void seesAFileThatNewlyMatchesWhileItGrowsAndNoOther() throws Exception {
         load(including("m/**/*.yaml"));
-        site.write("m/notes.txt", "");
-        site.write("m/.a.yaml", "");
+        configFolder.write("m/notes.txt", "");
+        configFolder.write("m/.a.yaml", "");
         assertUnchanged();
 
-        site.write("m/new/a.yaml", "- {type");
-        String halfWritten = sources.digestNow();
-        site.write("m/new/a.yaml", offer("a"));
+        configFolder.write("m/new/a.yaml", "- {type");
+        String halfWritten = watchedFiles.digestNow();
+        configFolder.write("m/new/a.yaml", offer("a"));
         WatchedFiles next = new WatchedFiles();
-        site.loader.load(site.file, next);
+        configFolder.loader.load(configFolder.file, next);
 
-        assertThat(List.of(sources.digestAsRead(), halfWritten, sources.digestNow()))
+        assertThat(List.of(watchedFiles.digestAsRead(), halfWritten, watchedFiles.digestNow()))
                 .doesNotHaveDuplicates()
                 .endsWith(next.digestAsRead());
     }
@@ -69,7 +69,7 @@ class WatchedFilesTest extends ConfigurationFixture {
     @Test
     void seesAConfigMapsSwapIfTheContentDiffers() throws Exception {
         swapTo("..1", offer("a"));
-        site.link("a.yaml", "..data/a.yaml");
+        configFolder.link("a.yaml", "..data/a.yaml");
         load(including("**/*.yaml"));
 
         swapTo("..2", offer("a"));
@@ -80,25 +80,26 @@ class WatchedFilesTest extends ConfigurationFixture {
 
     @Test
     void seesALinkBecomeACopy() throws Exception {
-        site.write("a.yaml", offer("a"));
-        Path link = site.link("b.yaml", "a.yaml");
+        configFolder.write("a.yaml", offer("a"));
+        Path link = configFolder.link("b.yaml", "a.yaml");
         load(including("?.yaml"));
 
         Files.delete(link);
-        site.write("b.yaml", offer("a"));
+        configFolder.write("b.yaml", offer("a"));
         assertChanged();
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"core.yaml", "core.key", "a.yaml"})
-    void aFailedLoadWaitsForWhatWasMissing(String name) throws Exception {
-        site.write("core.yaml", including("a.yaml"));
-        site.write("a.yaml", offer("a"));
-        Path away = Files.move(site.folder.resolve(name), site.folder.resolve("away"));
+    void aFailedLoadWatchesTheMissingFile(String name) throws Exception {
+        configFolder.write("core.yaml", including("a.yaml"));
+        configFolder.write("a.yaml", offer("a"));
+        Path away = Files.move(configFolder.folder.resolve(name), configFolder.folder.resolve("away"));
 
-        assertThatThrownBy(() -> site.loader.load(site.file, sources)).hasMessageContaining("does not exist");
+        assertThatThrownBy(() -> configFolder.loader.load(configFolder.file, watchedFiles))
+                .hasMessageContaining("does not exist");
         assertUnchanged();
-        Files.move(away, site.folder.resolve(name));
+        Files.move(away, configFolder.folder.resolve(name));
         assertChanged();
     }
 
@@ -106,28 +107,31 @@ class WatchedFilesTest extends ConfigurationFixture {
     @DisabledOnOs(OS.WINDOWS)
     void aFifoIsNeverOpened() throws Exception {
         load(HEAD + "  include: '*.conf'");
-        assertThat(new ProcessBuilder("mkfifo", site.folder + "/a.conf").start().waitFor())
+        assertThat(new ProcessBuilder("mkfifo", configFolder.folder + "/a.conf")
+                        .start()
+                        .waitFor())
                 .isZero();
 
         assertChanged();
-        assertThatThrownBy(() -> site.loader.load(site.file)).hasMessageEndingWith("a.conf is not a regular file");
+        assertThatThrownBy(() -> configFolder.loader.load(configFolder.file))
+                .hasMessageEndingWith("a.conf is not a regular file");
     }
 
     private void load(String text) throws Exception {
-        site.loader.load(site.write("core.yaml", text), sources);
+        configFolder.loader.load(configFolder.write("core.yaml", text), watchedFiles);
         assertUnchanged();
     }
 
     private void swapTo(String version, String content) throws Exception {
-        site.write(version + "/a.yaml", content);
-        Files.move(site.link("..data_tmp", version), site.folder.resolve("..data"), ATOMIC_MOVE);
+        configFolder.write(version + "/a.yaml", content);
+        Files.move(configFolder.link("..data_tmp", version), configFolder.folder.resolve("..data"), ATOMIC_MOVE);
     }
 
     private void assertUnchanged() {
-        assertThat(sources.digestNow()).isEqualTo(sources.digestAsRead());
+        assertThat(watchedFiles.digestNow()).isEqualTo(watchedFiles.digestAsRead());
     }
 
     private void assertChanged() {
-        assertThat(sources.digestNow()).isNotEqualTo(sources.digestAsRead());
+        assertThat(watchedFiles.digestNow()).isNotEqualTo(watchedFiles.digestAsRead());
     }
 }

@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.status.ActuatorClient;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -42,7 +42,7 @@ final class ActuatorOptions {
         }
     }
 
-    void print(Json answer, BiConsumer<Json, PrintWriter> report) {
+    void print(LenientJson answer, BiConsumer<LenientJson, PrintWriter> report) {
         PrintWriter out = new PrintWriter(spec.commandLine().getOut()); // does not flush each line
         if (json) {
             out.println(answer);

@@ -71,21 +71,21 @@ final class DiagnosticsOptions {
 
     /** Dials, runs the test, and closes the link. Ctrl-C interrupts the test. */
     @SuppressWarnings("try") // CtrlC works by being open
-    int run(ClientAction test) throws ConfigurationException, UnusableFileException, IOException {
-        Path file = sortArguments();
+    int run(ClientAction action) throws ConfigurationException, UnusableFileException, IOException {
+        Path file = resolveArguments();
         CommandLog.install(spec.commandLine().getErr());
         Configuration configuration = UserFiles.readConfiguration(file);
-        PeerEntry entry = find(configuration);
+        PeerEntry entry = findPeer(configuration);
         NativeCrypto.install();
         PrivateKey key = UserFiles.readKey(configuration.keyFile());
         Settings settings = configuration.settings();
         EndpointBuilder builder = TransportAdapter.builder(key, settings).peer(TransportAdapter.peer(entry));
-        try (ShutdownInterrupter ctrlC = new ShutdownInterrupter();
+        try (ShutdownInterrupter interrupter = new ShutdownInterrupter();
                 DiagnosticsClient client = new DiagnosticsClient(builder, settings.epoll(), timeout)) {
             return switch (client.awaitService()) {
-                case READY -> test.run(client);
-                case NO_LINK -> throw new IOException(noLink(entry, client.noLinkReason(), key));
-                case NOT_OFFERED -> throw new IOException(notOffered(configuration));
+                case READY -> action.run(client);
+                case NO_LINK -> throw new IOException(noLinkMessage(entry, client.noLinkReason(), key));
+                case NOT_OFFERED -> throw new IOException(notOfferedMessage(configuration));
             };
         } catch (InterruptedException e) {
             return INTERRUPTED;
@@ -105,7 +105,7 @@ final class DiagnosticsOptions {
     }
 
     /** Returns the file. Other commands take theirs first, so that order is understood too. */
-    private Path sortArguments() {
+    private Path resolveArguments() {
         if (fileOption != null && fileArgument == null) {
             return Path.of(fileOption);
         }
@@ -121,7 +121,7 @@ final class DiagnosticsOptions {
         return Path.of(fileArgument);
     }
 
-    private PeerEntry find(Configuration configuration) throws UnusableFileException {
+    private PeerEntry findPeer(Configuration configuration) throws UnusableFileException {
         List<String> names = configuration.peers().stream().map(PeerEntry::name).toList();
         int index = names.indexOf(peer);
         if (index < 0) {
@@ -137,7 +137,7 @@ final class DiagnosticsOptions {
         return entry;
     }
 
-    private String noLink(PeerEntry entry, String noLinkReason, PrivateKey key) {
+    private String noLinkMessage(PeerEntry entry, String noLinkReason, PrivateKey key) {
         List<String> addresses =
                 entry.addresses().stream().map(Address::toString).toList();
         return ForeignText.escape("no link to " + peer + " at " + TerminalText.list(addresses, 4) + " within "
@@ -145,7 +145,7 @@ final class DiagnosticsOptions {
                 + key.publicKey());
     }
 
-    private String notOffered(Configuration configuration) {
+    private String notOfferedMessage(Configuration configuration) {
         return ForeignText.escape("the link to " + peer + " works, but " + peer + " does not offer diagnostics to "
                 + configuration.name() + ": in its file, add its name for this gateway to flowgate.diagnostics.allow");
     }

@@ -65,7 +65,7 @@ public final class Flowgate {
         CommandLine flowgate = new CommandLine(new Flowgate());
         commandsFor(List.of(arguments)).forEach(flowgate::addSubcommand);
         return flowgate.setExpandAtFiles(false)
-                .setParameterExceptionHandler(Flowgate::onWrongCall)
+                .setParameterExceptionHandler(Flowgate::onUsageError)
                 .setExecutionExceptionHandler(Flowgate::onFailure);
     }
 
@@ -82,7 +82,7 @@ public final class Flowgate {
         return COMMANDS;
     }
 
-    private static int onWrongCall(ParameterException wrong, String[] arguments) {
+    private static int onUsageError(ParameterException wrong, String[] arguments) {
         CommandLine command = wrong.getCommandLine();
         PrintWriter err = command.getErr();
         if (arguments.length == 0) {
@@ -102,9 +102,9 @@ public final class Flowgate {
             return ExitCode.USAGE;
         }
         err.println("flowgate: " + (failure instanceof RuntimeException ? failure : failure.getMessage()));
-        boolean wrongCall = failure instanceof UnusableFileException
+        boolean usageError = failure instanceof UnusableFileException
                 || (failure instanceof StartException start && start.isWrongSetting());
-        return wrongCall ? ExitCode.USAGE : ExitCode.SOFTWARE;
+        return usageError ? ExitCode.USAGE : ExitCode.SOFTWARE;
     }
 
     static final class VersionProvider implements IVersionProvider {

@@ -22,7 +22,7 @@ final class FlowsCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    ActuatorOptions ask;
+    ActuatorOptions options;
 
     @Option(
             names = "--limit",
@@ -51,7 +51,7 @@ final class FlowsCommand implements Callable<Integer> {
         if (!List.of("rate", "bytes", "age").contains(key)) {
             throw new ParameterException(spec.commandLine(), "--sort takes rate, bytes or age");
         }
-        ask.print(ask.actuator().flows(limit, match, key), FlowsReport::print);
+        options.print(options.actuator().flows(limit, match, key), FlowsReport::print);
         return ExitCode.OK;
     }
 }

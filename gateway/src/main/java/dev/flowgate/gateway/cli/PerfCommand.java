@@ -29,7 +29,7 @@ final class PerfCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    DiagnosticsOptions dial;
+    DiagnosticsOptions options;
 
     @Option(
             names = {"-R", "--reverse"},
@@ -76,36 +76,36 @@ final class PerfCommand implements Callable<Integer> {
         }
         Plan plan =
                 new Plan(requests ? Workload.REQUESTS : reverse ? Workload.DOWN : Workload.UP, flows, time, sizeBytes);
-        return dial.run(client -> {
+        return options.run(client -> {
             try {
                 measure(client, plan);
                 return ExitCode.OK;
             } catch (IOException e) {
                 throw new IOException(
-                        ForeignText.escape("the test with " + dial.peer + " failed: " + e.getMessage()), e);
+                        ForeignText.escape("the test with " + options.peer + " failed: " + e.getMessage()), e);
             }
         });
     }
 
     /** Sums up what was measured however the test ends. */
     private void measure(DiagnosticsClient client, Plan plan) throws IOException, InterruptedException {
-        PerfReport report = new PerfReport(dial.peer, plan);
-        dial.progress(report.opening(client.links()));
+        PerfReport report = new PerfReport(options.peer, plan);
+        options.progress(report.header(client.links()));
         client.warmUp();
-        PerfRun load = PerfRun.start(client, plan);
+        PerfRun run = PerfRun.start(client, plan);
         boolean complete = false;
         try {
             for (Duration at = SECOND; at.compareTo(time) < 0; at = at.plus(SECOND)) {
-                load.awaitTime(at);
-                dial.progress(report.progress(at, load.byteCount(), client.links()));
+                run.awaitTime(at);
+                options.progress(report.progress(at, run.byteCount(), client.links()));
             }
-            load.awaitEnd();
+            run.awaitEnd();
             client.awaitLinkStats();
-            dial.progress(report.progress(time, load.byteCount(), client.links()));
+            options.progress(report.progress(time, run.byteCount(), client.links()));
             complete = true;
         } finally {
-            RttHistogram latencies = load.stop();
-            dial.print(report.summary(complete, load.byteCount(), latencies, client.links()));
+            RttHistogram roundTrips = run.stop();
+            options.print(report.summary(complete, run.byteCount(), roundTrips, client.links()));
         }
     }
 }

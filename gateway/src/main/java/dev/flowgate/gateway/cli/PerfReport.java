@@ -24,16 +24,16 @@ final class PerfReport {
     }
 
     /** What is about to happen, and the headings of the progress. */
-    String opening(List<LinkStatus> links) {
-        String what = switch (plan.kind()) {
+    String header(List<LinkStatus> links) {
+        String what = switch (plan.workload()) {
             case UP -> "Sending to ";
             case DOWN -> "Receiving from ";
             case REQUESTS -> "Sending requests of " + TerminalText.count(plan.sizeBytes(), "byte") + " to ";
         };
-        return ForeignText.escape(what + peer + " at " + ResultSummary.where(links) + ", on "
+        return ForeignText.escape(what + peer + " at " + ResultSummary.describeAddress(links) + ", on "
                         + TerminalText.count(plan.flows(), "flow"))
                 + System.lineSeparator()
-                + row("TIME", plan.kind() == Workload.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");
+                + row("TIME", plan.workload() == Workload.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");
     }
 
     /** Of several links it shows the worst RTT and loss, and their windows together. */
@@ -42,7 +42,7 @@ final class PerfReport {
         lastCount = byteCount;
         return row(
                 UnitFormat.time((double) at.toMillis()),
-                plan.kind() == Workload.REQUESTS
+                plan.workload() == Workload.REQUESTS
                         ? UnitFormat.number(step.perSecond(step.bytes() / plan.sizeBytes()))
                         : UnitFormat.rate(step.perSecond(step.bytes())),
                 UnitFormat.time(
@@ -54,21 +54,21 @@ final class PerfReport {
     }
 
     /** @param complete whether the test ran its whole time */
-    ResultSummary summary(boolean complete, ByteCount byteCount, RttHistogram latencies, List<LinkStatus> links) {
+    ResultSummary summary(boolean complete, ByteCount byteCount, RttHistogram roundTrips, List<LinkStatus> links) {
         ResultSummary summary = new ResultSummary()
                 .field("peer", peer)
-                .field("mode", plan.kind().name().toLowerCase(Locale.ROOT))
+                .field("mode", plan.workload().name().toLowerCase(Locale.ROOT))
                 .field("flows", plan.flows())
                 .field("complete", complete)
                 .field("seconds", byteCount.seconds());
         String in = " in " + UnitFormat.time(byteCount.seconds() * 1000);
-        if (plan.kind() == Workload.REQUESTS) {
-            long count = latencies.count();
+        if (plan.workload() == Workload.REQUESTS) {
+            long count = roundTrips.count();
             summary.line("requests", UnitFormat.number(byteCount.perSecond(count)) + " per second: " + count + in)
                     .field("sizeBytes", plan.sizeBytes())
                     .field("requests", count)
                     .field("requestsPerSecond", byteCount.perSecond(count))
-                    .roundTrips(latencies);
+                    .roundTrips(roundTrips);
         } else {
             double bytesPerSecond = byteCount.perSecond(byteCount.bytes());
             String counted = UnitFormat.size((double) byteCount.bytes()) + in + ", counted "
@@ -81,7 +81,7 @@ final class PerfReport {
     }
 
     private boolean isSender() {
-        return plan.kind() != Workload.DOWN;
+        return plan.workload() != Workload.DOWN;
     }
 
     private String row(String time, String rate, String rtt, String loss, String window) {

@@ -25,7 +25,7 @@ final class PingCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    DiagnosticsOptions dial;
+    DiagnosticsOptions options;
 
     @Option(
             names = {"-n", "--count"},
@@ -53,45 +53,46 @@ final class PingCommand implements Callable<Integer> {
     @Override
     public Integer call() throws ConfigurationException, UnusableFileException, IOException {
         OptionValues.requireWithin(spec.commandLine(), "--count", count, 0, Integer.MAX_VALUE);
-        return dial.run(this::ping);
+        return options.run(this::ping);
     }
 
     private int ping(DiagnosticsClient client) throws IOException, InterruptedException {
-        dial.progress(ForeignText.escape("Pinging " + dial.peer + " at " + ResultSummary.where(client.links())));
+        options.progress(
+                ForeignText.escape("Pinging " + options.peer + " at " + ResultSummary.describeAddress(client.links())));
         try {
             client.warmUp();
         } catch (IOException e) {
-            throw new IOException(ForeignText.escape("cannot ping " + dial.peer + ": " + e.getMessage()), e);
+            throw new IOException(ForeignText.escape("cannot ping " + options.peer + ": " + e.getMessage()), e);
         }
-        RttHistogram latencies = new RttHistogram();
+        RttHistogram roundTrips = new RttHistogram();
         long sent = 0;
         try {
             for (long dueNs = System.nanoTime(); count == 0 || sent < count; sent++) {
                 NANOSECONDS.sleep(dueNs - System.nanoTime());
                 dueNs = System.nanoTime() + interval.toNanos();
-                dial.progress("seq " + (sent + 1) + ": " + exchange(client, latencies));
+                options.progress("seq " + (sent + 1) + ": " + exchange(client, roundTrips));
             }
             client.awaitLinkStats();
         } finally {
-            dial.print(new ResultSummary()
-                    .line("messages", sent + " sent, " + latencies.count() + " answered")
-                    .field("peer", dial.peer)
+            options.print(new ResultSummary()
+                    .line("messages", sent + " sent, " + roundTrips.count() + " answered")
+                    .field("peer", options.peer)
                     .field("sizeBytes", sizeBytes)
                     .field("sent", sent)
-                    .field("answered", latencies.count())
-                    .roundTrips(latencies)
+                    .field("answered", roundTrips.count())
+                    .roundTrips(roundTrips)
                     .links(client.links(), true));
         }
-        if (latencies.count() == 0) {
-            throw new IOException(ForeignText.escape(dial.peer + " answered no message"));
+        if (roundTrips.count() == 0) {
+            throw new IOException(ForeignText.escape(options.peer + " answered no message"));
         }
         return ExitCode.OK;
     }
 
-    private String exchange(DiagnosticsClient client, RttHistogram latencies) throws InterruptedException {
+    private String exchange(DiagnosticsClient client, RttHistogram roundTrips) throws InterruptedException {
         try {
             long roundTripNs = client.ping(sizeBytes);
-            latencies.add(roundTripNs);
+            roundTrips.add(roundTripNs);
             return TerminalText.count(sizeBytes, "byte") + " in " + UnitFormat.time(roundTripNs / 1e6);
         } catch (IOException e) {
             return String.valueOf(e.getMessage());

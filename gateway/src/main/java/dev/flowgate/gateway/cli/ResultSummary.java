@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.cli;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.UnitFormat;
 import dev.flowgate.gateway.diagnostics.RttHistogram;
@@ -28,43 +28,43 @@ final class ResultSummary {
     }
 
     /** Adds their spread, if there are any. */
-    ResultSummary roundTrips(RttHistogram latencies) {
-        if (latencies.count() == 0) {
+    ResultSummary roundTrips(RttHistogram times) {
+        if (times.count() == 0) {
             return this;
         }
-        Map<String, Double> spread = new LinkedHashMap<>();
-        spread.put("min", latencies.quantileNs(0) / 1e6);
-        spread.put("median", latencies.quantileNs(0.5) / 1e6);
-        spread.put("p99", latencies.quantileNs(0.99) / 1e6);
-        spread.put("max", latencies.quantileNs(1) / 1e6);
+        Map<String, Double> quantiles = new LinkedHashMap<>();
+        quantiles.put("min", times.quantileNs(0) / 1e6);
+        quantiles.put("median", times.quantileNs(0.5) / 1e6);
+        quantiles.put("p99", times.quantileNs(0.99) / 1e6);
+        quantiles.put("max", times.quantileNs(1) / 1e6);
         List<String> words = new ArrayList<>();
-        spread.forEach((name, timeMs) -> words.add(name + " " + UnitFormat.time(timeMs)));
-        return line("round trip", String.join(", ", words)).field("roundTripMs", spread);
+        quantiles.forEach((name, timeMs) -> words.add(name + " " + UnitFormat.time(timeMs)));
+        return line("round trip", String.join(", ", words)).field("roundTripMs", quantiles);
     }
 
     /** @param sending whether this side sent the load. Only the sender knows the loss and the window that count. */
     ResultSummary links(List<LinkStatus> links, boolean sending) {
         List<Map<String, Object>> all = new ArrayList<>();
         for (LinkStatus link : links) {
-            Map<String, Object> figures = new LinkedHashMap<>();
-            figures.put("address", NetUtil.toSocketAddressString(link.address()));
-            figures.put("path", link.overTcp() ? "tcp" : "udp");
-            figures.put("rttMs", rttMs(link));
-            String words = where(link) + ": RTT " + UnitFormat.time(rttMs(link));
+            Map<String, Object> stats = new LinkedHashMap<>();
+            stats.put("address", NetUtil.toSocketAddressString(link.address()));
+            stats.put("path", link.overTcp() ? "tcp" : "udp");
+            stats.put("rttMs", rttMs(link));
+            String words = describeAddress(link) + ": RTT " + UnitFormat.time(rttMs(link));
             if (sending) {
                 long sent = link.traffic().packetsSent();
                 long lost = link.traffic().packetsLost();
                 double loss = (double) lost / Math.max(1, sent);
-                figures.put("loss", loss);
-                figures.put("packetsSent", sent);
-                figures.put("packetsLost", lost);
-                figures.put("windowBytes", link.windowBytes());
-                figures.put("datagramBytes", link.datagramBytes());
+                stats.put("loss", loss);
+                stats.put("packetsSent", sent);
+                stats.put("packetsLost", lost);
+                stats.put("windowBytes", link.windowBytes());
+                stats.put("datagramBytes", link.datagramBytes());
                 words += ", loss " + UnitFormat.percent(loss) + " (" + lost + " of " + sent + " packets sent), window "
                         + UnitFormat.size((double) link.windowBytes()) + ", MTU " + link.datagramBytes();
             }
             line("link", words);
-            all.add(figures);
+            all.add(stats);
         }
         return field("links", all);
     }
@@ -75,18 +75,19 @@ final class ResultSummary {
     }
 
     String toJson() {
-        return new Json(fields).toString();
+        return new LenientJson(fields).toString();
     }
 
-    static String where(List<LinkStatus> links) {
-        return TerminalText.list(links.stream().map(ResultSummary::where).toList(), 4);
+    static String describeAddress(List<LinkStatus> links) {
+        return TerminalText.list(
+                links.stream().map(ResultSummary::describeAddress).toList(), 4);
     }
 
     static double rttMs(LinkStatus link) {
         return link.rtt().toNanos() / 1e6;
     }
 
-    private static String where(LinkStatus link) {
+    private static String describeAddress(LinkStatus link) {
         return NetUtil.toSocketAddressString(link.address()) + (link.overTcp() ? " over TCP" : " over UDP");
     }
 }

@@ -9,7 +9,7 @@ import java.util.concurrent.CountDownLatch;
  * closed. That gives a command the time to sum up and to close its link.
  */
 final class ShutdownInterrupter implements AutoCloseable {
-    private static final int PATIENCE_SECONDS = 10;
+    private static final int CLOSE_TIMEOUT_SECONDS = 10;
 
     private final CountDownLatch closed = new CountDownLatch(1);
 
@@ -27,7 +27,7 @@ final class ShutdownInterrupter implements AutoCloseable {
         if (closed.getCount() > 0) {
             command.interrupt();
             try {
-                boolean unused = closed.await(PATIENCE_SECONDS, SECONDS);
+                boolean unused = closed.await(CLOSE_TIMEOUT_SECONDS, SECONDS);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }

@@ -11,11 +11,11 @@ import picocli.CommandLine.Mixin;
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class StatusCommand implements Callable<Integer> {
     @Mixin
-    ActuatorOptions ask;
+    ActuatorOptions options;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        ask.print(ask.actuator().status(), StatusReport::print);
+        options.print(options.actuator().status(), StatusReport::print);
         return ExitCode.OK;
     }
 }

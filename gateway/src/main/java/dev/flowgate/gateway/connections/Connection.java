@@ -37,7 +37,7 @@ public final class Connection {
     private volatile @Nullable InetSocketAddress client;
     private volatile @Nullable String peer;
     private volatile @Nullable Address target;
-    private volatile @Nullable Established carriage;
+    private volatile @Nullable Established established;
     private volatile @Nullable Failure abortCause;
     private volatile Runnable cancelOpen = () -> {};
 
@@ -85,7 +85,7 @@ public final class Connection {
     }
 
     public boolean isOpening() {
-        return carriage == null;
+        return established == null;
     }
 
     /** Sets how {@link #abort} ends the wait for the other end. That must lead to {@link #fail}. */
@@ -119,7 +119,7 @@ public final class Connection {
         }
         Pipe pipe = new Pipe(
                 socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.options(flow.memory()), this::onEnded);
-        carriage = new Established(flow, pipe);
+        established = new Established(flow, pipe);
         if (abortCause != null) {
             pipe.abort(Reason.RESET);
         }
@@ -157,8 +157,8 @@ public final class Connection {
     }
 
     /** Ends an open connection once no byte has moved for that long. */
-    public void limitIdleTime(Duration patience) {
-        onPipe(pipe -> pipe.limitIdleTime(patience));
+    public void limitIdleTime(Duration timeout) {
+        onPipe(pipe -> pipe.limitIdleTime(timeout));
     }
 
     long idleNs() {
@@ -168,20 +168,21 @@ public final class Connection {
     /** The loop on which to call {@link #status}, or null if any thread will do. */
     @Nullable
     EventLoop loop() {
-        Established now = carriage;
-        return now == null ? null : now.flow().loop();
+        Established current = established;
+        return current == null ? null : current.flow().loop();
     }
 
     /** @param onLoop whether this is the thread of {@link #loop}. Elsewhere the connection counts as opening. */
     ConnectionStatus status(boolean onLoop) {
-        Established now = onLoop ? carriage : null;
+        Established current = onLoop ? established : null;
         DirectionStatus sent = DirectionStatus.OPENING;
         DirectionStatus received = DirectionStatus.OPENING;
-        if (now != null) {
-            sent = new DirectionStatus(now.pipe().sent(), now.flow().sendLimit());
-            received = new DirectionStatus(now.pipe().received(), now.flow().receiveLimit());
+        if (current != null) {
+            sent = new DirectionStatus(current.pipe().sent(), current.flow().sendLimit());
+            received = new DirectionStatus(
+                    current.pipe().received(), current.flow().receiveLimit());
         }
-        return new ConnectionStatus(id, mapping, peer, client, target, now != null, age(), sent, received);
+        return new ConnectionStatus(id, mapping, peer, client, target, current != null, age(), sent, received);
     }
 
     private synchronized void countFlow(Flow flow) {
@@ -208,15 +209,15 @@ public final class Connection {
     }
 
     private boolean onPipe(Consumer<Pipe> action) {
-        Established now = carriage;
-        if (now != null) {
-            now.flow().loop().execute(() -> action.accept(now.pipe()));
+        Established current = established;
+        if (current != null) {
+            current.flow().loop().execute(() -> action.accept(current.pipe()));
         }
-        return now != null;
+        return current != null;
     }
 
     private void onEnded(Pipe.Result outcome) {
-        owner.onDropped(Objects.requireNonNull(carriage).flow().droppedMessages());
+        owner.onDropped(Objects.requireNonNull(established).flow().droppedMessages());
         end(causeOf(outcome), outcome.bytesSent(), outcome.bytesReceived());
         if (outcome.failure() == Reason.BUSY && owner.isUdp() && mapping instanceof Mapping.Ingress) {
             evictor.evictAfterRefusal(owner);

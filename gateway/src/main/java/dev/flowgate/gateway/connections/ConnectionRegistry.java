@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 
 /** All open connections of a gateway, also those whose mapping has been removed. Any thread. */
 public final class ConnectionRegistry {
-    private static final long PATIENCE_SECONDS = 5;
+    private static final long SNAPSHOT_TIMEOUT_SECONDS = 5;
 
     /** How many connections an event loop reports on before it returns to its sockets. */
     static final int SNAPSHOT_BATCH = 256;
@@ -71,25 +71,25 @@ public final class ConnectionRegistry {
                 byLoop.computeIfAbsent(loop, unused -> new ArrayList<>()).add(connection);
             }
         }
-        byLoop.forEach((loop, own) -> {
-            for (int from = 0; from < own.size(); from += SNAPSHOT_BATCH) {
-                all.addAll(statusOn(loop, own.subList(from, Math.min(from + SNAPSHOT_BATCH, own.size()))));
+        byLoop.forEach((loop, onLoop) -> {
+            for (int from = 0; from < onLoop.size(); from += SNAPSHOT_BATCH) {
+                all.addAll(statusOn(loop, onLoop.subList(from, Math.min(from + SNAPSHOT_BATCH, onLoop.size()))));
             }
         });
         return all;
     }
 
     /** A loop runs plain tasks for as long as more arrive, but polls its sockets before it runs a newly scheduled one. */
-    private static List<ConnectionStatus> statusOn(EventLoop loop, List<Connection> slice) {
+    private static List<ConnectionStatus> statusOn(EventLoop loop, List<Connection> batch) {
         Executor afterPoll = task -> {
             var unused = loop.schedule(task, 0, SECONDS);
         };
         return CompletableFuture.supplyAsync(
-                        () -> slice.stream()
+                        () -> batch.stream()
                                 .map(connection -> connection.status(true))
                                 .toList(),
                         afterPoll)
-                .orTimeout(PATIENCE_SECONDS, SECONDS)
+                .orTimeout(SNAPSHOT_TIMEOUT_SECONDS, SECONDS)
                 .join();
     }
 

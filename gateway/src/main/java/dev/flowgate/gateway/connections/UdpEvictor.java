@@ -30,7 +30,7 @@ final class UdpEvictor {
     /** Each refusal costs a client a datagram, so it makes room for up to this many clients. */
     private static final int MAX_PER_REFUSAL = 16;
 
-    private final UdpLruIndex order = new UdpLruIndex();
+    private final UdpLruIndex lru = new UdpLruIndex();
     private final AtomicInteger flows = new AtomicInteger();
     private final Map<String, Integer> flowsByPeer = new ConcurrentHashMap<>();
     private volatile int maxFlows = Integer.MAX_VALUE;
@@ -43,12 +43,12 @@ final class UdpEvictor {
 
     void onAdmitted(Connection connection) {
         if (connection.owner().isUdp()) {
-            order.add(connection);
+            lru.add(connection);
         }
     }
 
     void onDatagram(Connection connection) {
-        order.touch(connection);
+        lru.touch(connection);
     }
 
     /** Counts the flow of a connection of either protocol. */
@@ -56,7 +56,7 @@ final class UdpEvictor {
         flows.incrementAndGet();
         flowsByPeer.merge(peer, 1, Integer::sum);
         if (connection.owner().isUdp()) {
-            order.addToPeer(connection, new OfPeer(peer, connection.mapping() instanceof Mapping.Ingress));
+            lru.addToPeer(connection, new OfPeer(peer, connection.mapping() instanceof Mapping.Ingress));
         }
     }
 
@@ -67,7 +67,7 @@ final class UdpEvictor {
             flowsByPeer.computeIfPresent(peer, (unused, count) -> count == 1 ? null : count - 1);
         }
         if (connection.owner().isUdp()) {
-            order.remove(connection);
+            lru.remove(connection);
         }
     }
 
@@ -83,7 +83,7 @@ final class UdpEvictor {
     boolean evictForOpen(Predicate<String> peers) {
         List<String> names = flowsByPeer.keySet().stream().filter(peers).toList();
         List<OfPeer> scopes = names.stream().map(peer -> new OfPeer(peer, true)).toList();
-        if (scopes.stream().noneMatch(order::hasAny)) { // The peer's own flows can still be what fills max-flows.
+        if (scopes.stream().noneMatch(lru::hasAny)) { // The peer's own flows can still be what fills max-flows.
             scopes = names.stream().map(peer -> new OfPeer(peer, false)).toList();
         }
         return evict(scopes, MIN_IDLE_NS, null);
@@ -111,10 +111,10 @@ final class UdpEvictor {
     }
 
     private boolean evict(List<? extends Scope> scopes, long minIdleNs, @Nullable Connection spared) {
-        Connection idlest = order.takeIdlest(scopes, minIdleNs, spared);
-        if (idlest != null) {
-            idlest.abortAndFreeSlot(FailureReason.EVICTED, "it was the longest idle when a limit was reached");
+        Connection longestIdle = lru.takeLongestIdle(scopes, minIdleNs, spared);
+        if (longestIdle != null) {
+            longestIdle.abortAndFreeSlot(FailureReason.EVICTED, "it was the longest idle when a limit was reached");
         }
-        return idlest != null;
+        return longestIdle != null;
     }
 }

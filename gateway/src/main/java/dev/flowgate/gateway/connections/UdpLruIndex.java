@@ -24,22 +24,22 @@ final class UdpLruIndex {
     static final Scope ALL = new All();
 
     private record LruList(Scope scope, Map<Connection, Boolean> inAccessOrder) {
-        Connection idlest() {
+        Connection longestIdle() {
             return inAccessOrder.keySet().iterator().next();
         }
     }
 
     /** Holds no empty group. */
-    private final Map<Scope, LruList> groups = new HashMap<>();
+    private final Map<Scope, LruList> lists = new HashMap<>();
 
-    private final Map<Connection, LruList[]> memberships = new HashMap<>();
+    private final Map<Connection, LruList[]> listsByConnection = new HashMap<>();
 
     /** A conversation that is the only busy one takes no lock. */
     private volatile @Nullable Connection newest;
 
     synchronized void add(Connection connection) {
-        memberships.put(connection, new LruList[] {
-            enter(ALL, connection), enter(new OfMapping(connection.owner()), connection)
+        listsByConnection.put(connection, new LruList[] {
+            addTo(ALL, connection), addTo(new OfMapping(connection.owner()), connection)
         });
         newest = connection;
     }
@@ -47,8 +47,8 @@ final class UdpLruIndex {
     /** Adds a conversation that has got its flow to its peer's scope, unless it has been taken or removed. */
     synchronized void addToPeer(Connection connection, OfPeer scope) {
         touch(connection);
-        memberships.computeIfPresent(
-                connection, (unused, before) -> new LruList[] {before[0], before[1], enter(scope, connection)});
+        listsByConnection.computeIfPresent(
+                connection, (unused, before) -> new LruList[] {before[0], before[1], addTo(scope, connection)});
     }
 
     /** Makes the conversation the most recently used. */
@@ -57,10 +57,10 @@ final class UdpLruIndex {
             return;
         }
         synchronized (this) {
-            LruList[] own = memberships.get(connection);
-            if (own != null) {
-                for (LruList group : own) {
-                    var unused = group.inAccessOrder().get(connection);
+            LruList[] itsLists = listsByConnection.get(connection);
+            if (itsLists != null) {
+                for (LruList list : itsLists) {
+                    var unused = list.inAccessOrder().get(connection);
                 }
                 newest = connection;
             }
@@ -68,11 +68,11 @@ final class UdpLruIndex {
     }
 
     synchronized void remove(Connection connection) {
-        LruList[] own = memberships.remove(connection);
-        for (int i = 0; own != null && i < own.length; i++) {
-            own[i].inAccessOrder().remove(connection);
-            if (own[i].inAccessOrder().isEmpty()) {
-                groups.remove(own[i].scope());
+        LruList[] itsLists = listsByConnection.remove(connection);
+        for (int i = 0; itsLists != null && i < itsLists.length; i++) {
+            itsLists[i].inAccessOrder().remove(connection);
+            if (itsLists[i].inAccessOrder().isEmpty()) {
+                lists.remove(itsLists[i].scope());
             }
         }
         if (connection.equals(newest)) {
@@ -81,30 +81,30 @@ final class UdpLruIndex {
     }
 
     synchronized boolean hasAny(Scope scope) {
-        return groups.containsKey(scope);
+        return lists.containsKey(scope);
     }
 
     /** Removes the longest idle conversation of those scopes, if it has been idle for that long and is not spared. */
-    synchronized @Nullable Connection takeIdlest(
+    synchronized @Nullable Connection takeLongestIdle(
             List<? extends Scope> scopes, long minIdleNs, @Nullable Connection spared) {
-        Connection idlest = null;
+        Connection longestIdle = null;
         for (Scope scope : scopes) {
-            LruList group = groups.get(scope);
-            if (group != null && (idlest == null || group.idlest().idleNs() > idlest.idleNs())) {
-                idlest = group.idlest();
+            LruList list = lists.get(scope);
+            if (list != null && (longestIdle == null || list.longestIdle().idleNs() > longestIdle.idleNs())) {
+                longestIdle = list.longestIdle();
             }
         }
-        if (idlest == null || idlest.equals(spared) || idlest.idleNs() < minIdleNs) {
+        if (longestIdle == null || longestIdle.equals(spared) || longestIdle.idleNs() < minIdleNs) {
             return null;
         }
-        remove(idlest);
-        return idlest;
+        remove(longestIdle);
+        return longestIdle;
     }
 
-    private LruList enter(Scope scope, Connection connection) {
-        LruList group = groups.computeIfAbsent(
+    private LruList addTo(Scope scope, Connection connection) {
+        LruList list = lists.computeIfAbsent(
                 scope, unused -> new LruList(scope, new LinkedHashMap<>(16, 0.75f, /* accessOrder= */ true)));
-        group.inAccessOrder().put(connection, true);
-        return group;
+        list.inAccessOrder().put(connection, true);
+        return list;
     }
 }

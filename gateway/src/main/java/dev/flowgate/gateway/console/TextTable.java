@@ -19,7 +19,7 @@ public final class TextTable<R> {
     private final List<Column> columns = new ArrayList<>();
 
     /** @param cells the heading, and then a cell for each row */
-    private record Column(List<String> cells, int width, boolean toTheRight) {}
+    private record Column(List<String> cells, int width, boolean alignRight) {}
 
     public TextTable(List<R> rows) {
         this.rows = rows;
@@ -40,14 +40,14 @@ public final class TextTable<R> {
             for (Column column : columns) {
                 String cell = column.cells().get(row);
                 String padding = " ".repeat(column.width() - TerminalText.width(cell));
-                line.append(column.toTheRight() ? padding : cell);
-                line.append(column.toTheRight() ? cell : padding).append(GAP);
+                line.append(column.alignRight() ? padding : cell);
+                line.append(column.alignRight() ? cell : padding).append(GAP);
             }
             out.println(line.toString().stripTrailing());
         }
     }
 
-    private TextTable<R> add(String heading, Function<R, String> cellOf, boolean toTheRight) {
+    private TextTable<R> add(String heading, Function<R, String> cellOf, boolean alignRight) {
         List<String> cells = new ArrayList<>(List.of(heading));
         int width = heading.length();
         boolean filled = false;
@@ -58,7 +58,7 @@ public final class TextTable<R> {
             cells.add(cell.isEmpty() ? "-" : cell);
         }
         if (filled) {
-            columns.add(new Column(cells, width, toTheRight));
+            columns.add(new Column(cells, width, alignRight));
         }
         return this;
     }

@@ -44,21 +44,21 @@ public final class Demo {
      */
     public static void run(@Nullable NetworkConditions conditions, PrintWriter out)
             throws StartException, IOException, InterruptedException {
-        Address link = freeFrom(FIRST_PORT);
-        Address http = freeFrom(link.port() + 1);
-        Address entry = freeFrom(http.port() + 1);
+        Address link = firstFreeAddress(FIRST_PORT);
+        Address http = firstFreeAddress(link.port() + 1);
+        Address entry = firstFreeAddress(http.port() + 1);
         PrivateKey edgeKey = PrivateKey.generate();
         PrivateKey coreKey = PrivateKey.generate();
 
-        Mapping use = Mapping.Ingress.of(SERVICE, entry);
+        Mapping ingress = Mapping.Ingress.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
-        PeerEntry toCore = peer("core", coreKey, conditions == null ? link : relayTo(link, conditions));
-        GatewayApplication edge = new GatewayApplication(gateway("edge", null, toCore, use, spring), edgeKey);
+        PeerEntry toCore = peer("core", coreKey, conditions == null ? link : emulatedLinkTo(link, conditions));
+        GatewayApplication edge = new GatewayApplication(gateway("edge", null, toCore, ingress, spring), edgeKey);
         edge.start(); // Before the core, because it sets up the log.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
-        Mapping offer = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
-        Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), offer, Map.of()), coreKey);
+        Mapping egress = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
+        Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), egress, Map.of()), coreKey);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> closeAfter(edge, core), "flowgate-demo-stop"));
 
         out.append(DemoInstructions.write(entry, link, http, conditions)).flush();
@@ -76,10 +76,10 @@ public final class Demo {
     }
 
     /** Starts a relay that runs until the process ends, and returns its address. */
-    private static Address relayTo(Address link, NetworkConditions conditions) throws IOException {
-        EmulatedLink relay =
+    private static Address emulatedLinkTo(Address link, NetworkConditions conditions) throws IOException {
+        EmulatedLink emulated =
                 new EmulatedLink(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
-        return new Address(HOST, relay.address().getPort());
+        return new Address(HOST, emulated.address().getPort());
     }
 
     private static Configuration gateway(
@@ -90,20 +90,20 @@ public final class Demo {
     }
 
     private static Settings settings() {
-        Settings usual = Settings.DEFAULT;
+        Settings defaults = Settings.DEFAULT;
         return new Settings(
-                usual.openTimeout(),
-                usual.maxPendingOpens(),
-                usual.connectTimeout(),
-                usual.resumeTimeout(),
-                usual.maxFlows(),
-                usual.maxFlowsPerLink(),
-                usual.memoryBudgetBytes(),
-                usual.gso(),
-                usual.epoll(),
+                defaults.openTimeout(),
+                defaults.maxPendingOpens(),
+                defaults.connectTimeout(),
+                defaults.resumeTimeout(),
+                defaults.maxFlows(),
+                defaults.maxFlowsPerLink(),
+                defaults.memoryBudgetBytes(),
+                defaults.gso(),
+                defaults.epoll(),
                 DRAIN_TIMEOUT,
-                usual.accessLog(),
-                usual.diagnostics());
+                defaults.accessLog(),
+                defaults.diagnostics());
     }
 
     /** On UDP alone, so that nothing goes around the relay. */
@@ -119,7 +119,7 @@ public final class Demo {
     }
 
     /** The first port from this one on that is free for both TCP and UDP, so that the demo runs beside a gateway. */
-    private static Address freeFrom(int firstPort) throws IOException {
+    private static Address firstFreeAddress(int firstPort) throws IOException {
         InetAddress host = NetUtil.LOCALHOST4;
         for (int port = firstPort; port <= LAST_PORT; port++) {
             try (ServerSocket tcp = new ServerSocket(port, 1, host);

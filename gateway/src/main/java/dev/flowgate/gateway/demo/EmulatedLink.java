@@ -37,42 +37,43 @@ final class EmulatedLink implements AutoCloseable {
     static final int MAX_CLIENTS = 16;
 
     /** In each direction. Only a rate times a delay beyond 16 MB gets there. */
-    private static final int MAX_HELD_DATAGRAMS = 32_768;
+    private static final int MAX_DELAYED_DATAGRAMS = 32_768;
 
     private static final int SOCKET_BUFFER_BYTES = 4 << 20;
 
     private final EventLoopGroup loop =
             new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory("relay", true), NioIoHandler.newFactory());
-    private final Map<InetSocketAddress, ChannelFuture> portByClient =
+    private final Map<InetSocketAddress, ChannelFuture> socketByClient =
             new LinkedHashMap<>(MAX_CLIENTS, 1, /* accessOrder= */ true);
     private final InetSocketAddress server;
     private final DelayLine toServer;
     private final DelayLine toClients;
-    private final ChannelFuture front;
+    private final ChannelFuture clientSocket;
 
     /** Listens on any free port of the server's host. */
     EmulatedLink(InetSocketAddress server, NetworkConditions conditions, RandomGenerator random) throws IOException {
         this.server = server;
         this.toServer = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
         this.toClients = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
-        this.front = bind(datagram -> toServer.carry(datagram, portFor(datagram.sender()), server));
-        if (!front.awaitUninterruptibly().isSuccess()) {
+        this.clientSocket = bind(datagram -> toServer.forward(datagram, socketFor(datagram.sender()), server));
+        if (!clientSocket.awaitUninterruptibly().isSuccess()) {
             close();
-            throw new IOException("the demo's relay cannot listen: " + front.cause(), front.cause());
+            throw new IOException("the demo's relay cannot listen: " + clientSocket.cause(), clientSocket.cause());
         }
     }
 
     InetSocketAddress address() {
-        return (InetSocketAddress) front.channel().localAddress();
+        return (InetSocketAddress) clientSocket.channel().localAddress();
     }
 
-    private ChannelFuture portFor(InetSocketAddress client) {
-        if (portByClient.size() == MAX_CLIENTS && !portByClient.containsKey(client)) {
-            Iterator<ChannelFuture> longestSilent = portByClient.values().iterator();
-            longestSilent.next().channel().close();
-            longestSilent.remove();
+    private ChannelFuture socketFor(InetSocketAddress client) {
+        if (socketByClient.size() == MAX_CLIENTS && !socketByClient.containsKey(client)) {
+            Iterator<ChannelFuture> leastRecentlyUsed = socketByClient.values().iterator();
+            leastRecentlyUsed.next().channel().close();
+            leastRecentlyUsed.remove();
         }
-        return portByClient.computeIfAbsent(client, to -> bind(datagram -> toClients.carry(datagram, front, to)));
+        return socketByClient.computeIfAbsent(
+                client, to -> bind(datagram -> toClients.forward(datagram, clientSocket, to)));
     }
 
     private ChannelFuture bind(Consumer<DatagramPacket> reader) {
@@ -96,22 +97,22 @@ final class EmulatedLink implements AutoCloseable {
 
     /** Holds datagrams for as long as a lane says. */
     private final class DelayLine {
-        private final LinkModel lane;
-        private final Queue<DelayedDatagram> held = new ArrayDeque<>();
+        private final LinkModel model;
+        private final Queue<DelayedDatagram> delayed = new ArrayDeque<>();
 
-        DelayLine(LinkModel lane) {
-            this.lane = lane;
+        DelayLine(LinkModel model) {
+            this.model = model;
         }
 
-        void carry(DatagramPacket datagram, ChannelFuture from, InetSocketAddress to) {
-            if (held.size() == MAX_HELD_DATAGRAMS) {
+        void forward(DatagramPacket datagram, ChannelFuture from, InetSocketAddress to) {
+            if (delayed.size() == MAX_DELAYED_DATAGRAMS) {
                 return;
             }
-            lane.admit(datagram.content().readableBytes(), System.nanoTime()).ifPresent(travelNs -> {
+            model.admit(datagram.content().readableBytes(), System.nanoTime()).ifPresent(travelNs -> {
                 byte[] copy = ByteBufUtil.getBytes(datagram.content());
-                held.add(new DelayedDatagram(from, new DatagramPacket(Unpooled.wrappedBuffer(copy), to)));
+                delayed.add(new DelayedDatagram(from, new DatagramPacket(Unpooled.wrappedBuffer(copy), to)));
                 // Each timer sends the oldest, so that two which fire out of turn reorder nothing.
-                loop.schedule(() -> held.remove().send(), travelNs, NANOSECONDS);
+                loop.schedule(() -> delayed.remove().send(), travelNs, NANOSECONDS);
             });
         }
     }

@@ -22,7 +22,7 @@ final class LinkModel {
         this.random = random;
         this.idleAtNs = nowNs;
         // A round trip's worth, as routers are sized, but enough for a burst where that is next to nothing.
-        long burstNs = Math.max(MIN_QUEUE_NS, MIN_QUEUE_DATAGRAMS * sendingNs(MAX_DATAGRAM_BYTES));
+        long burstNs = Math.max(MIN_QUEUE_NS, MIN_QUEUE_DATAGRAMS * serializationNs(MAX_DATAGRAM_BYTES));
         this.queueNs = Math.max(2 * conditions.delay().toNanos(), burstNs);
     }
 
@@ -32,14 +32,14 @@ final class LinkModel {
         if (bytes > MAX_DATAGRAM_BYTES || waitNs > queueNs) {
             return OptionalLong.empty();
         }
-        long sentNs = waitNs + sendingNs(bytes);
+        long sentNs = waitNs + serializationNs(bytes);
         idleAtNs = nowNs + sentNs;
         return random.nextDouble() < conditions.loss()
                 ? OptionalLong.empty()
                 : OptionalLong.of(sentNs + conditions.delay().toNanos());
     }
 
-    private long sendingNs(int bytes) {
+    private long serializationNs(int bytes) {
         return (bytes + HEADER_BYTES) * 8_000_000_000L / conditions.bitsPerSecond();
     }
 }

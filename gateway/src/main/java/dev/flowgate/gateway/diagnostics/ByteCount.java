@@ -18,7 +18,7 @@ public record ByteCount(long bytes, long elapsedNs) {
     }
 
     /** The two together, over the time that spans both, where the other's count began so much later. */
-    ByteCount beside(ByteCount other, long laterNs) {
+    ByteCount combinedWith(ByteCount other, long laterNs) {
         return new ByteCount(bytes + other.bytes, Math.max(elapsedNs, laterNs + other.elapsedNs));
     }
 

@@ -19,7 +19,7 @@ abstract class ClientFlow implements FlowHandler {
     /** Completes when the errand has run its course or was stopped, and fails with an {@link IOException}. */
     final CompletableFuture<Boolean> done = new CompletableFuture<>();
 
-    private @Nullable Future<?> clock;
+    private @Nullable Future<?> stopTimer;
     private boolean measuring;
     private long startNs;
     private long stopNs;
@@ -45,7 +45,7 @@ abstract class ClientFlow implements FlowHandler {
 
     /** Stops the traffic and the clock. */
     final void stop() {
-        halt();
+        abortFlow();
         done.complete(true);
     }
 
@@ -63,7 +63,7 @@ abstract class ClientFlow implements FlowHandler {
     }
 
     final void fail(String why) {
-        halt();
+        abortFlow();
         done.completeExceptionally(new IOException(why));
     }
 
@@ -75,19 +75,19 @@ abstract class ClientFlow implements FlowHandler {
     /** Starts to measure here, and stops the errand after that long. */
     final void startClock(Duration duration) {
         markStart();
-        clock = flow.loop().schedule(this::stop, duration.toNanos(), NANOSECONDS);
+        stopTimer = flow.loop().schedule(this::stop, duration.toNanos(), NANOSECONDS);
     }
 
     final long elapsedNs() {
-        return clock == null ? 0 : (done.isDone() ? stopNs : System.nanoTime()) - startNs;
+        return stopTimer == null ? 0 : (done.isDone() ? stopNs : System.nanoTime()) - startNs;
     }
 
-    private void halt() {
+    private void abortFlow() {
         if (!done.isDone()) {
             stopNs = System.nanoTime();
             flow.abort(Reason.RESET);
-            if (clock != null) {
-                clock.cancel(false);
+            if (stopTimer != null) {
+                stopTimer.cancel(false);
             }
         }
     }

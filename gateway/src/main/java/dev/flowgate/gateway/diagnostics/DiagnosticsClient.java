@@ -28,10 +28,10 @@ public final class DiagnosticsClient implements AutoCloseable {
     private static final int POLL_MS = 10;
 
     /** How long another instance of the peer is given to offer what the first to answer does not. */
-    private static final Duration OTHER_INSTANCES = Duration.ofSeconds(1);
+    private static final Duration OTHER_INSTANCES_TIMEOUT = Duration.ofSeconds(1);
 
     /** A link renews its status once a second. */
-    private static final Duration STATUS_RENEWAL = Duration.ofMillis(1100);
+    private static final Duration STATUS_REFRESH_INTERVAL = Duration.ofMillis(1100);
 
     private final EventLoops loops;
     private final Endpoint endpoint;
@@ -70,7 +70,7 @@ public final class DiagnosticsClient implements AutoCloseable {
         while (links().isEmpty()) {
             if (!linked && peer().state() == PeerStatus.State.UP) {
                 linked = true;
-                deadlineNs = System.nanoTime() + OTHER_INSTANCES.toNanos();
+                deadlineNs = System.nanoTime() + OTHER_INSTANCES_TIMEOUT.toNanos();
             }
             if (System.nanoTime() - deadlineNs >= 0) {
                 return linked ? ConnectResult.NOT_OFFERED : ConnectResult.NO_LINK;
@@ -100,7 +100,8 @@ public final class DiagnosticsClient implements AutoCloseable {
     /** Waits, after a very short test, until the figures of {@link #links} tell of more than the handshake. */
     public void awaitLinkStats() throws InterruptedException {
         Thread.sleep(Math.max(
-                0, STATUS_RENEWAL.minusNanos(System.nanoTime() - linkedNs).toMillis()));
+                0,
+                STATUS_REFRESH_INTERVAL.minusNanos(System.nanoTime() - linkedNs).toMillis()));
     }
 
     /**

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DiagnosticsResponder implements FlowHandler {
     private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(10);
-    private static final Duration TALLY_INTERVAL = Duration.ofMillis(100);
+    private static final Duration REPORT_INTERVAL = Duration.ofMillis(100);
 
     private final Flow flow;
     private Stage stage = new AwaitingRequest();
@@ -30,7 +30,7 @@ public final class DiagnosticsResponder implements FlowHandler {
     /** Answers a flow to the service. Call it on the flow's loop. */
     public static void serve(Flow flow) {
         DiagnosticsResponder responder = new DiagnosticsResponder(flow);
-        responder.after(REQUEST_TIMEOUT.toNanos(), responder::abort);
+        responder.setTimer(REQUEST_TIMEOUT.toNanos(), responder::abort);
         flow.handle(responder);
     }
 
@@ -60,7 +60,7 @@ public final class DiagnosticsResponder implements FlowHandler {
     }
 
     /** Sets the flow's one timer. */
-    private void after(long delayNs, Runnable action) {
+    private void setTimer(long delayNs, Runnable action) {
         cancelTimer();
         timer = flow.loop().schedule(action, delayNs, NANOSECONDS);
     }
@@ -104,7 +104,7 @@ public final class DiagnosticsResponder implements FlowHandler {
         private void begin(DiagnosticsRequest request, ByteBuf rest) {
             flow.accept();
             long durationNs = request.duration().toNanos();
-            after(durationNs, DiagnosticsResponder.this::abort);
+            setTimer(durationNs, DiagnosticsResponder.this::abort);
             stage = switch (request.mode()) {
                 case ECHO -> new Echo(rest);
                 case SINK -> new Sink(rest, durationNs);
@@ -141,41 +141,42 @@ public final class DiagnosticsResponder implements FlowHandler {
         private final long startNs = System.nanoTime();
         private final long durationNs;
         private long bytes;
-        private long toldBytes;
+        private long reportedBytes;
 
         Sink(ByteBuf first, long durationNs) {
             this.durationNs = durationNs;
             bytes = first.readableBytes();
-            awaitTick();
+            scheduleReport();
         }
 
         @Override
         public void advance() {
             bytes += ZeroPayload.drain(flow);
             if (flow.isReadFinished()) {
-                conclude();
+                finishWithCount();
             }
         }
 
-        private void awaitTick() {
-            after(Math.min(TALLY_INTERVAL.toNanos(), durationNs - byteCount().elapsedNs()), this::onTick);
+        private void scheduleReport() {
+            setTimer(
+                    Math.min(REPORT_INTERVAL.toNanos(), durationNs - byteCount().elapsedNs()), this::onReportDue);
         }
 
-        private void onTick() {
+        private void onReportDue() {
             ByteCount byteCount = byteCount();
             if (byteCount.elapsedNs() >= durationNs) {
-                conclude();
+                finishWithCount();
                 return;
             }
             // Tallies are running totals, so one that has no news, or finds no room, can be left out.
-            if (bytes > toldBytes && flow.writableBytes() >= ByteCount.BYTES) {
-                toldBytes = bytes;
+            if (bytes > reportedBytes && flow.writableBytes() >= ByteCount.BYTES) {
+                reportedBytes = bytes;
                 flow.write(byteCount.encode());
             }
-            awaitTick();
+            scheduleReport();
         }
 
-        private void conclude() {
+        private void finishWithCount() {
             flow.write(byteCount().encode());
             flow.finish();
             abort(); // stops the client's bytes; a finished direction is still delivered

@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 public final class PerfRun {
     private final DiagnosticsClient client;
     private final Plan plan;
-    private final RttHistogram latencies = new RttHistogram();
+    private final RttHistogram roundTrips = new RttHistogram();
     private final CountDownLatch ended = new CountDownLatch(1);
-    private final List<ClientFlow> errands;
+    private final List<ClientFlow> clientFlows;
     private final long startNs;
     private volatile @Nullable Throwable failure;
     private int succeeded;
@@ -36,13 +36,13 @@ public final class PerfRun {
      *
      * @param sizeBytes of a request and of its response; not used by the other kinds
      */
-    public record Plan(Workload kind, int flows, Duration duration, int sizeBytes) {}
+    public record Plan(Workload workload, int flows, Duration duration, int sizeBytes) {}
 
     private PerfRun(DiagnosticsClient client, Plan plan, List<Flow> flows) {
         this.client = client;
         this.plan = plan;
-        errands = flows.stream()
-                .map(flow -> errand(flow, flow.equals(flows.get(flows.size() - 1))))
+        clientFlows = flows.stream()
+                .map(flow -> clientFlow(flow, flow.equals(flows.get(flows.size() - 1))))
                 .toList();
         startNs = client.onLoop(this::begin);
     }
@@ -75,8 +75,8 @@ public final class PerfRun {
     /** Ends the flows that still run, and returns the round trips of all requests. */
     public RttHistogram stop() {
         return client.onLoop(() -> {
-            errands.forEach(ClientFlow::stop);
-            return latencies;
+            clientFlows.forEach(ClientFlow::stop);
+            return roundTrips;
         });
     }
 
@@ -86,8 +86,8 @@ public final class PerfRun {
      */
     private ByteCount sum() {
         ByteCount sum = ByteCount.NONE;
-        for (ClientFlow errand : errands) {
-            sum = sum.beside(errand.byteCount(), errand.startNs().orElse(startNs) - startNs);
+        for (ClientFlow clientFlow : clientFlows) {
+            sum = sum.combinedWith(clientFlow.byteCount(), clientFlow.startNs().orElse(startNs) - startNs);
         }
         return sum;
     }
@@ -101,38 +101,38 @@ public final class PerfRun {
         return inTime;
     }
 
-    private ClientFlow errand(Flow flow, boolean last) {
-        return switch (plan.kind()) {
+    private ClientFlow clientFlow(Flow flow, boolean last) {
+        return switch (plan.workload()) {
             case UP -> new UploadFlow(flow, last);
             case DOWN -> new DownloadFlow(flow, plan.duration());
             case REQUESTS ->
                 new EchoFlow(flow, plan.sizeBytes(), plan.duration(), timeNs -> {
-                    latencies.add(timeNs);
+                    roundTrips.add(timeNs);
                     return true;
                 });
         };
     }
 
     private long begin() {
-        DiagnosticsRequest request = switch (plan.kind()) {
+        DiagnosticsRequest request = switch (plan.workload()) {
             case UP -> new DiagnosticsRequest(Mode.SINK, plan.duration());
             case DOWN -> client.request(Mode.SOURCE, plan.duration());
             case REQUESTS -> client.request(Mode.ECHO, plan.duration());
         };
         long nowNs = System.nanoTime();
-        for (ClientFlow errand : errands) {
-            errand.flow.write(request.encode());
-            var unused = errand.done.whenComplete((done, thrown) -> onErrandEnded(thrown));
-            errand.begin();
+        for (ClientFlow clientFlow : clientFlows) {
+            clientFlow.flow.write(request.encode());
+            var unused = clientFlow.done.whenComplete((done, thrown) -> onFlowEnded(thrown));
+            clientFlow.begin();
         }
         return nowNs;
     }
 
-    private void onErrandEnded(@Nullable Throwable thrown) {
+    private void onFlowEnded(@Nullable Throwable thrown) {
         if (thrown != null && failure == null) {
             failure = thrown;
         }
-        if (thrown != null || ++succeeded == errands.size()) {
+        if (thrown != null || ++succeeded == clientFlows.size()) {
             ended.countDown();
         }
     }

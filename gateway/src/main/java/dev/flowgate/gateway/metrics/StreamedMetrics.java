@@ -35,7 +35,7 @@ public final class StreamedMetrics {
     public static StreamedMetrics follow(
             Gateway gateway, PeerSnapshot peerSnapshot, MeterFilter filter, Duration step) {
         StreamedMetrics metrics = new StreamedMetrics(peerSnapshot, filter, step);
-        gateway.watch(() -> {
+        gateway.setChangeListener(() -> {
             metrics.peers.update(gateway.peers());
             metrics.mappings.update(gateway.proxies());
         });

@@ -22,14 +22,14 @@ public final class Pipe {
     /** How long the rest of a whole input waits for a reader that takes nothing, once the pipe has failed. */
     static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(60);
 
-    private static final long FOR_EVER = Long.MAX_VALUE;
+    private static final long NO_TIMEOUT = Long.MAX_VALUE;
 
     private final EndState near;
     private final EndState far;
     private final EventExecutor loop;
     private final Consumer<Result> onEnded;
 
-    private long patienceNs = FOR_EVER;
+    private long idleTimeoutNs = NO_TIMEOUT;
     private long lastMovedNs;
     private @Nullable Future<?> timer;
     private @Nullable Reason failure;
@@ -100,27 +100,27 @@ public final class Pipe {
     }
 
     /** Aborts the pipe once no byte has moved for that long, or for less if that was asked before. */
-    public void limitIdleTime(Duration patience) {
+    public void limitIdleTime(Duration timeout) {
         if (near.closed && far.closed) {
             return;
         }
-        patienceNs = Math.min(patienceNs, NANOSECONDS.convert(patience));
+        idleTimeoutNs = Math.min(idleTimeoutNs, NANOSECONDS.convert(timeout));
         lastMovedNs = loop.ticker().nanoTime();
         stopTimer();
-        timer = loop.schedule(this::onTimer, patienceNs, NANOSECONDS);
+        timer = loop.schedule(this::onTimer, idleTimeoutNs, NANOSECONDS);
     }
 
     /** Ends both directions as a failure, unless they have ended. */
     public void abort(Reason reason) {
-        Reason first = remember(reason);
+        Reason first = recordFailure(reason);
         stopTimer();
         near.abort(first);
         far.abort(first);
     }
 
     private void onTimer() {
-        long outputsStillNs = Math.min(near.output.stillNs(), far.output.stillNs());
-        long leftNs = patienceNs - Math.min(loop.ticker().nanoTime() - lastMovedNs, outputsStillNs);
+        long outputsIdleNs = Math.min(near.output.idleNs(), far.output.idleNs());
+        long leftNs = idleTimeoutNs - Math.min(loop.ticker().nanoTime() - lastMovedNs, outputsIdleNs);
         if (leftNs > 0) {
             timer = loop.schedule(this::onTimer, leftNs, NANOSECONDS);
         } else {
@@ -136,7 +136,7 @@ public final class Pipe {
         }
     }
 
-    private Reason remember(Reason reason) {
+    private Reason recordFailure(Reason reason) {
         if (failure == null) {
             failure = reason;
         }
@@ -157,7 +157,7 @@ public final class Pipe {
         }
 
         void abort(Reason reason) {
-            output.release();
+            output.prepareAbort();
             end.abort(reason);
         }
 
@@ -188,7 +188,7 @@ public final class Pipe {
             if (other.outputFailed) {
                 return;
             }
-            if (patienceNs != FOR_EVER) {
+            if (idleTimeoutNs != NO_TIMEOUT) {
                 lastMovedNs = loop.ticker().nanoTime();
             }
             other.output.flush();
@@ -213,11 +213,11 @@ public final class Pipe {
         @Override
         public void onOutputFailed(Reason reason) {
             outputFailed = true;
-            output.drop();
+            output.discardHeld();
             if (inputEnded || other().outputFailed) {
                 Pipe.this.abort(reason);
             } else {
-                remember(reason);
+                recordFailure(reason);
                 limitIdleTime(DRAIN_TIMEOUT);
                 other().end.resume();
             }
@@ -231,7 +231,7 @@ public final class Pipe {
         @Override
         public void onClosed() {
             closed = true;
-            output.drop();
+            output.discardHeld();
             if (other().closed) {
                 stopTimer();
                 onEnded.accept(new Result(sent().bytes(), received().bytes(), failure, timedOut));

@@ -2,20 +2,20 @@ package dev.flowgate.gateway.pipe;
 
 /** The bytes of one direction of one pipe, and their recent rate. It belongs to the pipe's loop. */
 final class RateEstimator {
-    private static final long LAP_NS = 1_000_000_000;
+    private static final long INTERVAL_NS = 1_000_000_000;
 
     /** After this long without a byte the rate is 0, and not what came before spread ever thinner. */
-    private static final long STILL_NS = 2 * LAP_NS;
+    private static final long IDLE_NS = 2 * INTERVAL_NS;
 
     private long bytes;
     private boolean moved;
     private long lastMovedNs;
-    private long lapStartBytes;
-    private long lapStartNs;
-    private long lastLapBytesPerSecond = -1;
+    private long intervalStartBytes;
+    private long intervalStartNs;
+    private long lastIntervalBytesPerSecond = -1;
 
     RateEstimator(long nowNs) {
-        lapStartNs = nowNs;
+        intervalStartNs = nowNs;
         lastMovedNs = nowNs;
     }
 
@@ -29,10 +29,10 @@ final class RateEstimator {
             moved = false;
             lastMovedNs = nowNs;
         }
-        if (nowNs - lapStartNs >= LAP_NS) {
-            lastLapBytesPerSecond = bytesPerSecond(nowNs);
-            lapStartBytes = bytes;
-            lapStartNs = nowNs;
+        if (nowNs - intervalStartNs >= INTERVAL_NS) {
+            lastIntervalBytesPerSecond = bytesPerSecond(nowNs);
+            intervalStartBytes = bytes;
+            intervalStartNs = nowNs;
         }
     }
 
@@ -45,13 +45,13 @@ final class RateEstimator {
     }
 
     long bytesPerSecond(long nowNs) {
-        if (!moved && nowNs - lastMovedNs >= STILL_NS) {
+        if (!moved && nowNs - lastMovedNs >= IDLE_NS) {
             return 0;
         }
-        long lapNs = nowNs - lapStartNs;
-        if (lapNs < LAP_NS && lastLapBytesPerSecond >= 0) {
-            return lastLapBytesPerSecond;
+        long elapsedNs = nowNs - intervalStartNs;
+        if (elapsedNs < INTERVAL_NS && lastIntervalBytesPerSecond >= 0) {
+            return lastIntervalBytesPerSecond;
         }
-        return (long) ((double) (bytes - lapStartBytes) * LAP_NS / (double) Math.max(lapNs, LAP_NS));
+        return (long) ((double) (bytes - intervalStartBytes) * INTERVAL_NS / (double) Math.max(elapsedNs, INTERVAL_NS));
     }
 }

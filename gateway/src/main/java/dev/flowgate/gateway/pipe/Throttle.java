@@ -49,7 +49,7 @@ final class Throttle {
     }
 
     /** How long ago a byte last passed. Waiting for the rate limit is not being still. */
-    long stillNs() {
+    long idleNs() {
         return isHolding() ? 0 : nowNs() - estimator.lastMovedNs();
     }
 
@@ -61,7 +61,7 @@ final class Throttle {
 
     void write(ByteBuf data) {
         if (!isHolding() && !limiter.isLimited()) {
-            pass(data);
+            writeThrough(data);
             return;
         }
         if (messages && (isHolding() || limiter.isReservedUntil(nowNs() + MAX_MESSAGE_WAIT_NS))) {
@@ -72,7 +72,7 @@ final class Throttle {
         held.add(data);
         charge(data, 1);
         if (timer == null) {
-            passWhatIsDue();
+            writeDue();
         }
     }
 
@@ -98,18 +98,18 @@ final class Throttle {
     }
 
     /** Makes way for an abort. A direction that has ended cleanly is owed its last bytes, whatever the rate. */
-    void release() {
+    void prepareAbort() {
         if (finishing) {
             while (isHolding()) {
-                pass(takeFirst());
+                writeThrough(takeFirst());
             }
             finish();
         }
-        drop();
+        discardHeld();
     }
 
     /** Gives up what is held. */
-    void drop() {
+    void discardHeld() {
         setBlocked(false);
         finishing = false;
         while (isHolding()) {
@@ -126,7 +126,7 @@ final class Throttle {
         return !held.isEmpty();
     }
 
-    private void passWhatIsDue() {
+    private void writeDue() {
         while (isHolding()) {
             int ready = held.element().readableBytes();
             int size = messages ? ready : Math.min(ready, limiter.sliceBytes());
@@ -136,14 +136,14 @@ final class Throttle {
                 timer = loop.schedule(this::onDue, waitNs, NANOSECONDS);
                 return;
             }
-            passFirst(size);
+            writeFirst(size);
         }
     }
 
     private void onDue() {
         timer = null;
-        passFirst(reservedBytes);
-        passWhatIsDue();
+        writeFirst(reservedBytes);
+        writeDue();
         flush();
         if (finishing) {
             finish();
@@ -152,8 +152,8 @@ final class Throttle {
         }
     }
 
-    private void passFirst(int size) {
-        pass(
+    private void writeFirst(int size) {
+        writeThrough(
                 size == held.element().readableBytes()
                         ? takeFirst()
                         : held.element().readRetainedSlice(size));
@@ -170,7 +170,7 @@ final class Throttle {
         memory.charge(data.isDirect() ? bytes : 0, data.isDirect() ? 0 : bytes);
     }
 
-    private void pass(ByteBuf data) {
+    private void writeThrough(ByteBuf data) {
         meter.count(data.readableBytes());
         estimator.add(data.readableBytes());
         end.write(data);

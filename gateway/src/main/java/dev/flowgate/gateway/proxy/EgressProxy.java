@@ -36,10 +36,10 @@ public final class EgressProxy implements MappingProxy {
     private final MappingConnections connections;
     private final TargetPool targets;
     private final Semaphore abortedDials = new Semaphore(MAX_ABORTED_DIALS);
-    private Consumer<Boolean> announcer = offered -> {};
+    private Consumer<Boolean> offerListener = offered -> {};
     private boolean offered = true;
     private boolean updating;
-    private volatile Destinations route;
+    private volatile Destinations destinations;
     private volatile boolean closed;
 
     public EgressProxy(Mapping.Egress mapping, Duration connectTimeout, ConnectionRegistry registry, EventLoops loops) {
@@ -61,7 +61,7 @@ public final class EgressProxy implements MappingProxy {
                 resolver,
                 loops,
                 this::onTargetChange);
-        this.route = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
+        this.destinations = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
     }
 
     public boolean allows(String peer) {
@@ -91,8 +91,8 @@ public final class EgressProxy implements MappingProxy {
                     FailureReason.UNSUPPORTED,
                     "peer " + flow.peer() + " sends " + kind);
         } else {
-            Destinations taken = route;
-            new PendingFlow(taken.mapping(), connection, flow, abortedDials).start(taken.targets());
+            Destinations current = destinations;
+            new PendingFlow(current.mapping(), connection, flow, abortedDials).start(current.targets());
         }
     }
 
@@ -100,17 +100,17 @@ public final class EgressProxy implements MappingProxy {
     public void update(Mapping.Egress mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
         connections.update(mapping);
-        setRoute(mapping, connectTimeout);
+        setDestinations(mapping, connectTimeout);
         if (!sameAllow) {
-            announce();
-            cutUnwelcome();
+            notifyOfferListener();
+            abortDisallowed();
         }
     }
 
     /** Tells the announcer whether the service is offered: now, and in order at each change. It must not block. */
-    public synchronized void setOfferListener(Consumer<Boolean> newAnnouncer) {
-        announcer = newAnnouncer;
-        announce();
+    public synchronized void setOfferListener(Consumer<Boolean> listener) {
+        offerListener = listener;
+        notifyOfferListener();
     }
 
     public synchronized boolean isOffered() {
@@ -141,7 +141,7 @@ public final class EgressProxy implements MappingProxy {
         synchronized (this) {
             closed = true;
         }
-        cutUnwelcome();
+        abortDisallowed();
         targets.close();
     }
 
@@ -157,7 +157,7 @@ public final class EgressProxy implements MappingProxy {
         flow.abort(reason);
     }
 
-    private void cutUnwelcome() {
+    private void abortDisallowed() {
         registry.connections()
                 .filter(connection -> connection.owner() == connections)
                 .forEach(connection -> {
@@ -169,10 +169,10 @@ public final class EgressProxy implements MappingProxy {
     }
 
     /** New targets are announced only once new flows would get them. */
-    private synchronized void setRoute(Mapping.Egress mapping, Duration connectTimeout) {
+    private synchronized void setDestinations(Mapping.Egress mapping, Duration connectTimeout) {
         updating = true;
         try {
-            route = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
+            destinations = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
         } finally {
             updating = false;
         }
@@ -191,10 +191,10 @@ public final class EgressProxy implements MappingProxy {
         } else {
             log.warn("service {} is withdrawn: every target is down", mapping().service());
         }
-        announce();
+        notifyOfferListener();
     }
 
-    private synchronized void announce() {
-        announcer.accept(offered);
+    private synchronized void notifyOfferListener() {
+        offerListener.accept(offered);
     }
 }

@@ -33,7 +33,7 @@ import org.slf4j.LoggerFactory;
 /** Uses a service: listens, and opens a flow for each client. */
 public abstract sealed class IngressProxy implements MappingProxy permits TcpIngressProxy, UdpIngressProxy {
     private static final Logger log = LoggerFactory.getLogger(IngressProxy.class);
-    private static final String UNCOVERED = "allow-from no longer covers a client";
+    private static final String NO_LONGER_ALLOWED = "allow-from no longer covers a client";
 
     private final MappingConnections connections;
     private final FlowSource flows;
@@ -76,8 +76,9 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
     /** Takes another mapping for the same socket, and cuts the clients that it no longer allows. */
     public void update(Mapping.Ingress mapping) {
         connections.update(mapping);
-        own().filter(connection -> !allows(connection.client()))
-                .forEach(connection -> connection.abort(FailureReason.REVOKED, UNCOVERED));
+        ownConnections()
+                .filter(connection -> !allows(connection.client()))
+                .forEach(connection -> connection.abort(FailureReason.REVOKED, NO_LONGER_ALLOWED));
     }
 
     /** Cuts the clients of listeners that have gone, if their service has others and none of those would let them in. */
@@ -90,9 +91,11 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
                 .filter(connection ->
                         connection.mapping() instanceof Mapping.Ingress && !owners.contains(connection.owner()))
                 .forEach(orphan -> {
-                    List<IngressProxy> heirs = byService.get(orphan.mapping().service());
-                    if (heirs != null && heirs.stream().noneMatch(heir -> heir.allows(orphan.client()))) {
-                        orphan.abort(FailureReason.REVOKED, UNCOVERED);
+                    List<IngressProxy> successors =
+                            byService.get(orphan.mapping().service());
+                    if (successors != null
+                            && successors.stream().noneMatch(successor -> successor.allows(orphan.client()))) {
+                        orphan.abort(FailureReason.REVOKED, NO_LONGER_ALLOWED);
                     }
                 });
     }
@@ -120,7 +123,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return flows.nextLoop(mapping());
     }
 
-    final Stream<Connection> own() {
+    final Stream<Connection> ownConnections() {
         return registry.connections().filter(connection -> connection.owner() == connections);
     }
 
@@ -132,7 +135,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
     final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, Origin origin) {
         connection.setClient(origin.client());
         if (!allows(origin.client())) {
-            connection.fail(FailureReason.FOREIGN_CLIENT, notCovered(origin.client()));
+            connection.fail(FailureReason.FOREIGN_CLIENT, notAllowedMessage(origin.client()));
             return CompletableFuture.failedFuture(new IOException("the client is not allowed"));
         }
         Mapping.Ingress mapping = (Mapping.Ingress) connection.mapping();
@@ -154,7 +157,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return flows;
     }
 
-    static String notCovered(InetSocketAddress client) {
+    static String notAllowedMessage(InetSocketAddress client) {
         return "allow-from does not cover " + NetUtil.toAddressString(client.getAddress());
     }
 

@@ -29,7 +29,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
     private @Nullable TargetDial dial;
 
     /** Set while this holds a permit of {@link #abortedDials}. */
-    private @Nullable Reason abortedWhole;
+    private @Nullable Reason abortReason;
 
     /** @param abortedDials bounds the dials that go on for aborted flows, which no longer count against their link */
     PendingFlow(Mapping.Egress mapping, Connection connection, Flow flow, Semaphore abortedDials) {
@@ -43,13 +43,13 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
         TargetDial started = targets.newDial(flow.loop(), this);
         dial = started;
         flow.handle(this);
-        connection.setOpenCanceller(() -> flow.loop().execute(this::onCut));
+        connection.setOpenCanceller(() -> flow.loop().execute(this::onCancelled));
         started.start();
     }
 
     @Override
     public void onConnected(Address configured, SocketEnd end) {
-        Flow carried = abortedWhole == null ? flow : new AbortedFlow(flow, abortedWhole);
+        Flow piped = abortReason == null ? flow : new AbortedFlow(flow, abortReason);
         endWait();
         connection.setTarget(configured);
         connection.onOpened();
@@ -59,7 +59,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
         }
         FlowSpec granted = FlowPriorities.apply(mapping.policy(), flow.spec());
         flow.accept(granted.priority(), granted.weight());
-        connection.startPipe(end, carried);
+        connection.startPipe(end, piped);
     }
 
     @Override
@@ -81,7 +81,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
             connection.fail(reason);
             flow.abort(reason);
         } else if (abortedDials.tryAcquire()) {
-            abortedWhole = reason;
+            abortReason = reason;
         } else {
             refuse(Reason.BUSY, FailureReason.BUSY, "too many connections that have ended still wait for a target");
         }
@@ -97,7 +97,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
         // Nothing has been written.
     }
 
-    private void onCut() {
+    private void onCancelled() {
         if (dial != null) {
             refuse(
                     Reason.RESET,
@@ -117,8 +117,8 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
             dial.cancel();
             dial = null;
         }
-        if (abortedWhole != null) {
-            abortedWhole = null;
+        if (abortReason != null) {
+            abortReason = null;
             abortedDials.release();
         }
     }

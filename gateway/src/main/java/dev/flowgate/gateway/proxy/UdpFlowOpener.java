@@ -15,8 +15,8 @@ import java.util.concurrent.CompletableFuture;
  * That takes a round trip, since the evicted flow counts until the peer has heard of its end.
  */
 final class UdpFlowOpener {
-    private static final long FIRST_PAUSE_MS = 2;
-    private static final long MAX_PAUSE_MS = 128;
+    private static final long FIRST_BACKOFF_MS = 2;
+    private static final long MAX_BACKOFF_MS = 128;
     private static final long MAX_WAIT_MS = 2000;
 
     /** Another client may have taken the room, so after this long a further conversation is evicted. */
@@ -27,7 +27,7 @@ final class UdpFlowOpener {
     private final Mapping.Ingress mapping;
     private final FlowSpec spec;
     private final CompletableFuture<Flow> result = new CompletableFuture<>();
-    private long pauseMs = FIRST_PAUSE_MS;
+    private long backoffMs = FIRST_BACKOFF_MS;
     private long waitedMs;
     private long nextEvictionMs;
 
@@ -73,11 +73,11 @@ final class UdpFlowOpener {
         }
         if (waitedMs >= nextEvictionMs && connections.evictForOpen(this::mayUse)) {
             nextEvictionMs = waitedMs + EVICTION_INTERVAL_MS;
-            pauseMs = FIRST_PAUSE_MS;
+            backoffMs = FIRST_BACKOFF_MS;
         }
-        long delayMs = pauseMs;
+        long delayMs = backoffMs;
         waitedMs += delayMs;
-        pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS);
+        backoffMs = Math.min(2 * backoffMs, MAX_BACKOFF_MS);
         var unused = flows.nextLoop(mapping).schedule(this::attempt, delayMs, MILLISECONDS);
     }
 

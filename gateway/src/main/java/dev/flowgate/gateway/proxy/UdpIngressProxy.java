@@ -42,7 +42,8 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
         Mapping.Ingress before = mapping();
         super.update(mapping);
         if (!before.service().equals(mapping.service()) || !Objects.equals(before.peer(), mapping.peer())) {
-            own().forEach(connection -> connection.abort(FailureReason.REVOKED, "its port leads elsewhere now"));
+            ownConnections()
+                    .forEach(connection -> connection.abort(FailureReason.REVOKED, "its port leads elsewhere now"));
         }
     }
 
@@ -58,14 +59,14 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
         if (listener != null) {
             listener.close();
         }
-        own().forEach(connection -> connection.abort(FailureReason.REVOKED, "its socket was closed"));
+        ownConnections().forEach(connection -> connection.abort(FailureReason.REVOKED, "its socket was closed"));
     }
 
     @Override
     public void onClient(UdpClientEnd client) {
         InetSocketAddress sender = client.origin().client();
         if (!draining && !allows(sender)) {
-            connections().refuse(sender, FailureReason.FOREIGN_CLIENT, notCovered(sender));
+            connections().refuse(sender, FailureReason.FOREIGN_CLIENT, notAllowedMessage(sender));
             client.reject();
             return;
         }
@@ -95,7 +96,7 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
     }
 
     private void startPipe(Connection connection, UdpClientEnd client, Flow flow) {
-        connection.startPipe(client.on(flow.loop(), () -> leaveIfSuspended(connection, flow)), flow);
+        connection.startPipe(client.assignTo(flow.loop(), () -> leaveIfSuspended(connection, flow)), flow);
     }
 
     /** Without another link the client stays, so that the target sees the same port if this one resumes. */

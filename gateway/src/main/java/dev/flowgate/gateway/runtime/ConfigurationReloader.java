@@ -32,10 +32,10 @@ public final class ConfigurationReloader {
     private final Path file;
     private final AtomicBoolean requested = new AtomicBoolean();
     private volatile ReloadStatus status = ReloadStatus.fresh();
-    private WatchedFiles sources = new WatchedFiles();
-    private String taken = "";
-    private String seen = "";
-    private int stillPolls;
+    private WatchedFiles files = new WatchedFiles();
+    private String loadedDigest = "";
+    private String polledDigest = "";
+    private int stablePolls;
 
     public ConfigurationReloader(ConfigurationLoader loader, Path file) {
         this.loader = loader;
@@ -44,8 +44,8 @@ public final class ConfigurationReloader {
 
     /** Reads the configuration to start with. */
     public Configuration loadFirst() throws ConfigurationException {
-        Configuration first = loader.load(file, sources);
-        taken = sources.digestAsRead();
+        Configuration first = loader.load(file, files);
+        loadedDigest = files.digestAsRead();
         return first;
     }
 
@@ -67,26 +67,26 @@ public final class ConfigurationReloader {
 
     void poll(Gateway gateway) {
         try {
-            String digest = sources.digestNow();
-            stillPolls = digest.equals(seen) ? stillPolls + 1 : 0;
-            seen = digest;
-            boolean asked = requested.getAndSet(false);
-            if (asked || (!digest.equals(taken) && stillPolls >= STABLE_POLLS)) {
-                reload(gateway, asked);
+            String digest = files.digestNow();
+            stablePolls = digest.equals(polledDigest) ? stablePolls + 1 : 0;
+            polledDigest = digest;
+            boolean forced = requested.getAndSet(false);
+            if (forced || (!digest.equals(loadedDigest) && stablePolls >= STABLE_POLLS)) {
+                reload(gateway, forced);
             }
         } catch (RuntimeException e) {
             log.error("the reload met an internal error", e);
-            taken = seen;
+            loadedDigest = polledDigest;
             status = status.afterFailure("an internal error: see the log");
         }
     }
 
-    private void reload(Gateway gateway, boolean asked) {
-        WatchedFiles before = sources;
-        sources = new WatchedFiles();
+    private void reload(Gateway gateway, boolean forced) {
+        WatchedFiles before = files;
+        files = new WatchedFiles();
         try {
-            Configuration next = loader.load(file, sources);
-            if (!asked && !before.digestNow().equals(seen)) {
+            Configuration next = loader.load(file, files);
+            if (!forced && !before.digestNow().equals(polledDigest)) {
                 return; // A writer came while the files were being read.
             }
             List<String> restartKeys = restartKeys(gateway, next);
@@ -98,7 +98,7 @@ public final class ConfigurationReloader {
             status = status.afterFailure(why);
             why.lines().forEach(line -> log.warn("not reloaded, so the old configuration stays: {}", line));
         }
-        taken = sources.digestAsRead();
+        loadedDigest = files.digestAsRead();
     }
 
     private static List<String> restartKeys(Gateway gateway, Configuration next) throws IOException {

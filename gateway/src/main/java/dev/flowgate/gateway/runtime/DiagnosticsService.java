@@ -31,7 +31,7 @@ final class DiagnosticsService {
         } else {
             endpoint.register(Settings.DIAGNOSTICS_SERVICE, newAllow::allows, this::serve);
         }
-        flows.forEach(this::cutUnlessAllowed);
+        flows.forEach(this::abortUnlessAllowed);
     }
 
     private void serve(Flow flow) {
@@ -39,10 +39,10 @@ final class DiagnosticsService {
             flows.add(flow);
         }
         DiagnosticsResponder.serve(flow);
-        cutUnlessAllowed(flow);
+        abortUnlessAllowed(flow);
     }
 
-    private void cutUnlessAllowed(Flow flow) {
+    private void abortUnlessAllowed(Flow flow) {
         if (!allow.allows(flow.peer())) {
             flow.loop().execute(() -> flow.abort(Reason.NOT_ALLOWED));
         }

@@ -33,42 +33,42 @@ public final class Gateway implements AutoCloseable {
     private final long startNs = System.nanoTime();
     private final Configuration first;
     private final PublicKey publicKey;
-    private final Deque<Runnable> stops;
+    private final Deque<Runnable> closeActions;
     private final ConnectionRegistry registry;
     private final Endpoint endpoint;
     private final ProxyManager proxies;
     private final DiagnosticsService diagnostics;
-    private final GracefulShutdown drain;
+    private final GracefulShutdown shutdown;
     private final LoopWatchdog watchdog;
     private int countedMappings;
     private volatile Configuration configuration;
-    private volatile Runnable watcher = () -> {};
+    private volatile Runnable changeListener = () -> {};
     private volatile boolean stopping;
 
     /** Blocks until every port listens. If one cannot, nothing is left running. Links come up later. */
     public static Gateway start(Configuration configuration, PrivateKey key) throws StartException {
         NativeCrypto.install();
-        Deque<Runnable> stops = new ConcurrentLinkedDeque<>();
+        Deque<Runnable> closeActions = new ConcurrentLinkedDeque<>();
         try {
-            return new Gateway(configuration, key, stops);
+            return new Gateway(configuration, key, closeActions);
         } catch (StartException | RuntimeException e) {
-            runAll(stops);
+            runAll(closeActions);
             throw e;
         }
     }
 
-    private Gateway(Configuration configuration, PrivateKey key, Deque<Runnable> stops) throws StartException {
+    private Gateway(Configuration configuration, PrivateKey key, Deque<Runnable> closeActions) throws StartException {
         this.first = configuration;
         this.configuration = configuration;
         this.publicKey = key.publicKey();
-        this.stops = stops;
+        this.closeActions = closeActions;
         EventLoops loops = new EventLoops(
                 Runtime.getRuntime().availableProcessors(),
                 configuration.settings().epoll());
-        stops.push(loops::close);
+        closeActions.push(loops::close);
         this.watchdog = loops.watchdog();
         this.endpoint = TransportAdapter.start(configuration, key, loops);
-        stops.push(endpoint::close);
+        closeActions.push(endpoint::close);
         this.registry = new ConnectionRegistry(endpoint.memory());
         this.proxies = new ProxyManager(
                 endpoint,
@@ -76,9 +76,9 @@ public final class Gateway implements AutoCloseable {
                         endpoint, () -> this.configuration.settings().openTimeout()),
                 registry,
                 loops);
-        stops.push(proxies::close);
+        closeActions.push(proxies::close);
         this.diagnostics = new DiagnosticsService(endpoint);
-        this.drain = new GracefulShutdown(endpoint, registry);
+        this.shutdown = new GracefulShutdown(endpoint, registry);
         apply(configuration);
         log.info(
                 "gateway {} has started on {}, with public key {}",
@@ -97,14 +97,14 @@ public final class Gateway implements AutoCloseable {
             return false;
         }
         apply(next);
-        watcher.run();
+        changeListener.run();
         return true;
     }
 
     /** Sets who is told when peers or mappings may have changed, and tells it now. */
-    public synchronized void watch(Runnable newWatcher) {
-        watcher = newWatcher;
-        watcher.run();
+    public synchronized void setChangeListener(Runnable listener) {
+        changeListener = listener;
+        changeListener.run();
     }
 
     public String name() {
@@ -182,29 +182,29 @@ public final class Gateway implements AutoCloseable {
         synchronized (this) {
             stopping = true;
         }
-        drain.run(proxies.all(), configuration.settings().drainTimeout());
+        shutdown.run(proxies.all(), configuration.settings().drainTimeout());
     }
 
     /** Ends the wait of {@link #drain}. */
     public void endDrainNow() {
-        drain.cutShort();
+        shutdown.endNow();
     }
 
     /** Closes the ports and the links, and resets every connection that is still open. */
     @Override
     public synchronized void close() {
         stopping = true;
-        if (!stops.isEmpty()) {
+        if (!closeActions.isEmpty()) {
             registry.connections()
                     .forEach(connection -> connection.abort(FailureReason.SHUTDOWN, "the gateway is stopping"));
         }
-        runAll(stops);
+        runAll(closeActions);
     }
 
     private void apply(Configuration next) throws StartException {
         Settings settings = next.settings();
         List<Peer> peers = TransportAdapter.peers(next);
-        proxies.set(next.mappings(), settings.connectTimeout(), () -> dropPeersBut(peers));
+        proxies.set(next.mappings(), settings.connectTimeout(), () -> removePeersExcept(peers));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
         registry.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
@@ -216,15 +216,15 @@ public final class Gateway implements AutoCloseable {
     }
 
     /** A peer that leaves must not see the services that come, nor one that comes the services that leave. */
-    private void dropPeersBut(List<Peer> peers) {
+    private void removePeersExcept(List<Peer> peers) {
         Set<String> known = endpoint.peers().stream().map(PeerStatus::name).collect(Collectors.toSet());
         endpoint.setPeers(
                 peers.stream().filter(peer -> known.contains(peer.name())).toList());
     }
 
-    private static void runAll(Deque<Runnable> stops) {
-        for (Runnable stop = stops.poll(); stop != null; stop = stops.poll()) {
-            stop.run();
+    private static void runAll(Deque<Runnable> closeActions) {
+        for (Runnable action = closeActions.poll(); action != null; action = closeActions.poll()) {
+            action.run();
         }
     }
 }

@@ -24,14 +24,14 @@ final class GracefulShutdown {
     private static final long POLL_MS = 20;
 
     /** A link that drains opens no flow, so the clients that were just accepted get theirs first. */
-    private static final Duration OPENING_PATIENCE = Duration.ofSeconds(1);
+    private static final Duration OPENING_TIMEOUT = Duration.ofSeconds(1);
 
     /** A UDP conversation has no end to wait for. This is time enough for an answer that is on its way. */
-    private static final Duration UDP_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration UDP_IDLE_TIMEOUT = Duration.ofSeconds(2);
 
     private final Endpoint endpoint;
     private final ConnectionRegistry registry;
-    private final CountDownLatch hurry = new CountDownLatch(1);
+    private final CountDownLatch stopWaiting = new CountDownLatch(1);
     private final Set<Connection> limited = new HashSet<>();
 
     GracefulShutdown(Endpoint endpoint, ConnectionRegistry registry) {
@@ -48,11 +48,11 @@ final class GracefulShutdown {
                         .noneMatch(connection ->
                                 connection.isOpening() && connection.mapping() instanceof Mapping.Ingress),
                 startNs,
-                Collections.min(List.of(OPENING_PATIENCE, timeout)));
+                Collections.min(List.of(OPENING_TIMEOUT, timeout)));
         CompletableFuture<Void> linksClosed = endpoint.drain();
         await(
                 () -> {
-                    limitUdpSilence();
+                    shortenUdpIdleTimeouts();
                     return linksClosed.isDone() && registry.count() == 0;
                 },
                 startNs,
@@ -65,22 +65,22 @@ final class GracefulShutdown {
         }
     }
 
-    void cutShort() {
-        hurry.countDown();
+    void endNow() {
+        stopWaiting.countDown();
     }
 
     /** Flows keep coming until the peers have heard of the drain, so once is not enough. */
-    private void limitUdpSilence() {
+    private void shortenUdpIdleTimeouts() {
         registry.connections()
                 .filter(connection -> connection.mapping().protocol() == Mapping.Protocol.UDP)
                 .filter(connection -> !connection.isOpening() && limited.add(connection))
-                .forEach(connection -> connection.limitIdleTime(UDP_PATIENCE));
+                .forEach(connection -> connection.limitIdleTime(UDP_IDLE_TIMEOUT));
     }
 
     private void await(BooleanSupplier done, long startNs, Duration limit) {
         try {
             while (!done.getAsBoolean() && System.nanoTime() - startNs < limit.toNanos()) {
-                if (hurry.await(POLL_MS, MILLISECONDS)) {
+                if (stopWaiting.await(POLL_MS, MILLISECONDS)) {
                     return;
                 }
             }

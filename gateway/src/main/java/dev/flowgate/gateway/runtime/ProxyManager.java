@@ -24,7 +24,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /** The mappings at work. A new list of them takes effect whole or not at all. One thread at a time changes them. */
 final class ProxyManager implements AutoCloseable {
     /** A proxy lasts for as long as some mapping has its socket, or offers its service. */
-    private record ProxyKey(String type, Object place) {
+    private record ProxyKey(String type, Object addressOrService) {
         static ProxyKey of(Mapping mapping) {
             return new ProxyKey(
                     mapping.type(), mapping instanceof Mapping.Ingress ingress ? ingress.listen() : mapping.service());
@@ -52,34 +52,34 @@ final class ProxyManager implements AutoCloseable {
     /**
      * Blocks until every port listens. If one cannot, all is as it was.
      *
-     * @param onCertain is run once nothing can fail, and before any service changes
+     * @param beforeCommit is run once nothing can fail, and before any service changes
      */
-    void set(List<Mapping> mappings, Duration connectTimeout, Runnable onCertain) throws StartException {
-        Map<ProxyKey, MappingProxy> leaving = new LinkedHashMap<>(byKey);
+    void set(List<Mapping> mappings, Duration connectTimeout, Runnable beforeCommit) throws StartException {
+        Map<ProxyKey, MappingProxy> removed = new LinkedHashMap<>(byKey);
         Map<ProxyKey, MappingProxy> next = new LinkedHashMap<>();
-        List<MappingProxy> coming = new ArrayList<>();
+        List<MappingProxy> added = new ArrayList<>();
         for (Mapping mapping : mappings) {
-            MappingProxy proxy = leaving.remove(ProxyKey.of(mapping));
+            MappingProxy proxy = removed.remove(ProxyKey.of(mapping));
             if (proxy == null) {
-                proxy = make(mapping, connectTimeout);
-                coming.add(proxy);
+                proxy = create(mapping, connectTimeout);
+                added.add(proxy);
             }
             next.put(ProxyKey.of(mapping), proxy);
         }
         try {
-            listen(only(IngressProxy.class, coming), only(IngressProxy.class, leaving.values()));
+            listen(ofType(IngressProxy.class, added), ofType(IngressProxy.class, removed.values()));
         } catch (StartException e) {
-            only(EgressProxy.class, coming).forEach(EgressProxy::close); // They already watch their targets' names.
+            ofType(EgressProxy.class, added).forEach(EgressProxy::close); // They already watch their targets' names.
             throw e;
         }
 
-        onCertain.run();
-        leaving.values().forEach(this::remove);
+        beforeCommit.run();
+        removed.values().forEach(this::remove);
         mappings.forEach(
                 mapping -> update(Objects.requireNonNull(next.get(ProxyKey.of(mapping))), mapping, connectTimeout));
-        only(EgressProxy.class, coming).forEach(this::offer);
+        ofType(EgressProxy.class, added).forEach(this::offer);
         byKey = next;
-        IngressProxy.abortDisallowedOrphans(registry, only(IngressProxy.class, next.values()));
+        IngressProxy.abortDisallowedOrphans(registry, ofType(IngressProxy.class, next.values()));
     }
 
     @Override
@@ -87,7 +87,7 @@ final class ProxyManager implements AutoCloseable {
         byKey.values().forEach(MappingProxy::close);
     }
 
-    private MappingProxy make(Mapping mapping, Duration connectTimeout) {
+    private MappingProxy create(Mapping mapping, Duration connectTimeout) {
         return mapping instanceof Mapping.Ingress ingress
                 ? IngressProxy.of(ingress, flows, registry, loops)
                 : new EgressProxy((Mapping.Egress) mapping, connectTimeout, registry, loops);
@@ -126,17 +126,17 @@ final class ProxyManager implements AutoCloseable {
     }
 
     /** A listener that leaves may stand in the way of one that comes. Those go last, so that it is closed last. */
-    private static void listen(List<IngressProxy> coming, List<IngressProxy> leaving) throws StartException {
-        List<IngressProxy> ordered = new ArrayList<>(coming);
-        ordered.sort(
-                Comparator.comparing(ingress -> !inTheWayOf(ingress, leaving).isEmpty()));
+    private static void listen(List<IngressProxy> added, List<IngressProxy> removed) throws StartException {
+        List<IngressProxy> ordered = new ArrayList<>(added);
+        ordered.sort(Comparator.comparing(
+                ingress -> !conflictingWith(ingress, removed).isEmpty()));
         Set<IngressProxy> closed = new LinkedHashSet<>();
         for (IngressProxy ingress : ordered) {
-            inTheWayOf(ingress, leaving).stream().filter(closed::add).forEach(IngressProxy::close);
+            conflictingWith(ingress, removed).stream().filter(closed::add).forEach(IngressProxy::close);
             try {
                 ingress.listen();
             } catch (IOException | RuntimeException e) {
-                coming.forEach(IngressProxy::close);
+                added.forEach(IngressProxy::close);
                 for (IngressProxy old : closed) {
                     listenAgain(old);
                 }
@@ -145,8 +145,8 @@ final class ProxyManager implements AutoCloseable {
         }
     }
 
-    private static List<IngressProxy> inTheWayOf(IngressProxy ingress, List<IngressProxy> leaving) {
-        return leaving.stream().filter(ingress::collidesWith).toList();
+    private static List<IngressProxy> conflictingWith(IngressProxy ingress, List<IngressProxy> removed) {
+        return removed.stream().filter(ingress::collidesWith).toList();
     }
 
     private static void listenAgain(IngressProxy ingress) throws StartException {
@@ -163,7 +163,7 @@ final class ProxyManager implements AutoCloseable {
                 "the " + mapping.type() + " mapping of service " + mapping.service(), mapping.listen(), cause);
     }
 
-    private static <P extends MappingProxy> List<P> only(Class<P> kind, Collection<MappingProxy> proxies) {
+    private static <P extends MappingProxy> List<P> ofType(Class<P> kind, Collection<MappingProxy> proxies) {
         return proxies.stream().filter(kind::isInstance).map(kind::cast).toList();
     }
 }

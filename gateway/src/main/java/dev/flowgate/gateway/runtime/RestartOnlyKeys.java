@@ -28,16 +28,16 @@ final class RestartOnlyKeys {
 
     /** The names of those in which the two differ. */
     static List<String> changed(Configuration running, Configuration wanted) {
-        Stream<String> ours = KEYS.stream()
+        Stream<String> flowgateKeys = KEYS.stream()
                 .filter(key ->
                         !Objects.equals(key.value().apply(running), key.value().apply(wanted)))
                 .map(ConfigurationKey::name);
         Map<String, Object> before = running.springProperties();
         Map<String, Object> after = wanted.springProperties();
-        Stream<String> springs = Stream.concat(before.keySet().stream(), after.keySet().stream())
+        Stream<String> springKeys = Stream.concat(before.keySet().stream(), after.keySet().stream())
                 .distinct()
                 .filter(name -> !Objects.equals(before.get(name), after.get(name)));
-        return Stream.concat(ours, springs).toList();
+        return Stream.concat(flowgateKeys, springKeys).toList();
     }
 
     private static ConfigurationKey setting(String name, Function<Settings, @Nullable Object> value) {

@@ -2,12 +2,13 @@ package dev.flowgate.gateway.socket;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.List;
 import java.util.concurrent.ThreadFactory;
 
 /** The event loops that a gateway's links and TCP ends share. */
@@ -16,6 +17,7 @@ public final class EventLoops implements AutoCloseable {
     private static final int QUIET_MS = 50;
 
     private static final int CLOSE_MS = 5000;
+    private static final int PORT_FREE_TIMEOUT_MS = 10_000;
 
     private final boolean epoll;
     private final EventLoopGroup group;
@@ -43,13 +45,14 @@ public final class EventLoops implements AutoCloseable {
         return epoll;
     }
 
-    /** Closes a listening socket, and blocks until its port is free. */
-    public static void closeAndAwait(Channel socket) {
-        if (socket.isOpen()) {
-            socket.close().awaitUninterruptibly(CLOSE_MS);
-            // NIO lets go of a closed socket only at its loop's next poll.
-            socket.eventLoop().schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(CLOSE_MS);
-        }
+    /** Blocks until the closes have completed and the ports of those sockets can be bound again. */
+    public static void awaitPortsFree(List<ChannelFuture> closes) {
+        closes.forEach(close -> close.awaitUninterruptibly(PORT_FREE_TIMEOUT_MS));
+        // NIO frees a closed socket's port only at the next poll of its event loop.
+        closes.stream()
+                .map(close -> close.channel().eventLoop())
+                .distinct()
+                .forEach(loop -> loop.schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(PORT_FREE_TIMEOUT_MS));
     }
 
     /** Stops the loops and waits for them. Connections that are still open are reset. */

@@ -101,12 +101,12 @@ final class HalfCloseEpoll implements IoHandler {
 
         @Override
         public long submit(IoOps ops) {
-            EpollIoOps asked = (EpollIoOps) ops;
-            stream |= asked.contains(EPOLLRDHUP); // Connected streams start with it. Listeners and UDP never ask.
+            EpollIoOps requested = (EpollIoOps) ops;
+            stream |= requested.contains(EPOLLRDHUP); // Connected streams start with it. Listeners and UDP never ask.
             if (!stream) {
-                return epoll.submit(asked);
+                return epoll.submit(requested);
             }
-            EpollIoOps safe = asked.without(EPOLLRDHUP);
+            EpollIoOps safe = requested.without(EPOLLRDHUP);
             return epoll.submit(safe.contains(EPOLLIN) ? safe : safe.with(EPOLLET));
         }
 

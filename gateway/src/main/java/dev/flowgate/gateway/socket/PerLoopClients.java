@@ -21,7 +21,7 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
     private final InetSocketAddress address;
 
     /** @param ip an address, never a name */
-    public PerLoopClients(T anywhere, String ip, int port, EventLoops loops) {
+    public PerLoopClients(T template, String ip, int port, EventLoops loops) {
         if (!NetUtil.isValidIpV4Address(ip) && !NetUtil.isValidIpV6Address(ip)) {
             throw new IllegalArgumentException(ip + " is not an IP address");
         }
@@ -30,7 +30,7 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
         for (EventExecutor loop : loops.group()) {
             byLoop.put(
                     loop,
-                    anywhere.remoteAddress(() -> remote)
+                    template.remoteAddress(() -> remote)
                             .runOn((EventLoop) loop)
                             .resolver(NoopAddressResolverGroup.INSTANCE));
         }

@@ -10,7 +10,7 @@ public interface SocketEnd extends PipeEnd {
     void whenClosed(Runnable action);
 
     /** Tells the judge that the target is there (null), and what shows that it is not, each at most once. */
-    void reportReachabilityTo(Consumer<@Nullable Throwable> judge);
+    void reportReachabilityTo(Consumer<@Nullable Throwable> onResult);
 
     /** Puts a PROXY header before all that is written. */
     void sendProxyHeader(byte[] header);

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.status;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.console.UnitFormat;
 import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
@@ -35,7 +35,7 @@ public final class ActuatorClient {
 
     private static final int MAX_PORT = 65_535;
     private static final String URL_RULE = "write HOST:PORT or a URL, such as http://127.0.0.1:" + DEFAULT_PORT;
-    private static final String WHICH_ADDRESS = "--url takes the gateway's HTTP address (server.address, server.port)";
+    private static final String URL_HINT = "--url takes the gateway's HTTP address (server.address, server.port)";
 
     private final String base;
     private final Duration timeout;
@@ -50,11 +50,11 @@ public final class ActuatorClient {
         this.timeout = timeout;
     }
 
-    public Json status() throws IOException, InterruptedException {
+    public LenientJson status() throws IOException, InterruptedException {
         return get("/actuator/flowgate", "", "peers");
     }
 
-    public Json flows(int limit, String match, String sort) throws IOException, InterruptedException {
+    public LenientJson flows(int limit, String match, String sort) throws IOException, InterruptedException {
         String query = "?limit=" + limit + "&sort=" + sort;
         return get("/actuator/flows", match.isEmpty() ? query : query + "&match=" + encode(match), "flows");
     }
@@ -66,29 +66,29 @@ public final class ActuatorClient {
     }
 
     /** @param list a member by which to tell that the answer is a gateway's */
-    private Json get(String route, String query, String list) throws IOException, InterruptedException {
-        Response answer = await(route + query);
-        if (answer.code() != HttpURLConnection.HTTP_OK) {
-            throw new IOException(base + route + " answers " + explain(answer.code()));
+    private LenientJson get(String route, String query, String list) throws IOException, InterruptedException {
+        Response response = await(route + query);
+        if (response.code() != HttpURLConnection.HTTP_OK) {
+            throw new IOException(base + route + " answers " + explain(response.code()));
         }
-        if (answer.body().length > MAX_ANSWER_BYTES) {
+        if (response.body().length > MAX_ANSWER_BYTES) {
             throw new IOException(base + route + " answers with more than " + UnitFormat.size(MAX_ANSWER_BYTES));
         }
-        String stranger = base + route + " does not answer as a gateway does: " + WHICH_ADDRESS;
+        String notAGateway = base + route + " does not answer as a gateway does: " + URL_HINT;
         try {
-            Json json = Json.parse(answer.body());
+            LenientJson json = LenientJson.parse(response.body());
             if (!json.hasList(list)) {
-                throw new IOException(stranger);
+                throw new IOException(notAGateway);
             }
             return json;
         } catch (JacksonException e) {
-            throw new IOException(stranger, e);
+            throw new IOException(notAGateway, e);
         }
     }
 
     /** The connection's own timeouts bound neither a lookup nor an answer that trickles, so a thread does the asking. */
     private Response await(String path) throws IOException, InterruptedException {
-        FutureTask<Response> request = new FutureTask<>(() -> ask(path));
+        FutureTask<Response> request = new FutureTask<>(() -> fetch(path));
         Thread thread = new Thread(request, "flowgate-http");
         thread.setDaemon(true);
         thread.start();
@@ -101,7 +101,7 @@ public final class ActuatorClient {
         }
     }
 
-    private Response ask(String path) throws IOException {
+    private Response fetch(String path) throws IOException {
         var connection = (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
         connection.setInstanceFollowRedirects(false);
         connection.setConnectTimeout((int) timeout.toMillis());
@@ -114,11 +114,11 @@ public final class ActuatorClient {
                 return new Response(code, new byte[0]);
             }
             InputStream body = connection.getInputStream();
-            Response answer = new Response(code, body.readNBytes(MAX_ANSWER_BYTES + 1));
-            if (answer.body().length < Math.min(connection.getContentLengthLong(), MAX_ANSWER_BYTES)) {
+            Response response = new Response(code, body.readNBytes(MAX_ANSWER_BYTES + 1));
+            if (response.body().length < Math.min(connection.getContentLengthLong(), MAX_ANSWER_BYTES)) {
                 throw new IOException("the answer was cut short");
             }
-            return answer;
+            return response;
         } finally {
             connection.disconnect();
         }
@@ -133,18 +133,18 @@ public final class ActuatorClient {
         }
         String cause = ForeignText.escape(Objects.requireNonNullElse(failure.getMessage(), failure.toString()));
         return failure instanceof ConnectException
-                ? "cannot connect to " + base + " (" + cause + "). Is the gateway running? " + WHICH_ADDRESS
-                : "no HTTP answer from " + base + " (" + cause + "): " + WHICH_ADDRESS;
+                ? "cannot connect to " + base + " (" + cause + "). Is the gateway running? " + URL_HINT
+                : "no HTTP answer from " + base + " (" + cause + "): " + URL_HINT;
     }
 
     private static String explain(int code) {
         if (code < 0) {
-            return "in something other than HTTP: " + WHICH_ADDRESS;
+            return "in something other than HTTP: " + URL_HINT;
         }
         if (code == HttpURLConnection.HTTP_NOT_FOUND) {
             return "HTTP 404: that is not a gateway, or its management.* settings hide or move this route";
         }
-        return "HTTP " + code + (code / 100 == 3 ? ", a redirect, which is not followed: " + WHICH_ADDRESS : "");
+        return "HTTP " + code + (code / 100 == 3 ? ", a redirect, which is not followed: " + URL_HINT : "");
     }
 
     private static String encode(String text) {

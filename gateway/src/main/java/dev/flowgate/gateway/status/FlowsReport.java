@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.status;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.TextTable;
 import dev.flowgate.gateway.console.UnitFormat;
@@ -11,10 +11,10 @@ import java.util.List;
 public final class FlowsReport {
     private FlowsReport() {}
 
-    public static void print(Json answer, PrintWriter out) {
-        List<Json> flows = answer.list("flows");
+    public static void print(LenientJson answer, PrintWriter out) {
+        List<LenientJson> flows = answer.list("flows");
         if (!flows.isEmpty()) {
-            TextTable<Json> table = new TextTable<>(flows)
+            TextTable<LenientJson> table = new TextTable<>(flows)
                     .figure("ID", flow -> flow.text("id"))
                     .text("SERVICE", flow -> flow.text("service"))
                     .text("PEER", flow -> flow.text("peer"))
@@ -32,7 +32,7 @@ public final class FlowsReport {
         out.println(summary(flows.size(), matched, total));
     }
 
-    private static void addDirection(TextTable<Json> table, String heading, String direction) {
+    private static void addDirection(TextTable<LenientJson> table, String heading, String direction) {
         table.figure(heading, flow -> UnitFormat.size(flow.get(direction).number("bytes")))
                 .figure("RATE", flow -> UnitFormat.rate(flow.get(direction).number("bytesPerSecond")))
                 .text("LIMIT", flow -> flow.get(direction).text("limitedBy"));

@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.status;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.console.TerminalText;
 import dev.flowgate.gateway.console.TextTable;
 import dev.flowgate.gateway.console.UnitFormat;
@@ -15,7 +15,7 @@ public final class StatusReport {
     private static final int LABEL_WIDTH = 12;
 
     /** One link of a peer. A peer without any has a row with an empty link. */
-    private record LinkRow(Json peer, Json link) {
+    private record LinkRow(LenientJson peer, LenientJson link) {
         String state() {
             if (link.isTrue("suspended")) {
                 return "suspended";
@@ -25,7 +25,7 @@ public final class StatusReport {
     }
 
     /** One address of a target's name. A name without any has a row with an empty address. */
-    private record AddressRow(Json mapping, Json target, Json address) {
+    private record AddressRow(LenientJson mapping, LenientJson target, LenientJson address) {
         String note() {
             String lookupError = target.text("lookupError");
             if (!address.text("reason").isEmpty()) {
@@ -40,7 +40,7 @@ public final class StatusReport {
 
     private StatusReport() {}
 
-    public static void print(Json status, PrintWriter out) {
+    public static void print(LenientJson status, PrintWriter out) {
         new StatusWarnings(status).print(out);
         printGateway(status, out);
         out.println();
@@ -50,32 +50,32 @@ public final class StatusReport {
         printResolved(status.list("mappings"), out);
     }
 
-    private static void printGateway(Json status, PrintWriter out) {
-        Json configuration = status.get("configuration");
-        Json memory = status.get("memory");
+    private static void printGateway(LenientJson status, PrintWriter out) {
+        LenientJson configuration = status.get("configuration");
+        LenientJson memory = status.get("memory");
         double udpBufferBytes = status.number("udpBufferBytes");
         String loadedAt = configuration.text("loadedAt").replaceFirst("\\.[0-9]+", "");
         String budget = UnitFormat.size(memory.number("budgetBytes"));
-        fact(out, "gateway", status.text("name") + after(", version ", status.text("version")));
-        fact(out, "state", status.text("state") + after(", up ", UnitFormat.age(status.number("uptimeMs"))));
-        fact(out, "public key", status.text("publicKey"));
-        fact(out, "file", configuration.text("file") + after(", loaded ", loadedAt));
-        fact(out, "memory", UnitFormat.size(memory.number("usedBytes")) + after(" of ", budget));
+        printField(out, "gateway", status.text("name") + prefixed(", version ", status.text("version")));
+        printField(out, "state", status.text("state") + prefixed(", up ", UnitFormat.age(status.number("uptimeMs"))));
+        printField(out, "public key", status.text("publicKey"));
+        printField(out, "file", configuration.text("file") + prefixed(", loaded ", loadedAt));
+        printField(out, "memory", UnitFormat.size(memory.number("usedBytes")) + prefixed(" of ", budget));
         String allowance = UnitFormat.size(memory.number("heapAllowanceBytes"));
-        fact(out, "heap", UnitFormat.size(memory.number("heapUsedBytes")) + after(" of ", allowance));
-        fact(out, "UDP buffer", udpBufferBytes > 0 ? UnitFormat.size(udpBufferBytes) : "");
-        fact(out, "rejected", counts(status.get("rejectedPackets")));
+        printField(out, "heap", UnitFormat.size(memory.number("heapUsedBytes")) + prefixed(" of ", allowance));
+        printField(out, "UDP buffer", udpBufferBytes > 0 ? UnitFormat.size(udpBufferBytes) : "");
+        printField(out, "rejected", counts(status.get("rejectedPackets")));
     }
 
-    private static void printPeers(List<Json> peers, PrintWriter out) {
+    private static void printPeers(List<LenientJson> peers, PrintWriter out) {
         if (peers.isEmpty()) {
             out.println("No peers.");
             return;
         }
         List<LinkRow> rows = new ArrayList<>();
-        for (Json peer : peers) {
-            List<Json> links = peer.list("links");
-            for (Json link : links.isEmpty() ? List.of(new Json(null)) : links) {
+        for (LenientJson peer : peers) {
+            List<LenientJson> links = peer.list("links");
+            for (LenientJson link : links.isEmpty() ? List.of(new LenientJson(null)) : links) {
                 rows.add(new LinkRow(peer, link));
             }
         }
@@ -95,7 +95,7 @@ public final class StatusReport {
                 .print(out);
     }
 
-    private static void printMappings(List<Json> mappings, PrintWriter out) {
+    private static void printMappings(List<LenientJson> mappings, PrintWriter out) {
         if (mappings.isEmpty()) {
             out.println("No mappings.");
             return;
@@ -118,13 +118,13 @@ public final class StatusReport {
     }
 
     /** Prints nothing if no target is a name. */
-    private static void printResolved(List<Json> mappings, PrintWriter out) {
+    private static void printResolved(List<LenientJson> mappings, PrintWriter out) {
         List<AddressRow> rows = new ArrayList<>();
-        for (Json mapping : mappings) {
-            for (Json target : mapping.list("targets")) {
-                List<Json> addresses = target.list("addresses");
+        for (LenientJson mapping : mappings) {
+            for (LenientJson target : mapping.list("targets")) {
+                List<LenientJson> addresses = target.list("addresses");
                 if (target.hasList("addresses")) {
-                    (addresses.isEmpty() ? List.of(new Json(null)) : addresses)
+                    (addresses.isEmpty() ? List.of(new LenientJson(null)) : addresses)
                             .forEach(address -> rows.add(new AddressRow(mapping, target, address)));
                 }
             }
@@ -143,7 +143,7 @@ public final class StatusReport {
                 .print(out);
     }
 
-    private static String addresses(Json mapping) {
+    private static String addresses(LenientJson mapping) {
         List<String> targets = mapping.list("targets").stream()
                 .map(target -> target.text("address")
                         + (StatusWarnings.isNotUp(target) ? " (" + target.text("state") + ")" : ""))
@@ -151,7 +151,7 @@ public final class StatusReport {
         return targets.isEmpty() ? mapping.text("listen") : TerminalText.list(targets, MAX_LISTED);
     }
 
-    private static String peers(Json mapping) {
+    private static String peers(LenientJson mapping) {
         if (mapping.hasList("allow")) {
             return TerminalText.list(mapping.texts("allow"), MAX_LISTED);
         }
@@ -159,7 +159,7 @@ public final class StatusReport {
     }
 
     /** Those of an object's counts that are above 0. */
-    private static String counts(Json byReason) {
+    private static String counts(LenientJson byReason) {
         List<String> counts = new ArrayList<>();
         for (String reason : byReason.names()) {
             if (byReason.number(reason) > 0) {
@@ -169,13 +169,13 @@ public final class StatusReport {
         return String.join(", ", counts);
     }
 
-    private static void fact(PrintWriter out, String label, String value) {
+    private static void printField(PrintWriter out, String label, String value) {
         if (!value.isEmpty()) {
             out.println(label + " ".repeat(LABEL_WIDTH - label.length()) + ForeignText.escape(value));
         }
     }
 
-    private static String after(String words, String value) {
+    private static String prefixed(String words, String value) {
         return value.isEmpty() ? "" : words + value;
     }
 }

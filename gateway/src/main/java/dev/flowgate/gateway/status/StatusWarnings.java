@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.status;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.transport.support.text.ForeignText;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -13,12 +13,12 @@ final class StatusWarnings {
 
     private final List<String> lines = new ArrayList<>();
 
-    StatusWarnings(Json status) {
+    StatusWarnings(LenientJson status) {
         if (status.number("stuckLoops") > 0) {
             lines.add(
                     "! Event loops are stuck, and their links and connections with them: " + status.text("stuckLoops"));
         }
-        Json configuration = status.get("configuration");
+        LenientJson configuration = status.get("configuration");
         if (!configuration.text("error").isEmpty()) {
             lines.add("! The last reload failed, and the configuration before it still applies:");
             configuration.text("error").lines().forEach(line -> lines.add("    " + line));
@@ -42,24 +42,24 @@ final class StatusWarnings {
         }
     }
 
-    private void add(List<String> troubles, String others) {
-        troubles.stream().limit(MAX_OF_A_KIND).forEach(failureReason -> lines.add("! " + failureReason));
-        if (troubles.size() > MAX_OF_A_KIND) {
-            lines.add("! In all, " + troubles.size() + " " + others + ": --json has every one.");
+    private void add(List<String> warnings, String others) {
+        warnings.stream().limit(MAX_OF_A_KIND).forEach(warning -> lines.add("! " + warning));
+        if (warnings.size() > MAX_OF_A_KIND) {
+            lines.add("! In all, " + warnings.size() + " " + others + ": --json has every one.");
         }
     }
 
-    private static List<String> peers(Json status) {
+    private static List<String> peers(LenientJson status) {
         return status.list("peers").stream()
                 .filter(StatusWarnings::isNotUp)
                 .map(peer -> "Peer " + peer.text("name") + stateAndReason(peer))
                 .toList();
     }
 
-    private static List<String> targets(Json status) {
+    private static List<String> targets(LenientJson status) {
         List<String> down = new ArrayList<>();
-        for (Json mapping : status.list("mappings")) {
-            for (Json target : mapping.list("targets")) {
+        for (LenientJson mapping : status.list("mappings")) {
+            for (LenientJson target : mapping.list("targets")) {
                 if (isNotUp(target)) {
                     down.add("Target " + target.text("address") + " of " + mapping.text("service")
                             + stateAndReason(target));
@@ -69,11 +69,11 @@ final class StatusWarnings {
         return down;
     }
 
-    static boolean isNotUp(Json peerOrTarget) {
+    static boolean isNotUp(LenientJson peerOrTarget) {
         return !peerOrTarget.text("state").equals("up");
     }
 
-    private static String stateAndReason(Json peerOrTarget) {
+    private static String stateAndReason(LenientJson peerOrTarget) {
         String reason = peerOrTarget.text("reason");
         return " is " + peerOrTarget.text("state") + (reason.isEmpty() ? "" : ": " + reason);
     }

@@ -39,7 +39,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     private final Runnable onChange;
     private final AtomicInteger load = new AtomicInteger();
     private final Set<Runnable> waiters = ConcurrentHashMap.newKeySet();
-    private final Set<ResolvedTarget> loggedAsOut = new HashSet<>();
+    private final Set<ResolvedTarget> loggedAsUnused = new HashSet<>();
     private Function<String, TargetConnector> connectors;
     private Map<String, ResolvedTarget> byIp = Map.of();
     private NameResolver.Watch watch = () -> {};
@@ -105,7 +105,8 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
 
     /** Whether some address that is up is not known to refuse or ignore UDP conversations. */
     boolean hasResponsiveAddress(long nowNs) {
-        return targets.stream().anyMatch(each -> each.isUp() && each.silence().isResponsive(nowNs));
+        return targets.stream()
+                .anyMatch(each -> each.isUp() && each.responsiveness().isResponsive(nowNs));
     }
 
     /** Runs the waiter, on any thread, once this is no longer pending. */
@@ -146,7 +147,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     public void onBreakerChange(ResolvedTarget target) {
         synchronized (this) {
             String reason = target.status().reason();
-            if (reason != null && isUp() && targets.contains(target) && loggedAsOut.add(target)) {
+            if (reason != null && isUp() && targets.contains(target) && loggedAsUnused.add(target)) {
                 log.info("service {}: target {} is not used at {}: {}", service, address, target.address(), reason);
             }
             logState();
@@ -156,7 +157,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
 
     @Override
     public synchronized void onRecovered(ResolvedTarget target) {
-        if (loggedAsOut.remove(target)) {
+        if (loggedAsUnused.remove(target)) {
             log.info("service {}: target {} is used at {} again", service, address, target.address());
         }
     }
@@ -187,12 +188,12 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
 
     /** An address that stays keeps its breaker. */
     private void setAddresses(List<InetAddress> addresses) {
-        Map<String, ResolvedTarget> leaving = new HashMap<>(byIp);
+        Map<String, ResolvedTarget> removed = new HashMap<>(byIp);
         Map<String, ResolvedTarget> next = new HashMap<>();
         List<ResolvedTarget> ordered = new ArrayList<>();
         for (InetAddress each : addresses) {
             String ip = textOf(each);
-            ResolvedTarget target = leaving.remove(ip);
+            ResolvedTarget target = removed.remove(ip);
             if (target == null) {
                 String withPort = (each instanceof Inet6Address ? "[" + ip + "]" : ip) + ":" + address.port();
                 target = new ResolvedTarget(withPort, connectors.apply(ip), loops.next(), this);
@@ -202,8 +203,8 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         }
         byIp = next;
         targets = List.copyOf(ordered);
-        leaving.values().forEach(ResolvedTarget::close);
-        loggedAsOut.retainAll(ordered);
+        removed.values().forEach(ResolvedTarget::close);
+        loggedAsUnused.retainAll(ordered);
     }
 
     private void logState() {

@@ -27,7 +27,7 @@ import reactor.core.publisher.Mono;
 final class ResolvedTarget {
     static final int FAILURES_TO_OPEN = 3;
 
-    private static final long MAX_PROBE_PAUSE_MS = 1000;
+    private static final long MAX_PROBE_DELAY_MS = 1000;
 
     // The recommended and the greatest Connection Attempt Delay of RFC 8305, section 5.
     private static final long MIN_ATTEMPT_DELAY_NS = MILLISECONDS.toNanos(250);
@@ -51,7 +51,7 @@ final class ResolvedTarget {
     private final EventLoop probeLoop;
     private final Observer observer;
     private final CircuitBreaker breaker;
-    private final UdpResponsiveness silence = new UdpResponsiveness();
+    private final UdpResponsiveness responsiveness = new UdpResponsiveness();
     private final AtomicInteger load = new AtomicInteger();
     private final AtomicBoolean probing = new AtomicBoolean();
     private final Set<Runnable> conversations = ConcurrentHashMap.newKeySet();
@@ -59,7 +59,7 @@ final class ResolvedTarget {
     private volatile String lastError = "";
     private volatile boolean timedOut;
     private volatile boolean slow;
-    private volatile boolean unproven;
+    private volatile boolean awaitingRecovery;
     private volatile boolean closed;
     private volatile long connectNs;
     private volatile long abandonedNs;
@@ -73,7 +73,7 @@ final class ResolvedTarget {
         this.breaker = CircuitBreaker.of(address, BREAKER);
         breaker.getEventPublisher().onStateTransition(event -> {
             if (event.getStateTransition().getToState() == CircuitBreaker.State.OPEN) {
-                unproven = true;
+                awaitingRecovery = true;
                 conversations.forEach(Runnable::run);
                 startProbing();
             }
@@ -107,8 +107,8 @@ final class ResolvedTarget {
         return !timedOut;
     }
 
-    UdpResponsiveness silence() {
-        return silence;
+    UdpResponsiveness responsiveness() {
+        return responsiveness;
     }
 
     /** Connections that are open or on their way, so that a server that does not answer attracts no more. */
@@ -130,12 +130,12 @@ final class ResolvedTarget {
     void onConnected(SocketEnd end, long elapsedNs) {
         connectNs = elapsedNs;
         end.whenClosed(load::decrementAndGet);
-        end.reportReachabilityTo(this::judge);
+        end.reportReachabilityTo(this::recordResult);
     }
 
     void onFailed(Throwable error) {
         load.decrementAndGet();
-        judge(error);
+        recordResult(error);
     }
 
     /** Its dial was cancelled in favour of a later one. Probes now find out whether it is silent or only distant. */
@@ -153,7 +153,7 @@ final class ResolvedTarget {
         load.decrementAndGet();
         long nowNs = System.nanoTime();
         if (nowNs - startNs >= attemptDelayNs() && addAbandonedWait(startNs, nowNs, timeout)) {
-            judge(new ConnectTimeoutException());
+            recordResult(new ConnectTimeoutException());
         }
     }
 
@@ -184,13 +184,13 @@ final class ResolvedTarget {
     }
 
     /** Reports no duration: the breaker also opens on slow calls, and a UDP target may take any time to answer. */
-    private void judge(@Nullable Throwable error) {
+    private void recordResult(@Nullable Throwable error) {
         if (error == null) {
             onAnswered();
         } else if (!(error instanceof ResourceExhaustedException)) {
             lastError = SocketErrors.describe(error);
             timedOut = error instanceof ConnectTimeoutException;
-            silence.onRefused();
+            responsiveness.onRefused();
             breaker.onError(0, MILLISECONDS, error);
         }
     }
@@ -198,15 +198,15 @@ final class ResolvedTarget {
     private void onAnswered() {
         slow = false;
         abandonedNs = 0;
-        silence.onAnswered();
+        responsiveness.onAnswered();
         if (!isUp()) {
             closeBreaker();
         } else if (breaker.getMetrics().getNumberOfFailedCalls() > 0) {
             // A success only ends a run of failures, and each report costs a dated event.
             breaker.onSuccess(0, MILLISECONDS);
         }
-        if (unproven) {
-            unproven = false;
+        if (awaitingRecovery) {
+            awaitingRecovery = false;
             observer.onRecovered(this);
         }
     }
@@ -233,26 +233,26 @@ final class ResolvedTarget {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A probe reports through its subscriber.
-    private void probeAfter(long pauseMs) {
-        probeLoop.schedule(() -> probe(pauseMs), pauseMs, MILLISECONDS);
+    private void probeAfter(long delayMs) {
+        probeLoop.schedule(() -> probe(delayMs), delayMs, MILLISECONDS);
     }
 
-    private void probe(long pauseMs) {
+    private void probe(long delayMs) {
         if (!needsProbe()) {
             stopProbing();
             return;
         }
         long startNs = System.nanoTime();
         connector.dial(probeLoop).subscribe(end -> onProbeConnected(end, System.nanoTime() - startNs), error -> {
-            judge(error);
-            probeAfter(Math.min(2 * pauseMs, MAX_PROBE_PAUSE_MS));
+            recordResult(error);
+            probeAfter(Math.min(2 * delayMs, MAX_PROBE_DELAY_MS));
         });
     }
 
     /** A UDP socket connects without proving anything. Its target gets clients again, and they are the trial. */
     private void onProbeConnected(SocketEnd probe, long elapsedNs) {
         connectNs = elapsedNs;
-        probe.reportReachabilityTo(this::judge);
+        probe.reportReachabilityTo(this::recordResult);
         probe.closeCleanly();
         closeBreaker();
         stopProbing();

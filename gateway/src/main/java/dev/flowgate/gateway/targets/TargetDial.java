@@ -40,22 +40,22 @@ public final class TargetDial {
     private final boolean udp;
     private final Duration timeout;
     private final EventLoop loop;
-    private final Callback listener;
+    private final Callback callback;
     private final List<Attempt> attempts = new ArrayList<>(1);
-    private final Runnable onFirstAnswer = this::onFirstAnswer;
+    private final Runnable onResolved = this::onResolved;
     private List<ConfiguredTarget> awaited = List.of();
     private @Nullable UdpFailoverEnd conversation;
     private @Nullable Future<?> timer;
-    private @Nullable ResourceExhaustedException shortage;
+    private @Nullable ResourceExhaustedException exhaustion;
     private String lastFailure = "every target is down";
     private long startNs;
 
-    TargetDial(TargetSelector candidates, boolean udp, Duration timeout, EventLoop loop, Callback listener) {
+    TargetDial(TargetSelector candidates, boolean udp, Duration timeout, EventLoop loop, Callback callback) {
         this.candidates = candidates;
         this.udp = udp;
         this.timeout = timeout;
         this.loop = loop;
-        this.listener = listener;
+        this.callback = callback;
     }
 
     /** The listener may hear before this returns. */
@@ -88,10 +88,10 @@ public final class TargetDial {
             new Attempt(next, nowNs).start();
         } else if (!pending.isEmpty()) {
             awaited = pending;
-            pending.forEach(name -> name.addWaiter(onFirstAnswer));
+            pending.forEach(name -> name.addWaiter(onResolved));
             if (attempts.isEmpty()) {
                 long leftNs = NANOSECONDS.convert(timeout) - (nowNs - startNs);
-                timer = loop.schedule(() -> onNoAnswer(pending.get(0)), leftNs, NANOSECONDS);
+                timer = loop.schedule(() -> onResolveTimeout(pending.get(0)), leftNs, NANOSECONDS);
             }
         } else if (attempts.isEmpty()) {
             fail();
@@ -99,7 +99,7 @@ public final class TargetDial {
     }
 
     /** Any thread. */
-    private void onFirstAnswer() {
+    private void onResolved() {
         loop.execute(() -> {
             if (!awaited.isEmpty()) {
                 dialNext();
@@ -108,10 +108,10 @@ public final class TargetDial {
     }
 
     /** A name that is still pending after a failed lookup has met a shortage. */
-    private void onNoAnswer(ConfiguredTarget name) {
+    private void onResolveTimeout(ConfiguredTarget name) {
         String error = name.lookupError();
         if (error != null && name.isPending()) {
-            shortage = new ResourceExhaustedException(error);
+            exhaustion = new ResourceExhaustedException(error);
         }
         lastFailure = name.address() + ": The host name has not resolved yet";
         fail();
@@ -125,11 +125,11 @@ public final class TargetDial {
         cancel();
         ConfiguredTarget name = winner.candidate.configured();
         if (!udp) {
-            listener.onConnected(name.address(), end);
+            callback.onConnected(name.address(), end);
         } else if (conversation == null) {
             candidates.narrowTo(name);
             conversation = new UdpFailoverEnd(this, loop, winner.candidate, end, candidates.hasAlternatives());
-            listener.onConnected(name.address(), conversation);
+            callback.onConnected(name.address(), conversation);
         } else {
             conversation.onRedialled(winner.candidate, end);
         }
@@ -140,7 +140,7 @@ public final class TargetDial {
         if (conversation != null) {
             conversation.onRedialFailed();
         } else {
-            listener.onFailed(shortage != null ? shortage : new UnreachableException(lastFailure));
+            callback.onFailed(exhaustion != null ? exhaustion : new UnreachableException(lastFailure));
         }
     }
 
@@ -150,7 +150,7 @@ public final class TargetDial {
             timer = null;
         }
         for (ConfiguredTarget name : awaited) {
-            name.removeWaiter(onFirstAnswer);
+            name.removeWaiter(onResolved);
         }
         awaited = List.of();
     }
@@ -205,8 +205,8 @@ public final class TargetDial {
             attempts.remove(this);
             candidate.configured().addLoad(-1);
             candidate.target().onFailed(error);
-            if (error instanceof ResourceExhaustedException own) {
-                shortage = own; // Ports run out for each destination on its own, so another address may still work.
+            if (error instanceof ResourceExhaustedException local) {
+                exhaustion = local; // Ports run out for each destination on its own, so another address may still work.
             } else {
                 lastFailure = candidate.configured().address() + ": " + SocketErrors.describe(error);
             }

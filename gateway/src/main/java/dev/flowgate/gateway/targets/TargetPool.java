@@ -32,7 +32,7 @@ public final class TargetPool implements AutoCloseable {
     private final NameResolver resolver;
     private final EventLoops loops;
     private final Runnable onChange;
-    private final AtomicInteger turn = new AtomicInteger();
+    private final AtomicInteger roundRobinIndex = new AtomicInteger();
     private volatile List<ConfiguredTarget> targets = List.of();
     private Duration connectTimeout = Duration.ZERO;
 
@@ -57,16 +57,16 @@ public final class TargetPool implements AutoCloseable {
      * and UDP conversations end.
      */
     public Snapshot set(List<Address> addresses, Duration newTimeout) {
-        Map<Address, ConfiguredTarget> leaving = new HashMap<>();
-        targets.forEach(target -> leaving.put(target.address(), target));
+        Map<Address, ConfiguredTarget> removed = new HashMap<>();
+        targets.forEach(target -> removed.put(target.address(), target));
         List<ConfiguredTarget> next = new ArrayList<>();
-        List<ConfiguredTarget> coming = new ArrayList<>();
+        List<ConfiguredTarget> added = new ArrayList<>();
         for (Address address : addresses.stream().distinct().toList()) {
             Function<String, TargetConnector> toPort = ip -> connectors.to(ip, address.port(), newTimeout);
-            ConfiguredTarget target = leaving.remove(address);
+            ConfiguredTarget target = removed.remove(address);
             if (target == null) {
                 target = new ConfiguredTarget(service, address, toPort, loops.group(), onChange);
-                coming.add(target);
+                added.add(target);
             } else if (!newTimeout.equals(connectTimeout)) {
                 target.setConnectors(toPort);
             }
@@ -74,10 +74,10 @@ public final class TargetPool implements AutoCloseable {
         }
         targets = List.copyOf(next);
         connectTimeout = newTimeout;
-        coming.forEach(target -> target.start(resolver));
-        leaving.values().forEach(ConfiguredTarget::close);
-        return (loop, listener) ->
-                new TargetDial(new TargetSelector(next, turn.getAndIncrement()), udp, newTimeout, loop, listener);
+        added.forEach(target -> target.start(resolver));
+        removed.values().forEach(ConfiguredTarget::close);
+        return (loop, listener) -> new TargetDial(
+                new TargetSelector(next, roundRobinIndex.getAndIncrement()), udp, newTimeout, loop, listener);
     }
 
     public boolean isAnyUp() {

@@ -19,17 +19,17 @@ final class TargetSelector {
     /** Its breaker is open, but the server may just have moved to it from another address of its name. */
     private static final int LAST_RESORT = 2;
 
-    private static final int OUT = 3;
+    private static final int EXCLUDED = 3;
 
-    private final int turn;
+    private final int roundRobinIndex;
     private final Set<ResolvedTarget> tried = new HashSet<>();
     private final Set<ConfiguredTarget> triedNames = new HashSet<>();
     private List<ConfiguredTarget> configured;
 
-    /** @param turn picks among equals */
-    TargetSelector(List<ConfiguredTarget> configured, int turn) {
+    /** @param roundRobinIndex picks among equals */
+    TargetSelector(List<ConfiguredTarget> configured, int roundRobinIndex) {
         this.configured = configured;
-        this.turn = turn;
+        this.roundRobinIndex = roundRobinIndex;
     }
 
     /** Takes the least loaded address of the best rank, or returns null if none is left. */
@@ -39,9 +39,9 @@ final class TargetSelector {
         long bestScore = Long.MAX_VALUE;
         for (ConfiguredTarget name : configured) {
             for (ResolvedTarget target : name.targets()) {
-                int rank = tried.contains(target) ? OUT : rank(name, target, nowNs);
+                int rank = tried.contains(target) ? EXCLUDED : rank(name, target, nowNs);
                 long score = ((long) rank << Integer.SIZE) + target.load();
-                if (rank != OUT && score <= bestScore) {
+                if (rank != EXCLUDED && score <= bestScore) {
                     if (score < bestScore) {
                         best.clear();
                         bestScore = score;
@@ -53,7 +53,7 @@ final class TargetSelector {
         if (best.isEmpty()) {
             return null;
         }
-        Candidate taken = best.get(Math.floorMod(turn, best.size()));
+        Candidate taken = best.get(Math.floorMod(roundRobinIndex, best.size()));
         tried.add(taken.target());
         triedNames.add(taken.configured());
         return taken;
@@ -76,9 +76,9 @@ final class TargetSelector {
 
     private int rank(ConfiguredTarget name, ResolvedTarget target, long nowNs) {
         if (!target.isUp()) {
-            return triedNames.contains(name) && target.failsFast() ? LAST_RESORT : OUT;
+            return triedNames.contains(name) && target.failsFast() ? LAST_RESORT : EXCLUDED;
         }
-        boolean silent = target.silence().isResting(nowNs) && name.hasResponsiveAddress(nowNs);
+        boolean silent = target.responsiveness().isAvoided(nowNs) && name.hasResponsiveAddress(nowNs);
         return target.isSlow() || silent ? SUSPECT : GOOD;
     }
 }

@@ -26,24 +26,24 @@ import org.jspecify.annotations.Nullable;
  * and the client's next datagram starts a new one.
  */
 final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
-    private static final int MAX_KEPT_BYTES = 64 * 1024;
-    private static final int MAX_KEPT_DATAGRAMS = 16;
-    private static final int KEEP_SECONDS = 1;
+    private static final int MAX_REPLAY_BYTES = 64 * 1024;
+    private static final int MAX_REPLAY_DATAGRAMS = 16;
+    private static final int REPLAY_SECONDS = 1;
 
     /** How long a client sends to a silent address before it is moved to another address of the same name. */
     private static final long MAX_UNANSWERED_NS = SECONDS.toNanos(5);
 
     private final TargetDial dial;
     private final EventLoop loop;
-    private final List<byte[]> kept = new ArrayList<>(0);
+    private final List<byte[]> replayBuffer = new ArrayList<>(0);
     private Listener listener = DiscardingListener.INSTANCE;
     private MemoryAccount memory = MemoryAccount.NONE;
     private Runnable onDatagram = () -> {};
     private TargetSocket socket;
     private byte @Nullable [] header;
-    private @Nullable Future<?> keepTimer;
-    private int keptBytes;
-    private boolean keeping;
+    private @Nullable Future<?> replayTimer;
+    private int replayBytes;
+    private boolean buffering;
     private boolean redialling;
     private boolean closed;
 
@@ -51,7 +51,7 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
     UdpFailoverEnd(TargetDial dial, EventLoop loop, Candidate candidate, SocketEnd end, boolean hasAlternatives) {
         this.dial = dial;
         this.loop = loop;
-        this.keeping = hasAlternatives;
+        this.buffering = hasAlternatives;
         this.socket = new TargetSocket(candidate, end);
     }
 
@@ -62,9 +62,9 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
             end.sendProxyHeader(header);
         }
         reportTo(memory, onDatagram);
-        startKeepTimer();
+        startReplayTimer();
         start();
-        List.copyOf(kept).forEach(datagram -> end.write(Unpooled.wrappedBuffer(datagram)));
+        List.copyOf(replayBuffer).forEach(datagram -> end.write(Unpooled.wrappedBuffer(datagram)));
         end.flush();
     }
 
@@ -106,13 +106,13 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
 
     @Override
     public void write(ByteBuf data) {
-        startKeepTimer();
-        if (keep(data) && redialling) {
+        startReplayTimer();
+        if (bufferForReplay(data) && redialling) {
             data.release();
             return;
         }
         socket.end.write(data); // A socket that has closed drops it, and counts that.
-        if (socket.isSilentBesideAnother()) {
+        if (socket.shouldFailOver()) {
             socket.evictSoon();
         }
     }
@@ -144,8 +144,8 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
     }
 
     @Override
-    public void reportReachabilityTo(Consumer<@Nullable Throwable> judge) {
-        socket.end.reportReachabilityTo(judge);
+    public void reportReachabilityTo(Consumer<@Nullable Throwable> onResult) {
+        socket.end.reportReachabilityTo(onResult);
     }
 
     @Override
@@ -160,37 +160,38 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
     }
 
     /** Returns whether there was room for a copy. */
-    private boolean keep(ByteBuf datagram) {
+    private boolean bufferForReplay(ByteBuf datagram) {
         int bytes = datagram.readableBytes();
-        boolean fits = keeping && kept.size() < MAX_KEPT_DATAGRAMS && keptBytes + bytes <= MAX_KEPT_BYTES;
+        boolean fits =
+                buffering && replayBuffer.size() < MAX_REPLAY_DATAGRAMS && replayBytes + bytes <= MAX_REPLAY_BYTES;
         if (!fits || !memory.tryCharge(0, bytes)) {
             return false;
         }
-        keptBytes += bytes;
-        kept.add(ByteBufUtil.getBytes(datagram));
+        replayBytes += bytes;
+        replayBuffer.add(ByteBufUtil.getBytes(datagram));
         return true;
     }
 
-    private void startKeepTimer() {
-        if (keeping && !redialling && keepTimer == null) {
-            keepTimer = loop.schedule(this::stopKeeping, KEEP_SECONDS, SECONDS);
+    private void startReplayTimer() {
+        if (buffering && !redialling && replayTimer == null) {
+            replayTimer = loop.schedule(this::stopBuffering, REPLAY_SECONDS, SECONDS);
         }
     }
 
-    private void stopKeepTimer() {
-        if (keepTimer != null) {
-            keepTimer.cancel(false);
-            keepTimer = null;
+    private void stopReplayTimer() {
+        if (replayTimer != null) {
+            replayTimer.cancel(false);
+            replayTimer = null;
         }
     }
 
-    private void stopKeeping() {
-        if (keeping) {
-            keeping = false;
-            kept.clear();
-            memory.release(0, keptBytes);
+    private void stopBuffering() {
+        if (buffering) {
+            buffering = false;
+            replayBuffer.clear();
+            memory.release(0, replayBytes);
         }
-        stopKeepTimer();
+        stopReplayTimer();
         socket.endIfEvicted();
     }
 
@@ -198,7 +199,7 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
         if (!closed) {
             closed = true;
             dial.cancel();
-            stopKeeping();
+            stopBuffering();
             listener.onClosed();
         }
     }
@@ -217,24 +218,24 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
             this.candidate = candidate;
             this.end = end;
             end.attach(this);
-            candidate.target().silence().onConversationOpened(openedNs);
+            candidate.target().responsiveness().onConversationOpened(openedNs);
             candidate.target().addConversation(evict);
             end.whenClosed(() -> candidate.target().removeConversation(evict));
         }
 
-        boolean isSilentBesideAnother() {
+        boolean shouldFailOver() {
             if (answered || evicted) {
                 return false;
             }
             long nowNs = System.nanoTime();
             return nowNs - openedNs >= MAX_UNANSWERED_NS
-                    && candidate.target().silence().isSilent(nowNs)
+                    && candidate.target().responsiveness().isSilent(nowNs)
                     && candidate.configured().hasResponsiveAddress(nowNs);
         }
 
         /** While datagrams are kept, an answer or a refusal may still come, and the end waits for that. */
         void endIfEvicted() {
-            if (evicted && !keeping && !closed) {
+            if (evicted && !buffering && !closed) {
                 end.finish();
             }
         }
@@ -261,8 +262,8 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
         @Override
         public void onBatchEnd() {
             listener.onBatchEnd();
-            if (answered && keeping) {
-                stopKeeping();
+            if (answered && buffering) {
+                stopBuffering();
             }
         }
 
@@ -283,10 +284,10 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
 
         @Override
         public void onFailed(Reason reason) {
-            if (keeping && !answered && reason == Reason.UNREACHABLE) {
+            if (buffering && !answered && reason == Reason.UNREACHABLE) {
                 refused = true;
                 redialling = true;
-                stopKeepTimer();
+                stopReplayTimer();
                 dial.start();
             } else {
                 listener.onFailed(reason);

@@ -7,7 +7,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
  * another address of the same name that does answer is the better choice. Safe on any loop.
  */
 final class UdpResponsiveness {
-    private static final long OVERDUE_NS = SECONDS.toNanos(1);
+    private static final long ANSWER_TIMEOUT_NS = SECONDS.toNanos(1);
     private static final long TRIAL_INTERVAL_NS = SECONDS.toNanos(10);
 
     private boolean waiting;
@@ -39,11 +39,11 @@ final class UdpResponsiveness {
     }
 
     synchronized boolean isSilent(long nowNs) {
-        return waiting && !refused && nowNs - waitingSinceNs >= OVERDUE_NS;
+        return waiting && !refused && nowNs - waitingSinceNs >= ANSWER_TIMEOUT_NS;
     }
 
     /** Whether it is silent, and not yet due for another conversation as a trial. */
-    synchronized boolean isResting(long nowNs) {
+    synchronized boolean isAvoided(long nowNs) {
         return isSilent(nowNs) && nowNs - lastOpenedNs < TRIAL_INTERVAL_NS;
     }
 }

@@ -13,16 +13,16 @@ import io.netty.channel.socket.SocketChannel;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The owner of the socket hears of its close.
 final class DelayedReset implements Runnable {
-    private static final long LIMIT_MS = 60_000;
+    private static final long TIMEOUT_MS = 60_000;
 
     /** The limit, from when the kernel has the FIN, where acknowledgements cannot be seen. */
-    private static final long BLIND_LIMIT_MS = 5000;
+    private static final long NIO_TIMEOUT_MS = 5000;
 
-    private static final long MAX_PAUSE_MS = 250;
+    private static final long MAX_POLL_INTERVAL_MS = 250;
 
     private final SocketChannel channel;
-    private long leftMs = LIMIT_MS;
-    private long pauseMs = 1;
+    private long leftMs = TIMEOUT_MS;
+    private long pollIntervalMs = 1;
 
     private DelayedReset(SocketChannel channel) {
         this.channel = channel;
@@ -47,17 +47,17 @@ final class DelayedReset implements Runnable {
             return;
         }
         boolean finSent = channel.isOutputShutdown();
-        if (finSent && !KernelSocketState.isVisible(channel)) {
-            leftMs = Math.min(leftMs, BLIND_LIMIT_MS);
+        if (finSent && !KernelSocketState.isAvailable(channel)) {
+            leftMs = Math.min(leftMs, NIO_TIMEOUT_MS);
         }
         if (finSent ? KernelSocketState.isDelivered(channel) : leftMs <= 0) {
             channel.close();
         } else if (leftMs <= 0) {
             closeCleanly(channel);
         } else {
-            pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS);
-            leftMs -= pauseMs;
-            channel.eventLoop().schedule(this, pauseMs, MILLISECONDS);
+            pollIntervalMs = Math.min(2 * pollIntervalMs, MAX_POLL_INTERVAL_MS);
+            leftMs -= pollIntervalMs;
+            channel.eventLoop().schedule(this, pollIntervalMs, MILLISECONDS);
         }
     }
 }

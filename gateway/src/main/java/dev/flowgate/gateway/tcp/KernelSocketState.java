@@ -17,7 +17,7 @@ final class KernelSocketState {
     private KernelSocketState() {}
 
     /** Whether {@link #isDelivered} and {@link #takeError} can tell anything about this socket. */
-    static boolean isVisible(Channel channel) {
+    static boolean isAvailable(Channel channel) {
         return channel instanceof EpollSocketChannel;
     }
 

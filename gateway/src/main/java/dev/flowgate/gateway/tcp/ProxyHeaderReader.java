@@ -24,7 +24,7 @@ import java.util.concurrent.Future;
 
 /** Reads the PROXY header with which a load balancer starts a connection, and then gets out of the way. */
 public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
-    private static final int PATIENCE_SECONDS = 5;
+    private static final int TIMEOUT_SECONDS = 5;
     private static final int MAX_TLV_BYTES = 4096;
 
     private final TcpEnd end;
@@ -45,7 +45,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
         ProxyHeaderReader reader = new ProxyHeaderReader(end);
         Channel channel = end.channel();
         Future<?> timer = channel.eventLoop()
-                .schedule(() -> reader.fail("none came within " + PATIENCE_SECONDS + " s"), PATIENCE_SECONDS, SECONDS);
+                .schedule(() -> reader.fail("none came within " + TIMEOUT_SECONDS + " s"), TIMEOUT_SECONDS, SECONDS);
         // The decoder closes the socket first, and only then says that the header was wrong.
         end.whenClosed(() -> channel.eventLoop().execute(reader::onEnded));
         channel.pipeline().addFirst(reader).addFirst(reader.new Decoder(memory));

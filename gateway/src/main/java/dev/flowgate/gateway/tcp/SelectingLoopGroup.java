@@ -15,16 +15,16 @@ import java.util.function.Supplier;
 /** A view of a group in which a function, not a round robin, picks each new channel's loop. */
 final class SelectingLoopGroup extends AbstractEventExecutorGroup implements EventLoopGroup {
     private final EventLoopGroup group;
-    private final Supplier<EventLoop> choice;
+    private final Supplier<EventLoop> selector;
 
-    SelectingLoopGroup(EventLoopGroup group, Supplier<EventLoop> choice) {
+    SelectingLoopGroup(EventLoopGroup group, Supplier<EventLoop> selector) {
         this.group = group;
-        this.choice = choice;
+        this.selector = selector;
     }
 
     @Override
     public EventLoop next() {
-        return choice.get();
+        return selector.get();
     }
 
     @Override

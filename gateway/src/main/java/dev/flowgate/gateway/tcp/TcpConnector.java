@@ -12,14 +12,14 @@ import reactor.netty.tcp.TcpClient;
 
 /** Makes TCP connections to one IP address and port. */
 public final class TcpConnector implements TargetConnector {
-    private static final Duration REST = Duration.ofMillis(100);
+    private static final Duration PROBE_DELAY = Duration.ofMillis(100);
 
     private final PerLoopClients<TcpClient> clients;
 
     public TcpConnector(String ip, int port, Duration timeout, EventLoops loops) {
-        TcpClient anywhere = TcpOptions.apply(TcpClient.newConnection(), loops.isEpoll())
+        TcpClient template = TcpOptions.apply(TcpClient.newConnection(), loops.isEpoll())
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE));
-        clients = new PerLoopClients<>(anywhere, ip, port, loops);
+        clients = new PerLoopClients<>(template, ip, port, loops);
     }
 
     @Override
@@ -29,6 +29,6 @@ public final class TcpConnector implements TargetConnector {
 
     @Override
     public Duration probeDelay() {
-        return REST;
+        return PROBE_DELAY;
     }
 }

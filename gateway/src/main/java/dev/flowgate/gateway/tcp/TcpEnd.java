@@ -36,7 +36,7 @@ import reactor.netty.NettyPipeline;
 public final class TcpEnd extends ChannelInboundHandlerAdapter implements SocketEnd {
     private static final Logger log = LoggerFactory.getLogger(TcpEnd.class);
 
-    private static final int WATCH_SECONDS = 1;
+    private static final int ERROR_POLL_SECONDS = 1;
 
     private enum OutputState {
         OPEN,
@@ -55,7 +55,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     private boolean inputEnded;
     private boolean aborted;
     private boolean unflushedInput;
-    private @Nullable Future<?> watch;
+    private @Nullable Future<?> errorPoll;
 
     private TcpEnd(SocketChannel channel) {
         this.channel = channel;
@@ -89,8 +89,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     @Override
-    public void reportReachabilityTo(Consumer<@Nullable Throwable> judge) {
-        judge.accept(null); // It has accepted the connection.
+    public void reportReachabilityTo(Consumer<@Nullable Throwable> onResult) {
+        onResult.accept(null); // It has accepted the connection.
     }
 
     @Override
@@ -277,8 +277,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     private void onClosed() {
         writeQueue.update();
-        if (watch != null) {
-            watch.cancel(false);
+        if (errorPoll != null) {
+            errorPoll.cancel(false);
         }
         if (!aborted && !(inputEnded && output == OutputState.FINISHED)) {
             listener.onFailed(Reason.RESET);
@@ -328,21 +328,21 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     /** NIO spins on a socket whose blocked write has failed. What the kernel still holds for it is read at once. */
     private boolean canPause() {
-        return output != OutputState.FAILED || KernelSocketState.isVisible(channel);
+        return output != OutputState.FAILED || KernelSocketState.isAvailable(channel);
     }
 
     /** A socket that is not read tells nobody of a reset or of a failed keep-alive, so it is asked now and then. */
     private void stopReading() {
         if (channel.isOpen()) {
             channel.config().setAutoRead(false);
-            if (watch == null && KernelSocketState.isVisible(channel)) {
-                watch = channel.eventLoop().schedule(this::onWatch, WATCH_SECONDS, SECONDS);
+            if (errorPoll == null && KernelSocketState.isAvailable(channel)) {
+                errorPoll = channel.eventLoop().schedule(this::pollError, ERROR_POLL_SECONDS, SECONDS);
             }
         }
     }
 
-    private void onWatch() {
-        watch = null;
+    private void pollError() {
+        errorPoll = null;
         if (channel.config().isAutoRead()) {
             return;
         }

@@ -9,6 +9,7 @@ import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Supplier;
 import reactor.netty.ChannelBindException;
 import reactor.netty.DisposableServer;
@@ -20,7 +21,7 @@ public final class TcpListener implements AutoCloseable {
     /** As long as the kernel allows: it cuts this down to {@code net.core.somaxconn}. */
     private static final int BACKLOG = 65_535;
 
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final Duration BIND_TIMEOUT = Duration.ofSeconds(10);
 
     private final DisposableServer server;
 
@@ -43,16 +44,16 @@ public final class TcpListener implements AutoCloseable {
      * @param nextLoop gives the loop for the next connection
      */
     public static TcpListener bind(
-            InetSocketAddress address, EventLoops loops, Supplier<EventLoop> nextLoop, ConnectionHandler acceptor)
+            InetSocketAddress address, EventLoops loops, Supplier<EventLoop> nextLoop, ConnectionHandler handler)
             throws IOException {
         TcpServer server = TcpOptions.apply(TcpServer.create(), loops.isEpoll())
                 .runOn(new ListenerLoops(loops.group(), new SelectingLoopGroup(loops.group(), nextLoop)))
                 .bindAddress(() -> address)
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
-                .doOnConnection(connection -> acceptor.onConnection(TcpEnd.adopt(connection)))
-                .doOnBound(bound -> bound.channel().pipeline().addFirst(new AcceptFailureHandler(acceptor)));
+                .doOnConnection(connection -> handler.onConnection(TcpEnd.adopt(connection)))
+                .doOnBound(bound -> bound.channel().pipeline().addFirst(new AcceptFailureHandler(handler)));
         try {
-            return new TcpListener(server.bindNow(PATIENCE));
+            return new TcpListener(server.bindNow(BIND_TIMEOUT));
         } catch (ChannelBindException e) {
             throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getMessage(), e);
         }
@@ -61,7 +62,9 @@ public final class TcpListener implements AutoCloseable {
     /** Stops listening, and blocks until the port is free. Connections that were accepted go on. */
     @Override
     public void close() {
-        EventLoops.closeAndAwait(server.channel());
+        if (server.channel().isOpen()) {
+            EventLoops.awaitPortsFree(List.of(server.channel().close()));
+        }
     }
 
     private record ListenerLoops(EventLoopGroup listeners, EventLoopGroup connections) implements LoopResources {
@@ -78,16 +81,16 @@ public final class TcpListener implements AutoCloseable {
 
     /** Sits before Reactor's acceptor, which pauses after a failure but says nothing. */
     private static final class AcceptFailureHandler extends ChannelInboundHandlerAdapter {
-        private final ConnectionHandler acceptor;
+        private final ConnectionHandler handler;
 
-        AcceptFailureHandler(ConnectionHandler acceptor) {
-            this.acceptor = acceptor;
+        AcceptFailureHandler(ConnectionHandler handler) {
+            this.handler = handler;
         }
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
             context.fireExceptionCaught(error);
-            acceptor.onAcceptFailed(error);
+            handler.onAcceptFailed(error);
         }
     }
 }

@@ -9,7 +9,7 @@ final class ReceiveQueueLimit {
     private static final int MAX_BYTES = 8 << 20;
 
     /** What a listener may hold however much the others do, as long as the memory account has room. */
-    private static final int OWN_BYTES = 128 << 10;
+    private static final int GUARANTEED_BYTES = 128 << 10;
 
     /** Listeners whose services are down would otherwise fill the account, and then no flow at all would be admitted. */
     private static final long MAX_PROCESS_BYTES = Runtime.getRuntime().maxMemory() / 16;
@@ -24,7 +24,7 @@ final class ReceiveQueueLimit {
     }
 
     boolean tryAcquire(int cost) {
-        int limit = processBytes.get() < MAX_PROCESS_BYTES ? MAX_BYTES : OWN_BYTES;
+        int limit = processBytes.get() < MAX_PROCESS_BYTES ? MAX_BYTES : GUARANTEED_BYTES;
         if (bytes.addAndGet(cost) > limit || !memory.tryCharge(0, cost)) {
             bytes.addAndGet(-cost);
             return false;

@@ -31,9 +31,9 @@ public final class UdpClientEnd extends UdpEnd {
     private List<ByteBuf> waiting = new ArrayList<>();
     private int waitingBytes;
     private @Nullable EventLoop loop;
-    private BooleanSupplier leaveFlow = () -> false;
+    private BooleanSupplier failOver = () -> false;
     private boolean started;
-    private boolean gone;
+    private boolean removed;
 
     /** @param local the address of the listener's socket that answers this client */
     UdpClientEnd(UdpListener listener, Origin origin, InetAddress local, ReceiveQueueLimit limit, Runnable onDropped) {
@@ -51,12 +51,12 @@ public final class UdpClientEnd extends UdpEnd {
     /**
      * Makes the end belong to that loop, before it is started.
      *
-     * @param newLeaveFlow is called there whenever datagrams wait for the flow. It returns true if it has ended the
+     * @param newFailOver is called there whenever datagrams wait for the flow. It returns true if it has ended the
      *     connection, and the listener then takes those datagrams as a new client's.
      */
-    public synchronized PipeEnd on(EventLoop newLoop, BooleanSupplier newLeaveFlow) {
+    public synchronized PipeEnd assignTo(EventLoop newLoop, BooleanSupplier newFailOver) {
         loop = newLoop;
-        leaveFlow = newLeaveFlow;
+        failOver = newFailOver;
         return this;
     }
 
@@ -78,7 +78,7 @@ public final class UdpClientEnd extends UdpEnd {
         onDatagram();
         int cost = costOf(datagram);
         synchronized (this) {
-            if (gone) {
+            if (removed) {
                 return false;
             }
             if (waitingBytes + cost > MAX_WAITING_BYTES || !limit.tryAcquire(cost)) {
@@ -101,19 +101,19 @@ public final class UdpClientEnd extends UdpEnd {
     }
 
     @Override
-    Object envelope(ByteBuf datagram) {
+    Object toMessage(ByteBuf datagram) {
         return new DatagramPacket(datagram, origin.client());
     }
 
     @Override
     void release() {
-        leave();
+        removeFromListener();
         consume(takeWaiting(), this::drop);
     }
 
     private void deliverWaiting() {
-        if (hasWaiting() && leaveFlow.getAsBoolean()) {
-            leave();
+        if (hasWaiting() && failOver.getAsBoolean()) {
+            removeFromListener();
             List<ByteBuf> datagrams = takeWaiting();
             listener.loop()
                     .execute(() -> consume(datagrams, datagram -> {
@@ -126,9 +126,9 @@ public final class UdpClientEnd extends UdpEnd {
         }
     }
 
-    private void leave() {
+    private void removeFromListener() {
         synchronized (this) {
-            gone = true;
+            removed = true;
         }
         listener.forget(this);
     }

@@ -12,7 +12,7 @@ import reactor.netty.udp.UdpClient;
 /** Makes UDP sockets toward one IP address and port. */
 public final class UdpConnector implements TargetConnector {
     /** There is no probe that every UDP server answers, so the trial is made by real clients, and not too often. */
-    private static final Duration REST = Duration.ofSeconds(5);
+    private static final Duration PROBE_DELAY = Duration.ofSeconds(5);
 
     private final PerLoopClients<UdpClient> clients;
     private final Runnable onDropped;
@@ -30,6 +30,6 @@ public final class UdpConnector implements TargetConnector {
 
     @Override
     public Duration probeDelay() {
-        return REST;
+        return PROBE_DELAY;
     }
 }

@@ -53,7 +53,7 @@ abstract class UdpEnd implements DatagramEnd {
     abstract @Nullable Channel channel();
 
     /** What to give the socket, to send that. */
-    abstract Object envelope(ByteBuf datagram);
+    abstract Object toMessage(ByteBuf datagram);
 
     /** Gives up the socket, or this end's place on it. */
     abstract void release();
@@ -88,7 +88,7 @@ abstract class UdpEnd implements DatagramEnd {
             return;
         }
         queuedDatagrams.incrementAndGet();
-        channel.write(envelope(data)).addListener(sent -> {
+        channel.write(toMessage(data)).addListener(sent -> {
             queuedDatagrams.decrementAndGet();
             account.release(bytes, QUEUED_HEAP_BYTES);
             if (!sent.isSuccess()) {

@@ -1,13 +1,11 @@
 package dev.flowgate.gateway.udp;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
+import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.support.udp.UdpPort;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
@@ -31,8 +29,6 @@ public final class UdpListener implements AutoCloseable {
      */
     private static final int SOCKET_BUFFER_BYTES = 2 << 20;
 
-    private static final long PATIENCE_MS = 10_000;
-
     /** Takes a listener's clients, on its loop. */
     public interface ClientHandler {
         /** Takes a new client, whose first datagram waits in it. It must be started or turned away. */
@@ -43,16 +39,16 @@ public final class UdpListener implements AutoCloseable {
     }
 
     private final EventLoop loop;
-    private final ClientHandler acceptor;
+    private final ClientHandler handler;
     private final int portNumber;
     private final UdpPort<Channel> port;
     private final Map<Origin, UdpClientEnd> clients = new ConcurrentHashMap<>();
     private final ReceiveQueueLimit limit;
     private volatile boolean closed;
 
-    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler acceptor) {
+    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler handler) {
         this.loop = loop;
-        this.acceptor = acceptor;
+        this.handler = handler;
         this.portNumber = address.getPort();
         this.limit = new ReceiveQueueLimit(memory);
         this.port = new UdpPort<>(address, List.of(loop), (channel, onLoop, local, destination) -> {
@@ -70,9 +66,8 @@ public final class UdpListener implements AutoCloseable {
      * @param memory is charged for the datagrams that no flow has taken yet
      */
     public static UdpListener bind(
-            InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler acceptor)
-            throws IOException {
-        UdpListener listener = new UdpListener(address, loop, memory, acceptor);
+            InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler handler) throws IOException {
+        UdpListener listener = new UdpListener(address, loop, memory, handler);
         listener.port.bind();
         return listener;
     }
@@ -81,12 +76,7 @@ public final class UdpListener implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        List<ChannelFuture> closes = port.close();
-        if (!closes.isEmpty()) {
-            closes.forEach(close -> close.awaitUninterruptibly(PATIENCE_MS));
-            // NIO frees a closed socket's port only at its loop's next poll.
-            loop.schedule(() -> {}, 1, MILLISECONDS).awaitUninterruptibly(PATIENCE_MS);
-        }
+        EventLoops.awaitPortsFree(port.close());
     }
 
     EventLoop loop() {
@@ -110,13 +100,13 @@ public final class UdpListener implements AutoCloseable {
             return;
         }
         if (closed) {
-            acceptor.onDropped();
+            handler.onDropped();
             return;
         }
-        UdpClientEnd client = new UdpClientEnd(this, origin, local, limit, acceptor::onDropped);
+        UdpClientEnd client = new UdpClientEnd(this, origin, local, limit, handler::onDropped);
         clients.put(origin, client);
         client.offer(datagram);
-        acceptor.onClient(client);
+        handler.onClient(client);
     }
 
     private final class DatagramDispatcher extends SimpleChannelInboundHandler<DatagramPacket> {

@@ -18,7 +18,7 @@ import reactor.netty.NettyPipeline;
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the socket to close.
 final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     private final Channel channel;
-    private Consumer<@Nullable Throwable> judge = verdict -> {};
+    private Consumer<@Nullable Throwable> onResult = error -> {};
     private byte @Nullable [] header;
     private boolean answered;
 
@@ -42,8 +42,8 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
 
     /** A target that neither answers nor refuses, as one that collects logs, is never judged. */
     @Override
-    public void reportReachabilityTo(Consumer<@Nullable Throwable> newJudge) {
-        judge = newJudge;
+    public void reportReachabilityTo(Consumer<@Nullable Throwable> newOnResult) {
+        onResult = newOnResult;
     }
 
     @Override
@@ -69,7 +69,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     }
 
     @Override
-    Object envelope(ByteBuf datagram) {
+    Object toMessage(ByteBuf datagram) {
         return header == null ? datagram : Unpooled.wrappedBuffer(Unpooled.wrappedBuffer(header), datagram);
     }
 
@@ -83,7 +83,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
             if (!answered) {
                 answered = true;
-                judge.accept(null);
+                onResult.accept(null);
             }
             onDatagram();
             deliver(copyOf(packet.content()));
@@ -97,7 +97,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
             if (error instanceof PortUnreachableException) {
-                judge.accept(new PortUnreachableException("Port unreachable"));
+                onResult.accept(new PortUnreachableException("Port unreachable"));
                 fail(Reason.UNREACHABLE);
             } else if (!(error instanceof IOException)) {
                 context.fireExceptionCaught(error);

@@ -30,7 +30,7 @@ final class FlowsEndpoint {
     private static final int MAX_LIMIT = 10_000;
     private static final Duration RETRY_DELAY = Duration.ofMillis(50);
     private static final Duration MAX_WAIT = Duration.ofSeconds(15);
-    private static final Duration MAX_REST = Duration.ofMillis(100);
+    private static final Duration MAX_SNAPSHOT_GAP = Duration.ofMillis(100);
 
     private static final Map<String, ToLongFunction<ConnectionStatus>> SORTS = Map.of(
             "rate",
@@ -59,11 +59,11 @@ final class FlowsEndpoint {
     Mono<FlowsView> flows(@Nullable Integer limit, @Nullable String match, @Nullable String sort) {
         int count = Objects.requireNonNullElse(limit, DEFAULT_LIMIT);
         if (count < 1 || count > MAX_LIMIT) {
-            throw wrong("limit is from 1 to " + MAX_LIMIT);
+            throw badRequest("limit is from 1 to " + MAX_LIMIT);
         }
         ToLongFunction<ConnectionStatus> size = SORTS.get(Objects.requireNonNullElse(sort, "rate"));
         if (size == null) {
-            throw wrong("sort is rate, bytes or age");
+            throw badRequest("sort is rate, bytes or age");
         }
         String text = Objects.requireNonNullElse(match, "").toLowerCase(Locale.ROOT);
         Comparator<ConnectionStatus> order =
@@ -94,11 +94,11 @@ final class FlowsEndpoint {
         long startNs = System.nanoTime();
         List<ConnectionStatus> all = connections.get();
         long endNs = System.nanoTime();
-        nextSnapshotNs = endNs + Math.min(4 * (endNs - startNs), MAX_REST.toNanos());
+        nextSnapshotNs = endNs + Math.min(4 * (endNs - startNs), MAX_SNAPSHOT_GAP.toNanos());
         return all;
     }
 
-    private static InvalidEndpointRequestException wrong(String rule) {
+    private static InvalidEndpointRequestException badRequest(String rule) {
         return new InvalidEndpointRequestException(rule, rule);
     }
 }

@@ -64,9 +64,9 @@ final class HttpConnectionLimiter {
         slot.requests = requests;
         slot.lastActivity = ++activities;
         while (slots.stream().mapToInt(each -> Math.max(1, each.requests)).sum() > capacity) {
-            Slot victim = victim();
-            slots.remove(victim);
-            victim.evict.run();
+            Slot evicted = nextToEvict();
+            slots.remove(evicted);
+            evicted.evict.run();
         }
     }
 
@@ -78,7 +78,7 @@ final class HttpConnectionLimiter {
      * The longest idle connection, or else the one whose response has been stalled longest. The newest quarter is
      * spared, because a connection looks idle until its first request has been read.
      */
-    private Slot victim() {
+    private Slot nextToEvict() {
         return slots.subList(0, slots.size() - slots.size() / 4).stream()
                 .min(Comparator.comparing((Slot slot) -> slot.requests > 0)
                         .thenComparingLong(slot -> slot.lastActivity))

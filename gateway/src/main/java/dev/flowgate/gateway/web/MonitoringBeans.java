@@ -34,7 +34,7 @@ final class MonitoringBeans {
     /** The gateway works, but not as its file says. A restart would not start, so this is not a failing status. */
     private static final Status STALE = new Status("STALE");
 
-    private static final Set<String> OUTSIDE = Set.of("peers", "targets");
+    private static final Set<String> REMOTE_INDICATORS = Set.of("peers", "targets");
 
     private final Gateway gateway;
     private final Supplier<ReloadStatus> reloads;
@@ -91,11 +91,11 @@ final class MonitoringBeans {
     /** Takes the place of Spring's bean of this name, which knows nothing of the event loops. */
     @Bean
     HealthIndicator livenessStateHealthIndicator(ApplicationAvailability availability) {
-        HealthIndicator springs = new LivenessStateHealthIndicator(availability);
+        HealthIndicator standard = new LivenessStateHealthIndicator(availability);
         return () -> {
             int stuck = gateway.stuckLoops();
             return stuck == 0
-                    ? springs.health()
+                    ? standard.health()
                     : Health.down().withDetail("stuckEventLoops", stuck).build();
         };
     }
@@ -127,7 +127,7 @@ final class MonitoringBeans {
     private record LocalHealthGroup(HealthEndpointGroup all) implements HealthEndpointGroup {
         @Override
         public boolean isMember(String name) {
-            return !OUTSIDE.contains(name) && all.isMember(name);
+            return !REMOTE_INDICATORS.contains(name) && all.isMember(name);
         }
 
         @Override

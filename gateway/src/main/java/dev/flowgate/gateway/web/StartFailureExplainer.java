@@ -24,10 +24,10 @@ final class StartFailureExplainer {
             }
             if (cause instanceof ChannelBindException bind) {
                 String port = String.valueOf(bind.localPort());
-                String who = port.equals(environment.getProperty("management.server.port"))
+                String listener = port.equals(environment.getProperty("management.server.port"))
                         ? "the actuator (management.server.port)"
                         : "the HTTP server (server.port)";
-                return StartException.cannotListen(who, bind.localHost() + ":" + port, bind);
+                return StartException.cannotListen(listener, bind.localHost() + ":" + port, bind);
             }
             if (cause instanceof BindException setting) {
                 // Its causes quote the value, which may be a password.

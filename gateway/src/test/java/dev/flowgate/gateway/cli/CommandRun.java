@@ -13,7 +13,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** One call of the command line, on a thread of this process. */
 final class CommandRun {
-    private static final int PATIENCE_SECONDS = 40;
+    private static final int TIMEOUT_SECONDS = 40;
 
     private final StringWriter out = new StringWriter();
     private final StringWriter err = new StringWriter();
@@ -31,14 +31,14 @@ final class CommandRun {
     }
 
     CommandRun egresses(int code) throws Exception {
-        assertThat(exitCode.get(PATIENCE_SECONDS, SECONDS)).as(this::toString).isEqualTo(code);
+        assertThat(exitCode.get(TIMEOUT_SECONDS, SECONDS)).as(this::toString).isEqualTo(code);
         assertThat(toString()).doesNotContain("Exception");
         return this;
     }
 
     CommandRun awaitOutput(String text) {
         Awaitility.await()
-                .atMost(Duration.ofSeconds(PATIENCE_SECONDS))
+                .atMost(Duration.ofSeconds(TIMEOUT_SECONDS))
                 .pollInterval(Duration.ofMillis(10))
                 .untilAsserted(() -> assertThat(toString()).contains(text));
         return this;

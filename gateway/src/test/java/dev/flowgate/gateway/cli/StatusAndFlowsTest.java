@@ -64,7 +64,7 @@ class StatusAndFlowsTest {
     }
 
     @Test
-    void statusPutsTroubleFirst() throws Exception {
+    void statusPutsWarningsFirst() throws Exception {
         assertThat(call(STATUS, "status").egresses(0).out()).isEqualToNormalizingNewlines("""
                 ! The last reload failed, and the configuration before it still applies:
                     core.yaml:3: one
@@ -95,7 +95,7 @@ class StatusAndFlowsTest {
     }
 
     @Test
-    void manyTroublesOfOneKindAreCounted() throws Exception {
+    void manyWarningsOfOneKindAreCounted() throws Exception {
         String peers = IntStream.range(0, 50)
                 .mapToObj("{\"name\": \"p%d\", \"state\": \"down\"}"::formatted)
                 .collect(Collectors.joining(","));

@@ -12,7 +12,7 @@ class FailureLogTest {
     private final FailureLog log = new FailureLog(lines::add, () -> nowNs);
 
     @Test
-    void countsWhatItPassesOver() {
+    void countsTheLinesThatItSuppresses() {
         log.report(FailureReason.BUSY, "first");
         log.report(FailureReason.BUSY, "second");
         log.report(FailureReason.BUSY, "third");
@@ -23,7 +23,7 @@ class FailureLogTest {
     }
 
     @Test
-    void eachTroubleHasItsOwnLine() {
+    void eachReasonHasItsOwnLine() {
         for (FailureReason failureReason : FailureReason.values()) {
             log.report(failureReason, "why");
         }

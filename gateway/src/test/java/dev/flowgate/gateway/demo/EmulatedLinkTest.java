@@ -33,10 +33,10 @@ class EmulatedLinkTest {
 
     @Test
     void datagramsArriveWholeAndInOrder() throws IOException {
-        SocketAddress relay = relay(0, new Random(1));
+        SocketAddress emulatedLink = emulatedLink(0, new Random(1));
         DatagramSocket client = socket();
         for (int size = LinkModel.MAX_DATAGRAM_BYTES; size > 0; size -= 100) {
-            send(client, size, relay);
+            send(client, size, emulatedLink);
         }
         for (int size = LinkModel.MAX_DATAGRAM_BYTES; size > 0; size -= 100) {
             expect(server, size);
@@ -45,32 +45,32 @@ class EmulatedLinkTest {
 
     @Test
     void eachClientGetsItsOwnAnswers() throws IOException {
-        SocketAddress relay = relay(0, new Random(1));
+        SocketAddress emulatedLink = emulatedLink(0, new Random(1));
         DatagramSocket first = socket();
         DatagramSocket second = socket();
-        send(first, 1, relay);
+        send(first, 1, emulatedLink);
         SocketAddress firstPort = expect(server, 1);
-        send(second, 2, relay);
+        send(second, 2, emulatedLink);
         SocketAddress secondPort = expect(server, 2);
 
         send(server, 3, firstPort);
         send(server, 4, secondPort);
 
-        assertThat(expect(first, 3)).isEqualTo(relay);
-        assertThat(expect(second, 4)).isEqualTo(relay);
+        assertThat(expect(first, 3)).isEqualTo(emulatedLink);
+        assertThat(expect(second, 4)).isEqualTo(emulatedLink);
     }
 
     @Test
     void aClientInUseKeepsItsPortWhileOthersComeAndGo() throws IOException {
-        SocketAddress relay = relay(0, new Random(1));
+        SocketAddress emulatedLink = emulatedLink(0, new Random(1));
         DatagramSocket steady = socket();
-        send(steady, 1, relay);
+        send(steady, 1, emulatedLink);
         SocketAddress port = expect(server, 1);
 
         for (int others = 0; others < 2 * EmulatedLink.MAX_CLIENTS; others++) {
-            send(socket(), 2, relay);
+            send(socket(), 2, emulatedLink);
             expect(server, 2);
-            send(steady, 1, relay);
+            send(steady, 1, emulatedLink);
             assertThat(expect(server, 1)).isEqualTo(port);
         }
     }
@@ -78,18 +78,19 @@ class EmulatedLinkTest {
     @Test
     void bothDirectionsLoseDatagrams() throws IOException {
         AtomicInteger draws = new AtomicInteger();
-        SocketAddress relay = relay(0.5, () -> draws.getAndIncrement() % 2 == 0 ? 0 : -1); // Lowest, highest, ...
+        SocketAddress emulatedLink =
+                emulatedLink(0.5, () -> draws.getAndIncrement() % 2 == 0 ? 0 : -1); // Lowest, highest, ...
         DatagramSocket client = socket();
 
-        send(client, 1, relay);
-        send(client, 2, relay);
+        send(client, 1, emulatedLink);
+        send(client, 2, emulatedLink);
         SocketAddress port = expect(server, 2);
         send(server, 3, port);
         send(server, 4, port);
         expect(client, 4);
     }
 
-    private SocketAddress relay(double loss, RandomGenerator random) throws IOException {
+    private SocketAddress emulatedLink(double loss, RandomGenerator random) throws IOException {
         NetworkConditions conditions = new NetworkConditions(loss, Duration.ofMillis(2), 50_000_000);
         return sockets.keep(new EmulatedLink((InetSocketAddress) server.getLocalSocketAddress(), conditions, random))
                 .address();

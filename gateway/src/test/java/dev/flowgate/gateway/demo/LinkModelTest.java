@@ -15,26 +15,26 @@ class LinkModelTest {
 
     @Test
     void aBurstLeavesAtTheBottlenecksRateAndThenTakesTheDelay() {
-        assertThat(burst(lane(0, 40), 3, 0)).containsExactly(41 * MS, 42 * MS, 43 * MS);
+        assertThat(burst(model(0, 40), 3, 0)).containsExactly(41 * MS, 42 * MS, 43 * MS);
     }
 
     @Test
     void theQueueHoldsARoundTripAndDrains() {
-        LinkModel lane = lane(0, 40);
+        LinkModel model = model(0, 40);
 
-        assertThat(burst(lane, 1000, 0)).hasSize(81).endsWith(121 * MS);
-        assertThat(burst(lane, 1000, 10 * MS)).hasSize(10);
-        assertThat(burst(lane, 1000, 5000 * MS)).hasSize(81).startsWith(41 * MS);
+        assertThat(burst(model, 1000, 0)).hasSize(81).endsWith(121 * MS);
+        assertThat(burst(model, 1000, 10 * MS)).hasSize(10);
+        assertThat(burst(model, 1000, 5000 * MS)).hasSize(81).startsWith(41 * MS);
     }
 
     @Test
     void thereIsAQueueEvenWithoutDelay() {
-        assertThat(burst(lane(0, 0), 1000, 0)).hasSize(21);
+        assertThat(burst(model(0, 0), 1000, 0)).hasSize(21);
     }
 
     @Test
     void whatEthernetWouldNotCarryIsDropped() {
-        assertThat(lane(0, 0).admit(FULL + 1, 0)).isEmpty();
+        assertThat(model(0, 0).admit(FULL + 1, 0)).isEmpty();
     }
 
     @Test
@@ -45,19 +45,19 @@ class LinkModelTest {
     }
 
     private static long lostOf100000(double loss) {
-        LinkModel lane = lane(loss, 40);
+        LinkModel model = model(loss, 40);
         return LongStream.range(0, 100_000)
-                .filter(ms -> lane.admit(FULL, ms * MS).isEmpty())
+                .filter(ms -> model.admit(FULL, ms * MS).isEmpty())
                 .count();
     }
 
-    private static long[] burst(LinkModel lane, int count, long nowNs) {
+    private static long[] burst(LinkModel model, int count, long nowNs) {
         return LongStream.range(0, count)
-                .flatMap(each -> lane.admit(FULL, nowNs).stream())
+                .flatMap(each -> model.admit(FULL, nowNs).stream())
                 .toArray();
     }
 
-    private static LinkModel lane(double loss, int delayMs) {
+    private static LinkModel model(double loss, int delayMs) {
         return new LinkModel(new NetworkConditions(loss, Duration.ofMillis(delayMs), 12_000_000), new Random(SEED), 0);
     }
 }

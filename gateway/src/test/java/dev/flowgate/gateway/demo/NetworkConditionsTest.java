@@ -23,7 +23,7 @@ class NetworkConditionsTest {
             100%  | 1s     | 1GBIT     | 1000 Mbit/s, 1000 ms of delay and 100% loss
             0.1 % | 0.5 MS | 1.5Mbit/s | 1.5 Mbit/s, 0.5 ms of delay and 0.1% loss
             """)
-    void theGuideRepeatsWhatWasAskedFor(String loss, String delay, String rate, String description) {
+    void theDescriptionRepeatsWhatWasAskedFor(String loss, String delay, String rate, String description) {
         assertThat(read(loss, delay, rate).describe()).isEqualTo(description);
     }
 

@@ -85,7 +85,7 @@ class DiagnosticsResponderTest {
     }
 
     @Test
-    void aSinkEndsWithATallyWhenItsTimeIsUp() throws InterruptedException {
+    void aSinkEndsWithAByteCountWhenItsTimeIsUp() throws InterruptedException {
         send(new DiagnosticsRequest(Mode.SINK, Duration.ofMillis(1)).encode().writeZero(7));
         Thread.sleep(2); // A sink measures by the real clock.
         pass(Duration.ofMillis(1));

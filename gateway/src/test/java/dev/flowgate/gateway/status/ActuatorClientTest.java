@@ -28,12 +28,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ActuatorClientTest {
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
     private static final String OK = "HTTP/1.1 200 OK\r\n\r\n";
 
     private final Sockets sockets = new Sockets();
     private final Address address = Sockets.freeAddress();
-    private final ActuatorClient actuator = new ActuatorClient(address.toString(), PATIENCE);
+    private final ActuatorClient actuator = new ActuatorClient(address.toString(), TIMEOUT);
 
     private interface Script {
         void play(OutputStream out) throws Exception;
@@ -54,14 +54,14 @@ class ActuatorClientTest {
         "core:81/actuator/flowgate, http://core:81"
     })
     void readsAnAddressAsPeopleWriteIt(String written, String base) {
-        assertThat(new ActuatorClient(written, PATIENCE)).hasToString(base);
+        assertThat(new ActuatorClient(written, TIMEOUT)).hasToString(base);
     }
 
     @ParameterizedTest
     @ValueSource(
             strings = {"", "7401", ":7401", "::1", "a b", "core:0", "core:65536", "file:///x", "u:p@core", "core?a"})
     void refusesWhatIsNoAddress(String written) {
-        assertThatIllegalArgumentException().isThrownBy(() -> new ActuatorClient(written, PATIENCE));
+        assertThatIllegalArgumentException().isThrownBy(() -> new ActuatorClient(written, TIMEOUT));
     }
 
     @Test

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.status;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.gateway.console.Json;
+import dev.flowgate.gateway.console.LenientJson;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import org.junit.jupiter.api.Test;
@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 class StatusReportTest {
     @Test
     void bothMemoryLimitsAreShownAndAStuckLoopComesFirst() throws Exception {
-        Json status = Json.parse("""
+        LenientJson status = LenientJson.parse("""
                 {"stuckLoops": 1, "memory": {"usedBytes": 1048576, "budgetBytes": 268435456,
                   "heapUsedBytes": 2097152, "heapAllowanceBytes": 201326592}}
                 """.getBytes(UTF_8));
@@ -26,8 +26,8 @@ class StatusReportTest {
     }
 
     @Test
-    void aNamesAddressesAreListedAndOneThatIsOutIsNoTrouble() throws Exception {
-        Json status = Json.parse("""
+    void aNamesAddressesAreListedAndOneThatIsDownRaisesNoWarning() throws Exception {
+        LenientJson status = LenientJson.parse("""
                 {"mappings": [{"service": "db", "targets": [
                   {"address": "localhost:1", "state": "up", "addresses": [
                     {"address": "127.0.0.1:1", "state": "up", "connections": 2},

@@ -72,7 +72,7 @@ public final class FileScan {
         } catch (IOException e) {
             matches = new Matches(List.of(), false, Optional.of(String.valueOf(e.getMessage())));
         }
-        note("matched " + matches.any(), matches.failure().orElse("").getBytes(UTF_8));
+        addToDigest("matched " + matches.any(), matches.failure().orElse("").getBytes(UTF_8));
         return matches;
     }
 
@@ -117,15 +117,15 @@ public final class FileScan {
     private Content content(Path file, int maxBytes) {
         try {
             byte[] bytes = TextFile.bytes(file, maxBytes);
-            note("read " + file, bytes);
+            addToDigest("read " + file, bytes);
             return new Bytes(file, ByteBuffer.wrap(bytes));
         } catch (IOException e) {
-            note("could not read " + file, String.valueOf(e.getMessage()).getBytes(UTF_8));
+            addToDigest("could not read " + file, String.valueOf(e.getMessage()).getBytes(UTF_8));
             return new Unreadable(file, e);
         }
     }
 
-    private void note(String label, byte[] content) {
+    private void addToDigest(String label, byte[] content) {
         try {
             MessageDigest sha256 = MessageDigest.getInstance("SHA-256");
             sha256.update(digest);

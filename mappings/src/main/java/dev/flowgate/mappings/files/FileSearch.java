@@ -37,8 +37,8 @@ final class FileSearch {
     SortedSet<Path> find(PathGlob glob) throws IOException {
         SortedSet<Path> files = new TreeSet<>();
         try {
-            for (Expansion route : glob.routes()) {
-                files.addAll(follow(route));
+            for (Expansion expansion : glob.expansions()) {
+                files.addAll(search(expansion));
             }
         } catch (AccessDeniedException e) {
             throw new IOException(e.getFile() + " may not be read by this user", e);
@@ -55,20 +55,20 @@ final class FileSearch {
     static Path identity(Path path) {
         try {
             return path.toRealPath();
-        } catch (IOException leftToWhoeverReadsIt) {
+        } catch (IOException reportedWhenRead) {
             return path.toAbsolutePath();
         }
     }
 
-    private List<Path> follow(Expansion route) throws IOException {
-        List<Path> reached = List.of(route.start());
-        for (Segment step : route.steps()) {
-            reached = take(step, reached);
+    private List<Path> search(Expansion expansion) throws IOException {
+        List<Path> reached = List.of(expansion.start());
+        for (Segment segment : expansion.segments()) {
+            reached = descend(segment, reached);
         }
         return reached;
     }
 
-    private List<Path> take(Segment step, List<Path> from) throws IOException {
+    private List<Path> descend(Segment segment, List<Path> from) throws IOException {
         List<Path> queue = new ArrayList<>(from);
         Set<Path> entered = new HashSet<>();
         List<Path> reached = new ArrayList<>();
@@ -78,23 +78,23 @@ final class FileSearch {
                 continue;
             }
             count();
-            if (step.isAnyFolders()) {
+            if (segment.isAnyFolders()) {
                 reached.add(folder);
-                queue.addAll(list(folder, step));
+                queue.addAll(list(folder, segment));
             } else {
-                Optional<String> name = step.name().literal();
-                reached.addAll(name.isPresent() ? ifPresent(folder.resolve(name.get())) : list(folder, step));
+                Optional<String> name = segment.name().literal();
+                reached.addAll(name.isPresent() ? ifPresent(folder.resolve(name.get())) : list(folder, segment));
             }
         }
         return reached;
     }
 
-    private List<Path> list(Path folder, Segment step) throws IOException {
+    private List<Path> list(Path folder, Segment segment) throws IOException {
         List<Path> matches = new ArrayList<>();
         try (DirectoryStream<Path> children = Files.newDirectoryStream(folder)) {
             for (Path child : children) {
                 count();
-                if (step.matches(String.valueOf(child.getFileName()))) {
+                if (segment.matches(String.valueOf(child.getFileName()))) {
                     matches.add(child);
                 }
             }

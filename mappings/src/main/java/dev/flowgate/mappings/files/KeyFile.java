@@ -18,11 +18,11 @@ public final class KeyFile {
         return read(file, new WatchedFiles());
     }
 
-    public static String read(Path file, WatchedFiles sources) throws IOException {
+    public static String read(Path file, WatchedFiles watchedFiles) throws IOException {
         String subject = "the key file " + ForeignText.escape(file.toString());
         String text;
         try {
-            text = sources.read(file, MAX_FILE_BYTES).text();
+            text = watchedFiles.read(file, MAX_FILE_BYTES).text();
         } catch (IOException e) {
             throw new IOException(subject + " " + e.getMessage() + ": name one that `flowgate keygen FILE` wrote", e);
         }

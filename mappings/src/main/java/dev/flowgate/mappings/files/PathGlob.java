@@ -15,10 +15,10 @@ import java.util.regex.Pattern;
  * One entry of {@code include}, compiled for a {@link FileSearch}.
  *
  * @param plain the file, if the entry has no wildcard and no braces
- * @param routes one for each way through the braces
+ * @param expansions one for each way through the braces
  */
-public record PathGlob(Optional<Path> plain, List<Expansion> routes) {
-    static final int MAX_ROUTES = 64;
+public record PathGlob(Optional<Path> plain, List<Expansion> expansions) {
+    static final int MAX_EXPANSIONS = 64;
     static final int MAX_EXPANDED_CHARACTERS = 8192;
 
     private static final Literal SLASH = new Literal('/');
@@ -27,7 +27,7 @@ public record PathGlob(Optional<Path> plain, List<Expansion> routes) {
     private static final Segment ANY_NAME = new Segment(new Glob(List.of(new Star(/* doubled= */ false))));
 
     /** What editors, merge tools and package managers leave beside a file. */
-    private static final Pattern LEFTOVER =
+    private static final Pattern BACKUP_FILE =
             Pattern.compile("^#.*#$|(~|\\.(sw[opx]|bak|tmp|orig|rej|dpkg-[a-z]+|rpm(new|save|orig)))$");
 
     /** Compiles a pattern that is relative to the folder, or throws an {@link IllegalArgumentException} with advice. */
@@ -38,37 +38,38 @@ public record PathGlob(Optional<Path> plain, List<Expansion> routes) {
         try {
             Path root = Path.of("/");
             Glob glob = Glob.parse(pattern);
-            int maxRoutes = Math.min(MAX_ROUTES, MAX_EXPANDED_CHARACTERS / Math.max(1, pattern.length()));
-            List<Expansion> routes = glob.withoutBraces(maxRoutes).stream()
-                    .map(path -> new Expansion(path.parts().indexOf(SLASH) == 0 ? root : folder, steps(path.parts())))
+            int maxExpansions = Math.min(MAX_EXPANSIONS, MAX_EXPANDED_CHARACTERS / Math.max(1, pattern.length()));
+            List<Expansion> expansions = glob.withoutBraces(maxExpansions).stream()
+                    .map(path ->
+                            new Expansion(path.parts().indexOf(SLASH) == 0 ? root : folder, segments(path.parts())))
                     .toList();
-            return new PathGlob(glob.literal().map(folder::resolve), routes);
+            return new PathGlob(glob.literal().map(folder::resolve), expansions);
         } catch (InvalidPathException e) {
             throw new IllegalArgumentException("this is not a path (" + e.getReason() + ")", e);
         }
     }
 
-    private static List<Segment> steps(List<Part> parts) {
+    private static List<Segment> segments(List<Part> parts) {
         if (parts.isEmpty() || parts.get(parts.size() - 1).equals(SLASH)) {
             throw new IllegalArgumentException("this names a folder: add * for the files in it");
         }
-        List<Segment> steps = new ArrayList<>();
+        List<Segment> segments = new ArrayList<>();
         int from = 0;
         for (int to = 0; to <= parts.size(); to++) {
             if (to == parts.size() || parts.get(to).equals(SLASH)) {
                 if (to > from) {
-                    steps.add(new Segment(new Glob(parts.subList(from, to))));
+                    segments.add(new Segment(new Glob(parts.subList(from, to))));
                 }
                 from = to + 1;
             }
         }
-        if (steps.get(steps.size() - 1).isAnyFolders()) {
-            steps.add(ANY_NAME);
+        if (segments.get(segments.size() - 1).isAnyFolders()) {
+            segments.add(ANY_NAME);
         }
-        return steps;
+        return segments;
     }
 
-    record Expansion(Path start, List<Segment> steps) {}
+    record Expansion(Path start, List<Segment> segments) {}
 
     /** What stands between two slashes. */
     record Segment(Glob name) {
@@ -88,7 +89,7 @@ public record PathGlob(Optional<Path> plain, List<Expansion> routes) {
             List<Part> parts = name.parts();
             return (!fileName.startsWith(".") || parts.get(0).equals(DOT))
                     && (parts.get(parts.size() - 1) instanceof Literal
-                            || !LEFTOVER.matcher(fileName).find())
+                            || !BACKUP_FILE.matcher(fileName).find())
                     && name.matches(fileName);
         }
     }

@@ -34,7 +34,7 @@ public final class TextFile {
     private static final Pattern BYTE_ORDER_MARKS = Pattern.compile("(?md)^\uFEFF+");
 
     /** A code page's bytes may happen to be the UTF-8 of these, which YAML refuses or takes for a line's end. */
-    private static final Pattern CHANCE_CONTROLS = Pattern.compile("[\\x80-\\x9F\\u2028\\u2029\\uFFFE\\uFFFF]");
+    private static final Pattern ACCIDENTAL_CONTROLS = Pattern.compile("[\\x80-\\x9F\\u2028\\u2029\\uFFFE\\uFFFF]");
 
     /** ISO-2022-JP and its kin are all ASCII bytes, and announce a change of character set so. */
     private static final Pattern ISO_2022_ESCAPE = Pattern.compile("\\e(?=[$(])");
@@ -48,7 +48,7 @@ public final class TextFile {
         text = ISO_2022_ESCAPE.matcher(text).replaceAll(String.valueOf(UNDECODABLE));
         return text.indexOf(UNDECODABLE) < 0
                 ? text
-                : CHANCE_CONTROLS.matcher(text).replaceAll(String.valueOf(UNDECODABLE));
+                : ACCIDENTAL_CONTROLS.matcher(text).replaceAll(String.valueOf(UNDECODABLE));
     }
 
     /** The content. The message of an exception completes "the file ...". */

@@ -36,14 +36,14 @@ public final class WatchedFiles {
     }
 
     public Content read(Path file, int maxBytes) {
-        return take(scan -> scan.read(file, maxBytes));
+        return recordAndRun(scan -> scan.read(file, maxBytes));
     }
 
     public Matches include(PathGlob glob) {
-        return take(scan -> scan.include(glob));
+        return recordAndRun(scan -> scan.include(glob));
     }
 
-    private synchronized <T> T take(Function<FileScan, T> step) {
+    private synchronized <T> T recordAndRun(Function<FileScan, T> step) {
         steps.add(scan -> {
             var unused = step.apply(scan); // a rescan wants only the digest
         });

@@ -1,7 +1,7 @@
 package dev.flowgate.mappings.model;
 
+import dev.flowgate.mappings.syntax.Spelling;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A configured proxy between a local socket and a service. Two mappings that say the same are equal. */
@@ -18,12 +18,7 @@ public sealed interface Mapping {
     /** What the local socket speaks. */
     enum Protocol {
         TCP,
-        UDP;
-
-        /** How the file spells it. */
-        public String word() {
-            return name().toLowerCase(Locale.ROOT);
-        }
+        UDP
     }
 
     /** The versions of HAProxy's PROXY protocol. */
@@ -59,7 +54,7 @@ public sealed interface Mapping {
 
         @Override
         public String type() {
-            return protocol.word() + "-to-flow";
+            return Spelling.word(protocol) + "-to-flow";
         }
     }
 
@@ -87,7 +82,7 @@ public sealed interface Mapping {
 
         @Override
         public String type() {
-            return "flow-to-" + protocol.word();
+            return "flow-to-" + Spelling.word(protocol);
         }
     }
 }

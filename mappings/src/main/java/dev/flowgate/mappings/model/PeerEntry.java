@@ -1,7 +1,6 @@
 package dev.flowgate.mappings.model;
 
 import java.util.List;
-import java.util.Locale;
 
 /**
  * Another gateway's identity, and how to reach it.
@@ -32,11 +31,6 @@ public record PeerEntry(
         /** UDP, and TCP while UDP does not get through. */
         AUTO,
         UDP,
-        TCP;
-
-        /** How the file spells it. */
-        public String word() {
-            return name().toLowerCase(Locale.ROOT);
-        }
+        TCP
     }
 }

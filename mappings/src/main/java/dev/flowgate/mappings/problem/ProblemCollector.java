@@ -27,7 +27,7 @@ public final class ProblemCollector {
     }
 
     /** The same collection, for the problems of an included file. */
-    public ProblemCollector on(Path included) {
+    public ProblemCollector forFile(Path included) {
         return new ProblemCollector(included, errors, warnings);
     }
 
@@ -69,7 +69,7 @@ public final class ProblemCollector {
         /** A set, since text behind an alias is read once for each use. */
         private final Set<Problem> kept = new LinkedHashSet<>();
 
-        private int leftOut;
+        private int omitted;
 
         ProblemList(Path mainFile) {
             this.mainFile = mainFile;
@@ -79,7 +79,7 @@ public final class ProblemCollector {
             if (kept.size() < MAX_PROBLEMS) {
                 kept.add(problem);
             } else if (!kept.contains(problem)) {
-                leftOut++;
+                omitted++;
             }
         }
 
@@ -89,8 +89,8 @@ public final class ProblemCollector {
                     Comparator.comparing((Problem problem) -> !problem.file().equals(mainFile))
                             .thenComparing(Problem::file)
                             .thenComparingInt(Problem::line));
-            if (leftOut > 0) {
-                problems.add(new Problem(mainFile, 0, "and " + leftOut + " more: mend those above first"));
+            if (omitted > 0) {
+                problems.add(new Problem(mainFile, 0, "and " + omitted + " more: mend those above first"));
             }
             return problems;
         }

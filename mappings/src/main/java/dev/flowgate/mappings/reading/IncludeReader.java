@@ -27,15 +27,15 @@ import java.util.List;
 public final class IncludeReader {
     static final int MAX_PATTERNS = 256;
 
-    private final WatchedFiles sources;
+    private final WatchedFiles watchedFiles;
     private final YamlParser yaml;
     private final Placeholders placeholders;
     private final List<Field> peers = new ArrayList<>();
     private final List<Field> mappings = new ArrayList<>();
     private boolean complete = true;
 
-    public IncludeReader(WatchedFiles sources, YamlParser yaml, Placeholders placeholders) {
-        this.sources = sources;
+    public IncludeReader(WatchedFiles watchedFiles, YamlParser yaml, Placeholders placeholders) {
+        this.watchedFiles = watchedFiles;
         this.yaml = yaml;
         this.placeholders = placeholders;
     }
@@ -45,7 +45,7 @@ public final class IncludeReader {
         Path folder = main.file().resolveSibling("");
         for (Field item : flowgate.optional("include").items(MAX_PATTERNS)) {
             item.as(text -> PathGlob.parse(folder, text)).ifPresent(glob -> include(glob, item, main));
-            complete &= !item.isWrong();
+            complete &= !item.hasError();
         }
     }
 
@@ -63,14 +63,14 @@ public final class IncludeReader {
     }
 
     private void include(PathGlob glob, Field item, ProblemCollector main) {
-        Matches matches = sources.include(glob);
+        Matches matches = watchedFiles.include(glob);
         matches.failure().ifPresent(item::error);
-        if (!matches.any() && !item.isWrong()) {
+        if (!matches.any() && !item.hasError()) {
             item.warning("it matches no file to include");
         }
         for (Content content : matches.files()) {
             try {
-                add(content.text(), main.on(content.file()));
+                add(content.text(), main.forFile(content.file()));
             } catch (IOException e) {
                 item.error(content.file()
                         + (Files.isDirectory(content.file())
@@ -82,22 +82,23 @@ public final class IncludeReader {
         }
     }
 
-    private void add(String text, ProblemCollector report) throws ConfigurationException {
+    private void add(String text, ProblemCollector problems) throws ConfigurationException {
         if (text.isBlank()) {
-            report.warning(0, "the file is empty: if it is meant to be, put a comment in it");
+            problems.warning(0, "the file is empty: if it is meant to be, put a comment in it");
             return;
         }
-        YamlValue document = RinaGwReader.isOne(text) ? RinaGwReader.parse(text, report) : yaml.parse(text, report);
+        YamlValue document =
+                RinaGwReader.matchesFormat(text) ? RinaGwReader.parse(text, problems) : yaml.parse(text, problems);
         if (document instanceof Sequence || (document instanceof Block table && isOneMapping(table))) {
             Entry entry = new Entry(document.line(), "mappings", document);
-            mappings.add(new Field(entry, Presence.OPTIONAL, placeholders, report));
+            mappings.add(new Field(entry, Presence.OPTIONAL, placeholders, problems));
         } else if (document instanceof Block table) {
-            Section section = new Section("an included file", unwrapped(table, report), placeholders, report);
+            Section section = new Section("an included file", unwrapped(table, problems), placeholders, problems);
             addListsOf(section);
             section.refuse("include", "only the main file includes others: move this there");
             section.finish();
         } else if (document instanceof Scalar words && !words.text().isEmpty()) {
-            throw report.fatal(
+            throw problems.fatal(
                     words.line(),
                     "an included file holds `peers:`, `mappings:`, a list of mappings, or rina-gw's lines of "
                             + RinaGwReader.FORM);
@@ -115,8 +116,8 @@ public final class IncludeReader {
     }
 
     /** The keys at the top and those under {@code flowgate}, as one block. */
-    private static Block unwrapped(Block document, ProblemCollector report) throws ConfigurationException {
-        TopLevelKeys top = TopLevelKeys.of(document, report);
+    private static Block unwrapped(Block document, ProblemCollector problems) throws ConfigurationException {
+        TopLevelKeys top = TopLevelKeys.of(document, problems);
         List<Entry> entries = new ArrayList<>(top.others());
         top.flowgate().map(Block::entries).ifPresent(entries::addAll);
         return new Block(document.line(), entries);

@@ -30,14 +30,14 @@ public final class MappingsReader {
     static final int MAX_WEIGHT = 100;
     static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp", "udp-to-flow", "flow-to-udp");
 
-    private final PeerReferenceReader peers;
+    private final PeerReferenceReader peerReferences;
     private final AddressValidator addresses;
     private final boolean diagnostics;
     private final UniqueValues<String> offered = new UniqueValues<>("offer a service once, with a list of targets");
 
     /** The built-in diagnostics service, if it is on, counts among those offered. */
-    public MappingsReader(PeerReferenceReader peers, AddressValidator addresses, boolean diagnostics) {
-        this.peers = peers;
+    public MappingsReader(PeerReferenceReader peerReferences, AddressValidator addresses, boolean diagnostics) {
+        this.peerReferences = peerReferences;
         this.addresses = addresses;
         this.diagnostics = diagnostics;
     }
@@ -63,10 +63,10 @@ public final class MappingsReader {
         Field service = section.required("service", "the name that both gateways know it by");
         Policy policy = policy(section);
         Optional<Mapping> mapping = switch (type.orElse("")) {
-            case "tcp-to-flow" -> using(Protocol.TCP, section, service, policy);
-            case "udp-to-flow" -> using(Protocol.UDP, section, service, policy);
-            case "flow-to-tcp" -> offering(Protocol.TCP, section, service, policy);
-            case "flow-to-udp" -> offering(Protocol.UDP, section, service, policy);
+            case "tcp-to-flow" -> ingress(Protocol.TCP, section, service, policy);
+            case "udp-to-flow" -> ingress(Protocol.UDP, section, service, policy);
+            case "flow-to-tcp" -> egress(Protocol.TCP, section, service, policy);
+            case "flow-to-udp" -> egress(Protocol.UDP, section, service, policy);
             default -> untyped(section, service);
         };
         section.finish();
@@ -86,11 +86,11 @@ public final class MappingsReader {
                         .orElse(null));
     }
 
-    private Optional<Mapping> using(Protocol protocol, Section section, Field serviceField, Policy policy) {
+    private Optional<Mapping> ingress(Protocol protocol, Section section, Field serviceField, Policy policy) {
         Optional<String> service = serviceField.as(NameRules::service);
         Optional<Address> listen = addresses.listen(
                 section.required("listen", "the HOST:PORT that clients connect to"), Set.of(protocol), "the mapping");
-        String peer = section.optional("peer").as(peers::knownPeer).orElse(null);
+        String peer = section.optional("peer").as(peerReferences::knownPeer).orElse(null);
         List<Cidr> allowFrom = networks(section.optional("allow-from"));
         Field acceptField = section.optional("accept-proxy-protocol");
         boolean accept = acceptField.as(Quantities::flag).orElse(false);
@@ -101,11 +101,12 @@ public final class MappingsReader {
                 name -> listen.map(address -> new Ingress(protocol, name, address, peer, allowFrom, accept, policy)));
     }
 
-    private Optional<Mapping> offering(Protocol protocol, Section section, Field serviceField, Policy policy) {
+    private Optional<Mapping> egress(Protocol protocol, Section section, Field serviceField, Policy policy) {
         Optional<String> service = serviceField.as(NameRules::offeredService);
-        service.ifPresent(name -> offered.claim(name, serviceField));
+        service.ifPresent(name -> offered.add(name, serviceField));
         List<Address> targets = AddressValidator.destinations(section.required("target", "the server's HOST:PORT"));
-        AllowList allow = peers.read(section.required("allow", "the peers that may use the service, or \"*\" for all"));
+        AllowList allow =
+                peerReferences.read(section.required("allow", "the peers that may use the service, or \"*\" for all"));
         Field headerField = section.optional("proxy-protocol");
         ProxyProtocol header = headerField
                 .as(text -> Spelling.oneOf(text, ProxyProtocol.class))

@@ -51,7 +51,7 @@ public final class PeerReferenceReader {
     }
 
     String knownPeer(String written) {
-        String name = NameRules.composed(written);
+        String name = NameRules.normalize(written);
         if (complete && !peers.contains(name)) {
             throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name));
         }

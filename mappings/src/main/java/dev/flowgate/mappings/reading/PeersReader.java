@@ -55,28 +55,35 @@ public final class PeersReader {
     private Optional<PeerEntry> peer(Section section) {
         Field nameField = section.required("name", "what this file calls the peer");
         Optional<String> name = nameField.as(NameRules::gateway);
-        name.ifPresent(value -> names.claim(value, nameField));
+        name.ifPresent(value -> names.add(value, nameField));
         List<String> publicKeys = publicKeys(section.required("public-key", "what `flowgate pubkey` prints there"));
         Field address = section.optional("address");
         List<Address> addresses = AddressValidator.destinations(address);
         if (addresses.isEmpty() && !listening) {
             nameField.warning("neither side can dial: give this peer an address, or this gateway a listen");
         }
-        CongestionSetting pacing = pacing(section.optional("congestion"), section.optional("rate"));
+        CongestionSetting congestionSetting =
+                congestionSetting(section.optional("congestion"), section.optional("rate"));
         PathPreference path = section.optional("path")
                 .as(text -> Spelling.oneOf(text, PathPreference.class))
                 .orElse(PathPreference.AUTO);
         int instances = instances(section.optional("instances"), address.isGiven());
         section.finish();
         return name.map(value -> new PeerEntry(
-                value, publicKeys, addresses, pacing.congestion(), pacing.bitsPerSecond(), path, instances));
+                value,
+                publicKeys,
+                addresses,
+                congestionSetting.congestion(),
+                congestionSetting.bitsPerSecond(),
+                path,
+                instances));
     }
 
     private List<String> publicKeys(Field field) {
         List<String> publicKeys = new ArrayList<>();
         for (Field item : field.items(MAX_KEYS_PER_PEER)) {
             item.as(this::publicKey).ifPresent(key -> {
-                keys.claim(key, item);
+                keys.add(key, item);
                 publicKeys.add(key);
             });
         }
@@ -92,18 +99,18 @@ public final class PeersReader {
         return key;
     }
 
-    private CongestionSetting pacing(Field congestion, Field rate) {
+    private CongestionSetting congestionSetting(Field congestion, Field rate) {
         String name = congestion.as(text -> text.toLowerCase(Locale.ROOT)).orElse(PeerEntry.DEFAULT_CONGESTION);
-        CongestionSetting pacing =
+        CongestionSetting congestionSetting =
                 new CongestionSetting(name, rate.as(Quantities::rate).orElse(0L));
-        if (!rate.isWrong()) {
+        if (!rate.hasError()) {
             try {
-                congestionCheck.accept(pacing.congestion(), pacing.bitsPerSecond());
+                congestionCheck.accept(congestionSetting.congestion(), congestionSetting.bitsPerSecond());
             } catch (IllegalArgumentException e) {
                 (congestion.isGiven() ? congestion : rate).error(String.valueOf(e.getMessage()));
             }
         }
-        return pacing;
+        return congestionSetting;
     }
 
     private static int instances(Field field, boolean dialled) {

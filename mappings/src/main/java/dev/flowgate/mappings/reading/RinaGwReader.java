@@ -36,16 +36,16 @@ public final class RinaGwReader {
     private static final Pattern WORD = Pattern.compile("\\S+", Pattern.UNICODE_CHARACTER_CLASS);
     private static final Pattern YAML_START = Pattern.compile("^[-\\[{%\"']|^\\S+ ?:");
 
-    private final ProblemCollector report;
+    private final ProblemCollector problems;
     private final List<YamlValue> mappings = new ArrayList<>();
     private final List<Scalar> offered = new ArrayList<>();
 
-    private RinaGwReader(ProblemCollector report) {
-        this.report = report;
+    private RinaGwReader(ProblemCollector problems) {
+        this.problems = problems;
     }
 
     /** Any line with a directive will do, so that a slip in the first is reported as what it is. */
-    public static boolean isOne(String text) {
+    public static boolean matchesFormat(String text) {
         boolean startsAsYaml = text.lines()
                 .map(line -> String.join(" ", words(line)))
                 .filter(line -> !line.isEmpty())
@@ -58,14 +58,14 @@ public final class RinaGwReader {
     }
 
     /** The list of mappings, without those of the lines that it has reported. */
-    static Sequence parse(String text, ProblemCollector report) {
-        RinaGwReader file = new RinaGwReader(report);
+    static Sequence parse(String text, ProblemCollector problems) {
+        RinaGwReader file = new RinaGwReader(problems);
         List<String> lines = text.lines().toList();
         for (int line = 1; line <= lines.size(); line++) {
             try {
                 file.add(line, words(lines.get(line - 1)));
             } catch (IllegalArgumentException e) {
-                report.error(line, String.valueOf(e.getMessage()));
+                problems.error(line, String.valueOf(e.getMessage()));
             }
         }
         file.warnOfOffers();
@@ -88,7 +88,7 @@ public final class RinaGwReader {
         String[] portAndComment = words.get(4).split("#", 2);
         int port = read("port", portAndComment[0], word -> Quantities.integer(word, 1, Address.MAX_PORT));
         if (words.size() > FIELDS && portAndComment.length == 1) {
-            report.warning(line, "what follows the port is ignored, as in rina-gw: start a comment with #");
+            problems.warning(line, "what follows the port is ignored, as in rina-gw: start a comment with #");
         }
 
         Address address = new Address(host, port);
@@ -115,7 +115,7 @@ public final class RinaGwReader {
                 .map(service -> KeyRedaction.quote(service.text()))
                 .collect(joining(", "));
         String more = offered.size() > MAX_NAMES_SHOWN ? " and " + (offered.size() - MAX_NAMES_SHOWN) + " more" : "";
-        report.warning(
+        problems.warning(
                 offered.get(0).line(),
                 "R2I allows all peers to use " + names + more + ": to choose peers, write a flow-to-tcp mapping");
     }

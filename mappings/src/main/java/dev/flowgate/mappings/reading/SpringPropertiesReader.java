@@ -34,19 +34,19 @@ public final class SpringPropertiesReader {
 
     private final Path folder;
     private final Placeholders placeholders;
-    private final ProblemCollector report;
+    private final ProblemCollector problems;
     private final Map<String, Entry> written = new LinkedHashMap<>();
     private final Map<String, Object> values = new LinkedHashMap<>();
 
-    public SpringPropertiesReader(Path folder, Placeholders placeholders, ProblemCollector report) {
+    public SpringPropertiesReader(Path folder, Placeholders placeholders, ProblemCollector problems) {
         this.folder = folder;
         this.placeholders = placeholders;
-        this.report = report;
+        this.problems = problems;
     }
 
     public void add(Entry entry) {
         if (entry.key().length() > YamlParser.MAX_TEXT_LENGTH) {
-            report.error(entry.line(), "this property's name has over " + YamlParser.MAX_TEXT_LENGTH + " characters");
+            problems.error(entry.line(), "this property's name has over " + YamlParser.MAX_TEXT_LENGTH + " characters");
         } else if (entry.value() instanceof Block table) {
             for (Entry child : table.entries()) {
                 String separator = child.key().startsWith("[") ? "" : ".";
@@ -85,7 +85,7 @@ public final class SpringPropertiesReader {
         String name = Spelling.relaxed(entry.key());
         Entry first = written.putIfAbsent(name, entry);
         if (first != null) {
-            report.duplicateKey(entry.key(), entry.line(), first.line());
+            problems.duplicateKey(entry.key(), entry.line(), first.line());
         } else if (name.startsWith("logging.pattern.")) {
             values.put(entry.key(), text); // its placeholders, such as ${PID}, are the logging system's to fill in
         } else if (name.startsWith("logging.level.")) {
@@ -93,18 +93,19 @@ public final class SpringPropertiesReader {
         } else if (PATHS.contains(name)) {
             field(entry).as(folder::resolve).ifPresent(path -> values.put(entry.key(), path.toString()));
         } else if (!ROOTS.contains(name)) {
-            putUnseen(entry, text);
+            putSecret(entry, text);
         } else if (!text.isEmpty()) {
-            report.error(entry.line(), name + ": write lines of `key: value` under it, with a space after each colon");
+            problems.error(
+                    entry.line(), name + ": write lines of `key: value` under it, with a space after each colon");
         }
     }
 
     /** No message shows the value, which may be a password. */
-    private void putUnseen(Entry entry, String text) {
+    private void putSecret(Entry entry, String text) {
         try {
             values.put(entry.key(), placeholders.resolve(text));
         } catch (IllegalArgumentException e) {
-            report.error(entry.line(), entry.key() + ": " + e.getMessage());
+            problems.error(entry.line(), entry.key() + ": " + e.getMessage());
         }
     }
 
@@ -124,6 +125,6 @@ public final class SpringPropertiesReader {
     }
 
     private Field field(Entry entry) {
-        return new Field(entry, Presence.OPTIONAL, placeholders, report);
+        return new Field(entry, Presence.OPTIONAL, placeholders, problems);
     }
 }

@@ -16,7 +16,7 @@ public record TopLevelKeys(Optional<Block> flowgate, List<Entry> others) {
     private static final String SCHEMA = "$schema";
 
     /** As in Spring, {@code a.b: c} is short for {@code a: {b: c}}. */
-    public static TopLevelKeys of(Block document, ProblemCollector report) throws ConfigurationException {
+    public static TopLevelKeys of(Block document, ProblemCollector problems) throws ConfigurationException {
         List<Entry> ours = new ArrayList<>();
         List<Entry> others = new ArrayList<>();
         int line = 0;
@@ -27,12 +27,12 @@ public record TopLevelKeys(Optional<Block> flowgate, List<Entry> others) {
             } else if (parts.length == 2) {
                 ours.add(new Entry(entry.line(), parts[1], entry.value()));
             } else if (line > 0) {
-                report.duplicateKey(entry.key(), entry.line(), line);
+                problems.duplicateKey(entry.key(), entry.line(), line);
             } else if (entry.value() instanceof Block table) {
                 ours.addAll(table.entries());
                 line = entry.line();
             } else {
-                throw report.fatal(entry.line(), "flowgate: indent its keys, such as peers and mappings, under it");
+                throw problems.fatal(entry.line(), "flowgate: indent its keys, such as peers and mappings, under it");
             }
         }
         others.removeIf(entry -> entry.key().equalsIgnoreCase(SCHEMA));

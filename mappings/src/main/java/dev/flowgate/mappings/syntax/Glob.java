@@ -19,7 +19,7 @@ public record Glob(List<Part> parts) {
         int[] characters = text.codePoints().toArray();
         BitSet start = new BitSet();
         start.set(0);
-        return ends(start, characters).get(characters.length);
+        return matchEnds(start, characters).get(characters.length);
     }
 
     /** The one text that it matches, if it has no wildcard and no braces. */
@@ -36,28 +36,28 @@ public record Glob(List<Part> parts) {
 
     /** Globs without braces that together match the same, or an exception if it takes more than {@code max}. */
     public List<Glob> withoutBraces(int max) {
-        List<List<Part>> heads = List.of(new ArrayList<>());
+        List<List<Part>> prefixes = List.of(new ArrayList<>());
         for (Part part : parts) {
             if (part instanceof Alternation choice) {
-                heads = choice.after(heads, max);
+                prefixes = choice.appendTo(prefixes, max);
             } else {
-                heads.forEach(head -> head.add(part));
+                prefixes.forEach(prefix -> prefix.add(part));
             }
         }
-        return heads.stream().map(Glob::new).toList();
+        return prefixes.stream().map(Glob::new).toList();
     }
 
-    private BitSet ends(BitSet starts, int[] text) {
+    private BitSet matchEnds(BitSet starts, int[] text) {
         BitSet reached = starts;
         for (int i = 0; i < parts.size() && !reached.isEmpty(); i++) {
-            reached = parts.get(i).ends(reached, text);
+            reached = parts.get(i).matchEnds(reached, text);
         }
         return reached;
     }
 
     public sealed interface Part {
         /** The positions at which a match can end if it begins at one of the starts, of which there is at least one. */
-        BitSet ends(BitSet starts, int[] text);
+        BitSet matchEnds(BitSet starts, int[] text);
     }
 
     /** Matches exactly one character. */
@@ -65,7 +65,7 @@ public record Glob(List<Part> parts) {
         boolean accepts(int character);
 
         @Override
-        default BitSet ends(BitSet starts, int[] text) {
+        default BitSet matchEnds(BitSet starts, int[] text) {
             BitSet ends = new BitSet();
             for (int at = starts.nextSetBit(0); at >= 0 && at < text.length; at = starts.nextSetBit(at + 1)) {
                 ends.set(at + 1, accepts(text[at]));
@@ -99,7 +99,7 @@ public record Glob(List<Part> parts) {
     /** {@code *}, or {@code **}, which differs only in a path. */
     public record Star(boolean doubled) implements Part {
         @Override
-        public BitSet ends(BitSet starts, int[] text) {
+        public BitSet matchEnds(BitSet starts, int[] text) {
             BitSet ends = new BitSet();
             ends.set(starts.nextSetBit(0), text.length + 1);
             return ends;
@@ -109,20 +109,20 @@ public record Glob(List<Part> parts) {
     /** <code>{a,b}</code>. */
     record Alternation(List<Glob> alternatives) implements Part {
         @Override
-        public BitSet ends(BitSet starts, int[] text) {
+        public BitSet matchEnds(BitSet starts, int[] text) {
             BitSet ends = new BitSet();
-            alternatives.forEach(alternative -> ends.or(alternative.ends(starts, text)));
+            alternatives.forEach(alternative -> ends.or(alternative.matchEnds(starts, text)));
             return ends;
         }
 
         /** Each head, followed by each alternative. */
-        List<List<Part>> after(List<List<Part>> heads, int max) {
+        List<List<Part>> appendTo(List<List<Part>> prefixes, int max) {
             List<List<Part>> joined = new ArrayList<>();
             for (Glob alternative : alternatives) {
-                for (Glob tail : alternative.withoutBraces(max)) {
-                    for (List<Part> head : heads) {
-                        List<Part> both = new ArrayList<>(head);
-                        both.addAll(tail.parts());
+                for (Glob suffix : alternative.withoutBraces(max)) {
+                    for (List<Part> prefix : prefixes) {
+                        List<Part> both = new ArrayList<>(prefix);
+                        both.addAll(suffix.parts());
                         joined.add(both);
                     }
                     if (joined.size() > max) {

@@ -28,16 +28,16 @@ final class GlobParser {
     /** Reads to the end, or inside braces to the end of the alternative. */
     private Glob sequence(int depth) {
         List<Part> parts = new ArrayList<>();
-        while (!atEnd() && !(depth > 0 && (sees(",") || sees("}")))) {
-            if (take("*")) {
+        while (!atEnd() && !(depth > 0 && (lookingAt(",") || lookingAt("}")))) {
+            if (consume("*")) {
                 parts.add(star());
-            } else if (take("?")) {
+            } else if (consume("?")) {
                 parts.add(new CharacterClass(List.of(), /* negated= */ true));
-            } else if (take("[")) {
+            } else if (consume("[")) {
                 parts.add(brackets());
-            } else if (take("{")) {
+            } else if (consume("{")) {
                 parts.add(choice(depth + 1));
-            } else if (sees("]") || sees("}")) {
+            } else if (lookingAt("]") || lookingAt("}")) {
                 throw new IllegalArgumentException("a " + pattern.charAt(at) + " closes nothing: remove it");
             } else {
                 parts.add(new Literal(character()));
@@ -48,7 +48,7 @@ final class GlobParser {
 
     private Star star() {
         boolean doubled = false;
-        while (take("*")) {
+        while (consume("*")) {
             doubled = true;
         }
         return new Star(doubled);
@@ -60,12 +60,12 @@ final class GlobParser {
         }
         List<Glob> alternatives = new ArrayList<>();
         do {
-            if (sees(" ")) {
+            if (lookingAt(" ")) {
                 throw new IllegalArgumentException("a space in braces would be part of the name: write {a,b}");
             }
             alternatives.add(sequence(depth));
-        } while (take(","));
-        if (!take("}")) {
+        } while (consume(","));
+        if (!consume("}")) {
             throw new IllegalArgumentException("close the { with a }");
         }
         if (alternatives.size() == 1 && alternatives.get(0).literal().orElse("").contains("..")) {
@@ -76,19 +76,19 @@ final class GlobParser {
 
     /** As in POSIX, a {@code ]} that comes first and a {@code -} that comes first or last stand for themselves. */
     private CharacterClass brackets() {
-        boolean negated = take("!") || take("^");
+        boolean negated = consume("!") || consume("^");
         List<Range> ranges = new ArrayList<>();
         do {
-            if (sees("[:")) {
+            if (lookingAt("[:")) {
                 throw new IllegalArgumentException("there are no named classes: write a range, such as [0-9]");
             }
             int first = member();
-            int last = !sees("-]") && take("-") ? member() : first;
+            int last = !lookingAt("-]") && consume("-") ? member() : first;
             if (last < first) {
                 throw new IllegalArgumentException("a range goes from low to high, as in [a-z]");
             }
             ranges.add(new Range(first, last));
-        } while (!take("]"));
+        } while (!consume("]"));
         return new CharacterClass(List.copyOf(ranges), negated);
     }
 
@@ -100,7 +100,7 @@ final class GlobParser {
     }
 
     private int character() {
-        if (take("\\") && (atEnd() || ESCAPABLE.indexOf(pattern.charAt(at)) < 0)) {
+        if (consume("\\") && (atEnd() || ESCAPABLE.indexOf(pattern.charAt(at)) < 0)) {
             throw new IllegalArgumentException("a \\ escapes only the characters of a glob; between folders, write /");
         }
         int character = pattern.codePointAt(at);
@@ -108,13 +108,13 @@ final class GlobParser {
         return character;
     }
 
-    private boolean take(String token) {
-        boolean seen = sees(token);
-        at += seen ? token.length() : 0;
-        return seen;
+    private boolean consume(String token) {
+        boolean found = lookingAt(token);
+        at += found ? token.length() : 0;
+        return found;
     }
 
-    private boolean sees(String token) {
+    private boolean lookingAt(String token) {
         return pattern.startsWith(token, at);
     }
 

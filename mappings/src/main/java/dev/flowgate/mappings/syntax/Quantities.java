@@ -54,8 +54,8 @@ public final class Quantities {
     }
 
     public static long size(String text) {
-        String spelt = compact(text).toUpperCase(Locale.ROOT).replace("IB", "B");
-        return within(DataSize.ofMegabytes(1), DataSize.ofGigabytes(1024), () -> DataSize.parse(spelt))
+        String normalized = compact(text).toUpperCase(Locale.ROOT).replace("IB", "B");
+        return within(DataSize.ofMegabytes(1), DataSize.ofGigabytes(1024), () -> DataSize.parse(normalized))
                 .orElseThrow(
                         () -> new IllegalArgumentException("write a size from 1MB to 1024GB, such as 256MB, or auto"))
                 .toBytes();

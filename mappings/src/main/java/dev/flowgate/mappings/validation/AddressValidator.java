@@ -21,9 +21,9 @@ public final class AddressValidator {
     /** Reads an address to listen on. Messages about a clash call the listener by the given noun. */
     public Optional<Address> listen(Field field, Set<Protocol> protocols, String noun) {
         return field.as(text -> {
-            BoundAddress listener = new BoundAddress(Address.parse(text), protocols, noun, field.place());
+            BoundAddress listener = new BoundAddress(Address.parse(text), protocols, noun, field.location());
             for (BoundAddress other : listenersOn(listener.address())) {
-                other.checkApart(listener, field.place());
+                other.checkNoConflict(listener, field.location());
             }
             listenersOn(listener.address()).add(listener);
             return listener.address();
@@ -43,7 +43,7 @@ public final class AddressValidator {
     public static List<Address> destinations(Field field) {
         UniqueValues<Address> addresses = new UniqueValues<>("list it once");
         for (Field item : field.items(MAX_DESTINATIONS)) {
-            item.as(AddressValidator::destination).ifPresent(address -> addresses.claim(address, item));
+            item.as(AddressValidator::destination).ifPresent(address -> addresses.add(address, item));
         }
         return List.copyOf(addresses.values());
     }
@@ -60,10 +60,10 @@ public final class AddressValidator {
             Address address,
             Set<Protocol> protocols,
             String owner,
-            @Nullable SourceLocation place) {
-        void checkApart(BoundAddress later, SourceLocation laterPlace) {
+            @Nullable SourceLocation location) {
+        void checkNoConflict(BoundAddress later, SourceLocation laterLocation) {
             if (address.overlaps(later.address) && !Collections.disjoint(protocols, later.protocols)) {
-                String where = place == null ? "" : " on " + place.seenFrom(laterPlace);
+                String where = location == null ? "" : " on " + location.describeFrom(laterLocation);
                 throw new IllegalArgumentException(address + " is taken by " + owner + where + ": choose another port");
             }
         }

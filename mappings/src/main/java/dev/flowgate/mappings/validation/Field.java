@@ -20,8 +20,8 @@ public final class Field {
     private final Entry entry;
     private final Presence presence;
     private final Placeholders placeholders;
-    private final ProblemCollector report;
-    private boolean wrong;
+    private final ProblemCollector problems;
+    private boolean hasError;
 
     public enum Presence {
         /** An empty value is the same as none. */
@@ -30,15 +30,15 @@ public final class Field {
         REQUIRED
     }
 
-    public Field(Entry entry, Presence presence, Placeholders placeholders, ProblemCollector report) {
+    public Field(Entry entry, Presence presence, Placeholders placeholders, ProblemCollector problems) {
         this.entry = entry;
         this.presence = presence;
         this.placeholders = placeholders;
-        this.report = report;
+        this.problems = problems;
     }
 
-    SourceLocation place() {
-        return new SourceLocation(report.file(), entry.line());
+    SourceLocation location() {
+        return new SourceLocation(problems.file(), entry.line());
     }
 
     /** Whether the file has anything here, right or wrong. */
@@ -48,8 +48,8 @@ public final class Field {
     }
 
     /** Whether reading it has found an error. */
-    public boolean isWrong() {
-        return wrong;
+    public boolean hasError() {
+        return hasError;
     }
 
     /** Reads a single value with a parser that throws an {@link IllegalArgumentException} saying what to do. */
@@ -86,7 +86,7 @@ public final class Field {
         return list.items().stream()
                 .limit(max)
                 .map(item -> new Entry(item.line(), entry.key(), item))
-                .map(item -> new Field(item, Presence.REQUIRED, placeholders, report))
+                .map(item -> new Field(item, Presence.REQUIRED, placeholders, problems))
                 .toList();
     }
 
@@ -106,19 +106,19 @@ public final class Field {
     /** Reads a block of keys, which messages call by the given noun. */
     public Optional<Section> section(String noun) {
         if (entry.value() instanceof Block table) {
-            return Optional.of(new Section(noun, table, placeholders, report));
+            return Optional.of(new Section(noun, table, placeholders, problems));
         }
         error("write " + noun + " as lines of `key: value`, with a space after each colon");
         return Optional.empty();
     }
 
     public void error(String message) {
-        wrong = true;
-        report.error(entry.line(), subject() + ": " + message);
+        hasError = true;
+        problems.error(entry.line(), subject() + ": " + message);
     }
 
     public void warning(String message) {
-        report.warning(entry.line(), subject() + ": " + message);
+        problems.warning(entry.line(), subject() + ": " + message);
     }
 
     private void onEmpty() {

@@ -9,7 +9,7 @@ import dev.flowgate.transport.support.text.ForeignText;
 import java.text.Normalizer;
 import java.util.regex.Pattern;
 
-/** The rules for names. Each method returns its argument {@link #composed}, or throws an {@link IllegalArgumentException} with the rule. */
+/** The rules for names. Each method returns its argument {@link #normalize}, or throws an {@link IllegalArgumentException} with the rule. */
 public final class NameRules {
     private static final int MAX_BYTES = 255;
 
@@ -18,12 +18,12 @@ public final class NameRules {
     private NameRules() {}
 
     /** An accented letter has two spellings that look alike, and text pasted from macOS may have the rarer. */
-    public static String composed(String name) {
+    public static String normalize(String name) {
         return Normalizer.normalize(name, Normalizer.Form.NFC);
     }
 
     public static String service(String written) {
-        String name = composed(written);
+        String name = normalize(written);
         checkCharacters(name);
         int bytes = name.getBytes(UTF_8).length;
         if (bytes > MAX_BYTES) {
@@ -51,7 +51,7 @@ public final class NameRules {
 
     /** An entry of {@code allow}. */
     public static String pattern(String written) {
-        String pattern = composed(written);
+        String pattern = normalize(written);
         checkCharacters(pattern);
         String body = AllowList.body(pattern);
         if (body.isEmpty() || AllowList.excludes(body)) {

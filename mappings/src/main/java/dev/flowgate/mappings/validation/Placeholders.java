@@ -29,8 +29,8 @@ public final class Placeholders {
         }
         try {
             return SYNTAX.replacePlaceholders(text, this::variable).strip();
-        } catch (PlaceholderResolutionException quotesTheValues) {
-            String name = quotesTheValues.getPlaceholder();
+        } catch (PlaceholderResolutionException revealsValues) {
+            String name = revealsValues.getPlaceholder();
             throw new IllegalArgumentException("the environment variable " + KeyRedaction.quote(name)
                     + (environment.apply(name) == null
                             ? " is not set: set it, or give a default as in ${NAME:default}"

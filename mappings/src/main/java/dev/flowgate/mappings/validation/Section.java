@@ -17,20 +17,20 @@ public final class Section {
     private final String noun;
     private final int line;
     private final Placeholders placeholders;
-    private final ProblemCollector report;
+    private final ProblemCollector problems;
     private final Map<String, Entry> unread = new LinkedHashMap<>();
     private final Set<String> known = new LinkedHashSet<>();
     private final Map<String, String> missing = new LinkedHashMap<>();
 
-    public Section(String noun, Block table, Placeholders placeholders, ProblemCollector report) {
+    public Section(String noun, Block table, Placeholders placeholders, ProblemCollector problems) {
         this.noun = noun;
         this.line = table.line();
         this.placeholders = placeholders;
-        this.report = report;
+        this.problems = problems;
         for (Entry entry : table.entries()) {
             Entry first = unread.putIfAbsent(Spelling.relaxed(entry.key()), entry);
             if (first != null) {
-                report.duplicateKey(entry.key(), entry.line(), first.line());
+                problems.duplicateKey(entry.key(), entry.line(), first.line());
             }
         }
     }
@@ -52,7 +52,7 @@ public final class Section {
     public void refuse(String key, String advice) {
         Entry written = unread.remove(Spelling.relaxed(key));
         if (written != null) {
-            report.error(written.line(), key + ": " + advice);
+            problems.error(written.line(), key + ": " + advice);
         }
     }
 
@@ -60,12 +60,12 @@ public final class Section {
     public void finish() {
         for (Entry entry : unread.values()) {
             Spelling.closest(entry.key(), known).ifPresent(missing::remove);
-            report.error(
+            problems.error(
                     entry.line(),
                     "unknown key " + KeyRedaction.quote(entry.key()) + " in " + noun + ": "
                             + Spelling.advice(entry.key(), known));
         }
-        missing.forEach((key, hint) -> report.error(line, noun + " needs \"" + key + "\": add " + hint));
+        missing.forEach((key, hint) -> problems.error(line, noun + " needs \"" + key + "\": add " + hint));
     }
 
     private Field field(String key, Presence presence) {
@@ -74,6 +74,6 @@ public final class Section {
         Entry entry = written == null
                 ? new Entry(line, key, new Scalar(line, ""))
                 : new Entry(written.line(), key, written.value());
-        return new Field(entry, presence, placeholders, report);
+        return new Field(entry, presence, placeholders, problems);
     }
 }

@@ -8,7 +8,7 @@ import java.util.Set;
 
 /** Values that a configuration may give only once, such as the names of peers. */
 public final class UniqueValues<T> {
-    private final Map<T, SourceLocation> places = new LinkedHashMap<>();
+    private final Map<T, SourceLocation> locations = new LinkedHashMap<>();
     private final String advice;
 
     /** The advice is for someone who gave a value twice. */
@@ -16,14 +16,14 @@ public final class UniqueValues<T> {
         this.advice = advice;
     }
 
-    public void claim(T value, Field field) {
-        SourceLocation first = places.putIfAbsent(value, field.place());
+    public void add(T value, Field field) {
+        SourceLocation first = locations.putIfAbsent(value, field.location());
         if (first != null) {
-            field.error("the same is already on " + first.seenFrom(field.place()) + ": " + advice);
+            field.error("the same is already on " + first.describeFrom(field.location()) + ": " + advice);
         }
     }
 
     public Set<T> values() {
-        return Collections.unmodifiableSet(places.keySet());
+        return Collections.unmodifiableSet(locations.keySet());
     }
 }

@@ -45,9 +45,9 @@ public final class YamlParser {
     private long characters;
 
     /** Parses one file. The bounds are on all that one instance parses. */
-    public YamlValue parse(String source, ProblemCollector report) throws ConfigurationException {
+    public YamlValue parse(String source, ProblemCollector problems) throws ConfigurationException {
         String text = JSON_START.matcher(source).lookingAt() ? jsonAsYaml(source) : source;
-        checkEncoding(text, report);
+        checkEncoding(text, problems);
         List<Node> documents = new ArrayList<>();
         try {
             Composer composer = composer(text);
@@ -59,22 +59,22 @@ public final class YamlParser {
             }
         } catch (YAMLException | NumberFormatException e) {
             YamlSyntaxError error = YamlSyntaxError.explain(e, text);
-            throw report.fatal(error.line(), error.message());
+            throw problems.fatal(error.line(), error.message());
         }
         if (documents.size() > 1) {
-            throw report.fatal(line(documents.get(1)), "a second YAML document starts here: remove the --- above");
+            throw problems.fatal(line(documents.get(1)), "a second YAML document starts here: remove the --- above");
         }
-        return documents.isEmpty() ? new Scalar(0, "") : value(documents.get(0), 0, report);
+        return documents.isEmpty() ? new Scalar(0, "") : value(documents.get(0), 0, problems);
     }
 
     /** Comes before parsing: in cp932 or GBK, a character's second byte may look like a backslash or a bracket. */
-    private static void checkEncoding(String source, ProblemCollector report) throws ConfigurationException {
+    private static void checkEncoding(String source, ProblemCollector problems) throws ConfigurationException {
         List<String> lines = source.lines().toList();
         for (int line = 1; line <= lines.size(); line++) {
             String content = lines.get(line - 1);
             int at = content.indexOf(TextFile.UNDECODABLE);
             if (at >= 0 && !hasComment(content.substring(0, at))) {
-                throw report.fatal(line, TextFile.UNKNOWN_ENCODING);
+                throw problems.fatal(line, TextFile.UNKNOWN_ENCODING);
             }
         }
     }
@@ -119,69 +119,70 @@ public final class YamlParser {
         return json.replace('\t', ' ').replaceAll("(?m)^ *//", "#").replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");
     }
 
-    private YamlValue value(Node node, int depth, ProblemCollector report) throws ConfigurationException {
+    private YamlValue value(Node node, int depth, ProblemCollector problems) throws ConfigurationException {
         if (depth > MAX_DEPTH) {
-            throw report.fatal(line(node), "aliases nest deeper than " + MAX_DEPTH + " levels: does one hold itself?");
+            throw problems.fatal(
+                    line(node), "aliases nest deeper than " + MAX_DEPTH + " levels: does one hold itself?");
         }
         if (++values > MAX_VALUES) {
-            throw report.fatal(
+            throw problems.fatal(
                     line(node), "the files and their aliases make over " + MAX_VALUES + " values: use fewer");
         }
         if (!node.getTag().startsWith(Tag.PREFIX)) {
-            throw report.fatal(line(node), YamlSyntaxError.TAG);
+            throw problems.fatal(line(node), YamlSyntaxError.TAG);
         }
         if (node instanceof MappingNode mapping) {
-            return table(mapping, depth, report);
+            return table(mapping, depth, problems);
         }
         if (node instanceof SequenceNode sequence) {
             List<YamlValue> items = new ArrayList<>();
             for (Node item : sequence.getValue()) {
-                items.add(value(item, depth + 1, report));
+                items.add(value(item, depth + 1, problems));
             }
             return new Sequence(line(node), items);
         }
-        return text((ScalarNode) node, report);
+        return text((ScalarNode) node, problems);
     }
 
-    private Scalar text(ScalarNode node, ProblemCollector report) throws ConfigurationException {
+    private Scalar text(ScalarNode node, ProblemCollector problems) throws ConfigurationException {
         String text = node.getTag().equals(Tag.NULL) ? "" : node.getValue().strip();
         if (text.length() > MAX_TEXT_LENGTH) {
-            throw report.fatal(
+            throw problems.fatal(
                     line(node), "a value has over " + MAX_TEXT_LENGTH + " characters: is a quote left open?");
         }
         characters += text.length();
         if (characters > MAX_CHARACTERS) {
-            throw report.fatal(line(node), "aliases expand to over " + MAX_CHARACTERS + " characters: use fewer");
+            throw problems.fatal(line(node), "aliases expand to over " + MAX_CHARACTERS + " characters: use fewer");
         }
         if (text.indexOf(TextFile.UNDECODABLE) >= 0) {
-            throw report.fatal(line(node), TextFile.UNKNOWN_ENCODING);
+            throw problems.fatal(line(node), TextFile.UNKNOWN_ENCODING);
         }
         if (text.startsWith("\u00A0") || text.endsWith("\u00A0")) {
-            throw report.fatal(line(node), YamlSyntaxError.NO_BREAK_SPACE);
+            throw problems.fatal(line(node), YamlSyntaxError.NO_BREAK_SPACE);
         }
         return new Scalar(line(node), text);
     }
 
-    private Block table(MappingNode node, int depth, ProblemCollector report) throws ConfigurationException {
+    private Block table(MappingNode node, int depth, ProblemCollector problems) throws ConfigurationException {
         List<Entry> entries = new ArrayList<>();
         List<YamlValue> merged = new ArrayList<>();
         for (NodeTuple tuple : node.getValue()) {
             Node keyNode = tuple.getKeyNode();
-            YamlValue value = value(tuple.getValueNode(), depth + 1, report);
+            YamlValue value = value(tuple.getValueNode(), depth + 1, problems);
             if (keyNode.getTag().equals(Tag.MERGE)) {
                 merged.addAll(value instanceof Sequence list ? list.items() : List.of(value));
-            } else if (value(keyNode, depth + 1, report) instanceof Scalar key) {
+            } else if (value(keyNode, depth + 1, problems) instanceof Scalar key) {
                 entries.add(new Entry(key.line(), key.text(), value));
             } else {
-                report.error(line(keyNode), "a key must be a word: put text with [ ] or { } in quotes");
+                problems.error(line(keyNode), "a key must be a word: put text with [ ] or { } in quotes");
             }
         }
-        merge(merged, entries, report);
+        merge(merged, entries, problems);
         return new Block(line(node), entries);
     }
 
     /** YAML's {@code <<: *anchor}: adds the entries whose keys are not there yet. */
-    private static void merge(List<YamlValue> sources, List<Entry> entries, ProblemCollector report) {
+    private static void merge(List<YamlValue> sources, List<Entry> entries, ProblemCollector problems) {
         Set<String> present = new HashSet<>();
         entries.forEach(entry -> present.add(Spelling.relaxed(entry.key())));
         for (YamlValue source : sources) {
@@ -190,7 +191,7 @@ public final class YamlParser {
                         .filter(entry -> present.add(Spelling.relaxed(entry.key())))
                         .forEach(entries::add);
             } else {
-                report.error(source.line(), "<< merges keys: give it the alias of a block of keys");
+                problems.error(source.line(), "<< merges keys: give it the alias of a block of keys");
             }
         }
     }

@@ -17,10 +17,10 @@ record YamlSyntaxError(int line, String message) {
             new CommonMistake("^ *```", "this line is Markdown's fence around the text: remove it");
 
     /** Slips that YAML reads as the start of a text, so that it stops only on the next line. */
-    private static final List<CommonMistake> RUN_ONS = List.of(FENCE, PASTED_SPACE, SLASHES);
+    private static final List<CommonMistake> PREVIOUS_LINE_MISTAKES = List.of(FENCE, PASTED_SPACE, SLASHES);
 
     /** The usual slips, known by the line on which the parser stopped. */
-    private static final List<CommonMistake> SLIPS = List.of(
+    private static final List<CommonMistake> MISTAKES = List.of(
             new CommonMistake("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
             FENCE,
             PASTED_SPACE,
@@ -53,15 +53,16 @@ record YamlSyntaxError(int line, String message) {
     private static YamlSyntaxError explain(MarkedYAMLException cause, String text) {
         int line = cause.getProblemMark().getLine() + 1;
         String content = lineOf(text, line);
-        for (CommonMistake slip : SLIPS) {
-            if (slip.sign().matcher(content).find()) {
-                return new YamlSyntaxError(line, slip.advice());
+        for (CommonMistake mistake : MISTAKES) {
+            if (mistake.pattern().matcher(content).find()) {
+                return new YamlSyntaxError(line, mistake.advice());
             }
         }
         int previous = previousLineWithContent(text, line);
-        for (CommonMistake slip : RUN_ONS) {
-            if (previous > 0 && slip.sign().matcher(lineOf(text, previous)).find()) {
-                return new YamlSyntaxError(previous, slip.advice());
+        for (CommonMistake mistake : PREVIOUS_LINE_MISTAKES) {
+            if (previous > 0
+                    && mistake.pattern().matcher(lineOf(text, previous)).find()) {
+                return new YamlSyntaxError(previous, mistake.advice());
             }
         }
         int from =
@@ -85,9 +86,9 @@ record YamlSyntaxError(int line, String message) {
         return text.lines().skip(line - 1L).findFirst().orElse("");
     }
 
-    private record CommonMistake(Pattern sign, String advice) {
-        CommonMistake(String sign, String advice) {
-            this(Pattern.compile(sign), advice);
+    private record CommonMistake(Pattern pattern, String advice) {
+        CommonMistake(String pattern, String advice) {
+            this(Pattern.compile(pattern), advice);
         }
     }
 }

@@ -25,7 +25,7 @@ import tools.jackson.core.util.Separators;
  * A JSON value that forgives: what is missing, or of another type than the one asked for, reads as empty. It stands on
  * Jackson's streaming layer alone, because loading a mapper takes longer than all else that a command does.
  */
-public final class Json {
+public final class LenientJson {
     private static final JsonFactory FACTORY = JsonFactory.builder()
             .streamReadConstraints(StreamReadConstraints.builder()
                     .maxNestingDepth(32)
@@ -37,14 +37,14 @@ public final class Json {
     private final @Nullable Object value;
 
     /** @param value a map, list, string, number or boolean, with the same inside it; or null */
-    public Json(@Nullable Object value) {
+    public LenientJson(@Nullable Object value) {
         this.value = value;
     }
 
     /** Reads one value, or throws a {@link JacksonException}. */
-    public static Json parse(byte[] bytes) {
+    public static LenientJson parse(byte[] bytes) {
         try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), bytes)) {
-            Json json = new Json(parser.nextToken() == null ? null : read(parser));
+            LenientJson json = new LenientJson(parser.nextToken() == null ? null : read(parser));
             if (parser.nextToken() != null) {
                 throw new StreamReadException(parser, "more follows the value");
             }
@@ -52,8 +52,8 @@ public final class Json {
         }
     }
 
-    public Json get(String name) {
-        return new Json(value instanceof Map<?, ?> members ? members.get(name) : null);
+    public LenientJson get(String name) {
+        return new LenientJson(value instanceof Map<?, ?> members ? members.get(name) : null);
     }
 
     /** The names of an object's members, in their order. */
@@ -67,14 +67,14 @@ public final class Json {
         return get(name).value instanceof List;
     }
 
-    public List<Json> list(String name) {
+    public List<LenientJson> list(String name) {
         return get(name).value instanceof List<?> items
-                ? items.stream().map(Json::new).toList()
+                ? items.stream().map(LenientJson::new).toList()
                 : List.of();
     }
 
     public List<String> texts(String name) {
-        return list(name).stream().map(Json::text).toList();
+        return list(name).stream().map(LenientJson::text).toList();
     }
 
     public String text(String name) {
