@@ -29,13 +29,16 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One identity on the network. It keeps links to its peers, offers them services, and opens flows to theirs. */
+/**
+ * A node of the network, identified by its key. It keeps links to its peers, offers services to them, and opens flows
+ * to their services.
+ */
 public final class Endpoint implements AutoCloseable {
-    /** How long past its timeout an open is waited for, in case the loop that was to end it has stopped. */
+    /** How long {@link #connect} waits beyond its timeout, in case the event loop that enforces it has stopped. */
     private static final long GRACE_MS = 1000;
 
     private final NettyDriver driver;
-    /** By name. It guards {@link #closed} too, and orders all changes of the services. */
+    /** By name. Its lock also guards {@link #closed}, and serializes all changes to the services. */
     private final Map<String, BlockingService> blockingServices = new HashMap<>();
 
     private boolean closed;
@@ -75,9 +78,9 @@ public final class Endpoint implements AutoCloseable {
             throws IOException {
         checkMayBlock();
         CompletableFuture<Flow> opening = open(service, peer, spec, timeout);
-        long patienceMs = Math.min(TimeUnit.MILLISECONDS.convert(timeout), Long.MAX_VALUE - GRACE_MS) + GRACE_MS;
+        long waitMs = Math.min(TimeUnit.MILLISECONDS.convert(timeout), Long.MAX_VALUE - GRACE_MS) + GRACE_MS;
         try {
-            return new BlockingFlow(opening.get(patienceMs, TimeUnit.MILLISECONDS), this::checkMayBlock, false);
+            return new BlockingFlow(opening.get(waitMs, TimeUnit.MILLISECONDS), this::checkMayBlock, false);
         } catch (ExecutionException e) {
             throw e.getCause() instanceof FlowException refusal
                     ? new FlowException(service, refusal.reason())
@@ -92,21 +95,24 @@ public final class Endpoint implements AutoCloseable {
         }
     }
 
-    /** The loop that the next such flow will most likely be on. Work that is put there needs no hand-over. */
+    /**
+     * The event loop on which the next flow to that service will most likely be opened. Work that is placed on it does
+     * not have to cross threads.
+     */
     public EventLoop loopFor(String service, @Nullable String peer) {
         return driver.flowOpener().loopFor(service, peer);
     }
 
-    /** Whether a link that works offers the service now, so that an open would not wait. */
+    /** Whether a working link offers the service now, so that {@link #open} would not wait. */
     public boolean isAvailable(String service, @Nullable String peer) {
         return driver.flowOpener().isAvailable(service, peer);
     }
 
     /**
-     * Offers a service, in the place of any that has its name. Open flows go on.
+     * Offers a service, replacing any of the same name. Open flows continue.
      *
-     * @param allowsPeer says by a peer's name whether it may use the service
-     * @param acceptor is given each new flow on the flow's loop, and must not block
+     * @param allowsPeer given a peer's name, returns whether it may use the service
+     * @param acceptor called with each new flow, on the flow's loop. It must not block.
      */
     public void register(String service, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
         synchronized (blockingServices) {
@@ -128,7 +134,7 @@ public final class Endpoint implements AutoCloseable {
         return offered;
     }
 
-    /** Refuses new flows to a service from now on. Open flows go on. */
+    /** Removes a service, so that new flows to it are refused. Open flows continue. */
     public void unregister(String service) {
         synchronized (blockingServices) {
             driver.node().unregister(service);
@@ -136,14 +142,14 @@ public final class Endpoint implements AutoCloseable {
         }
     }
 
-    /** Withdraws one of this endpoint's services from its peers, or offers it again. Open flows go on. */
+    /** Stops or resumes advertising one of this endpoint's services to its peers. Open flows continue. */
     public void setOffered(String service, boolean offered) {
         driver.node().setOffered(service, offered);
     }
 
     /**
-     * Replaces the peers. A link is closed if no peer has its name and its key any more. All others keep their flows,
-     * and take the new congestion control and choice of paths.
+     * Replaces the list of peers. A link is closed unless the list still has a peer with its name and key. All other
+     * links keep their flows, and switch to the new congestion control and choice of paths.
      */
     public void setPeers(List<Peer> peers) {
         driver.setPeers(peers);
@@ -162,12 +168,14 @@ public final class Endpoint implements AutoCloseable {
         return counts;
     }
 
-    /** How much of the memory budget holds bytes or is promised to peers. */
+    /** How much of the memory budget holds bytes, or is reserved for credit that was granted to peers. */
     public long memoryUsedBytes() {
         return driver.node().budget().usedBytes();
     }
 
-    /** The budget that holds: the one that was set or derived, but no more than fits the JVM's direct memory. */
+    /**
+     * The effective memory budget: the configured or default one, reduced if it does not fit the JVM's direct memory.
+     */
     public long memoryBudgetBytes() {
         return driver.node().budget().limitBytes();
     }
@@ -177,17 +185,17 @@ public final class Endpoint implements AutoCloseable {
         return driver.node().budget().usedHeapBytes();
     }
 
-    /** How much of the JVM's heap those may take. */
+    /** The limit for {@link #heapUsedBytes}. */
     public long heapAllowanceBytes() {
         return driver.node().budget().heapLimitBytes();
     }
 
-    /** The account for what the application holds before it has a flow. After that, use {@link Flow#memory}. */
+    /** The account for memory that the application holds before it has a flow. After that, use {@link Flow#memory}. */
     public MemoryAccount memory() {
         return driver.node().budget();
     }
 
-    /** The receive buffer that the kernel grants a UDP socket. A small one drops bursts. */
+    /** The receive buffer size that the kernel grants a UDP socket. With a small one, bursts of packets are dropped. */
     public int udpBufferBytes() {
         return driver.udpBufferBytes();
     }
@@ -198,10 +206,10 @@ public final class Endpoint implements AutoCloseable {
     }
 
     /**
-     * Tells the peers to open new flows elsewhere, opens and dials no more, and closes each link when its last flow has
-     * ended. A flow that was on its way is still served.
+     * Starts a graceful shutdown: tells the peers to open new flows elsewhere, stops opening flows and dialling, and
+     * closes each link when its last flow has ended. A flow that a peer has already opened is still accepted.
      *
-     * @return completes when no link is left. That has no time limit: follow it with {@link #close}.
+     * @return completes when no link is left. That has no time limit, so bound the wait and then call {@link #close}.
      */
     public CompletableFuture<Void> drain() {
         return driver.drain();
@@ -238,7 +246,7 @@ public final class Endpoint implements AutoCloseable {
         }
     }
 
-    /** The flow may have been opened just now. */
+    /** Cancels an open. If it has just succeeded, the flow is reset. */
     private static void abandon(CompletableFuture<Flow> opening) {
         opening.cancel(false);
         var unused = opening.thenAccept(flow -> flow.loop().execute(() -> flow.abort(Reason.RESET)));

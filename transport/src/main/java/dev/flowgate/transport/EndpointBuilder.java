@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Describes an {@link Endpoint}. It is immutable: each method returns a new one. */
+/** Builds an {@link Endpoint}. It is immutable: each method returns a new builder. */
 public final class EndpointBuilder {
     private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
 
@@ -65,8 +65,8 @@ public final class EndpointBuilder {
     /**
      * Offers a service.
      *
-     * @param allowsPeer says by a peer's name whether it may use the service
-     * @param acceptor is given each new flow on the flow's loop, and must not block
+     * @param allowsPeer given a peer's name, returns whether it may use the service
+     * @param acceptor called with each new flow, on the flow's loop. It must not block.
      */
     public EndpointBuilder service(String name, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
         require(services.stream().noneMatch(other -> other.name().equals(name)), "two services are named " + name);
@@ -74,14 +74,14 @@ public final class EndpointBuilder {
         return with(copy -> copy.services.add(new LocalService(name, allowsPeer, acceptor)));
     }
 
-    /** The epoll or NIO loops to run on, which stay the caller's. Without this the endpoint has its own. */
+    /** The epoll or NIO loops to run on, which the caller must shut down. Without this the endpoint creates its own. */
     public EndpointBuilder loops(EventLoopGroup group) {
         return with(copy -> copy.loops = group);
     }
 
     /**
-     * How much direct memory all flows together may hold. Unless set, it is half of the JVM's, and at most 256 MiB. More
-     * than three quarters of the JVM's is cut down to that, with a warning.
+     * How much direct memory all flows together may hold. The default is half of the JVM's direct memory, and at most
+     * 256 MiB. A value above three quarters of the JVM's is reduced to that, with a warning.
      */
     public EndpointBuilder memoryBudget(long bytes) {
         require(bytes >= MIN_BUDGET_BYTES, "the memory budget is at least 1 MiB");
@@ -106,13 +106,13 @@ public final class EndpointBuilder {
         return with(copy -> copy.maxFlowsPerLink = flows);
     }
 
-    /** For how long a silent link keeps its flows; 5 minutes unless set. */
+    /** How long a link that gets no answer keeps its flows; 5 minutes unless set. */
     public EndpointBuilder resumeTimeout(Duration timeout) {
         require(!timeout.isNegative(), "the resume timeout cannot be negative");
         return with(copy -> copy.resumeTimeout = timeout);
     }
 
-    /** Whether to hand the kernel batches of datagrams to split, where it can; on unless set. */
+    /** Whether to send datagrams in batches (generic segmentation offload) where the kernel can; on unless set. */
     public EndpointBuilder gso(boolean on) {
         return with(copy -> copy.gso = on);
     }
@@ -120,7 +120,7 @@ public final class EndpointBuilder {
     /**
      * Binds the port and starts to dial. This blocks briefly, so do not call it on an event loop.
      *
-     * @throws BindException if the port cannot be had
+     * @throws BindException if the port cannot be bound
      */
     public Endpoint start() throws IOException {
         LinkSettings links =

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.crypto;
 
-/** Seals the packets that one side of a link sends, and opens those that it receives. For one thread. */
+/** Encrypts the packets that one side of a link sends, and decrypts those that it receives. For one thread. */
 public interface PacketProtection {
     /** Makes the protection from the keys of a handshake. The simulator may supply one that does not encrypt. */
     interface Factory {

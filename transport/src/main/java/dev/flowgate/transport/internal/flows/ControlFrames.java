@@ -46,7 +46,7 @@ final class ControlFrames {
         unacked.remove(frame);
     }
 
-    void resend(Frame.OfFlow frame) {
+    void retransmit(Frame.OfFlow frame) {
         if (unacked.remove(frame)) {
             unsent.add(frame);
         }
@@ -57,10 +57,10 @@ final class ControlFrames {
         return findOpen(unsent) != null || findOpen(unacked) != null;
     }
 
-    void resendOpen() {
+    void retransmitOpen() {
         Frame.OfFlow open = findOpen(unacked);
         if (open != null) {
-            resend(open);
+            retransmit(open);
         }
     }
 

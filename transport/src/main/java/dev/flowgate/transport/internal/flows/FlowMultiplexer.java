@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Multiplexes all flows of one link, on the link's thread. A received frame only changes state. Applications are
- * notified afterwards in {@link #serve}, once per batch of packets, so that no handler runs inside another handler.
+ * notified afterwards in {@link #dispatchEvents}, once per batch of packets, so that no handler runs inside another handler.
  */
 public final class FlowMultiplexer {
     private static final Logger LOG = LoggerFactory.getLogger(FlowMultiplexer.class);
@@ -132,13 +132,13 @@ public final class FlowMultiplexer {
     }
 
     /** Queues the content of a lost or overdue frame for retransmission, unless it is obsolete. */
-    public void resend(Frame frame) {
+    public void retransmit(Frame frame) {
         if (frame instanceof Frame.OfFlow ofFlow) {
             FlowState flow = open.get(ofFlow.flow());
             if (flow != null) {
-                flow.resend(ofFlow);
+                flow.retransmit(ofFlow);
             } else if (frame instanceof Frame.Abort) {
-                refusedFlows.resend(ofFlow.flow());
+                refusedFlows.retransmit(ofFlow.flow());
             }
         } else if (frame instanceof Frame.FlowLimit limit) {
             ids.onLost(limit);
@@ -151,14 +151,14 @@ public final class FlowMultiplexer {
     public void poll(long nowNs, PathConditions path) {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
         expiryTimers.poll(nowNs);
-        serve(nowNs, path);
+        dispatchEvents(nowNs, path);
         pressure.poll(nowNs); // after the handlers have read, which frees memory
         sweepEndedFlows();
         tailRepair.poll(nowNs, path, scheduler.hasFrames());
     }
 
     /** Calls the handlers of all flows that have pending events. */
-    public void serve(long nowNs, PathConditions path) {
+    public void dispatchEvents(long nowNs, PathConditions path) {
         for (int waiting = toProcess.size(); waiting > 0; waiting--) {
             FlowState flow = toProcess.remove();
             try {
@@ -198,7 +198,7 @@ public final class FlowMultiplexer {
         drain.tick();
     }
 
-    /** Fails every flow. The next {@link #serve} notifies their handlers. */
+    /** Fails every flow. The next {@link #dispatchEvents} notifies their handlers. */
     public void close() {
         List.copyOf(open.values()).forEach(flow -> flow.fail(Reason.LINK_LOST));
         scheduler.clear();

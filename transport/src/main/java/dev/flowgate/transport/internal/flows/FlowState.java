@@ -24,9 +24,7 @@ final class FlowState {
 
     private enum State {
         OPEN,
-        /**
-         * The application aborted after it had finished writing. What it wrote is delivered before the ABORT is sent.
-         */
+        /** Aborted by the application after it finished writing. The written data is delivered before the ABORT. */
         LINGERING,
         /** The ABORT is queued or in flight. */
         ABORTING,
@@ -203,9 +201,9 @@ final class FlowState {
         }
     }
 
-    void resend(Frame.OfFlow frame) {
+    void retransmit(Frame.OfFlow frame) {
         if (!isDataFrame(frame)) {
-            controlFrames.resend(frame);
+            controlFrames.retransmit(frame);
         } else if (state != State.ABORTING) {
             sendHalf.onLost(frame);
             if (messages) {
@@ -220,7 +218,7 @@ final class FlowState {
      */
     void sendRedundantCopy(long nowNs, long from, long to) {
         if (isSending()) {
-            controlFrames.resendOpen();
+            controlFrames.retransmitOpen();
             sendHalf.sendRedundantCopy(nowNs, from, to);
             flows.schedule(this);
         }

@@ -1,12 +1,14 @@
 package dev.flowgate.transport.internal.flows;
 
-/** What flows need to know of their link's path. */
+/**
+ * The measurements of a link's active path that its flows use to size windows and queues, and to time redundant copies.
+ */
 public interface PathConditions {
     long rttNs();
 
     /** The share of recent packets that were lost. */
     double lossRate();
 
-    /** The rate at which the link may send. */
+    /** The pacing rate. */
     long bytesPerSecond();
 }

@@ -42,7 +42,7 @@ final class RefusedFlows {
         }
     }
 
-    void resend(long id) {
+    void retransmit(long id) {
         if (contains(id)) {
             unsent.add(id / 2, id / 2 + 1);
         }

@@ -231,7 +231,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     /** Queues the unresolved parts of a sent range for retransmission. */
-    final void resend(long from, long to) {
+    final void retransmit(long from, long to) {
         long start = resolvedAhead.nextAbsent(Math.max(from, resolvedOffset));
         while (start < to) {
             long end = Math.min(to, resolvedAhead.nextPresent(start));
@@ -241,7 +241,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     /** Queues the FIN for retransmission, if it is at that offset. */
-    final void resendFin(long offset) {
+    final void retransmitFin(long offset) {
         finPending |= finished && !finAcked && offset == writtenOffset;
     }
 }

@@ -190,7 +190,7 @@ final class SendMessages extends SendHalf {
         } else if (frame instanceof Frame.Skip skip) {
             skipPending |= skip.offset() == skipOffset && skipAckedOffset < skipOffset;
         } else {
-            resendFin(writtenOffset);
+            retransmitFin(writtenOffset);
         }
     }
 
@@ -198,9 +198,9 @@ final class SendMessages extends SendHalf {
     void sendRedundantCopy(long nowNs, long from, long to) {
         long start = Math.max(from, resolvedOffset());
         if (reliable && start < to && nowNs < startedMessageAt(start).expiryNs) {
-            resend(start, to);
+            retransmit(start, to);
         }
-        resendFin(to);
+        retransmitFin(to);
     }
 
     @Override
@@ -280,7 +280,7 @@ final class SendMessages extends SendHalf {
 
     private void onPieceLost(Frame.Piece piece) {
         if (reliable) {
-            resend(piece.start(), piece.end());
+            retransmit(piece.start(), piece.end());
             unprotected.add(piece.start(), piece.end());
         } else if (piece.end() > resolvedOffset()) {
             // The other pieces are still sent, because the loss may be spurious.

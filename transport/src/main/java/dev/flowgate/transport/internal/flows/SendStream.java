@@ -63,15 +63,15 @@ final class SendStream extends SendHalf {
     @Override
     void onLost(Frame.OfFlow frame) {
         Frame.Data data = (Frame.Data) frame;
-        resend(data.offset(), data.end());
-        resendFin(data.end());
+        retransmit(data.offset(), data.end());
+        retransmitFin(data.end());
         unprotected.add(data.offset(), data.end());
     }
 
     @Override
     void sendRedundantCopy(long nowNs, long from, long to) {
-        resend(from, to);
-        resendFin(to);
+        retransmit(from, to);
+        retransmitFin(to);
     }
 
     @Override

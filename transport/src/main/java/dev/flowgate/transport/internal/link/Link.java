@@ -273,7 +273,7 @@ public final class Link implements Pollable {
         try {
             checkHealth();
             if (state.isClosed()) {
-                flows.serve(nowNs, paths.active());
+                flows.dispatchEvents(nowNs, paths.active());
                 return flows.deadlineNs(nowNs);
             }
             return pollOpen();
@@ -307,7 +307,7 @@ public final class Link implements Pollable {
         long nextProbeNs = paths.sendProbes(nowNs, transmitter::sendValidationProbe);
         flows.poll(nowNs, path);
         transmitter.transmit(nowNs, path);
-        flows.serve(nowNs, path); // sending has made room for writers
+        flows.dispatchEvents(nowNs, path); // sending has made room for writers
         if (flows.isDrained()) {
             return nowNs;
         }
@@ -397,7 +397,7 @@ public final class Link implements Pollable {
             if (frame instanceof Frame.Service service) {
                 advertisements.retransmit(service);
             } else {
-                flows.resend(frame);
+                flows.retransmit(frame);
             }
         }
     }

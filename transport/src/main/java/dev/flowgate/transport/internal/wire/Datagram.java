@@ -1,21 +1,21 @@
 package dev.flowgate.transport.internal.wire;
 
-/** The kinds of datagram, their sizes, and the header of those that belong to a link. */
+/** The types of datagram, their sizes, and the header of a link's packets. */
 public final class Datagram {
     /** Starts a handshake. */
     public static final byte HELLO = 1;
     /** Ends a handshake. */
     public static final byte WELCOME = 2;
-    /** Asks for a hello again, with proof of its sender's address. */
+    /** Asks the dialler to repeat its hello with a cookie, which proves its address. It is like QUIC's Retry. */
     public static final byte COOKIE = 3;
     /** Carries a link's frames. */
     public static final byte PACKET = 4;
-    /** Says, without proof, that a packet's link is unknown. */
+    /** Says that a packet's link id is unknown. Unlike QUIC's stateless reset, it is not authenticated. */
     public static final byte HINT = 5;
 
-    /** What every path must carry. */
+    /** The datagram size that every path must carry. */
     public static final int BASE_BYTES = 1200;
-    /** What fits in a jumbo frame. */
+    /** The largest datagram: a jumbo frame, less the IPv4 and UDP headers. */
     public static final int MAX_BYTES = 9000 - 28;
 
     public static final int LINK_ID_BYTES = 4;
