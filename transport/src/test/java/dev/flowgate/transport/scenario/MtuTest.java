@@ -42,7 +42,7 @@ class MtuTest {
         App client = pair.network(lane -> lane.delayNs = ms(450)).connect().open("echo");
         client.roundTrip(100_000);
         pair.network(lane -> lane.mtu = 1280).wan.killPorts();
-        assertThat(client.roundTrip(100_000)).isLessThan(seconds(60));
+        assertThat(client.roundTrip(100_000)).isLessThan(seconds(35));
     }
 
     @Test

@@ -300,7 +300,7 @@ public final class Link implements Pollable {
 
     private long pollOpen() {
         Path path = paths.active();
-        path.recovery().poll(nowNs);
+        path.pollRecovery(nowNs);
         if (nowNs >= nextTickNs) {
             tick();
         }

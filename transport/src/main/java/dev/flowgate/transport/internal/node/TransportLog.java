@@ -3,12 +3,11 @@ package dev.flowgate.transport.internal.node;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.path.PathAddress;
-import java.util.HashMap;
-import java.util.Map;
+import dev.flowgate.transport.support.log.LogLimiter;
+import dev.flowgate.transport.support.text.ForeignText;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,12 +25,7 @@ public final class TransportLog {
     /** Neither part comes from the network, so the number of topics is bounded. */
     private record Topic(String kind, String peer) {}
 
-    private static final class Limit {
-        private long loggedNs = Time.LONG_AGO;
-        private long skipped;
-    }
-
-    private final Map<Topic, Limit> limits = new HashMap<>();
+    private final LogLimiter<Topic> limiter = new LogLimiter<>();
 
     /** Reports a fault that has no peer, or none that is known. */
     public void fault(long nowNs, String kind, Supplier<String> line) {
@@ -71,7 +65,7 @@ public final class TransportLog {
                 nowNs,
                 reason.name(),
                 peer,
-                () -> "Refused a flow from peer " + peer + " to service " + quoted(service) + ": "
+                () -> "Refused a flow from peer " + peer + " to service " + ForeignText.quote(service) + ": "
                         + (reason == Reason.NOT_ALLOWED ? "that peer is not allowed" : "it is not offered here"));
     }
 
@@ -103,27 +97,7 @@ public final class TransportLog {
     }
 
     void forget(String peer) {
-        synchronized (limits) {
-            limits.keySet().removeIf(topic -> topic.peer().equals(peer));
-        }
-    }
-
-    /** A peer's text in quotes, with all that could start a line or steer a terminal spelt out. */
-    static String quoted(String text) {
-        StringBuilder out = new StringBuilder("\"");
-        text.codePoints().forEach(c -> {
-            int type = Character.getType(c);
-            boolean hidden = type == Character.CONTROL
-                    || type == Character.FORMAT
-                    || type == Character.LINE_SEPARATOR
-                    || type == Character.PARAGRAPH_SEPARATOR;
-            if (hidden || c == '"' || c == '\\') {
-                out.append(String.format("\\u%04x", c));
-            } else {
-                out.appendCodePoint(c);
-            }
-        });
-        return out.append('"').toString();
+        limiter.forget(topic -> topic.peer().equals(peer));
     }
 
     private void change(long nowNs, String kind, Level level, Link link, String what) {
@@ -132,17 +106,8 @@ public final class TransportLog {
     }
 
     private void log(long nowNs, Topic topic, Level level, long intervalNs, Supplier<String> line) {
-        long skipped;
-        synchronized (limits) {
-            Limit limit = limits.computeIfAbsent(topic, unused -> new Limit());
-            if (nowNs - limit.loggedNs < intervalNs) {
-                limit.skipped++;
-                return;
-            }
-            skipped = limit.skipped;
-            limit.skipped = 0;
-            limit.loggedNs = nowNs;
-        }
-        LOG.atLevel(level).log("{}{}", line.get(), skipped == 0 ? "" : " (and " + skipped + " more like it)");
+        limiter.tryLog(topic, nowNs, intervalNs)
+                .ifPresent(skipped -> LOG.atLevel(level)
+                        .log("{}{}", line.get(), skipped == 0 ? "" : " (and " + skipped + " more like it)"));
     }
 }

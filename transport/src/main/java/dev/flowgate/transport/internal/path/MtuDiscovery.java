@@ -99,19 +99,24 @@ public final class MtuDiscovery {
         }
     }
 
-    /** Detects an MTU black hole. An outage does not look like one: a loss is declared only when a later packet arrives. */
-    public void onLost(long nowNs, long number, int bytes, long rttNs) {
+    /**
+     * Returns whether the loss has revealed an MTU black hole, so that datagrams are back at the base size. An outage does
+     * not look like one: a loss is declared only when a later packet arrives.
+     */
+    public boolean onLost(long nowNs, long number, int bytes, long rttNs) {
         if (bytes <= baseBytes || largestGood < 0 || number < newestLargeAcked || nowNs - largeLossNs < rttNs / 2) {
-            return;
+            return false;
         }
         largeLossNs = nowNs;
-        if (++largeLosses >= BLACK_HOLE_LOSSES) {
-            largestGood = -1;
-            smallestBad = MTUS.length;
-            failures = 0;
-            largeLosses = 0;
-            nextSearchNs = nowNs;
+        if (++largeLosses < BLACK_HOLE_LOSSES) {
+            return false;
         }
+        largestGood = -1;
+        smallestBad = MTUS.length;
+        failures = 0;
+        largeLosses = 0;
+        nextSearchNs = nowNs;
+        return true;
     }
 
     private int candidate() {

@@ -26,7 +26,9 @@ public final class Path implements PathConditions {
     private final PathLiveness liveness;
     private DatagramTransport transport;
     private PathValidator validator;
+    private CongestionControl congestion;
     private Recovery recovery;
+    private boolean blackHoleFound;
     private long blockedSinceNs = Time.NEVER;
 
     Path(
@@ -38,9 +40,10 @@ public final class Path implements PathConditions {
         this.context = context;
         this.transport = transport;
         this.validator = validator;
+        this.congestion = congestion;
         mtu = new MtuDiscovery(transport.address(), transport.canProbeSize());
         liveness = new PathLiveness(nowNs, context.dialled());
-        recovery = newRecovery(congestion);
+        recovery = new Recovery(isReliable() ? null : congestion, mtu::datagramBytes, new PacketOutcomes());
     }
 
     public DatagramTransport transport() {
@@ -96,6 +99,12 @@ public final class Path implements PathConditions {
         return nowNs + Math.max(MIN_BLOCKED_RETRY_NS, Math.min(MAX_BLOCKED_RETRY_NS, (nowNs - blockedSinceNs) / 4));
     }
 
+    /** Runs the loss and probe timers. */
+    public void pollRecovery(long nowNs) {
+        recovery.poll(nowNs);
+        restartAfterBlackHole();
+    }
+
     public void onAckElicitingSent(long nowNs, long number, int bytes, List<Frame> frames, boolean isMtuProbe) {
         recovery.onSent(nowNs, number, bytes, frames, isMtuProbe);
         liveness.onAckElicitingSent(nowNs);
@@ -129,6 +138,7 @@ public final class Path implements PathConditions {
         if (progress) {
             liveness.onAcked(nowNs, recovery.inFlightBytes() > 0);
         }
+        restartAfterBlackHole();
         return progress;
     }
 
@@ -144,14 +154,24 @@ public final class Path implements PathConditions {
         validator = other.validator;
     }
 
-    /** The new controller starts from its initial window. What was in flight is sent again. */
-    void setCongestion(CongestionControl congestion) {
-        abandonPacketsInFlight();
-        recovery = newRecovery(congestion);
+    void setCongestion(CongestionControl newCongestion) {
+        congestion = newCongestion;
+        restartRecovery();
     }
 
-    private Recovery newRecovery(CongestionControl congestion) {
-        return new Recovery(isReliable() ? null : congestion, mtu::datagramBytes, new PacketOutcomes());
+    /** Packets that were lost for their size are not congestion, so the controller's response to them is discarded. */
+    private void restartAfterBlackHole() {
+        if (blackHoleFound) {
+            restartRecovery();
+        }
+    }
+
+    /** A new controller starts from its initial window. What was in flight is sent again. */
+    private void restartRecovery() {
+        blackHoleFound = false;
+        abandonPacketsInFlight();
+        recovery = recovery.restartedWith(congestion);
+        recovery.requestProbes();
     }
 
     /** Passes the outcome of each packet on to MTU discovery, and that of its frames to the link. */
@@ -175,7 +195,7 @@ public final class Path implements PathConditions {
                 return;
             }
             numbers().countLostPacket();
-            mtu.onLost(nowNs, packet.number(), packet.bytes(), rttNs());
+            blackHoleFound |= mtu.onLost(nowNs, packet.number(), packet.bytes(), rttNs());
             onOverdue(packet);
         }
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A new path starts with a fresh rate, round trip and datagram size, unless only a port has changed (RFC 9000 §9.4).
  * The listener sees whether that is so. The dialler does not, because a NAT may have changed its public IP address too.
- * So the dialler always starts afresh, and returns to its old estimates if the first round trip matches them.
+ * So the dialler sends little for one round trip, and starts afresh if that round trip is unlike those before.
  */
 public final class PathSet {
     private static final int MAX_CANDIDATES = 6;
@@ -25,8 +25,8 @@ public final class PathSet {
     private static final long MIN_CHALLENGE_RETRY_NS = 100 * MILLISECOND;
     private static final long MAX_CHALLENGE_RETRY_NS = 500 * MILLISECOND;
 
-    /** Each restart costs a route lookup, so the peer's challenges cause only so many. */
-    private static final long MIN_RESTART_INTERVAL_NS = 100 * MILLISECOND;
+    /** A change of this side's address costs a route lookup, so the peer's challenges can report only so many. */
+    private static final long MIN_ADDRESS_CHANGE_INTERVAL_NS = 100 * MILLISECOND;
 
     private final PathContext context;
     private final PathScheduler scheduler;
@@ -36,10 +36,7 @@ public final class PathSet {
 
     private CongestionControl congestion;
 
-    /** The dialler's last path, until the active one has shown whether it crosses the same network. */
-    private @Nullable Path previous;
-
-    private long restartedNs = Time.LONG_AGO;
+    private long addressChangedNs = Time.LONG_AGO;
 
     /** @param validated whether the handshake has proved the remote address of the first path */
     public PathSet(
@@ -59,18 +56,14 @@ public final class PathSet {
 
     /** The heap that the paths take beyond an idle one's. */
     public long stateBytes() {
-        return active().recovery().stateBytes()
-                + (previous == null ? 0 : previous.recovery().stateBytes())
-                + (long) candidates.size() * HEAP_BYTES_PER_CANDIDATE;
+        return active().recovery().stateBytes() + (long) candidates.size() * HEAP_BYTES_PER_CANDIDATE;
     }
 
     public void setCongestion(CongestionControl newCongestion) {
         if (!newCongestion.equals(congestion)) {
             congestion = newCongestion;
-            previous = null;
             candidates.forEach(path -> path.setCongestion(newCongestion));
             active().setCongestion(newCongestion);
-            active().recovery().requestProbes();
         }
     }
 
@@ -128,12 +121,8 @@ public final class PathSet {
     /** Returns whether a packet in flight was acknowledged. Only the active path has any. */
     public boolean onAck(long nowNs, Frame.Ack ack) throws ProtocolViolation {
         boolean progress = active().onAck(nowNs, ack);
-        if (previous != null && active().recovery().hasRttSample()) {
-            if (active().recovery().rttMatches(previous.recovery())) {
-                previous.rebindTo(active());
-                activate(previous);
-            }
-            previous = null;
+        if (active().recovery().hasNetworkChanged()) {
+            restartActive(nowNs);
         }
         return progress;
     }
@@ -146,16 +135,15 @@ public final class PathSet {
         }
         Path old = active();
         DatagramTransport oldTransport = old.transport();
-        boolean onlyPortsDiffer = target.address().equalsExceptPorts(old.address());
         candidates.remove(target);
-        if (context.dialled()) {
-            startAfresh(target, onlyPortsDiffer);
-            closeCandidates();
-        } else if (onlyPortsDiffer) {
+        if (target.address().equalsExceptPorts(old.address())) {
             old.rebindTo(target);
-            activate(old);
+            keepActive();
         } else {
             activate(target);
+        }
+        if (context.dialled()) {
+            closeCandidates();
         }
         oldTransport.close();
         return true;
@@ -183,24 +171,30 @@ public final class PathSet {
      * from Wi-Fi to LTE, or a NAT has changed its mapping.
      */
     private void onOwnAddressChanged(long nowNs) {
-        if (nowNs - restartedNs < MIN_RESTART_INTERVAL_NS) {
+        if (nowNs - addressChangedNs < MIN_ADDRESS_CHANGE_INTERVAL_NS) {
             return;
         }
-        restartedNs = nowNs;
-        Path old = active();
-        PathAddress before = old.address();
-        old.transport().refreshLocalAddress();
-        Path fresh = new Path(nowNs, context, old.transport(), old.validator(), congestion);
-        startAfresh(fresh, fresh.address().equalsExceptPorts(before));
+        addressChangedNs = nowNs;
+        PathAddress before = active().address();
+        active().transport().refreshLocalAddress();
+        if (active().address().equalsExceptPorts(before)) {
+            keepActive();
+        } else {
+            restartActive(nowNs);
+        }
     }
 
-    private void startAfresh(Path fresh, boolean mayBeSameNetwork) {
-        if (!mayBeSameNetwork) {
-            previous = null;
-        } else if (previous == null) {
-            previous = active();
+    /** Only a port has changed, as far as this side can see, so the path keeps its estimates. */
+    private void keepActive() {
+        activate(active());
+        if (context.dialled()) {
+            active().recovery().suspectNetworkChange();
         }
-        activate(fresh);
+    }
+
+    /** Replaces the active path with a fresh one on the same transport. */
+    private void restartActive(long nowNs) {
+        activate(new Path(nowNs, context, active().transport(), active().validator(), congestion));
     }
 
     /** What was in flight is sent again on the path, beginning with probes that ask for an acknowledgement at once. */

@@ -15,13 +15,14 @@ import org.jspecify.annotations.Nullable;
 public final class Recovery implements PathView {
     private static final int PROBES_PER_TIMEOUT = 2;
     private static final int MIN_WINDOW_DATAGRAMS = 2;
+    private static final int INITIAL_WINDOW_DATAGRAMS = 10;
     private static final int MAX_BACKOFF_SHIFT = 10;
 
     /** Backoff stops here, so that a link notices soon that its path is back. */
     private static final long MAX_BACKOFF_NS = SECOND;
 
     private final SentPackets inFlight = new SentPackets();
-    private final RttEstimator rtt = new RttEstimator();
+    private final RttEstimator rtt;
     private final Pacer pacer = new Pacer();
     private final IntSupplier datagramBytes;
     private final PacketOutcomeListener outcomes;
@@ -35,11 +36,25 @@ public final class Recovery implements PathView {
 
     /** @param congestion null for a reliable transport such as TCP, which controls congestion and retransmits by itself */
     public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, PacketOutcomeListener outcomes) {
+        this(congestion, datagramBytes, outcomes, new RttEstimator());
+    }
+
+    private Recovery(
+            @Nullable CongestionControl congestion,
+            IntSupplier datagramBytes,
+            PacketOutcomeListener outcomes,
+            RttEstimator rtt) {
+        this.rtt = rtt;
         this.datagramBytes = datagramBytes;
         this.outcomes = outcomes;
         this.reliableTransport = congestion == null;
         this.controller = congestion == null ? new NoCongestionControl() : congestion.create(this);
         this.detector = new LossDetector(inFlight, rtt, controller, outcomes);
+    }
+
+    /** Its replacement: a new controller and nothing in flight, with the same round-trip estimate. */
+    public Recovery restartedWith(CongestionControl congestion) {
+        return new Recovery(reliableTransport ? null : congestion, datagramBytes, outcomes, rtt);
     }
 
     /** How many bytes the window and the pacer allow now. The last datagram may exceed this. */
@@ -60,6 +75,9 @@ public final class Recovery implements PathView {
 
     /** An ack-eliciting packet was sent. */
     public void onSent(long nowNs, long number, int bytes, List<Frame> frames, boolean isMtuProbe) {
+        if (rtt.isChecking()) {
+            inFlight.onAppLimited(); // the small window says nothing about the path's rate
+        }
         controller.onSent(nowNs, inFlight.add(nowNs, number, bytes, frames, isMtuProbe));
         pacer.onSent(bytes);
         lastSentNs = nowNs;
@@ -139,13 +157,17 @@ public final class Recovery implements PathView {
         shortOfMemory = isShort;
     }
 
-    public boolean hasRttSample() {
-        return rtt.hasSample();
+    /**
+     * The path may now cross another network. Until the next round-trip sample, no more than an initial window is sent.
+     * That sample decides {@link #hasNetworkChanged}.
+     */
+    public void suspectNetworkChange() {
+        rtt.checkNextSample();
     }
 
-    /** Whether the latest round trip is about as long as those that the other has measured. */
-    public boolean rttMatches(Recovery other) {
-        return rtt.matches(other.rtt);
+    /** Whether the round trip after a suspected change was unlike those before. Then the estimates are of no use. */
+    public boolean hasNetworkChanged() {
+        return rtt.hasCheckFailed();
     }
 
     public long probeTimeoutNs() {
@@ -196,6 +218,12 @@ public final class Recovery implements PathView {
     }
 
     private long windowRoomBytes() {
-        return inFlight.isFull(shortOfMemory) ? 0 : Math.max(0, windowBytes() - inFlight.bytes() - datagramBytes() + 1);
+        if (inFlight.isFull(shortOfMemory)) {
+            return 0;
+        }
+        long limitBytes = rtt.isChecking()
+                ? Math.min(windowBytes(), INITIAL_WINDOW_DATAGRAMS * (long) datagramBytes())
+                : windowBytes();
+        return Math.max(0, limitBytes - inFlight.bytes() - datagramBytes() + 1);
     }
 }

@@ -12,9 +12,15 @@ final class RttEstimator {
     private long smoothedNs = INITIAL_NS;
     private long variationNs = INITIAL_NS / 2;
     private long minNs = Long.MAX_VALUE;
+    private boolean checking;
+    private boolean checkFailed;
 
     void onSample(long elapsedNs, long ackDelayNs) {
-        boolean first = !hasSample();
+        boolean first = minNs == Long.MAX_VALUE;
+        if (checking) {
+            checking = false;
+            checkFailed = !isInUsualRange(elapsedNs - ackDelayNs);
+        }
         long sampleNs = Math.max(1, elapsedNs);
         minNs = Math.min(minNs, sampleNs);
         latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, AckTracker.MAX_DELAY_NS));
@@ -40,14 +46,22 @@ final class RttEstimator {
         return smoothedNs + Math.max(4 * variationNs, GRANULARITY_NS) + AckTracker.MAX_DELAY_NS;
     }
 
-    boolean hasSample() {
-        return minNs != Long.MAX_VALUE;
+    /** Has the next sample compared with the earlier ones, if there are any. */
+    void checkNextSample() {
+        checking = minNs != Long.MAX_VALUE;
     }
 
-    /** Whether the latest sample is within a quarter of the other's range, from its minimum to its smoothed value. */
-    boolean matches(RttEstimator other) {
-        return other.hasSample()
-                && latestNs >= other.minNs - other.minNs / 4 - GRANULARITY_NS
-                && latestNs <= other.smoothedNs + other.smoothedNs / 4 + AckTracker.MAX_DELAY_NS;
+    boolean isChecking() {
+        return checking;
+    }
+
+    boolean hasCheckFailed() {
+        return checkFailed;
+    }
+
+    /** The range runs from a quarter below the minimum to a quarter above the smoothed value. */
+    private boolean isInUsualRange(long sampleNs) {
+        return sampleNs >= minNs - minNs / 4 - AckTracker.MAX_DELAY_NS
+                && sampleNs <= smoothedNs + smoothedNs / 4 + GRANULARITY_NS;
     }
 }
