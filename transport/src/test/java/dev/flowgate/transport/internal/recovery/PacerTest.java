@@ -1,0 +1,57 @@
+package dev.flowgate.transport.internal.recovery;
+
+import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PacerTest {
+    private static final int DATAGRAM_BYTES = 1000;
+
+    private final Pacer pacer = new Pacer();
+
+    @ParameterizedTest(name = "{0} bytes a second, timers {1} us late")
+    @CsvSource({"10000, 0", "1000000, 0", "50000000, 0", "1000000, 2000", "50000000, 2000"})
+    void holdsTheRateEvenIfTimersAreLate(double bytesPerSecond, long lateUs) {
+        burst(0, bytesPerSecond);
+        long sentBytes = 0;
+        long nowNs = 0;
+        while (nowNs < 10 * SECOND) {
+            nowNs = pacer.nextBurstNs(bytesPerSecond) + lateUs * MICROSECOND;
+            long burstBytes = burst(nowNs, bytesPerSecond);
+            assertThat(burstBytes).isPositive();
+            sentBytes += burstBytes;
+        }
+        assertThat((double) sentBytes * SECOND / nowNs).isCloseTo(bytesPerSecond, withinPercentage(1));
+    }
+
+    @ParameterizedTest(name = "{0} bytes a second")
+    @CsvSource({"1000, 3000", "10000000, 41000", "10000000000, 328000"})
+    void anIdleTimeEarnsOnlyABoundedBurst(double bytesPerSecond, long bytes) {
+        burst(0, bytesPerSecond);
+        assertThat(burst(3600 * SECOND, bytesPerSecond)).isEqualTo(bytes);
+    }
+
+    @Test
+    void afterABurstItWaitsAboutAMillisecond() {
+        burst(0, 10e6);
+        long nextNs = pacer.nextBurstNs(10e6);
+        assertThat(nextNs).isBetween(MILLISECOND, 1200 * MICROSECOND);
+        assertThat(burst(nextNs - MICROSECOND, 10e6)).isZero();
+        assertThat(burst(nextNs, 10e6)).isEqualTo(11_000);
+    }
+
+    private long burst(long nowNs, double bytesPerSecond) {
+        long allowedBytes = pacer.allowanceBytes(nowNs, bytesPerSecond, DATAGRAM_BYTES);
+        long sentBytes = 0;
+        for (; sentBytes < allowedBytes; sentBytes += DATAGRAM_BYTES) {
+            pacer.onSent(DATAGRAM_BYTES);
+        }
+        return sentBytes;
+    }
+}
