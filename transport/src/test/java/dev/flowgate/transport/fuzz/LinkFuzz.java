@@ -79,7 +79,7 @@ class LinkFuzz {
         assertThat(peer.heard()).filteredOn(Frame.Close.class::isInstance).hasSizeLessThanOrEqualTo(2);
         assertThat(target.site.budget().flows()).as("flows").isZero();
         assertThat(target.site.budget().usedBytes()).as("budget in use").isZero();
-        assertThat(target.site.host().buffers()).as("buffers held").isZero();
+        assertThat(target.site.loop().buffers()).as("buffers held").isZero();
     }
 
     private Link connect() {

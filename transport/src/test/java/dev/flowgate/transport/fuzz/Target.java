@@ -5,6 +5,7 @@ import ch.qos.logback.classic.Logger;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.guards.Puppet;
 import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
@@ -23,9 +24,9 @@ final class Target {
 
     Target(CongestionControl congestion) {
         ((Logger) LoggerFactory.getLogger("dev.flowgate.transport.Endpoint")).setLevel(Level.OFF);
-        Wan wan = new Wan(sim);
-        site = new Site(sim, wan, "10.0.0.2");
-        peerKey = new Site(sim, wan, "10.0.0.1").key;
+        site = new Wan(sim).addListener("site", "10.0.0.2");
+        site.protection = PacketProtection.AES_GCM;
+        peerKey = Site.newKey(sim);
         site.peers.add(new Peer("peer", List.of(peerKey.publicKey()), List.of(), congestion, PathChoice.AUTO, 1));
     }
 

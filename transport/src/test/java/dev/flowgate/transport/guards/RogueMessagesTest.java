@@ -120,7 +120,7 @@ class RogueMessagesTest {
                 .mapToObj(i -> piece(i / 2 * 2L, i % 2 * 70_000, MAX_MESSAGE_BYTES, 0, 1))
                 .toArray(Frame[]::new));
 
-        assertThat((long) scene.core.host().buffers() * MAX_MESSAGE_BYTES)
+        assertThat((long) scene.core.loop().buffers() * MAX_MESSAGE_BYTES)
                 .as("bytes before the next poll")
                 .isLessThanOrEqualTo(scene.core.budgetBytes);
         rogue.send(new Frame.Close(false));

@@ -149,7 +149,7 @@ class RoguePeerTest {
         }
         rogue.send(scattered.toArray(Frame[]::new));
 
-        assertThat(scene.core.host().bufferBytes())
+        assertThat(scene.core.loop().bufferBytes())
                 .as("held before the next poll")
                 .isLessThanOrEqualTo(scene.core.budgetBytes + FIRST_CREDIT);
         sim.run(ms(1));

@@ -4,6 +4,7 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
@@ -24,7 +25,7 @@ final class Scene {
     final Pair pair = new Pair(1);
     final Simulator sim = pair.sim;
     final Site core = pair.core;
-    final PrivateKey rogueKey = new Site(sim, pair.wan, "10.9.9.9").key;
+    final PrivateKey rogueKey = Site.newKey(sim);
     long rogueFeatures = Feature.ALL;
 
     private App bystander;
@@ -32,7 +33,7 @@ final class Scene {
     private InetSocketAddress edgeAddress;
 
     Scene() {
-        pair.introduce();
+        pair.protect(PacketProtection.AES_GCM).introduce();
         core.peers.add(Peer.of("rogue", rogueKey.publicKey()));
         core.serve("stalled", flow -> App.of(sim, flow).pause());
     }

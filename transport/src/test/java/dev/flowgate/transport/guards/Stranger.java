@@ -28,7 +28,7 @@ public final class Stranger implements DatagramTransport {
 
     public void say(byte[] datagram) {
         sentBytes += datagram.length;
-        site.demultiplexer(address).receive(sim.nowNs(), this, DatagramBatch.of(datagram));
+        site.demultiplexerFor(address).receive(sim.nowNs(), this, DatagramBatch.of(datagram));
     }
 
     public byte[] lastHeard() {

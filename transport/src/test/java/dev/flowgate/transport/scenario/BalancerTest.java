@@ -9,6 +9,7 @@ import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.App;
+import dev.flowgate.transport.sim.Balancer;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
@@ -25,11 +26,12 @@ class BalancerTest {
 
     private final List<Site> backends = new ArrayList<>();
     private Pair pair;
+    private Balancer balancer;
     private int started;
 
     private void start(long seed, int replicas, int instances) {
         pair = new Pair(seed).introduce();
-        pair.wan.balancers.put(FRONT, backends);
+        balancer = pair.wan.internet.addBalancer(FRONT.getHostString());
         for (int i = 0; i < replicas; i++) {
             addReplica();
         }
@@ -47,11 +49,11 @@ class BalancerTest {
     }
 
     private Site addReplica() {
-        Site replica = new Site(pair.sim, pair.wan, "10.1.1." + ++started);
-        replica.key = pair.core.key;
-        replica.peers.addAll(pair.core.peers);
-        replica.services.addAll(pair.core.services);
-        replica.start();
+        Site replica = pair.wan
+                .addListener("core", "10.1.1." + ++started)
+                .replicate(pair.core)
+                .start();
+        balancer.add(replica.host);
         backends.add(replica);
         return replica;
     }
@@ -91,7 +93,7 @@ class BalancerTest {
                 backends.stream().map(replica -> pair.open(replica, "echo")).toList();
 
         for (int round = 0; round < 3; round++) {
-            pair.wan.pins.clear();
+            balancer.forgetChoices();
             clients.forEach(client -> client.roundTrip(1000));
             pair.sim.run(seconds(40));
         }
@@ -108,7 +110,9 @@ class BalancerTest {
                 .toList();
         pair.sim.run(seconds(1));
 
-        backends.remove(0).kill();
+        Site killed = backends.remove(0);
+        killed.kill();
+        balancer.remove(killed.host);
         Site successor = addReplica();
 
         pair.sim.runUntil("a link to the successor", seconds(10), successor::isUp);
@@ -127,7 +131,7 @@ class BalancerTest {
         CompletableFuture<Void> drained = backends.get(0).drain();
 
         pair.sim.runUntil("a link to the replacement", seconds(3), replacement::isUp);
-        pair.wan.pins.clear();
+        balancer.forgetChoices();
         client.roundTrip(1000);
         client.finish();
         pair.sim.runUntil("the drain", seconds(5), drained::isDone);

@@ -79,7 +79,8 @@ class BbrTest {
     void acknowledgementsMayComeInClumps() {
         pair.network(both -> {
             both.delayNs = ms(3);
-            both.clumpNs = ms(8);
+            both.slotNs = ms(8);
+            both.regularSlots = true;
         });
         assertThat(utilization(pair.connect().flood(), 2, 2)).isGreaterThan(0.95);
     }

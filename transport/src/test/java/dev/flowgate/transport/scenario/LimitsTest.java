@@ -30,7 +30,7 @@ class LimitsTest {
         }
         assertThat(pair.open("echo").roundTrip(100_000)).isLessThan(seconds(1));
         assertThat(pair.accepted).noneMatch(App::isOver);
-        assertThat(pair.core.host().bufferBytes())
+        assertThat(pair.core.loop().bufferBytes())
                 .isLessThanOrEqualTo(pair.core.budget().usedBytes());
     }
 

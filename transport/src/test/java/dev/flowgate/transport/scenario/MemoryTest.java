@@ -34,7 +34,7 @@ class MemoryTest {
 
         apps.forEach(app -> app.send(200));
 
-        assertThat(pair.edge.host().bufferBytes()).isEqualTo(1000 * 256);
+        assertThat(pair.edge.loop().bufferBytes()).isEqualTo(1000 * 256);
         assertThat(pair.edge.budget().usedBytes()).isEqualTo(1000 * 256);
     }
 
@@ -151,7 +151,7 @@ class MemoryTest {
         pair.sim.run(ms(100));
 
         assertThat(server.aborted).isEqualTo(Reason.BUSY);
-        assertThat(pair.core.host().bufferBytes()).isZero();
+        assertThat(pair.core.loop().bufferBytes()).isZero();
         assertThat(pair.core.isUp()).isTrue();
     }
 
@@ -193,7 +193,7 @@ class MemoryTest {
     }
 
     private static void assertHoldsNoMoreThanItsBudget(Site site) {
-        assertThat(site.host().bufferBytes()).isLessThanOrEqualTo(site.budgetBytes);
+        assertThat(site.loop().bufferBytes()).isLessThanOrEqualTo(site.budgetBytes);
         assertThat(site.budget().usedBytes()).isLessThanOrEqualTo(site.budgetBytes);
     }
 }

@@ -22,7 +22,7 @@ class MigrationTest {
         App receiver = startOnWifi(upload);
         Lane lane = upload ? pair.wan.up : pair.wan.down;
 
-        pair.wan.natHost = "10.9.9.9";
+        pair.wan.nat.setPublicAddress("10.9.9.9");
         pair.network(lte -> {
             lte.mbit = 10;
             lte.delayNs = ms(50);

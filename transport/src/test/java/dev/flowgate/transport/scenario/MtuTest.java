@@ -41,7 +41,7 @@ class MtuTest {
     void aBlackHoleOnALongPathDoesNotKeepTheLinkChangingPorts() {
         App client = pair.network(lane -> lane.delayNs = ms(450)).connect().open("echo");
         client.roundTrip(100_000);
-        pair.network(lane -> lane.mtu = 1280).wan.killPorts();
+        pair.network(lane -> lane.mtu = 1280).wan.blockPresentPorts();
         assertThat(client.roundTrip(100_000)).isLessThan(seconds(35));
     }
 

@@ -9,15 +9,15 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.crypto.ChecksumProtection;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
-import dev.flowgate.transport.internal.wire.DatagramBatch;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Messenger;
 import dev.flowgate.transport.sim.Pair;
+import dev.flowgate.transport.sim.SimUdpSocket;
 import dev.flowgate.transport.sim.Site;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -102,10 +102,13 @@ class RandomScheduleTest {
 
     private void setUp() {
         pair.congestion = new CongestionControl(pick("bbr", "bbr", "bbr", "cubic", "newreno", "ledbat"), 0);
-        int epochBits = pair.congestion.name().equals("bbr") ? pick(6, 22) : 22;
+        boolean rollsKeysOver = pair.congestion.name().equals("bbr") && random.nextBoolean();
+        PacketProtection.Factory protection = rollsKeysOver
+                ? PacketProtection.aesGcm(6)
+                : pick(PacketProtection.AES_GCM, ChecksumProtection.FACTORY, ChecksumProtection.FACTORY);
         for (Site site : List.of(pair.edge, pair.core)) {
             site.budgetBytes = BUDGET_BYTES;
-            site.protection = PacketProtection.aesGcm(epochBits);
+            site.protection = protection;
             for (int i = 0; i < FLOWS; i++) {
                 int index = i;
                 site.serve("flow" + i, flow -> acceptors[index] = accept(site, flow));
@@ -132,13 +135,10 @@ class RandomScheduleTest {
     private void fault() {
         long lengthNs = random.nextLong(seconds(pick(1, 10, 40)));
         switch (random.nextInt(11)) {
-            case 0, 1 -> pair.wan.nat = random.nextInt(1, 64);
-            case 2 -> pair.wan.natHost = "10.9.9." + random.nextInt(1, 200);
-            case 3 -> pair.wan.killPorts();
-            case 4 -> {
-                pair.network(lane -> lane.down = true);
-                pair.sim.after(lengthNs, () -> pair.network(lane -> lane.down = false));
-            }
+            case 0, 1 -> pair.wan.nat.rebind();
+            case 2 -> pair.wan.nat.setPublicAddress("10.9.9." + random.nextInt(1, 200));
+            case 3 -> pair.wan.blockPresentPorts();
+            case 4 -> pair.wan.link.outage(lengthNs);
             case 5, 6 -> {
                 pick(pair.wan.up, pair.wan.down).noUdp = true;
                 pair.sim.after(lengthNs, () -> pair.network(lane -> lane.noUdp = false));
@@ -157,7 +157,8 @@ class RandomScheduleTest {
     }
 
     private void sendGarbage() {
-        InetSocketAddress stranger = new InetSocketAddress("10.6.6.6", random.nextInt(1, 9999));
+        SimUdpSocket stranger =
+                pair.wan.internet.addHost("10.6.6." + random.nextInt(1, 200)).bindUdp(random.nextInt(1, 9999));
         for (int i = 0; i < 50; i++) {
             byte[] datagram = new byte[pick(5, 40, 1200)];
             random.nextBytes(datagram);
@@ -165,9 +166,7 @@ class RandomScheduleTest {
                 System.arraycopy(Datagram.hint(link.id()), 1, datagram, 1, Datagram.LINK_ID_BYTES);
             }
             datagram[0] = (byte) random.nextInt(7);
-            pair.core
-                    .demultiplexer(stranger)
-                    .receive(pair.sim.nowNs(), pair.wan.routeTo(stranger), DatagramBatch.of(datagram));
+            stranger.send(pair.core.address, datagram);
         }
     }
 

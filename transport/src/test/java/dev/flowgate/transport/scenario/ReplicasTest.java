@@ -20,25 +20,15 @@ import org.junit.jupiter.api.Test;
 class ReplicasTest {
     private final Pair pair = new Pair(1).introduce();
 
-    private Site replicaOf(Site site, String ip) {
-        Site replica = new Site(pair.sim, pair.wan, ip);
-        replica.key = site.key;
-        replica.peers.addAll(site.peers);
-        replica.services.addAll(site.services);
-        replica.start();
-        return replica;
-    }
-
     private void dialCoreAt(InetSocketAddress... addresses) {
         pair.edge.peers.set(0, Peer.of("core", pair.core.key.publicKey(), addresses));
     }
 
     @Test
     void diallersThatShareAKeyAndAnAddressDoNotEvictEachOther() {
-        pair.wan.natHost = "10.9.9.9";
         App client = pair.network(lane -> lane.loss = 0.1).connect().open("echo");
-        replicaOf(pair.edge, "10.0.0.3");
-        replicaOf(pair.edge, "10.0.0.4");
+        pair.wan.addDialler("edge", "10.0.0.3").replicate(pair.edge).start();
+        pair.wan.addDialler("edge", "10.0.0.4").replicate(pair.edge).start();
         pair.sim.run(seconds(60));
         client.roundTrip(1000);
         assertThat(pair.core.node().links()).hasSize(3);
@@ -46,7 +36,8 @@ class ReplicasTest {
 
     @Test
     void eachInstanceGetsALinkAndOneThatDiesIsDistrusted() {
-        Site second = replicaOf(pair.core, "10.0.0.3");
+        Site second =
+                pair.wan.addListener("core", "10.0.0.3").replicate(pair.core).start();
         dialCoreAt(pair.core.address, second.address);
         pair.connect().sim.run(seconds(1));
         assertThat(pair.edge.node().links()).hasSize(2).allMatch(Link::isResponsive);
@@ -62,12 +53,13 @@ class ReplicasTest {
     @Test
     void twoAddressesOfOneInstanceAreTwoPathsOfOneLink() {
         InetSocketAddress other = new InetSocketAddress("10.0.0.3", 7400);
-        pair.wan.listeners.put(other, pair.core);
+        pair.core.host.addInterface(pair.wan.internet, "10.0.0.3");
         dialCoreAt(pair.core.address, other);
         App client = pair.connect().open("echo");
         pair.sim.run(seconds(20));
         assertThat(pair.core.node().links()).hasSize(1);
-        pair.wan.listeners.remove(pair.edge.link().address().remote());
+        boolean usesOther = pair.edge.link().address().remote().equals(other);
+        pair.core.host.interfaces().get(usesOther ? 1 : 0).setUp(false);
         assertThat(client.roundTrip(1000)).isLessThan(seconds(3));
     }
 

@@ -158,8 +158,7 @@ class StreamsTest {
 
     @Test
     void keysRollOverUnderLoss() {
-        pair.edge.protection = PacketProtection.aesGcm(6);
-        pair.core.protection = PacketProtection.aesGcm(6);
+        pair.protect(PacketProtection.aesGcm(6));
         pair.network(lane -> {
             lane.loss = 0.1;
             lane.burst = 4;

@@ -31,8 +31,8 @@ class SurvivalTest {
     @Test
     void natRebinding() {
         App client = talking();
-        for (int mask = 1; mask < 20; mask++) {
-            pair.wan.nat = mask;
+        for (int i = 1; i < 20; i++) {
+            pair.wan.nat.rebind();
             assertThat(client.roundTrip(50_000)).isLessThan(ms(400));
         }
     }
@@ -42,7 +42,7 @@ class SurvivalTest {
         pair.connect().open("app");
         App server = pair.far(0);
         pair.sim.run(seconds(1));
-        pair.wan.natHost = "10.9.9.9";
+        pair.wan.nat.setPublicAddress("10.9.9.9");
         server.send(1000).finish();
         pair.sim.runUntil(
                 "the move",
@@ -54,7 +54,7 @@ class SurvivalTest {
     @Test
     void aDeadNatEntryIsLeftForANewSourcePort() {
         App client = talking();
-        pair.wan.killPorts();
+        pair.wan.blockPresentPorts();
         assertThat(client.roundTrip(1000)).isLessThan(seconds(1.5));
         assertThat(isOnTcp()).isFalse();
         assertThat(pair.wan.openSockets()).isOne();
@@ -74,7 +74,7 @@ class SurvivalTest {
         assertThat(pair.wan.openSockets()).isLessThan(8);
         assertThat(pair.wan.up.packets / 240).isBetween(1L, 12L);
         long before = server.received;
-        pair.wan.nat = 9;
+        pair.wan.nat.rebind();
         pair.network(lane -> lane.down = false);
         pair.sim.runUntil("bytes move", seconds(1.5), () -> server.received > before);
         pair.sim.run(seconds(2));

@@ -45,8 +45,11 @@ final class EventWatchdog {
 
     /** Runs the event loop, and returns its result or throws what it threw. */
     boolean supervise(BooleanSupplier eventLoop) {
+        if (runner == Thread.currentThread()) {
+            return eventLoop.getAsBoolean(); // an event or a condition runs the simulator in turn
+        }
         if (runner != null) {
-            throw new IllegalStateException("the simulator is already running, or is stuck in an event");
+            throw new IllegalStateException("the simulator is stuck in an event, seed " + seed);
         }
         Future<Boolean> result = THREADS.submit(() -> {
             runner = Thread.currentThread();

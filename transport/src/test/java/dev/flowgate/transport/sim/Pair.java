@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import java.util.ArrayList;
@@ -30,14 +31,15 @@ public final class Pair {
     }
 
     private Pair(Simulator sim) {
-        this(sim, new Wan(sim), 0);
+        this(sim, new Wan(sim));
     }
 
-    private Pair(Simulator sim, Wan wan, int number) {
+    private Pair(Simulator sim, Wan wan) {
+        int number = wan.diallerCount();
         this.sim = sim;
         this.wan = wan;
-        edge = new Site(sim, wan, "10.0." + number + ".1");
-        core = new Site(sim, wan, "10.0." + number + ".2");
+        edge = wan.addDialler("edge", "10.0." + number + ".1");
+        core = wan.addListener("core", "10.0." + number + ".2");
         for (Site site : List.of(edge, core)) {
             site.serve("app", this::accept);
             site.serve("echo", flow -> new App(sim, flow).echo());
@@ -47,11 +49,18 @@ public final class Pair {
 
     /** Another pair on the same network. */
     public Pair neighbour() {
-        return new Pair(sim, wan, wan.listeners.size());
+        return new Pair(sim, wan);
     }
 
     public Pair network(Consumer<Lane> both) {
-        wan.set(both);
+        wan.link.set(both);
+        return this;
+    }
+
+    /** Sets the packet protection of both sites. */
+    public Pair protect(PacketProtection.Factory protection) {
+        edge.protection = protection;
+        core.protection = protection;
         return this;
     }
 
@@ -126,7 +135,7 @@ public final class Pair {
                     seconds(120),
                     () -> site.node().links().stream().allMatch(link -> link.flowCount() == 0));
             assertThat(site.budget().usedBytes()).as("budget in use").isZero();
-            assertThat(site.host().buffers()).as("buffers held").isZero();
+            assertThat(site.loop().buffers()).as("buffers held").isZero();
         }
     }
 

@@ -18,13 +18,22 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
     private static final EventLoop UNUSED_LOOP = new EmbeddedChannel().eventLoop();
 
     private final Simulator sim;
+    private final Host host;
+    private final int process;
     private final PacketBuffers packetBuffers = new PacketBuffers();
-    boolean dead;
     private int buffers;
     private long bufferBytes;
 
+    /** A loop on a host of its own, without a network. */
     public SimHost(Simulator sim) {
-        this.sim = sim;
+        this(new Network(sim).addHost());
+    }
+
+    /** A loop of the host's present process. It pauses and ends with that. */
+    SimHost(Host host) {
+        this.host = host;
+        sim = host.network.sim;
+        process = host.process();
     }
 
     public int buffers() {
@@ -49,8 +58,8 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
             private void pollBy(long atNs) {
                 if (atNs < pollNs) {
                     pollNs = atNs;
-                    sim.at(atNs, () -> {
-                        if (pollNs == atNs && !dead) {
+                    host.at(atNs, process, pollable, () -> {
+                        if (pollNs == atNs) {
                             pollNs = Time.NEVER;
                             pollBy(Math.max(pollable.poll(sim.nowNs()), sim.nowNs()));
                         }
@@ -62,11 +71,7 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
 
     @Override
     public void execute(LongConsumer task) {
-        sim.after(0, () -> {
-            if (!dead) {
-                task.accept(sim.nowNs());
-            }
-        });
+        host.at(sim.nowNs(), process, task, () -> task.accept(sim.nowNs()));
     }
 
     @Override

@@ -3,6 +3,8 @@ package dev.flowgate.transport.sim;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.internal.crypto.ChecksumProtection;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
@@ -26,13 +28,24 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** An endpoint in the simulator. Tests set its fields, then start it. It has two listeners, as if it had two loops. */
+/**
+ * An endpoint on a simulated {@link Host}. Tests set its fields, then start it. It listens on all of the host's
+ * addresses, and has two demultiplexers, as if it had two event loops.
+ */
 public final class Site {
+    public static final int PORT = 7400;
+
+    public final String name;
+    public final Host host;
+    /** The listening port at the first address that the host had. */
     public final InetSocketAddress address;
+
     public PrivateKey key;
     public final List<Peer> peers = new ArrayList<>();
     public final List<LocalService> services = new ArrayList<>();
@@ -42,107 +55,176 @@ public final class Site {
     public int maxFlows = 32_768;
     public int maxFlowsPerLink = 16_384;
     public long resumeTimeoutNs = seconds(300);
-    public PacketProtection.Factory protection = PacketProtection.AES_GCM;
+    /** Both ends of a link need the same. Tests of keys or of hostile input set {@link PacketProtection#AES_GCM}. */
+    public PacketProtection.Factory protection = ChecksumProtection.FACTORY;
+
     public long features = Feature.ALL;
 
-    private final Simulator sim;
-    private final Wan wan;
-    private final Map<KnownPeer, PeerConnector> diallers = new LinkedHashMap<>();
-    private SimHost host;
-    private Node node;
-    private MemoryBudget budget;
-    private List<Demultiplexer> listeners;
+    /** What exists from one start to the next. */
+    private record Instance(
+            SimHost loop,
+            MemoryBudget budget,
+            Node node,
+            List<Demultiplexer> demultiplexers,
+            SimTransports transports) {}
 
-    public Site(Simulator sim, Wan wan, String ip) {
-        this.sim = sim;
-        this.wan = wan;
-        address = new InetSocketAddress(ip, 7400);
+    private final Simulator sim;
+    private final Map<KnownPeer, PeerConnector> connectors = new LinkedHashMap<>();
+    private @Nullable Instance instance;
+
+    /** @param host has an address, and no other site */
+    public Site(String name, Host host) {
+        this.name = name;
+        this.host = host;
+        sim = host.network.sim;
+        address = new InetSocketAddress(host.interfaces().get(0).addresses().get(0), PORT);
+        key = newKey(sim);
+    }
+
+    /** A key that depends on the seed. */
+    public static PrivateKey newKey(Simulator sim) {
         byte[] secret = new byte[32];
         sim.random.nextBytes(secret);
-        key = PrivateKey.parse(Base64.getEncoder().encodeToString(secret));
+        return PrivateKey.parse(Base64.getEncoder().encodeToString(secret));
     }
 
-    public void serve(String name, Consumer<Flow> acceptor) {
-        services.add(new LocalService(name, peer -> true, acceptor));
+    public void serve(String service, Consumer<Flow> acceptor) {
+        services.add(new LocalService(service, peer -> true, acceptor));
     }
 
-    /** Starts a new instance. One that is running dies without a word. */
-    public void start() {
-        if (host != null) {
-            kill();
-        }
-        host = new SimHost(sim);
-        budget = new MemoryBudget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
+    /** Makes the two sites peers with default settings, of which this one dials the other's {@link #address}. */
+    public void dial(Site listener) {
+        dial(listener, listener.address);
+    }
+
+    public void dial(Site listener, InetSocketAddress... addresses) {
+        peers.add(Peer.of(listener.name, listener.key.publicKey(), addresses));
+        listener.peers.add(Peer.of(name, key.publicKey()));
+    }
+
+    /** Takes the key, peers and services of another site, to run as its replica. */
+    public Site replicate(Site original) {
+        key = original.key;
+        peers.addAll(original.peers);
+        services.addAll(original.services);
+        return this;
+    }
+
+    /** Starts a new instance. One that is running is {@linkplain #kill killed} first. */
+    public Site start() {
+        kill();
+        SimHost loop = new SimHost(host);
+        MemoryBudget budget = new MemoryBudget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
-        node = new Node(
+        Node node = new Node(
                 new NodeSettings(key, sim.random.nextLong(), peers, services, links, protection, features), () -> {});
-        listeners = List.of(new Demultiplexer(node, host), new Demultiplexer(node, host));
-        wan.listeners.put(address, this);
-        diallers.clear();
+        List<Demultiplexer> demultiplexers = List.of(new Demultiplexer(node, loop), new Demultiplexer(node, loop));
+        SimTransports transports = new SimTransports(host, demultiplexers.get(0));
+        transports.listen(PORT, this::demultiplexerFor);
+        instance = new Instance(loop, budget, node, demultiplexers, transports);
+        connectors.clear();
         reload();
+        return this;
     }
 
     /** Makes the running instance take the present {@link #peers}. */
     public void reload() {
+        Node node = node();
         node.setPeers(peers);
-        diallers.forEach((peer, team) -> {
+        connectors.forEach((peer, connector) -> {
             if (!node.peerTable().all().contains(peer)) {
-                team.stop();
+                connector.stop();
             }
         });
-        TransportFactory network = wan.networkOf(this);
+        TransportFactory transports = transports();
         for (KnownPeer peer : node.peerTable().all()) {
-            diallers.computeIfAbsent(peer, unused -> new PeerConnector(node, peer, () -> network))
+            connectors
+                    .computeIfAbsent(peer, unused -> new PeerConnector(node, peer, () -> transports))
                     .setAddresses(peer.entry().addresses());
         }
     }
 
     public CompletableFuture<Void> drain() {
-        diallers.values().forEach(PeerConnector::stop);
-        return node.drain();
+        connectors.values().forEach(PeerConnector::stop);
+        return node().drain();
     }
 
+    /** Ends the instance at once, without telling its peers. */
     public void kill() {
-        host.dead = true;
+        host.killProcess();
     }
 
     /** Closes the links in good order. */
     public void stop() {
-        diallers.values().forEach(PeerConnector::stop);
-        listeners.forEach(listener -> listener.close(sim.nowNs()));
+        connectors.values().forEach(PeerConnector::stop);
+        started().demultiplexers().forEach(demultiplexer -> demultiplexer.close(sim.nowNs()));
     }
 
-    public SimHost host() {
-        return host;
+    public SimHost loop() {
+        return started().loop();
     }
 
     public Node node() {
-        return node;
+        return started().node();
+    }
+
+    public MemoryBudget budget() {
+        return started().budget();
+    }
+
+    public TransportFactory transports() {
+        return started().transports();
+    }
+
+    /** The demultiplexer that gets a sender's datagrams at the listening port. The parity of its port decides. */
+    public Demultiplexer demultiplexerFor(InetSocketAddress sender) {
+        return started().demultiplexers().get(sender.getPort() % 2);
     }
 
     /** How many datagrams it has dropped, for any reason. */
     public long rejected() {
-        return Stream.of(Rejection.values()).mapToLong(node::rejected).sum();
+        return Stream.of(Rejection.values()).mapToLong(node()::rejected).sum();
     }
 
-    public MemoryBudget budget() {
-        return budget;
-    }
-
-    public Demultiplexer demultiplexer(InetSocketAddress sender) {
-        return listeners.get(sender.getPort() % 2);
-    }
-
+    /** The state of the first peer. */
     public PeerStatus.State state() {
-        return node.peers().get(0).state();
+        return node().peers().get(0).state();
     }
 
+    /** Whether it has a working link to any peer. */
     public boolean isUp() {
-        return node.links().stream().anyMatch(link -> link.services() != null && link.health() == LinkHealth.WORKING);
+        return node().links().stream().anyMatch(Site::isWorking);
+    }
+
+    public boolean isLinkedTo(Site peer) {
+        return linksTo(peer).anyMatch(Site::isWorking);
     }
 
     /** The newest link. */
     public Link link() {
-        return node.links().get(node.links().size() - 1);
+        List<Link> links = node().links();
+        return links.get(links.size() - 1);
+    }
+
+    /** The newest link to that peer. */
+    public Link linkTo(Site peer) {
+        return linksTo(peer).reduce((older, newer) -> newer).orElseThrow();
+    }
+
+    /** Opens a stream to a service of that peer. */
+    public App open(Site peer, String service) {
+        return App.of(sim, linkTo(peer).open(service, FlowSpec.stream()));
+    }
+
+    private Stream<Link> linksTo(Site peer) {
+        return node().links().stream().filter(link -> link.peer().name().equals(peer.name));
+    }
+
+    private static boolean isWorking(Link link) {
+        return link.services() != null && link.health() == LinkHealth.WORKING;
+    }
+
+    private Instance started() {
+        return Objects.requireNonNull(instance, "the site has not been started");
     }
 }

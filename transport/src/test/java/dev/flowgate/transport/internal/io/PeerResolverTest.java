@@ -37,7 +37,7 @@ class PeerResolverTest {
 
     private final Pair pair = new Pair(1);
     private final Simulator sim = pair.sim;
-    private final Site replica = new Site(sim, pair.wan, "10.0.0.3");
+    private final Site replica = pair.wan.addListener("core", "10.0.0.3");
     private int connectorsMade;
     private PeerConnector connector;
     private Consumer<Resolution> listener;
@@ -59,7 +59,7 @@ class PeerResolverTest {
         KnownPeer known = node.peerTable().all().iterator().next();
         connector = new PeerConnector(node, known, () -> {
             connectorsMade++;
-            return new RoutedNetwork(pair.wan.networkOf(pair.edge), address -> routable.test(address));
+            return new RoutedNetwork(pair.edge.transports(), address -> routable.test(address));
         });
         PeerResolver.Names names = (host, onResolution) -> {
             listener = onResolution;
