@@ -2,7 +2,7 @@ package dev.flowgate.transport;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.io.FlowBuffers;
+import dev.flowgate.transport.internal.io.FlowBufferAllocator;
 import dev.flowgate.transport.internal.io.NettyDriver;
 import dev.flowgate.transport.internal.link.LinkSettings;
 import dev.flowgate.transport.internal.memory.JvmLimits;
@@ -152,7 +152,7 @@ public final class EndpointBuilder {
                 Math.min(wantedBytes, jvm.maxBudgetBytes()),
                 jvm.heapAllowanceBytes(),
                 maxFlows,
-                FlowBuffers::isNearCap);
+                FlowBufferAllocator::isNearCap);
     }
 
     private EndpointBuilder with(Consumer<EndpointBuilder> change) {

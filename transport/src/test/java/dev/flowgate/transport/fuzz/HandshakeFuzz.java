@@ -71,7 +71,7 @@ class HandshakeFuzz {
             assertThatThrownBy(() -> WAITING.onWelcome(answer, answer.length, PacketProtection.AES_GCM))
                     .isInstanceOf(GeneralSecurityException.class);
         }
-        assertThat(HandshakeGuard.identity(WAITING.datagram())).isEqualTo(HandshakeGuard.identity(hello));
+        assertThat(HandshakeGuard.helloId(WAITING.datagram())).isEqualTo(HandshakeGuard.helloId(hello));
     }
 
     private static boolean isWelcomed(byte[] noiseMessage) {

@@ -140,7 +140,7 @@ public final class Site {
         for (KnownPeer peer : node.peerTable().all()) {
             connectors
                     .computeIfAbsent(peer, unused -> new PeerConnector(node, peer, () -> transports))
-                    .setAddresses(peer.entry().addresses());
+                    .setAddresses(peer.config().addresses());
         }
     }
 

@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.path.PathConditions;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;

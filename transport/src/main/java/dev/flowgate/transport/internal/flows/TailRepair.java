@@ -4,6 +4,7 @@ import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.path.PathConditions;
 import java.util.ArrayDeque;
 import java.util.Queue;
 

@@ -18,12 +18,12 @@ import java.util.Arrays;
 final class HandshakeFormat {
     static final int COOKIE_BYTES = Mac16.BYTES;
     static final int HELLO_BYTES = Datagram.BASE_BYTES;
-    static final int HELLO_COOKIE_AT = HELLO_BYTES - COOKIE_BYTES;
-    static final int HELLO_MAC_AT = HELLO_COOKIE_AT - Mac16.BYTES;
-    static final int ANSWER_BODY_AT = 1 + Mac16.BYTES;
+    static final int HELLO_COOKIE_OFFSET = HELLO_BYTES - COOKIE_BYTES;
+    static final int HELLO_MAC_OFFSET = HELLO_COOKIE_OFFSET - Mac16.BYTES;
+    static final int ANSWER_BODY_OFFSET = 1 + Mac16.BYTES;
 
     /** Noise adds an ephemeral key, an encrypted static key and a tag. */
-    static final int HELLO_PAYLOAD_BYTES = HELLO_MAC_AT - 1 - (32 + 48 + 16);
+    static final int HELLO_PAYLOAD_BYTES = HELLO_MAC_OFFSET - 1 - (32 + 48 + 16);
 
     static final int WELCOME_PAYLOAD_BYTES = 64;
 
@@ -34,16 +34,16 @@ final class HandshakeFormat {
     }
 
     static byte[] answer(byte type, byte[] hello, byte[] body) {
-        byte[] answer = new byte[ANSWER_BODY_AT + body.length];
+        byte[] answer = new byte[ANSWER_BODY_OFFSET + body.length];
         answer[0] = type;
-        System.arraycopy(hello, HELLO_MAC_AT, answer, 1, Mac16.BYTES);
-        System.arraycopy(body, 0, answer, ANSWER_BODY_AT, body.length);
+        System.arraycopy(hello, HELLO_MAC_OFFSET, answer, 1, Mac16.BYTES);
+        System.arraycopy(body, 0, answer, ANSWER_BODY_OFFSET, body.length);
         return answer;
     }
 
     static boolean answers(byte[] answer, int length, byte[] hello) {
-        return length > ANSWER_BODY_AT
+        return length > ANSWER_BODY_OFFSET
                 && length <= HELLO_BYTES
-                && Arrays.equals(answer, 1, ANSWER_BODY_AT, hello, HELLO_MAC_AT, HELLO_COOKIE_AT);
+                && Arrays.equals(answer, 1, ANSWER_BODY_OFFSET, hello, HELLO_MAC_OFFSET, HELLO_COOKIE_OFFSET);
     }
 }

@@ -53,18 +53,18 @@ public final class HandshakeGuard {
     }
 
     /** The hello's MAC, which is the same in its retransmissions and different in any other hello. */
-    public static ByteBuffer identity(byte[] hello) {
+    public static ByteBuffer helloId(byte[] hello) {
         return ByteBuffer.wrap(
-                Arrays.copyOfRange(hello, HandshakeFormat.HELLO_MAC_AT, HandshakeFormat.HELLO_COOKIE_AT));
+                Arrays.copyOfRange(hello, HandshakeFormat.HELLO_MAC_OFFSET, HandshakeFormat.HELLO_COOKIE_OFFSET));
     }
 
     public boolean isForUs(byte[] hello) {
-        return helloMac.verify(hello, HandshakeFormat.HELLO_MAC_AT);
+        return helloMac.verify(hello, HandshakeFormat.HELLO_MAC_OFFSET);
     }
 
-    public Verdict judge(long nowNs, byte[] hello, PathAddress from) {
-        byte[] shown = Arrays.copyOfRange(hello, HandshakeFormat.HELLO_COOKIE_AT, HandshakeFormat.HELLO_BYTES);
-        if (!MessageDigest.isEqual(shown, cookie(nowNs, from))) {
+    public Verdict check(long nowNs, byte[] hello, PathAddress from) {
+        byte[] presented = Arrays.copyOfRange(hello, HandshakeFormat.HELLO_COOKIE_OFFSET, HandshakeFormat.HELLO_BYTES);
+        if (!MessageDigest.isEqual(presented, cookie(nowNs, from))) {
             return withoutCookie.tryTake(nowNs) ? Verdict.ADMIT : Verdict.ASK_FOR_COOKIE;
         }
         // Take tokens only if all three buckets have one. A dropped hello must not use up a bucket that others share.
@@ -83,11 +83,11 @@ public final class HandshakeGuard {
 
     private byte[] cookie(long nowNs, PathAddress from) {
         byte[] socket = from.remoteSocketId();
-        byte[] bound = ByteBuffer.allocate(socket.length + Long.BYTES)
+        byte[] input = ByteBuffer.allocate(socket.length + Long.BYTES)
                 .put(socket)
                 .putLong(nowNs / COOKIE_LIFE_NS)
                 .array();
-        return cookieMac.sign(bound, bound.length);
+        return cookieMac.sign(input, input.length);
     }
 
     /** The hash is keyed, so that an attacker cannot choose an address that shares a victim's bucket. */

@@ -25,8 +25,8 @@ public final class InitiatorHandshake {
         byte[] message = noise.write(parameters.write(HandshakeFormat.HELLO_PAYLOAD_BYTES));
         datagram[0] = Datagram.HELLO;
         System.arraycopy(message, 0, datagram, 1, message.length);
-        byte[] mac = Mac16.forResponder(remoteKey).sign(datagram, HandshakeFormat.HELLO_MAC_AT);
-        System.arraycopy(mac, 0, datagram, HandshakeFormat.HELLO_MAC_AT, mac.length);
+        byte[] mac = Mac16.forResponder(remoteKey).sign(datagram, HandshakeFormat.HELLO_MAC_OFFSET);
+        System.arraycopy(mac, 0, datagram, HandshakeFormat.HELLO_MAC_OFFSET, mac.length);
     }
 
     public byte[] datagram() {
@@ -40,15 +40,15 @@ public final class InitiatorHandshake {
 
     /** Puts the cookie into the hello. Returns whether it is the first, so that the hello should go again at once. */
     public boolean onCookie(byte[] answer, int length) {
-        if (length != HandshakeFormat.ANSWER_BODY_AT + HandshakeFormat.COOKIE_BYTES) {
+        if (length != HandshakeFormat.ANSWER_BODY_OFFSET + HandshakeFormat.COOKIE_BYTES) {
             return false;
         }
-        byte[] old = Arrays.copyOfRange(datagram, HandshakeFormat.HELLO_COOKIE_AT, HandshakeFormat.HELLO_BYTES);
+        byte[] old = Arrays.copyOfRange(datagram, HandshakeFormat.HELLO_COOKIE_OFFSET, HandshakeFormat.HELLO_BYTES);
         System.arraycopy(
                 answer,
-                HandshakeFormat.ANSWER_BODY_AT,
+                HandshakeFormat.ANSWER_BODY_OFFSET,
                 datagram,
-                HandshakeFormat.HELLO_COOKIE_AT,
+                HandshakeFormat.HELLO_COOKIE_OFFSET,
                 HandshakeFormat.COOKIE_BYTES);
         return Arrays.equals(old, new byte[HandshakeFormat.COOKIE_BYTES]);
     }
@@ -62,7 +62,7 @@ public final class InitiatorHandshake {
     public Session onWelcome(byte[] answer, int length, PacketProtection.Factory protection)
             throws GeneralSecurityException, ProtocolViolation {
         TransportParameters remote = TransportParameters.read(
-                noise.read(Arrays.copyOfRange(answer, HandshakeFormat.ANSWER_BODY_AT, length)));
+                noise.read(Arrays.copyOfRange(answer, HandshakeFormat.ANSWER_BODY_OFFSET, length)));
         return new Session(remote.linkId(), true, PublicKey.of(remoteKey), remote, protection.create(noise.split()));
     }
 }

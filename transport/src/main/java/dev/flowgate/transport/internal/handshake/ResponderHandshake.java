@@ -20,7 +20,7 @@ public final class ResponderHandshake {
     public ResponderHandshake(NoiseKey local, byte[] hello) throws GeneralSecurityException, ProtocolViolation {
         this.hello = hello;
         noise = new NoiseResponder(HandshakeFormat.prologue(), local);
-        remote = TransportParameters.read(noise.read(Arrays.copyOfRange(hello, 1, HandshakeFormat.HELLO_MAC_AT)));
+        remote = TransportParameters.read(noise.read(Arrays.copyOfRange(hello, 1, HandshakeFormat.HELLO_MAC_OFFSET)));
     }
 
     public byte[] remoteKey() {

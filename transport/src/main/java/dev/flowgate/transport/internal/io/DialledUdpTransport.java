@@ -24,7 +24,9 @@ final class DialledUdpTransport implements DatagramTransport {
                 UdpChannels.open(loop.context().isEpoll(), wildcard), gso, log, loop.batcher(), packet -> this);
         int port = socket.bind(loop.eventLoop(), new InetSocketAddress(wildcard, 0));
         if (remote.getAddress().isLoopbackAddress() && port == remote.getPort()) {
-            socket.close(); // It was given the port of a stopped peer on this host, which could then not start.
+            // The kernel gave it the port of a stopped peer on this host. Holding that would keep the peer from
+            // starting.
+            socket.close();
         }
         address = new PathAddress(PathAddress.Kind.UDP, new InetSocketAddress(wildcard, port), remote);
         refreshLocalAddress();

@@ -10,7 +10,7 @@ import java.util.Set;
 
 /** The destinations toward which one socket's segmentation offload has lately failed. Any thread. */
 final class GsoFailures {
-    /** Offload may fail only while a route uses one interface, or until the path's size is found again. */
+    /** The pause ends, because the cause may be temporary: a route over one interface, or an outdated path MTU. */
     static final long PAUSE_NS = 10 * SECOND;
 
     /** Beyond this the oldest is forgotten, which costs it one more failed batch. */
@@ -25,10 +25,10 @@ final class GsoFailures {
     /** In the order in which the pauses end. */
     private final Map<InetSocketAddress, Long> pausedUntilNs = new LinkedHashMap<>();
 
-    /** Spares the lock while no pause runs. */
+    /** Lets {@link #isPaused} skip the lock while no pause is active. */
     private volatile long lastPauseEndsNs = Long.MIN_VALUE;
 
-    /** Whether the datagrams of a batch that failed so might pass one by one. */
+    /** Whether the datagrams of a batch that failed with this error might pass one by one. */
     static boolean isAboutGso(Throwable error) {
         return error instanceof Errors.NativeIoException failure && ERRNOS.contains(-failure.expectedErr());
     }

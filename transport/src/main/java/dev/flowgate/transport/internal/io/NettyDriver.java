@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
 /** A running endpoint: the core, and the loops and sockets under it. */
 public final class NettyDriver {
     private static final Logger LOG = LoggerFactory.getLogger(NettyDriver.class);
-    private static final int AMPLE_BUFFER_BYTES = 1 << 20;
+    private static final int MIN_RECOMMENDED_BUFFER_BYTES = 1 << 20;
     private static final int CLOSE_SECONDS = 5;
 
     private final Node node;
@@ -60,7 +60,7 @@ public final class NettyDriver {
             listenSockets = ListenSockets.open(listen, node.log(), group, loops, gso);
         }
         udpBufferBytes = UdpChannels.grantedBufferBytes();
-        if (udpBufferBytes < AMPLE_BUFFER_BYTES) {
+        if (udpBufferBytes < MIN_RECOMMENDED_BUFFER_BYTES) {
             LOG.info(
                     "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
                     udpBufferBytes / 1024);

@@ -58,7 +58,7 @@ final class NettyLoopContext implements LoopContext {
 
     @Override
     public ByteBufAllocator allocator() {
-        return FlowBuffers.ALLOCATOR;
+        return FlowBufferAllocator.ALLOCATOR;
     }
 
     @Override

@@ -16,11 +16,11 @@ import java.util.function.Supplier;
 
 /** Keeps a {@link PeerConnector} and a {@link PeerResolver} for each peer that has an address. Any thread. */
 final class PeerConnectors {
-    private record Dialled(Peer entry, PeerConnector connector, PeerResolver resolver) {}
+    private record Entry(Peer config, PeerConnector connector, PeerResolver resolver) {}
 
     private final Node node;
     private final Supplier<TransportFactory> factories;
-    private final Map<KnownPeer, Dialled> dialled = new HashMap<>();
+    private final Map<KnownPeer, Entry> entries = new HashMap<>();
     private boolean stopped;
 
     PeerConnectors(Node node, Supplier<TransportFactory> factories) {
@@ -34,9 +34,9 @@ final class PeerConnectors {
             return;
         }
         Set<KnownPeer> peers = new LinkedHashSet<>(node.peerTable().all());
-        for (KnownPeer gone : List.copyOf(dialled.keySet())) {
+        for (KnownPeer gone : List.copyOf(entries.keySet())) {
             if (!peers.contains(gone)) {
-                stop(Objects.requireNonNull(dialled.remove(gone)));
+                stop(Objects.requireNonNull(entries.remove(gone)));
             }
         }
         peers.forEach(this::update);
@@ -45,24 +45,24 @@ final class PeerConnectors {
     /** Stops dialling for good. The links stay. */
     synchronized void stop() {
         stopped = true;
-        dialled.values().forEach(PeerConnectors::stop);
+        entries.values().forEach(PeerConnectors::stop);
     }
 
     private void update(KnownPeer peer) {
-        Peer entry = peer.entry();
-        Dialled before = dialled.get(peer);
-        if (before == null ? entry.addresses().isEmpty() : before.entry().equals(entry)) {
+        Peer entry = peer.config();
+        Entry before = entries.get(peer);
+        if (before == null ? entry.addresses().isEmpty() : before.config().equals(entry)) {
             return;
         }
         PeerConnector connector = before == null ? new PeerConnector(node, peer, factories) : before.connector();
         PeerResolver resolver = before == null
                 ? new PeerResolver(peer, NameResolver.system()::watch, node.log(), connector)
                 : before.resolver();
-        dialled.put(peer, new Dialled(entry, connector, resolver));
+        entries.put(peer, new Entry(entry, connector, resolver));
         resolver.update();
     }
 
-    private static void stop(Dialled each) {
+    private static void stop(Entry each) {
         each.resolver().close();
         each.connector().stop();
     }

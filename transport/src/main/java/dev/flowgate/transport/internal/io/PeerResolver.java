@@ -38,9 +38,9 @@ final class PeerResolver {
         this.connector = connector;
     }
 
-    /** Follows the addresses of the peer's current entry. A name that stays keeps its answer. */
+    /** Follows the addresses in the peer's current configuration. A name that stays keeps its answer. */
     synchronized void update() {
-        configured = peer.entry().addresses();
+        configured = peer.config().addresses();
         Set<String> hosts = configured.stream()
                 .filter(InetSocketAddress::isUnresolved)
                 .map(InetSocketAddress::getHostString)
@@ -71,7 +71,7 @@ final class PeerResolver {
         if (!lastAnswers.containsKey(host)) {
             return;
         }
-        String name = peer.entry().name();
+        String name = peer.config().name();
         String unresolved = "the name " + host + " does not resolve";
         String failure = resolution.failure();
         if (failure == null) {

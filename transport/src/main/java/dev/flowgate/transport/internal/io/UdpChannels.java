@@ -69,7 +69,7 @@ final class UdpChannels {
     /** Sets the options of a channel for that local address. */
     static Configured configure(DatagramChannel channel, InetAddress local) {
         boolean epoll = channel instanceof EpollDatagramChannel;
-        var buffers = epoll ? new FixedRecvByteBufAllocator(READ_BYTES) : new ReadBuffers(READ_BYTES);
+        var buffers = epoll ? new FixedRecvByteBufAllocator(READ_BYTES) : new NioReadBufferAllocator(READ_BYTES);
         channel.config()
                 .setRecvByteBufAllocator(buffers.maxMessagesPerRead(16))
                 .setWriteBufferWaterMark(WATER_MARKS)

@@ -50,16 +50,16 @@ final class UdpServer {
                 gso,
                 log,
                 EndpointLoop.find(loops, eventLoop).batcher(),
-                new Senders(configured, destination));
+                new TransportCache(configured, destination));
     }
 
     /** Gives each datagram of one socket the transport for answers. A run of datagrams from one sender shares one. */
-    private final class Senders implements Function<DatagramPacket, DatagramTransport> {
+    private final class TransportCache implements Function<DatagramPacket, DatagramTransport> {
         private final UdpChannels.Configured socket;
         private final Function<DatagramPacket, InetAddress> destination;
         private @Nullable DatagramTransport last;
 
-        Senders(UdpChannels.Configured socket, Function<DatagramPacket, InetAddress> destination) {
+        TransportCache(UdpChannels.Configured socket, Function<DatagramPacket, InetAddress> destination) {
             this.socket = socket;
             this.destination = destination;
         }

@@ -51,13 +51,15 @@ public final class Link implements Pollable {
     private final PathSet paths;
     private final PacketReader reader;
     private final Transmitter transmitter;
-    private final LinkState state;
+    private final LinkHealthMonitor healthMonitor;
     private final LinkStats stats;
     private final LinkMemory memory;
     private final Runnable requestPoll;
     private final List<Runnable> changeListeners = new ArrayList<>(2);
 
+    /** The time of the current call, for the callbacks that are not given it. */
     private long nowNs;
+
     private long nextTickNs;
     private long lastReceivedNs;
     private boolean polling;
@@ -101,7 +103,7 @@ public final class Link implements Pollable {
         PacketWriter writer = new PacketWriter(session.linkId(), context.packetBuffers());
         reader = new PacketReader(numbers, paths, flows, new ReceivedFrames(), context.packetBuffers());
         transmitter = new Transmitter(writer, advertisements, flows);
-        state = new LinkState(paths, advertisements, flows, settings.resumeTimeoutNs());
+        healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, settings.resumeTimeoutNs());
         stats = new LinkStats(paths, advertisements, flows, reader, writer);
         memory = new LinkMemory(budget, paths, advertisements, flows);
         nextTickNs = nowNs + TICK_NS;
@@ -128,12 +130,12 @@ public final class Link implements Pollable {
     }
 
     public LinkHealth health() {
-        return state.health();
+        return healthMonitor.health();
     }
 
     /** Whether it is working, and its peer is not suspected of having restarted. New flows prefer such a link. */
     public boolean isResponsive() {
-        return state.isResponsive();
+        return healthMonitor.isResponsive();
     }
 
     /** What the peer offers to this side, or null until it has said. */
@@ -146,7 +148,7 @@ public final class Link implements Pollable {
         return flows.isDraining();
     }
 
-    /** Whether the peer's release can have such a flow. */
+    /** Whether the peer's release supports flows of this spec. */
     public boolean supports(FlowSpec spec) {
         return session.peerFeatures().supports(spec);
     }
@@ -171,7 +173,7 @@ public final class Link implements Pollable {
         return paths.active().address();
     }
 
-    /** Whether it reads packets that arrive there. An accepted link's dialler may turn up at any new address. */
+    /** Whether it takes packets from there. An accepted link takes any at the listening port, as its dialler may move. */
     public boolean receivesFrom(DatagramTransport transport) {
         return (transport.isAccepted() && !session.dialled()) || paths.contains(transport);
     }
@@ -188,28 +190,28 @@ public final class Link implements Pollable {
 
     // Commands
 
-    /** Adds a listener for changes of health, path or peer entry, for a drain, and for the close. */
+    /** Adds a listener for changes of health, path or configuration, for a drain, and for the close. */
     public void addChangeListener(Runnable listener) {
         changeListeners.add(listener);
     }
 
     /** Sets the services that the peer may use. */
-    public void offer(Set<String> services) {
-        advertisements.offer(services);
+    public void advertise(Set<String> services) {
+        advertisements.advertise(services);
         wake();
     }
 
-    /** Takes a changed entry of the same peer. */
-    public void setPeer(Peer entry) {
-        peer = entry;
-        paths.setCongestion(entry.congestion());
+    /** Applies the peer's new configuration. */
+    public void setPeer(Peer config) {
+        peer = config;
+        paths.setCongestion(config.congestion());
         notifyChange();
         wake();
     }
 
     /** Opens a flow. Returns null if it is not supported, the link is closed or draining, or a limit is reached. */
     public @Nullable Flow open(String service, FlowSpec spec) {
-        return state.isClosed() ? null : flows.open(service, spec);
+        return healthMonitor.isClosed() ? null : flows.open(service, spec);
     }
 
     /** Takes no new flows from now on, and closes after the last. */
@@ -224,7 +226,7 @@ public final class Link implements Pollable {
 
     /** Pings the peer. If nothing is acknowledged by the deadline, the peer counts as restarted and the link closes. */
     public void suspectRestart(long deadlineNs) {
-        state.suspectRestart(deadlineNs);
+        healthMonitor.suspectRestart(deadlineNs);
         transmitter.ping();
         wake();
     }
@@ -247,7 +249,7 @@ public final class Link implements Pollable {
     public @Nullable Rejection receive(
             long newNowNs, DatagramTransport from, byte[] datagrams, int offset, int length) {
         nowNs = newNowNs;
-        if (state.isClosed()) {
+        if (healthMonitor.isClosed()) {
             return Rejection.UNKNOWN_LINK;
         }
         try {
@@ -272,7 +274,7 @@ public final class Link implements Pollable {
         polling = true;
         try {
             checkHealth();
-            if (state.isClosed()) {
+            if (healthMonitor.isClosed()) {
                 flows.dispatchEvents(nowNs, paths.active());
                 return flows.deadlineNs(nowNs);
             }
@@ -286,7 +288,7 @@ public final class Link implements Pollable {
     }
 
     private void afterPacket() {
-        if (state.isClosed()) {
+        if (healthMonitor.isClosed()) {
             return;
         }
         if (paths.migrate()) {
@@ -304,7 +306,7 @@ public final class Link implements Pollable {
         if (nowNs >= nextTickNs) {
             tick();
         }
-        long nextProbeNs = paths.sendProbes(nowNs, transmitter::sendValidationProbe);
+        long nextProbeNs = paths.sendValidationProbes(nowNs, transmitter::sendValidationProbe);
         flows.poll(nowNs, path);
         transmitter.transmit(nowNs, path);
         flows.dispatchEvents(nowNs, path); // sending has made room for writers
@@ -315,18 +317,18 @@ public final class Link implements Pollable {
         deadlineNs = Math.min(deadlineNs, path.recovery().deadlineNs());
         deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs, path));
         deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
-        return Math.min(deadlineNs, state.deadlineNs(nowNs));
+        return Math.min(deadlineNs, healthMonitor.deadlineNs(nowNs));
     }
 
     private void checkHealth() {
-        if (state.isClosed()) {
+        if (healthMonitor.isClosed()) {
             return;
         }
         LinkHealth before = health();
-        CloseReason reason = memory.update() ? state.reasonToClose(nowNs) : CloseReason.NO_MEMORY;
+        CloseReason reason = memory.update() ? healthMonitor.reasonToClose(nowNs) : CloseReason.NO_MEMORY;
         if (reason != null) {
             close(reason, "", null);
-        } else if (state.update(nowNs)) {
+        } else if (healthMonitor.update(nowNs)) {
             flows.setSuspended(health() == LinkHealth.SUSPENDED);
             notifyChange();
             observer.onHealth(nowNs, this, before);
@@ -351,10 +353,10 @@ public final class Link implements Pollable {
     }
 
     private void close(CloseReason reason, String detail, @Nullable DatagramTransport kept) {
-        if (state.isClosed()) {
+        if (healthMonitor.isClosed()) {
             return;
         }
-        state.close();
+        healthMonitor.close();
         if (kept == null && reason != CloseReason.CLOSED_BY_PEER && reason != CloseReason.VIOLATION_REPORTED_BY_PEER) {
             transmitter.sendClose(paths.active(), new Frame.Close(reason == CloseReason.VIOLATION));
         }
@@ -370,7 +372,7 @@ public final class Link implements Pollable {
         changeListeners.forEach(Runnable::run);
     }
 
-    /** During a poll no other is needed: the deadline that it returns covers the new work. */
+    /** Requests a poll, unless one is running: the deadline that it returns covers the new work. */
     private void wake() {
         if (!polling) {
             requestPoll.run();
@@ -405,7 +407,7 @@ public final class Link implements Pollable {
     private final class ReceivedFrames implements PacketReader.Listener {
         @Override
         public void onAckProgress() {
-            state.onAckProgress();
+            healthMonitor.onAckProgress();
         }
 
         @Override

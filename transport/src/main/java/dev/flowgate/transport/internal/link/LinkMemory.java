@@ -34,7 +34,7 @@ final class LinkMemory {
     }
 
     /**
-     * Brings the budget up to date, and keeps the packets in flight from growing where there is no room for more.
+     * Updates the link's charges. If the heap allowance is full, it limits the packets in flight.
      *
      * @return false if the peer's services or flow ids have grown without room. Only closing the link frees those.
      */

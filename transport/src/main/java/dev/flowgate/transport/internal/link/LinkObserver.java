@@ -15,6 +15,6 @@ public interface LinkObserver {
     /** The link has moved to another path. */
     void onMigrated(long nowNs, Link link);
 
-    /** @param detail the protocol rule that was broken, the exception, or the empty string */
+    /** The link has closed. The detail is the protocol rule that was broken, the exception, or the empty string. */
     void onClosed(long nowNs, Link link, CloseReason reason, String detail);
 }

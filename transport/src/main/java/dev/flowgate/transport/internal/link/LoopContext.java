@@ -8,8 +8,8 @@ import java.util.random.RandomGenerator;
 /** One event loop, as the core sees it. Netty provides it in production, and the simulator in tests. */
 public interface LoopContext {
     /**
-     * Has the loop poll something at each deadline that it returns. Returns the action that asks for a poll soon, which
-     * the first poll needs too. Any thread may run that action. The poll never runs inside it.
+     * Has the loop poll the pollable at each deadline that it returns. Returns an action that requests a poll: run it once
+     * to start. Any thread may run that action, and it never polls inline.
      */
     Runnable register(Pollable pollable);
 

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Decrypts a link's packets, each at most once, and hands each frame to the part of the link that it is for. */
 final class PacketReader {
-    /** The link's own share of the frames. */
+    /** Receives the frames and events that the link itself handles. */
     interface Listener {
         /** The peer has acknowledged a packet in flight. */
         void onAckProgress();

@@ -16,13 +16,13 @@ final class ServiceAdvertisements {
     private static final int HEAP_BYTES_PER_NAME = 96;
 
     private final Queue<Frame.Service> unsent = new ArrayDeque<>();
-    private final Set<String> arriving = new HashSet<>();
+    private final Set<String> incomplete = new HashSet<>();
     private @Nullable Set<String> offered;
     private boolean closed;
     private long offeredVersion;
-    private long arrivingVersion;
-    private int arrivingTotal;
-    private long arrivingBytes;
+    private long incompleteVersion;
+    private int incompleteTotal;
+    private long incompleteBytes;
     private long receivedVersion;
     private long receivedBytes;
     private volatile @Nullable Set<String> received;
@@ -35,10 +35,10 @@ final class ServiceAdvertisements {
 
     /** The heap that the peer's lists take. */
     long stateBytes() {
-        return receivedBytes + arrivingBytes;
+        return receivedBytes + incompleteBytes;
     }
 
-    void offer(Set<String> services) {
+    void advertise(Set<String> services) {
         if (closed || services.equals(offered)) {
             return;
         }
@@ -52,34 +52,34 @@ final class ServiceAdvertisements {
 
     /** Offers nothing, from now on. */
     void close() {
-        offer(Set.of());
+        advertise(Set.of());
         closed = true;
     }
 
     /** Returns whether the frame completes a new list. */
     boolean onFrame(Frame.Service frame) throws ProtocolViolation {
-        if (frame.version() <= receivedVersion || frame.version() < arrivingVersion) {
+        if (frame.version() <= receivedVersion || frame.version() < incompleteVersion) {
             return false;
         }
-        if (frame.version() > arrivingVersion) {
-            arrivingVersion = frame.version();
-            arrivingTotal = frame.total();
-            arriving.clear();
-            arrivingBytes = 0;
-        } else if (frame.total() != arrivingTotal) {
+        if (frame.version() > incompleteVersion) {
+            incompleteVersion = frame.version();
+            incompleteTotal = frame.total();
+            incomplete.clear();
+            incompleteBytes = 0;
+        } else if (frame.total() != incompleteTotal) {
             throw new ProtocolViolation("one list of services has two lengths");
         }
-        if (arrivingTotal > 0 && arriving.add(frame.name())) {
-            arrivingBytes += HEAP_BYTES_PER_NAME + 2L * frame.name().length();
+        if (incompleteTotal > 0 && incomplete.add(frame.name())) {
+            incompleteBytes += HEAP_BYTES_PER_NAME + 2L * frame.name().length();
         }
-        if (arriving.size() < arrivingTotal) {
+        if (incomplete.size() < incompleteTotal) {
             return false;
         }
-        received = Set.copyOf(arriving);
-        receivedVersion = arrivingVersion;
-        receivedBytes = arrivingBytes;
-        arrivingBytes = 0;
-        arriving.clear();
+        received = Set.copyOf(incomplete);
+        receivedVersion = incompleteVersion;
+        receivedBytes = incompleteBytes;
+        incompleteBytes = 0;
+        incomplete.clear();
         return true;
     }
 

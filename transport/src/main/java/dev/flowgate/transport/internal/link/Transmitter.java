@@ -63,11 +63,14 @@ final class Transmitter {
         }
     }
 
-    /** When there will be more to send, unless a packet arrives or an application writes before that. */
+    /** When to transmit next, if no packet arrives and nothing is written before then. */
     long deadlineNs(long nowNs, Path path) {
         long retryNs = path.blockedRetryNs(nowNs);
         if (retryNs != Time.NEVER) {
-            return retryNs;
+            boolean waiting = hasFrames()
+                    || path.recovery().probesDue() > 0
+                    || path.numbers().acks().hasUnacked();
+            return waiting ? retryNs : Time.NEVER;
         }
         return Math.min(ackDeadlineNs(path), hasFrames() ? path.recovery().nextAllowanceNs() : Time.NEVER);
     }

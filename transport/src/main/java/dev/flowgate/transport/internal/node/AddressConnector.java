@@ -26,16 +26,16 @@ final class AddressConnector implements Pollable {
     private static final long MIN_BACKOFF_NS = 200 * MILLISECOND;
     private static final int MAX_BACKOFF_SHIFT = 4;
 
-    /** An address that leads to an instance which has a link already is dialled this rarely, while it is redundant. */
+    /** While an address leads to an instance that already has a link, it is dialled only this often. */
     private static final long STANDBY_REDIAL_NS = 60 * SECOND;
 
     private static final long STANDBY_CHECK_NS = SECOND;
 
-    /** A miss is an answer from an instance that is not needed. The pause after it doubles every few misses. */
-    private static final long MIN_MISS_PAUSE_NS = 50 * MILLISECOND;
+    /** The pause after an answer from an instance that is draining or has a link already. It doubles every few times. */
+    private static final long MIN_UNNEEDED_PAUSE_NS = 50 * MILLISECOND;
 
-    private static final int MISSES_PER_DOUBLING = 4;
-    private static final int MAX_MISS_SHIFT = 6;
+    private static final int UNNEEDED_ANSWERS_PER_DOUBLING = 4;
+    private static final int MAX_UNNEEDED_SHIFT = 6;
 
     private final Node node;
     private final KnownPeer peer;
@@ -51,7 +51,7 @@ final class AddressConnector implements Pollable {
     private long tcpAttemptNs = Time.NEVER;
     private long standbyUntilNs = Time.LONG_AGO;
     private int unansweredRounds;
-    private int misses;
+    private int unneededAnswers;
     private boolean reportedUnanswered;
     private volatile boolean routable = true;
     private volatile boolean stopped;
@@ -102,7 +102,7 @@ final class AddressConnector implements Pollable {
         }
         closeAttempts(attempt -> attempt.hasFailed(nowNs));
         if (attempts.isEmpty() && nowNs < standbyUntilNs && peerConnector.isRedundant(this)) {
-            misses = 0;
+            unneededAnswers = 0;
             return nowNs + STANDBY_CHECK_NS;
         }
         if (nowNs >= nextRoundNs) {
@@ -135,15 +135,15 @@ final class AddressConnector implements Pollable {
         routable = true;
         if (session.remote().draining()) {
             peer.setDownReason("the instance at " + NetUtil.toSocketAddressString(address) + " is shutting down");
-            onMiss(nowNs, transport);
+            onUnneededAnswer(nowNs, transport);
         } else if (peerConnector.addLinkIfNeeded(
                 this, session.remote().instance(), () -> newLink(nowNs, transport, session))) {
             linked = true;
-            misses = 0;
+            unneededAnswers = 0;
             standbyUntilNs = Time.LONG_AGO;
         } else {
             standbyUntilNs = nowNs + STANDBY_REDIAL_NS;
-            onMiss(nowNs, transport);
+            onUnneededAnswer(nowNs, transport);
         }
         requestPoll.run();
     }
@@ -154,17 +154,17 @@ final class AddressConnector implements Pollable {
     }
 
     /** A balancer picks the instance by source port, so the next attempt may reach another. */
-    private void onMiss(long nowNs, DatagramTransport transport) {
+    private void onUnneededAnswer(long nowNs, DatagramTransport transport) {
         transport.close();
-        misses = Math.min(misses + 1, MISSES_PER_DOUBLING * MAX_MISS_SHIFT);
-        nextRoundNs = nowNs + (MIN_MISS_PAUSE_NS << (misses / MISSES_PER_DOUBLING));
+        unneededAnswers = Math.min(unneededAnswers + 1, UNNEEDED_ANSWERS_PER_DOUBLING * MAX_UNNEEDED_SHIFT);
+        nextRoundNs = nowNs + (MIN_UNNEEDED_PAUSE_NS << (unneededAnswers / UNNEEDED_ANSWERS_PER_DOUBLING));
     }
 
     private void startRound(long nowNs) {
         if (unansweredRounds > 0) {
             reportUnanswered(nowNs);
         }
-        PathChoice choice = peer.entry().paths();
+        PathChoice choice = peer.config().paths();
         startAttempt(nowNs, choice == PathChoice.TCP ? PathAddress.Kind.TCP : PathAddress.Kind.UDP);
         tcpAttemptNs = choice == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
         nextRoundNs = nowNs + (choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS) + backoffNs();
@@ -174,7 +174,7 @@ final class AddressConnector implements Pollable {
     private void startAttempt(long nowNs, PathAddress.Kind kind) {
         DatagramTransport transport = factory.connect(kind, address);
         ConnectAttempt attempt =
-                new ConnectAttempt(node, factory.demultiplexer(), peer.entry(), transport, this::onHandshake);
+                new ConnectAttempt(node, factory.demultiplexer(), peer.config(), transport, this::onHandshake);
         attempts.add(attempt);
         attempt.start(nowNs, 0);
     }
@@ -188,8 +188,8 @@ final class AddressConnector implements Pollable {
     }
 
     /**
-     * An address that this host has no route to is reported only if the peer has no link and no other address. While the
-     * peer has a working link, another address that is silent is reported once.
+     * Logs an unanswered round. A missing route is logged only if the peer has no link and no routable address. While the
+     * peer has a link, a silent address is logged once.
      */
     private void reportUnanswered(long nowNs) {
         TransportFactory.Reachability reachability = factory.reachability(address);
@@ -208,7 +208,7 @@ final class AddressConnector implements Pollable {
             case NO_SOCKET -> "cannot be dialled at " + where + ": this host has no free descriptor or port";
         };
         peer.setDownReason("it " + how);
-        node.log().unanswered(nowNs, peer.entry().name(), how);
+        node.log().unanswered(nowNs, peer.config().name(), how);
     }
 
     /** With jitter, so that the sites which lost one gateway at the same moment do not all dial it at the same moment. */

@@ -50,7 +50,7 @@ final class ConnectAttempt {
     /**
      * Makes the hellos, which the next poll sends.
      *
-     * @param queriedLinkId a link that the listener should say whether it still has, or 0
+     * @param queriedLinkId 0, or a link id: the welcome then says whether the listener still has that link
      */
     void start(long nowNs, int queriedLinkId) {
         timeoutNs = nowNs + TIMEOUT_NS;
@@ -128,7 +128,7 @@ final class ConnectAttempt {
             return Rejection.MALFORMED;
         }
         KnownPeer keyOwner = node.peerTable().withKey(session.remoteKey());
-        if (keyOwner == null || !keyOwner.entry().name().equals(peer.name())) {
+        if (keyOwner == null || !keyOwner.config().name().equals(peer.name())) {
             handshakes.remove(handshake);
             return Rejection.REFUSED; // the key was removed after the hello was sent
         }

@@ -144,7 +144,7 @@ public final class Demultiplexer {
                 : rejection;
     }
 
-    /** A packet at the listening port may be for another loop's link, may complete a handshake, or may earn a hint. */
+    /** A packet at the listening port is for another loop's link, or completes a handshake, or gets a hint back. */
     private @Nullable Rejection onUnmatchedPacket(
             long nowNs, int id, DatagramTransport from, DatagramBatch batch, int index) {
         Demultiplexer owner = node.acceptedLinkOwners().get(id);

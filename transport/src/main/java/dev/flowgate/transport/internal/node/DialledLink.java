@@ -35,7 +35,7 @@ final class DialledLink implements Pollable {
     private final PathSearch search;
     private final Runnable requestPoll;
 
-    /** The connector that made the link, for as long as it relies on it and does not dial. */
+    /** The connector that made this link. It does not dial while this is set. */
     private @Nullable AddressConnector connector;
 
     /** The handshake that a hint has started, on one of the link's own transports. */

@@ -36,7 +36,7 @@ final class HandshakeAcceptor implements Pollable {
     private static final int HEAP_BYTES_PER_HALF_OPEN = 4096;
     private static final int MAX_LINKS_PER_PEER = 256;
 
-    /** @param sentTo where the welcome went: one transport, or two of several */
+    /** A handshake that was answered. {@code sentTo} has the transports to which the welcome went, or two of them. */
     private record HalfOpenLink(
             ByteBuffer helloId,
             ByteBuffer welcome,
@@ -72,7 +72,7 @@ final class HandshakeAcceptor implements Pollable {
             node.log().wrongKey(nowNs, from.address());
             return Rejection.FORGED;
         }
-        HalfOpenLink answered = byHelloId.get(HandshakeGuard.identity(hello));
+        HalfOpenLink answered = byHelloId.get(HandshakeGuard.helloId(hello));
         if (answered != null) {
             if (answered.sentTo().size() == 1) {
                 answered.sentTo().add(from); // all that matters is whether there was more than one
@@ -80,7 +80,7 @@ final class HandshakeAcceptor implements Pollable {
             from.send(answered.welcome().array());
             return null;
         }
-        return switch (guard.judge(nowNs, hello, from.address())) {
+        return switch (guard.check(nowNs, hello, from.address())) {
             case ADMIT -> answer(nowNs, from, hello);
             case ASK_FOR_COOKIE -> {
                 from.send(guard.cookieAnswer(nowNs, hello, from.address()));
@@ -137,7 +137,7 @@ final class HandshakeAcceptor implements Pollable {
             if (peer == null) {
                 return Rejection.REFUSED;
             }
-            sendWelcome(nowNs, from, HandshakeGuard.identity(hello), handshake, peer);
+            sendWelcome(nowNs, from, HandshakeGuard.helloId(hello), handshake, peer);
             return null;
         } catch (GeneralSecurityException e) {
             return Rejection.FORGED;
@@ -156,7 +156,7 @@ final class HandshakeAcceptor implements Pollable {
         String why = whyRefused(peer, from);
         if (why != null) {
             peer.setDownReason("it was refused: " + why);
-            node.log().refusedPeer(nowNs, peer.entry().name(), from, why);
+            node.log().refusedPeer(nowNs, peer.config().name(), from, why);
             return null;
         }
         return peer;
@@ -169,7 +169,7 @@ final class HandshakeAcceptor implements Pollable {
         if (!peer.settings().budget().hasRoomForLink()) {
             return "there is no memory for another link";
         }
-        return from.kind().isAllowedBy(peer.entry().paths()) ? null : "it may not use that path";
+        return from.kind().isAllowedBy(peer.config().paths()) ? null : "it may not use that path";
     }
 
     private void sendWelcome(

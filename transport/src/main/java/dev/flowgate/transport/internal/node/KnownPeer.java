@@ -12,21 +12,21 @@ import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
-/** The state of one configured peer: its latest entry, its links, and the traffic of those that have closed. It lasts across reloads while the peer keeps its name. Any thread. */
+/** The state of one configured peer: its latest configuration, its links, and the traffic of those that have closed. It lasts across reloads while the peer keeps its name. Any thread. */
 public final class KnownPeer {
     private final LinkSettings settings;
     private final List<Link> links = new CopyOnWriteArrayList<>();
-    private volatile Peer entry;
+    private volatile Peer config;
     private volatile @Nullable String downReason;
-    private Traffic ofClosedLinks = Traffic.NONE;
+    private Traffic closedLinksTraffic = Traffic.NONE;
 
-    KnownPeer(Peer entry, LinkSettings settings) {
-        this.entry = entry;
+    KnownPeer(Peer config, LinkSettings settings) {
+        this.config = config;
         this.settings = settings;
     }
 
-    public Peer entry() {
-        return entry;
+    public Peer config() {
+        return config;
     }
 
     /** Notes the latest reason why there may be no link. */
@@ -47,8 +47,8 @@ public final class KnownPeer {
         return status().state() == State.UP;
     }
 
-    void setEntry(Peer newEntry) {
-        entry = newEntry;
+    void setConfig(Peer newConfig) {
+        config = newConfig;
     }
 
     LinkSettings settings() {
@@ -65,12 +65,12 @@ public final class KnownPeer {
 
     synchronized void remove(Link link) {
         if (links.remove(link)) {
-            ofClosedLinks = ofClosedLinks.plus(link.status().traffic());
+            closedLinksTraffic = closedLinksTraffic.plus(link.status().traffic());
         }
     }
 
     synchronized PeerStatus status() {
-        Traffic traffic = links.stream().map(link -> link.status().traffic()).reduce(ofClosedLinks, Traffic::plus);
+        Traffic traffic = links.stream().map(link -> link.status().traffic()).reduce(closedLinksTraffic, Traffic::plus);
         List<LinkStatus> known = links.stream()
                 .filter(link -> link.services() != null)
                 .map(Link::status)
@@ -81,9 +81,9 @@ public final class KnownPeer {
         } else if (known.stream().anyMatch(LinkStatus::suspended)) {
             state = State.SUSPENDED;
         } else {
-            state = entry.addresses().isEmpty() ? State.DOWN : State.CONNECTING;
+            state = config.addresses().isEmpty() ? State.DOWN : State.CONNECTING;
         }
-        return new PeerStatus(entry.name(), state, state == State.UP ? null : reason(state, known), known, traffic);
+        return new PeerStatus(config.name(), state, state == State.UP ? null : reason(state, known), known, traffic);
     }
 
     private String reason(State state, List<LinkStatus> known) {

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What all event loops of an endpoint share: its identity, its peers, its services and its links. Any thread. */
 public final class Node implements LinkObserver {
-    /** Long enough for an instance that is alive to find a path again and answer. */
+    /** How long an older link may stay silent after a new one from the same host. A live instance finds a path by then. */
     private static final long REPLACED_AFTER_NS = 3 * SECOND;
 
     private final NodeSettings settings;
@@ -86,7 +86,7 @@ public final class Node implements LinkObserver {
         peerTable = before.next(entries, settings.links());
         settings.links().budget().setShared(entries.size() > 1);
         before.all().stream()
-                .map(peer -> peer.entry().name())
+                .map(peer -> peer.config().name())
                 .filter(name -> peerTable.named(name) == null)
                 .forEach(log::forget);
         links.forEach(this::applySettings);
@@ -191,7 +191,7 @@ public final class Node implements LinkObserver {
 
     /** Makes a link, on its loop's thread. */
     Link newLink(long nowNs, LoopContext context, KnownPeer peer, Link.Start start) {
-        Link link = new Link(nowNs, context, peer.entry(), start, peer.settings(), this);
+        Link link = new Link(nowNs, context, peer.config(), start, peer.settings(), this);
         peer.links().forEach(older -> checkStillAlive(older, link));
         peer.add(link);
         links.add(link);
@@ -200,7 +200,7 @@ public final class Node implements LinkObserver {
         return link;
     }
 
-    /** Applies the peer's current entry to a link, and a drain if one has begun. Closes it if its key was removed. */
+    /** Applies the peer's current configuration to a link, and a drain if one has begun. Closes it if its key was removed. */
     private void applySettings(Link link) {
         link.context().execute(nowNs -> {
             KnownPeer peer = peerTable.withKey(link.session().remoteKey());
@@ -208,7 +208,7 @@ public final class Node implements LinkObserver {
                 link.close(nowNs, CloseReason.REMOVED);
                 return;
             }
-            link.setPeer(peer.entry());
+            link.setPeer(peer.config());
             if (draining) {
                 link.drain();
             }
@@ -233,7 +233,7 @@ public final class Node implements LinkObserver {
     }
 
     private void offerServices(Link link) {
-        link.offer(services.offeredTo(link.peer().name()));
+        link.advertise(services.offeredTo(link.peer().name()));
     }
 
     /**

@@ -7,7 +7,7 @@ import dev.flowgate.transport.peer.PrivateKey;
 import java.util.List;
 
 /**
- * Who an endpoint is, and whom it knows and what it offers at first.
+ * An endpoint's identity, and its initial peers and services.
  *
  * @param instance random, and new at each start
  * @param features the extensions of the protocol that it announces

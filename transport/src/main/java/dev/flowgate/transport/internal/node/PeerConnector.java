@@ -19,7 +19,7 @@ import java.util.function.Supplier;
 public final class PeerConnector {
     public static final int MAX_ADDRESS_CONNECTORS = 64;
 
-    /** Beside one link for each connector, those that are draining or whose address has gone. */
+    /** One link for each connector, plus links that are draining or whose address was removed. */
     private static final int MAX_LINKS = MAX_ADDRESS_CONNECTORS + 256;
 
     private final Node node;
@@ -41,10 +41,10 @@ public final class PeerConnector {
         this.factories = factories;
     }
 
-    /** Says where the peer is now, and applies its entry's number of instances. */
+    /** Says where the peer is now, and applies its configured number of instances. */
     public synchronized void setAddresses(List<InetSocketAddress> addresses) {
         List<InetSocketAddress> missing = new ArrayList<>();
-        for (int i = 0; i < peer.entry().instances() && !stopped; i++) {
+        for (int i = 0; i < peer.config().instances() && !stopped; i++) {
             addresses.stream()
                     .distinct()
                     .limit(MAX_ADDRESS_CONNECTORS - (long) missing.size())
@@ -95,7 +95,7 @@ public final class PeerConnector {
                 && linksByInstance.values().stream()
                                 .filter(DialledLink::takesFlows)
                                 .count()
-                        >= peer.entry().instances();
+                        >= peer.config().instances();
     }
 
     /** Whether this host has a route to some address of the peer, as far as the connectors have found. */

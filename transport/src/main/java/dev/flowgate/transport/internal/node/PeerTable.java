@@ -21,7 +21,7 @@ public final class PeerTable {
 
     private PeerTable(Map<String, KnownPeer> byName) {
         this.byName = byName;
-        byName.values().forEach(peer -> peer.entry().keys().forEach(key -> byKey.put(key, peer)));
+        byName.values().forEach(peer -> peer.config().keys().forEach(key -> byKey.put(key, peer)));
     }
 
     /** Throws an {@link IllegalArgumentException} if two of them share a name or a key. */
@@ -41,7 +41,7 @@ public final class PeerTable {
         }
     }
 
-    /** The table that replaces this one. A peer that keeps its name is carried over, and takes its new entry. */
+    /** The table that replaces this one. A peer that keeps its name is carried over, and takes its new configuration. */
     PeerTable next(List<Peer> entries, LinkSettings settings) {
         checkDistinct(entries);
         Map<String, KnownPeer> next = new LinkedHashMap<>();
@@ -50,7 +50,7 @@ public final class PeerTable {
             if (peer == null) {
                 peer = new KnownPeer(entry, settings.forPeer());
             }
-            peer.setEntry(entry);
+            peer.setConfig(entry);
             next.put(entry.name(), peer);
         }
         return new PeerTable(next);

@@ -23,9 +23,8 @@ final class ServiceRegistry {
                 .filter(service -> !withdrawn.contains(service.name()))
                 .filter(service -> service.allows().test(peer))
                 .map(LocalService::name)
-                .limit(
-                        Frame.Service
-                                .MAX_TOTAL) // during a change, the iteration may see both a removed and an added one
+                // During a change, the iteration may see both a removed service and an added one.
+                .limit(Frame.Service.MAX_TOTAL)
                 .collect(Collectors.toUnmodifiableSet());
     }
 

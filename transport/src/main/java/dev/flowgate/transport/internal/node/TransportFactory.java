@@ -15,7 +15,7 @@ public interface TransportFactory {
         NO_SOCKET
     }
 
-    /** Gets all that the sockets receive. */
+    /** The demultiplexer that receives what these sockets read. */
     Demultiplexer demultiplexer();
 
     /** Opens a transport from a new source port, on which one can send at once. On failure, it returns a closed one. */

@@ -7,7 +7,7 @@ import dev.flowgate.transport.internal.wire.Datagram;
 import java.util.Arrays;
 
 /**
- * Finds the largest datagram that a path carries, by probeInFlight (RFC 8899). It tries Ethernet's size first, then does a
+ * Finds the largest datagram that a path carries, by probing (RFC 8899). It tries Ethernet's size first, then does a
  * binary search over the sizes that real networks have. It ignores ICMP.
  */
 public final class MtuDiscovery {
@@ -24,9 +24,9 @@ public final class MtuDiscovery {
     private static final double MAX_FALSE_FAILURE_RATE = 0.0001;
 
     private static final long RAISE_AFTER_NS = 600 * SECOND;
-    private static final long RAISE_SMALL_AFTER_NS = 30 * SECOND;
+    private static final long RAISE_BELOW_ETHERNET_AFTER_NS = 30 * SECOND;
 
-    /** The size falls back after this many losses of large packets in a row, each half a round trip after the last. */
+    /** The size falls back after this many losses of large packets in a row, at least half a round trip apart. */
     private static final int BLACK_HOLE_LOSSES = 6;
 
     private final int overheadBytes;
@@ -129,7 +129,7 @@ public final class MtuDiscovery {
         probeInFlight = false;
         failures = 0;
         if (smallestBad == largestGood + 1) {
-            nextSearchNs = nowNs + (largestGood < ETHERNET ? RAISE_SMALL_AFTER_NS : RAISE_AFTER_NS);
+            nextSearchNs = nowNs + (largestGood < ETHERNET ? RAISE_BELOW_ETHERNET_AFTER_NS : RAISE_AFTER_NS);
         }
     }
 }

@@ -5,7 +5,6 @@ import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.flows.PathConditions;
 import dev.flowgate.transport.internal.recovery.PacketOutcomeListener;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.recovery.SentPacket;
@@ -84,7 +83,7 @@ public final class Path implements PathConditions {
         return liveness.silentAtNs(recovery.probeTimeoutNs());
     }
 
-    /** Whether it is validated and its socket has room. If not, it notes since when. */
+    /** Whether it is validated and its socket has room. If not, it records when it became blocked. */
     public boolean checkWritable(long nowNs) {
         boolean writable = isValidated() && transport.isOpen() && transport.isWritable();
         blockedSinceNs = writable ? Time.NEVER : Math.min(blockedSinceNs, nowNs);
@@ -148,7 +147,7 @@ public final class Path implements PathConditions {
         mtu.onPacketsAbandoned();
     }
 
-    /** Moves to another path's socket and ports, and keeps its own estimates. */
+    /** Takes over another path's transport and validation, but keeps its own estimates. */
     void rebindTo(Path other) {
         transport = other.transport;
         validator = other.validator;
@@ -184,7 +183,7 @@ public final class Path implements PathConditions {
             mtu.onAcked(packet.number(), packet.bytes());
             List<Frame> frames = packet.frames();
             for (int i = 0; i < frames.size(); i++) {
-                context.frames().onAcked(frames.get(i));
+                context.frameOutcomes().onAcked(frames.get(i));
             }
         }
 
@@ -202,7 +201,7 @@ public final class Path implements PathConditions {
         @Override
         public void onOverdue(SentPacket packet) {
             for (Frame frame : packet.frames()) {
-                context.frames().retransmit(frame);
+                context.frameOutcomes().retransmit(frame);
             }
         }
     }

@@ -13,7 +13,7 @@ import java.util.random.RandomGenerator;
 public record PathContext(
         boolean dialled,
         PacketNumberSpace numbers,
-        FrameOutcomeListener frames,
+        FrameOutcomeListener frameOutcomes,
         RandomGenerator random,
         MemoryAccount memory,
         Runnable onTransportClosed) {}

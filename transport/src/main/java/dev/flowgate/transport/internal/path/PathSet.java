@@ -25,8 +25,8 @@ public final class PathSet {
     private static final long MIN_CHALLENGE_RETRY_NS = 100 * MILLISECOND;
     private static final long MAX_CHALLENGE_RETRY_NS = 500 * MILLISECOND;
 
-    /** A change of this side's address costs a route lookup, so the peer's challenges can report only so many. */
-    private static final long MIN_ADDRESS_CHANGE_INTERVAL_NS = 100 * MILLISECOND;
+    /** Limits how many route lookups the peer's challenges can cause. */
+    private static final long MIN_ROUTE_LOOKUP_INTERVAL_NS = 100 * MILLISECOND;
 
     private final PathContext context;
     private final PathScheduler scheduler;
@@ -36,7 +36,7 @@ public final class PathSet {
 
     private CongestionControl congestion;
 
-    private long addressChangedNs = Time.LONG_AGO;
+    private long routeLookupNs = Time.LONG_AGO;
 
     /** @param validated whether the handshake has proved the remote address of the first path */
     public PathSet(
@@ -54,7 +54,7 @@ public final class PathSet {
         return find(transport) != null;
     }
 
-    /** The heap that the paths take beyond an idle one's. */
+    /** The heap that packets in flight and candidates take. */
     public long stateBytes() {
         return active().recovery().stateBytes() + (long) candidates.size() * HEAP_BYTES_PER_CANDIDATE;
     }
@@ -149,8 +149,8 @@ public final class PathSet {
         return true;
     }
 
-    /** Hands over the challenges and responses that are due, and returns when the next one is. */
-    public long sendProbes(long nowNs, BiConsumer<Path, PathValidator.Probe> sender) {
+    /** Passes each due challenge or response to the sender, and returns when the next is due. */
+    public long sendValidationProbes(long nowNs, BiConsumer<Path, PathValidator.Probe> sender) {
         long probeTimeoutNs = active().recovery().probeTimeoutNs();
         long retryNs = Math.max(MIN_CHALLENGE_RETRY_NS, Math.min(MAX_CHALLENGE_RETRY_NS, probeTimeoutNs));
         long deadlineNs = Time.NEVER;
@@ -171,12 +171,11 @@ public final class PathSet {
      * from Wi-Fi to LTE, or a NAT has changed its mapping.
      */
     private void onOwnAddressChanged(long nowNs) {
-        if (nowNs - addressChangedNs < MIN_ADDRESS_CHANGE_INTERVAL_NS) {
-            return;
-        }
-        addressChangedNs = nowNs;
         PathAddress before = active().address();
-        active().transport().refreshLocalAddress();
+        if (nowNs - routeLookupNs >= MIN_ROUTE_LOOKUP_INTERVAL_NS) {
+            routeLookupNs = nowNs;
+            active().transport().refreshLocalAddress();
+        }
         if (active().address().equalsExceptPorts(before)) {
             keepActive();
         } else {

@@ -31,10 +31,10 @@ public final class PathValidator {
     private int challengesSent;
     private long nextChallengeNs = Time.LONG_AGO;
 
-    /** @param chosenHere whether this side chose the remote address. It cannot be spoofed then, and has no byte limit. */
-    PathValidator(long token, boolean chosenHere, boolean validated) {
+    /** @param locallyInitiated whether this side chose the remote address. Then it cannot be spoofed, and has no byte limit. */
+    PathValidator(long token, boolean locallyInitiated, boolean validated) {
         this.token = token;
-        this.allowanceBytes = chosenHere ? Long.MAX_VALUE / 2 : 0;
+        this.allowanceBytes = locallyInitiated ? Long.MAX_VALUE / 2 : 0;
         this.validated = validated;
     }
 

@@ -21,7 +21,7 @@ public final class AckTracker {
     private static final int MIN_RANGES = 4;
     private static final int URGENT_GAPS = 16;
     private static final int URGENT_PACKETS = 128;
-    private static final int BUSY_PACKETS = 32;
+    private static final int HIGH_RATE_PACKETS = 32;
 
     private final long originNs;
     private final RangeSet received = new RangeSet();
@@ -32,10 +32,10 @@ public final class AckTracker {
     private long highest = -1;
     private long highestEliciting = -1;
     private long highestElicitingNs;
-    private int waitingPackets;
-    private int waitingGaps;
+    private int unackedPackets;
+    private int unackedGaps;
     private int lastAckPackets;
-    private long waitingSinceNs;
+    private long unackedSinceNs;
     private long lastAckNs = Time.LONG_AGO;
 
     public AckTracker(long nowNs) {
@@ -57,40 +57,45 @@ public final class AckTracker {
             highestEliciting = number;
             highestElicitingNs = nowNs;
         }
-        if (waitingPackets++ == 0) {
-            waitingSinceNs = nowNs;
+        if (unackedPackets++ == 0) {
+            unackedSinceNs = nowNs;
         }
         if (!inOrder) {
-            waitingGaps++;
+            unackedGaps++;
         }
     }
 
     /** Whether ack-eliciting packets have arrived since the last ACK. Any packet that is sent then carries one. */
     public boolean hasUnacked() {
-        return waitingPackets > 0;
+        return unackedPackets > 0;
     }
 
     /** Whether so many packets or gaps are unacknowledged that the ACK should not wait for the end of a read batch. */
     public boolean isUrgent() {
-        return waitingGaps >= URGENT_GAPS || waitingPackets >= URGENT_PACKETS;
+        return unackedGaps >= URGENT_GAPS || unackedPackets >= URGENT_PACKETS;
     }
 
     /**
-     * When an ACK must be sent even if there is no data to go with it. For a single packet it is delayed, in the hope of
-     * a reply. More packets, or a gap, are acknowledged at once, but ACKs stay an eighth of a round trip apart, or a
-     * millisecond if that is shorter. At high packet rates they stay a millisecond apart, however short the round trip.
+     * When an ACK must be sent even if there is no data to go with it:
+     *
+     * <ul>
+     *   <li>at once, if it is {@linkplain #isUrgent urgent};
+     *   <li>after {@link #MAX_DELAY_NS} for a single packet, since a reply may carry it;
+     *   <li>for several packets or a gap, an eighth of a round trip after the last ACK, or a millisecond if that is less;
+     *   <li>at high packet rates, a millisecond after the last ACK, however short the round trip.
+     * </ul>
      */
     public long deadlineNs(long rttNs) {
         if (!hasUnacked()) {
             return Time.NEVER;
         }
         if (isUrgent()) {
-            return waitingSinceNs;
+            return unackedSinceNs;
         }
-        if (waitingPackets == 1 && waitingGaps == 0) {
-            return waitingSinceNs + MAX_DELAY_NS;
+        if (unackedPackets == 1 && unackedGaps == 0) {
+            return unackedSinceNs + MAX_DELAY_NS;
         }
-        return lastAckNs + (lastAckPackets >= BUSY_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
+        return lastAckNs + (lastAckPackets >= HIGH_RATE_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
     }
 
     /** Makes the next ACK. Call it only if {@link #hasUnacked}. */
@@ -109,9 +114,9 @@ public final class AckTracker {
         }
         ackIndex = (ackIndex + 1) % REPEATS;
         lowestNewlyReported[ackIndex] = Long.MAX_VALUE;
-        lastAckPackets = waitingPackets;
-        waitingPackets = 0;
-        waitingGaps = 0;
+        lastAckPackets = unackedPackets;
+        unackedPackets = 0;
+        unackedGaps = 0;
         lastAckNs = nowNs;
         return new Frame.Ack(
                 (nowNs - highestElicitingNs) / MICROSECOND, (highestElicitingNs - originNs) / MICROSECOND, ranges);

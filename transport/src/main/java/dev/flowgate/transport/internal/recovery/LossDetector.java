@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class LossDetector {
     private static final int REMEMBERED_RANGES = 2 * Frame.Ack.MAX_RANGES;
     private static final int PERSISTENT_TIMEOUTS = 3;
-    private static final int LOSS_MEMORY_PACKETS = 512;
+    private static final int LOSS_RATE_WINDOW_PACKETS = 512;
 
     private final SentPackets inFlight;
     private final RttEstimator rtt;
@@ -24,7 +24,7 @@ final class LossDetector {
     private final RangeSet reported = new RangeSet();
 
     private long largestAcked = -1;
-    private long largestTracked = -1;
+    private long largestSampled = -1;
     private long deadlineNs = Time.NEVER;
     private long oneWayDelayNs;
     private double lossRate;
@@ -78,7 +78,7 @@ final class LossDetector {
     void detectLosses(long nowNs) {
         long timeThresholdNs = reordering.timeThresholdNs(rtt);
         long runStartNs = Time.NEVER;
-        long runNext = -1;
+        long nextInRunPosition = -1;
         boolean persistent = false;
         deadlineNs = Time.NEVER;
         for (SentPacket packet = oldestBelowLargestAcked(); packet != null; packet = oldestBelowLargestAcked()) {
@@ -89,8 +89,8 @@ final class LossDetector {
             }
             if (!packet.isMtuProbe()) {
                 // §7.6.2: a long run of losses with nothing acknowledged in between
-                runStartNs = inFlight.head() == runNext ? runStartNs : packet.sentNs();
-                runNext = inFlight.head() + 1;
+                runStartNs = inFlight.head() == nextInRunPosition ? runStartNs : packet.sentNs();
+                nextInRunPosition = inFlight.head() + 1;
                 persistent |= packet.sentNs() - runStartNs > PERSISTENT_TIMEOUTS * rtt.probeTimeoutNs();
             }
             declareLost(nowNs, packet);
@@ -110,7 +110,7 @@ final class LossDetector {
         inFlight.remove(inFlight.head(), packet);
         if (!packet.isMtuProbe()) {
             reordering.onLost(nowNs, packet.number());
-            lossRate += (1 - lossRate) / LOSS_MEMORY_PACKETS;
+            lossRate += (1 - lossRate) / LOSS_RATE_WINDOW_PACKETS;
             controller.onLost(nowNs, packet);
         }
         outcomes.onLost(nowNs, packet);
@@ -124,23 +124,23 @@ final class LossDetector {
             if (packet != null) {
                 inFlight.remove(position, packet);
                 inFlight.onDelivered(nowNs, packet);
-                lossRate -= lossRate / LOSS_MEMORY_PACKETS;
+                lossRate -= lossRate / LOSS_RATE_WINDOW_PACKETS;
                 controller.onAcked(nowNs, packet);
                 outcomes.onAcked(nowNs, packet);
             }
         }
     }
 
-    /** The times in an acknowledgement are those of the highest tracked packet that it covers. */
+    /** Samples round trip and one-way delay. An ACK's times refer to the highest ack-eliciting packet that it covers. */
     private void sampleDelays(long nowNs, Frame.Ack ack) {
         for (Frame.Ack.Range range : ack.ranges()) {
             long position = inFlight.find(range.end()) - 1;
             SentPacket packet = position < inFlight.head() ? null : inFlight.get(position);
-            if (packet == null || packet.number() <= largestTracked) {
+            if (packet == null || packet.number() <= largestSampled) {
                 return;
             }
             if (packet.number() >= range.start()) {
-                largestTracked = packet.number();
+                largestSampled = packet.number();
                 rtt.onSample(nowNs - packet.sentNs(), Math.min(ack.delayUs(), SECOND / MICROSECOND) * MICROSECOND);
                 oneWayDelayNs = ack.receivedUs() * MICROSECOND - packet.sentNs();
                 return;

@@ -14,7 +14,7 @@ final class Pacer {
     /** The bucket holds the tokens of this much time, so that the rate holds when a timer fires late. */
     private static final long CATCH_UP_NS = 3 * MILLISECOND;
 
-    /** Together these fit in the smallest socket buffer that is common. */
+    /** A burst and a full bucket together fit in a socket buffer of 416 KiB, the most that Linux grants by default. */
     private static final int MAX_BURST_BYTES = 64 * 1024;
 
     private static final int MAX_TOKEN_BYTES = 256 * 1024;

@@ -34,7 +34,7 @@ public final class Recovery implements PathView {
     private int probesDue;
     private boolean shortOfMemory;
 
-    /** @param congestion null for a reliable transport such as TCP, which controls congestion and retransmits by itself */
+    /** Pass no congestion control for a reliable transport such as TCP, which has its own and retransmits by itself. */
     public Recovery(@Nullable CongestionControl congestion, IntSupplier datagramBytes, PacketOutcomeListener outcomes) {
         this(congestion, datagramBytes, outcomes, new RttEstimator());
     }

@@ -18,18 +18,19 @@ final class ReorderingThresholds {
     private static final long NARROW_AFTER_NS = 30 * SECOND;
 
     private final RangeSet declaredLost = new RangeSet();
-    private long packets = MIN_PACKETS;
-    private int eighths = MIN_EIGHTHS;
+    private long packetThreshold = MIN_PACKETS;
+    private int timeThresholdEighths = MIN_EIGHTHS;
     private long changedNs = Time.LONG_AGO;
 
     /** A packet is lost once one with a number this much higher is acknowledged. */
     long packetThreshold() {
-        return packets;
+        return packetThreshold;
     }
 
     /** A packet is lost this long after it was sent, if a later one is acknowledged. */
     long timeThresholdNs(RttEstimator rtt) {
-        return Math.max(RttEstimator.GRANULARITY_NS, Math.max(rtt.smoothedNs(), rtt.latestNs()) * eighths / 8);
+        return Math.max(
+                RttEstimator.GRANULARITY_NS, Math.max(rtt.smoothedNs(), rtt.latestNs()) * timeThresholdEighths / 8);
     }
 
     void onLost(long nowNs, long number) {
@@ -38,13 +39,13 @@ final class ReorderingThresholds {
             declaredLost.keepHighest(REMEMBERED_RANGES);
         }
         if (nowNs - changedNs > NARROW_AFTER_NS) {
-            packets = Math.max(MIN_PACKETS, packets / 2);
-            eighths = Math.max(MIN_EIGHTHS, eighths - 1);
+            packetThreshold = Math.max(MIN_PACKETS, packetThreshold / 2);
+            timeThresholdEighths = Math.max(MIN_EIGHTHS, timeThresholdEighths - 1);
             changedNs = nowNs;
         }
     }
 
-    /** Numbers from {@code start} to before {@code end} are reported for the first time. */
+    /** Takes a range that is acknowledged for the first time. A threshold widens if a packet in it was declared lost. */
     void onReported(long nowNs, long start, long end, long largestAcked, long rttNs) {
         long late = declaredLost.nextPresent(start);
         if (late >= end) {
@@ -52,11 +53,11 @@ final class ReorderingThresholds {
         }
         declaredLost.remove(start, end);
         long reorderedBy = largestAcked - late;
-        if (reorderedBy >= packets) {
-            packets = Math.min(MAX_PACKETS, reorderedBy + reorderedBy / 4 + 1);
+        if (reorderedBy >= packetThreshold) {
+            packetThreshold = Math.min(MAX_PACKETS, reorderedBy + reorderedBy / 4 + 1);
             changedNs = nowNs;
         } else if (nowNs - changedNs > rttNs) {
-            eighths = Math.min(MAX_EIGHTHS, eighths + 1);
+            timeThresholdEighths = Math.min(MAX_EIGHTHS, timeThresholdEighths + 1);
             changedNs = nowNs;
         }
     }

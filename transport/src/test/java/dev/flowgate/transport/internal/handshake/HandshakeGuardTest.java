@@ -23,9 +23,9 @@ class HandshakeGuardTest {
         byte[] hello = withCookie(PEER);
         exhaustUnproven();
 
-        assertThat(guard.judge(nowNs, hello, udp("10.0.0.1", 1001))).isEqualTo(Verdict.ASK_FOR_COOKIE);
-        assertThat(guard.judge(nowNs, hello, udp("10.0.0.2", 1000))).isEqualTo(Verdict.ASK_FOR_COOKIE);
-        assertThat(guard.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ADMIT);
+        assertThat(guard.check(nowNs, hello, udp("10.0.0.1", 1001))).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.check(nowNs, hello, udp("10.0.0.2", 1000))).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.check(nowNs, hello, PEER)).isEqualTo(Verdict.ADMIT);
     }
 
     @Test
@@ -34,7 +34,7 @@ class HandshakeGuardTest {
         nowNs += seconds(120);
         exhaustUnproven();
 
-        assertThat(guard.judge(nowNs, hello, PEER)).isEqualTo(Verdict.ASK_FOR_COOKIE);
+        assertThat(guard.check(nowNs, hello, PEER)).isEqualTo(Verdict.ASK_FOR_COOKIE);
     }
 
     @Test
@@ -74,12 +74,12 @@ class HandshakeGuardTest {
     }
 
     private boolean admits(PathAddress from) {
-        return guard.judge(nowNs, withCookie(from), from) == Verdict.ADMIT;
+        return guard.check(nowNs, withCookie(from), from) == Verdict.ADMIT;
     }
 
     private void exhaustUnproven() {
         for (int i = 0; i < 100; i++) {
-            guard.judge(nowNs, new byte[HandshakeFormat.HELLO_BYTES], PEER);
+            guard.check(nowNs, new byte[HandshakeFormat.HELLO_BYTES], PEER);
         }
     }
 
@@ -88,9 +88,9 @@ class HandshakeGuardTest {
         byte[] answer = guard.cookieAnswer(nowNs, hello, from);
         System.arraycopy(
                 answer,
-                HandshakeFormat.ANSWER_BODY_AT,
+                HandshakeFormat.ANSWER_BODY_OFFSET,
                 hello,
-                HandshakeFormat.HELLO_COOKIE_AT,
+                HandshakeFormat.HELLO_COOKIE_OFFSET,
                 HandshakeFormat.COOKIE_BYTES);
         return hello;
     }

@@ -230,7 +230,7 @@ class PathSetTest {
     }
 
     private void answerChallenges() {
-        paths.sendProbes(nowNs, (path, probe) -> {
+        paths.sendValidationProbes(nowNs, (path, probe) -> {
             Frame.Challenge challenge = (Frame.Challenge) probe.frames().get(0);
             paths.onFrame(nowNs, path, new Frame.Response(challenge.token()));
         });
@@ -238,7 +238,7 @@ class PathSetTest {
 
     private List<PathValidator.Probe> probesDue() {
         List<PathValidator.Probe> probes = new ArrayList<>();
-        paths.sendProbes(nowNs, (path, probe) -> probes.add(probe));
+        paths.sendValidationProbes(nowNs, (path, probe) -> probes.add(probe));
         return probes;
     }
 

@@ -9,7 +9,7 @@ import dev.flowgate.transport.internal.path.PathSet;
 import org.jspecify.annotations.Nullable;
 
 /** Derives a link's health from the liveness of its paths, for any thread to read, and decides when the link must close. */
-final class LinkState {
+final class LinkHealthMonitor {
     private static final long SUSPENDED_AFTER_SILENT_NS = 2 * SECOND;
 
     /** A link that never came up has no flows to keep, so it need not wait for the resume timeout. */
@@ -25,7 +25,8 @@ final class LinkState {
     private volatile LinkHealth health = LinkHealth.WORKING;
     private volatile boolean responsive = true;
 
-    LinkState(PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows, long resumeTimeoutNs) {
+    LinkHealthMonitor(
+            PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows, long resumeTimeoutNs) {
         this.paths = paths;
         this.advertisements = advertisements;
         this.flows = flows;

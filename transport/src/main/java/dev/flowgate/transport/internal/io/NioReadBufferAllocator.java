@@ -10,10 +10,10 @@ import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
  * The buffers into which an NIO socket reads. Netty closes such a socket if it cannot allocate one, and nothing would
  * open the listening port again. So a heap buffer is used while there is no direct memory.
  */
-final class ReadBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
+final class NioReadBufferAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
     private final int bytes;
 
-    ReadBuffers(int bytes) {
+    NioReadBufferAllocator(int bytes) {
         this.bytes = bytes;
     }
 

@@ -12,7 +12,7 @@ import io.netty.buffer.PooledByteBufAllocator;
  * <p>Netty's default allocator keeps separate memory for each size of buffer. When the sizes change and a few old buffers
  * stay, it takes five times what its buffers hold. The pooled allocator shares memory among sizes, and gives it back.
  */
-public final class FlowBuffers {
+public final class FlowBufferAllocator {
     private static final JvmLimits JVM = JvmLimits.ofThisProcess();
     private static final int PAGE_BYTES = 8 * 1024;
 
@@ -41,7 +41,7 @@ public final class FlowBuffers {
     private static volatile long measuredNs = Time.LONG_AGO;
     private static volatile boolean nearCap;
 
-    private FlowBuffers() {}
+    private FlowBufferAllocator() {}
 
     /**
      * Whether Netty's allocators have taken nearly all direct memory, whatever the budgets count. Fragmentation can do

@@ -1,4 +1,4 @@
-package dev.flowgate.transport.internal.flows;
+package dev.flowgate.transport.internal.path;
 
 /**
  * The measurements of a link's active path that its flows use to size windows and queues, and to time redundant copies.
