@@ -40,6 +40,8 @@
     <nullaway.version>0.14.4</nullaway.version>
     <palantir-java-format.version>2.103.0</palantir-java-format.version>
     <spotless.version>3.11.0</spotless.version>
+    <!-- The test JVMs are short-lived, so the optimising compiler would cost more CPU time than it saves. -->
+    <argLine>-XX:+UseSerialGC -Xmn128m -XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencies>
@@ -65,6 +67,8 @@
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <configuration>
+            <!-- The same on every machine, and it starts the slowest classes early. -->
+            <runOrder>alphabetical</runOrder>
             <includes>
               <include>**/*Test.java</include>
               <include>**/*Tests.java</include>

@@ -20,6 +20,8 @@
     <hdrhistogram.version>2.2.2</hdrhistogram.version>
     <picocli.version>4.7.7</picocli.version>
     <resilience4j.version>2.4.0</resilience4j.version>
+    <!-- Many of these tests wait for timers, so three JVMs share the test classes. -->
+    <forkCount>3</forkCount>
   </properties>
 
   <dependencies>

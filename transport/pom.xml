@@ -16,6 +16,9 @@
   <properties>
     <jazzer.version>0.30.0</jazzer.version>
     <jmh.version>1.37</jmh.version>
+    <!-- Two JVMs share the test classes. The simulations run long enough to gain from the optimising compiler. -->
+    <forkCount>2</forkCount>
+    <argLine>-XX:+UseSerialGC -Xmn128m</argLine>
   </properties>
 
   <dependencies>
@@ -135,6 +138,7 @@
                 <include>**/MixedFuzz.java</include>
               </includes>
               <!-- Jazzer fuzzes one target per JVM. -->
+              <forkCount>1</forkCount>
               <reuseForks>false</reuseForks>
               <argLine>-Xmx512m -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading</argLine>
               <workingDirectory>${project.build.directory}/fuzz</workingDirectory>

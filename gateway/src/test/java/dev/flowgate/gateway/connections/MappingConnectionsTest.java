@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.connections;
 
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.flowgate.gateway.pipe.FlowEnd;
 import dev.flowgate.gateway.testing.CountingAccount;
@@ -14,7 +14,6 @@ import dev.flowgate.mappings.model.Policy;
 import io.netty.channel.DefaultEventLoop;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.ScheduledFuture;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -81,7 +80,7 @@ class MappingConnectionsTest {
         assertThat(tcp.failures(FailureReason.BUSY)).isOne();
         assertThat(tcp.count()).isZero();
 
-        await().atMost(Duration.ofSeconds(30)).until(() -> {
+        await().until(() -> {
             busy.onDatagram();
             return udp.admit() != null;
         });

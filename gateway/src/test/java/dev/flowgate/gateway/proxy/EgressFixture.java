@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.proxy;
 
-import static org.awaitility.Awaitility.await;
+import static dev.flowgate.gateway.testing.Waits.await;
 
 import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.socket.EventLoops;

@@ -7,9 +7,9 @@ import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.reset;
 import static dev.flowgate.gateway.testing.Sockets.send;
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
-import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.gateway.connections.ConnectionRegistry;
@@ -40,6 +40,8 @@ import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -47,6 +49,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** A client and a server on real sockets, joined by both kinds of mapping over flows in memory. */
 @ParameterizedClass(name = "epoll={0}, flow on another loop={1}")
 @CsvSource({"true, false", "true, true", "false, false", "false, true"})
+@Execution(ExecutionMode.CONCURRENT)
 class MappingProxyTest {
     @Parameter(0)
     boolean epoll;
@@ -373,8 +376,6 @@ class MappingProxyTest {
     }
 
     private void awaitAllClosed() {
-        await().pollDelay(Duration.ZERO)
-                .until(() ->
-                        near.connections().count() == 0 && far.connections().count() == 0);
+        await().until(() -> near.connections().count() == 0 && far.connections().count() == 0);
     }
 }

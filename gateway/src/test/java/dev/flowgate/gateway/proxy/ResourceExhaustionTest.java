@@ -10,10 +10,13 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs {@link ResourceExhaustionScenarios} in a JVM with a network namespace of its own and few descriptors. */
+@Execution(ExecutionMode.CONCURRENT)
 class ResourceExhaustionTest {
     private static final String SET_UP = "ip link set lo up && ulimit -n 1024 && exec \"$@\"";
 

@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.proxy;
 
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.connections.FailureReason;
@@ -23,7 +23,6 @@ import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -107,7 +106,7 @@ class UdpIngressProxyTest implements FlowSource {
         assertReceives(idle, 1);
         DatagramSocket refused = client();
 
-        await().pollInSameThread().atMost(Duration.ofSeconds(30)).until(() -> {
+        await().pollInSameThread().until(() -> {
             int next = opens.size();
             send(refused, 2);
             InMemoryFlow flow = answerOpen(next);
@@ -189,8 +188,8 @@ class UdpIngressProxyTest implements FlowSource {
     }
 
     private void assertReceives(InMemoryFlow flow, int size) {
-        ByteBuf datagram = await().atMost(Duration.ofSeconds(30))
-                .until(() -> flowLoop.submit(() -> flow.far().read()).get(), read -> read != null);
+        ByteBuf datagram =
+                await().until(() -> flowLoop.submit(() -> flow.far().read()).get(), read -> read != null);
         assertThat(datagram.readableBytes()).isEqualTo(size);
         datagram.release();
     }
@@ -206,6 +205,6 @@ class UdpIngressProxyTest implements FlowSource {
     }
 
     private static void eventually(ThrowingRunnable assertion) {
-        await().atMost(Duration.ofSeconds(30)).untilAsserted(assertion);
+        await().untilAsserted(assertion);
     }
 }

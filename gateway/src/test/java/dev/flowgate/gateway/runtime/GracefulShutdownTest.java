@@ -30,10 +30,13 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Gateways that are told to stop. */
+@Execution(ExecutionMode.CONCURRENT)
 class GracefulShutdownTest extends TwoGatewaysFixture {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})

@@ -2,8 +2,8 @@ package dev.flowgate.gateway.runtime;
 
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.receive;
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.mappings.model.Address;
@@ -11,7 +11,6 @@ import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
-import java.time.Duration;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -70,10 +69,7 @@ abstract class TwoGatewaysFixture {
     }
 
     static void eventually(ThrowingRunnable assertion) {
-        await().atMost(Duration.ofSeconds(30))
-                .pollDelay(Duration.ZERO)
-                .pollInterval(Duration.ofMillis(10))
-                .untilAsserted(assertion);
+        await().untilAsserted(assertion);
     }
 
     void start(String edgeMapping, String coreMapping) throws Exception {

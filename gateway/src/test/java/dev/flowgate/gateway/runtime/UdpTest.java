@@ -26,6 +26,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,6 +37,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** UDP clients and a server, joined by both kinds of UDP mapping. Loopback loses none of these few datagrams. */
 @ParameterizedClass(name = "epoll={0}")
 @ValueSource(booleans = {true, false})
+@Execution(ExecutionMode.CONCURRENT)
 class UdpTest extends TwoGatewaysFixture {
     @Parameter
     boolean epoll;

@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.socket;
 
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;

@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.targets;
 
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.gateway.socket.ResourceExhaustedException;

@@ -3,8 +3,8 @@ package dev.flowgate.gateway.tcp;
 import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

@@ -4,10 +4,10 @@ import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.reset;
+import static dev.flowgate.gateway.testing.Waits.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatNoException;
-import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.transport.flow.Reason;

@@ -5,8 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.mappings.model.Address;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.BindException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -19,17 +17,12 @@ import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.atomic.AtomicInteger;
 
 /** Blocking loopback sockets for a test that plays both client and server. Closing it closes them all. */
 public final class Sockets implements AutoCloseable {
     private static final int PATIENCE_MS = 30_000;
 
-    // Below the ephemeral range, so that no outgoing connection takes a port between its choice and its use.
-    private static final int FIRST_PORT = 20_000;
-    private static final int PORTS = 10_000;
-    private static final AtomicInteger nextPort =
-            new AtomicInteger((int) (ProcessHandle.current().pid() % 20 * 500));
+    private static final FreePorts FREE_PORTS = new FreePorts();
 
     private final List<AutoCloseable> opened = new ArrayList<>();
 
@@ -37,17 +30,7 @@ public final class Sockets implements AutoCloseable {
     public record Received(byte[] bytes, boolean clean) {}
 
     public static Address freeAddress() {
-        for (int tries = 0; tries < PORTS; tries++) {
-            int port = FIRST_PORT + nextPort.getAndIncrement() % PORTS;
-            try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-                return new Address("127.0.0.1", probe.getLocalPort());
-            } catch (BindException taken) {
-                // Try the next.
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        }
-        throw new IllegalStateException("no port is free");
+        return new Address("127.0.0.1", FREE_PORTS.next());
     }
 
     public ServerSocket listen(Address address) throws IOException {

@@ -9,6 +9,7 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.util.ResourceLeakDetector;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -37,7 +38,7 @@ final class LeakCheck extends AppenderBase<ILoggingEvent> implements BeforeAllCa
         String marker = UUID.randomUUID().toString();
         try {
             ByteBufAllocator.DEFAULT.directBuffer(1).touch(marker);
-            await().until(() -> {
+            await().pollDelay(Duration.ZERO).atMost(Loopback.PATIENCE).until(() -> {
                 System.gc();
                 ByteBufAllocator.DEFAULT.directBuffer(1).release();
                 return reports.stream().anyMatch(report -> report.contains(marker));

@@ -24,11 +24,21 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+import org.junit.jupiter.api.parallel.ResourceAccessMode;
+import org.junit.jupiter.api.parallel.ResourceLock;
+import org.junit.jupiter.api.parallel.ResourceLockTarget;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The resolver with files and a name server of the test's own. */
+@Execution(ExecutionMode.CONCURRENT)
+@ResourceLock(value = NameResolverTest.THREADS, mode = ResourceAccessMode.READ, target = ResourceLockTarget.CHILDREN)
 class NameResolverTest {
+    /** The tests that count resolver threads take this lock for themselves. The others share it. */
+    static final String THREADS = "resolver threads";
+
     private static final int A_DAY = 86_400;
 
     private final List<AutoCloseable> opened = new ArrayList<>();
@@ -53,6 +63,7 @@ class NameResolverTest {
     }
 
     @Test
+    @ResourceLock(THREADS)
     void aLiteralIsReportedAtOnceWithoutAThread() {
         Set<Thread> before = resolverThreads();
 
@@ -63,6 +74,7 @@ class NameResolverTest {
     }
 
     @Test
+    @ResourceLock(THREADS)
     void allNamesShareOneThreadWhichEndsWithTheLastWatch() throws Exception {
         Set<Thread> before = resolverThreads();
         for (int n = 0; n < 5; n++) {
