@@ -93,7 +93,7 @@ class ResolvedTargetTest {
         private static SocketEnd provenEnd() {
             return (SocketEnd) Proxy.newProxyInstance(
                     SocketEnd.class.getClassLoader(), new Class<?>[] {SocketEnd.class}, (end, method, arguments) -> {
-                        if (method.getName().equals("whenProven")) {
+                        if (method.getName().equals("reportReachabilityTo")) {
                             ((Consumer<Throwable>) arguments[0]).accept(null);
                         }
                         return null;

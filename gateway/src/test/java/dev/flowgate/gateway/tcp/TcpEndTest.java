@@ -19,6 +19,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,6 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Every way in which a socket can end, and what its pipe is told. */
 @ParameterizedClass(name = "epoll={0}")
 @ValueSource(booleans = {true, false})
+@Execution(ExecutionMode.CONCURRENT)
 class TcpEndTest {
     private static final byte[] REQUEST = noise(30_000);
 
@@ -175,5 +178,7 @@ class TcpEndTest {
 
     private void expect(String... events) {
         await().untilAsserted(() -> assertThat(bench.events).containsExactly(events));
+        bench.settle();
+        assertThat(bench.events).as("no further event follows").containsExactly(events);
     }
 }
