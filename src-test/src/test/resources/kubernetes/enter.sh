@@ -4,16 +4,16 @@ set -eu
 root=$1 mode=$2 jdk=$3 user=$4
 shift 4
 
-lend() {
+bind_read_only() {
     mkdir -p "$root$2"
     mount --bind -o ro "$1" "$root$2"
 }
 
 mount --bind "$root" "$root"
 for folder in /usr /bin /lib /lib64; do
-    [ ! -d $folder ] || lend $folder $folder
+    [ ! -d $folder ] || bind_read_only $folder $folder
 done
-lend "$jdk" /opt/java/openjdk
+bind_read_only "$jdk" /opt/java/openjdk
 mkdir -p "$root/proc" "$root/dev" "$root/tmp"
 chmod 1777 "$root/tmp"
 mount --rbind /proc "$root/proc"

@@ -1,14 +1,17 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
+import static dev.flowgate.e2e.RawHttp.getRequest;
+import static dev.flowgate.e2e.RawHttp.readUntilClosed;
+import static dev.flowgate.e2e.RawHttp.sendRaw;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -18,17 +21,18 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The limits of HTTP, and its responses at the largest configuration. */
+/** The HTTP port under particular settings: its connection limit, HTTP/2, metric filters and the largest configuration. */
+@Execution(ExecutionMode.CONCURRENT)
 class AdminPortIT {
     private static final String SMALL_JVM = "JDK_JAVA_OPTIONS=-Xmx128m -XX:MaxDirectMemorySize=48m";
 
@@ -37,11 +41,11 @@ class AdminPortIT {
     @TempDir
     Path folder;
 
-    private Site core;
+    private GatewayProcess core;
 
     @BeforeEach
-    void makeSite() {
-        core = sockets.keep(new Site(folder, "core"));
+    void createGateway() {
+        core = sockets.keep(new GatewayProcess(folder, "core"));
     }
 
     @AfterEach
@@ -50,7 +54,7 @@ class AdminPortIT {
     }
 
     @Test
-    void bothPortsShareOneCapAndTheLongestIdleClientsMakeRoom() throws Exception {
+    void bothPortsShareOneConnectionLimitAndTheLongestIdleClientsAreClosed() throws Exception {
         Address actuator = freeAddress();
         core.setSpring("management.server.port", actuator.port())
                 .setSpring("management.server.address", actuator.host())
@@ -75,37 +79,6 @@ class AdminPortIT {
     }
 
     @Test
-    void anUnfinishedRequestIsClosed() throws Exception {
-        core.start().awaitReady();
-
-        Socket head = send("GET / HTTP/1.1\r\n");
-        Socket body = send("POST /actuator/flows HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\n\r\n1");
-
-        assertThat(textOf(head)).isEmpty();
-        assertThat(textOf(body)).startsWith("HTTP/1.1 405");
-    }
-
-    @Test
-    void pipelinedRequestsAreAllAnsweredAndTheirPathsAddNoSeries() throws Exception {
-        core.start().awaitReady();
-        StringBuilder requests = new StringBuilder();
-        for (int n = 0; n < 500; n++) {
-            requests.append(get("/unknown" + n)).append(get("/actuator/health/unknown" + n));
-        }
-        Socket client = sockets.connect(core.http);
-
-        Future<String> answers = Sockets.inBackground(() -> textOf(client));
-        client.getOutputStream().write((requests + "GET /last HTTP/1.0\r\n\r\n").getBytes(UTF_8));
-
-        assertThat(Pattern.compile("HTTP/1\\.[01] 404").matcher(answers.get()).results())
-                .hasSize(1001);
-        assertThat(Http.get(core.url("/actuator/prometheus")).body())
-                .contains("http_server_requests_seconds_count")
-                .doesNotContain("/unknown");
-        core.stopAndVerify();
-    }
-
-    @Test
     void theLargestConfigurationIsServedInASmallJvmBesideClientsThatNeverRead() throws Exception {
         int port = freeAddress().port();
         core.set("listen", freeAddress().toString());
@@ -122,7 +95,7 @@ class AdminPortIT {
         core.start("env", SMALL_JVM).awaitReady();
         for (int n = 0; n < 16; n++) {
             for (String route : List.of("prometheus", "flowgate", "health/links")) {
-                send(get("/actuator/" + route).repeat(100));
+                sendRaw(sockets, core.http, getRequest("/actuator/" + route).repeat(100));
             }
         }
 
@@ -130,7 +103,7 @@ class AdminPortIT {
         JsonNode status = core.status();
         assertThat(status.get("peers").size()).isEqualTo(4096);
         assertThat(status.get("mappings").size()).isEqualTo(8192);
-        JsonNode health = json("/actuator/health/links");
+        JsonNode health = core.json("/actuator/health/links");
         assertThat(health.at("/components/peers/details").size()).isEqualTo(4096);
         assertThat(health.at("/components/targets/details").size()).isEqualTo(1000);
         List<String> lines = Http.get(core.url("/actuator/prometheus"), "application/openmetrics-text;version=1.0.0")
@@ -158,8 +131,9 @@ class AdminPortIT {
         HttpRequest request = HttpRequest.newBuilder(URI.create(core.url("/actuator/flowgate")))
                 .build();
 
-        String old = textOf(send("GET /actuator/flowgate HTTP/1.0\r\n\r\n"));
-        String head = textOf(send("HEAD /actuator/flowgate HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n"));
+        String old = readUntilClosed(sendRaw(sockets, core.http, "GET /actuator/flowgate HTTP/1.0\r\n\r\n"));
+        String head = readUntilClosed(sendRaw(
+                sockets, core.http, "HEAD /actuator/flowgate HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n"));
         http2.send(request, HttpResponse.BodyHandlers.discarding());
         List<CompletableFuture<HttpResponse<String>>> streams = Stream.generate(
                         () -> http2.sendAsync(request, HttpResponse.BodyHandlers.ofString()))
@@ -176,35 +150,6 @@ class AdminPortIT {
     }
 
     @Test
-    void concurrentLongListsOfFlowsAllArrive() throws Exception {
-        Address entry = freeAddress();
-        Address targetAddress = freeAddress();
-        ServerSocket target = sockets.listen(targetAddress);
-        Site edge = sockets.keep(new Site(folder, "edge"));
-        edge.dial(core, freeAddress());
-        edge.use("main", entry);
-        core.offer("main", "edge", targetAddress);
-        core.start();
-        edge.start().awaitPeerUp();
-        for (int n = 0; n < 400; n++) {
-            sockets.connect(entry);
-            sockets.accept(target);
-        }
-        core.awaitReady();
-
-        List<Future<JsonNode>> answers = Stream.generate(
-                        () -> Sockets.inBackground(() -> json("/actuator/flows?limit=10000&sort=age")))
-                .limit(8)
-                .toList();
-
-        for (Future<JsonNode> answer : answers) {
-            assertThat(answer.get().get("flows").findValues("id").stream().map(JsonNode::asLong))
-                    .hasSize(400)
-                    .isSorted();
-        }
-    }
-
-    @Test
     void springsMetricSettingsApplyToPeersAndMappings() throws Exception {
         Address entry = freeAddress();
         core.set("listen", freeAddress().toString()).addAbsentPeer("edge");
@@ -217,12 +162,12 @@ class AdminPortIT {
                 .awaitReady();
         sockets.connect(entry);
 
-        await().untilAsserted(() -> assertThat(json("/actuator/metrics/flowgate.mapping.opens?tag=service:main")
+        await().untilAsserted(() -> assertThat(core.json("/actuator/metrics/flowgate.mapping.opens?tag=service:main")
                         .at("/measurements/0/value")
                         .asDouble(0))
                 .isEqualTo(1));
-        assertThat(json("/actuator/metrics").toString()).contains("flowgate.peer.flows", "jvm.memory.used");
-        assertThat(json("/actuator/metrics/flowgate.draining").get("name").asString())
+        assertThat(core.json("/actuator/metrics").toString()).contains("flowgate.peer.flows", "jvm.memory.used");
+        assertThat(core.json("/actuator/metrics/flowgate.draining").get("name").asString())
                 .isEqualTo("flowgate.draining");
         assertThat(Http.get(core.url("/actuator/prometheus")).body())
                 .contains("flowgate_peer_flows{peer=\"edge\",site=\"north\"} 0.0", "le=\"0.007\"")
@@ -236,20 +181,6 @@ class AdminPortIT {
                         "flowgate_draining{site=\"north\"} 0.0");
     }
 
-    private JsonNode json(String path) throws IOException, InterruptedException {
-        return JsonMapper.shared().readTree(Http.get(core.url(path)).body());
-    }
-
-    private Socket send(String text) throws IOException {
-        Socket socket = sockets.connect(core.http);
-        socket.getOutputStream().write(text.getBytes(UTF_8));
-        return socket;
-    }
-
-    private static String get(String path) {
-        return "GET " + path + " HTTP/1.1\r\nHost: x\r\n\r\n";
-    }
-
     /** Sends a HEAD request, and reads its response. */
     private static String headOnly(Socket socket) throws IOException {
         socket.getOutputStream().write("HEAD /actuator/health/liveness HTTP/1.1\r\nHost: x\r\n\r\n".getBytes(UTF_8));
@@ -260,11 +191,6 @@ class AdminPortIT {
             head.append((char) next);
         }
         return head.toString();
-    }
-
-    /** Reads until the gateway closes the connection. */
-    private static String textOf(Socket socket) throws IOException {
-        return new String(Sockets.receive(socket).bytes(), UTF_8);
     }
 
     private static int peersIn(String json) {

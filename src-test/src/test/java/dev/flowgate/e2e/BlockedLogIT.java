@@ -1,10 +1,11 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
 import java.io.RandomAccessFile;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
@@ -13,9 +14,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** A gateway whose output is a pipe that is full from the start, and that nobody reads. */
 @EnabledOnOs(OS.LINUX)
+@Execution(ExecutionMode.CONCURRENT)
 class BlockedLogIT {
     private static final String[] INTO_THE_PIPE = {"sh", "-c", "exec \"$@\" >pipe 2>&1", "sh"};
 
@@ -24,20 +28,20 @@ class BlockedLogIT {
     @TempDir
     Path folder;
 
-    private Site site;
+    private GatewayProcess gateway;
 
     @BeforeEach
     void fillAPipe() throws Exception {
-        try (Run mkfifo = new Run(folder, new ProcessBuilder("mkfifo", "pipe"))) {
+        try (ChildProcess mkfifo = new ChildProcess(folder, new ProcessBuilder("mkfifo", "pipe"))) {
             assertThat(mkfifo.exitCode()).isZero();
         }
         sockets.keep(new RandomAccessFile(folder.resolve("pipe").toFile(), "rw"));
-        try (Run dd = new Run(
+        try (ChildProcess dd = new ChildProcess(
                 folder,
                 new ProcessBuilder("dd", "if=/dev/zero", "of=pipe", "bs=4096", "count=4096", "oflag=nonblock"))) {
             assertThat(dd.exitCode()).as("dd stops at the full pipe").isOne();
         }
-        site = sockets.keep(new Site(folder, "edge"));
+        gateway = sockets.keep(new GatewayProcess(folder, "edge"));
     }
 
     @AfterEach
@@ -46,41 +50,41 @@ class BlockedLogIT {
     }
 
     @Test
-    void blockedStandardStreamsHoldUpNeitherStartNorReloadNorStop() throws Exception {
-        site.setSpring("logging.level.root", "debug").start(INTO_THE_PIPE);
+    void blockedStandardStreamsDoNotBlockStartReloadOrStop() throws Exception {
+        gateway.setSpring("logging.level.root", "debug").start(INTO_THE_PIPE);
 
         startReloadAndStop();
     }
 
     @Test
-    void aBlockedLogFileHoldsUpNeitherThemNorTheConsole() throws Exception {
-        site.setSpring("logging.file.name", "pipe").start();
+    void aBlockedLogFileDoesNotBlockStartReloadStopOrTheConsole() throws Exception {
+        gateway.setSpring("logging.file.name", "pipe").start();
 
         startReloadAndStop();
 
-        assertThat(site.run().out()).contains("is ready", "reloaded", "drained");
+        assertThat(gateway.process().out()).contains("is ready", "reloaded", "drained");
     }
 
     @Test
     void aStartThatFailsStillExits() throws Exception {
-        sockets.listen(site.http);
+        sockets.listen(gateway.http);
 
-        assertThat(site.start(INTO_THE_PIPE).run().exitCode()).isEqualTo(1);
+        assertThat(gateway.start(INTO_THE_PIPE).process().exitCode()).isEqualTo(1);
     }
 
     @Test
-    void aWrongFileStillExits() throws Exception {
-        site.set("no-such-key", true);
+    void anInvalidConfigurationStillExits() throws Exception {
+        gateway.set("no-such-key", true);
 
-        assertThat(site.start(INTO_THE_PIPE).run().exitCode()).isEqualTo(2);
+        assertThat(gateway.start(INTO_THE_PIPE).process().exitCode()).isEqualTo(2);
     }
 
     private void startReloadAndStop() throws Exception {
-        await().ignoreExceptions().until(() -> site.status().get("mappings").isEmpty());
-        site.use("added", freeAddress());
-        site.write();
-        await().until(() -> site.status().get("mappings").size() == 1);
+        await().ignoreExceptions().until(() -> gateway.status().get("mappings").isEmpty());
+        gateway.use("added", freeAddress());
+        gateway.write();
+        await().until(() -> gateway.status().get("mappings").size() == 1);
 
-        assertThat(site.run().terminate()).isEqualTo(143);
+        assertThat(gateway.process().terminate()).isEqualTo(143);
     }
 }

@@ -4,22 +4,24 @@ import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.FlowgateCommand;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
-import java.net.Proxy;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** What each command prints, and how it exits. */
+@Execution(ExecutionMode.CONCURRENT)
 class CommandsIT {
     private final Sockets sockets = new Sockets();
 
@@ -38,7 +40,7 @@ class CommandsIT {
     }
 
     @Test
-    void aWrongCallSaysWhatIsWrong() throws Exception {
+    void aUsageErrorSaysWhatIsWrong() throws Exception {
         assertThat(exits(2).err()).contains("Usage: flowgate");
         assertThat(exits(2, "chekc").err()).contains("chekc", "flowgate check");
         assertThat(exits(2, "run").err()).contains("FILE", "flowgate run --help");
@@ -48,7 +50,7 @@ class CommandsIT {
 
     @Test
     void keygenWritesAPrivateFileOnceAndPrintsOnlyThePublicKey() throws Exception {
-        Run keygen = exits(0, "keygen", "site.key");
+        ChildProcess keygen = exits(0, "keygen", "site.key");
         Path file = folder.resolve("site.key");
         String secret = Files.readString(file);
 
@@ -61,9 +63,9 @@ class CommandsIT {
 
     @Test
     void checkPrintsTheNormalFormAndWarnsOnStandardError() throws Exception {
-        Site site = new Site(folder, "core");
-        site.offer("db", "nobody", new Address("127.0.0.1", 5432));
-        Run check = exits(0, "check", site.write());
+        GatewayProcess gateway = new GatewayProcess(folder, "core");
+        gateway.offer("db", "nobody", new Address("127.0.0.1", 5432));
+        ChildProcess check = exits(0, "check", gateway.write());
 
         assertThat(check.out()).contains("flow-to-tcp", "db", "127.0.0.1:5432");
         assertThat(check.err()).startsWith("core.yaml:").contains("nobody");
@@ -71,17 +73,17 @@ class CommandsIT {
 
     @Test
     void namesArePrintedWholeWithoutALocale() throws Exception {
-        Site site = new Site(folder, "core");
-        site.offer("Zoë", "Åsa", new Address("127.0.0.1", 5432));
-        ProcessBuilder command = new ProcessBuilder(Run.command("check", site.write()));
+        GatewayProcess gateway = new GatewayProcess(folder, "core");
+        gateway.offer("Zoë", "Åsa", new Address("127.0.0.1", 5432));
+        ProcessBuilder command = new ProcessBuilder(FlowgateCommand.of("check", gateway.write()));
         command.environment().put("LC_ALL", "C");
-        Run check = sockets.keep(new Run(folder, command));
+        ChildProcess check = sockets.keep(new ChildProcess(folder, command));
 
         assertThat(check.exitCode()).isZero();
         assertThat(check.out()).contains("Zoë");
         assertThat(check.err()).contains("Åsa");
-        sockets.keep(site).start("env", "LC_ALL=C").awaitReady();
-        assertThat(site.run().toString()).contains("Åsa");
+        sockets.keep(gateway).start("env", "LC_ALL=C").awaitReady();
+        assertThat(gateway.process().toString()).contains("Åsa");
     }
 
     @Test
@@ -89,7 +91,7 @@ class CommandsIT {
         Files.writeString(folder.resolve("bad.yaml"), "flowgate:\n  name: core\n  key-file: none.key\n  lisen: x\n");
 
         for (String command : List.of("check", "run")) {
-            Run refused = exits(2, command, "bad.yaml");
+            ChildProcess refused = exits(2, command, "bad.yaml");
             assertThat(refused.err()).contains("bad.yaml:3: ", "bad.yaml:4: ");
             assertThat(refused.out()).isEmpty();
         }
@@ -106,55 +108,30 @@ class CommandsIT {
     }
 
     @Test
-    void aPortInUseSaysWhoWantedIt() throws Exception {
+    void aPortInUseIsReportedWithItsSetting() throws Exception {
         Address link = freeAddress();
         Address entry = freeAddress();
-        Site site = new Site(folder, "core");
-        new Site(folder, "edge").dial(site, link);
-        site.use("db", entry);
-        sockets.listen(site.http);
+        GatewayProcess gateway = new GatewayProcess(folder, "core");
+        new GatewayProcess(folder, "edge").dial(gateway, link);
+        gateway.use("db", entry);
+        sockets.listen(gateway.http);
         AutoCloseable mapped = sockets.listen(entry);
         AutoCloseable udp = sockets.keep(new DatagramSocket(new InetSocketAddress(link.host(), link.port())));
 
-        assertInUse(site, "flowgate.listen", link);
+        assertInUse(gateway, "flowgate.listen", link);
         udp.close();
-        assertInUse(site, "the tcp-to-flow mapping of service db", entry);
+        assertInUse(gateway, "the tcp-to-flow mapping of service db", entry);
         mapped.close();
-        assertInUse(site, "the HTTP server (server.port)", site.http);
+        assertInUse(gateway, "the HTTP server (server.port)", gateway.http);
     }
 
-    @Test
-    void theDemoServesWhatItTellsTheUserToTry() throws Exception {
-        Run demo = sockets.keep(Run.flowgate(folder, "demo"));
-        demo.awaitOutput("Ctrl-C");
-        List<String> urls = Pattern.compile("http://127\\.0\\.0\\.1:\\S+")
-                .matcher(demo.out())
-                .results()
-                .map(url -> url.group())
-                .distinct()
-                .toList();
-
-        assertThat(urls).hasSize(5);
-        assertThat(Http.get(urls.get(0)).body()).contains("<html");
-        assertThat(Http.get(urls.get(1)).body()).startsWith("Hello");
-        assertThat(Http.post(urls.get(2), "through and back").body()).isEqualTo("through and back");
-        assertThat(Http.put(urls.get(3), "x".repeat(12_345)).statusCode()).isBetween(200, 204);
-        try (var download =
-                URI.create(urls.get(4)).toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
-            assertThat(download.readNBytes(1 << 20)).isEqualTo(new byte[1 << 20]);
-        }
-        assertThat(Http.get(urls.get(0) + "actuator/flowgate").body()).contains("\"name\":\"core\",\"state\":\"up\"");
-        assertThat(demo.terminate()).isEqualTo(143);
-        assertThat(demo.toString()).doesNotContain("LEAK", "ERROR", "\tat ");
+    private void assertInUse(GatewayProcess gateway, String setting, Address address) throws Exception {
+        assertThat(exits(1, "run", gateway.write()).err().lines())
+                .containsExactly("flowgate: " + setting + " cannot listen on " + address + ": Address already in use");
     }
 
-    private void assertInUse(Site site, String who, Address address) throws Exception {
-        assertThat(exits(1, "run", site.write()).err().lines())
-                .containsExactly("flowgate: " + who + " cannot listen on " + address + ": Address already in use");
-    }
-
-    private Run exits(int code, String... arguments) throws IOException, InterruptedException {
-        Run run = sockets.keep(Run.flowgate(folder, arguments));
+    private ChildProcess exits(int code, String... arguments) throws IOException, InterruptedException {
+        ChildProcess run = sockets.keep(ChildProcess.flowgate(folder, arguments));
         assertThat(run.exitCode()).as(run::toString).isEqualTo(code);
         assertThat(run.toString()).doesNotContain("\tat ", "Exception");
         return run;

@@ -4,6 +4,9 @@ import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.Build;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.ServerSocket;
@@ -24,10 +27,13 @@ import org.springframework.util.FileSystemUtils;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Holds this build to what earlier releases have promised. What it offers now is left in {@code target}, for the next. */
+/**
+ * Checks this build against the configuration, metrics and JSON of earlier releases. It writes this build's metrics and
+ * JSON fields to {@code target}, to be recorded at the next release.
+ */
 class CompatibilityIT {
-    private static final Path RELEASES = Run.ROOT.resolve("src-test/src/test/resources/release");
-    private static final Path TARGET = Run.ROOT.resolve("src-test/target");
+    private static final Path RELEASES = Build.ROOT.resolve("src-test/src/test/resources/release");
+    private static final Path TARGET = Build.ROOT.resolve("src-test/target");
 
     private final Sockets sockets = new Sockets();
 
@@ -47,7 +53,7 @@ class CompatibilityIT {
 
     @ParameterizedTest
     @MethodSource("releases")
-    void itsFilesMeanWhatTheyMeant(Path release) throws Exception {
+    void theConfigurationOfEachReleaseKeepsItsMeaning(Path release) throws Exception {
         FileSystemUtils.copyRecursively(release.resolve("configuration"), folder);
         for (String name : List.of("branch", "campus", "core", "edge", "hub")) {
             Files.copy(release.resolve("sample-key.txt"), folder.resolve(name + ".key"));
@@ -67,12 +73,12 @@ class CompatibilityIT {
     }
 
     @Test
-    void theirMetricsAndFieldsAreStillThere() throws Exception {
+    void theMetricsAndJsonFieldsOfEachReleaseStillExist() throws Exception {
         Address entry = freeAddress();
         Address targetAddress = freeAddress();
         ServerSocket target = sockets.listen(targetAddress);
-        Site edge = sockets.keep(new Site(folder, "edge"));
-        Site core = sockets.keep(new Site(folder, "core"));
+        GatewayProcess edge = sockets.keep(new GatewayProcess(folder, "edge"));
+        GatewayProcess core = sockets.keep(new GatewayProcess(folder, "core"));
         edge.dial(core, freeAddress());
         edge.use("main", entry);
         core.offer("main", "edge", targetAddress);
@@ -123,10 +129,10 @@ class CompatibilityIT {
                 .toList();
     }
 
-    /** Each name alone, and with each of its labels. */
-    private static Set<String> metricsOf(Site site) throws Exception {
+    /** Lists each metric's name, and that name with each of its labels. */
+    private static Set<String> metricsOf(GatewayProcess gateway) throws Exception {
         Set<String> metrics = new TreeSet<>();
-        for (String line : Http.get(site.url("/actuator/prometheus")).body().split("\n")) {
+        for (String line : Http.get(gateway.url("/actuator/prometheus")).body().split("\n")) {
             if (line.startsWith("flowgate_")) {
                 String name = line.split("[{ ]")[0];
                 metrics.add(name);
@@ -149,7 +155,7 @@ class CompatibilityIT {
     }
 
     private List<String> output(String... arguments) throws Exception {
-        try (Run run = Run.flowgate(folder, arguments)) {
+        try (ChildProcess run = ChildProcess.flowgate(folder, arguments)) {
             assertThat(run.exitCode()).as(run::toString).isZero();
             return run.out().lines().toList();
         }

@@ -1,10 +1,11 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
 import dev.flowgate.mappings.model.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,7 +34,7 @@ class DnsIT {
     void answersComeOverUdpAndLongOnesOverTcp() throws Exception {
         Address server = freeAddress();
         String text = ("," + "x".repeat(250)).repeat(3);
-        Run dnsmasq = sockets.keep(new Run(
+        ChildProcess dnsmasq = sockets.keep(new ChildProcess(
                 folder,
                 new ProcessBuilder(
                         "/usr/sbin/dnsmasq",
@@ -46,8 +47,8 @@ class DnsIT {
                         "--port=" + server.port(),
                         "--host-record=db.test,192.0.2.7",
                         "--txt-record=long.test" + text)));
-        Site edge = sockets.keep(new Site(folder, "edge"));
-        Site core = sockets.keep(new Site(folder, "core"));
+        GatewayProcess edge = sockets.keep(new GatewayProcess(folder, "edge"));
+        GatewayProcess core = sockets.keep(new GatewayProcess(folder, "core"));
         edge.dial(core, freeAddress());
         edge.use("dns-tcp", entry);
         core.offer("dns-tcp", "edge", server);
@@ -72,7 +73,7 @@ class DnsIT {
         List<String> command =
                 new ArrayList<>(List.of("dig", "-r", "@" + entry.host(), "-p", String.valueOf(entry.port())));
         command.addAll(List.of(question));
-        try (Run dig = new Run(folder, new ProcessBuilder(command))) {
+        try (ChildProcess dig = new ChildProcess(folder, new ProcessBuilder(command))) {
             assertThat(dig.exitCode()).as(dig::toString).isZero();
             return dig.out();
         }

@@ -3,6 +3,9 @@ package dev.flowgate.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.flowgate.harness.Build;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -11,6 +14,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -19,18 +23,19 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The archive and a fresh clone, each in a path with a space and called through a symbolic link. */
 @DisabledOnOs(OS.WINDOWS)
+@Order(1)
 class InstallationIT {
     private static final String NAME = "flowgate-" + System.getProperty("flowgate.version");
-    private static final Path ARCHIVE = Run.JAR.resolveSibling(NAME + ".tar.gz");
-    private static final Duration BUILD_PATIENCE = Duration.ofMinutes(10);
+    private static final Path ARCHIVE = Build.JAR.resolveSibling(NAME + ".tar.gz");
+    private static final Duration BUILD_TIMEOUT = Duration.ofMinutes(10);
 
     @TempDir
     Path folder;
 
     @Test
     void theArchiveRunsTheDemoWithoutABuild() throws Exception {
-        try (Run demo = start(link(unpack()), "demo")) {
-            demo.awaitOutput("Ctrl-C");
+        try (ChildProcess demo = start(link(unpack()), "demo")) {
+            demo.awaitStart("Ctrl-C");
 
             assertServesAndStops(demo);
             assertThat(demo.err()).doesNotContain("building");
@@ -46,7 +51,7 @@ class InstallationIT {
                         .lines())
                 .allMatch(entry -> entry.matches("[-d]rw.r-.r-. +0[/ ] *0 .* " + Pattern.quote(NAME) + "/.*"))
                 .noneMatch(entry -> entry.endsWith(".key"));
-        assertThat(home.resolve("LICENSE")).hasSameBinaryContentAs(Run.ROOT.resolve("LICENSE"));
+        assertThat(home.resolve("LICENSE")).hasSameBinaryContentAs(Build.ROOT.resolve("LICENSE"));
         assertThat(home.resolve("examples/../flowgate.schema.json")).isNotEmptyFile();
         for (String[] example : List.of(new String[] {"branch", "branch"}, new String[] {"rina", "campus"})) {
             succeeds(flowgate, "keygen", home + "/examples/" + example[1] + ".key");
@@ -56,7 +61,7 @@ class InstallationIT {
     }
 
     @Test
-    void aPathBeyondAsciiWorksWithoutALocale() throws Exception {
+    void aNonAsciiPathWorksWithoutALocale() throws Exception {
         String script = "unset LANG LC_ALL LC_CTYPE; key=$(printf 'Z\\303\\274rich.key'); \"$0\" keygen \"$key\""
                 + " && test -s \"$key\" && rm \"$key\"";
 
@@ -73,31 +78,31 @@ class InstallationIT {
 
     @Test
     @Tag("tools")
-    void systemdTakesTheUnitWithoutARemarkAndFindsItHardened() throws Exception {
+    void systemdAcceptsTheUnitWithoutAWarningAndRatesItHardened() throws Exception {
         Path home = unpack();
         String text = Files.readString(home.resolve("flowgate.service"));
         String unit = Files.writeString(
                         folder.resolve("flowgate.service"), text.replace("/opt/flowgate/flowgate", link(home)))
                 .toString();
 
-        try (Run verify = start("systemd-analyze", "verify", unit)) {
+        try (ChildProcess verify = start("systemd-analyze", "verify", unit)) {
             assertThat(verify.exitCode()).as(verify::toString).isZero();
-            assertThat(verify.toString()).doesNotContain("flowgate.service"); // An unknown key is only a remark.
+            assertThat(verify.toString()).doesNotContain("flowgate.service"); // An unknown key is only a warning.
         }
         assertThat(succeeds("systemd-analyze", "security", "--offline=true", "--threshold=25", unit))
                 .contains("Overall exposure level");
     }
 
-    /** It is the last commit that is cloned and built, not the working tree. */
+    /** This clones and builds the last commit, not the working tree. */
     @Test
     @Tag("tools")
     void aCloneBuildsItselfAndRunsTheDemo() throws Exception {
-        assumeTrue(Files.exists(Run.ROOT.resolve(".git")), "the sources are a git checkout");
-        succeeds("git", "clone", "--depth", "1", Run.ROOT.toRealPath().toUri().toString(), "a clone");
+        assumeTrue(Files.exists(Build.ROOT.resolve(".git")), "the sources are a git checkout");
+        succeeds("git", "clone", "--depth", "1", Build.ROOT.toRealPath().toUri().toString(), "a clone");
 
-        try (Run demo = start(link(folder.resolve("a clone")), "demo")) {
-            Run.await().atMost(BUILD_PATIENCE).until(() -> !demo.out().isEmpty() || !demo.isAlive());
-            demo.awaitOutput("Ctrl-C");
+        try (ChildProcess demo = start(link(folder.resolve("a clone")), "demo")) {
+            ChildProcess.await().atMost(BUILD_TIMEOUT).until(() -> !demo.out().isEmpty() || !demo.isAlive());
+            demo.awaitStart("Ctrl-C");
 
             assertServesAndStops(demo);
             assertThat(demo.err()).contains("building");
@@ -105,7 +110,7 @@ class InstallationIT {
         assertThat(succeeds("git", "-C", "a clone", "status", "--porcelain")).isEmpty();
     }
 
-    private static void assertServesAndStops(Run demo) throws Exception {
+    private static void assertServesAndStops(ChildProcess demo) throws Exception {
         assertThat(Http.get(find("curl (http://127\\.0\\.0\\.1:\\d+/)", demo.out()))
                         .body())
                 .startsWith("Hello from the far side");
@@ -124,14 +129,14 @@ class InstallationIT {
                 .toString();
     }
 
-    private Run start(String... command) throws IOException {
+    private ChildProcess start(String... command) throws IOException {
         ProcessBuilder process = new ProcessBuilder(command);
-        process.environment().put("JAVA_HOME", Run.JAVA_HOME.toString());
-        return new Run(folder, process);
+        process.environment().put("JAVA_HOME", Build.JAVA_HOME.toString());
+        return new ChildProcess(folder, process);
     }
 
     private String succeeds(String... command) throws Exception {
-        try (Run run = start(command)) {
+        try (ChildProcess run = start(command)) {
             assertThat(run.exitCode()).as(run::toString).isZero();
             return run.out();
         }

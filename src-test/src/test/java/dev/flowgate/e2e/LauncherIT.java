@@ -2,6 +2,8 @@ package dev.flowgate.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.harness.Build;
+import dev.flowgate.harness.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,7 +18,7 @@ import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The launcher, through a symbolic link, in a checkout with a space in its path and a Maven that only copies. */
+/** The launcher, through a symbolic link, in a checkout with a space in its path and a fake Maven that copies the jar. */
 @DisabledOnOs(OS.WINDOWS)
 class LauncherIT {
     @TempDir
@@ -33,7 +35,7 @@ class LauncherIT {
             Files.createDirectories(checkout.resolve(module + "/src/main"));
             Files.createFile(checkout.resolve(module + "/pom.xml"));
         }
-        Files.copy(Run.ROOT.resolve("flowgate"), checkout.resolve("flowgate"), StandardCopyOption.COPY_ATTRIBUTES);
+        Files.copy(Build.ROOT.resolve("flowgate"), checkout.resolve("flowgate"), StandardCopyOption.COPY_ATTRIBUTES);
         bin = Files.createDirectories(folder.resolve("bin"));
         Files.createSymbolicLink(bin.resolve("flowgate"), Path.of("../a checkout/flowgate"));
     }
@@ -42,10 +44,10 @@ class LauncherIT {
     void buildsOnlyWhenStaleAndKeepsStandardOutputForTheCommand() throws Exception {
         maven("echo '[INFO] Building Flowgate gateway 1 [4/4]'; cp \"$BUILT\" gateway/target/flowgate.jar");
 
-        Run first = launch(0, "keygen", "a key.key");
+        ChildProcess first = launch(0, "keygen", "a key.key");
         assertThat(first.err()).contains("building", "Flowgate gateway");
         assertThat(first.out()).hasSize(45);
-        Run second = launch(0, "pubkey", "a key.key");
+        ChildProcess second = launch(0, "pubkey", "a key.key");
         assertThat(second.err()).isEmpty();
         assertThat(second.out()).isEqualTo(first.out());
 
@@ -57,7 +59,7 @@ class LauncherIT {
     void aFailedBuildSaysWhy() throws Exception {
         maven("printf '[ERROR] it does not compile'; exit 1");
 
-        Run failed = launch(1, "--version");
+        ChildProcess failed = launch(1, "--version");
         assertThat(failed.err()).contains("it does not compile", "build.log");
         assertThat(failed.out()).isEmpty();
     }
@@ -67,13 +69,13 @@ class LauncherIT {
         Files.setPosixFilePermissions(mvn, PosixFilePermissions.fromString("rwx------"));
     }
 
-    private Run launch(int exitCode, String... arguments) throws IOException, InterruptedException {
+    private ChildProcess launch(int exitCode, String... arguments) throws IOException, InterruptedException {
         ProcessBuilder command = new ProcessBuilder(bin.resolve("flowgate").toString());
         command.command().addAll(List.of(arguments));
         command.environment().merge("PATH", bin.toString(), (path, ours) -> ours + ":" + path);
-        command.environment().put("JAVA_HOME", Run.JAVA_HOME.toString());
-        command.environment().put("BUILT", Run.JAR.toString());
-        try (Run run = new Run(folder, command)) {
+        command.environment().put("JAVA_HOME", Build.JAVA_HOME.toString());
+        command.environment().put("BUILT", Build.JAR.toString());
+        try (ChildProcess run = new ChildProcess(folder, command)) {
             assertThat(run.exitCode()).as(run::toString).isEqualTo(exitCode);
             return run;
         }

@@ -8,10 +8,13 @@ import static dev.flowgate.gateway.testing.Sockets.send;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,23 +24,30 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
-/** Gateways that start late, die, come back, or run short. */
+/** Gateways that start late, are killed, restart, drain or run out of file descriptors. */
+@Execution(ExecutionMode.CONCURRENT)
 class LifecycleIT {
     private final Sockets sockets = new Sockets();
     private final Address entry = freeAddress();
-    private Site edge;
-    private Site core;
+
+    @TempDir
+    Path folder;
+
+    private GatewayProcess edge;
+    private GatewayProcess core;
     private ServerSocket target;
 
     private record Connection(Socket client, Socket server) {}
 
     @BeforeEach
-    void configure(@TempDir Path folder) throws IOException {
+    void configure() throws IOException {
         Address targetAddress = freeAddress();
         target = sockets.listen(targetAddress);
-        edge = sockets.keep(new Site(folder, "edge")).set("open-timeout", "60s");
-        core = sockets.keep(new Site(folder, "core"));
+        edge = sockets.keep(new GatewayProcess(folder, "edge")).set("open-timeout", "10m");
+        core = sockets.keep(new GatewayProcess(folder, "core"));
         edge.dial(core, new Address("localhost", freeAddress().port()));
         edge.use("main", entry);
         core.offer("main", "edge", new Address("localhost", targetAddress.port()));
@@ -71,7 +81,7 @@ class LifecycleIT {
         }
 
         edge.stopAndVerify();
-        assertThat(edge.run().out()).containsOnlyOnce("tcp-to-flow main on " + entry + ": no link");
+        assertThat(edge.process().out()).containsOnlyOnce("tcp-to-flow main on " + entry + ": no link");
     }
 
     @Test
@@ -80,7 +90,7 @@ class LifecycleIT {
         edge.start().awaitPeerUp();
         Connection old = connect();
 
-        core.run().close();
+        core.process().close();
         assertThat(receive(old.server()).clean()).isFalse();
         old.client().getOutputStream().write(1);
         core.start().awaitReady();
@@ -97,25 +107,58 @@ class LifecycleIT {
     @EnabledOnOs(OS.LINUX)
     void runningOutOfFileDescriptorsIsSurvived() throws Exception {
         int limit = 150 + 4 * Runtime.getRuntime().availableProcessors();
-        Address crowded = freeAddress();
-        edge.use("crowded", crowded);
+        Address unoffered = freeAddress();
+        edge.use("crowded", unoffered);
         core.start();
-        edge.start("sh", "-c", "ulimit -n " + limit + " && exec \"$@\"", "sh").awaitPeerUp();
+        // Loading a class from the shipped jar must not need a descriptor either.
+        edge.startShippedJar("sh", "-c", "ulimit -n " + limit + " && exec \"$@\"", "sh")
+                .awaitPeerUp();
         Connection before = connect();
 
-        // Nobody offers the crowd's service, so each of its connections holds a descriptor until it is reset.
-        List<Socket> crowd = new ArrayList<>();
-        while (crowd.size() < limit) {
-            crowd.add(sockets.connect(crowded));
+        // Nobody offers this service, so each of its connections waits, and holds a descriptor until it is reset.
+        List<Socket> waiting = new ArrayList<>();
+        while (waiting.size() < limit) {
+            waiting.add(sockets.connect(unoffered));
         }
-        edge.run().awaitOutput("no socket: cannot accept");
+        edge.process().awaitOutput("no socket: cannot accept");
         exchange(before);
-        for (Socket client : crowd) {
+        for (Socket client : waiting) {
             Sockets.reset(client);
         }
 
         connect();
         edge.stopAndVerify();
+    }
+
+    @Test
+    void aDrainingGatewayStaysReadyAndASecondSignalEndsTheWait() throws Exception {
+        core.start();
+        edge.set("drain-timeout", "1h").start().awaitPeerUp();
+        Socket client = sockets.connect(entry);
+        Socket server = sockets.accept(target);
+
+        edge.signal("TERM");
+        edge.process().awaitOutput("with open connections: 1");
+        assertThat(edge.status().get("state").asString()).isEqualTo("draining");
+        assertThat(edge.statusCode("/actuator/health/readiness")).isEqualTo(200);
+        server.getOutputStream().write(42);
+        assertThat(client.getInputStream().read()).isEqualTo(42);
+
+        assertThat(edge.process().terminate()).isEqualTo(143);
+        assertThat(receive(client).clean()).isFalse();
+        assertThat(receive(server).clean()).isFalse();
+        assertThat(edge.process().out()).contains("that have not finished: 1");
+    }
+
+    @Test
+    void aGatewayRunsWithoutHttp() throws Exception {
+        Path file = folder.resolve(edge.write());
+        Files.writeString(file, Files.readString(file).replace("\"port\":" + edge.http.port(), "\"port\":-1"));
+        ChildProcess process = sockets.keep(ChildProcess.flowgate(folder, "run", file.toString()));
+
+        process.awaitStart("is ready, without HTTP");
+        sockets.connect(entry);
+        assertThat(process.terminate()).isEqualTo(143);
     }
 
     private Connection connect() throws IOException {

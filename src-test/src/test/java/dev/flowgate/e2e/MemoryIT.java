@@ -1,7 +1,7 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
@@ -42,8 +42,8 @@ class MemoryIT {
         Address targetAddress = freeAddress();
         sockets.keep(new ServerSocket()).bind(resolved(stalledTarget), 1000); // never accepts, so never reads
         ServerSocket target = sockets.listen(targetAddress);
-        Site edge = sockets.keep(new Site(folder, "edge"));
-        Site core = sockets.keep(new Site(folder, "core")).set("memory-budget", "1GB");
+        GatewayProcess edge = sockets.keep(new GatewayProcess(folder, "edge"));
+        GatewayProcess core = sockets.keep(new GatewayProcess(folder, "core")).set("memory-budget", "1GB");
         edge.dial(core, freeAddress());
         edge.use("stalled", stalledEntry);
         edge.use("main", entry);
@@ -55,8 +55,8 @@ class MemoryIT {
 
         assertThat(edge.status().at("/memory/budgetBytes").asLong()).isEqualTo(16 * MIB);
         assertThat(core.status().at("/memory/budgetBytes").asLong()).isEqualTo(24 * MIB);
-        assertThat(edge.run().out()).doesNotContain("does not fit");
-        assertThat(core.run().out()).contains("memory-budget of 1024 MB does not fit the JVM's 32 MB");
+        assertThat(edge.process().out()).doesNotContain("does not fit");
+        assertThat(core.process().out()).contains("memory-budget of 1024 MB does not fit the JVM's 32 MB");
 
         List<SocketChannel> uploads = new ArrayList<>();
         for (int i = 0; i < 200; i++) {
@@ -72,10 +72,10 @@ class MemoryIT {
         assertThat(sockets.accept(target).getInputStream().readNBytes(request.length))
                 .isEqualTo(request);
         assertThat(core.status().at("/memory/usedBytes").asLong()).isLessThanOrEqualTo(24 * MIB);
-        assertThat(core.run().toString() + edge.run()).doesNotContain("MemoryError");
+        assertThat(core.process().toString() + edge.process()).doesNotContain("MemoryError");
     }
 
-    /** Writes what the sockets take, and returns how much that was. */
+    /** Writes as much as each socket accepts without blocking, and returns the total. */
     private static long fill(List<SocketChannel> uploads) {
         ByteBuffer bytes = ByteBuffer.allocateDirect(1 << 20);
         long written = 0;
@@ -83,7 +83,7 @@ class MemoryIT {
             try {
                 written += upload.write(bytes.clear());
             } catch (IOException reset) {
-                continue; // Some must make room for the others.
+                continue; // The gateway resets some uploads to free memory for the others.
             }
         }
         return written;

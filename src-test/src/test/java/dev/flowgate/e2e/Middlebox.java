@@ -35,7 +35,7 @@ final class Middlebox implements AutoCloseable {
         repeat(this::acceptTcp);
     }
 
-    /** Forgets every UDP binding, so that the next datagram leaves from a new port. */
+    /** Drops every UDP binding, so that the next datagram leaves from a new port. */
     void rebind() {
         bindings.keySet().forEach(from -> bindings.remove(from).close());
     }
@@ -90,7 +90,7 @@ final class Middlebox implements AutoCloseable {
                 socket.send(packet);
             }
         } catch (IOException unbound) {
-            // The binding was forgotten under this datagram, which is lost.
+            // The binding was dropped just now, so this datagram is lost.
         }
     }
 
@@ -102,7 +102,7 @@ final class Middlebox implements AutoCloseable {
                     step.run();
                 }
             } catch (IOException closed) {
-                // That is how it ends.
+                // Closing the socket is how the thread is stopped.
             }
         });
         thread.setDaemon(true);

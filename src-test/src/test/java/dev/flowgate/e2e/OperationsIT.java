@@ -1,72 +1,86 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
+import java.io.IOException;
+import java.nio.file.Files;
 import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.send;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
-import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** What an operator sees of two gateways, and what signals and edits do to them. */
+/** What two gateways report in HTTP and in their logs. The tests share the gateways, and each has its own service. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@Order(3)
 class OperationsIT {
     private final Sockets sockets = new Sockets();
     private final Address entry = freeAddress();
-    private final Address targetAddress = freeAddress();
-    private Path folder;
-    private Site edge;
-    private Site core;
+    private final Address failingEntry = freeAddress();
+    private final Address failingAddress = freeAddress();
+    private GatewayProcess edge;
+    private GatewayProcess core;
     private ServerSocket target;
+    private ServerSocket failingTarget;
+    private JsonNode healthBeforeTheLink;
 
-    @BeforeEach
-    void configure(@TempDir Path temporary) throws IOException {
-        folder = temporary;
+    @BeforeAll
+    void start(@TempDir Path folder) throws Exception {
+        Address targetAddress = freeAddress();
         target = sockets.listen(targetAddress);
-        edge = sockets.keep(new Site(folder, "edge"));
-        core = sockets.keep(new Site(folder, "core"));
+        failingTarget = sockets.listen(failingAddress);
+        edge = sockets.keep(new GatewayProcess(folder, "edge")).set("access-log", true);
+        core = sockets.keep(new GatewayProcess(folder, "core")).set("access-log", true);
         edge.dial(core, freeAddress());
         edge.use("main", entry);
         core.offer("main", "edge", targetAddress);
+        edge.use("failing", failingEntry);
+        core.offer("failing", "edge", failingAddress);
+
+        core.start("env", "LOGGING_STRUCTURED_FORMAT_CONSOLE=logstash").awaitReady();
+        healthBeforeTheLink = core.json("/actuator/health/links");
+        edge.start(restoringSighup()).awaitPeerUp();
     }
 
-    @AfterEach
-    void close() {
-        sockets.close();
+    @AfterAll
+    void stop() throws Exception {
+        try (sockets) {
+            edge.stopAndVerify();
+            core.stopAndVerify();
+        }
     }
 
     @Test
     void aConnectionShowsInFlowsMetricsAndTheAccessLog() throws Exception {
-        core.set("access-log", true).start("env", "LOGGING_STRUCTURED_FORMAT_CONSOLE=logstash");
-        edge.set("access-log", true).start().awaitPeerUp();
-        core.awaitReady();
         Socket client = sockets.connect(entry);
         Socket server = sockets.accept(target);
         send(client, noise(5000));
         assertWhole(receive(server), noise(5000));
 
-        JsonNode flow = json(core, "/actuator/flows?match=MAIN").at("/flows/0");
+        JsonNode flow = core.json("/actuator/flows?match=MAIN").at("/flows/0");
         assertThat(flow.get("client").asString()).isEqualTo("127.0.0.1:" + client.getLocalPort());
         assertThat(flow.at("/received/bytes").asInt()).isEqualTo(5000);
         assertThat(flow.at("/received/limitedBy").asString()).isEqualTo("ended");
         assertThat(flow.at("/sent/limitedBy").asString()).isEqualTo("sender");
-        assertThat(json(core, "/actuator/flows?match=other").get("matched").asInt())
+        assertThat(core.json("/actuator/flows?match=other").get("matched").asInt())
                 .isZero();
-        assertThat(code(core, "/actuator/flows?limit=0")).isEqualTo(400);
+        assertThat(core.statusCode("/actuator/flows?limit=0")).isEqualTo(400);
 
         send(server, noise(70));
         assertWhole(receive(client), noise(70));
@@ -79,122 +93,75 @@ class OperationsIT {
                         "flowgate_mapping_open_seconds_count{" + tags + " 1",
                         "flowgate_peer_state{peer=\"core\",state=\"up\"} 1.0");
 
-        edge.run()
+        edge.process()
                 .awaitOutput("service=main client=127.0.0.1:" + client.getLocalPort()
                         + " peer=core target=- sent=5000 received=70");
-        core.run().awaitOutput("ending=clean");
+        core.process().awaitOutput("ending=clean");
         JsonNode line = JsonMapper.shared()
-                .readTree(core.run()
+                .readTree(core.process()
                         .out()
                         .lines()
-                        .filter(text -> text.contains("ending="))
+                        .filter(text -> text.contains("service=main") && text.contains("ending="))
                         .findFirst()
                         .orElseThrow());
         assertThat(line.path("flowgate.peer").asString()).as(line::toString).isEqualTo("edge");
         assertThat(line.path("flowgate.received").asInt()).isEqualTo(5000);
-        edge.stopAndVerify();
-        core.stopAndVerify();
     }
 
     @Test
-    void onlyTheLinksGroupDependsOnPeersAndTargetsAndItSaysWhy() throws Exception {
-        core.start().awaitReady();
-        assertThat(json(core, "/actuator/health/links")
-                        .at("/components/peers/details/edge")
-                        .asString())
+    void onlyTheLinksHealthGroupDependsOnPeersAndTargetsAndItSaysWhy() throws Exception {
+        assertThat(healthBeforeTheLink.at("/components/peers/details/edge").asString())
                 .startsWith("down: ");
-        edge.start().awaitPeerUp();
-        await().until(() -> code(core, "/actuator/health/links") == 200);
+        await().until(() -> core.statusCode("/actuator/health/links") == 200);
 
-        target.close();
+        failingTarget.close();
         for (int n = 0; n < 3; n++) {
-            assertThat(sockets.isTurnedAway(entry)).isTrue();
+            assertThat(sockets.isTurnedAway(failingEntry)).isTrue();
         }
 
-        assertThat(code(core, "/actuator/health/links")).isEqualTo(503);
-        assertThat(json(core, "/actuator/health/links").toString())
-                .contains("main at " + targetAddress, "Connection refused");
-        assertThat(metrics(core)).contains("flowgate_target_up{service=\"main\",target=\"" + targetAddress + "\"} 0.0");
+        assertThat(core.statusCode("/actuator/health/links")).isEqualTo(503);
+        assertThat(core.json("/actuator/health/links").toString())
+                .contains("failing at " + failingAddress, "Connection refused");
+        assertThat(metrics(core))
+                .contains("flowgate_target_up{service=\"failing\",target=\"" + failingAddress + "\"} 0.0");
         for (String own : List.of("", "/liveness", "/readiness", "/configuration")) {
-            assertThat(code(core, "/actuator/health" + own)).as(own).isEqualTo(200);
+            assertThat(core.statusCode("/actuator/health" + own)).as(own).isEqualTo(200);
         }
     }
 
     @Test
     void reloadsShowInLogHealthStatusAndMetrics() throws Exception {
-        edge.start().awaitReady();
         Address added = freeAddress();
-        ServerSocket squatter = sockets.listen(added);
+        ServerSocket occupant = sockets.listen(added);
         edge.use("added", added);
         edge.set("gso", false).write();
 
-        edge.run().awaitOutput("not reloaded");
+        edge.process().awaitOutput("not reloaded");
         assertThat(edge.status().at("/configuration/error").asString()).contains(added.toString());
-        assertThat(code(edge, "/actuator/health/configuration")).isEqualTo(503);
-        assertThat(code(edge, "/actuator/health")).isEqualTo(200);
+        assertThat(edge.statusCode("/actuator/health/configuration")).isEqualTo(503);
+        assertThat(edge.statusCode("/actuator/health")).isEqualTo(200);
         assertThat(metrics(edge)).contains("flowgate_reload_failing 1.0").noneMatch(line -> line.contains("added"));
 
-        squatter.close();
-        signal(edge, "HUP");
-        edge.run().awaitOutput("reloaded, with peers: 1, mappings: 2");
-        assertThat(edge.run().out()).contains("only at a restart: gso");
-        assertThat(code(edge, "/actuator/health/configuration")).isEqualTo(200);
+        occupant.close();
+        edge.signal("HUP");
+        edge.process().awaitOutput("reloaded, with peers: 1, mappings: 3");
+        assertThat(edge.process().out()).contains("only at a restart: gso");
+        assertThat(edge.statusCode("/actuator/health/configuration")).isEqualTo(200);
         assertThat(metrics(edge))
                 .contains("flowgate_reload_failing 0.0", "flowgate_restart_needed 1.0")
                 .anyMatch(line -> line.contains("added"));
-        edge.stopAndVerify();
     }
 
-    @Test
-    void aDrainingGatewayStaysReadyAndASecondSignalEndsTheWait() throws Exception {
-        core.start();
-        edge.set("drain-timeout", "1h").start().awaitPeerUp();
-        Socket client = sockets.connect(entry);
-        Socket server = sockets.accept(target);
-
-        signal(edge, "TERM");
-        edge.run().awaitOutput("with open connections: 1");
-        assertThat(edge.status().get("state").asString()).isEqualTo("draining");
-        assertThat(code(edge, "/actuator/health/readiness")).isEqualTo(200);
-        server.getOutputStream().write(42);
-        assertThat(client.getInputStream().read()).isEqualTo(42);
-
-        assertThat(edge.run().terminate()).isEqualTo(143);
-        assertThat(receive(client).clean()).isFalse();
-        assertThat(receive(server).clean()).isFalse();
-        assertThat(edge.run().out()).contains("that have not finished: 1");
+    /** A build that runs under nohup ignores SIGHUP, and so would the gateways that it starts. */
+    private static String[] restoringSighup() throws IOException {
+        Path status = Path.of("/proc/self/status");
+        boolean ignored = Files.exists(status)
+                && Files.readAllLines(status).stream().anyMatch(line -> line.matches("SigIgn:.*[13579bdf]"));
+        return ignored ? new String[] {"env", "--default-signal=HUP"} : new String[0];
     }
 
-    @Test
-    void aGatewayRunsWithoutHttp() throws Exception {
-        Path file = folder.resolve(edge.write());
-        Files.writeString(file, Files.readString(file).replace("\"port\":" + edge.http.port(), "\"port\":-1"));
-        Run run = sockets.keep(Run.flowgate(folder, "run", file.toString()));
-
-        run.awaitOutput("is ready, without HTTP");
-        sockets.connect(entry);
-        assertThat(run.terminate()).isEqualTo(143);
-    }
-
-    private void signal(Site site, String name) throws Exception {
-        try (Run kill = new Run(
-                folder,
-                new ProcessBuilder(
-                        "sh", "-c", "kill -" + name + " " + site.run().pid()))) {
-            assertThat(kill.exitCode()).isZero();
-        }
-    }
-
-    private static int code(Site site, String path) throws Exception {
-        return Http.get(site.url(path)).statusCode();
-    }
-
-    private static JsonNode json(Site site, String path) throws Exception {
-        return JsonMapper.shared().readTree(Http.get(site.url(path)).body());
-    }
-
-    private static List<String> metrics(Site site) throws Exception {
-        return Http.get(site.url("/actuator/prometheus"))
+    private static List<String> metrics(GatewayProcess gateway) throws Exception {
+        return Http.get(gateway.url("/actuator/prometheus"))
                 .body()
                 .lines()
                 .filter(line -> line.startsWith("flowgate_"))

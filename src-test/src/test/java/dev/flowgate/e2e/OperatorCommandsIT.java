@@ -1,10 +1,11 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.ServerSocket;
@@ -15,20 +16,22 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The commands of an operator, beside two running gateways with a connection between them that must come to no harm. */
+/** The operator's commands against two running gateways. One connection stays open throughout, and must keep working. */
+@Order(3)
 class OperatorCommandsIT {
     private static final Sockets SOCKETS = new Sockets();
 
     @TempDir
     static Path folder;
 
-    private static Site edge;
-    private static Site core;
+    private static GatewayProcess edge;
+    private static GatewayProcess core;
     private static Socket client;
     private static Socket server;
 
@@ -38,9 +41,9 @@ class OperatorCommandsIT {
         Address entry = freeAddress();
         Address targetAddress = freeAddress();
         ServerSocket target = SOCKETS.listen(targetAddress);
-        edge = SOCKETS.keep(new Site(folder, "edge"));
-        core = SOCKETS.keep(new Site(folder, "core")).set("diagnostics", Map.of("allow", List.of("edge")));
-        Site ship = new Site(folder, "ship");
+        edge = SOCKETS.keep(new GatewayProcess(folder, "edge"));
+        core = SOCKETS.keep(new GatewayProcess(folder, "core")).set("diagnostics", Map.of("allow", List.of("edge")));
+        GatewayProcess ship = new GatewayProcess(folder, "ship");
         edge.dial(core, link);
         ship.dial(core, link);
         ship.write();
@@ -69,12 +72,12 @@ class OperatorCommandsIT {
     }
 
     @Test
-    void statusShowsAFailedReloadFirstAndThenAllElse() throws Exception {
+    void statusShowsAFailedReloadAboveEverythingElse() throws Exception {
         Path file = folder.resolve("core.yaml");
         String good = Files.readString(file);
         Files.writeString(file, good.replace("\"mappings\"", "\"mapings\""));
         await().until(() -> core.status().get("configuration").has("error"));
-        Run status = exits(0, "status", "--url", core.http.toString());
+        ChildProcess status = exits(0, "status", "--url", core.http.toString());
         Files.writeString(file, good);
 
         assertThat(status.out())
@@ -101,7 +104,7 @@ class OperatorCommandsIT {
 
     @Test
     void pingPrintsItsResultsAndNoLog() throws Exception {
-        Run ping = exits(0, "ping", "core", "-c", "edge.yaml", "-n", "3", "-i", "10ms");
+        ChildProcess ping = exits(0, "ping", "core", "-c", "edge.yaml", "-n", "3", "-i", "10ms");
 
         assertThat(ping.out()).startsWith("Pinging core").contains("3 sent, 3 answered");
         assertThat(ping.out().lines()).hasSize(8);
@@ -110,9 +113,10 @@ class OperatorCommandsIT {
     }
 
     @Test
-    void aPerfThatIsStoppedSumsUpAndClosesItsLink() throws Exception {
-        Run perf = SOCKETS.keep(Run.flowgate(folder, "perf", "core", "edge.yaml", "-t", "1h", "-P", "4"));
-        // That is longer than the old link of a gateway that has restarted is given to show a sign of life.
+    void aPerfThatIsStoppedPrintsItsSummaryAndClosesItsLink() throws Exception {
+        ChildProcess perf =
+                SOCKETS.keep(ChildProcess.flowgate(folder, "perf", "core", "edge.yaml", "-t", "1h", "-P", "4"));
+        // perf links with the edge's key, so the core checks whether the edge has restarted. That takes under 4 s.
         perf.awaitOutput("   4 s ");
         exchange();
 
@@ -124,13 +128,13 @@ class OperatorCommandsIT {
 
     @Test
     void aPeerThatIsNotAllowedIsToldSo() throws Exception {
-        Run perf = exits(1, "perf", "core", "-c", "ship.yaml", "--json");
+        ChildProcess perf = exits(1, "perf", "core", "-c", "ship.yaml", "--json");
 
         assertThat(perf.err()).contains("core does not offer diagnostics to ship", "diagnostics.allow");
         assertThat(perf.out()).isEmpty();
     }
 
-    /** Only the running gateway's link is left. */
+    /** Waits until the command's link is closed, which leaves only the running gateway's. */
     private static void awaitOneLink() {
         await().untilAsserted(
                         () -> assertThat(core.status().at("/peers/0/links")).hasSize(1));
@@ -142,12 +146,12 @@ class OperatorCommandsIT {
         assertThat(client.getInputStream().read()).isEqualTo(7);
     }
 
-    private static JsonNode json(Run run) {
+    private static JsonNode json(ChildProcess run) {
         return JsonMapper.shared().readTree(run.out());
     }
 
-    private static Run exits(int code, String... arguments) throws IOException, InterruptedException {
-        Run run = SOCKETS.keep(Run.flowgate(folder, arguments));
+    private static ChildProcess exits(int code, String... arguments) throws IOException, InterruptedException {
+        ChildProcess run = SOCKETS.keep(ChildProcess.flowgate(folder, arguments));
         assertThat(run.exitCode()).as(run::toString).isEqualTo(code);
         assertThat(run.toString()).doesNotContain("\tat ", "Exception", "LEAK");
         return run;

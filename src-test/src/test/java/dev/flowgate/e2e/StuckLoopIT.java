@@ -1,6 +1,6 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.jdi.Bootstrap;
@@ -8,23 +8,26 @@ import com.sun.jdi.ThreadReference;
 import com.sun.jdi.VirtualMachine;
 import com.sun.jdi.connect.AttachingConnector;
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A gateway of which a debugger stops one event loop. */
+/** Liveness of a gateway while a debugger suspends one of its event loops. */
+@Order(2)
 class StuckLoopIT {
     @Test
     void livenessFailsUntilTheLoopRunsAgain(@TempDir Path folder) throws Exception {
         Address debugger = Sockets.freeAddress();
-        try (Site site = new Site(folder, "core")) {
-            site.start(
+        try (GatewayProcess gateway = new GatewayProcess(folder, "core")) {
+            gateway.start(
                             "env",
                             "JDK_JAVA_OPTIONS=-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address="
                                     + debugger)
                     .awaitReady();
-            String liveness = site.url("/actuator/health/liveness");
+            String liveness = gateway.url("/actuator/health/liveness");
             assertThat(Http.get(liveness).statusCode()).isEqualTo(200);
             ThreadReference loop = attach(debugger).allThreads().stream()
                     .filter(thread -> thread.name().matches("flowgate-[0-9]+-1"))
@@ -33,8 +36,8 @@ class StuckLoopIT {
 
             loop.suspend();
             await().until(() -> Http.get(liveness).statusCode() == 503);
-            assertThat(site.status().get("stuckLoops").asInt()).isEqualTo(1);
-            site.run().awaitOutput("event loop " + loop.name() + " has been stuck");
+            assertThat(gateway.status().get("stuckLoops").asInt()).isEqualTo(1);
+            gateway.process().awaitOutput("event loop " + loop.name() + " has been stuck");
 
             loop.resume();
             await().until(() -> Http.get(liveness).statusCode() == 200);

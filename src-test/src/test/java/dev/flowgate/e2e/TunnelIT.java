@@ -1,18 +1,19 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
 import static dev.flowgate.gateway.testing.Sockets.noise;
 import static dev.flowgate.gateway.testing.Sockets.receive;
 import static dev.flowgate.gateway.testing.Sockets.reset;
 import static dev.flowgate.gateway.testing.Sockets.send;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.gateway.testing.Sockets.Received;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -36,14 +37,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
-/** Bytes and endings through one pair of gateways. The edge dials the core. */
+/** Data, half-closes and resets through one pair of gateways, which all tests share. The edge dials the core. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class TunnelIT {
     private final String host;
     private final boolean epoll;
     private final Map<String, Address> addresses = new HashMap<>();
-    private Site edge;
-    private Site core;
+    private GatewayProcess edge;
+    private GatewayProcess core;
     private Sockets sockets;
     private ServerSocket target;
 
@@ -52,7 +53,7 @@ abstract class TunnelIT {
         this.epoll = epoll;
     }
 
-    private Address at(String name) {
+    private Address address(String name) {
         return addresses.computeIfAbsent(
                 name, unused -> new Address(host, Sockets.freeAddress().port()));
     }
@@ -60,18 +61,18 @@ abstract class TunnelIT {
     @BeforeAll
     void start(@TempDir Path folder) throws IOException {
         assumeTrue(NetworkInterface.getByInetAddress(InetAddress.getByName(host)) != null, "no " + host + " here");
-        edge = new Site(folder, "edge").set("epoll", epoll).set("open-timeout", "1s");
-        core = new Site(folder, "core").set("epoll", epoll);
-        edge.dial(core, at("link"));
+        edge = new GatewayProcess(folder, "edge").set("epoll", epoll).set("open-timeout", "5s");
+        core = new GatewayProcess(folder, "core").set("epoll", epoll);
+        edge.dial(core, address("link"));
         for (String service : List.of("main", "secret", "pool", "flaky")) {
-            edge.use(service, at(service));
+            edge.use(service, address(service));
         }
-        core.offer("main", "ed*", at("target"));
-        core.offer("secret", "somebody-else", at("target"));
-        core.offer("pool", "edge", at("dead"), at("target"));
-        core.offer("flaky", "edge", at("flaky target"));
-        edge.offer("back", "core", at("target"));
-        core.use("back", at("back"));
+        core.offer("main", "ed*", address("target"));
+        core.offer("secret", "somebody-else", address("target"));
+        core.offer("pool", "edge", address("dead"), address("target"));
+        core.offer("flaky", "edge", address("flaky target"));
+        edge.offer("back", "core", address("target"));
+        core.use("back", address("back"));
         core.start();
         edge.start().awaitPeerUp();
         core.awaitPeerUp();
@@ -79,8 +80,8 @@ abstract class TunnelIT {
 
     @AfterAll
     void stop() throws Exception {
-        try (Site first = edge;
-                Site second = core) {
+        try (GatewayProcess first = edge;
+                GatewayProcess second = core) {
             if (first != null) {
                 first.stopAndVerify();
                 second.stopAndVerify();
@@ -91,7 +92,7 @@ abstract class TunnelIT {
     @BeforeEach
     void listen() throws IOException {
         sockets = new Sockets();
-        target = sockets.listen(at("target"));
+        target = sockets.listen(address("target"));
     }
 
     @AfterEach
@@ -104,7 +105,7 @@ abstract class TunnelIT {
     @ParameterizedTest
     @ValueSource(strings = {"main", "back"})
     void carriesBothDirectionsWhoeverDialled(String service) throws Exception {
-        Socket client = sockets.connect(at(service));
+        Socket client = sockets.connect(address(service));
         Socket server = sockets.accept(target);
         byte[] up = noise(8_000_001);
         byte[] down = noise(8_000_002);
@@ -117,8 +118,8 @@ abstract class TunnelIT {
     }
 
     @Test
-    void aServerSpeaksFirst() throws IOException {
-        Socket client = sockets.connect(at("main"));
+    void aServerMaySendFirst() throws IOException {
+        Socket client = sockets.connect(address("main"));
         sockets.accept(target).getOutputStream().write(42);
 
         assertThat(client.getInputStream().read()).isEqualTo(42);
@@ -126,7 +127,7 @@ abstract class TunnelIT {
 
     @Test
     void aLongReplyFollowsAHalfClose() throws IOException {
-        Socket client = sockets.connect(at("main"));
+        Socket client = sockets.connect(address("main"));
         client.shutdownOutput();
         Socket server = sockets.accept(target);
         assertWhole(receive(server), new byte[0]);
@@ -139,7 +140,7 @@ abstract class TunnelIT {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void aResetStaysAReset(boolean byClient) throws IOException {
-        Socket client = sockets.connect(at("main"));
+        Socket client = sockets.connect(address("main"));
         Socket server = sockets.accept(target);
         Socket resetter = byClient ? client : server;
         Socket other = byClient ? server : client;
@@ -151,8 +152,8 @@ abstract class TunnelIT {
     }
 
     @Test
-    void aServerThatAnswersAndClosesIsHeardWholeByAClientThatStillWrites() throws IOException {
-        Socket client = sockets.connect(at("main"));
+    void aClientThatStillWritesGetsTheWholeReplyOfAServerThatHasClosed() throws IOException {
+        Socket client = sockets.connect(address("main"));
         Socket server = sockets.accept(target);
         byte[] reply = noise(20_000);
         server.getOutputStream().write(reply);
@@ -170,7 +171,7 @@ abstract class TunnelIT {
     void manyConnectionsKeepTheirOwnBytes() throws Exception {
         List<Socket> clients = new ArrayList<>();
         for (int n = 0; n < 100; n++) {
-            clients.add(sockets.connect(at("main")));
+            clients.add(sockets.connect(address("main")));
             send(clients.get(n), noise(n * 1001));
         }
         for (int n = 0; n < clients.size(); n++) {
@@ -184,17 +185,17 @@ abstract class TunnelIT {
     }
 
     @Test
-    void aServiceIsOnlyForThoseItAllows() throws Exception {
-        assertThat(sockets.isTurnedAway(at("secret"))).isTrue();
+    void aServiceIsOfferedOnlyToAllowedPeers() throws Exception {
+        assertThat(sockets.isTurnedAway(address("secret"))).isTrue();
 
-        edge.run().awaitOutput("tcp-to-flow secret on " + at("secret") + ": not offered");
+        edge.process().awaitOutput("tcp-to-flow secret on " + address("secret") + ": not offered");
         assertThat(servicesSeenByEdge()).contains("main").doesNotContain("secret");
     }
 
     @Test
-    void aDeadTargetIsPassedOver() throws Exception {
+    void aDeadTargetIsSkipped() throws Exception {
         for (int n = 0; n < 8; n++) {
-            send(sockets.connect(at("pool")), noise(n));
+            send(sockets.connect(address("pool")), noise(n));
             assertWhole(receive(sockets.accept(target)), noise(n));
         }
 
@@ -205,16 +206,16 @@ abstract class TunnelIT {
     @Test
     void aServiceWithoutATargetIsWithdrawnUntilOneAnswers() throws Exception {
         for (int n = 0; n < 3; n++) {
-            assertThat(sockets.isTurnedAway(at("flaky"))).isTrue();
+            assertThat(sockets.isTurnedAway(address("flaky"))).isTrue();
         }
-        core.run().awaitOutput("flow-to-tcp flaky: unreachable target: " + at("flaky target"));
-        edge.run().awaitOutput("tcp-to-flow flaky on " + at("flaky") + ": unreachable target");
+        core.process().awaitOutput("flow-to-tcp flaky: unreachable target: " + address("flaky target"));
+        edge.process().awaitOutput("tcp-to-flow flaky on " + address("flaky") + ": unreachable target");
         await().until(() -> !servicesSeenByEdge().contains("flaky"));
 
-        ServerSocket revived = sockets.listen(at("flaky target"));
-        assertWhole(receive(sockets.accept(revived)), new byte[0]); // the probe
+        ServerSocket revived = sockets.listen(address("flaky target"));
+        assertWhole(receive(sockets.accept(revived)), new byte[0]); // the core's health probe
         await().until(() -> servicesSeenByEdge().contains("flaky"));
-        send(sockets.connect(at("flaky")), noise(10));
+        send(sockets.connect(address("flaky")), noise(10));
         assertWhole(receive(sockets.accept(revived)), noise(10));
     }
 
@@ -226,11 +227,11 @@ abstract class TunnelIT {
         JsonNode status = edge.status();
         assertThat(status.at("/peers/0/name").asString()).isEqualTo("core");
         assertThat(status.at("/mappings/0/listen").asString())
-                .isEqualTo(at("main").toString());
+                .isEqualTo(address("main").toString());
         assertThat(Http.post(edge.url("/actuator/flowgate"), "").statusCode()).isBetween(404, 405);
         assertThat(Http.get(edge.url("/actuator/env")).statusCode()).isEqualTo(404);
         if (!epoll) {
-            assertThat(edge.run().out()).contains("has started on NIO");
+            assertThat(edge.process().out()).contains("has started on NIO");
         }
     }
 

@@ -1,4 +1,4 @@
-/** The product as a user meets it: the built jar in processes of its own, on loopback. */
+/** End-to-end tests: the built jar runs in separate processes, on loopback. */
 @NullMarked
 package dev.flowgate.e2e;
 

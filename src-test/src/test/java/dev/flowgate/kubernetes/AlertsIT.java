@@ -2,7 +2,8 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
+import dev.flowgate.harness.ChildProcess;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -12,12 +13,13 @@ import org.junit.jupiter.api.io.TempDir;
 /** The alert rules, on the series in {@code alerts-test.yaml}. */
 class AlertsIT {
     private static final Path RULES = Chart.PATH.resolve("files/alerts.yaml");
-    private static final Path TESTS = Run.ROOT.resolve("src-test/src/test/resources/kubernetes/alerts-test.yaml");
+    private static final Path TESTS = Build.ROOT.resolve("src-test/src/test/resources/kubernetes/alerts-test.yaml");
 
     @Test
     @Tag("tools")
     void fireWhenTheyShouldAndOnlyThen(@TempDir Path folder) throws Exception {
-        try (Run promtool = new Run(folder, new ProcessBuilder("promtool", "test", "rules", TESTS.toString()))) {
+        try (ChildProcess promtool =
+                new ChildProcess(folder, new ProcessBuilder("promtool", "test", "rules", TESTS.toString()))) {
             assertThat(promtool.exitCode()).as(promtool::toString).isZero();
             assertThat(promtool.toString()).doesNotContain("WARNING");
         }

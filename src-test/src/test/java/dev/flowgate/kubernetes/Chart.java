@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.marcnuri.helm.Helm;
 import com.marcnuri.helm.LintResult;
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -21,24 +21,24 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
 
 /**
- * Helm on the chart, with an empty cluster of its own. Values are YAML texts, of which the later ones win. Every call of
- * Helm's goes through {@link KubeConfig}.
+ * Runs Helm on the chart, against an empty stub cluster. Values are YAML texts, and later ones override earlier ones.
+ * Every call to Helm goes through {@link KubeConfig}.
  */
 final class Chart implements AutoCloseable {
-    static final Path PATH = Run.ROOT.resolve("helm/flowgate").normalize();
+    static final Path PATH = Build.ROOT.resolve("helm/flowgate").normalize();
     static final String NAMESPACE = "tunnels";
     static final String SECRETS = "/api/v1/namespaces/" + NAMESPACE + "/secrets/";
     static final YAMLMapper YAML = YAMLMapper.shared();
 
     private static final String OLDEST_KUBERNETES = "1.27.0";
 
-    final ApiServer cluster;
+    final StubApiServer cluster;
 
     private final Path folder;
 
     Chart(Path folder) throws IOException {
         this.folder = folder;
-        cluster = new ApiServer();
+        cluster = new StubApiServer();
     }
 
     /** One of the sets of values in the chart's {@code ci} folder. */
@@ -80,7 +80,7 @@ final class Chart implements AutoCloseable {
                 cluster, () -> Helm.uninstall(release).withNamespace(NAMESPACE).call());
     }
 
-    /** The pod of {@code helm test}, from the record of the release's install. This Helm's template leaves hooks out. */
+    /** The pod of {@code helm test}. It is read from Helm's record of the install, since helm-java renders no hooks. */
     Pod testHook(String release) throws IOException {
         Base64.Decoder base64 = Base64.getDecoder();
         JsonNode secret = cluster.objects.get(SECRETS + "sh.helm.release.v1." + release + ".v1");
@@ -92,7 +92,7 @@ final class Chart implements AutoCloseable {
         return Manifests.parse(hook.get("manifest").asString()).only(Pod.class);
     }
 
-    /** Returns what fails a strict lint. This one takes no values, so a copy of the chart has them as its defaults. */
+    /** Returns a strict lint's failures. helm-java's lint takes no values, so they become the defaults of a copy. */
     List<String> lint(String values) throws IOException {
         Path copy = Files.createTempDirectory(folder, "lint").resolve("flowgate");
         FileSystemUtils.copyRecursively(PATH, copy);

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import dev.flowgate.mappings.ConfigurationLoader;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.transport.congestion.CongestionControl;
@@ -34,6 +34,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,6 +44,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.core.JacksonException;
 
 /** What the chart renders from good values. */
+@Order(1)
 class ChartIT {
     private static final String OWN_KEY = "key: {existingSecret: mine}";
 
@@ -58,7 +60,7 @@ class ChartIT {
     }
 
     static Stream<Path> releasedValues() throws IOException {
-        try (Stream<Path> files = Files.walk(Run.ROOT.resolve("src-test/src/test/resources/release"))) {
+        try (Stream<Path> files = Files.walk(Build.ROOT.resolve("src-test/src/test/resources/release"))) {
             return files.filter(file -> file.toString().endsWith("-values.yaml")).toList().stream();
         }
     }
@@ -141,7 +143,7 @@ class ChartIT {
                     .addToData("edge.key", key)
                     .build());
         }
-        Volumes.write(release, folder, "0.0.0.0");
+        PodVolumes.write(release, folder, "0.0.0.0");
         Map<String, String> environment =
                 release.container().getEnv().stream().collect(toMap(EnvVar::getName, EnvVar::getValue));
 
@@ -157,7 +159,7 @@ class ChartIT {
     }
 
     @Test
-    void givesEachListenerAServiceAndAHoleInThePolicy() throws IOException {
+    void givesEachListenerAServiceAndAnIngressRule() throws IOException {
         Manifests release = chart.template("core", Chart.values("everything"));
 
         assertThat(release.all(Service.class).stream()
@@ -250,10 +252,10 @@ class ChartIT {
             node-port  | address: HOST:30740                                                         | instances
             dialler    | public-key: PUBLIC_KEY;postgres.tunnels:5432                                | address:
             """)
-    void notesSayWhatTheOtherSideNeeds(String set, String said, String unsaid) throws IOException {
+    void notesSayWhatTheOtherSideNeeds(String set, String expected, String unexpected) throws IOException {
         assertThat(chart.deploy("core", Chart.values(set)))
-                .contains(said.split(";"))
-                .doesNotContain(unsaid);
+                .contains(expected.split(";"))
+                .doesNotContain(unexpected);
     }
 
     @Test
@@ -272,7 +274,7 @@ class ChartIT {
             flowgate: {mappings: [{type: tcp-to-flow, DNS, kubernetes: {port: 5353}}]}  | ''
             flowgate: {access-log: true}                                                | ''
             """)
-    void notesRepairThePortsThatAPatchConfuses(String change, String services) throws IOException {
+    void notesSayHowToRepairServicePortsThatAnUpgradeMergesWrongly(String change, String services) throws IOException {
         String dns = "service: dns, listen: '0.0.0.0:53'";
         String first = "flowgate: {mappings: [{type: tcp-to-flow, " + dns + "}]}";
         chart.deploy("core", first);

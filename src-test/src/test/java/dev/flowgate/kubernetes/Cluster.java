@@ -17,20 +17,20 @@ import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import tools.jackson.databind.node.ArrayNode;
 
-/** One release, with its pods and Services. It offers a service named after itself, and uses its peer's. */
+/** One Helm release, with its pods and Services. It offers a service named after itself, and uses its peer's. */
 final class Cluster implements AutoCloseable {
     private static final long SEED = 7400;
 
     final String name;
     /** The pods to which the Services send new connections. */
-    final List<Replica> endpoints = new CopyOnWriteArrayList<>();
+    final List<GatewayPod> endpoints = new CopyOnWriteArrayList<>();
 
     volatile Manifests release;
 
     private final Path folder;
-    private final Echo server = new Echo();
+    private final EchoService server = new EchoService();
     private final List<String> values = new ArrayList<>();
-    private final List<Replica> started = new ArrayList<>();
+    private final List<GatewayPod> started = new ArrayList<>();
     private final Random random = new Random(SEED);
     private final Secret key;
 
@@ -48,11 +48,11 @@ final class Cluster implements AutoCloseable {
                 .formatted(freeAddress().port(), freeAddress().port()));
     }
 
-    /** Makes the two peers, with this one behind NAT. The other one's link Service has the address. */
+    /** Makes the two peers, with this one behind NAT. The address is that of the other one's link Service. */
     void dial(Cluster other, Address address, int instances) throws IOException {
         values.add("link: {type: None}");
-        join(other, ", address: '%s', instances: %d".formatted(address, instances));
-        other.join(this, "");
+        addPeer(other, ", address: '%s', instances: %d".formatted(address, instances));
+        other.addPeer(this, "");
     }
 
     void upgrade(String change) throws IOException {
@@ -81,25 +81,25 @@ final class Cluster implements AutoCloseable {
         return server.address;
     }
 
-    /** Starts a pod, which is no endpoint yet. */
-    Replica start() throws IOException {
-        Replica replica = new Replica(folder, release);
+    /** Starts a pod. The Services send it nothing until {@link #addEndpoint}. */
+    GatewayPod start() throws IOException {
+        GatewayPod replica = new GatewayPod(folder, release);
         started.add(replica);
         return replica;
     }
 
-    void admit(Replica replica) {
+    void addEndpoint(GatewayPod replica) {
         replica.awaitReady();
         endpoints.add(replica);
     }
 
-    /** Where a new connection to the Service goes: to any endpoint. */
+    /** Picks the address for a new connection to the Service: a random endpoint, as kube-proxy does. */
     InetSocketAddress route(String service) {
-        List<Replica> now = List.copyOf(endpoints);
+        List<GatewayPod> now = List.copyOf(endpoints);
         return route(service, now.get(random.nextInt(now.size())));
     }
 
-    InetSocketAddress route(String service, Replica replica) {
+    InetSocketAddress route(String service, GatewayPod replica) {
         return replica.port(release.named(Service.class, service)
                 .getSpec()
                 .getPorts()
@@ -110,18 +110,18 @@ final class Cluster implements AutoCloseable {
 
     String logs() {
         return started.stream()
-                .map(replica -> name + " at " + replica.address + ":\n" + replica.run)
+                .map(replica -> name + " at " + replica.address + ":\n" + replica.process)
                 .toList()
                 .toString();
     }
 
     @Override
     public void close() throws IOException {
-        started.forEach(Replica::close);
+        started.forEach(GatewayPod::close);
         server.close();
     }
 
-    private void join(Cluster other, String dialling) throws IOException {
+    private void addPeer(Cluster other, String dialling) throws IOException {
         PublicKey publicKey = other.release.publicKey();
         upgrade("""
                 flowgate:

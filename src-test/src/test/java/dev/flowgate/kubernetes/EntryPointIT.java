@@ -2,7 +2,8 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
+import dev.flowgate.harness.ChildProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -15,10 +16,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Keeps the image and the chart in step with the checkout. */
+/** Checks that the image's entry point matches the launcher, and that the chart names this version. */
 @EnabledOnOs(OS.LINUX)
 class EntryPointIT {
-    /** What a container changes: sizes, native libraries, DNS and the cache. */
+    /** The flags that may differ in a container: memory sizes, native libraries, DNS caching and the AOT cache. */
     private static final Pattern DIFFERENT = Pattern.compile(
             "MaxRAMPercentage|Xmx|MaxDirectMemorySize|library.path|useExternalLib|inetaddr|Diagnostic|AOT|flowgate.jar");
 
@@ -46,21 +47,21 @@ class EntryPointIT {
                 .get("appVersion")
                 .asString();
 
-        try (Run run = Run.flowgate(folder, "--version")) {
+        try (ChildProcess run = ChildProcess.flowgate(folder, "--version")) {
             assertThat(run.exitCode()).isZero();
             assertThat(run.out().strip()).isEqualTo("flowgate " + version);
         }
     }
 
-    /** Runs a copy of the script, with a Java that prints its arguments. */
+    /** Runs a copy of the script, with a fake {@code java} that prints its arguments. */
     private List<String> arguments(String script, String command) throws Exception {
         Path copy = Files.copy(
-                Run.ROOT.resolve(script),
+                Build.ROOT.resolve(script),
                 Files.createTempDirectory(folder, "copy").resolve("flowgate"));
         ProcessBuilder process = new ProcessBuilder("sh", copy.toString(), command);
         process.environment().remove("JAVA_HOME");
         process.environment().merge("PATH", folder.resolve("bin").toString(), (path, ours) -> ours + ":" + path);
-        try (Run run = new Run(folder, process)) {
+        try (ChildProcess run = new ChildProcess(folder, process)) {
             assertThat(run.exitCode()).as(run::toString).isZero();
             return run.out().lines().filter(DIFFERENT.asPredicate().negate()).toList();
         }

@@ -2,9 +2,9 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Http;
-import dev.flowgate.e2e.Run;
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import io.fabric8.kubernetes.api.model.PodSecurityContext;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,15 +33,15 @@ class ImageIT {
     @TempDir
     static Path folder;
 
-    private static Image image;
+    private static ImageStage image;
 
     @BeforeAll
     static void build() throws Exception {
-        image = Dockerfile.build(folder);
+        image = DockerfileInterpreter.build(folder);
     }
 
     @BeforeEach
-    void liftTheLimit() throws IOException {
+    void removeTheMemoryLimit() throws IOException {
         FileSystemUtils.deleteRecursively(image.resolve("/sys"));
     }
 
@@ -55,16 +55,16 @@ class ImageIT {
                     "{http: {port: %d}, link: {containerPort: %d}}"
                             .formatted(http, Sockets.freeAddress().port()));
         }
-        Volumes.write(release, image.resolve("/"), "127.0.0.1");
+        PodVolumes.write(release, image.resolve("/"), "127.0.0.1");
         limit("memory.max", String.valueOf(600 * MB));
         PodSecurityContext pod = release.pod().getSpec().getSecurityContext();
 
         // With AOTMode=on, a cache that is missing or does not fit stops the JVM. Netty warns on a host with no MAC
         // address.
         String options = "-XX:AOTMode=on -Dio.netty.machineId=02:00:00:00:00:01";
-        try (Run gateway = image.run(
+        try (ChildProcess gateway = image.run(
                 Map.of("FLOWGATE_JAVA_OPTS", options), release.container().getArgs())) {
-            gateway.awaitOutput("is ready");
+            gateway.awaitStart("is ready");
             JsonNode status = JsonMapper.shared()
                     .readTree(Http.get("http://127.0.0.1:" + http + "/actuator/flowgate")
                             .body());
@@ -83,15 +83,15 @@ class ImageIT {
                     .contains("on epoll")
                     .doesNotContainIgnoringCase("warn", "error", "the JDK's AES-GCM");
         }
-        try (Run pubkey = image.run(Map.of(), List.of("pubkey", "/etc/flowgate/key/private.key"))) {
+        try (ChildProcess pubkey = image.run(Map.of(), List.of("pubkey", "/etc/flowgate/key/private.key"))) {
             assertThat(pubkey.exitCode()).as(pubkey::toString).isZero();
             assertThat(pubkey.toString()).isEqualTo(release.publicKey() + "\n");
         }
     }
 
     @Test
-    void saysWhereItWantsItsFile() throws Exception {
-        try (Run gateway = image.run(Map.of(), List.of())) {
+    void namesTheMissingConfigurationFile() throws Exception {
+        try (ChildProcess gateway = image.run(Map.of(), List.of())) {
             assertThat(gateway.exitCode()).as(gateway::toString).isEqualTo(2);
             assertThat(gateway.err()).contains("/etc/flowgate/flowgate.yaml");
         }
@@ -131,7 +131,7 @@ class ImageIT {
     }
 
     private static List<String> flags() throws Exception {
-        try (Run java =
+        try (ChildProcess java =
                 image.run(Map.of("FLOWGATE_JAVA_OPTS", "-XX:+PrintCommandLineFlags -version"), List.of("run"))) {
             assertThat(java.exitCode()).as(java::toString).isZero();
             return Stream.of(java.out().split("\\s+"))

@@ -1,6 +1,6 @@
 package dev.flowgate.kubernetes;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,16 +15,16 @@ import java.util.regex.Pattern;
  * and only the process's environment can say so. The pom sets it.
  */
 final class KubeConfig {
-    static final Path FILE = Run.ROOT.resolve("src-test/target/kubeconfig").normalize();
+    static final Path FILE = Build.ROOT.resolve("src-test/target/kubeconfig").normalize();
 
-    /** What would override the file, stand in for it inside a pod, or keep releases in a database. */
+    /** Variables that would override the file, replace it inside a pod, or store releases in a database. */
     private static final Pattern OVERRIDES =
             Pattern.compile("HELM_KUBE.*|HELM_DRIVER.*|KUBERNETES_(MASTER|SERVICE_HOST|SERVICE_PORT)");
 
     private KubeConfig() {}
 
-    /** Makes one call of Helm's. The file is written each time, since without it Helm would try localhost:8080. */
-    static synchronized <T> T against(ApiServer cluster, Supplier<T> call) throws IOException {
+    /** Makes one call to Helm. The file is written each time, since without it Helm would try localhost:8080. */
+    static synchronized <T> T against(StubApiServer cluster, Supplier<T> call) throws IOException {
         check(System.getenv());
         Files.writeString(FILE, cluster.kubeConfig());
         return call.get();

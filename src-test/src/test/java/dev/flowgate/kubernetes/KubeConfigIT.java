@@ -5,19 +5,19 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.fail;
 
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import java.io.IOException;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The guard between Helm and a developer's own cluster. Nothing here calls Helm. */
+/** The checks that keep Helm away from a developer's own cluster. Nothing here calls Helm. */
 class KubeConfigIT {
     private static final String OURS = KubeConfig.FILE.toString();
 
     @Test
-    void wantsItsOwnFileAndNoOther() {
+    void acceptsOnlyTheTestsOwnFile() {
         KubeConfig.check(Map.of("KUBECONFIG", OURS));
 
         assertThatIllegalStateException().isThrownBy(() -> KubeConfig.check(Map.of()));
@@ -40,8 +40,8 @@ class KubeConfigIT {
     }
 
     @Test
-    void refusesAStubThatHasGivenUpItsPort() throws IOException {
-        ApiServer cluster = new ApiServer();
+    void refusesAClosedStub() throws IOException {
+        StubApiServer cluster = new StubApiServer();
         cluster.close();
 
         assertThatIllegalStateException()
@@ -50,13 +50,13 @@ class KubeConfigIT {
     }
 
     @Test
-    void onlyTheChartKnowsHelm() {
+    void onlyTheChartClassCallsHelm() {
         noClasses()
                 .that()
                 .doNotBelongToAnyOf(Chart.class)
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("com.marcnuri..")
-                .check(new ClassFileImporter().importPath(Run.ROOT.resolve("src-test/target/test-classes")));
+                .check(new ClassFileImporter().importPath(Build.ROOT.resolve("src-test/target/test-classes")));
     }
 }

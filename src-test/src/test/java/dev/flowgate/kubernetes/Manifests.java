@@ -61,7 +61,7 @@ record Manifests(List<HasMetadata> resources) {
             .annotationIntrospector(new NoCatchAll())
             .build();
 
-    /** The models would keep unknown fields in a map of their own. */
+    /** Without this, fabric8's models would accept unknown fields into a map. */
     private static final class NoCatchAll extends JacksonAnnotationIntrospector {
         @Override
         public Boolean hasAnySetter(MapperConfig<?> config, Annotated member) {
@@ -112,7 +112,7 @@ record Manifests(List<HasMetadata> resources) {
         return PrivateKey.parse(new String(file, US_ASCII)).publicKey();
     }
 
-    /** These manifests beside a Secret that the cluster already has. */
+    /** These manifests, with their Secret replaced by one that the cluster already has. */
     Manifests with(Secret secret) {
         List<HasMetadata> all = new ArrayList<>(resources);
         all.removeIf(Secret.class::isInstance);

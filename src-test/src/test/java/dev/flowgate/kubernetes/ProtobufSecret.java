@@ -37,7 +37,7 @@ final class ProtobufSecret {
         return fields(message, number).get(0);
     }
 
-    /** A Secret has only numbers and fields with a length. */
+    /** A Secret uses only two wire types: varints and length-delimited fields. */
     private static List<ByteBuffer> fields(ByteBuffer message, int number) {
         List<ByteBuffer> found = new ArrayList<>();
         for (ByteBuffer rest = message.slice(); rest.hasRemaining(); ) {

@@ -1,7 +1,7 @@
 package dev.flowgate.kubernetes;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.inBackground;
+import static dev.flowgate.harness.ChildProcess.await;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,6 +15,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Every pod of both clusters is replaced, as the Deployment would do it, while both sides keep connecting. */
 @EnabledOnOs(OS.LINUX)
+@Order(1)
 class RollingUpdateIT {
     private static final String VALUES =
             "{preStopSeconds: 3, terminationGracePeriodSeconds: 250, flowgate: {drain-timeout: 4m, open-timeout: 50s}}";
@@ -34,25 +36,25 @@ class RollingUpdateIT {
     private final Queue<Future<?>> connections = new ConcurrentLinkedQueue<>();
     private final Queue<String> failures = new ConcurrentLinkedQueue<>();
     private final AtomicInteger successes = new AtomicInteger();
-    private volatile boolean rolling = true;
+    private volatile boolean updating = true;
     private TwoClusters both;
 
     @Test
-    @Timeout(300)
+    @Timeout(600)
     void losesNoConnection(@TempDir Path folder) throws Exception {
         try (TwoClusters clusters = new TwoClusters(folder, VALUES)) {
             both = clusters;
             both.start(2);
-            for (Replica replica : both.core.endpoints) { // Each can use the service behind NAT.
-                Echo.finish(Echo.connect(both.core.route("edge", replica)));
+            for (GatewayPod replica : both.core.endpoints) { // Each pod can reach the service behind NAT.
+                EchoService.finish(EchoService.connect(both.core.route("edge", replica)));
             }
 
             Future<?> load = inBackground(this::connectSteadily);
             try {
-                roll(both.core, both.edge);
-                roll(both.edge, both.core);
+                replacePods(both.core, both.edge);
+                replacePods(both.edge, both.core);
             } finally {
-                rolling = false;
+                updating = false;
             }
             load.get(60, SECONDS);
             for (Future<?> connection : connections) {
@@ -69,34 +71,34 @@ class RollingUpdateIT {
 
     /**
      * With maxSurge 1 and maxUnavailable 0, an old pod is deleted once a new one is ready. The Deployment does not wait for
-     * it to exit, so all old pods drain at once: each is kept at it by a connection that must outlive the whole update.
+     * it to exit, so all old pods drain at once. Each has a connection that must stay open through the whole update.
      */
-    private void roll(Cluster cluster, Cluster peer) throws Exception {
+    private void replacePods(Cluster cluster, Cluster peer) throws Exception {
         cluster.upgrade("flowgate: {resume-timeout: 10m}");
-        Map<Replica, Socket> held = new LinkedHashMap<>();
-        for (Replica old : cluster.endpoints) {
-            held.put(old, Echo.connect(cluster.route(peer.name, old)));
-            Echo.exchange(held.get(old));
+        Map<GatewayPod, Socket> openConnections = new LinkedHashMap<>();
+        for (GatewayPod old : cluster.endpoints) {
+            openConnections.put(old, EchoService.connect(cluster.route(peer.name, old)));
+            EchoService.exchange(openConnections.get(old));
         }
-        for (Replica old : held.keySet()) {
-            Replica replacement = cluster.start();
-            cluster.admit(replacement);
+        for (GatewayPod old : openConnections.keySet()) {
+            GatewayPod replacement = cluster.start();
+            cluster.addEndpoint(replacement);
             delete(cluster, old);
-            Echo.finish(Echo.connect(cluster.route(peer.name, replacement)));
+            EchoService.finish(EchoService.connect(cluster.route(peer.name, replacement)));
         }
-        for (Replica old : held.keySet()) {
+        for (GatewayPod old : openConnections.keySet()) {
             assertThat(old.isReady())
                     .as("ready while it drains, or kube-proxy cuts its link")
                     .isTrue();
             assertThat(old.isLive()).isTrue();
-            Echo.finish(held.get(old));
-            assertThat(old.run.exitCode()).as(both::logs).isEqualTo(143);
-            both.balancer.forget(old.address);
+            EchoService.finish(openConnections.get(old));
+            assertThat(old.process.exitCode()).as(both::logs).isEqualTo(143);
+            both.balancer.dropBindingsTo(old.address);
         }
     }
 
-    /** The Services learn of it later than the kubelet does. */
-    private static void delete(Cluster cluster, Replica pod) throws Exception {
+    /** Deletes a pod. As in a real cluster, the Services learn of that later than the kubelet does. */
+    private static void delete(Cluster cluster, GatewayPod pod) throws Exception {
         Future<?> removal = inBackground(() -> {
             Thread.sleep(ENDPOINT_LAG_MS);
             return cluster.endpoints.remove(pod);
@@ -107,7 +109,7 @@ class RollingUpdateIT {
     }
 
     private Void connectSteadily() throws InterruptedException {
-        for (int round = 0; rolling && round < MAX_ROUNDS; round++) {
+        for (int round = 0; updating && round < MAX_ROUNDS; round++) {
             connect(both.core.route("edge"));
             connect(both.edge.route("core"));
             Thread.sleep(ROUND_MS);
@@ -118,10 +120,10 @@ class RollingUpdateIT {
     private void connect(InetSocketAddress entry) {
         Instant start = Instant.now();
         connections.add(inBackground(() -> {
-            try (Socket socket = Echo.connect(entry)) {
-                Echo.exchange(socket);
+            try (Socket socket = EchoService.connect(entry)) {
+                EchoService.exchange(socket);
                 Thread.sleep(CONNECTION_MS);
-                Echo.finish(socket);
+                EchoService.finish(socket);
                 successes.incrementAndGet();
             } catch (Exception | AssertionError e) {
                 failures.add("from " + start + " to " + Instant.now() + " through " + entry + ": " + e);

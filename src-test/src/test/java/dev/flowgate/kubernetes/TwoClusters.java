@@ -14,7 +14,7 @@ final class TwoClusters implements AutoCloseable {
 
     private final Sockets resources = new Sockets();
 
-    /** Both get the values. */
+    /** @param values Helm values for both releases */
     TwoClusters(Path folder, String values) throws IOException {
         core = resources.keep(new Cluster(folder, "core", values));
         edge = resources.keep(new Cluster(folder, "edge", values));
@@ -24,14 +24,14 @@ final class TwoClusters implements AutoCloseable {
     /** Returns once the edge's one replica has a link to each of the core's. */
     void start(int coreReplicas) throws IOException {
         edge.dial(core, balancer.address, coreReplicas);
-        List<Replica> replicas = new ArrayList<>();
+        List<GatewayPod> replicas = new ArrayList<>();
         for (int i = 0; i < coreReplicas; i++) {
             replicas.add(core.start());
         }
-        Replica dialler = edge.start();
-        replicas.forEach(core::admit);
+        GatewayPod dialler = edge.start();
+        replicas.forEach(core::addEndpoint);
         balancer.start(() -> core.route("core-flowgate"));
-        edge.admit(dialler);
+        edge.addEndpoint(dialler);
         dialler.awaitLinks(coreReplicas);
         replicas.forEach(replica -> replica.awaitLinks(1));
     }

@@ -1,10 +1,10 @@
 package dev.flowgate.kubernetes;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.ChildProcess;
 import io.fabric8.kubernetes.api.model.Container;
 import java.io.IOException;
 import java.net.Socket;
@@ -18,6 +18,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -28,13 +29,14 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** Two releases as real gateways, with a real Prometheus for those tests that need one. */
 @EnabledOnOs(OS.LINUX)
+@Order(3)
 class TwoClustersIT {
     @TempDir
     static Path folder;
 
     private static TwoClusters both;
-    private static Replica core;
-    private static Replica edge;
+    private static GatewayPod core;
+    private static GatewayPod edge;
 
     @BeforeAll
     static void start() throws IOException {
@@ -66,8 +68,8 @@ class TwoClustersIT {
 
     @Test
     void reloadAnUpgradeUnderAnOpenConnection() throws Exception {
-        Socket held = Echo.connect(both.edge.route("core"));
-        Echo.exchange(held);
+        Socket held = EchoService.connect(both.edge.route("core"));
+        EchoService.exchange(held);
 
         both.edge.addMapping("{type: tcp-to-flow, service: added, listen: '0.0.0.0:%d'}"
                 .formatted(freeAddress().port()));
@@ -76,8 +78,9 @@ class TwoClustersIT {
         edge.update(both.edge.release);
         core.update(both.core.release);
 
-        await().ignoreExceptions().untilAsserted(() -> Echo.finish(Echo.connect(both.edge.route("added"))));
-        Echo.finish(held);
+        await().ignoreExceptions()
+                .untilAsserted(() -> EchoService.finish(EchoService.connect(both.edge.route("added"))));
+        EchoService.finish(held);
         assertThat(edge.status().at("/configuration/needsRestart")).isEmpty();
     }
 
@@ -90,7 +93,8 @@ class TwoClustersIT {
         core.update(both.core.release);
         edge.update(both.edge.release);
 
-        await().ignoreException(SocketTimeoutException.class).untilAsserted(() -> Echo.bounce(both.edge.route("dns")));
+        await().ignoreException(SocketTimeoutException.class)
+                .untilAsserted(() -> EchoService.exchangeDatagram(both.edge.route("dns")));
         assertThat(core.status().get("mappings"))
                 .filteredOn(mapping -> mapping.get("service").asString().equals("dns"))
                 .extracting(mapping -> mapping.path("priority").asString() + " " + mapping.path("weight"))
@@ -101,12 +105,13 @@ class TwoClustersIT {
     void passHelmTestWhichFailsWithoutThePeer() throws Exception {
         assertThat(helmTest(both.core, core, 0)).contains("readiness: up", "configuration: up", "links: up");
 
-        try (Cluster lonely = new Cluster(folder, "lonely", "{}")) {
-            lonely.upgrade("flowgate: {peers: [{name: absent, public-key: '" + both.core.release.publicKey() + "'}]}");
-            Replica replica = lonely.start();
+        try (Cluster unlinked = new Cluster(folder, "lonely", "{}")) {
+            unlinked.upgrade(
+                    "flowgate: {peers: [{name: absent, public-key: '" + both.core.release.publicKey() + "'}]}");
+            GatewayPod replica = unlinked.start();
             replica.awaitReady();
 
-            assertThat(helmTest(lonely, replica, 1)).contains("readiness: up", "links: DOWN", "absent");
+            assertThat(helmTest(unlinked, replica, 1)).contains("readiness: up", "links: DOWN", "absent");
         }
     }
 
@@ -115,9 +120,9 @@ class TwoClustersIT {
     void haveMetricsThatPromtoolAccepts() throws Exception {
         Path metrics = Files.writeString(folder.resolve("metrics"), core.get("/actuator/prometheus"));
 
-        try (Run check =
-                new Run(folder, new ProcessBuilder("promtool", "check", "metrics").redirectInput(metrics.toFile()))) {
-            // 3 is for remarks on naming, which Spring Boot's own metrics draw.
+        try (ChildProcess check = new ChildProcess(
+                folder, new ProcessBuilder("promtool", "check", "metrics").redirectInput(metrics.toFile()))) {
+            // Exit code 3 means warnings about names, which Spring Boot's own metrics cause.
             assertThat(check.exitCode()).as(check::toString).isIn(0, 3);
             assertThat(check.toString()).doesNotContain("flowgate_");
         }
@@ -138,14 +143,14 @@ class TwoClustersIT {
                         .replaceFirst("label_values\\((.*), (\\w+)\\)", "count by ($2) ($1) unless count($1)"));
             }
         }
-        // An alert that does not fire returns nothing, so each of its selectors is asked alone.
+        // An alert that does not fire returns nothing, so each of its selectors is queried alone.
         Pattern.compile("flowgate_\\w+\\{.*?}")
                 .matcher(Files.readString(Chart.PATH.resolve("files/alerts.yaml")))
                 .results()
                 .map(MatchResult::group)
                 .forEach(queries::add);
 
-        try (Prometheus prometheus = new Prometheus(folder, both.core, both.edge)) {
+        try (PrometheusProcess prometheus = new PrometheusProcess(folder, both.core, both.edge)) {
             await().pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
                 connectBothWays();
                 for (String query : queries) {
@@ -162,7 +167,7 @@ class TwoClustersIT {
         }
     }
 
-    /** The values that a user would pick. The service shows that the operator's label of that name has not won. */
+    /** Fills in the dashboard's variables. $service matches only if Prometheus Operator's label has not replaced ours. */
     private static String withVariables(String query) {
         return query.replace("$__rate_interval", "1m")
                 .replace("$namespace", Chart.NAMESPACE)
@@ -172,17 +177,17 @@ class TwoClustersIT {
     }
 
     private static void connectBothWays() throws IOException {
-        Echo.finish(Echo.connect(both.edge.route("core")));
-        Echo.finish(Echo.connect(both.core.route("edge")));
+        EchoService.finish(EchoService.connect(both.edge.route("core")));
+        EchoService.finish(EchoService.connect(both.core.route("edge")));
     }
 
     /** Runs the hook's command, with the replica's address for the headless Service's name. */
-    private static String helmTest(Cluster cluster, Replica replica, int exitCode) throws Exception {
+    private static String helmTest(Cluster cluster, GatewayPod replica, int exitCode) throws Exception {
         Container hook = cluster.testHook().getSpec().getContainers().get(0);
         List<String> command = new ArrayList<>(hook.getCommand());
         command.addAll(hook.getArgs());
         command.set(command.indexOf(cluster.name + "-flowgate-headless"), replica.address);
-        try (Run run = new Run(folder, new ProcessBuilder(command))) {
+        try (ChildProcess run = new ChildProcess(folder, new ProcessBuilder(command))) {
             assertThat(run.exitCode()).as(run::toString).isEqualTo(exitCode);
             return run.out();
         }

@@ -13,55 +13,56 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
-/** kube-proxy before the link Service: a new source port is given an endpoint, and keeps it until it is forgotten. */
+/** Acts as kube-proxy for the link Service: it binds each new source port to an endpoint, until that one is removed. */
 final class UdpBalancer implements AutoCloseable {
     final Address address = Sockets.freeAddress();
 
-    private final DatagramSocket front = new DatagramSocket(new InetSocketAddress(address.host(), address.port()));
-    private final Map<SocketAddress, Pin> pins = new ConcurrentHashMap<>();
+    private final DatagramSocket serviceSocket =
+            new DatagramSocket(new InetSocketAddress(address.host(), address.port()));
+    private final Map<SocketAddress, Binding> bindings = new ConcurrentHashMap<>();
 
-    private record Pin(InetSocketAddress endpoint, DatagramSocket socket) {}
+    private record Binding(InetSocketAddress endpoint, DatagramSocket socket) {}
 
     UdpBalancer() throws IOException {}
 
     void start(Supplier<InetSocketAddress> endpoints) {
         inBackground(() -> {
             while (true) {
-                DatagramPacket packet = receive(front);
-                Pin pin = pins.get(packet.getSocketAddress());
-                if (pin == null) {
-                    pin = pin(packet.getSocketAddress(), endpoints.get());
+                DatagramPacket packet = receive(serviceSocket);
+                Binding binding = bindings.get(packet.getSocketAddress());
+                if (binding == null) {
+                    binding = binding(packet.getSocketAddress(), endpoints.get());
                 }
-                send(pin.socket(), packet, pin.endpoint());
+                send(binding.socket(), packet, binding.endpoint());
             }
         });
     }
 
-    /** Drops the pins to a pod that is no longer serving. Their next datagrams go to another. */
-    void forget(String podAddress) {
-        pins.forEach((source, pin) -> {
-            if (pin.endpoint().getHostString().equals(podAddress)) {
-                pins.remove(source);
-                pin.socket().close();
+    /** Drops the bindings to a pod that no longer serves. The next datagram of each source goes to another pod. */
+    void dropBindingsTo(String podAddress) {
+        bindings.forEach((source, binding) -> {
+            if (binding.endpoint().getHostString().equals(podAddress)) {
+                bindings.remove(source);
+                binding.socket().close();
             }
         });
     }
 
     @Override
     public void close() {
-        front.close();
-        pins.values().forEach(pin -> pin.socket().close());
+        serviceSocket.close();
+        bindings.values().forEach(binding -> binding.socket().close());
     }
 
-    private Pin pin(SocketAddress source, InetSocketAddress endpoint) throws IOException {
-        Pin pin = new Pin(endpoint, new DatagramSocket(new InetSocketAddress(address.host(), 0)));
-        pins.put(source, pin);
+    private Binding binding(SocketAddress source, InetSocketAddress endpoint) throws IOException {
+        Binding binding = new Binding(endpoint, new DatagramSocket(new InetSocketAddress(address.host(), 0)));
+        bindings.put(source, binding);
         inBackground(() -> {
             while (true) {
-                send(front, receive(pin.socket()), source);
+                send(serviceSocket, receive(binding.socket()), source);
             }
         });
-        return pin;
+        return binding;
     }
 
     /** Throws once the socket is closed, which ends its thread. */
@@ -75,8 +76,8 @@ final class UdpBalancer implements AutoCloseable {
         try {
             packet.setSocketAddress(to);
             socket.send(packet);
-        } catch (IOException forgotten) {
-            // The pin was dropped under this datagram, which is lost.
+        } catch (IOException closed) {
+            // The binding was dropped just now, so this datagram is lost.
         }
     }
 }

@@ -2,7 +2,7 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -12,9 +12,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Values have the shape of the gateway's file, so a key that the file gains must reach the chart. */
+/** The chart's values mirror the gateway's configuration, so each new configuration key must be added to the chart. */
 class ValuesSchemaIT {
-    private final JsonNode file = JsonMapper.shared().readTree(Run.ROOT.resolve("mappings/flowgate.schema.json"));
+    private final JsonNode file = JsonMapper.shared().readTree(Build.ROOT.resolve("mappings/flowgate.schema.json"));
     private final JsonNode values = JsonMapper.shared().readTree(Chart.PATH.resolve("values.schema.json"));
 
     @ParameterizedTest

@@ -22,14 +22,14 @@ final class Browser implements AutoCloseable {
     final ChromeDriver driver;
 
     Browser() {
-        // Selenium Manager does not run when both programs are named. These hold if it ever should.
+        // Selenium Manager does not run when both programs are named. If it ever does, these keep it offline.
         System.setProperty("SE_AVOID_STATS", "true");
         System.setProperty("SE_OFFLINE", "true");
         ChromeOptions options = new ChromeOptions()
                 .setBinary(program("chromium"))
                 .addArguments(
                         "--headless",
-                        "--no-sandbox", // Chromium has none for root, which CI is.
+                        "--no-sandbox", // Chromium's sandbox does not run as root, and CI is root.
                         "--disable-dev-shm-usage",
                         "--disable-gpu",
                         "--disable-background-networking",
@@ -43,7 +43,7 @@ final class Browser implements AutoCloseable {
         driver = new ChromeDriver(service, options);
     }
 
-    /** Only a broken page makes a test wait for long. */
+    /** Waits for a condition on the page. */
     static ConditionFactory await() {
         return Awaitility.await()
                 .atMost(Duration.ofSeconds(60))

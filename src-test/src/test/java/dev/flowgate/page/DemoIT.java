@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.gateway.web.PageHeaders;
+import dev.flowgate.harness.ChildProcess;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -24,14 +25,18 @@ class DemoIT {
     Path folder;
 
     @Test
-    void theDemoServesWhatItsGuideNamesAndStopsUnderADownload() throws Exception {
-        try (RunningDemo demo = new RunningDemo(folder)) {
+    void theDemoServesEveryUrlThatItPrintsAndStopsDuringADownload() throws Exception {
+        try (DemoProcess demo = new DemoProcess(folder)) {
             assertThat(body(demo.connect(demo.urlAfter("curl")))).startsWith("Hello");
             assertThat(send(demo.connect(demo.urlAfter("curl -d hello")), "POST", "there and back"))
                     .isEqualTo("there and back");
             assertThat(send(demo.connect(demo.urlAfter(UPLOAD)), "PUT", "x".repeat(1_000_000)))
                     .isEqualTo("Received 1000000 bytes.\n");
-            assertThat(demo.output()).contains("is clean", "flowgate status", "flowgate flows");
+            assertThat(demo.instructions()).contains("is clean", "flowgate status", "flowgate flows");
+            assertThat(demo.urls()).hasSize(5).startsWith(demo.urlAfter(PAGE));
+            assertThat(body(demo.connect(demo.urlAfter(PAGE)))).contains("<html");
+            assertThat(body(demo.connect(demo.urlAfter(PAGE) + "actuator/flowgate")))
+                    .contains("\"name\":\"core\",\"state\":\"up\"");
 
             for (String file : new String[] {"", "page/main.js"}) {
                 HttpURLConnection page = demo.connect(demo.urlAfter(PAGE) + file);
@@ -53,16 +58,16 @@ class DemoIT {
 
     @Test
     void aWrongValueIsNamedWithItsRule() throws Exception {
-        try (RunningDemo demo = new RunningDemo(folder, "--delay", "40ms", "--loss", "0.05")) {
+        try (ChildProcess demo = ChildProcess.flowgate(folder, "demo", "--delay", "40ms", "--loss", "0.05")) {
             assertThat(demo.exitCode()).isEqualTo(2);
-            assertThat(demo.output()).contains("flowgate: --loss \"0.05\": write a share from 0% to 100%");
+            assertThat(demo.err()).contains("flowgate: --loss \"0.05\": write a share from 0% to 100%");
         }
     }
 
     @Test
     @Tag("tools")
     void thePageShowsAnUploadOverTheLossyLinkAndThenThatTheGatewayIsGone() throws Exception {
-        try (RunningDemo demo = new RunningDemo(folder, "--loss", "10%", "--delay", "40ms", "--rate", "5Mbit");
+        try (DemoProcess demo = new DemoProcess(folder, "--loss", "10%", "--delay", "40ms", "--rate", "5Mbit");
                 Browser page = new Browser()) {
             HttpURLConnection upload = demo.connect(demo.urlAfter(UPLOAD));
             Sockets.inBackground(() -> sendZeros(upload));
@@ -87,7 +92,7 @@ class DemoIT {
         }
     }
 
-    /** More than the link carries before the test gives up. It ends with the demo. */
+    /** Uploads more than the link can carry before the test's timeout. It ends when the demo stops. */
     private static int sendZeros(HttpURLConnection upload) throws IOException {
         upload.setRequestMethod("PUT");
         upload.setDoOutput(true);

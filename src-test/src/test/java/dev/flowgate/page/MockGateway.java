@@ -30,21 +30,21 @@ final class MockGateway implements AutoCloseable {
     private static final Map<String, String> TYPES =
             Map.of("html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
 
-    /** How a JSON route answers. */
-    enum Manner {
-        WELL,
-        NEVER,
-        BY_HANGING_UP,
+    /** What a JSON route responds with. */
+    enum Response {
+        JSON,
+        NONE,
+        CLOSED_CONNECTION,
         NOT_FOUND,
         BAD_GATEWAY,
-        WITH_A_SIGN_IN_PAGE
+        SIGN_IN_PAGE
     }
 
     final AtomicInteger statusRequests = new AtomicInteger();
-    volatile Manner statusManner = Manner.WELL;
-    volatile Manner flowsManner = Manner.WELL;
+    volatile Response statusResponse = Response.JSON;
+    volatile Response flowsResponse = Response.JSON;
 
-    private final ObjectNode status = Samples.gateway();
+    private final ObjectNode status = SampleJson.gateway();
     private final List<ObjectNode> flows = new ArrayList<>();
     private final HttpServer server;
 
@@ -53,9 +53,9 @@ final class MockGateway implements AutoCloseable {
         server.createContext(PREFIX, MockGateway::serveFile);
         server.createContext(PREFIX + "actuator/flowgate", exchange -> {
             statusRequests.incrementAndGet();
-            answer(exchange, statusManner, nextStatus());
+            answer(exchange, statusResponse, nextStatus());
         });
-        server.createContext(PREFIX + "actuator/flows", exchange -> answer(exchange, flowsManner, flows(exchange)));
+        server.createContext(PREFIX + "actuator/flows", exchange -> answer(exchange, flowsResponse, flows(exchange)));
         server.start();
     }
 
@@ -76,15 +76,15 @@ final class MockGateway implements AutoCloseable {
     }
 
     private synchronized String nextStatus() {
-        raise(status, "uptimeMs", 1000);
+        increment(status, "uptimeMs", 1000);
         for (JsonNode peer : status.get("peers")) {
-            raise(peer, "bytesSent", 1_000_000);
-            raise(peer, "bytesReceived", 250_000);
+            increment(peer, "bytesSent", 1_000_000);
+            increment(peer, "bytesReceived", 250_000);
         }
         return status.toString();
     }
 
-    private static void raise(JsonNode node, String field, long by) {
+    private static void increment(JsonNode node, String field, long by) {
         ((ObjectNode) node).put(field, node.get(field).asLong() + by);
     }
 
@@ -105,14 +105,14 @@ final class MockGateway implements AutoCloseable {
                 .writeValueAsString(Map.of("total", flows.size(), "matched", matched.size(), "flows", first));
     }
 
-    private static void answer(HttpExchange exchange, Manner manner, String json) throws IOException {
-        switch (manner) {
-            case WELL -> send(exchange, 200, "application/json", json.getBytes(UTF_8));
-            case NEVER -> {}
-            case BY_HANGING_UP -> exchange.close();
+    private static void answer(HttpExchange exchange, Response response, String json) throws IOException {
+        switch (response) {
+            case JSON -> send(exchange, 200, "application/json", json.getBytes(UTF_8));
+            case NONE -> {}
+            case CLOSED_CONNECTION -> exchange.close();
             case NOT_FOUND -> send(exchange, 404, "application/json", "{}".getBytes(UTF_8));
             case BAD_GATEWAY -> send(exchange, 502, "text/plain", "Bad Gateway".getBytes(UTF_8));
-            case WITH_A_SIGN_IN_PAGE -> send(exchange, 200, "text/html", "<h1>Sign in</h1>".getBytes(UTF_8));
+            case SIGN_IN_PAGE -> send(exchange, 200, "text/html", "<h1>Sign in</h1>".getBytes(UTF_8));
         }
     }
 

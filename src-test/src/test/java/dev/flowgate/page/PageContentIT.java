@@ -1,11 +1,11 @@
 package dev.flowgate.page;
 
 import static dev.flowgate.page.Browser.await;
-import static dev.flowgate.page.Samples.flow;
-import static dev.flowgate.page.Samples.offering;
-import static dev.flowgate.page.Samples.peer;
-import static dev.flowgate.page.Samples.peerDown;
-import static dev.flowgate.page.Samples.using;
+import static dev.flowgate.page.SampleJson.egressMapping;
+import static dev.flowgate.page.SampleJson.flow;
+import static dev.flowgate.page.SampleJson.ingressMapping;
+import static dev.flowgate.page.SampleJson.peer;
+import static dev.flowgate.page.SampleJson.peerDown;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
@@ -15,7 +15,7 @@ import org.openqa.selenium.Keys;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What the page says about a gateway in each state. */
-class PageContentIT extends OnMockGateway {
+class PageContentIT extends MockGatewayFixture {
     @Test
     void aNewGatewaySaysWhatToAdd() {
         open();
@@ -26,11 +26,11 @@ class PageContentIT extends OnMockGateway {
     }
 
     @Test
-    void aHealthyGatewayIsCalmAndChartsAllPeersOrOne() {
+    void aHealthyGatewayShowsNoWarningAndChartsAllPeersOrOne() {
         ObjectNode far = peer("far", "web");
         far.withObject("/links/0").put("rttMs", 600);
         gateway.add("peers", peer("core", "web"), far);
-        gateway.add("mappings", using("web").put("rateLimitBitsPerSecond", 50_000_000), offering("db"));
+        gateway.add("mappings", ingressMapping("web").put("rateLimitBitsPerSecond", 50_000_000), egressMapping("db"));
         open();
 
         page.awaitText("#charts", "16 Mbit/s sent", "4 Mbit/s received", "worst link", "0.4%");
@@ -50,13 +50,13 @@ class PageContentIT extends OnMockGateway {
     }
 
     @Test
-    void everyTroubleIsAtTheTopWithItsReason() {
+    void everyProblemIsAtTheTopWithItsReason() {
         ObjectNode onTcp = peer("hotel", "web");
         onTcp.withObject("/links/0").put("path", "tcp").put("loss", 0.07);
-        ObjectNode db = offering("db").put("offered", false);
+        ObjectNode db = egressMapping("db").put("offered", false);
         db.withObject("/targets/0").put("state", "down").put("reason", "Connection refused");
         gateway.add("peers", onTcp, peerDown("ship", "it has not dialled"));
-        gateway.add("mappings", using("web"), db, using("camera"));
+        gateway.add("mappings", ingressMapping("web"), db, ingressMapping("camera"));
         gateway.change(status -> {
             status.put("state", "draining").put("stuckLoops", 1);
             status.withObject("/memory").put("usedBytes", 250 << 20).put("heapUsedBytes", 190 << 20);
@@ -96,8 +96,8 @@ class PageContentIT extends OnMockGateway {
     }
 
     @Test
-    void failuresAreNewsOnlyForAMinuteAfterTheyRise() {
-        ObjectNode web = using("web");
+    void failuresAreHighlightedOnlyForAMinuteAfterTheyIncrease() {
+        ObjectNode web = ingressMapping("web");
         web.withObject("/failures").put("no link", 7);
         gateway.add("peers", peer("core", "web"));
         gateway.add("mappings", web);
@@ -145,7 +145,7 @@ class PageContentIT extends OnMockGateway {
         String markup = "<img src=x onerror=\"document.title='owned'\"><b>&amp;</b>";
         List<String> names = List.of(markup, "__proto__", "\u202Etxet", "W".repeat(255));
         for (String name : names) {
-            ObjectNode offered = offering(name);
+            ObjectNode offered = egressMapping(name);
             offered.withObject("/targets/0")
                     .put("address", name)
                     .put("state", "down")
@@ -153,7 +153,7 @@ class PageContentIT extends OnMockGateway {
             offered.withObject("/failures").put(name, 1);
             offered.withArray("allow").add(name);
             gateway.add("peers", peer(name, name), peerDown(name + "2", name));
-            gateway.add("mappings", using(name), offered);
+            gateway.add("mappings", ingressMapping(name), offered);
             gateway.changeFlows(flows ->
                     flows.add(flow(flows.size(), name, "sender", "sender").put("peer", name)));
         }
@@ -192,7 +192,7 @@ class PageContentIT extends OnMockGateway {
     void aLargeGatewayIsShownInPartAndCanBeSearched() {
         IntStream.range(0, 200)
                 .forEach(i -> gateway.add("peers", i < 195 ? peer("site-" + i, "web") : peerDown("site-" + i, "gone")));
-        IntStream.range(0, 4000).forEach(i -> gateway.add("mappings", offering("service-" + i)));
+        IntStream.range(0, 4000).forEach(i -> gateway.add("mappings", egressMapping("service-" + i)));
         IntStream.range(0, 10_000)
                 .forEach(i -> gateway.changeFlows(flows -> flows.add(flow(i, "a&b+" + i, "sender", "sender"))));
         open();

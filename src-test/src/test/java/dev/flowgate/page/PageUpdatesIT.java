@@ -1,23 +1,25 @@
 package dev.flowgate.page;
 
 import static dev.flowgate.page.Browser.await;
-import static dev.flowgate.page.Samples.flow;
-import static dev.flowgate.page.Samples.peer;
+import static dev.flowgate.page.SampleJson.flow;
+import static dev.flowgate.page.SampleJson.peer;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.page.MockGateway.Manner;
+import dev.flowgate.page.MockGateway.Response;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.WebElement;
 import tools.jackson.databind.node.ObjectNode;
 
 /** How the page keeps up with a gateway, and what it does when it cannot. */
-class PageUpdatesIT extends OnMockGateway {
+@Order(3)
+class PageUpdatesIT extends MockGatewayFixture {
     @BeforeEach
     void addAPeer() {
         gateway.add("peers", peer("core", "web"));
@@ -39,40 +41,40 @@ class PageUpdatesIT extends OnMockGateway {
     }
 
     @Test
-    void aSilentGatewayIsAskedOnceAtATime() {
-        gateway.statusManner = Manner.NEVER;
+    void aSilentGatewayGetsOneRequestAtATime() {
+        gateway.statusResponse = Response.NONE;
         page.open(gateway.url());
         assertThat(page.text("body")).contains("Loading");
 
         page.awaitText("#outage", "Cannot reach the gateway", "No answer came within 5 s");
         assertThat(page.text("body")).doesNotContain("Loading", "stale");
-        assertThat(gateway.statusRequests).hasValueLessThan(4); // One a second would be five by now.
+        assertThat(gateway.statusRequests).hasValueLessThan(4); // Polling each second would have made five.
     }
 
     @Test
     void anOutageIsExplainedAndLeavesTheDataMarkedStaleUntilItEnds() {
         open();
 
-        gateway.statusManner = Manner.BY_HANGING_UP;
+        gateway.statusResponse = Response.CLOSED_CONNECTION;
         page.awaitText("#outage", "The connection failed", "stale");
         assertThat(page.text("#freshness")).isEqualTo("Stale");
         assertThat(page.text("#peers")).contains("core");
         assertThat(page.find("#peers .listing").getCssValue("filter")).contains("grayscale");
-        gateway.statusManner = Manner.NOT_FOUND;
+        gateway.statusResponse = Response.NOT_FOUND;
         page.awaitText("#outage", "actuator/flowgate is not found");
-        gateway.statusManner = Manner.WITH_A_SIGN_IN_PAGE;
+        gateway.statusResponse = Response.SIGN_IN_PAGE;
         page.awaitText("#outage", "not as a gateway does");
 
-        gateway.flowsManner = Manner.BAD_GATEWAY;
-        gateway.statusManner = Manner.WELL;
+        gateway.flowsResponse = Response.BAD_GATEWAY;
+        gateway.statusResponse = Response.JSON;
         page.awaitText("#flows", "Cannot list the flows", "HTTP 502");
         assertThat(page.text("#freshness")).isEqualTo("Live");
-        gateway.flowsManner = Manner.WELL;
+        gateway.flowsResponse = Response.JSON;
         await().untilAsserted(() -> assertThat(page.text("[role=alert]")).isBlank());
     }
 
     @Test
-    void aRestartIsToldAndBendsNoRate() {
+    void aRestartIsReportedAndDistortsNoRate() {
         open();
         page.awaitText(".now", "8 Mbit/s sent");
         page.run("""
@@ -121,16 +123,16 @@ class PageUpdatesIT extends OnMockGateway {
     }
 
     @Test
-    void nothingIsAskedWhilePausedOrHidden() {
+    void pollingStopsWhilePausedOrHidden() {
         open();
 
         page.find("#pause").sendKeys(Keys.SPACE);
         page.awaitText("#freshness", "Paused");
-        assertAskingStopsUntil(() -> page.find("#pause").sendKeys(Keys.SPACE));
+        assertPollingStopsUntil(() -> page.find("#pause").sendKeys(Keys.SPACE));
 
         page.driver.manage().window().minimize();
         await().until(() -> page.run("return document.hidden").equals(true));
-        assertAskingStopsUntil(() -> page.driver.manage().window().maximize());
+        assertPollingStopsUntil(() -> page.driver.manage().window().maximize());
     }
 
     @Test
@@ -153,8 +155,8 @@ class PageUpdatesIT extends OnMockGateway {
         assertThat(seen).isEqualTo(List.of("121 0", "62 NaN", "240 0"));
     }
 
-    /** One request may have been on its way. */
-    private void assertAskingStopsUntil(Runnable resume) {
+    /** Allows for one request that was already in flight. */
+    private void assertPollingStopsUntil(Runnable resume) {
         int most = gateway.statusRequests.get() + 1;
         await().during(Duration.ofMillis(2500)).until(() -> gateway.statusRequests.get() <= most);
         resume.run();

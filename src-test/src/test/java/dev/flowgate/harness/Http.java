@@ -1,4 +1,4 @@
-package dev.flowgate.e2e;
+package dev.flowgate.harness;
 
 import java.io.IOException;
 import java.net.URI;

@@ -5,8 +5,8 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Pieces of a healthy gateway's JSON, for a test to change. */
-final class Samples {
-    private Samples() {}
+final class SampleJson {
+    private SampleJson() {}
 
     static ObjectNode gateway() {
         return json("""
@@ -38,13 +38,13 @@ final class Samples {
         return peer;
     }
 
-    static ObjectNode using(String service) {
+    static ObjectNode ingressMapping(String service) {
         return json("""
                 {"type": "tcp-to-flow", "listen": "127.0.0.1:8080", "connections": 1, "opens": 12,
                  "bytesSent": 2048, "bytesReceived": 4096, "failures": {}}""").put("service", service);
     }
 
-    static ObjectNode offering(String service) {
+    static ObjectNode egressMapping(String service) {
         return json("""
                 {"type": "flow-to-tcp", "allow": ["core*"], "offered": true, "connections": 0, "opens": 0,
                  "targets": [{"address": "127.0.0.1:5432", "state": "up", "connections": 0}],

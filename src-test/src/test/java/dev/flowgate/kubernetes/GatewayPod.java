@@ -1,10 +1,10 @@
 package dev.flowgate.kubernetes;
 
-import static dev.flowgate.e2e.Run.await;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Http;
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import io.fabric8.kubernetes.api.model.HTTPGetAction;
 import io.fabric8.kubernetes.api.model.Probe;
 import java.io.IOException;
@@ -16,21 +16,21 @@ import java.util.concurrent.atomic.AtomicInteger;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** One pod of a rendered Deployment: a real gateway on a loopback address of its own, treated as the kubelet would. */
-final class Replica implements AutoCloseable {
+/** One pod of a rendered Deployment: a real gateway on a loopback address of its own, run as the kubelet would run it. */
+final class GatewayPod implements AutoCloseable {
     private static final AtomicInteger count = new AtomicInteger();
 
     final String address = "127.0.74." + (1 + count.getAndIncrement() % 250);
-    final Run run;
+    final ChildProcess process;
 
     private final Manifests release;
     private final Path root;
 
-    Replica(Path folder, Manifests release) throws IOException {
+    GatewayPod(Path folder, Manifests release) throws IOException {
         this.release = release;
         root = Files.createTempDirectory(folder, "pod");
-        Volumes.write(release, root, address);
-        run = Run.flowgate(
+        PodVolumes.write(release, root, address);
+        process = ChildProcess.flowgate(
                 root,
                 release.container().getArgs().stream()
                         .map(argument -> argument.startsWith("/") ? root + argument : argument)
@@ -42,7 +42,7 @@ final class Replica implements AutoCloseable {
     }
 
     void awaitReady() {
-        run.awaitOutput("is ready");
+        process.awaitStart("is ready");
         await().until(() -> passes(release.container().getStartupProbe()) && isReady());
     }
 
@@ -57,17 +57,17 @@ final class Replica implements AutoCloseable {
     /** Brings the volumes up to date with an upgrade that left the pods alone. */
     void update(Manifests upgraded) throws IOException {
         assertThat(upgraded.pod()).isEqualTo(release.pod());
-        Volumes.write(upgraded, root, address);
+        PodVolumes.write(upgraded, root, address);
     }
 
     /** Runs the preStop hook, then sends SIGTERM. It does not wait for the exit. */
     void terminate() throws IOException, InterruptedException {
         List<String> hook =
                 release.container().getLifecycle().getPreStop().getExec().getCommand();
-        try (Run preStop = new Run(root, new ProcessBuilder(hook))) {
+        try (ChildProcess preStop = new ChildProcess(root, new ProcessBuilder(hook))) {
             assertThat(preStop.exitCode()).as(preStop::toString).isZero();
         }
-        ProcessHandle.of(run.pid()).orElseThrow().destroy();
+        ProcessHandle.of(process.pid()).orElseThrow().destroy();
     }
 
     InetSocketAddress http() {
@@ -85,14 +85,14 @@ final class Replica implements AutoCloseable {
     void awaitLinks(int links) {
         await().untilAsserted(() -> {
             JsonNode peer = status().at("/peers/0");
-            assertThat(peer.get("state").asString()).as(run::toString).isEqualTo("up");
-            assertThat(peer.get("links")).as(run::toString).hasSize(links);
+            assertThat(peer.get("state").asString()).as(process::toString).isEqualTo("up");
+            assertThat(peer.get("links")).as(process::toString).hasSize(links);
         });
     }
 
     @Override
     public void close() {
-        run.close();
+        process.close();
     }
 
     private boolean passes(Probe probe) throws InterruptedException {

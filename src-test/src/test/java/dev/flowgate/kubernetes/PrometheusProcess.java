@@ -3,9 +3,9 @@ package dev.flowgate.kubernetes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Http;
-import dev.flowgate.e2e.Run;
 import dev.flowgate.gateway.testing.Sockets;
+import dev.flowgate.harness.ChildProcess;
+import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.openshift.api.model.monitoring.v1.Endpoint;
@@ -22,11 +22,11 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A real Prometheus, set up from each release's ServiceMonitor and PrometheusRule as Prometheus Operator would. */
-final class Prometheus implements AutoCloseable {
+final class PrometheusProcess implements AutoCloseable {
     private final Address address = Sockets.freeAddress();
-    private final Run run;
+    private final ChildProcess run;
 
-    Prometheus(Path folder, Cluster... clusters) throws IOException {
+    PrometheusProcess(Path folder, Cluster... clusters) throws IOException {
         List<Object> jobs = new ArrayList<>();
         for (Cluster cluster : clusters) {
             jobs.add(job(cluster));
@@ -40,14 +40,14 @@ final class Prometheus implements AutoCloseable {
                         "global", Map.of("scrape_interval", "1s", "evaluation_interval", "1s"),
                         "rule_files", List.of("*.rules"),
                         "scrape_configs", jobs));
-        run = new Run(
+        run = new ChildProcess(
                 folder,
                 new ProcessBuilder(
                         "prometheus",
                         "--config.file=prometheus.yml",
                         "--storage.tsdb.path=data",
                         "--web.listen-address=" + address));
-        Run.await().untilAsserted(() -> assertThat(run.err()).contains("ready to receive web requests"));
+        ChildProcess.await().untilAsserted(() -> assertThat(run.err()).contains("ready to receive web requests"));
     }
 
     JsonNode get(String path) throws IOException, InterruptedException {

@@ -16,11 +16,11 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Lays out a pod's volumes as the kubelet does: links through {@code ..data}, which one rename points at new files. */
-final class Volumes {
-    private Volumes() {}
+/** Writes a pod's volumes as the kubelet does: each file is a link through {@code ..data}, which is swapped atomically. */
+final class PodVolumes {
+    private PodVolumes() {}
 
-    /** Writes or updates them under the root. A pod on loopback has one address, which stands in for its wildcard. */
+    /** Writes or updates the volumes under the root. Pods share loopback, so the pod's address replaces 0.0.0.0. */
     static void write(Manifests release, Path root, String podAddress) throws IOException {
         for (VolumeMount mount : release.container().getVolumeMounts()) {
             assertThat(mount.getSubPath()).as("a subPath is never updated").isNull();

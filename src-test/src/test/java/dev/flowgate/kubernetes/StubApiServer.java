@@ -15,20 +15,20 @@ import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** As much of an API server, on loopback, as Helm needs to install, upgrade and uninstall the chart. */
-final class ApiServer implements AutoCloseable {
+/** A stub of the Kubernetes API server on loopback, with what Helm needs to install, upgrade and uninstall the chart. */
+final class StubApiServer implements AutoCloseable {
     private static final JsonMapper JSON = JsonMapper.shared();
     private static final Map<String, List<Class<? extends HasMetadata>>> KINDS_BY_VERSION =
             Manifests.KINDS.stream().collect(groupingBy(HasMetadata::getApiVersion));
 
-    /** By path. A patch is merged into objects, and added to lists. */
+    /** The stored resources, by URL path. A patch merges into JSON objects, and appends to lists. */
     final Map<String, JsonNode> objects = new ConcurrentSkipListMap<>();
 
     private final HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
 
     private volatile boolean closed;
 
-    ApiServer() throws IOException {
+    StubApiServer() throws IOException {
         server.createContext("/", this::serve);
         server.start();
     }
@@ -70,7 +70,7 @@ final class ApiServer implements AutoCloseable {
         Object notFound =
                 Map.of("apiVersion", "v1", "kind", "Status", "status", "Failure", "reason", "NotFound", "code", 404);
         exchange.getResponseHeaders().add("Content-Type", "application/json");
-        exchange.getResponseHeaders().add("Connection", "close"); // On a kept one, Nagle delays each answer.
+        exchange.getResponseHeaders().add("Connection", "close"); // With keep-alive, Nagle's algorithm adds delay.
         exchange.sendResponseHeaders(answer == null ? 404 : 200, 0);
         try (exchange) {
             exchange.getResponseBody()
@@ -92,7 +92,7 @@ final class ApiServer implements AutoCloseable {
                     version,
                     "resources",
                     KINDS_BY_VERSION.get(version).stream()
-                            .map(ApiServer::resource)
+                            .map(StubApiServer::resource)
                             .toList());
         }
         if (path.endsWith("/secrets")) { // Helm lists only its own records.
@@ -116,7 +116,7 @@ final class ApiServer implements AutoCloseable {
                         "groups",
                         KINDS_BY_VERSION.keySet().stream()
                                 .filter(name -> name.contains("/"))
-                                .map(ApiServer::group)
+                                .map(StubApiServer::group)
                                 .toList());
             default -> objects.get(path);
         };

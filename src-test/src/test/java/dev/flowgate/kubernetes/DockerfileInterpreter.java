@@ -2,7 +2,7 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import java.io.IOException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -15,36 +15,36 @@ import java.util.stream.Stream;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * Carries out the project's Dockerfile, instruction by instruction, and refuses any that it does not know. Only the
- * base images are stand-ins: see {@link Image}.
+ * Executes the project's Dockerfile without a container engine, and fails on an instruction that it does not know. Only
+ * the base images are faked: see {@link ImageStage}.
  */
-final class Dockerfile {
-    private static final Path ROOT = Run.ROOT.normalize();
+final class DockerfileInterpreter {
+    private static final Path ROOT = Build.ROOT.normalize();
 
     private final Path folder;
     private final Path context;
-    private final Map<String, Image> stages = new HashMap<>();
-    private Image image;
+    private final Map<String, ImageStage> stages = new HashMap<>();
+    private ImageStage image;
 
-    private Dockerfile(Path folder) throws IOException {
+    private DockerfileInterpreter(Path folder) throws IOException {
         this.folder = folder;
         context = Files.createDirectory(folder.resolve("context"));
     }
 
-    static Image build(Path folder) throws IOException, InterruptedException {
-        Dockerfile build = new Dockerfile(folder);
-        build.gatherContext();
+    static ImageStage build(Path folder) throws IOException, InterruptedException {
+        DockerfileInterpreter build = new DockerfileInterpreter(folder);
+        build.copyBuildContext();
         for (String line :
                 Files.readString(ROOT.resolve("Dockerfile")).replace("\\\n", "").split("\n")) {
             if (!line.isBlank() && !line.startsWith("#")) {
-                build.carryOut(line);
+                build.execute(line);
             }
         }
         return build.image;
     }
 
     /** .dockerignore leaves out everything, and then lists what to keep. */
-    private void gatherContext() throws IOException {
+    private void copyBuildContext() throws IOException {
         List<String> patterns = Files.readAllLines(ROOT.resolve(".dockerignore")).stream()
                 .filter(line -> !line.startsWith("#"))
                 .toList();
@@ -61,7 +61,7 @@ final class Dockerfile {
         }
     }
 
-    private void carryOut(String line) throws IOException, InterruptedException {
+    private void execute(String line) throws IOException, InterruptedException {
         String[] parts = line.split(" ", 2);
         String rest = parts[1].strip();
         Map<String, String> options = new HashMap<>();
@@ -73,12 +73,12 @@ final class Dockerfile {
         String[] words = rest.split(" +");
         switch (parts[0]) {
             case "FROM" -> {
-                image = new Image(Files.createTempDirectory(folder, "stage"), words[0]);
+                image = new ImageStage(Files.createTempDirectory(folder, "stage"), words[0]);
                 stages.put(words[words.length - 1], image);
             }
             case "ARG" ->
                 image.environment.put(
-                        rest, Map.of("TARGETARCH", Image.ARCHITECTURE).get(rest));
+                        rest, Map.of("TARGETARCH", ImageStage.ARCHITECTURE).get(rest));
             case "ENV" ->
                 image.environment.put(
                         rest.split("=")[0], rest.split("=")[1].replace("$PATH", image.environment.get("PATH")));

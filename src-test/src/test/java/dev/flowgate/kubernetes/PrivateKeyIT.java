@@ -13,9 +13,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
-/** The private key through a release's life. */
-class KeyIT {
-    private ApiServer cluster;
+/** What install, upgrade and uninstall do to the private key. */
+class PrivateKeyIT {
+    private StubApiServer cluster;
     private Chart chart;
 
     @BeforeEach
@@ -30,7 +30,7 @@ class KeyIT {
     }
 
     @Test
-    void aGeneratedKeyOutlivesUpgradesAndTheRelease() throws IOException {
+    void aGeneratedKeySurvivesUpgradesAndAnUninstall() throws IOException {
         chart.deploy("core");
         String key = key();
         String checksum = checksum();

@@ -1,8 +1,8 @@
 package dev.flowgate.e2e;
 
-import static dev.flowgate.e2e.Run.await;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.noise;
+import static dev.flowgate.harness.ChildProcess.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
@@ -12,15 +12,17 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** One connection, through all that a network does to a link. One gateway runs on the JDK's AES-GCM. */
-class SurvivalIT {
+/** One connection through a NAT rebinding, an outage and blocked UDP. One gateway uses the JDK's AES-GCM. */
+@Order(2)
+class NetworkFaultsIT {
     private static final String NO_NATIVE_CRYPTO = "-Dcom.amazon.corretto.crypto.provider.useExternalLib=true";
 
     private final Sockets sockets = new Sockets();
-    private Site edge;
+    private GatewayProcess edge;
     private Socket client;
     private Socket server;
 
@@ -36,14 +38,14 @@ class SurvivalIT {
         Address targetAddress = freeAddress();
         ServerSocket target = sockets.listen(targetAddress);
         Middlebox middlebox = sockets.keep(new Middlebox(link));
-        edge = sockets.keep(new Site(folder, "edge"));
-        Site core = sockets.keep(new Site(folder, "core"));
+        edge = sockets.keep(new GatewayProcess(folder, "edge"));
+        GatewayProcess core = sockets.keep(new GatewayProcess(folder, "core"));
         edge.dial(core, middlebox.address);
         core.set("listen", link.toString());
         edge.use("main", entry);
         core.offer("main", "edge", targetAddress);
         core.start("env", "JAVA_TOOL_OPTIONS=" + NO_NATIVE_CRYPTO).awaitReady();
-        assertThat(core.run().out()).contains("using the JDK's AES-GCM");
+        assertThat(core.process().out()).contains("using the JDK's AES-GCM");
         edge.start().awaitPeerUp();
         client = sockets.connect(entry);
         server = sockets.accept(target);

@@ -6,20 +6,22 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.TestInstance;
 
 /** A browser for each class, and a mock without peers or mappings for each test. */
 @Tag("tools")
-abstract class OnMockGateway {
-    static Browser page;
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+abstract class MockGatewayFixture {
+    Browser page;
     MockGateway gateway;
 
     @BeforeAll
-    static void startBrowser() {
+    void startBrowser() {
         page = new Browser();
     }
 
     @AfterAll
-    static void stopBrowser() {
+    void stopBrowser() {
         if (page != null) {
             page.close();
         }

@@ -13,16 +13,16 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.Arrays;
 
-/** A server that returns what it gets, on TCP and UDP, and its client. */
-final class Echo implements AutoCloseable {
-    private static final int PATIENCE_MS = 60_000;
+/** An echo server on TCP and UDP. The static methods are its client. */
+final class EchoService implements AutoCloseable {
+    private static final int TIMEOUT_MS = 60_000;
 
     final Address address = Sockets.freeAddress();
 
     private final ServerSocket server = new ServerSocket();
     private final DatagramSocket datagrams = new DatagramSocket(new InetSocketAddress(address.host(), address.port()));
 
-    Echo() throws IOException {
+    EchoService() throws IOException {
         server.bind(new InetSocketAddress(address.host(), address.port()), 1024);
         inBackground(() -> {
             while (true) {
@@ -42,7 +42,7 @@ final class Echo implements AutoCloseable {
     }
 
     /** Sends one datagram, and expects it back. It may be lost, so callers try again after a timeout. */
-    static void bounce(InetSocketAddress entry) throws IOException {
+    static void exchangeDatagram(InetSocketAddress entry) throws IOException {
         byte[] bytes = Sockets.noise(300);
         try (DatagramSocket socket = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0))) {
             socket.setSoTimeout(2000);
@@ -54,8 +54,8 @@ final class Echo implements AutoCloseable {
 
     static Socket connect(InetSocketAddress entry) throws IOException {
         Socket socket = new Socket();
-        socket.setSoTimeout(PATIENCE_MS);
-        socket.connect(entry, PATIENCE_MS);
+        socket.setSoTimeout(TIMEOUT_MS);
+        socket.connect(entry, TIMEOUT_MS);
         return socket;
     }
 
@@ -65,7 +65,7 @@ final class Echo implements AutoCloseable {
         assertThat(socket.getInputStream().readNBytes(bytes.length)).isEqualTo(bytes);
     }
 
-    /** One more exchange, and a clean end both ways. */
+    /** Exchanges data once more, and expects a clean close in both directions. */
     static void finish(Socket socket) throws IOException {
         try (socket) {
             exchange(socket);

@@ -2,7 +2,7 @@ package dev.flowgate.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.e2e.Run;
+import dev.flowgate.harness.Build;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.fabric8.kubernetes.api.model.Service;
 import java.io.IOException;
@@ -14,9 +14,9 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Holds docs/kubernetes.md to the chart. */
-class ManualIT {
-    private static final Path MANUAL = Run.ROOT.resolve("docs/kubernetes.md");
+/** Checks docs/kubernetes.md against the chart. */
+class KubernetesDocsIT {
+    private static final Path MANUAL = Build.ROOT.resolve("docs/kubernetes.md");
 
     @Test
     void itsValuesGiveTheServicesThatItNames(@TempDir Path folder) throws IOException {
