@@ -23,7 +23,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 
 /**
- * Many peers in one process, each of which has the gateway echo noise. Arguments: the gateway's key, host and port, and
+ * Many peers in one process, each of which has random bytes echoed. Arguments: the gateway's key, host and port, and
  * the count. It writes the peers' public keys to a file, and takes each further step when a file of that name appears.
  */
 public final class Crowd {

@@ -1,4 +1,4 @@
-"""Connections of every ending, whose two ends both check each byte and how the stream ended."""
+"""Connections that end in every possible way. Both ends check each byte, and how the stream ended."""
 import collections
 import random
 import socket
@@ -13,16 +13,16 @@ from tunnels import Tunnel
 ENDINGS = ("clean", "clean", "stalled client", "stalled server", "client resets", "server resets", "client leaves")
 PLAN = struct.Struct("!BQQQ")
 PATTERN = NOISE * 2
-PATIENCE_SECONDS = 180
+TIMEOUT_SECONDS = 180
 
 
 class Plan(collections.namedtuple("Plan", "ending offset up down")):
-    """The client sends `up` bytes and a FIN, and then the server `down` bytes and a FIN, unless the ending interferes."""
+    """The client sends `up` bytes and a FIN, and then the server `down` bytes and a FIN, unless `ending` resets it first."""
 
     @staticmethod
-    def draw(dice: random.Random) -> "Plan":
-        up, down = (int(2 ** dice.uniform(0, 24)) - 1 for _ in range(2))
-        return Plan(dice.choice(ENDINGS), dice.randrange(len(NOISE)), up, down)
+    def at_random(rng: random.Random) -> "Plan":
+        up, down = (int(2 ** rng.uniform(0, 24)) - 1 for _ in range(2))
+        return Plan(rng.choice(ENDINGS), rng.randrange(len(NOISE)), up, down)
 
     def stall(self) -> None:
         time.sleep(self.offset % 15)
@@ -33,27 +33,27 @@ class Plan(collections.namedtuple("Plan", "ending offset up down")):
 
 
 class Churn:
-    """`outcomes` counts the connections by how they went, and `wrongs` lists what must never happen."""
+    """`outcomes` counts the connections by their result. `violations` lists each result that must never occur."""
 
     def __init__(self) -> None:
         self.outcomes: collections.Counter[str] = collections.Counter()
-        self.wrongs: list[str] = []
+        self.violations: list[str] = []
         self.checked_bytes = 0
         self.lock = threading.Lock()
 
-    def call(self, tunnel: Tunnel, address: tuple[str, int], plan: Plan, may_be_cut: bool) -> str:
+    def call(self, tunnel: Tunnel, address: tuple[str, int], plan: Plan, may_be_reset: bool) -> str:
         outcome = plan.ending
         try:
-            with tunnel.connect(PATIENCE_SECONDS, address) as connection:
+            with tunnel.connect(TIMEOUT_SECONDS, address) as connection:
                 connection.sendall(b"v" + PLAN.pack(ENDINGS.index(plan.ending), *plan[1:]))
-                self._ask(connection, plan)
+                self._run_client(connection, plan)
         except TimeoutError:
-            self.wrongs.append(f"no end in {PATIENCE_SECONDS} s: {plan}")
+            self.violations.append(f"no end in {TIMEOUT_SECONDS} s: {plan}")
         except OSError as error:
             if plan.ending != "server resets":
                 outcome = "cut by a restart"
-                if not may_be_cut:
-                    self.wrongs.append(f"cut for no reason, by {error!r}: {plan}")
+                if not may_be_reset:
+                    self.violations.append(f"cut for no reason, by {error!r}: {plan}")
                 time.sleep(0.2)
         with self.lock:
             self.outcomes[outcome] += 1
@@ -62,7 +62,7 @@ class Churn:
     def serve(self, connection: socket.socket) -> None:
         ending, *rest = PLAN.unpack(read(connection, PLAN.size))
         plan = Plan(ENDINGS[ending], *rest)
-        # Whatever goes wrong here must not look like a finished reply.
+        # Close with a reset until the reply is complete, so that a failure here cannot look like a finished reply.
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         if plan.ending == "stalled server":
             plan.stall()
@@ -71,7 +71,7 @@ class Churn:
         if plan.ending != "server resets":
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 0, 0))
 
-    def _ask(self, connection: socket.socket, plan: Plan) -> None:
+    def _run_client(self, connection: socket.socket, plan: Plan) -> None:
         self._send(connection, plan, plan.up)
         if plan.ending == "client resets":
             abort(connection)
@@ -88,16 +88,16 @@ class Churn:
             connection.sendall(plan.expected(position, min(len(NOISE), size - position)))
 
     def _receive(self, connection: socket.socket, plan: Plan, size: int | None) -> None:
-        """Reads to a clean end, which must come after exactly `size` bytes, or with None not at all."""
+        """Reads to the end. A FIN must come after exactly `size` bytes. If `size` is None, no FIN may come."""
         position = 0
         try:
             while data := connection.recv(len(NOISE)):
                 if data != plan.expected(position, len(data)):
-                    self.wrongs.append(f"a wrong byte after {position}: {plan}")
+                    self.violations.append(f"a wrong byte after {position}: {plan}")
                     raise ConnectionAbortedError
                 position += len(data)
         finally:
             with self.lock:
                 self.checked_bytes += position
         if position != size:
-            self.wrongs.append(f"a clean end after {position} bytes: {plan}")
+            self.violations.append(f"a clean end after {position} bytes: {plan}")

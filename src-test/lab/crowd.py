@@ -1,4 +1,4 @@
-"""Thousands of connections on one thread: a service (run this file) and its clients."""
+"""Thousands of connections on one thread: a server, which runs when this file is executed, and its clients."""
 import collections
 import contextlib
 import random
@@ -22,7 +22,7 @@ def pattern(offset: int, size: int) -> memoryview:
 
 
 def serve(port: int) -> None:
-    """By first byte: e echoes, h never reads, p gets 200 bytes at each SIGUSR1."""
+    """A connection's first byte picks its mode: e is echoed, h is never read, and p is sent 200 bytes at each SIGUSR1."""
     listener = socket.create_server(("127.0.0.1", port), backlog=4096)
     listener.setblocking(False)
     poll, clients = select.epoll(), {}
@@ -36,19 +36,19 @@ def serve(port: int) -> None:
     signal.signal(signal.SIGUSR1, push)
 
     def step(state: list) -> bool:
-        connection, mode, owed = state
+        connection, mode, unsent = state
         if not mode:
             state[1] = connection.recv(1)
             poll.modify(connection, 0 if state[1] == b"h" else IN)
             return bool(state[1])
         if mode == b"h":
             return False
-        data = owed or connection.recv(65536)
+        data = unsent or connection.recv(65536)
         if data and mode == b"e":
             state[2] = data
             with contextlib.suppress(BlockingIOError):
                 state[2] = data[connection.send(data):]
-            if bool(state[2]) != bool(owed):
+            if bool(state[2]) != bool(unsent):
                 poll.modify(connection, OUT if state[2] else IN)
         return bool(data)
 
@@ -73,7 +73,7 @@ def serve(port: int) -> None:
                 clients.pop(descriptor)[0].close()
 
 
-def gather(host: Host, address: Address, count: int, handler: bytes, pause: float = 0.05) -> list[socket.socket]:
+def open_connections(host: Host, address: Address, count: int, handler: bytes, pause: float = 0.05) -> list[socket.socket]:
     """Opens that many connections, with a pause after each 250."""
     connections = []
     with host.entered():
@@ -92,8 +92,8 @@ def gather(host: Host, address: Address, count: int, handler: bytes, pause: floa
 
 
 def exchange(connections: list[socket.socket], size: int, seconds: float) -> dict[str, int]:
-    """All at once, each has `size` bytes of its own echoed. Counts the outcomes."""
-    poll, fates, deadline = select.epoll(), collections.Counter(), time.monotonic() + seconds
+    """Sends `size` different bytes on each connection at once, checks the echoes, and counts the outcomes."""
+    poll, outcomes, deadline = select.epoll(), collections.Counter(), time.monotonic() + seconds
     states = {c.fileno(): [c, n * 977, 0, 0] for n, c in enumerate(connections)}
     for descriptor in states:
         poll.register(descriptor, IN | OUT)
@@ -118,20 +118,20 @@ def exchange(connections: list[socket.socket], size: int, seconds: float) -> dic
     while states and time.monotonic() < deadline:
         for descriptor, events in poll.poll(0.2):
             try:
-                fate = step(states[descriptor], events)
+                outcome = step(states[descriptor], events)
             except BlockingIOError:
                 continue
             except OSError:
-                fate = "reset"
-            if fate:
-                fates[fate] += 1
+                outcome = "reset"
+            if outcome:
+                outcomes[outcome] += 1
                 poll.unregister(descriptor)
                 del states[descriptor]
     poll.close()
-    return {**fates, **({"unfinished": len(states)} if states else {})}
+    return {**outcomes, **({"unfinished": len(states)} if states else {})}
 
 
-def stuff(connections: list[socket.socket], seconds: float) -> int:
+def write_without_reading(connections: list[socket.socket], seconds: float) -> int:
     """Writes to all of them for that long, and never reads. Returns the bytes written."""
     poll, total, deadline = select.epoll(), 0, time.monotonic() + seconds
     by_descriptor = {c.fileno(): c for c in connections}

@@ -60,7 +60,7 @@ class Site(Flowgate):
     def customize(self) -> None:
         self.save("resolv.conf", f"nameserver {NAME_SERVER}\n")
         self.save("hosts", LOCALHOST)
-        self.peer, self.using, self.offering = self.edge["peers"][0], self.edge["mappings"][0], self.core["mappings"][0]
+        self.peer, self.ingress, self.egress = self.edge["peers"][0], self.edge["mappings"][0], self.core["mappings"][0]
         self.change(self)
 
     def launch(self, host: Host, name: str, settings: dict) -> subprocess.Popen:
@@ -78,7 +78,7 @@ class Site(Flowgate):
         return [line for line in self.log(name).splitlines() if "WARN" in line or "ERROR" in line]
 
     def system_lookup(self, name: str) -> str:
-        """What any other program on the core's host would be told."""
+        """Resolves the name with the C library, as another program on the core's host would."""
         return self.b.run("nsenter", "--mount", "--target", self.exit.pid, "getent", "hosts", name).stdout.split()[0]
 
     def paths(self, host: Host) -> list[str]:
@@ -89,7 +89,7 @@ class Site(Flowgate):
             host.run("ip", "address", "add", f"{address}/64", "dev", "wan", "nodad")
 
     def use_udp(self) -> None:
-        self.using["type"], self.offering["type"] = "udp-to-flow", "flow-to-udp"
+        self.ingress["type"], self.egress["type"] = "udp-to-flow", "flow-to-udp"
 
     def offer_from_edge(self, protocol: str) -> None:
         self.edge["mappings"].append({"type": f"flow-to-{protocol}", "service": "back", "target": "%s:%d" % TARGET, "allow": "core"})
@@ -150,7 +150,7 @@ def some_public_key() -> str:
 def named_target(*addresses: str, udp: bool = False) -> Callable[[Site], None]:
     def change(site: Site) -> None:
         site.names.records["db.test"] = list(addresses)
-        site.offering["target"] = f"db.test:{TARGET[1]}"
+        site.egress["target"] = f"db.test:{TARGET[1]}"
         if udp:
             site.use_udp()
     return change

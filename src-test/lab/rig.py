@@ -16,15 +16,15 @@ from traffic import echoes
 from tunnels import ADMIN_PORT, ENTRY, SECOND_ENTRY, TARGET, Flowgate, wait_until
 
 # What gateway/src/image/flowgate derives from the chart's limit of 1Gi.
-CHART = {"FLOWGATE_JAVA_OPTS": "-XX:MaxRAM=1g -Xmx256m -XX:MaxDirectMemorySize=512m"}
+CHART_MEMORY = {"FLOWGATE_JAVA_OPTS": "-XX:MaxRAM=1g -Xmx256m -XX:MaxDirectMemorySize=512m"}
 ADMIN = ("127.0.0.1", ADMIN_PORT)
 HTTP_TIMEOUT = 20
 
 
 class Rig(Flowgate):
-    """By gateway name, `prefixes` has a command that wraps the launcher, and `extras` more top-level keys of its file."""
+    """By gateway name, `prefixes` holds a command that wraps the launcher, and `extras` holds more top-level keys."""
 
-    environment: dict[str, str] = CHART
+    environment: dict[str, str] = CHART_MEMORY
     prefixes: dict[str, tuple[str, ...]] = {}
     extras: dict[str, dict] = {}
     service: subprocess.Popen
@@ -64,7 +64,7 @@ class Rig(Flowgate):
         memory = self.status(host, HTTP_TIMEOUT).get("memory")
         return f"{memory['usedBytes'] >> 20} of {memory['budgetBytes'] >> 20} MB in use" if memory else "no status"
 
-    def aftermath(self, connections: list[socket.socket]) -> str:
+    def describe_memory_failure(self, connections: list[socket.socket]) -> str:
         """How a gateway that has run out of direct memory behaves, before and after its clients leave."""
         name = self.out_of_memory()[0]
         host, process = (self.a, self.entry) if name == "edge" else (self.b, self.exit)
