@@ -26,7 +26,7 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
-/** Slow, pipelined and concurrent HTTP requests, all to one gateway with the default settings. */
+/** Slow, malformed, pipelined and concurrent HTTP requests, all to one gateway with the default settings. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @Order(3)
 class AdminRequestsIT {
@@ -53,6 +53,9 @@ class AdminRequestsIT {
     void stop() throws Exception {
         try (sockets) {
             core.stopAndVerify();
+            assertThat(core.process().toString())
+                    .as("the log quotes no request")
+                    .doesNotContain("GET /");
         }
     }
 
@@ -65,6 +68,14 @@ class AdminRequestsIT {
 
         assertThat(readUntilClosed(head)).isEmpty();
         assertThat(readUntilClosed(body)).startsWith("HTTP/1.1 405");
+    }
+
+    /** {@link #stop} checks the log, which is written in the background. */
+    @Test
+    void aMalformedRequestIsRefused() throws Exception {
+        Socket client = sendRaw(sockets, core.http, "GET /malformed HTTP/1.1\r\nno colon\r\n\r\n");
+
+        assertThat(readUntilClosed(client)).startsWith("HTTP/1.1 400");
     }
 
     @Test

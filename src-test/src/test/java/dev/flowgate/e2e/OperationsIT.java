@@ -1,7 +1,5 @@
 package dev.flowgate.e2e;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import static dev.flowgate.gateway.testing.Sockets.assertWhole;
 import static dev.flowgate.gateway.testing.Sockets.freeAddress;
 import static dev.flowgate.gateway.testing.Sockets.noise;
@@ -13,8 +11,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.harness.Http;
 import dev.flowgate.mappings.model.Address;
+import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
