@@ -41,7 +41,7 @@ import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and validates configuration files. It keeps nothing between loads, and any thread may call it. */
+/** Reads and validates configuration files. It keeps no state between loads, and is thread-safe. */
 public final class ConfigurationLoader {
 
     private final ObjLongConsumer<String> congestionCheck;
@@ -50,9 +50,9 @@ public final class ConfigurationLoader {
     /**
      * Makes a loader.
      *
-     * @param congestionCheck is given each peer's controller and its rate in bits per second, or 0 for none; it throws
-     *     an {@link IllegalArgumentException} that says what to do if it has no such controller or the rate is wrong
-     * @param environment gives a variable's value, or null if it is not set
+     * @param congestionCheck validates each peer's congestion controller and its rate in bits per second, which is 0
+     *     for none. It throws an {@link IllegalArgumentException} with advice if either is wrong.
+     * @param environment returns a variable's value, or null if it is not set
      */
     public ConfigurationLoader(
             ObjLongConsumer<String> congestionCheck, Function<String, @Nullable String> environment) {
@@ -60,12 +60,14 @@ public final class ConfigurationLoader {
         this.placeholders = new Placeholders(environment);
     }
 
-    /** Returns what the file says, or throws with all that is wrong with it, its key file and the files it includes. */
+    /**
+     * Returns the configuration, or throws with every error in the file, its key file and the files that it includes.
+     */
     public Configuration load(Path file) throws ConfigurationException {
         return load(file, new WatchedFiles());
     }
 
-    /** Loads likewise, and notes in {@code sources} all that it reads or looks for, also when it throws. */
+    /** Like {@link #load(Path)}, and records every file that it reads or looks for, even when it throws. */
     public Configuration load(Path file, WatchedFiles watchedFiles) throws ConfigurationException {
         ProblemCollector problems = new ProblemCollector(file);
         SpringPropertiesReader spring = new SpringPropertiesReader(folderOf(file), placeholders, problems);
@@ -109,7 +111,10 @@ public final class ConfigurationLoader {
                 problems.warnings());
     }
 
-    /** What the file's paths are relative to. A symbolic link is not followed: a ConfigMap's leads to a dated folder. */
+    /**
+     * The folder that the file's paths are relative to. A symbolic link is not followed, because in a Kubernetes
+     * ConfigMap it leads to a folder whose name changes with each update.
+     */
     static Path folderOf(Path file) {
         return file.toAbsolutePath().resolveSibling("");
     }
@@ -131,7 +136,7 @@ public final class ConfigurationLoader {
         throw notAConfiguration(problems);
     }
 
-    /** Hands Spring its keys and returns ours. */
+    /** Passes Spring's top-level keys to their reader, and returns the {@code flowgate} block. */
     private Section split(Block document, SpringPropertiesReader spring, ProblemCollector problems)
             throws ConfigurationException {
         List<String> roots = Stream.concat(Stream.of(TopLevelKeys.ROOT), SpringPropertiesReader.ROOTS.stream())

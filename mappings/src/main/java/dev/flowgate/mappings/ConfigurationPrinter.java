@@ -23,8 +23,8 @@ import org.yaml.snakeyaml.nodes.Tag;
 import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
- * Prints a configuration in one spelling, with placeholders and defaults filled in and included files merged. The result is YAML that loads to
- * the same gateway. It leaves out the Spring properties, which may hold passwords.
+ * Prints a configuration in normal form: with placeholders and defaults filled in, and included files merged. The
+ * result is YAML that loads to the same gateway. It leaves out the Spring properties, which may hold passwords.
  */
 public final class ConfigurationPrinter {
     private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9/+]([A-Za-z0-9/+=_.:-]*[A-Za-z0-9/=])?");

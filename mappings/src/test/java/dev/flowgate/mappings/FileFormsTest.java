@@ -20,7 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Files as people and their editors write them, and files that are no configuration at all. */
+/** The encodings and spellings that people and editors produce, and files that are not configurations at all. */
 @Timeout(20)
 class FileFormsTest extends ConfigurationFixture {
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");

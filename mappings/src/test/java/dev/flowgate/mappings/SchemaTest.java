@@ -25,7 +25,7 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
 
-/** Holds flowgate.schema.json to the loader, which names what it knows when it is given a word that it does not. */
+/** Checks flowgate.schema.json against the loader, whose error for an unknown word lists the words that it knows. */
 class SchemaTest extends ConfigurationFixture {
     private static final String UNKNOWN = "zzzzzzzz";
     private static final YAMLMapper YAML = new YAMLMapper();

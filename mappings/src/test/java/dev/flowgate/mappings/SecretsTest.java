@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The key file, and that no secret is ever shown. */
+/** Reading the key file, and that no message shows a secret. */
 class SecretsTest extends ConfigurationFixture {
     private static final String PART_OF_THE_KEY = PRIVATE_KEY.substring(4, 24);
 

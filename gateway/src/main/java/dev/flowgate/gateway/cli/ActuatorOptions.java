@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** What the commands share that ask a running gateway. */
+/** The options of the commands that query a running gateway over HTTP: {@code status} and {@code flows}. */
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class ActuatorOptions {
     @Spec(Spec.Target.MIXEE)

@@ -11,8 +11,8 @@ import java.io.PrintWriter;
 import org.slf4j.LoggerFactory;
 
 /**
- * The log of a command that runs the transport without Spring: a line for each warning. Left to itself, Logback would
- * print every level on standard output.
+ * Logging for a command that runs the transport without Spring: one line on standard error for each warning. By
+ * default, Logback would print every level on standard output.
  */
 final class CommandLog extends AppenderBase<ILoggingEvent> {
     private final PrintWriter err;
@@ -29,7 +29,7 @@ final class CommandLog extends AppenderBase<ILoggingEvent> {
         root.detachAndStopAllAppenders();
         root.addAppender(log);
         root.setLevel(Level.WARN);
-        // It warns on a host without a hardware address, which Netty wants only to name its channels.
+        // This class warns on a host without a MAC address, which Netty needs only for channel ids.
         root.getLoggerContext()
                 .getLogger("io.netty.util.internal.MacAddressUtil")
                 .setLevel(Level.ERROR);

@@ -26,12 +26,13 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /**
- * What the commands share that dial a peer as a gateway would. They listen on no port and offer no service, so to the
- * peer they are one more instance, which takes no flow from a gateway that runs with the same key.
+ * The options and the link set-up of {@code ping} and {@code perf}, which dial a peer with a gateway's key. These
+ * commands listen on no port and offer no service. So the peer sees one more instance of that gateway, and sends it
+ * none of the flows meant for the running one.
  */
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class DiagnosticsOptions {
-    /** What a shell reports for a process that Ctrl-C stopped. */
+    /** The exit code that a shell reports for a process stopped by Ctrl-C. */
     static final int INTERRUPTED = 130;
 
     private static final int MAX_LISTED_PEERS = 20;
@@ -64,13 +65,13 @@ final class DiagnosticsOptions {
     @Option(names = "--json", description = "Print the summary as JSON, and all else on standard error.")
     boolean json;
 
-    /** What a command does once it can use the peer's diagnostics service. It returns the exit code. */
+    /** What a command does once the peer's diagnostics service is available. Returns the exit code. */
     interface ClientAction {
         int run(DiagnosticsClient client) throws IOException, InterruptedException;
     }
 
-    /** Dials, runs the test, and closes the link. Ctrl-C interrupts the test. */
-    @SuppressWarnings("try") // CtrlC works by being open
+    /** Dials the peer, runs the action, and closes the link. Ctrl-C interrupts the action. */
+    @SuppressWarnings("try") // The interrupter only needs to be open.
     int run(ClientAction action) throws ConfigurationException, UnusableFileException, IOException {
         Path file = resolveArguments();
         CommandLog.install(spec.commandLine().getErr());
@@ -92,7 +93,10 @@ final class DiagnosticsOptions {
         }
     }
 
-    /** Prints a line before the summary. It throws once nobody reads, as after {@code | head}: Java ignores SIGPIPE. */
+    /**
+     * Prints a progress line. Throws once standard output is closed, as after {@code | head}, because Java ignores
+     * SIGPIPE and the command would otherwise keep running.
+     */
     void progress(String line) throws IOException {
         (json ? spec.commandLine().getErr() : spec.commandLine().getOut()).println(line);
         if (System.out.checkError()) {
@@ -104,7 +108,7 @@ final class DiagnosticsOptions {
         spec.commandLine().getOut().println(json ? summary.toJson() : summary.toText());
     }
 
-    /** Returns the file. Other commands take theirs first, so that order is understood too. */
+    /** Returns the configuration file. Also accepts {@code FILE PEER}, since the other commands take the file first. */
     private Path resolveArguments() {
         if (fileOption != null && fileArgument == null) {
             return Path.of(fileOption);

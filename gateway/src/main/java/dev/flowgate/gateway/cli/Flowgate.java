@@ -43,14 +43,14 @@ public final class Flowgate {
     private Flowgate() {}
 
     public static void main(String[] arguments) {
-        // Netty samples buffers for leaks unless told not to, and the actuator needs no thread per core.
+        // Netty's leak detection is on by default, and the HTTP server does not need a thread per core.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
         if (arguments.length > 0 && arguments[0].equals("run")) {
             StandardStreams.makeNonBlocking(); // before anything takes a reference to the streams
         }
         CommandLine command = commandLine(arguments);
-        // A container often has no locale. ASCII would print a question mark for each other letter of a name.
+        // A container often has no locale. With ASCII, each non-ASCII letter of a name would print as "?".
         String encoding = System.getProperty("native.encoding", "");
         if (US_ASCII.name().equals(encoding) || US_ASCII.aliases().contains(encoding)) {
             command.setOut(new PrintWriter(System.out, true, UTF_8)).setErr(new PrintWriter(System.err, true, UTF_8));
@@ -69,7 +69,7 @@ public final class Flowgate {
                 .setExecutionExceptionHandler(Flowgate::onFailure);
     }
 
-    /** picocli inspects each command that it is given, which takes time, so it gets only those that can matter. */
+    /** Returns only the commands that the arguments can refer to, because picocli takes time to inspect each one. */
     private static List<Class<?>> commandsFor(List<String> arguments) {
         if (arguments.equals(List.of("--version")) || arguments.equals(List.of("-V"))) {
             return List.of();

@@ -8,7 +8,7 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads the numbers that options take, and holds them to their ranges. */
+/** Parses the numeric values of command-line options, and checks their ranges. */
 final class OptionValues {
     private static final QuantityParser TIME_MS = new QuantityParser(
             Map.of("ms", 1L, "", 1000L, "s", 1000L, "m", 60_000L, "h", 3_600_000L),

@@ -87,7 +87,7 @@ final class PerfCommand implements Callable<Integer> {
         });
     }
 
-    /** Sums up what was measured however the test ends. */
+    /** Runs the test. Prints a summary even if the test fails or is interrupted. */
     private void measure(DiagnosticsClient client, Plan plan) throws IOException, InterruptedException {
         PerfReport report = new PerfReport(options.peer, plan);
         options.progress(report.header(client.links()));

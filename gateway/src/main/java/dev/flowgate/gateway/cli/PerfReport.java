@@ -12,7 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 
-/** What {@code perf} prints. A line of progress covers the time since the one before. */
+/** Formats the output of {@code perf}. Each progress line covers the time since the previous one. */
 final class PerfReport {
     private final String peer;
     private final Plan plan;
@@ -23,7 +23,7 @@ final class PerfReport {
         this.plan = plan;
     }
 
-    /** What is about to happen, and the headings of the progress. */
+    /** A line that describes the test, followed by the column headings. */
     String header(List<LinkStatus> links) {
         String what = switch (plan.workload()) {
             case UP -> "Sending to ";
@@ -36,7 +36,7 @@ final class PerfReport {
                 + row("TIME", plan.workload() == Workload.REQUESTS ? "REQUESTS/S" : "GOODPUT", "RTT", "LOSS", "WINDOW");
     }
 
-    /** Of several links it shows the worst RTT and loss, and their windows together. */
+    /** One progress line. With several links, it shows the worst RTT and loss, and the sum of the windows. */
     String progress(Duration at, ByteCount byteCount, List<LinkStatus> links) {
         ByteCount step = byteCount.since(lastCount);
         lastCount = byteCount;
@@ -53,7 +53,7 @@ final class PerfReport {
                         links.stream().mapToDouble(LinkStatus::windowBytes).sum()));
     }
 
-    /** @param complete whether the test ran its whole time */
+    /** @param complete whether the test ran for its full duration */
     ResultSummary summary(boolean complete, ByteCount byteCount, RttHistogram roundTrips, List<LinkStatus> links) {
         ResultSummary summary = new ResultSummary()
                 .field("peer", peer)

@@ -27,7 +27,7 @@ final class ResultSummary {
         return this;
     }
 
-    /** Adds their spread, if there are any. */
+    /** Adds the minimum, median, 99th percentile and maximum, unless the histogram is empty. */
     ResultSummary roundTrips(RttHistogram times) {
         if (times.count() == 0) {
             return this;
@@ -42,7 +42,12 @@ final class ResultSummary {
         return line("round trip", String.join(", ", words)).field("roundTripMs", quantiles);
     }
 
-    /** @param sending whether this side sent the load. Only the sender knows the loss and the window that count. */
+    /**
+     * Adds each link's statistics.
+     *
+     * @param sending whether this side sent the load. Loss and window are shown only then, because only the sender's
+     *     values describe the test.
+     */
     ResultSummary links(List<LinkStatus> links, boolean sending) {
         List<Map<String, Object>> all = new ArrayList<>();
         for (LinkStatus link : links) {
@@ -69,7 +74,7 @@ final class ResultSummary {
         return field("links", all);
     }
 
-    /** It starts with an empty line. */
+    /** The labelled lines, after one empty line. */
     String toText() {
         return lines.toString();
     }

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import java.util.concurrent.CountDownLatch;
 
 /**
- * While this is open, Ctrl-C or SIGTERM interrupts the thread that made it, and the JVM's exit waits until it is
- * closed. That gives a command the time to sum up and to close its link.
+ * Turns Ctrl-C or SIGTERM into an interrupt of the thread that created this object, and delays the JVM's exit until
+ * this object is closed. That gives a command time to print its summary and close its link.
  */
 final class ShutdownInterrupter implements AutoCloseable {
     private static final int CLOSE_TIMEOUT_SECONDS = 10;

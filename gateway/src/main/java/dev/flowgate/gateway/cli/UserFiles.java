@@ -22,7 +22,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 
-/** The files that a user names on the command line: configurations and keys. */
+/** Reads and writes the files that a user names on the command line: configurations and keys. */
 final class UserFiles {
     private UserFiles() {}
 
@@ -42,7 +42,7 @@ final class UserFiles {
         }
     }
 
-    /** Leaves a whole key on the disk, which nobody else could read at any moment, or leaves no file. */
+    /** Writes a complete key file or none. The file is readable only by its owner from the moment it is created. */
     static void writeKey(Path file, PrivateKey key) throws UnusableFileException, IOException {
         FileChannel channel = create(file);
         try (channel) {

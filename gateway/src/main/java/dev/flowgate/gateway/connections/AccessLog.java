@@ -16,7 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.spi.LoggingEventBuilder;
 
-/** One line for each connection. */
+/** Writes one log line for each connection when it ends. */
 final class AccessLog {
     private static final Logger log = LoggerFactory.getLogger("dev.flowgate.access");
     private static final Pattern PLAIN = Pattern.compile("[^\\s\"=\\\\]+");
@@ -37,7 +37,7 @@ final class AccessLog {
         on = isOn;
     }
 
-    /** The fields go into the text, and beside it for a structured format to pick up. */
+    /** Puts the fields into the message, and also attaches them as key-value pairs for structured log formats. */
     void write(AccessRecord line) {
         if (!on) {
             return;

@@ -17,11 +17,11 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One connection, from its admission to its end. While it opens it passes from loop to loop, and then it belongs to its
- * flow's. What is public may be called from any thread, unless it says otherwise.
+ * One proxied connection, from admission to close. While it opens, it may move between event loops; after that it stays
+ * on its flow's loop. Public methods may be called from any thread unless they say otherwise.
  */
 public final class Connection {
-    /** The heap that the gateway holds for a connection: its socket, its pipe and this record. */
+    /** The heap that the gateway uses for a connection: its socket, its pipe and this object. */
     static final int HEAP_BYTES = 3500;
 
     private record Established(Flow flow, Pipe pipe) {}
@@ -46,7 +46,7 @@ public final class Connection {
     private boolean hasSlot = true;
     private @Nullable String countedPeer;
 
-    /** @param charged the account that has been charged {@link #HEAP_BYTES} for it */
+    /** @param charged the account to which {@link #HEAP_BYTES} have already been charged for this connection */
     Connection(long id, MappingConnections owner, UdpEvictor evictor, MemoryAccount charged) {
         this.evictor = evictor;
         this.charged = charged;
@@ -88,7 +88,7 @@ public final class Connection {
         return established == null;
     }
 
-    /** Sets how {@link #abort} ends the wait for the other end. That must lead to {@link #fail}. */
+    /** Sets the action that {@link #abort} runs while the connection is opening. It must lead to {@link #fail}. */
     public void setOpenCanceller(Runnable action) {
         cancelOpen = action;
         if (abortCause != null) {
@@ -96,18 +96,18 @@ public final class Connection {
         }
     }
 
-    /** Notes that the other end has been reached. */
+    /** Records that the other end has been reached, for the open-time metric. */
     public void onOpened() {
         owner.onOpened(System.nanoTime() - startNs);
     }
 
-    /** Notes a datagram in either direction, which makes this conversation the last to be evicted. */
+    /** Records a datagram in either direction, which makes this conversation the last to be evicted. */
     public void onDatagram() {
         lastDatagramNs = System.nanoTime();
         evictor.onDatagram(this);
     }
 
-    /** Joins the socket and the flow. Call it on the flow's loop, which owns both. */
+    /** Starts a pipe between the socket and the flow. Call it on the flow's loop, which must own both. */
     public void startPipe(PipeEnd socket, Flow flow) {
         peer = flow.peer();
         countFlow(flow);
@@ -126,7 +126,7 @@ public final class Connection {
         pipe.start();
     }
 
-    /** Ends a connection that found no other end. */
+    /** Ends a connection that could not be opened. */
     public void fail(FailureReason failureReason, String detail) {
         end(Objects.requireNonNullElse(abortCause, new Failure(failureReason, detail)), 0, 0);
     }
@@ -135,14 +135,14 @@ public final class Connection {
         fail(FailureReason.of(reason), reason.description());
     }
 
-    /** Ends a connection that wanted nothing. */
+    /** Ends a connection whose client left before asking for anything. This does not count as a failure. */
     public void endUnused() {
         end(null, 0, 0);
     }
 
-    /** Resets both ends, soon. */
+    /** Resets both ends, asynchronously. */
     public void abort(FailureReason failureReason, String detail) {
-        if (abortCause == null) { // The first cause stands: a gateway that stops goes on to close its mappings too.
+        if (abortCause == null) { // Keep the first cause: a stopping gateway also closes its mappings.
             abortCause = new Failure(failureReason, detail);
         }
         if (!onPipe(pipe -> pipe.abort(Reason.RESET))) {
@@ -150,13 +150,13 @@ public final class Connection {
         }
     }
 
-    /** Cuts the connection, and frees its place under {@code max-connections} at once for the one that replaces it. */
+    /** Aborts the connection, and frees its slot under {@code max-connections} immediately for its replacement. */
     public void abortAndFreeSlot(FailureReason failureReason, String detail) {
         freeSlot();
         abort(failureReason, detail);
     }
 
-    /** Ends an open connection once no byte has moved for that long. */
+    /** Aborts an open connection once it has been idle for the timeout. */
     public void limitIdleTime(Duration timeout) {
         onPipe(pipe -> pipe.limitIdleTime(timeout));
     }
@@ -172,7 +172,11 @@ public final class Connection {
         return current == null ? null : current.flow().loop();
     }
 
-    /** @param onLoop whether this is the thread of {@link #loop}. Elsewhere the connection counts as opening. */
+    /**
+     * Returns a snapshot.
+     *
+     * @param onLoop whether the caller is on {@link #loop}. If not, the connection is reported as opening.
+     */
     ConnectionStatus status(boolean onLoop) {
         Established current = onLoop ? established : null;
         DirectionStatus sent = DirectionStatus.OPENING;
@@ -224,7 +228,10 @@ public final class Connection {
         }
     }
 
-    /** Silence is how a UDP conversation ends, and the far gateway hears of that as a reset. */
+    /**
+     * Returns null for a clean end. That includes the reset of a UDP conversation: conversations normally end by idle
+     * timeout, which the other gateway sees as a reset.
+     */
     private @Nullable Failure causeOf(Pipe.Result outcome) {
         Reason failure = outcome.failure();
         if (failure == null || abortCause != null) {

@@ -15,11 +15,11 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
-/** All open connections of a gateway, also those whose mapping has been removed. Any thread. */
+/** All open connections of a gateway, including those whose mapping has been removed. Thread-safe. */
 public final class ConnectionRegistry {
     private static final long SNAPSHOT_TIMEOUT_SECONDS = 5;
 
-    /** How many connections an event loop reports on before it returns to its sockets. */
+    /** How many connections an event loop reports on before it polls its sockets again. */
     static final int SNAPSHOT_BATCH = 256;
 
     private final Set<Connection> open = ConcurrentHashMap.newKeySet();
@@ -28,7 +28,7 @@ public final class ConnectionRegistry {
     private final UdpEvictor evictor = new UdpEvictor();
     private final MemoryAccount memory;
 
-    /** Counts no memory. */
+    /** Makes a registry without memory accounting. */
     public ConnectionRegistry() {
         this(MemoryAccount.NONE);
     }
@@ -37,12 +37,12 @@ public final class ConnectionRegistry {
         this.memory = memory;
     }
 
-    /** The account for what a connection holds before it has a flow. */
+    /** The account that is charged for a connection's memory until it has a flow. */
     public MemoryAccount memory() {
         return memory;
     }
 
-    /** Sets the transport's limit on flows, below which idle UDP conversations are kept by eviction. */
+    /** Sets the transport's {@code max-flows}. Idle UDP conversations are evicted to stay below it. */
     public void setFlowLimit(int maxFlows, boolean severalPeers) {
         evictor.setFlowLimit(maxFlows, severalPeers);
     }
@@ -59,7 +59,7 @@ public final class ConnectionRegistry {
         return open.size();
     }
 
-    /** Asks each event loop about its connections, a slice at a time, and blocks until all have answered. */
+    /** Collects each connection's status on its event loop, in batches. Blocks until all loops have answered. */
     public List<ConnectionStatus> snapshot() {
         List<ConnectionStatus> all = new ArrayList<>();
         Map<EventLoop, List<Connection>> byLoop = new HashMap<>();
@@ -79,7 +79,10 @@ public final class ConnectionRegistry {
         return all;
     }
 
-    /** A loop runs plain tasks for as long as more arrive, but polls its sockets before it runs a newly scheduled one. */
+    /**
+     * Submits the batch with {@code schedule}, not {@code execute}. A Netty loop keeps running plain tasks while more
+     * arrive, but polls its sockets before it runs a newly scheduled task.
+     */
     private static List<ConnectionStatus> statusOn(EventLoop loop, List<Connection> batch) {
         Executor afterPoll = task -> {
             var unused = loop.schedule(task, 0, SECONDS);

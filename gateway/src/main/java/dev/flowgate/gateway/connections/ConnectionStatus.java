@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A snapshot of one connection.
  *
- * @param open whether it has both of its ends
+ * @param open whether both ends are connected
  * @param sent the direction toward the peer
  */
 public record ConnectionStatus(
@@ -24,7 +24,7 @@ public record ConnectionStatus(
         Duration age,
         DirectionStatus sent,
         DirectionStatus received) {
-    /** One direction. Its limit is what the flow says, which knows nothing of a rate limit. */
+    /** One direction. The flow reports {@code limit}, which does not reflect the mapping's rate limit. */
     public record DirectionStatus(Pipe.DirectionStats stats, Limit limit) {
         static final DirectionStatus OPENING = new DirectionStatus(new Pipe.DirectionStats(0, 0, false), Limit.NETWORK);
     }

@@ -2,9 +2,9 @@ package dev.flowgate.gateway.connections;
 
 import dev.flowgate.transport.flow.Reason;
 
-/** The ways in which a connection fails. Each is counted on its own, and most have a log line. */
+/** Why a connection failed. Each reason has its own counter, and most are also logged. */
 public enum FailureReason {
-    /** An application cut it short. That is its own business, and is not logged. */
+    /** An application reset the connection. This is not the gateway's fault, and is not logged. */
     RESET("reset"),
     NO_LINK("no link"),
     NOT_OFFERED("not offered"),
@@ -19,9 +19,9 @@ public enum FailureReason {
     BAD_PROXY_HEADER("bad proxy header"),
     REVOKED("revoked"),
     SHUTDOWN("shutdown"),
-    /** A UDP conversation made room for another. That is how a busy mapping works, and is not logged. */
+    /** A UDP conversation was ended to make room for another. This is normal for a busy mapping, and is not logged. */
     EVICTED("evicted"),
-    /** A UDP client left a suspended link for one that works. */
+    /** A UDP client was moved from a suspended link to a working one. */
     MOVED("moved");
 
     private final String label;
@@ -47,12 +47,12 @@ public enum FailureReason {
         return this != RESET && this != EVICTED;
     }
 
-    /** Its name in a line of text. */
+    /** The name used in log messages. */
     String label() {
         return label;
     }
 
-    /** Its name in JSON, metrics and the access log. */
+    /** The name used in JSON, metrics and the access log. */
     public String key() {
         return label.replace(' ', '_');
     }

@@ -17,11 +17,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One mapping's connections: it admits them, and adds up what they do. It outlasts changes to the mapping. Any loop. */
+/**
+ * Admission control and counters for one mapping's connections. The same object stays in use when a reload changes the
+ * mapping. Thread-safe.
+ */
 public final class MappingConnections {
     private static final Logger log = LoggerFactory.getLogger(MappingConnections.class);
 
-    /** A UDP client never says that it has gone, so these two always apply. */
+    /** A UDP client never signals that it is done, so a UDP mapping always has a limit and an idle timeout. */
     private static final int UDP_MAX_CONNECTIONS = 4096;
 
     private static final Duration UDP_IDLE_TIMEOUT = Duration.ofSeconds(60);
@@ -48,7 +51,7 @@ public final class MappingConnections {
         return mapping;
     }
 
-    /** A new rate limit holds for open connections too. All else is for new ones. */
+    /** Applies a changed mapping. A new rate limit also affects open connections; all else affects only new ones. */
     public void update(Mapping changed) {
         mapping = changed;
         long bitsPerSecond = Objects.requireNonNullElse(changed.policy().bitsPerSecond(), 0L);
@@ -57,8 +60,8 @@ public final class MappingConnections {
     }
 
     /**
-     * Takes a place and memory for a new connection, if there are any. A UDP mapping evicts the longest idle conversation
-     * to get them. The connection must then be carried, or failed.
+     * Reserves a slot and memory for a new connection, or returns null if there are none. A UDP mapping evicts its
+     * longest idle conversation to get them. The caller must then start the connection's pipe, or fail it.
      */
     public @Nullable Connection admit() {
         opens.increment();
@@ -78,19 +81,19 @@ public final class MappingConnections {
         return connection;
     }
 
-    /** Counts and logs a client that is refused without being admitted, so that it evicts nobody. */
+    /** Counts and logs a refused client. It is not admitted first, so that it cannot evict a conversation. */
     public void refuse(InetSocketAddress client, FailureReason failureReason, String detail) {
         opens.increment();
         report(failureReason, detail);
         registry.log(new AccessLog.AccessRecord(mapping, client, null, null, 0, 0, Duration.ZERO, failureReason.key()));
     }
 
-    /** Evicts an idle UDP conversation to make room for a flow to one of those peers. Returns false if there is none. */
+    /** Evicts an idle UDP conversation to make room for a flow to a matching peer. Returns false if there is none. */
     public boolean evictForOpen(Predicate<String> peers) {
         return registry.evictor().evictForOpen(peers);
     }
 
-    /** Counts a failure, and logs it unless one like it has just been. */
+    /** Counts a failure, and logs it unless the same reason was logged recently. */
     public void report(FailureReason failureReason, String detail) {
         failures.merge(failureReason, 1L, Long::sum);
         if (failureReason.isLogged()) {
@@ -102,17 +105,17 @@ public final class MappingConnections {
         droppedDatagrams.add(datagrams);
     }
 
-    /** Sets who is told how long each connection took to reach its other end, in nanoseconds. */
+    /** Sets the consumer of each connection's time to reach its other end, in nanoseconds. */
     public void setOpenTimer(LongConsumer timer) {
         openTimer = timer;
     }
 
-    /** How many it carries or is setting up. */
+    /** How many connections are open or opening. */
     public int count() {
         return count.get();
     }
 
-    /** How many have ever arrived. */
+    /** How many connections have arrived in total, including refused ones. */
     public long opens() {
         return opens.sum();
     }
@@ -163,7 +166,7 @@ public final class MappingConnections {
         if (!isUdp() || !registry.evictor().evictForMaxConnections(this)) {
             return false;
         }
-        if (count.incrementAndGet() > limit) { // A reload has lowered the limit, or another loop has taken the place.
+        if (count.incrementAndGet() > limit) { // A reload lowered the limit, or another loop took the slot.
             registry.evictor().evictForMaxConnections(this);
         }
         return true;
@@ -176,7 +179,7 @@ public final class MappingConnections {
         if (!isUdp() || !registry.evictor().evictForMemory()) {
             return false;
         }
-        registry.memory().charge(0, Connection.HEAP_BYTES); // The evicted one releases as much, on its own loop.
+        registry.memory().charge(0, Connection.HEAP_BYTES); // The evicted connection will release the same amount.
         return true;
     }
 

@@ -14,20 +14,20 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides which UDP conversation ends when a limit is reached: the longest idle of those whose end makes room under that
- * limit. A UDP client never says that it is done, so most of a full table is of no use to anybody. Any thread.
+ * Chooses the UDP conversation to end when a limit is reached: the longest idle of those that count toward that limit.
+ * A UDP client never signals that it is done, so most entries of a full table are no longer in use. Thread-safe.
  */
 final class UdpEvictor {
     /**
-     * TCP connections count toward every limit but a mapping's own, and may take the room that an eviction makes. So
-     * those limits spare a conversation that has just moved a datagram.
+     * TCP connections count toward every limit except a mapping's own, and may take the room that an eviction frees. So
+     * those shared limits evict only conversations that have been idle for this long.
      */
     private static final long MIN_IDLE_NS = Duration.ofMillis(250).toNanos();
 
-    /** Evictions for {@code max-flows} start this share of it early, for the opens that are on their way. */
+    /** Evictions start {@code max-flows} divided by this before the limit, to leave room for opens in flight. */
     private static final int FLOW_HEADROOM_DIVISOR = 64;
 
-    /** Each refusal costs a client a datagram, so it makes room for up to this many clients. */
+    /** Each refusal loses a client's datagram, so one refusal evicts up to this many conversations. */
     private static final int MAX_PER_REFUSAL = 16;
 
     private final UdpLruIndex lru = new UdpLruIndex();
@@ -51,7 +51,7 @@ final class UdpEvictor {
         lru.touch(connection);
     }
 
-    /** Counts the flow of a connection of either protocol. */
+    /** Counts a connection's flow, whether the connection is TCP or UDP. */
     void onFlow(Connection connection, String peer) {
         flows.incrementAndGet();
         flowsByPeer.merge(peer, 1, Integer::sum);
@@ -60,7 +60,7 @@ final class UdpEvictor {
         }
     }
 
-    /** @param peer the one that {@link #onFlow} was given, if it was called */
+    /** @param peer the peer that was passed to {@link #onFlow}, or null if that was not called */
     void onRemoved(Connection connection, @Nullable String peer) {
         if (peer != null) {
             flows.decrementAndGet();
@@ -79,17 +79,17 @@ final class UdpEvictor {
         return evict(List.of(UdpLruIndex.ALL), MIN_IDLE_NS, null);
     }
 
-    /** Makes room for an open that the transport has refused as busy, on a link to one of those peers. */
+    /** Makes room on a link to a matching peer, after the transport has refused an open as busy. */
     boolean evictForOpen(Predicate<String> peers) {
         List<String> names = flowsByPeer.keySet().stream().filter(peers).toList();
         List<OfPeer> scopes = names.stream().map(peer -> new OfPeer(peer, true)).toList();
-        if (scopes.stream().noneMatch(lru::hasAny)) { // The peer's own flows can still be what fills max-flows.
+        if (scopes.stream().noneMatch(lru::hasAny)) { // Flows that the peer opened may be what fills max-flows.
             scopes = names.stream().map(peer -> new OfPeer(peer, false)).toList();
         }
         return evict(scopes, MIN_IDLE_NS, null);
     }
 
-    /** Makes room at a peer that has refused one of the mapping's flows as busy. */
+    /** Makes room at the peer, after it has refused one of the mapping's flows as busy. */
     void evictAfterRefusal(MappingConnections mapping) {
         int left = Math.min(MAX_PER_REFUSAL, 1 + mapping.count() / MAX_PER_REFUSAL);
         while (left > 0 && evict(List.of(new OfMapping(mapping)), MIN_IDLE_NS, null)) {
@@ -98,8 +98,8 @@ final class UdpEvictor {
     }
 
     /**
-     * Makes room for the peer's next flow, after one of its flows has arrived. That cannot wait until {@code max-flows}
-     * is reached, since the transport then refuses flows without telling the gateway.
+     * Called when a peer's flow has arrived, to make room for its next one. This must happen before {@code max-flows}
+     * is reached, because the transport then refuses flows without telling the gateway.
      */
     void evictForNextFlow(Connection arrived, String peer) {
         int peerWeight = PeerShare.ownWeight(severalPeers);

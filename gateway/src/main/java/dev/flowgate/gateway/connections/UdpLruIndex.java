@@ -7,8 +7,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A gateway's UDP conversations, least recently used first, in one list for each scope that a limit can have. Each
- * operation takes constant time for each scope. Any thread.
+ * A gateway's UDP conversations in least-recently-used order, with one list for each scope of a limit: the whole
+ * gateway, a mapping, or a peer. Each operation takes constant time per scope. Thread-safe.
  */
 final class UdpLruIndex {
     /** The conversations that share a limit. */
@@ -18,7 +18,7 @@ final class UdpLruIndex {
 
     record OfMapping(MappingConnections mapping) implements Scope {}
 
-    /** @param openedHere a link limits the flows that each side opens separately */
+    /** @param openedHere whether this gateway opened the flows. A link has a separate limit for each side's flows. */
     record OfPeer(String peer, boolean openedHere) implements Scope {}
 
     static final Scope ALL = new All();
@@ -29,12 +29,12 @@ final class UdpLruIndex {
         }
     }
 
-    /** Holds no empty group. */
+    /** Empty lists are removed. */
     private final Map<Scope, LruList> lists = new HashMap<>();
 
     private final Map<Connection, LruList[]> listsByConnection = new HashMap<>();
 
-    /** A conversation that is the only busy one takes no lock. */
+    /** The most recently used conversation. Touching it again needs no lock. */
     private volatile @Nullable Connection newest;
 
     synchronized void add(Connection connection) {
@@ -44,7 +44,7 @@ final class UdpLruIndex {
         newest = connection;
     }
 
-    /** Adds a conversation that has got its flow to its peer's scope, unless it has been taken or removed. */
+    /** Adds a conversation that now has a flow to its peer's list, unless it was already evicted or removed. */
     synchronized void addToPeer(Connection connection, OfPeer scope) {
         touch(connection);
         listsByConnection.computeIfPresent(
@@ -84,7 +84,10 @@ final class UdpLruIndex {
         return lists.containsKey(scope);
     }
 
-    /** Removes the longest idle conversation of those scopes, if it has been idle for that long and is not spared. */
+    /**
+     * Removes and returns the longest idle conversation in the scopes. Returns null if that one is {@code spared}, or
+     * has been idle for less than {@code minIdleNs}.
+     */
     synchronized @Nullable Connection takeLongestIdle(
             List<? extends Scope> scopes, long minIdleNs, @Nullable Connection spared) {
         Connection longestIdle = null;

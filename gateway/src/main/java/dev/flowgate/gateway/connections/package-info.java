@@ -1,4 +1,4 @@
-/** The life of each connection, and what is counted and logged of it. */
+/** The life cycle of each connection: admission, eviction, counters and the access log. */
 @NullMarked
 package dev.flowgate.gateway.connections;
 

@@ -2,11 +2,11 @@ package dev.flowgate.gateway.console;
 
 import java.util.List;
 
-/** Text on its way to a terminal. */
+/** Formats lists and counts for a terminal, and measures the width of text. */
 public final class TerminalText {
     private TerminalText() {}
 
-    /** The first few items with commas between them, and a count of the others. */
+    /** Joins the first {@code maxShown} items with commas, and adds a count of the others. */
     public static String list(List<String> items, int maxShown) {
         if (items.size() <= maxShown) {
             return String.join(", ", items);
@@ -19,7 +19,7 @@ public final class TerminalText {
         return count + " " + noun + (count == 1 ? "" : "s");
     }
 
-    /** How many columns most terminals give the text. */
+    /** The width of the text in columns, on most terminals. */
     static int width(String text) {
         int width = 0;
         for (int at = 0; at < text.length(); at = text.offsetByCodePoints(at, 1)) {

@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * Aligned columns under headings. Every cell is {@linkplain ForeignText#escape escaped}, an empty one is shown as a dash, and a
- * column of empty cells is left out.
+ * Aligned columns under headings. Every cell is {@linkplain ForeignText#escape escaped}, an empty one is shown as a
+ * dash, and a column of empty cells is left out.
  *
  * @param <R> what a row is made from
  */

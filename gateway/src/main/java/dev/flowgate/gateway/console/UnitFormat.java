@@ -5,8 +5,8 @@ import java.math.MathContext;
 import java.util.List;
 
 /**
- * Figures for people: three significant digits and a unit. As in the configuration, sizes go in powers of 1024, and
- * rates in bits and powers of 1000. A figure that is not known is NaN, and gives the empty string.
+ * Formats numbers for people, with three significant digits and a unit. As in the configuration, sizes use powers of
+ * 1024, and rates use bits and powers of 1000. NaN stands for an unknown value, and gives the empty string.
  */
 public final class UnitFormat {
     private static final MathContext THREE_DIGITS = new MathContext(3);
@@ -33,7 +33,7 @@ public final class UnitFormat {
         return Double.isFinite(percent) ? number(percent) + "%" : "";
     }
 
-    /** Without a unit, and with all digits before the point. */
+    /** Formats a number without a unit. Digits before the decimal point are never rounded away. */
     public static String number(double amount) {
         if (!Double.isFinite(amount)) {
             return "";
@@ -43,7 +43,7 @@ public final class UnitFormat {
                 : new BigDecimal(amount, THREE_DIGITS).stripTrailingZeros().toPlainString();
     }
 
-    /** A longer time in its two largest units, such as {@code 3h 6m}. */
+    /** Formats a duration in its two largest units, such as {@code 3h 6m}. */
     public static String age(double milliseconds) {
         if (!Double.isFinite(milliseconds)) {
             return "";

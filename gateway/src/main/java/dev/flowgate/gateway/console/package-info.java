@@ -1,4 +1,4 @@
-/** What commands print: tables, figures with their units, JSON, and foreign text made safe for a terminal. */
+/** Formatting for the commands' output: tables, numbers with units, and JSON. */
 @NullMarked
 package dev.flowgate.gateway.console;
 

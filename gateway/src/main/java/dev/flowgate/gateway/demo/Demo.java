@@ -25,22 +25,22 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
-/** Joins two gateways in this process, with keys that exist only in its memory. */
+/** Runs two linked gateways in this process, with keys that exist only in memory. */
 public final class Demo {
     private static final String HOST = "127.0.0.1";
     private static final String SERVICE = "web";
     private static final int FIRST_PORT = 7400;
     private static final int LAST_PORT = 7499;
 
-    /** Ctrl-C should end the demo at once, not when a download does. */
+    /** Ctrl-C should end the demo immediately, without waiting for a download to finish. */
     private static final Duration DRAIN_TIMEOUT = Duration.ofMillis(1);
 
     private Demo() {}
 
     /**
-     * Prints what to try, and blocks until the process is told to stop.
+     * Starts the demo, prints the instructions, and blocks until the process is told to stop.
      *
-     * @param conditions those of the network between the gateways; null for plain loopback
+     * @param conditions the conditions of the emulated link between the gateways; null for plain loopback
      */
     public static void run(@Nullable NetworkConditions conditions, PrintWriter out)
             throws StartException, IOException, InterruptedException {
@@ -54,7 +54,7 @@ public final class Demo {
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
         PeerEntry toCore = peer("core", coreKey, conditions == null ? link : emulatedLinkTo(link, conditions));
         GatewayApplication edge = new GatewayApplication(gateway("edge", null, toCore, ingress, spring), edgeKey);
-        edge.start(); // Before the core, because it sets up the log.
+        edge.start(); // The edge starts first, because it sets up logging.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping egress = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
@@ -65,7 +65,7 @@ public final class Demo {
         edge.awaitStop();
     }
 
-    /** In this order the edge does not report a lost link, and the core has nothing left to reset. */
+    /** Closes the core after the edge, so that the edge logs no lost link and the core has no connection to reset. */
     private static void closeAfter(GatewayApplication edge, Gateway core) {
         try {
             edge.awaitStop();
@@ -75,7 +75,7 @@ public final class Demo {
         core.close();
     }
 
-    /** Starts a relay that runs until the process ends, and returns its address. */
+    /** Starts an emulated link that runs until the process ends, and returns the address to dial. */
     private static Address emulatedLinkTo(Address link, NetworkConditions conditions) throws IOException {
         EmulatedLink emulated =
                 new EmulatedLink(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
@@ -106,7 +106,7 @@ public final class Demo {
                 defaults.diagnostics());
     }
 
-    /** On UDP alone, so that nothing goes around the relay. */
+    /** Allows only UDP, so that no traffic bypasses the emulated link. */
     private static PeerEntry peer(String name, PrivateKey key, Address... addresses) {
         return new PeerEntry(
                 name,
@@ -118,7 +118,7 @@ public final class Demo {
                 1);
     }
 
-    /** The first port from this one on that is free for both TCP and UDP, so that the demo runs beside a gateway. */
+    /** Finds the first port that is free for both TCP and UDP, so that the demo can run beside a real gateway. */
     private static Address firstFreeAddress(int firstPort) throws IOException {
         InetAddress host = NetUtil.LOCALHOST4;
         for (int port = firstPort; port <= LAST_PORT; port++) {

@@ -4,7 +4,7 @@ import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Configuration;
 import org.jspecify.annotations.Nullable;
 
-/** What the demo tells its user to try. */
+/** The text that tells the demo's user what to try. */
 final class DemoInstructions {
     private static final String TEXT = """
 

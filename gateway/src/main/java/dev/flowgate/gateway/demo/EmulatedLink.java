@@ -29,14 +29,14 @@ import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 
 /**
- * Passes UDP between clients and one server under the given conditions. Like a NAT, it gives each client a port of its
- * own toward the server, since a gateway dials again from a new port. All its work is on one event loop.
+ * Forwards UDP between clients and one server, with loss, delay and a rate limit. Like a NAT, it gives each client its
+ * own port toward the server, because a gateway redials from a new port. It runs on one event loop.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // A datagram that cannot be sent is one more that is lost.
+@SuppressWarnings("FutureReturnValueIgnored") // A datagram that cannot be sent counts as lost.
 final class EmulatedLink implements AutoCloseable {
     static final int MAX_CLIENTS = 16;
 
-    /** In each direction. Only a rate times a delay beyond 16 MB gets there. */
+    /** The limit for each direction. It is reached only with a bandwidth-delay product above 16 MB. */
     private static final int MAX_DELAYED_DATAGRAMS = 32_768;
 
     private static final int SOCKET_BUFFER_BYTES = 4 << 20;
@@ -95,7 +95,7 @@ final class EmulatedLink implements AutoCloseable {
         loop.shutdownGracefully(0, 0, SECONDS).awaitUninterruptibly(5, SECONDS);
     }
 
-    /** Holds datagrams for as long as a lane says. */
+    /** Delays or drops the datagrams of one direction, as its {@link LinkModel} decides. */
     private final class DelayLine {
         private final LinkModel model;
         private final Queue<DelayedDatagram> delayed = new ArrayDeque<>();
@@ -111,7 +111,7 @@ final class EmulatedLink implements AutoCloseable {
             model.admit(datagram.content().readableBytes(), System.nanoTime()).ifPresent(travelNs -> {
                 byte[] copy = ByteBufUtil.getBytes(datagram.content());
                 delayed.add(new DelayedDatagram(from, new DatagramPacket(Unpooled.wrappedBuffer(copy), to)));
-                // Each timer sends the oldest, so that two which fire out of turn reorder nothing.
+                // Each timer sends the oldest datagram, so timers that fire out of order cause no reordering.
                 loop.schedule(() -> delayed.remove().send(), travelNs, NANOSECONDS);
             });
         }

@@ -3,9 +3,12 @@ package dev.flowgate.gateway.demo;
 import java.util.OptionalLong;
 import java.util.random.RandomGenerator;
 
-/** One direction of the demo's network: a tail-drop queue, a bottleneck, then loss and delay. It reads no clock. */
+/**
+ * Models one direction of the demo's link: a tail-drop queue, a bottleneck, then loss and delay. The caller passes in
+ * the time.
+ */
 final class LinkModel {
-    /** What Ethernet leaves for a UDP payload over IPv4. */
+    /** The largest UDP payload over IPv4 on Ethernet. */
     static final int MAX_DATAGRAM_BYTES = 1472;
 
     private static final int HEADER_BYTES = 28;
@@ -21,12 +24,12 @@ final class LinkModel {
         this.conditions = conditions;
         this.random = random;
         this.idleAtNs = nowNs;
-        // A round trip's worth, as routers are sized, but enough for a burst where that is next to nothing.
+        // The queue holds one round trip, as is usual for routers, but at least one burst if the delay is tiny.
         long burstNs = Math.max(MIN_QUEUE_NS, MIN_QUEUE_DATAGRAMS * serializationNs(MAX_DATAGRAM_BYTES));
         this.queueNs = Math.max(2 * conditions.delay().toNanos(), burstNs);
     }
 
-    /** How many nanoseconds a datagram that enters now takes to the far end; empty if it is dropped. */
+    /** Returns the nanoseconds until a datagram that enters now arrives, or empty if it is dropped. */
     OptionalLong admit(int bytes, long nowNs) {
         long waitNs = Math.max(0, idleAtNs - nowNs);
         if (bytes > MAX_DATAGRAM_BYTES || waitNs > queueNs) {

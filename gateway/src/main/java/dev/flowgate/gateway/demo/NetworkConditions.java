@@ -6,11 +6,11 @@ import java.time.Duration;
 import java.util.Map;
 
 /**
- * What the demo's network does to datagrams, in each direction. A parser throws an {@link IllegalArgumentException}
- * with its rule.
+ * The conditions of the demo's link, the same in each direction. Each parser throws an {@link IllegalArgumentException}
+ * that says what to write.
  *
- * @param loss the share that is dropped at random, from 0 to 1
- * @param delay the time on the way, beyond that in the bottleneck's queue
+ * @param loss the fraction of datagrams dropped at random, from 0 to 1
+ * @param delay the propagation delay, which excludes queueing at the bottleneck
  * @param bitsPerSecond the rate of the bottleneck
  */
 public record NetworkConditions(double loss, Duration delay, long bitsPerSecond) {

@@ -26,7 +26,7 @@ final class SampleService {
 
     /** Listens on any free port of the host, until the process ends. */
     static DisposableServer start(String host) {
-        // A reset that comes after its request was cancelled has no subscriber, and Reactor would log it as an error.
+        // A reset that arrives after its request was cancelled has no subscriber. Reactor would log it as an error.
         Hooks.onErrorDropped(error -> log.atLevel(error instanceof IOException ? Level.DEBUG : Level.ERROR)
                 .setCause(error)
                 .log("an error came after its request had ended"));
@@ -54,7 +54,7 @@ final class SampleService {
                 .bindNow();
     }
 
-    /** An upload that its user breaks off is no error of the service's, to be logged. Nobody is left to answer. */
+    /** The request's body. An upload that the client aborts just ends, so that it is not logged as a server error. */
     private static Flux<ByteBuf> body(HttpServerRequest request) {
         return request.receive().onErrorComplete();
     }

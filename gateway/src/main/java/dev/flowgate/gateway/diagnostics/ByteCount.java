@@ -3,7 +3,10 @@ package dev.flowgate.gateway.diagnostics;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
-/** How many bytes a receiver has read, and in what time by its own clock. On a flow it is two big-endian {@code u64}. */
+/**
+ * How many bytes a receiver has read, and how long that took by its own clock. It is encoded as two big-endian
+ * {@code u64}.
+ */
 public record ByteCount(long bytes, long elapsedNs) {
     public static final ByteCount NONE = new ByteCount(0, 0);
 
@@ -17,7 +20,7 @@ public record ByteCount(long bytes, long elapsedNs) {
         return Unpooled.buffer(BYTES).writeLong(bytes).writeLong(elapsedNs);
     }
 
-    /** The two together, over the time that spans both, where the other's count began so much later. */
+    /** Adds the bytes of another count that started {@code laterNs} later. The result's time spans both counts. */
     ByteCount combinedWith(ByteCount other, long laterNs) {
         return new ByteCount(bytes + other.bytes, Math.max(elapsedNs, laterNs + other.elapsedNs));
     }
@@ -30,7 +33,7 @@ public record ByteCount(long bytes, long elapsedNs) {
         return elapsedNs / 1e9;
     }
 
-    /** How often something happened per second, if it happened so many times in all. */
+    /** Divides {@code count} by the elapsed seconds. */
     public double perSecond(long count) {
         return elapsedNs > 0 ? count / seconds() : 0;
     }

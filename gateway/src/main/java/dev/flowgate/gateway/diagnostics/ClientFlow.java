@@ -12,11 +12,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
-/** The client's side of one flow. All of it but {@link #done} belongs to the flow's loop. */
+/** The client side of one diagnostics flow. Everything but {@link #done} is confined to the flow's loop. */
 abstract class ClientFlow implements FlowHandler {
     final Flow flow;
 
-    /** Completes when the errand has run its course or was stopped, and fails with an {@link IOException}. */
+    /** Completes when the flow has finished its test or was stopped. Fails with an {@link IOException}. */
     final CompletableFuture<Boolean> done = new CompletableFuture<>();
 
     private @Nullable Future<?> stopTimer;
@@ -32,18 +32,18 @@ abstract class ClientFlow implements FlowHandler {
     /** What the receiver has counted so far. */
     abstract ByteCount byteCount();
 
-    /** When the receiver began to count, by this side's clock. It is empty until that is known. */
+    /** When the receiver began to count, by this side's clock. Empty until that is known. */
     final OptionalLong startNs() {
         return measuring ? OptionalLong.of(startNs) : OptionalLong.empty();
     }
 
-    /** Starts the traffic. The request has been written. */
+    /** Starts the traffic. The request must already have been written. */
     void begin() {
         flow.handle(this);
         onWritable();
     }
 
-    /** Stops the traffic and the clock. */
+    /** Stops the traffic and the measurement. */
     final void stop() {
         abortFlow();
         done.complete(true);
@@ -72,7 +72,7 @@ abstract class ClientFlow implements FlowHandler {
         startNs = System.nanoTime();
     }
 
-    /** Starts to measure here, and stops the errand after that long. */
+    /** Starts measuring on this side, and stops the flow after the duration. */
     final void startClock(Duration duration) {
         markStart();
         stopTimer = flow.loop().schedule(this::stop, duration.toNanos(), NANOSECONDS);

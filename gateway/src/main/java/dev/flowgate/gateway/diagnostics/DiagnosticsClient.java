@@ -21,16 +21,16 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 
 /**
- * An endpoint that is there to use one peer's diagnostics service. It has one event loop, so its flows share their
- * counts without locks. Its methods block, and are for one other thread.
+ * An endpoint that exists only to use one peer's diagnostics service. It has one event loop, so its flows share
+ * counters without locks. Its methods block, and must all be called from one thread that is not that loop.
  */
 public final class DiagnosticsClient implements AutoCloseable {
     private static final int POLL_MS = 10;
 
-    /** How long another instance of the peer is given to offer what the first to answer does not. */
+    /** If the first instance of the peer to answer lacks the service, how long to wait for another that offers it. */
     private static final Duration OTHER_INSTANCES_TIMEOUT = Duration.ofSeconds(1);
 
-    /** A link renews its status once a second. */
+    /** A link refreshes its status once a second. */
     private static final Duration STATUS_REFRESH_INTERVAL = Duration.ofMillis(1100);
 
     private final EventLoops loops;
@@ -42,7 +42,7 @@ public final class DiagnosticsClient implements AutoCloseable {
     /**
      * Starts to dial.
      *
-     * @param builder has the one peer
+     * @param builder must have exactly one peer
      * @param timeout how long to wait for a link, and for an answer
      */
     public DiagnosticsClient(EndpointBuilder builder, boolean epoll, Duration timeout) throws IOException {
@@ -56,7 +56,7 @@ public final class DiagnosticsClient implements AutoCloseable {
         }
     }
 
-    /** What came of dialling. */
+    /** The result of waiting for the service. */
     public enum ConnectResult {
         READY,
         NO_LINK,
@@ -86,7 +86,7 @@ public final class DiagnosticsClient implements AutoCloseable {
         return Objects.requireNonNullElse(peer().reason(), "it came up too late");
     }
 
-    /** The links that offer the service, or the last that did. Their figures are up to a second old. */
+    /** The links that offer the service, or else the last ones that did. Their statistics are up to a second old. */
     public List<LinkStatus> links() {
         List<LinkStatus> offering = peer().links().stream()
                 .filter(link -> link.services().contains(DIAGNOSTICS_SERVICE))
@@ -97,7 +97,7 @@ public final class DiagnosticsClient implements AutoCloseable {
         return lastLinks;
     }
 
-    /** Waits, after a very short test, until the figures of {@link #links} tell of more than the handshake. */
+    /** After a very short test, waits until the statistics of {@link #links} cover more than the handshake. */
     public void awaitLinkStats() throws InterruptedException {
         Thread.sleep(Math.max(
                 0,
@@ -105,7 +105,8 @@ public final class DiagnosticsClient implements AutoCloseable {
     }
 
     /**
-     * Sends one message on a flow of its own, so that a late one holds up no other, and a new link is used at once.
+     * Sends one message and waits for its echo. Each message has its own flow, so that a late one does not block the
+     * next, and a new link is used immediately.
      *
      * @return the round trip in nanoseconds
      * @throws IOException with the reason why there was no reply
@@ -129,12 +130,12 @@ public final class DiagnosticsClient implements AutoCloseable {
         return roundTripNs.get();
     }
 
-    /** Makes one round trip that nobody times, in which the JVM loads its classes. Throws as {@link #ping} does. */
+    /** Makes one untimed round trip, in which the JVM loads its classes. Throws as {@link #ping} does. */
     public void warmUp() throws IOException, InterruptedException {
         ping(1);
     }
 
-    /** Tells the peer that the links are closed. */
+    /** Closes the links, and notifies the peer. */
     @Override
     public void close() {
         endpoint.close();
@@ -153,7 +154,7 @@ public final class DiagnosticsClient implements AutoCloseable {
         return endpoint.open(DIAGNOSTICS_SERVICE, null, timeout);
     }
 
-    /** A request for a flow that this side ends after the duration. The responder waits a timeout longer. */
+    /** A request for a flow that the client ends after the duration. The responder's limit is one timeout longer. */
     DiagnosticsRequest request(Mode mode, Duration duration) {
         return new DiagnosticsRequest(mode, duration.plus(timeout));
     }

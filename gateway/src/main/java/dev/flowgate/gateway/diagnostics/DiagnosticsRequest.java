@@ -21,9 +21,9 @@ record DiagnosticsRequest(Mode mode, Duration duration) {
     enum Mode {
         /** Send every byte back. */
         ECHO(1),
-        /** Drop every byte, and send a {@link ByteCount} of them now and then. */
+        /** Discard every byte, and periodically send a {@link ByteCount}. */
         SINK(2),
-        /** Send bytes as fast as they are taken. */
+        /** Send bytes as fast as the flow accepts them. */
         SOURCE(3);
 
         private final int code;
@@ -33,7 +33,7 @@ record DiagnosticsRequest(Mode mode, Duration duration) {
         }
     }
 
-    /** Reads {@link #BYTES} bytes. The result is empty if they are no request of this version. */
+    /** Reads {@link #BYTES} bytes. Returns empty if they are not a valid request of this version. */
     static Optional<DiagnosticsRequest> read(ByteBuf bytes) {
         int version = bytes.readUnsignedByte();
         int code = bytes.readUnsignedByte();

@@ -12,8 +12,8 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The service's side of one flow. It holds no bytes of its own, writes only as the flow has room, and ends the flow
- * when its time is up. All of it runs on the flow's loop.
+ * The server side of one diagnostics flow. It buffers nothing, writes only while the flow has room, and ends the flow
+ * after the requested duration. It runs on the flow's loop.
  */
 public final class DiagnosticsResponder implements FlowHandler {
     private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(10);
@@ -27,7 +27,7 @@ public final class DiagnosticsResponder implements FlowHandler {
         this.flow = flow;
     }
 
-    /** Answers a flow to the service. Call it on the flow's loop. */
+    /** Serves a flow to the diagnostics service. Call it on the flow's loop. */
     public static void serve(Flow flow) {
         DiagnosticsResponder responder = new DiagnosticsResponder(flow);
         responder.setTimer(REQUEST_TIMEOUT.toNanos(), responder::abort);
@@ -59,7 +59,7 @@ public final class DiagnosticsResponder implements FlowHandler {
         flow.abort(Reason.RESET);
     }
 
-    /** Sets the flow's one timer. */
+    /** Sets the flow's only timer, replacing the previous one. */
     private void setTimer(long delayNs, Runnable action) {
         cancelTimer();
         timer = flow.loop().schedule(action, delayNs, NANOSECONDS);
@@ -72,22 +72,22 @@ public final class DiagnosticsResponder implements FlowHandler {
     }
 
     private interface Stage {
-        /** Does all that the flow's bytes and room allow now. */
+        /** Reads and writes as much as is possible now. */
         void advance();
     }
 
     private final class AwaitingRequest implements Stage {
-        private final ByteBuf head =
+        private final ByteBuf requestBytes =
                 Unpooled.wrappedBuffer(new byte[DiagnosticsRequest.BYTES]).clear();
 
         @Override
         public void advance() {
             for (ByteBuf data = flow.read(); data != null; data = flow.read()) {
                 try {
-                    head.writeBytes(data, Math.min(head.writableBytes(), data.readableBytes()));
-                    if (!head.isWritable()) {
+                    requestBytes.writeBytes(data, Math.min(requestBytes.writableBytes(), data.readableBytes()));
+                    if (!requestBytes.isWritable()) {
                         ByteBuf rest = data;
-                        DiagnosticsRequest.read(head)
+                        DiagnosticsRequest.read(requestBytes)
                                 .ifPresentOrElse(request -> begin(request, rest), DiagnosticsResponder.this::abort);
                         return;
                     }
@@ -100,7 +100,7 @@ public final class DiagnosticsResponder implements FlowHandler {
             }
         }
 
-        /** @param rest the bytes that came in one buffer with the request */
+        /** @param rest the bytes that followed the request in the same buffer */
         private void begin(DiagnosticsRequest request, ByteBuf rest) {
             flow.accept();
             long durationNs = request.duration().toNanos();
@@ -136,7 +136,7 @@ public final class DiagnosticsResponder implements FlowHandler {
         }
     }
 
-    /** Counts until the time is up or the client finishes. Its last tally is followed by a clean end. */
+    /** Counts bytes until the duration is over or the client finishes. Then it sends the final count and a FIN. */
     private final class Sink implements Stage {
         private final long startNs = System.nanoTime();
         private final long durationNs;
@@ -168,7 +168,7 @@ public final class DiagnosticsResponder implements FlowHandler {
                 finishWithCount();
                 return;
             }
-            // Tallies are running totals, so one that has no news, or finds no room, can be left out.
+            // Counts are cumulative, so one can be skipped if nothing has changed or the flow has no room.
             if (bytes > reportedBytes && flow.writableBytes() >= ByteCount.BYTES) {
                 reportedBytes = bytes;
                 flow.write(byteCount.encode());
@@ -187,7 +187,7 @@ public final class DiagnosticsResponder implements FlowHandler {
         }
     }
 
-    /** The client has nothing to say after its request. */
+    /** Sends zeros. The client must send nothing after its request. */
     private final class Source implements Stage {
         private final int strayBytes;
 

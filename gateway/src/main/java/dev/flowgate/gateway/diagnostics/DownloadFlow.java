@@ -3,7 +3,7 @@ package dev.flowgate.gateway.diagnostics;
 import dev.flowgate.transport.flow.Flow;
 import java.time.Duration;
 
-/** Counts what a source sends, for a time that starts with its first answer. */
+/** Counts the bytes that the peer sends. The measurement starts when the peer accepts the flow. */
 final class DownloadFlow extends ClientFlow {
     private final Duration duration;
     private long bytes;
@@ -31,6 +31,6 @@ final class DownloadFlow extends ClientFlow {
 
     @Override
     public void onWritable() {
-        // All was said in the request.
+        // The client sends nothing after the request.
     }
 }

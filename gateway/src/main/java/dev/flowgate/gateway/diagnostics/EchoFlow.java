@@ -4,7 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import java.time.Duration;
 import java.util.function.LongPredicate;
 
-/** Sends messages to an echo, each as soon as the one before is back. It counts the bytes of those that are. */
+/** Sends messages to be echoed, each as soon as the previous one has returned. Counts only completed round trips. */
 final class EchoFlow extends ClientFlow {
     private final int sizeBytes;
     private final Duration duration;
@@ -14,7 +14,7 @@ final class EchoFlow extends ClientFlow {
     private long awaitedBytes;
     private long completed;
 
-    /** @param onRoundTrip is given each round trip in nanoseconds, and says whether to go on */
+    /** @param onRoundTrip receives each round-trip time in nanoseconds, and returns whether to continue */
     EchoFlow(Flow flow, int sizeBytes, Duration duration, LongPredicate onRoundTrip) {
         super(flow);
         this.sizeBytes = sizeBytes;

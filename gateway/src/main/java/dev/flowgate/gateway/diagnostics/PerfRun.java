@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
-/** Parallel flows that all do the same for a time. It belongs to its client's thread. */
+/** One run of {@code flowgate perf}: parallel flows with the same workload. Call it from the client's thread. */
 public final class PerfRun {
     private final DiagnosticsClient client;
     private final Plan plan;
@@ -23,18 +23,18 @@ public final class PerfRun {
     private int succeeded;
 
     public enum Workload {
-        /** As many bytes as possible, to the peer. */
+        /** Send as fast as possible to the peer. */
         UP,
-        /** As many bytes as possible, from the peer. */
+        /** Receive as fast as possible from the peer. */
         DOWN,
-        /** One message at a time on each flow, there and back. */
+        /** Send one request at a time on each flow, and wait for its echo. */
         REQUESTS
     }
 
     /**
      * What to measure.
      *
-     * @param sizeBytes of a request and of its response; not used by the other kinds
+     * @param sizeBytes the size of a request and of its response; used only by {@link Workload#REQUESTS}
      */
     public record Plan(Workload workload, int flows, Duration duration, int sizeBytes) {}
 
@@ -55,12 +55,12 @@ public final class PerfRun {
         return new PerfRun(client, plan, flows);
     }
 
-    /** Waits until that long after the start. Throws if a flow fails before. */
+    /** Waits until {@code sinceStart} after the start. Throws if a flow fails earlier. */
     public void awaitTime(Duration sinceStart) throws IOException, InterruptedException {
         hasEndedBy(sinceStart);
     }
 
-    /** Waits until every flow has run its course. Throws if one fails, or if the peer is silent by then. */
+    /** Waits until every flow has finished. Throws if one fails, or if the peer has stopped answering. */
     public void awaitEnd() throws IOException, InterruptedException {
         if (!hasEndedBy(plan.duration().plus(client.timeout())) || client.isSuspended()) {
             throw new IOException("the peer has stopped answering");
@@ -81,8 +81,8 @@ public final class PerfRun {
     }
 
     /**
-     * The time runs from the first request. Flows start one after another, and a receiver that is slow to start finds
-     * bytes waiting, so they took longer than any one flow counted.
+     * Sums the flows' counts, over the time since the first request. No single flow's time would do: flows start one
+     * after another, and a receiver that starts late finds bytes already waiting.
      */
     private ByteCount sum() {
         ByteCount sum = ByteCount.NONE;

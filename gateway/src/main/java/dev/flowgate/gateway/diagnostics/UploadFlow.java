@@ -4,7 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
-/** Fills a flow to a sink, which keeps the time and the count: bytes that are merely on their way do not count. */
+/** Sends as fast as possible. The peer counts the bytes and the time, so bytes still in flight do not count. */
 final class UploadFlow extends ClientFlow {
     private final ByteBuf next =
             Unpooled.wrappedBuffer(new byte[ByteCount.BYTES]).clear();
@@ -12,9 +12,9 @@ final class UploadFlow extends ClientFlow {
     private boolean sending;
 
     /**
-     * Parallel sinks should start their clocks together, so no request may queue behind another flow's load.
+     * The peer should start timing all parallel flows together, so no request may queue behind another flow's data.
      *
-     * @param last whether the other flows' requests are ahead of this one's. If not, it sends only once accepted.
+     * @param last whether this flow's request is the last one. If not, it sends data only once it is accepted.
      */
     UploadFlow(Flow flow, boolean last) {
         super(flow);

@@ -4,13 +4,13 @@ import dev.flowgate.transport.flow.Flow;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
-/** Bytes that are only there to be counted. They are zeros: a link does not compress. */
+/** The payload of the diagnostics flows. It is all zeros, which is fine because a link does not compress. */
 final class ZeroPayload {
     private static final byte[] ZEROS = new byte[64 * 1024];
 
     private ZeroPayload() {}
 
-    /** Writes as many as the flow has room for, up to the limit. Returns how many that was. */
+    /** Writes as many zeros as the flow has room for, up to {@code maxBytes}. Returns the number written. */
     static long write(Flow flow, long maxBytes) {
         long written = 0;
         while (written < maxBytes) {
@@ -24,7 +24,7 @@ final class ZeroPayload {
         return written;
     }
 
-    /** Reads and drops all that is ready. Returns how many bytes that was. */
+    /** Reads and discards all readable bytes. Returns their number. */
     static long drain(Flow flow) {
         long count = 0;
         for (ByteBuf data = flow.read(); data != null; data = flow.read()) {

@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 
-/** Has each output of the log written by a thread of its own, so that a slow disk or a full pipe blocks no other. */
+/** Writes each log output on its own thread, so that a slow disk or a full pipe blocks no other thread. */
 public final class BackgroundLog {
     private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(2);
 

@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import java.util.ArrayDeque;
 import java.util.Queue;
 
-/** Writes that wait for one output, and the daemon thread that performs them in order. Any thread may add to it. */
+/** A bounded queue of writes to one output, and the daemon thread that performs them in order. Thread-safe. */
 final class OutputQueue {
-    /** The heap that a queued write takes beside its bytes. */
+    /** The heap that a queued write uses in addition to its bytes. */
     static final int OVERHEAD_BYTES = 96;
 
     private record Write(long costBytes, Runnable action) {}
@@ -27,7 +27,7 @@ final class OutputQueue {
         return queue;
     }
 
-    /** Whether the calling thread belongs to a queue, and so may block on an output. */
+    /** Whether the caller is a queue's writer thread, which may block on an output. */
     static boolean onWriterThread() {
         return Thread.currentThread() instanceof WriterThread;
     }
@@ -42,7 +42,7 @@ final class OutputQueue {
         return true;
     }
 
-    /** Takes no more writes. The thread runs the given action after those that are queued, and ends. */
+    /** Rejects further writes. The writer thread performs the queued ones, then the given action, and ends. */
     synchronized void close(Runnable lastAction) {
         if (!closed) {
             add(new Write(OVERHEAD_BYTES, lastAction));

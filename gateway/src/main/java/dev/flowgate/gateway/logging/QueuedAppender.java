@@ -14,13 +14,14 @@ import ch.qos.logback.core.encoder.EncoderBase;
 import java.util.function.Function;
 
 /**
- * Queues lines for one appender. A line is encoded before it is queued, so the queue's bound is in bytes and it keeps
- * no argument or exception alive. Lines that do not fit are dropped, and a line before the next one says how many.
+ * Queues log lines for one appender. A line is encoded before it is queued, so the queue is bounded in bytes and
+ * retains no argument or exception. Lines that do not fit are dropped, and their number is logged before the next line
+ * that fits.
  */
 final class QueuedAppender extends AppenderBase<ILoggingEvent> {
     static final int CAPACITY_BYTES = 4 << 20;
 
-    /** An estimate of the heap that an event takes beside its text, with the fields of the access log. */
+    /** The estimated heap of an event apart from its text, including the access log's key-value pairs. */
     private static final int EVENT_BYTES = 2048;
 
     private record QueuedLine(long bytes, Runnable write) {}
@@ -110,7 +111,7 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
 
         @Override
         public void prepareForDeferredProcessing() {
-            // The bytes are all that is written.
+            // Only the encoded bytes are written, so there is nothing to prepare.
         }
     }
 
@@ -126,7 +127,7 @@ final class QueuedAppender extends AppenderBase<ILoggingEvent> {
             return original.headerBytes();
         }
 
-        /** An appender that is also nested in another one gets events from there that are not yet encoded. */
+        /** Events still arrive unencoded if the output is also nested in another appender. */
         @Override
         public byte[] encode(ILoggingEvent event) {
             return event instanceof EncodedEvent encoded ? encoded.bytes : original.encode(event);

@@ -40,7 +40,7 @@ public final class StandardStreams {
         return new QueuedPrintStream(output, queue, charset);
     }
 
-    /** The log has its own queue and counts what it drops, so its thread writes to the output directly. */
+    /** The log's writer thread bypasses this queue, because the log has its own queue and counts its own drops. */
     private static final class QueuedPrintStream extends PrintStream {
         private final PrintStream output;
 

@@ -10,7 +10,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
-/** The meters of the gateway as a whole, whose number is fixed. {@link StreamedMetrics} has the rest. */
+/** The gateway-wide meters, which are a fixed set. {@link StreamedMetrics} has those of peers and mappings. */
 public final class GatewayMetrics implements MeterBinder {
     private final Gateway gateway;
     private final Supplier<ReloadStatus> reloads;
@@ -72,7 +72,9 @@ public final class GatewayMetrics implements MeterBinder {
         gauge(registry, name, help, () -> value.getAsBoolean() ? 1 : 0);
     }
 
-    /** Micrometer holds a counter's object only weakly, so that is the gateway and not the supplier. */
+    /**
+     * Micrometer refers weakly to a counter's state object. So the gateway is passed: the supplier would be collected.
+     */
     private void counter(MeterRegistry registry, String name, String help, LongSupplier value, String... tags) {
         FunctionCounter.builder(name, gateway, unused -> (double) value.getAsLong())
                 .description(help)

@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** What a Micrometer timer publishes, in a few hundred bytes. Any thread. */
+/** The buckets, sum and maximum that a Micrometer timer publishes, in only a few hundred bytes. Thread-safe. */
 public final class LatencyHistogram {
     private final double[] upperBoundsNs;
     private final AtomicLongArray counts;
@@ -52,7 +52,7 @@ public final class LatencyHistogram {
         return (double) sumNs.get() / 1e9;
     }
 
-    /** The longest of the last few minutes. */
+    /** The maximum of the last few minutes. */
     public double maxSeconds() {
         return max.poll(SECONDS);
     }

@@ -8,8 +8,8 @@ import java.util.NoSuchElementException;
 import java.util.function.Function;
 
 /**
- * Views of an {@link Iterable} that compute each element only when it is asked for. A stream's iterator cannot serve:
- * after {@code flatMap} it buffers each inner stream whole.
+ * Views of an {@link Iterable} that compute each element on demand. A stream's iterator is not lazy enough: after
+ * {@code flatMap} it buffers each inner stream completely.
  */
 public final class LazyIterables {
     private LazyIterables() {}
@@ -48,7 +48,7 @@ public final class LazyIterables {
         };
     }
 
-    /** Takes up to that many elements from the iterator. */
+    /** Takes up to {@code count} elements from the iterator. */
     static <T> List<T> take(Iterator<T> source, int count) {
         List<T> taken = new ArrayList<>();
         while (taken.size() < count && source.hasNext()) {

@@ -25,11 +25,11 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 
-/** The metrics of mappings and their targets. A histogram is all that it keeps for a mapping. */
+/** The metrics of mappings and their targets. The only measurements stored here are one histogram per mapping. */
 final class MappingMetrics {
     private static final String OPEN = "flowgate.mapping.open";
 
-    /** The expected range, which only {@code percentiles-histogram} uses, is that of a Micrometer timer. */
+    /** The expected range is the default of a Micrometer timer. Only {@code percentiles-histogram} uses it. */
     private static final DistributionStatisticConfig OPEN_DEFAULTS = DistributionStatisticConfig.builder()
             .serviceLevelObjectives(DoubleStream.of(1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 10_000)
                     .map(ms -> ms * 1e6)
@@ -49,9 +49,9 @@ final class MappingMetrics {
     }
 
     private final Supplier<LatencyHistogram> histograms;
-    private volatile List<MappingSeries> entries = List.of();
+    private volatile List<MappingSeries> allSeries = List.of();
 
-    /** @param step how long a maximum is kept in each of its windows, unless the filter says otherwise */
+    /** @param step the length of each window of a histogram's maximum, unless the filter overrides it */
     MappingMetrics(MeterFilter filter, Duration step) {
         DistributionStatisticConfig config = Objects.requireNonNullElse(
                 filter.configure(new Meter.Id(OPEN, Tags.empty(), null, null, Meter.Type.TIMER), OPEN_DEFAULTS),
@@ -61,56 +61,56 @@ final class MappingMetrics {
                         .merge(DistributionStatisticConfig.DEFAULT));
     }
 
-    /** A mapping keeps its histogram for as long as its proxy and its tags stay the same. One thread at a time. */
+    /** A mapping keeps its histogram while its proxy and its tags stay the same. Calls must not overlap. */
     void update(List<MappingProxy> proxies) {
         Map<MappingProxy, MappingSeries> before = new HashMap<>();
-        entries.forEach(entry -> before.put(entry.proxy(), entry));
-        entries = proxies.stream()
+        allSeries.forEach(series -> before.put(series.proxy(), series));
+        allSeries = proxies.stream()
                 .map(proxy -> {
                     Tags tags = tagsOf(proxy.mapping());
                     MappingSeries old = before.get(proxy);
-                    return old != null && old.tags().equals(tags) ? old : newEntry(proxy, tags);
+                    return old != null && old.tags().equals(tags) ? old : newSeries(proxy, tags);
                 })
                 .toList();
     }
 
     List<MetricFamily> families() {
-        MetricFamily.Factory<MappingSeries> each = new MetricFamily.Factory<>(() -> entries.iterator());
+        MetricFamily.Factory<MappingSeries> each = new MetricFamily.Factory<>(() -> allSeries.iterator());
         return List.of(
                 each.gauge(
                         "flowgate.mapping.connections",
                         "Connections that are open or opening",
-                        entry -> List.of(entry.sample(entry.connections().count()))),
+                        series -> List.of(series.sample(series.connections().count()))),
                 each.counter(
                         "flowgate.mapping.opens",
                         "Connections that have arrived",
-                        entry -> List.of(
-                                entry.sample((double) entry.connections().opens()))),
+                        series -> List.of(
+                                series.sample((double) series.connections().opens()))),
                 each.counter(
                         "flowgate.mapping.dropped.datagrams",
                         "Datagrams that found no room",
-                        entry -> List.of(
-                                entry.sample((double) entry.connections().droppedDatagrams()))),
+                        series -> List.of(
+                                series.sample((double) series.connections().droppedDatagrams()))),
                 each.counter(
                         "flowgate.mapping.bytes",
                         "Payload, where sent is toward the peer",
-                        entry -> directions(entry, meter -> (double) meter.bytes())),
+                        series -> directions(series, meter -> (double) meter.bytes())),
                 each.counter(
                         "flowgate.mapping.blocked.seconds",
                         "Time without room to write, summed over connections",
-                        entry -> directions(entry, meter -> meter.blockedNs() / 1e9)),
+                        series -> directions(series, meter -> meter.blockedNs() / 1e9)),
                 each.counter(
                         "flowgate.mapping.failures", "Connections that did not end cleanly", MappingMetrics::failures),
                 each.of(
                         OPEN,
                         Meter.Type.TIMER,
                         "Time until the target has accepted",
-                        entry ->
-                                List.of(new MetricFamily.Distribution(entry.tags(), entry.createdMs(), entry.opens()))),
+                        series -> List.of(
+                                new MetricFamily.Distribution(series.tags(), series.createdMs(), series.opens()))),
                 each.gauge("flowgate.target.up", "Whether its circuit breaker is closed", MappingMetrics::targets));
     }
 
-    private MappingSeries newEntry(MappingProxy proxy, Tags tags) {
+    private MappingSeries newSeries(MappingProxy proxy, Tags tags) {
         LatencyHistogram opens = histograms.get();
         proxy.connections().setOpenTimer(opens::record);
         return new MappingSeries(proxy, tags, System.currentTimeMillis(), opens);
@@ -122,22 +122,22 @@ final class MappingMetrics {
         return Tags.of("type", mapping.type(), "service", mapping.service(), "listen", listen);
     }
 
-    private static List<Sample> directions(MappingSeries entry, ToDoubleFunction<TrafficMeter> figure) {
+    private static List<Sample> directions(MappingSeries series, ToDoubleFunction<TrafficMeter> figure) {
         return List.of(
-                entry.sample(figure.applyAsDouble(entry.connections().sent()), "direction", "sent"),
-                entry.sample(figure.applyAsDouble(entry.connections().received()), "direction", "received"));
+                series.sample(figure.applyAsDouble(series.connections().sent()), "direction", "sent"),
+                series.sample(figure.applyAsDouble(series.connections().received()), "direction", "received"));
     }
 
-    private static List<Sample> failures(MappingSeries entry) {
+    private static List<Sample> failures(MappingSeries series) {
         return Arrays.stream(FailureReason.values())
-                .map(failureReason -> entry.sample(
-                        (double) entry.connections().failures(failureReason), "reason", failureReason.key()))
+                .map(failureReason -> series.sample(
+                        (double) series.connections().failures(failureReason), "reason", failureReason.key()))
                 .toList();
     }
 
     /** One series for each configured target, which is up if any of its resolved addresses is. */
-    private static List<Sample> targets(MappingSeries entry) {
-        if (!(entry.proxy() instanceof EgressProxy egress)) {
+    private static List<Sample> targets(MappingSeries series) {
+        if (!(series.proxy() instanceof EgressProxy egress)) {
             return List.of();
         }
         Mapping.Egress mapping = egress.mapping();
@@ -149,7 +149,7 @@ final class MappingMetrics {
                 .distinct()
                 .<Sample>map(target -> new MetricFamily.Value(
                         Tags.of("service", mapping.service(), "target", target.toString()),
-                        entry.createdMs(),
+                        series.createdMs(),
                         up.contains(target) ? 1 : 0))
                 .toList();
     }

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * All series of one metric of peers, mappings or targets. Each pass over the samples reads them anew, one at a time.
+ * All series of one metric of peers, mappings or targets. Each iteration reads the samples afresh, one at a time.
  *
  * @param name in Micrometer's form, such as {@code flowgate.peer.flows}
  * @param type a gauge, a counter or a timer
@@ -16,17 +16,17 @@ public record MetricFamily(String name, Meter.Type type, String help, Iterable<S
     public sealed interface Sample {
         Tags tags();
 
-        /** Since when it counts, in milliseconds of the Unix epoch. */
+        /** When the series was created, in milliseconds since the Unix epoch. */
         long createdMs();
     }
 
-    /** Of a gauge or a counter. */
+    /** The sample of a gauge or a counter. */
     public record Value(Tags tags, long createdMs, double value) implements Sample {}
 
-    /** Of a timer. */
+    /** The sample of a timer. */
     public record Distribution(Tags tags, long createdMs, LatencyHistogram histogram) implements Sample {}
 
-    /** Makes families that have series for each of the same subjects. */
+    /** Makes families over the same subjects, such as all peers. */
     record Factory<S>(Iterable<S> subjects) {
         MetricFamily gauge(String name, String help, Function<S, List<Sample>> samples) {
             return of(name, Meter.Type.GAUGE, help, samples);

@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 final class PeerMetrics {
     private volatile Map<String, Long> createdMs = Map.of();
 
-    /** Notes since when each peer has been configured. One thread at a time. */
+    /** Records when each peer first appeared in the configuration. Calls must not overlap. */
     void update(List<PeerStatus> peers) {
         long nowMs = System.currentTimeMillis();
         createdMs = peers.stream()

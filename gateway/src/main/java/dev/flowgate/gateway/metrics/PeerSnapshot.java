@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.function.Supplier;
 
 /**
- * The one copy of the peers' status that all HTTP responses read. A response that is being sent holds only the peers'
- * names, so slow clients do not each keep a copy alive. Any thread.
+ * The single copy of the peers' status that all HTTP responses share. A response in progress holds only the peers'
+ * names, so slow clients do not each retain a copy. Thread-safe.
  */
 public final class PeerSnapshot {
     private final Supplier<List<PeerStatus>> source;
@@ -19,7 +19,7 @@ public final class PeerSnapshot {
         this.source = source;
     }
 
-    /** Reads every peer now. The result gives the newest status that has been read, and skips peers removed since. */
+    /** Reads every peer's status. Iterating the result gives each peer's latest status, and skips removed peers. */
     public synchronized Iterable<PeerStatus> refresh() {
         Map<String, PeerStatus> fresh = new LinkedHashMap<>();
         source.get().forEach(peer -> fresh.put(peer.name(), peer));

@@ -32,13 +32,13 @@ import java.util.NoSuchElementException;
 import java.util.function.Predicate;
 
 /**
- * Encodes {@link StreamedMetrics} for Prometheus, a batch of series at a time. The client library encodes each batch as
- * if it were a whole scrape, and the lines that would then repeat are cut off.
+ * Encodes {@link StreamedMetrics} for Prometheus, one batch of series at a time. The client library encodes each batch
+ * as a complete scrape, so the repeated header and end lines are removed.
  */
 public final class PrometheusEncoder {
     private static final int SERIES_PER_BATCH = 128;
 
-    /** A histogram's series takes a line for each bucket. */
+    /** Smaller than the usual batch, because a histogram takes a line for each bucket. */
     private static final int HISTOGRAMS_PER_BATCH = 8;
 
     private static final byte[] OPEN_METRICS_END = "# EOF\n".getBytes(US_ASCII);
@@ -50,7 +50,7 @@ public final class PrometheusEncoder {
         HISTOGRAM_MAX
     }
 
-    /** A family as Prometheus sees it, where a timer is two. */
+    /** A Prometheus metric family. A Micrometer timer becomes two: a histogram and a maximum. */
     private record PrometheusFamily(
             MetricMetadata metadata, PrometheusType kind, Tags commonTags, Iterable<Sample> samples) {}
 
@@ -65,9 +65,9 @@ public final class PrometheusEncoder {
     }
 
     /**
-     * The first part of a scrape, which the registry's own output completes.
+     * Encodes the first part of a scrape. The registry's own output must follow it.
      *
-     * @param included is given each family's Prometheus name, which for a counter lacks {@code _total}
+     * @param included selects families by their Prometheus name, which for a counter lacks {@code _total}
      */
     public Iterable<byte[]> encode(Predicate<String> included) {
         List<PrometheusFamily> families = metrics.families().stream()

@@ -10,9 +10,9 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The metrics of peers, mappings and targets. There can be hundreds of thousands of series, so they are not meters in
- * a registry, and a scrape reads them as it is sent. Every tag's value is from the configuration or from a fixed list,
- * so nothing that arrives over the network can add a series.
+ * The metrics of peers, mappings and targets. There can be hundreds of thousands of series, so they are not registered
+ * as meters: a scrape reads them while it is being sent. Every tag value comes from the configuration or from a fixed
+ * list, so nothing that arrives over the network can add a series.
  */
 public final class StreamedMetrics {
     private final PeerSnapshot peerSnapshot;
@@ -29,7 +29,8 @@ public final class StreamedMetrics {
     /**
      * Makes metrics that follow the gateway's reloads.
      *
-     * @param filter is asked about each metric as a whole: whether it is on, its common tags, and its buckets
+     * @param filter is applied per metric, not per series: it decides whether the metric is on, its common tags, and
+     *     its buckets
      * @param step the registry's step, which sets how long a timer remembers its maximum
      */
     public static StreamedMetrics follow(
@@ -42,14 +43,14 @@ public final class StreamedMetrics {
         return metrics;
     }
 
-    /** Those that the filter accepts. */
+    /** The families that the filter accepts. */
     public List<MetricFamily> families() {
         return Stream.concat(mappings.families().stream(), peers.families(peerSnapshot.refresh()).stream())
                 .filter(family -> filter.accept(family.id()) != MeterFilterReply.DENY)
                 .toList();
     }
 
-    /** The tags that every series of the family has beside its own. */
+    /** The tags that the filter adds to every series of the family. */
     public Tags commonTags(MetricFamily family) {
         Meter.Id id = filter.map(family.id());
         return Tags.of(id.getTags());

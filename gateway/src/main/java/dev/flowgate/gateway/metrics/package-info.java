@@ -1,4 +1,4 @@
-/** A gateway's metrics. They are read from its own counters at each scrape, so traffic pays nothing for them. */
+/** A gateway's metrics. Each scrape reads the gateway's existing counters, so they add no cost to traffic. */
 @NullMarked
 package dev.flowgate.gateway.metrics;
 

@@ -11,8 +11,8 @@ import io.netty.channel.EventLoop;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A flow that was aborted with its input whole, and has told that to an earlier handler. A flow tells of its end only
- * once, so this tells the next handler again.
+ * Wraps a flow that was aborted after all of its input had arrived, and that has already reported the abort to a
+ * previous handler. A flow reports an abort only once, so this wrapper repeats it for the next handler.
  */
 public final class AbortedFlow implements Flow {
     private final Flow flow;

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.pipe;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 
-/** The listener of an end that is not in a pipe: before it is attached, and after it is aborted. It drops all input. */
+/** Discards all input. It is an end's listener before the end is attached to a pipe, and after it is aborted. */
 public enum DiscardingListener implements PipeEnd.Listener {
     INSTANCE;
 

@@ -5,7 +5,10 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 
-/** A flow as the end of a pipe. Bytes that the listener has no room for stay in the flow, and hold back the peer. */
+/**
+ * A flow as the end of a pipe. Bytes that the listener has no room for stay in the flow, whose flow control then slows
+ * the peer.
+ */
 public final class FlowEnd implements PipeEnd, FlowHandler {
     private final Flow flow;
     private final Runnable onAccepted;
@@ -35,7 +38,8 @@ public final class FlowEnd implements PipeEnd, FlowHandler {
 
     @Override
     public void resume() {
-        // Flushing a batch often makes room at once, which leads back here. The loop below uses that room.
+        // Flushing a batch often frees room immediately, which calls this method again. The outer call's loop uses that
+        // room.
         if (reading || inputEnded) {
             return;
         }
@@ -78,7 +82,7 @@ public final class FlowEnd implements PipeEnd, FlowHandler {
 
     @Override
     public void flush() {
-        // The link decides when to send, for all of its flows together.
+        // The link decides when to send, for all of its flows.
     }
 
     @Override
@@ -111,7 +115,7 @@ public final class FlowEnd implements PipeEnd, FlowHandler {
 
     @Override
     public void onClosed() {
-        resume(); // A FIN that came alone may not have been announced yet.
+        resume(); // A FIN without data may not have been reported yet.
         close();
     }
 

@@ -14,12 +14,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Joins two ends, so that each one's input is the other's output.
  *
- * <p>A pipe holds no bytes, but for one read while a rate limit makes it wait. An end reads only while the other has room, so the outputs' water marks are the bound. A
- * clean end of input becomes a clean end of output, and anything else aborts both ends. The one delay is for an end
- * that can no longer be written to while its input is whole: that input is carried to its end before the abort.
+ * <p>A pipe buffers nothing, except one read that waits for a rate limit. An end reads only while the other has room,
+ * so memory is bounded by the outputs' water marks.
+ *
+ * <p>A clean end of input becomes a clean end of output. Any failure aborts both ends. The abort is delayed in one
+ * case: if an end can no longer be written to but its input is complete, that input is delivered first.
  */
 public final class Pipe {
-    /** How long the rest of a whole input waits for a reader that takes nothing, once the pipe has failed. */
+    /** After a failure, how long the rest of a complete input waits for a reader that makes no progress. */
     static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(60);
 
     private static final long NO_TIMEOUT = Long.MAX_VALUE;
@@ -36,11 +38,11 @@ public final class Pipe {
     private boolean timedOut;
 
     /**
-     * What a pipe is held to.
+     * A pipe's limits and accounting.
      *
-     * @param idleTimeout how long no byte may move before both ends are aborted; null for ever
-     * @param messages whether each buffer is a message, which must stay in one piece
-     * @param sent meters what goes from the near end to the far one
+     * @param idleTimeout how long the pipe may be idle before both ends are aborted; null for no limit
+     * @param messages whether each buffer is a message, which must not be split
+     * @param sent counts and limits what goes from the near end to the far one
      * @param memory is charged for the bytes that wait for a rate limit or a full socket
      */
     public record Options(
@@ -51,23 +53,23 @@ public final class Pipe {
             MemoryAccount memory) {}
 
     /**
-     * One direction, at one moment.
+     * A snapshot of one direction.
      *
-     * @param rateLimited whether bytes wait for the rate limit
+     * @param rateLimited whether bytes are waiting for the rate limit
      */
     public record DirectionStats(long bytes, long bytesPerSecond, boolean rateLimited) {}
 
     /**
      * How a pipe ended.
      *
-     * @param failure the first thing that went wrong; null if both directions ended cleanly
-     * @param timedOut whether the pipe was aborted because no byte moved for too long
+     * @param failure the first failure; null if both directions ended cleanly
+     * @param timedOut whether the pipe was aborted by an idle timeout
      */
     public record Result(
             long bytesSent, long bytesReceived, @Nullable Reason failure, boolean timedOut) {}
 
     /**
-     * Joins the ends. Call this, and all else, on the loop that owns both.
+     * Joins the ends. Call this and every method on the loop that owns both ends.
      *
      * @param onEnded is called on the loop when both ends have closed
      */
@@ -99,7 +101,7 @@ public final class Pipe {
         return near.output.stats();
     }
 
-    /** Aborts the pipe once no byte has moved for that long, or for less if that was asked before. */
+    /** Aborts the pipe once it has been idle for the timeout. A shorter timeout that was set earlier stays in force. */
     public void limitIdleTime(Duration timeout) {
         if (near.closed && far.closed) {
             return;
@@ -110,7 +112,7 @@ public final class Pipe {
         timer = loop.schedule(this::onTimer, idleTimeoutNs, NANOSECONDS);
     }
 
-    /** Ends both directions as a failure, unless they have ended. */
+    /** Aborts both directions, unless they have already ended. */
     public void abort(Reason reason) {
         Reason first = recordFailure(reason);
         stopTimer();
@@ -143,7 +145,7 @@ public final class Pipe {
         return failure;
     }
 
-    /** Hears one end, and acts on the other. */
+    /** The state of one end. It receives that end's events, and forwards them to the other end. */
     private final class EndState implements PipeEnd.Listener {
         private final PipeEnd end;
         private final Throttle output;
@@ -165,7 +167,9 @@ public final class Pipe {
             return this == near ? far : near;
         }
 
-        /** Input with nowhere to go is read and dropped: its writer may not turn to reading before it is done. */
+        /**
+         * If the other output has failed, input is read and discarded: its sender may not read until it has sent all.
+         */
         @Override
         public int room() {
             EndState other = other();

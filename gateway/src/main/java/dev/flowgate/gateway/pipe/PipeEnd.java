@@ -7,24 +7,23 @@ import io.netty.buffer.ByteBuf;
 /**
  * One end of a {@link Pipe}: an input and an output that end independently.
  *
- * <p>Every call, in either direction, is made on the pipe's event loop. An end may call its listener before it returns.
+ * <p>All calls to an end and to its listener are made on the pipe's event loop. An end may call its listener from
+ * within one of its own methods.
  */
 public interface PipeEnd {
-    /** Sets who hears about this end. It hears nothing before {@link #start}. */
+    /** Sets the listener. It receives no event before {@link #start}. */
     void attach(Listener listener);
 
-    /** Sets the account for output that this end has taken and could not yet pass on. */
+    /** Sets the account that is charged for output which this end has accepted but not yet sent. */
     default void chargeTo(MemoryAccount account) {}
 
-    /** Starts reading. The end goes on for as long as {@link Listener#room} is above 0. */
+    /** Starts reading. The end keeps reading while {@link Listener#room} is above 0. */
     void start();
 
-    /** Reads again, because the listener has room again. */
+    /** Resumes reading, after the listener has regained room. */
     void resume();
 
-    /**
-     * How many bytes the output would like now. Once it is 0, {@link Listener#onRoom} announces that it is above 0 again.
-     */
+    /** How many bytes the output can accept now. After it was 0, {@link Listener#onRoom} signals new room. */
     int room();
 
     /** Queues the bytes, even beyond {@link #room}, and releases the buffer. */
@@ -33,18 +32,18 @@ public interface PipeEnd {
     /** Sends what was written. */
     void flush();
 
-    /** Ends the output cleanly, behind all that was written. */
+    /** Ends the output cleanly, after all that was written. */
     void finish();
 
     /**
-     * Ends both directions as a failure. An output that was {@linkplain #finish finished} is still delivered whole. The
-     * listener hears only {@link Listener#onClosed} from here on. Does nothing to an end that has closed.
+     * Aborts both directions. An output that was {@linkplain #finish finished} is still delivered completely. After
+     * this, the listener receives only {@link Listener#onClosed}. Has no effect on a closed end.
      */
     void abort(Reason reason);
 
-    /** Takes an end's input, and hears what becomes of its output. */
+    /** Receives an end's input, and the events of its output. */
     interface Listener {
-        /** How many bytes the listener would like now. The end pauses at 0, and overshoots by one buffer at most. */
+        /** How many bytes the listener can accept now. The end pauses at 0, and overshoots by one buffer at most. */
         int room();
 
         /** Takes the next bytes of the input, and releases the buffer. */
@@ -53,19 +52,19 @@ public interface PipeEnd {
         /** No more bytes are ready for now. */
         void onBatchEnd();
 
-        /** The input has ended cleanly, and all of it was handed over. */
+        /** The input has ended cleanly, and all of it was delivered. */
         void onInputEnd();
 
         /** {@link PipeEnd#room} is above 0 again. */
         void onRoom();
 
-        /** Nothing more can be written, but the input may be whole: it goes on to its clean end, or to a failure. */
+        /** Nothing more can be written, but the input may be complete. It continues until it ends cleanly or fails. */
         void onOutputFailed(Reason reason);
 
-        /** The input was cut short, and nothing more can be written. */
+        /** The input was truncated, and nothing more can be written. */
         void onFailed(Reason reason);
 
-        /** The end holds nothing any more. This is the last event, and comes once. */
+        /** The end has released its resources. This is the last event, and occurs once. */
         void onClosed();
     }
 }

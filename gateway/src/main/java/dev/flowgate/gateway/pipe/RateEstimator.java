@@ -1,10 +1,10 @@
 package dev.flowgate.gateway.pipe;
 
-/** The bytes of one direction of one pipe, and their recent rate. It belongs to the pipe's loop. */
+/** Counts the bytes of one direction of one pipe, and estimates their recent rate. Confined to the pipe's loop. */
 final class RateEstimator {
     private static final long INTERVAL_NS = 1_000_000_000;
 
-    /** After this long without a byte the rate is 0, and not what came before spread ever thinner. */
+    /** After this long without a byte, the rate is reported as 0 instead of as a slowly falling average. */
     private static final long IDLE_NS = 2 * INTERVAL_NS;
 
     private long bytes;

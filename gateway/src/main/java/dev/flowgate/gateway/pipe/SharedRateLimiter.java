@@ -5,7 +5,9 @@ package dev.flowgate.gateway.pipe;
  * comes. Thread-safe.
  */
 public final class SharedRateLimiter {
-    /** The most time that one reservation covers: short enough for pipes to take fair turns, long enough for a timer. */
+    /**
+     * The most time that one reservation covers: short enough for pipes to take fair turns, long enough for a timer.
+     */
     private static final long SLICE_NS = 10_000_000;
 
     /** Up to this much unused time may be used later, which makes up for timers that fire late. */
@@ -50,7 +52,9 @@ public final class SharedRateLimiter {
         return Math.max(0, aheadNs);
     }
 
-    /** Cancels an unused reservation. Otherwise clients that give up and retry would lengthen the wait without bound. */
+    /**
+     * Cancels an unused reservation. Otherwise clients that give up and retry would lengthen the wait without bound.
+     */
     synchronized void cancel(int size) {
         if (bitsPerSecond > 0) {
             reservedUntilNs -= costNs(size);

@@ -11,9 +11,10 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The way into one end's output. It counts what passes, and holds bytes back until the rate limit has time for them.
- * While it holds any it has no room, so the limit reaches the writer as backpressure. Messages would only grow stale
- * that way, so one may wait, and the rest are dropped.
+ * Applies the rate limit to one end's output, and counts the bytes that pass.
+ *
+ * <p>Stream bytes are held until the limit allows them. Meanwhile the throttle reports no room, so the limit reaches
+ * the sender as backpressure. Messages would go stale in a queue, so only one may wait and the rest are dropped.
  */
 final class Throttle {
     private static final long MAX_MESSAGE_WAIT_NS = 1_000_000_000;
@@ -32,7 +33,7 @@ final class Throttle {
     private boolean finishing;
     private boolean blocked;
 
-    /** @param onRoom is run when the valve has let go of all that it held */
+    /** @param onRoom is run when the throttle has written all that it held */
     Throttle(PipeEnd end, EventExecutor loop, TrafficMeter meter, Pipe.Options options, Runnable onRoom) {
         this.end = end;
         this.loop = loop;
@@ -48,7 +49,7 @@ final class Throttle {
         return new Pipe.DirectionStats(estimator.bytes(), estimator.bytesPerSecond(nowNs()), isHolding());
     }
 
-    /** How long ago a byte last passed. Waiting for the rate limit is not being still. */
+    /** The time since a byte last passed. Throttled time is not idle time. */
     long idleNs() {
         return isHolding() ? 0 : nowNs() - estimator.lastMovedNs();
     }
@@ -89,7 +90,7 @@ final class Throttle {
         }
     }
 
-    /** The end has room again. */
+    /** Called when the end has room again. */
     void onRoom() {
         if (!isHolding()) {
             setBlocked(false);
@@ -97,7 +98,9 @@ final class Throttle {
         }
     }
 
-    /** Makes way for an abort. A direction that has ended cleanly is owed its last bytes, whatever the rate. */
+    /**
+     * Call it before an abort. If this direction has ended cleanly, its last bytes are written regardless of the rate.
+     */
     void prepareAbort() {
         if (finishing) {
             while (isHolding()) {
@@ -108,7 +111,7 @@ final class Throttle {
         discardHeld();
     }
 
-    /** Gives up what is held. */
+    /** Discards the held bytes, and cancels their reservation. */
     void discardHeld() {
         setBlocked(false);
         finishing = false;

@@ -1,4 +1,4 @@
-/** Moves bytes and endings between two ends on one event loop, under a bound. Nothing here knows about sockets. */
+/** Copies bytes, closes and resets between two ends on one event loop, with backpressure. Uses no sockets itself. */
 @NullMarked
 package dev.flowgate.gateway.pipe;
 

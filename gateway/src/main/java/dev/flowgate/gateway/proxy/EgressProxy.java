@@ -26,10 +26,10 @@ import org.slf4j.LoggerFactory;
 public final class EgressProxy implements MappingProxy {
     private static final Logger log = LoggerFactory.getLogger(EgressProxy.class);
 
-    /** How many dials may go on for flows that were aborted after their input had arrived whole. */
+    /** The limit on dials that continue for flows which were aborted after all of their input had arrived. */
     static final int MAX_ABORTED_DIALS = 256;
 
-    /** The two change as one, or a target could get a PROXY header that was meant for its successor. */
+    /** Mapping and targets are replaced together. Otherwise an old target could get the new mapping's PROXY header. */
     private record Destinations(Mapping.Egress mapping, TargetPool.Snapshot targets) {}
 
     private final ConnectionRegistry registry;
@@ -68,7 +68,7 @@ public final class EgressProxy implements MappingProxy {
         return !closed && mapping().allow().allows(peer);
     }
 
-    /** Takes a new flow, on its loop. */
+    /** Handles a new flow. Call it on the flow's loop. */
     public void serve(Flow flow) {
         Connection connection = connections.admit();
         if (connection == null) {
@@ -80,7 +80,7 @@ public final class EgressProxy implements MappingProxy {
         if (origin != null) {
             connection.setClient(origin.client());
         }
-        if (!allows(flow.peer())) { // A reload that has just taken that away may not have seen this connection.
+        if (!allows(flow.peer())) { // A concurrent reload that revoked the peer may have missed this connection.
             refuse(connection, flow, Reason.NOT_ALLOWED, FailureReason.REVOKED, "its peer is no longer allowed");
         } else if (flow.spec().isMessages() != connections.isUdp()) {
             String kind = flow.spec().isMessages() ? "datagrams" : "a stream";
@@ -96,7 +96,9 @@ public final class EgressProxy implements MappingProxy {
         }
     }
 
-    /** Takes another mapping of the same type and service, and cuts the peers that it no longer allows. */
+    /**
+     * Applies a changed mapping of the same type and service, and aborts the connections of peers no longer allowed.
+     */
     public void update(Mapping.Egress mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
         connections.update(mapping);
@@ -107,7 +109,7 @@ public final class EgressProxy implements MappingProxy {
         }
     }
 
-    /** Tells the announcer whether the service is offered: now, and in order at each change. It must not block. */
+    /** Tells the listener whether the service is offered: now, and at each change, in order. It must not block. */
     public synchronized void setOfferListener(Consumer<Boolean> listener) {
         offerListener = listener;
         notifyOfferListener();
@@ -131,11 +133,11 @@ public final class EgressProxy implements MappingProxy {
         return connections;
     }
 
-    /** The links see to it that no new flows come. */
+    /** Does nothing: draining the links already stops new flows. */
     @Override
     public void drain() {}
 
-    /** Nobody is allowed any more, so open connections are cut. */
+    /** Aborts the open connections, since no peer is allowed any more, and stops watching the targets. */
     @Override
     public void close() {
         synchronized (this) {
@@ -168,7 +170,7 @@ public final class EgressProxy implements MappingProxy {
                 });
     }
 
-    /** New targets are announced only once new flows would get them. */
+    /** Delays any change of the offer until new flows would get the new targets. */
     private synchronized void setDestinations(Mapping.Egress mapping, Duration connectTimeout) {
         updating = true;
         try {
@@ -179,9 +181,9 @@ public final class EgressProxy implements MappingProxy {
         onTargetChange();
     }
 
-    /** A name that awaits its first answer neither withdraws the service nor brings it back. */
+    /** Withdraws or restores the offer. A host name whose first lookup is pending does neither. */
     private synchronized void onTargetChange() {
-        // Pending is read first: a name that is answered in between is then seen as up.
+        // Read "pending" before "up", so that a name which resolves between the two reads is seen as up.
         if (closed || updating || offered == ((offered && targets.isAnyPending()) || targets.isAnyUp())) {
             return;
         }

@@ -4,11 +4,11 @@ import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 
-/** Says a mapping's {@code priority} and {@code weight} in the transport's terms. */
+/** Converts a mapping's {@code priority} and {@code weight} to the transport's types. */
 final class FlowPriorities {
     private FlowPriorities() {}
 
-    /** The spec with whichever of the two the policy sets. */
+    /** Returns the spec with the priority and the weight that the policy sets, if any. */
     static FlowSpec apply(Policy policy, FlowSpec spec) {
         Policy.PriorityLevel priority = policy.priority();
         Integer weight = policy.weight();

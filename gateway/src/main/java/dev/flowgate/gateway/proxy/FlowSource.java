@@ -7,7 +7,7 @@ import io.netty.channel.EventLoop;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Opens flows for mappings that use a service. Safe on any loop. */
+/** Opens flows for ingress mappings. Thread-safe. */
 public interface FlowSource {
     /** The loop that the mapping's next flow will most likely belong to. */
     EventLoop nextLoop(Mapping.Ingress mapping);

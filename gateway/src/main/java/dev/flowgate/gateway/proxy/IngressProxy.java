@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Uses a service: listens, and opens a flow for each client. */
+/** Gives local clients access to a peer's service: listens on a port, and opens a flow for each client. */
 public abstract sealed class IngressProxy implements MappingProxy permits TcpIngressProxy, UdpIngressProxy {
     private static final Logger log = LoggerFactory.getLogger(IngressProxy.class);
     private static final String NO_LONGER_ALLOWED = "allow-from no longer covers a client";
@@ -46,7 +46,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         this.registry = registry;
     }
 
-    /** It does not listen yet. */
+    /** Makes a proxy that does not listen yet. */
     public static IngressProxy of(
             Mapping.Ingress mapping, FlowSource flows, ConnectionRegistry registry, EventLoops loops) {
         return switch (mapping.protocol()) {
@@ -58,7 +58,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
     /** Blocks until the port listens. It may be called again after {@link #close}. */
     public abstract void listen() throws IOException;
 
-    /** Whether only one of the two can listen at a time. It may block, to look up a host name. */
+    /** Whether the two proxies need the same port. May block to look up a host name. */
     public final boolean collidesWith(IngressProxy other) {
         if (mapping().protocol() != other.mapping().protocol()
                 || mapping().listen().port() != other.mapping().listen().port()) {
@@ -69,11 +69,11 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
             InetAddress theirs = other.address().getAddress();
             return ours.equals(theirs) || ours.isAnyLocalAddress() || theirs.isAnyLocalAddress();
         } catch (UnknownHostException e) {
-            return false; // That one cannot listen at all.
+            return false; // A proxy whose host does not resolve cannot listen at all.
         }
     }
 
-    /** Takes another mapping for the same socket, and cuts the clients that it no longer allows. */
+    /** Applies a changed mapping for the same socket, and aborts the connections of clients no longer allowed. */
     public void update(Mapping.Ingress mapping) {
         connections.update(mapping);
         ownConnections()
@@ -81,7 +81,10 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
                 .forEach(connection -> connection.abort(FailureReason.REVOKED, NO_LONGER_ALLOWED));
     }
 
-    /** Cuts the clients of listeners that have gone, if their service has others and none of those would let them in. */
+    /**
+     * Checks the connections of listeners that a reload has removed. Such a connection is aborted if its service still
+     * has listeners and none of them allows its client.
+     */
     public static void abortDisallowedOrphans(ConnectionRegistry registry, List<IngressProxy> ingresses) {
         Map<String, List<IngressProxy>> byService = ingresses.stream()
                 .collect(Collectors.groupingBy(ingress -> ingress.mapping().service()));
@@ -110,7 +113,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return connections;
     }
 
-    /** A host name is looked up once, so this stays the address that was bound. */
+    /** The listen address. A host name is looked up only once, so this remains the address that was bound. */
     final InetSocketAddress address() throws UnknownHostException {
         if (address == null) {
             Address listen = mapping().listen();
@@ -130,7 +133,8 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
     /**
      * Opens the connection's flow, if its client is allowed.
      *
-     * @return is cancelled if the connection is cut. If it fails in any way, the connection has been failed.
+     * @return a future that is cancelled if the connection is aborted. Whenever it fails, the connection has been
+     *     failed too.
      */
     final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, Origin origin) {
         connection.setClient(origin.client());
@@ -150,7 +154,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return opening;
     }
 
-    /** As {@link FlowSource#open}. */
+    /** Has the contract of {@link FlowSource#open}. */
     abstract CompletableFuture<Flow> openFlow(Mapping.Ingress mapping, FlowSpec spec);
 
     final FlowSource flows() {

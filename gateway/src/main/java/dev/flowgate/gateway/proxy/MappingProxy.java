@@ -3,16 +3,19 @@ package dev.flowgate.gateway.proxy;
 import dev.flowgate.gateway.connections.MappingConnections;
 import dev.flowgate.mappings.model.Mapping;
 
-/** A mapping at work. What changes it may block, so no event loop calls that, and one thread at a time does. */
+/**
+ * A running mapping. Methods that change it may block, so call them from one thread at a time, and never from an event
+ * loop.
+ */
 public sealed interface MappingProxy extends AutoCloseable permits IngressProxy, EgressProxy {
     Mapping mapping();
 
     MappingConnections connections();
 
-    /** Prepares for the gateway to stop. Open connections go on. */
+    /** Prepares for the gateway to stop. Open connections continue. */
     void drain();
 
-    /** Gives up what it holds for new connections. */
+    /** Releases what is needed for new connections, such as the listening socket. */
     @Override
     void close();
 }

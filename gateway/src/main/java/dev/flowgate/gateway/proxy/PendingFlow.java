@@ -18,8 +18,9 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A flow that waits for a target. Nothing is read from it until one has answered, so any target can have it. If the flow
- * ends first, the dial is cancelled, unless the flow's input is whole and must still be delivered. For the flow's loop.
+ * A flow that waits for a connection to a target. Nothing is read from it until a target has answered, so any target
+ * can still serve it. If the flow ends first, the dial is cancelled, unless the flow's input is complete and must still
+ * be delivered. Confined to the flow's loop.
  */
 final class PendingFlow implements FlowHandler, TargetDial.Callback {
     private final Mapping.Egress mapping;
@@ -28,10 +29,10 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
     private final Semaphore abortedDials;
     private @Nullable TargetDial dial;
 
-    /** Set while this holds a permit of {@link #abortedDials}. */
+    /** Set if the flow was aborted with complete input. This object then holds a permit of {@link #abortedDials}. */
     private @Nullable Reason abortReason;
 
-    /** @param abortedDials bounds the dials that go on for aborted flows, which no longer count against their link */
+    /** @param abortedDials limits the dials that continue for aborted flows, which the link's limit no longer counts */
     PendingFlow(Mapping.Egress mapping, Connection connection, Flow flow, Semaphore abortedDials) {
         this.mapping = mapping;
         this.connection = connection;
@@ -102,7 +103,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
             refuse(
                     Reason.RESET,
                     FailureReason.RESET,
-                    "it was cut"); // The connection reports the cause of the cut instead.
+                    "it was cut"); // The connection reports the cause of its abort instead.
         }
     }
 

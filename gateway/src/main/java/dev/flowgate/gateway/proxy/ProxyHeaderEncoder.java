@@ -18,13 +18,13 @@ import java.net.Inet6Address;
 import java.net.InetAddress;
 import org.jspecify.annotations.Nullable;
 
-/** The header that tells a target who the client is, as HAProxy's proxy-protocol.txt specifies it. */
+/** Encodes the PROXY protocol header that tells a target who the client is (HAProxy's proxy-protocol.txt). */
 final class ProxyHeaderEncoder {
     private static final String V1_UNKNOWN = "PROXY UNKNOWN\r\n";
 
     private ProxyHeaderEncoder() {}
 
-    /** @param origin null if the flow's opener named none */
+    /** @param origin the client's and the server's address; null if the peer sent none */
     static byte[] of(Mapping.ProxyProtocol version, Mapping.Protocol protocol, @Nullable Origin origin) {
         boolean v1 = version == Mapping.ProxyProtocol.V1;
         if (origin == null) {
@@ -56,7 +56,7 @@ final class ProxyHeaderEncoder {
                 origin.server().getPort()));
     }
 
-    /** Both addresses must be of one family, so an IPv4 one beside an IPv6 one is mapped. */
+    /** Both addresses must have the same family, so an IPv4 address that is paired with an IPv6 one is IPv4-mapped. */
     private static String text(InetAddress address, boolean ipv4) {
         String plain = NetUtil.toAddressString(address);
         return ipv4 || address instanceof Inet6Address

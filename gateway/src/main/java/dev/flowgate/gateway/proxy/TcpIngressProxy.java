@@ -19,7 +19,7 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each TCP connection a stream. A connection that gets none is reset. */
+/** Runs a {@code tcp-to-flow} mapping: opens a stream for each TCP connection, or resets it if that fails. */
 final class TcpIngressProxy extends IngressProxy implements TcpListener.ConnectionHandler {
     private final EventLoops loops;
     private final MemoryAccount memory;
@@ -35,7 +35,7 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
     public void listen() throws IOException {
         InetSocketAddress address = address();
         if (address.getAddress().isAnyLocalAddress()) {
-            // Netty and the JDK bind this one in both families where there is IPv6. "::" fails where there is none.
+            // Netty and the JDK bind 0.0.0.0 to both families on a host with IPv6. "::" fails on a host without it.
             address = new InetSocketAddress("0.0.0.0", address.getPort());
         }
         listener = TcpListener.bind(address, loops, this::nextLoop, this);
@@ -46,7 +46,7 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
         close();
     }
 
-    /** Open connections go on. */
+    /** Stops listening. Open connections continue. */
     @Override
     public void close() {
         if (listener != null) {

@@ -11,15 +11,15 @@ import dev.flowgate.transport.flow.Reason;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Opens a UDP client's flow. If a limit on flows or memory is in the way, it evicts an idle conversation and tries again.
- * That takes a round trip, since the evicted flow counts until the peer has heard of its end.
+ * Opens a UDP client's flow. If a limit on flows or memory prevents that, it evicts an idle conversation and retries.
+ * That takes a round trip, because the evicted flow counts toward the limit until the peer learns of its end.
  */
 final class UdpFlowOpener {
     private static final long FIRST_BACKOFF_MS = 2;
     private static final long MAX_BACKOFF_MS = 128;
     private static final long MAX_WAIT_MS = 2000;
 
-    /** Another client may have taken the room, so after this long a further conversation is evicted. */
+    /** Another client may have taken the freed room, so another conversation is evicted after this long. */
     private static final long EVICTION_INTERVAL_MS = 500;
 
     private final FlowSource flows;
@@ -46,7 +46,7 @@ final class UdpFlowOpener {
         return open.result;
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the result.
+    @SuppressWarnings("FutureReturnValueIgnored") // The outcome is passed to the result future.
     private void attempt() {
         if (result.isDone()) {
             return;
@@ -64,7 +64,7 @@ final class UdpFlowOpener {
         });
     }
 
-    /** Without a working link, "busy" means that too many opens wait for one, and no eviction would help. */
+    /** Without a working link, BUSY means that too many opens are waiting for one. Evicting would not help then. */
     private void onFailed(Throwable error) {
         boolean busy = error instanceof FlowException refusal && refusal.reason() == Reason.BUSY;
         if (!busy || waitedMs >= MAX_WAIT_MS || !flows.isAvailable(mapping.service(), mapping.peer())) {

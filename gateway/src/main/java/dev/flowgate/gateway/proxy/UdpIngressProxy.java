@@ -16,9 +16,9 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each UDP client, which is an address and a port, a flow of unreliable messages. */
+/** Runs a {@code udp-to-flow} mapping: opens a flow of unreliable messages for each client address and port. */
 final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHandler {
-    /** What an outage has held up for longer is of no use to its receiver. */
+    /** Datagrams expire, because one that an outage has delayed for longer is useless to its receiver. */
     private static final FlowSpec DATAGRAMS =
             FlowSpec.messages().unreliable().unordered().withTimeToLive(Duration.ofSeconds(2));
 
@@ -36,7 +36,10 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
         listener = UdpListener.bind(address(), nextLoop(), memory, this);
     }
 
-    /** A busy conversation never ends by itself, so one that leads elsewhere now is ended, and starts again. */
+    /**
+     * Also ends all conversations if the service or the peer has changed, so that they restart with the new one. A busy
+     * conversation would never end by itself.
+     */
     @Override
     public void update(Mapping.Ingress mapping) {
         Mapping.Ingress before = mapping();
@@ -47,13 +50,13 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
         }
     }
 
-    /** The socket stays open, for the answers that are still to come. */
+    /** Refuses new clients. The socket stays open for replies to the existing ones. */
     @Override
     public void drain() {
         draining = true;
     }
 
-    /** Its clients have no way back without the socket, so they end too. */
+    /** Also ends all conversations, because replies cannot reach their clients without the socket. */
     @Override
     public void close() {
         if (listener != null) {
@@ -96,17 +99,20 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
     }
 
     private void startPipe(Connection connection, UdpClientEnd client, Flow flow) {
-        connection.startPipe(client.assignTo(flow.loop(), () -> leaveIfSuspended(connection, flow)), flow);
+        connection.startPipe(client.assignTo(flow.loop(), () -> failOverIfSuspended(connection, flow)), flow);
     }
 
-    /** Without another link the client stays, so that the target sees the same port if this one resumes. */
-    private boolean leaveIfSuspended(Connection connection, Flow flow) {
-        boolean leaves = flow.isSuspended()
+    /**
+     * Ends the conversation if its link is suspended and another link offers the service. Without another link it
+     * stays, so that the target sees the same source port if the link resumes.
+     */
+    private boolean failOverIfSuspended(Connection connection, Flow flow) {
+        boolean moves = flow.isSuspended()
                 && !draining
                 && flows().isAvailable(mapping().service(), mapping().peer());
-        if (leaves) {
+        if (moves) {
             connection.abortAndFreeSlot(FailureReason.MOVED, "a client left the suspended link to peer " + flow.peer());
         }
-        return leaves;
+        return moves;
     }
 }

@@ -1,4 +1,4 @@
-/** Mappings at work: each turns connections into flows, or flows into connections, and joins them with a pipe. */
+/** Running mappings. An ingress proxy turns connections into flows, and an egress proxy flows into connections. */
 @NullMarked
 package dev.flowgate.gateway.proxy;
 

@@ -19,8 +19,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps a gateway in step with its files, by polling their contents. A file that is cut short can still be valid, so a
- * change is taken only once it has stood still for a second, and only as it stood.
+ * Reloads a gateway when its files change, by polling their contents. A half-written file can still be valid, so a
+ * change is applied only after the contents have been stable for a second, and only if they did not change again during
+ * the load.
  */
 public final class ConfigurationReloader {
     static final int STABLE_POLLS = 2;
@@ -42,7 +43,7 @@ public final class ConfigurationReloader {
         this.file = file;
     }
 
-    /** Reads the configuration to start with. */
+    /** Loads the configuration that the gateway starts with. */
     public Configuration loadFirst() throws ConfigurationException {
         Configuration first = loader.load(file, files);
         loadedDigest = files.digestAsRead();
@@ -55,12 +56,12 @@ public final class ConfigurationReloader {
                 .scheduleWithFixedDelay(() -> poll(gateway), POLL_MS, POLL_MS, MILLISECONDS);
     }
 
-    /** Has the next poll reload, whether or not anything has changed. Any thread. */
+    /** Forces a reload at the next poll, even if nothing has changed. Thread-safe. */
     public void request() {
         requested.set(true);
     }
 
-    /** Any thread. */
+    /** Thread-safe. */
     public ReloadStatus status() {
         return status;
     }
@@ -87,7 +88,7 @@ public final class ConfigurationReloader {
         try {
             Configuration next = loader.load(file, files);
             if (!forced && !before.digestNow().equals(polledDigest)) {
-                return; // A writer came while the files were being read.
+                return; // The files changed while they were being read.
             }
             List<String> restartKeys = restartKeys(gateway, next);
             if (gateway.reconfigure(next)) {

@@ -14,7 +14,7 @@ import java.util.WeakHashMap;
 final class DiagnosticsService {
     private final Endpoint endpoint;
 
-    /** A flow that has ended is soon collected, and leaves by itself. */
+    /** A weak set: a flow that has ended is removed by garbage collection. */
     private final Set<Flow> flows = Collections.newSetFromMap(new WeakHashMap<>());
 
     private volatile AllowList allow = AllowList.of();
@@ -23,7 +23,7 @@ final class DiagnosticsService {
         this.endpoint = endpoint;
     }
 
-    /** Cuts the flows of peers that are no longer allowed. An empty list withdraws the service. */
+    /** Aborts the flows of peers that are no longer allowed. An empty list withdraws the service. */
     synchronized void setAllow(AllowList newAllow) {
         allow = newAllow;
         if (newAllow.patterns().isEmpty()) {

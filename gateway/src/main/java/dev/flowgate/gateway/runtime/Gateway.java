@@ -23,11 +23,11 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running gateway: its event loops, its endpoint and its mappings. Call it from any thread but an event loop. */
+/** A running gateway: its event loops, its endpoint and its mappings. Call it from any thread except an event loop. */
 public final class Gateway implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Gateway.class);
 
-    /** The heap that a mapping takes: its listener or its targets, its counters and its part of the configuration. */
+    /** The heap that a mapping uses: its listener or its targets, its counters and its part of the configuration. */
     private static final int HEAP_BYTES_PER_MAPPING = 4096;
 
     private final long startNs = System.nanoTime();
@@ -88,9 +88,9 @@ public final class Gateway implements AutoCloseable {
     }
 
     /**
-     * Takes all of a new configuration that needs no restart, or throws and takes nothing.
+     * Applies every change that needs no restart. If it throws, nothing has changed.
      *
-     * @return false if the gateway is stopping, and takes no changes
+     * @return false if the gateway is stopping, in which case nothing is applied
      */
     public synchronized boolean reconfigure(Configuration next) throws StartException {
         if (stopping) {
@@ -101,7 +101,7 @@ public final class Gateway implements AutoCloseable {
         return true;
     }
 
-    /** Sets who is told when peers or mappings may have changed, and tells it now. */
+    /** Sets the listener that is run when peers or mappings may have changed, and runs it once now. */
     public synchronized void setChangeListener(Runnable listener) {
         changeListener = listener;
         changeListener.run();
@@ -111,12 +111,12 @@ public final class Gateway implements AutoCloseable {
         return first.name();
     }
 
-    /** The one that it started with, and which still decides what needs a restart. */
+    /** The configuration that the gateway started with. Its restart-only keys are still in force. */
     public Configuration firstConfiguration() {
         return first;
     }
 
-    /** The latest that it has taken. */
+    /** The configuration that was applied last. */
     public Configuration configuration() {
         return configuration;
     }
@@ -163,12 +163,12 @@ public final class Gateway implements AutoCloseable {
         return endpoint.udpBufferBytes();
     }
 
-    /** The mappings at work, in the configuration's order. */
+    /** The running mappings, in the configuration's order. */
     public List<MappingProxy> proxies() {
         return proxies.all();
     }
 
-    /** Blocks until the event loops have answered. */
+    /** A snapshot of all connections. Blocks until the event loops have answered. */
     public List<ConnectionStatus> connections() {
         return registry.snapshot();
     }
@@ -177,7 +177,7 @@ public final class Gateway implements AutoCloseable {
         return stopping;
     }
 
-    /** Takes no new connections, and blocks until the open ones have ended, for {@code drain-timeout} at most. */
+    /** Stops accepting connections, and blocks until the open ones have ended, for {@code drain-timeout} at most. */
     public void drain() {
         synchronized (this) {
             stopping = true;
@@ -185,7 +185,7 @@ public final class Gateway implements AutoCloseable {
         shutdown.run(proxies.all(), configuration.settings().drainTimeout());
     }
 
-    /** Ends the wait of {@link #drain}. */
+    /** Makes a running {@link #drain} return immediately. */
     public void endDrainNow() {
         shutdown.endNow();
     }
@@ -215,7 +215,10 @@ public final class Gateway implements AutoCloseable {
         configuration = next;
     }
 
-    /** A peer that leaves must not see the services that come, nor one that comes the services that leave. */
+    /**
+     * Removes old peers before the services change; new peers are added afterwards. So a removed peer never sees an
+     * added service, and an added peer never sees a removed one.
+     */
     private void removePeersExcept(List<Peer> peers) {
         Set<String> known = endpoint.peers().stream().map(PeerStatus::name).collect(Collectors.toSet());
         endpoint.setPeers(

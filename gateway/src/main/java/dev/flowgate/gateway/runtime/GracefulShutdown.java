@@ -18,15 +18,15 @@ import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The wait between being told to stop and stopping, in which open connections finish. */
+/** Drains a gateway that was told to stop: waits, within a timeout, for its open connections to finish. */
 final class GracefulShutdown {
     private static final Logger log = LoggerFactory.getLogger(GracefulShutdown.class);
     private static final long POLL_MS = 20;
 
-    /** A link that drains opens no flow, so the clients that were just accepted get theirs first. */
+    /** A draining link opens no new flow, so clients that were just accepted get this long to open theirs first. */
     private static final Duration OPENING_TIMEOUT = Duration.ofSeconds(1);
 
-    /** A UDP conversation has no end to wait for. This is time enough for an answer that is on its way. */
+    /** A UDP conversation never ends by itself. This is long enough for a reply that is in flight. */
     private static final Duration UDP_IDLE_TIMEOUT = Duration.ofSeconds(2);
 
     private final Endpoint endpoint;
@@ -69,7 +69,7 @@ final class GracefulShutdown {
         stopWaiting.countDown();
     }
 
-    /** Flows keep coming until the peers have heard of the drain, so once is not enough. */
+    /** Called repeatedly, because flows keep arriving until the peers learn of the drain. */
     private void shortenUdpIdleTimeouts() {
         registry.connections()
                 .filter(connection -> connection.mapping().protocol() == Mapping.Protocol.UDP)

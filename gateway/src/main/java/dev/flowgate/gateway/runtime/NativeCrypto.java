@@ -6,8 +6,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Puts AWS-LC ahead of the JDK's providers where it loads. Its AES-GCM takes less time and leaves less garbage, and is
- * fast before the JIT has run.
+ * Installs AWS-LC as the first security provider, on platforms where it loads. Its AES-GCM is faster than the JDK's,
+ * allocates less, and needs no JIT warm-up.
  */
 public final class NativeCrypto {
     private static final Logger log = LoggerFactory.getLogger(NativeCrypto.class);

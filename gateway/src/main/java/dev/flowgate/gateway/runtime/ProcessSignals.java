@@ -8,8 +8,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Handles the process's signals. The JDK's only means is {@code sun.misc.Signal}, which it keeps for this (JEP 260).
- * Naming that class draws a warning that cannot be suppressed, so it is reached by reflection.
+ * Handles Unix signals. The JDK's only API for this is {@code sun.misc.Signal}, which remains supported (JEP 260). It
+ * is used by reflection, because naming the class causes a compiler warning that cannot be suppressed.
  */
 public final class ProcessSignals {
     private static final Logger log = LoggerFactory.getLogger(ProcessSignals.class);

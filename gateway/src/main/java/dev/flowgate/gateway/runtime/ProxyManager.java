@@ -21,9 +21,14 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The mappings at work. A new list of them takes effect whole or not at all. One thread at a time changes them. */
+/**
+ * Creates, updates and removes the proxies of a gateway's mappings. A new list of mappings is applied completely or not
+ * at all. Changes must come from one thread at a time.
+ */
 final class ProxyManager implements AutoCloseable {
-    /** A proxy lasts for as long as some mapping has its socket, or offers its service. */
+    /**
+     * Identifies a proxy across reloads: an ingress proxy by its listen address, and an egress proxy by its service.
+     */
     private record ProxyKey(String type, Object addressOrService) {
         static ProxyKey of(Mapping mapping) {
             return new ProxyKey(
@@ -44,13 +49,13 @@ final class ProxyManager implements AutoCloseable {
         this.loops = loops;
     }
 
-    /** In the configuration's order. Any thread. */
+    /** The proxies in the configuration's order. Thread-safe. */
     List<MappingProxy> all() {
         return List.copyOf(byKey.values());
     }
 
     /**
-     * Blocks until every port listens. If one cannot, all is as it was.
+     * Applies the mappings, and blocks until every port listens. If one cannot, the previous state is restored.
      *
      * @param beforeCommit is run once nothing can fail, and before any service changes
      */
@@ -69,7 +74,8 @@ final class ProxyManager implements AutoCloseable {
         try {
             listen(ofType(IngressProxy.class, added), ofType(IngressProxy.class, removed.values()));
         } catch (StartException e) {
-            ofType(EgressProxy.class, added).forEach(EgressProxy::close); // They already watch their targets' names.
+            ofType(EgressProxy.class, added)
+                    .forEach(EgressProxy::close); // They already watch their targets' host names.
             throw e;
         }
 
@@ -102,8 +108,9 @@ final class ProxyManager implements AutoCloseable {
     }
 
     /**
-     * Registering offers a service and tells the peers who may use it now, so it is done only while the service is to be
-     * offered. One that is withdrawn from the start stays unregistered until then.
+     * Keeps the endpoint's registration in line with the proxy's offer. Registering advertises the service to the peers
+     * that are allowed at that moment, so it is done only while the service is offered. A service that starts out
+     * withdrawn is first registered when it is offered.
      */
     private void offer(EgressProxy egress) {
         String service = egress.mapping().service();
@@ -125,7 +132,10 @@ final class ProxyManager implements AutoCloseable {
         }
     }
 
-    /** A listener that leaves may stand in the way of one that comes. Those go last, so that it is closed last. */
+    /**
+     * Starts the added listeners. One that needs the port of a removed listener is started last, so that the removed
+     * one is closed only once the others have succeeded.
+     */
     private static void listen(List<IngressProxy> added, List<IngressProxy> removed) throws StartException {
         List<IngressProxy> ordered = new ArrayList<>(added);
         ordered.sort(Comparator.comparing(
@@ -153,7 +163,7 @@ final class ProxyManager implements AutoCloseable {
         try {
             ingress.listen();
         } catch (IOException e) {
-            throw cannotListen(ingress, e); // Another program took the port in that moment.
+            throw cannotListen(ingress, e); // Another program took the port in the meantime.
         }
     }
 

@@ -5,13 +5,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How far the running gateway matches its files.
+ * Whether the running gateway matches its configuration files.
  *
- * @param loadedAt when it last took them
- * @param error why it did not take them as they are now; null if it did
- * @param needsRestart the keys whose new values it cannot take while it runs
- * @param applied how many reloads it has taken
- * @param failed how many it has refused
+ * @param loadedAt when the files were last applied
+ * @param error why their current contents were not applied; null if they were
+ * @param needsRestart the changed keys that take effect only at a restart
+ * @param applied how many reloads succeeded
+ * @param failed how many reloads were refused
  */
 public record ReloadStatus(
         Instant loadedAt, @Nullable String error, List<String> needsRestart, long applied, long failed) {

@@ -26,7 +26,7 @@ final class RestartOnlyKeys {
 
     private RestartOnlyKeys() {}
 
-    /** The names of those in which the two differ. */
+    /** The names of the restart-only keys whose values differ between the two configurations. */
     static List<String> changed(Configuration running, Configuration wanted) {
         Stream<String> flowgateKeys = KEYS.stream()
                 .filter(key ->

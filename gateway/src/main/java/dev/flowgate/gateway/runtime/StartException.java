@@ -2,7 +2,7 @@ package dev.flowgate.gateway.runtime;
 
 import dev.flowgate.gateway.socket.SocketErrors;
 
-/** A gateway could not start, or could not take a new configuration. The message is all that a user needs to see. */
+/** A gateway could not start, or could not apply a new configuration. The message is all that a user needs to see. */
 public final class StartException extends Exception {
     private static final long serialVersionUID = 1;
 
@@ -17,12 +17,12 @@ public final class StartException extends Exception {
         this.wrongSetting = wrongSetting;
     }
 
-    /** For a setting that can be judged only at the start. */
+    /** For an invalid setting that can be detected only at startup. */
     public static StartException wrongSetting(String message, Throwable cause) {
         return new StartException(message, cause, true);
     }
 
-    /** Says which part of the configuration wanted the address, and why it did not get it. */
+    /** Says which part of the configuration could not listen on the address, and why. */
     public static StartException cannotListen(String who, Object address, Throwable cause) {
         return new StartException(who + " cannot listen on " + address + ": " + SocketErrors.describe(cause), cause);
     }

@@ -26,11 +26,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Says a configuration in the transport's terms. */
+/** Converts a configuration to the transport's types, and adapts an endpoint to {@link FlowSource}. */
 public final class TransportAdapter {
     private TransportAdapter() {}
 
-    /** An endpoint with those limits and switches, and as yet no peers. */
+    /** Returns a builder with the settings applied, and no peers yet. */
     public static EndpointBuilder builder(PrivateKey key, Settings settings) {
         EndpointBuilder builder = Endpoint.builder(key)
                 .maxPendingOpens(settings.maxPendingOpens())

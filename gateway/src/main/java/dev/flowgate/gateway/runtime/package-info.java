@@ -1,4 +1,4 @@
-/** Puts a configuration to work as one running gateway. Nothing here needs Spring. */
+/** Starts, reloads and stops a gateway. Nothing here needs Spring. */
 @NullMarked
 package dev.flowgate.gateway.runtime;
 

@@ -11,9 +11,9 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.List;
 import java.util.concurrent.ThreadFactory;
 
-/** The event loops that a gateway's links and TCP ends share. */
+/** The event loops that a gateway's links and proxied sockets share. */
 public final class EventLoops implements AutoCloseable {
-    /** Above 0, or a loop that is told to stop while it runs tasks stops without closing its sockets. */
+    /** Must be above 0. Otherwise a loop that is shut down while it runs tasks exits without closing its sockets. */
     private static final int QUIET_MS = 50;
 
     private static final int CLOSE_MS = 5000;
@@ -23,7 +23,7 @@ public final class EventLoops implements AutoCloseable {
     private final EventLoopGroup group;
     private final LoopWatchdog watchdog;
 
-    /** Runs on epoll if that is wanted and this system has it, and on NIO otherwise. */
+    /** Uses epoll if it is wanted and available, and NIO otherwise. */
     public EventLoops(int count, boolean wantEpoll) {
         this.epoll = wantEpoll && Epoll.isAvailable();
         ThreadFactory threads = new DefaultThreadFactory("flowgate");

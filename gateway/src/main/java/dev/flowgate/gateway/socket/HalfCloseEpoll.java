@@ -20,17 +20,17 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 
 /**
- * Netty's epoll handler, made safe for half-closed TCP sockets by changing what they ask epoll for.
+ * Wraps Netty's epoll handler, and changes the events that TCP sockets register for, so that half-close works.
  *
- * <p>Netty 4.2.20 has two faults, and {@code HalfCloseEpollTest} pins both:
+ * <p>This works around two faults of Netty 4.2.20. {@code HalfCloseEpollTest} reproduces both.
  *
  * <ul>
- *   <li>On {@code EPOLLRDHUP} it reads the whole kernel buffer, megabytes of it, although reading is paused. So nobody
- *       asks for that event. A FIN is found as NIO finds it: by reading up to it.
- *   <li>It drops a socket from epoll when its interest set is empty and never adds it back, so the next blocked write
- *       fails. So a socket that is not reading asks for {@code EPOLLET}. The set is then never empty, and {@code
- *       EPOLLHUP}, which cannot be masked, wakes the loop once instead of spinning it. Netty writes until {@code
- *       EAGAIN}, so edges are enough for writing.
+ *   <li>On {@code EPOLLRDHUP}, Netty reads the whole kernel buffer, which may be megabytes, even while reading is
+ *       paused. So that event is never requested. A FIN is detected as on NIO, by reading up to it.
+ *   <li>Netty removes a socket from epoll when its interest set is empty and never adds it back, so the next blocked
+ *       write fails. So a socket that is not reading requests {@code EPOLLET}. The set is then never empty, and
+ *       {@code EPOLLHUP}, which cannot be masked, wakes the loop once instead of continuously. Netty writes until
+ *       {@code EAGAIN}, so edge triggering is enough for writes.
  * </ul>
  */
 final class HalfCloseEpoll implements IoHandler {
@@ -40,7 +40,7 @@ final class HalfCloseEpoll implements IoHandler {
         this.epoll = epoll;
     }
 
-    /** Loops that run this handler, and still tell whoever picks a channel class for them that they are epoll. */
+    /** Makes loops that run this handler. They identify as epoll loops, so that epoll channels are chosen for them. */
     static EventLoopGroup newGroup(int count, ThreadFactory threads) {
         IoHandlerFactory netty = EpollIoHandler.newFactory();
         return new MultiThreadIoEventLoopGroup(count, threads, loop -> new HalfCloseEpoll(netty.newHandler(loop))) {
@@ -102,7 +102,7 @@ final class HalfCloseEpoll implements IoHandler {
         @Override
         public long submit(IoOps ops) {
             EpollIoOps requested = (EpollIoOps) ops;
-            stream |= requested.contains(EPOLLRDHUP); // Connected streams start with it. Listeners and UDP never ask.
+            stream |= requested.contains(EPOLLRDHUP); // Only connected TCP sockets request this, and from the start.
             if (!stream) {
                 return epoll.submit(requested);
             }

@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Notices event loops that have stopped running their timers, and so serve no link or connection. Any thread. */
+/** Detects event loops that have stopped running their timers, and so serve no link or connection. Thread-safe. */
 public final class LoopWatchdog {
-    /** Far longer than a loop's turn or a garbage collection takes, even on a host that is short of CPU. */
+    /** Far longer than a loop iteration or a garbage collection takes, even on a host that is short of CPU. */
     public static final Duration STUCK_AFTER = Duration.ofSeconds(10);
 
     private static final Logger log = LoggerFactory.getLogger(LoopWatchdog.class);
@@ -23,7 +23,7 @@ public final class LoopWatchdog {
     private final LongSupplier clockNs;
     private final List<Heartbeat> heartbeats = new ArrayList<>();
 
-    /** The heartbeats end with the loops. */
+    /** Starts a heartbeat on each loop, which runs until that loop shuts down. */
     LoopWatchdog(EventLoopGroup loops, LongSupplier clockNs) {
         this.clockNs = clockNs;
         for (EventExecutor loop : loops) {
@@ -33,7 +33,7 @@ public final class LoopWatchdog {
         }
     }
 
-    /** How many loops are stuck. Where each of them stands is logged, once for each time that it gets stuck. */
+    /** How many loops are stuck. Logs a stuck loop's stack trace, once each time it gets stuck. */
     public int stuckLoops() {
         return (int) heartbeats.stream().filter(Heartbeat::isStuck).count();
     }

@@ -15,12 +15,12 @@ import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.transport.ClientTransport;
 
-/** One Reactor client for each event loop, all toward one IP address and port. */
+/** One Reactor Netty client for each event loop, all with the same remote IP address and port. */
 public final class PerLoopClients<T extends ClientTransport<T, ?>> {
     private final Map<EventExecutor, T> byLoop = new HashMap<>();
     private final InetSocketAddress address;
 
-    /** @param ip an address, never a name */
+    /** @param ip an IP address, never a host name */
     public PerLoopClients(T template, String ip, int port, EventLoops loops) {
         if (!NetUtil.isValidIpV4Address(ip) && !NetUtil.isValidIpV6Address(ip)) {
             throw new IllegalArgumentException(ip + " is not an IP address");
@@ -37,9 +37,9 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
     }
 
     /**
-     * Does what {@link TargetConnector#dial} promises.
+     * Implements {@link TargetConnector#dial}.
      *
-     * @param connect the client's own {@code connect}, which their common type does not make public
+     * @param connect the client's {@code connect} method, which is not public in the clients' common supertype
      */
     @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a rejected socket to close.
     public Mono<SocketEnd> dial(
@@ -48,7 +48,7 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
                 .onErrorMap(error -> ResourceExhaustion.classify(error, address))
                 .handle((connection, sink) -> {
                     if (isConnectedToItself(connection.channel())) {
-                        // SO_LINGER is 0, so no TIME_WAIT keeps the target from its port.
+                        // SO_LINGER is 0, so no TIME_WAIT state prevents the target from binding its port.
                         connection.channel().close();
                         sink.error(new ConnectException("Connection refused"));
                     } else {
@@ -57,7 +57,7 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
                 });
     }
 
-    /** The kernel may pick a local target's own port as the source, but only while nothing listens on it. */
+    /** Detects a self-connection. While a local target is not listening, the kernel may pick its port as the source. */
     private static boolean isConnectedToItself(Channel channel) {
         return channel.localAddress() instanceof InetSocketAddress local
                 && channel.remoteAddress() instanceof InetSocketAddress remote

@@ -9,14 +9,14 @@ import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.regex.Pattern;
 
 /**
- * Tells this host's own shortages from the other errors of a dial. Neither transport has a type for them: epoll puts
- * Linux's error number into the message, and NIO only the system's words.
+ * Recognizes the connect errors that mean this host is out of a resource. No exception type identifies them, so the
+ * message is matched: with epoll it contains Linux's error number, and with NIO only the system's text.
  */
 final class ResourceExhaustion {
     /** EADDRINUSE and EADDRNOTAVAIL, which NIO throws as a {@link BindException}. */
     private static final Pattern NO_ADDRESS = Pattern.compile("error\\(-(98|99)\\)");
 
-    /** EAGAIN, which is how a UDP socket finds no port. */
+    /** EAGAIN, which a UDP socket gets when no local port is free. */
     private static final Pattern NO_UDP_PORT = Pattern.compile("error\\(-11\\)|Resource temporarily unavailable");
 
     /** ENOMEM, ENFILE, EMFILE, ENOSPC (too many sockets in epoll) and ENOBUFS. */
@@ -27,7 +27,7 @@ final class ResourceExhaustion {
 
     private ResourceExhaustion() {}
 
-    /** Returns a {@link ResourceExhaustedException} if the error of a dial to that address is one, and else the error. */
+    /** Returns a {@link ResourceExhaustedException} if the error means exhaustion, and otherwise the error itself. */
     static Throwable classify(Throwable error, InetSocketAddress remote) {
         Throwable cause = error;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
@@ -47,8 +47,8 @@ final class ResourceExhaustion {
     }
 
     /**
-     * EADDRNOTAVAIL also comes from a host that has no IPv6 address. Connecting a UDP socket tells the two apart: it
-     * needs a source address too, but no TCP port, and it sends nothing.
+     * EADDRNOTAVAIL means either that no port is free or that this host has no source address, as without IPv6.
+     * Connecting a UDP socket tells which: it needs a source address too, but no TCP port, and it sends nothing.
      */
     private static boolean lacksSourceAddress(InetSocketAddress remote) {
         try (DatagramChannel socket = DatagramChannel.open()) {

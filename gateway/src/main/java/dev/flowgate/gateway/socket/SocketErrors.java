@@ -4,9 +4,9 @@ import io.netty.channel.ConnectTimeoutException;
 import java.net.UnknownHostException;
 import java.util.regex.Pattern;
 
-/** Makes sense of what Netty and the JDK throw when a socket cannot be opened, bound or connected. */
+/** Describes the exceptions that Netty and the JDK throw when a socket cannot be opened, bound or connected. */
 public final class SocketErrors {
-    /** What Netty puts around the system's own words: {@code bind(..) failed with error(-98): } and an address. */
+    /** What Netty adds around the system's message: {@code bind(..) failed with error(-98): } and an address. */
     private static final Pattern WRAPPING = Pattern.compile("^.*failed( with error\\(-?\\d+\\))?: |: \\S*/\\S+$");
 
     private static final int MAX_CAUSES = 8;

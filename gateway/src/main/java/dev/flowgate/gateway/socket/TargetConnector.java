@@ -4,16 +4,16 @@ import io.netty.channel.EventLoop;
 import java.time.Duration;
 import reactor.core.publisher.Mono;
 
-/** Makes sockets toward one IP address and port, on whichever loop the caller needs them. */
+/** Connects sockets to one IP address and port, on the event loop that the caller chooses. */
 public interface TargetConnector {
     /**
-     * Dials when subscribed to. Subscribe on the loop, and the answer comes there too. Cancelling closes the socket.
+     * Connects when subscribed to. Subscribe on the loop; the result is delivered there. Cancelling closes the socket.
      *
-     * @return fails with a {@link ResourceExhaustedException} if the fault is this host's. A socket that connected to itself
-     *     counts as refused.
+     * @return the connected end. It fails with a {@link ResourceExhaustedException} if this host is out of a resource.
+     *     A socket that connected to itself counts as refused.
      */
     Mono<SocketEnd> dial(EventLoop loop);
 
-    /** For how long a target that has failed is left alone before it is dialled on trial. */
+    /** How long to wait before the first probe of a target that has failed. */
     Duration probeDelay();
 }

@@ -1,4 +1,4 @@
-/** What TCP and UDP ends have in common: the event loops, dialling, and the system's errors. */
+/** What TCP and UDP ends have in common: the event loops, connecting, and socket errors. */
 @NullMarked
 package dev.flowgate.gateway.socket;
 

@@ -25,8 +25,8 @@ import java.util.concurrent.TimeoutException;
 import tools.jackson.core.JacksonException;
 
 /**
- * A gateway's HTTP routes, as a client sees them. It talks only to the address that it was given: through no proxy, and
- * after no redirect. Each failure is an {@link IOException} whose message is all that a user needs to see.
+ * An HTTP client for a gateway's actuator. It connects only to the given address: it uses no proxy and follows no
+ * redirect. Each failure is an {@link IOException} whose message is all that a user needs to see.
  */
 public final class ActuatorClient {
     public static final int DEFAULT_PORT = 7401;
@@ -41,9 +41,9 @@ public final class ActuatorClient {
     private final Duration timeout;
 
     /**
-     * @param url {@code HOST}, {@code HOST:PORT}, or a URL, whose path is what stands before {@code /actuator}
-     * @param timeout for a whole request, from looking up the name to the answer's last byte
-     * @throws IllegalArgumentException with the rule that the URL breaks
+     * @param url {@code HOST}, {@code HOST:PORT}, or a URL, whose path is the prefix before {@code /actuator}
+     * @param timeout the limit for a whole request, from the name lookup to the response's last byte
+     * @throws IllegalArgumentException if the URL is invalid, with a message that says what to write
      */
     public ActuatorClient(String url, Duration timeout) {
         this.base = base(url);
@@ -65,7 +65,7 @@ public final class ActuatorClient {
         return base;
     }
 
-    /** @param list a member by which to tell that the answer is a gateway's */
+    /** @param list the name of an array that a gateway's response always contains */
     private LenientJson get(String route, String query, String list) throws IOException, InterruptedException {
         Response response = await(route + query);
         if (response.code() != HttpURLConnection.HTTP_OK) {
@@ -86,7 +86,7 @@ public final class ActuatorClient {
         }
     }
 
-    /** The connection's own timeouts bound neither a lookup nor an answer that trickles, so a thread does the asking. */
+    /** Runs the request on another thread, because socket timeouts limit neither a lookup nor a very slow response. */
     private Response await(String path) throws IOException, InterruptedException {
         FutureTask<Response> request = new FutureTask<>(() -> fetch(path));
         Thread thread = new Thread(request, "flowgate-http");
@@ -161,7 +161,7 @@ public final class ActuatorClient {
         }
         String scheme = String.valueOf(uri.getScheme()).toLowerCase(Locale.ROOT);
         String host = uri.getHost();
-        // Java would take a lone number, which was meant as a port, for an IPv4 address.
+        // Java would parse a bare number as an IPv4 address, though the user meant a port.
         if (!scheme.matches("https?") || host == null || host.matches("[0-9]+")) {
             throw new IllegalArgumentException(URL_RULE);
         }

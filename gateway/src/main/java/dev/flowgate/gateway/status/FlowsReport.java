@@ -7,7 +7,7 @@ import dev.flowgate.gateway.console.UnitFormat;
 import java.io.PrintWriter;
 import java.util.List;
 
-/** The answer of {@code /actuator/flows} for a terminal: a row for each flow, and how many were left out. */
+/** Prints the response of {@code /actuator/flows}: a row for each flow, and how many were left out. */
 public final class FlowsReport {
     private FlowsReport() {}
 

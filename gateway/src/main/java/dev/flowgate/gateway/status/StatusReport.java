@@ -9,12 +9,12 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The answer of {@code /actuator/flowgate} for a terminal: troubles, the gateway, its links and its mappings. */
+/** Prints the response of {@code /actuator/flowgate}: warnings, the gateway, its links and its mappings. */
 public final class StatusReport {
     private static final int MAX_LISTED = 4;
     private static final int LABEL_WIDTH = 12;
 
-    /** One link of a peer. A peer without any has a row with an empty link. */
+    /** One link of a peer. A peer without links gets one row with an empty link. */
     private record LinkRow(LenientJson peer, LenientJson link) {
         String state() {
             if (link.isTrue("suspended")) {
@@ -24,7 +24,7 @@ public final class StatusReport {
         }
     }
 
-    /** One address of a target's name. A name without any has a row with an empty address. */
+    /** One address of a target's host name. A name without addresses gets one row with an empty address. */
     private record AddressRow(LenientJson mapping, LenientJson target, LenientJson address) {
         String note() {
             String lookupError = target.text("lookupError");
@@ -47,7 +47,7 @@ public final class StatusReport {
         printPeers(status.list("peers"), out);
         out.println();
         printMappings(status.list("mappings"), out);
-        printResolved(status.list("mappings"), out);
+        printResolvedAddresses(status.list("mappings"), out);
     }
 
     private static void printGateway(LenientJson status, PrintWriter out) {
@@ -117,8 +117,8 @@ public final class StatusReport {
                 .print(out);
     }
 
-    /** Prints nothing if no target is a name. */
-    private static void printResolved(List<LenientJson> mappings, PrintWriter out) {
+    /** Prints the addresses that the targets' host names resolve to. Prints nothing if no target has a host name. */
+    private static void printResolvedAddresses(List<LenientJson> mappings, PrintWriter out) {
         List<AddressRow> rows = new ArrayList<>();
         for (LenientJson mapping : mappings) {
             for (LenientJson target : mapping.list("targets")) {
@@ -158,7 +158,7 @@ public final class StatusReport {
         return mapping.text("peer").isEmpty() ? "*" : mapping.text("peer");
     }
 
-    /** Those of an object's counts that are above 0. */
+    /** Lists the members of the object whose count is above 0. */
     private static String counts(LenientJson byReason) {
         List<String> counts = new ArrayList<>();
         for (String reason : byReason.names()) {

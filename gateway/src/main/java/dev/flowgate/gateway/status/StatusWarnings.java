@@ -6,9 +6,9 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What in a gateway's status calls for attention, from the gateway as a whole down to single targets. */
+/** The problems in a gateway's status that need attention, ordered from the whole gateway down to single targets. */
 final class StatusWarnings {
-    /** A hub with a thousand absent peers must not push its other troubles off the screen. */
+    /** On a hub with a thousand absent peers, their warnings must not push the others off the screen. */
     private static final int MAX_OF_A_KIND = 10;
 
     private final List<String> lines = new ArrayList<>();
@@ -34,7 +34,7 @@ final class StatusWarnings {
         add(configuration.texts("warnings"), "warnings");
     }
 
-    /** Prints them and an empty line, or nothing if there are none. */
+    /** Prints the warnings and an empty line, or nothing if there are none. */
     void print(PrintWriter out) {
         lines.forEach(line -> out.println(ForeignText.escape(line)));
         if (!lines.isEmpty()) {

@@ -1,4 +1,4 @@
-/** Asks a running gateway over HTTP how it is, and lays its answers out for a terminal. */
+/** Fetches a running gateway's status and flows over HTTP, and formats them for a terminal. */
 @NullMarked
 package dev.flowgate.gateway.status;
 

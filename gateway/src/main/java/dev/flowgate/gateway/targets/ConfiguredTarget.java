@@ -23,9 +23,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One entry in a mapping's list of targets, with a {@link ResolvedTarget} for each address of its host. It is down only when
- * all of them are: a name often has an address that this host cannot use, or that its server does not listen on. Safe
- * on any thread.
+ * One entry in a mapping's list of targets, with a {@link ResolvedTarget} for each address of its host. It is down only
+ * when all of them are, because a name often has an address that this host cannot use, or that its server does not
+ * listen on. Thread-safe.
  */
 final class ConfiguredTarget implements ResolvedTarget.Observer {
     private static final Logger log = LoggerFactory.getLogger(ResolvedTarget.class);
@@ -50,7 +50,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     private volatile @Nullable String lookupError;
 
     /**
-     * @param connectors makes the dialer for an IP address
+     * @param connectors makes the connector for an IP address
      * @param onChange is called, with no lock held, when {@link #isUp} or {@link #isPending} may have changed
      */
     ConfiguredTarget(
@@ -66,7 +66,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         this.onChange = onChange;
     }
 
-    /** For the thread that also calls {@link #close}. */
+    /** Starts resolving the host name. Call it from the thread that calls {@link #close}. */
     void start(NameResolver resolver) {
         watch = resolver.watch(address.host(), this::onResolution);
     }
@@ -93,7 +93,9 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         return false;
     }
 
-    /** Whether its name awaits its first answer. A lookup that fails for this host's own shortage is no answer. */
+    /**
+     * Whether the first lookup has no result yet. One that fails because this host is out of a resource is no result.
+     */
     boolean isPending() {
         return pending;
     }
@@ -103,7 +105,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         return lookupError;
     }
 
-    /** Whether some address that is up is not known to refuse or ignore UDP conversations. */
+    /** Whether some address is up, and is not known to refuse or ignore UDP conversations. */
     boolean hasResponsiveAddress(long nowNs) {
         return targets.stream()
                 .anyMatch(each -> each.isUp() && each.responsiveness().isResponsive(nowNs));
@@ -121,7 +123,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         waiters.remove(waiter);
     }
 
-    /** Counts its connections, also those to addresses that have left its name. */
+    /** Adjusts the connection count, which includes connections to addresses that the name no longer resolves to. */
     void addLoad(int change) {
         load.addAndGet(change);
     }
@@ -186,7 +188,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         onChange.run();
     }
 
-    /** An address that stays keeps its breaker. */
+    /** An address that the name already had keeps its circuit breaker. */
     private void setAddresses(List<InetAddress> addresses) {
         Map<String, ResolvedTarget> removed = new HashMap<>(byIp);
         Map<String, ResolvedTarget> next = new HashMap<>();

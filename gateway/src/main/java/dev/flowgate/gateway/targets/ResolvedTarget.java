@@ -19,17 +19,17 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * One IP address and port behind a service, with its circuit breaker. Safe on any loop.
+ * One IP address and port behind a service, with its circuit breaker. Thread-safe.
  *
- * <p>The breaker opens after a few failures in a row. It is never half open: a probe finds out when the server is back,
- * so that no client pays for the trial.
+ * <p>The breaker opens after a few consecutive failures. It is never half open: a probe detects when the server is
+ * back, so that no client's connection is risked to find out.
  */
 final class ResolvedTarget {
     static final int FAILURES_TO_OPEN = 3;
 
     private static final long MAX_PROBE_DELAY_MS = 1000;
 
-    // The recommended and the greatest Connection Attempt Delay of RFC 8305, section 5.
+    // The recommended and the maximum Connection Attempt Delay of RFC 8305, section 5.
     private static final long MIN_ATTEMPT_DELAY_NS = MILLISECONDS.toNanos(250);
     private static final long MAX_ATTEMPT_DELAY_NS = MILLISECONDS.toNanos(2000);
 
@@ -97,12 +97,12 @@ final class ResolvedTarget {
         return breaker.getState() == CircuitBreaker.State.CLOSED;
     }
 
-    /** Whether a dial to another target has overtaken one to this, and no probe has been answered since. */
+    /** Whether a later attempt to another address connected first, and this one has answered no probe since. */
     boolean isSlow() {
         return slow;
     }
 
-    /** Whether its last failure came at once, so that another try would cost a client no time. */
+    /** Whether the last failure was not a timeout, so that another attempt would not delay a client. */
     boolean failsFast() {
         return !timedOut;
     }
@@ -111,17 +111,20 @@ final class ResolvedTarget {
         return responsiveness;
     }
 
-    /** Connections that are open or on their way, so that a server that does not answer attracts no more. */
+    /** Connections that are open or being dialled. Counting the latter keeps a silent server from attracting more. */
     int load() {
         return load.get();
     }
 
-    /** How long a dial waits before the next target is dialled too. A distant server gets twice its last time. */
+    /** How long to wait for this address before also dialling the next: twice its last connect time, within bounds. */
     long attemptDelayNs() {
         return Math.max(MIN_ATTEMPT_DELAY_NS, Math.min(2 * connectNs, MAX_ATTEMPT_DELAY_NS));
     }
 
-    /** Subscribe on the loop. Then call one of {@link #onConnected}, {@link #onFailed} and the two for a cancelled dial. */
+    /**
+     * Subscribe on the loop. Then report the outcome with exactly one of {@link #onConnected}, {@link #onFailed},
+     * {@link #onOvertaken} and {@link #onAbandoned}.
+     */
     Mono<SocketEnd> dial(EventLoop loop) {
         load.incrementAndGet();
         return connector.dial(loop);
@@ -138,7 +141,9 @@ final class ResolvedTarget {
         recordResult(error);
     }
 
-    /** Its dial was cancelled in favour of a later one. Probes now find out whether it is silent or only distant. */
+    /**
+     * The attempt was cancelled in favour of a later one. Probes now find out whether the server is down or distant.
+     */
     void onOvertaken() {
         load.decrementAndGet();
         slow = true;
@@ -146,8 +151,9 @@ final class ResolvedTarget {
     }
 
     /**
-     * Its dial was cancelled because the connection no longer needs it. Clients may always give up before the timeout,
-     * so their waits are added up, without overlap, and each {@code timeout} of them counts as one failure.
+     * The attempt was cancelled because its connection ended. If clients always gave up before the timeout, no failure
+     * would ever be seen. So their waiting times are summed, counting overlaps once, and each full {@code timeout}
+     * counts as one failure.
      */
     void onAbandoned(long startNs, Duration timeout) {
         load.decrementAndGet();
@@ -157,7 +163,7 @@ final class ResolvedTarget {
         }
     }
 
-    /** Sets how a UDP conversation is told to leave: when the breaker opens, or the target is removed. */
+    /** Registers an action that ends a UDP conversation. It runs when the breaker opens or the target is removed. */
     void addConversation(Runnable evict) {
         conversations.add(evict);
         if (closed) {
@@ -169,7 +175,7 @@ final class ResolvedTarget {
         conversations.remove(evict);
     }
 
-    /** Stops probing, and ends the UDP conversations. TCP connections go on. */
+    /** Stops probing, and ends the UDP conversations. TCP connections continue. */
     void close() {
         closed = true;
         conversations.forEach(Runnable::run);
@@ -183,7 +189,10 @@ final class ResolvedTarget {
         return isFailure;
     }
 
-    /** Reports no duration: the breaker also opens on slow calls, and a UDP target may take any time to answer. */
+    /**
+     * Records a success (null) or a failure. The breaker is given a duration of 0, because it also opens on slow calls,
+     * and a UDP target may take any time to answer.
+     */
     private void recordResult(@Nullable Throwable error) {
         if (error == null) {
             onAnswered();
@@ -202,7 +211,7 @@ final class ResolvedTarget {
         if (!isUp()) {
             closeBreaker();
         } else if (breaker.getMetrics().getNumberOfFailedCalls() > 0) {
-            // A success only ends a run of failures, and each report costs a dated event.
+            // Report a success only if it ends a run of failures, because each report creates a timestamped event.
             breaker.onSuccess(0, MILLISECONDS);
         }
         if (awaitingRecovery) {
@@ -249,7 +258,7 @@ final class ResolvedTarget {
         });
     }
 
-    /** A UDP socket connects without proving anything. Its target gets clients again, and they are the trial. */
+    /** Connecting a UDP socket proves nothing. So a UDP target is put back in use, and real clients test it. */
     private void onProbeConnected(SocketEnd probe, long elapsedNs) {
         connectNs = elapsedNs;
         probe.reportReachabilityTo(this::recordResult);

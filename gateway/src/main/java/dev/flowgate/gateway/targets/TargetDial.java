@@ -20,23 +20,24 @@ import reactor.core.Disposable;
 
 /**
  * Connects one flow to one of its service's targets. If an attempt fails, the next address is dialled. If it is slow,
- * the next is dialled too, as in RFC 8305, and the first to connect wins. No attempt carries a byte. For the flow's loop.
+ * the next is dialled in parallel, as in Happy Eyeballs (RFC 8305), and the first to connect wins. No data is sent
+ * before then. Confined to the flow's loop.
  */
 public final class TargetDial {
     private static final Logger log = LoggerFactory.getLogger(TargetDial.class);
 
     private static final int MAX_PARALLEL_ATTEMPTS = 4;
 
-    /** Is called at most once. */
+    /** Receives at most one call. */
     public interface Callback {
-        /** Takes the socket, and its target as the mapping names it. */
+        /** Receives the connected socket, and the target's address as it is configured. */
         void onConnected(Address configured, SocketEnd end);
 
-        /** Takes an {@link UnreachableException} or a {@link ResourceExhaustedException}. */
+        /** Receives an {@link UnreachableException} or a {@link ResourceExhaustedException}. */
         void onFailed(IOException error);
     }
 
-    private final TargetSelector candidates;
+    private final TargetSelector selector;
     private final boolean udp;
     private final Duration timeout;
     private final EventLoop loop;
@@ -50,21 +51,21 @@ public final class TargetDial {
     private String lastFailure = "every target is down";
     private long startNs;
 
-    TargetDial(TargetSelector candidates, boolean udp, Duration timeout, EventLoop loop, Callback callback) {
-        this.candidates = candidates;
+    TargetDial(TargetSelector selector, boolean udp, Duration timeout, EventLoop loop, Callback callback) {
+        this.selector = selector;
         this.udp = udp;
         this.timeout = timeout;
         this.loop = loop;
         this.callback = callback;
     }
 
-    /** The listener may hear before this returns. */
+    /** The callback may be called before this returns. */
     public void start() {
         startNs = System.nanoTime();
         dialNext();
     }
 
-    /** Closes the sockets that are still connecting. The listener hears nothing more. */
+    /** Closes the sockets that are still connecting. The callback is not called after this. */
     public void cancel() {
         stopWaiting();
         while (!attempts.isEmpty()) {
@@ -74,15 +75,15 @@ public final class TargetDial {
 
     private void dialNext() {
         stopWaiting();
-        // Read before the choice, so that an answer which comes in between is not missed.
-        List<ConfiguredTarget> pending = candidates.pending();
+        // Read this before choosing an address, so that a name which resolves in between is not missed.
+        List<ConfiguredTarget> pending = selector.pending();
         long nowNs = System.nanoTime();
-        Candidate next = candidates.take(nowNs);
+        Candidate next = selector.take(nowNs);
         if (next != null) {
             if (attempts.size() == MAX_PARALLEL_ATTEMPTS) {
                 attempts.remove(0).cancel(/* overtaken= */ true);
             }
-            if (!udp && candidates.hasAlternatives()) {
+            if (!udp && selector.hasAlternatives()) {
                 timer = loop.schedule(this::dialNext, next.target().attemptDelayNs(), NANOSECONDS);
             }
             new Attempt(next, nowNs).start();
@@ -98,7 +99,7 @@ public final class TargetDial {
         }
     }
 
-    /** Any thread. */
+    /** May be called on any thread. */
     private void onResolved() {
         loop.execute(() -> {
             if (!awaited.isEmpty()) {
@@ -107,7 +108,7 @@ public final class TargetDial {
         });
     }
 
-    /** A name that is still pending after a failed lookup has met a shortage. */
+    /** If a name is still pending after a failed lookup, the lookup failed because this host is out of a resource. */
     private void onResolveTimeout(ConfiguredTarget name) {
         String error = name.lookupError();
         if (error != null && name.isPending()) {
@@ -127,8 +128,8 @@ public final class TargetDial {
         if (!udp) {
             callback.onConnected(name.address(), end);
         } else if (conversation == null) {
-            candidates.narrowTo(name);
-            conversation = new UdpFailoverEnd(this, loop, winner.candidate, end, candidates.hasAlternatives());
+            selector.narrowTo(name);
+            conversation = new UdpFailoverEnd(this, loop, winner.candidate, end, selector.hasAlternatives());
             callback.onConnected(name.address(), conversation);
         } else {
             conversation.onRedialled(winner.candidate, end);
@@ -206,11 +207,11 @@ public final class TargetDial {
             candidate.configured().addLoad(-1);
             candidate.target().onFailed(error);
             if (error instanceof ResourceExhaustedException local) {
-                exhaustion = local; // Ports run out for each destination on its own, so another address may still work.
+                exhaustion = local; // Ports run out per destination, so another address may still work.
             } else {
                 lastFailure = candidate.configured().address() + ": " + SocketErrors.describe(error);
             }
-            // An error can come before start() returns. A task keeps a long list of targets off the stack.
+            // An error can arrive before start() returns. Submitting a task avoids deep recursion over many targets.
             stopWaiting();
             timer = loop.submit(TargetDial.this::dialNext);
         }

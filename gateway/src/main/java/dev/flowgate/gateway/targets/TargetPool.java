@@ -13,15 +13,15 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
-/** The targets of one service. One thread at a time changes them, and any may read them or dial. */
+/** The targets of one service. One thread at a time may change them; any thread may read them or dial. */
 public final class TargetPool implements AutoCloseable {
-    /** The targets as one call of {@link #set} left them. */
+    /** The targets as they were after one call of {@link #set}. */
     public interface Snapshot {
         /** Makes a dial, to be started on the loop. */
         TargetDial newDial(EventLoop loop, TargetDial.Callback listener);
     }
 
-    /** Makes the dialer for an IP address. It must not block. */
+    /** Makes the connector for an IP address. It must not block. */
     public interface ConnectorFactory {
         TargetConnector to(String ip, int port, Duration connectTimeout);
     }
@@ -53,8 +53,8 @@ public final class TargetPool implements AutoCloseable {
     }
 
     /**
-     * Replaces the list. A target that stays keeps its addresses and breakers. TCP connections to one that goes go on,
-     * and UDP conversations end.
+     * Replaces the list. A target that stays keeps its addresses and breakers. A removed target's TCP connections
+     * continue, and its UDP conversations end.
      */
     public Snapshot set(List<Address> addresses, Duration newTimeout) {
         Map<Address, ConfiguredTarget> removed = new HashMap<>();
@@ -84,7 +84,7 @@ public final class TargetPool implements AutoCloseable {
         return targets.stream().anyMatch(ConfiguredTarget::isUp);
     }
 
-    /** Whether some name awaits its first answer. */
+    /** Whether some host name's first lookup has no result yet. */
     public boolean isAnyPending() {
         return targets.stream().anyMatch(ConfiguredTarget::isPending);
     }
@@ -93,7 +93,7 @@ public final class TargetPool implements AutoCloseable {
         return targets.stream().map(ConfiguredTarget::status).toList();
     }
 
-    /** Stops lookups and probes, and ends UDP conversations. TCP connections go on. */
+    /** Stops lookups and probes, and ends UDP conversations. TCP connections continue. */
     @Override
     public void close() {
         targets.forEach(ConfiguredTarget::close);

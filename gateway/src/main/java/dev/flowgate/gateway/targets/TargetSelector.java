@@ -6,17 +6,22 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The order in which one connection tries the addresses of its service, each at most once. For that connection's loop. */
+/**
+ * Chooses the order in which one connection tries its service's addresses, each at most once. Confined to that
+ * connection's loop.
+ */
 final class TargetSelector {
     record Candidate(ConfiguredTarget configured, ResolvedTarget target) {}
 
     // Ranks, from best to worst.
     private static final int GOOD = 0;
 
-    /** It has left a dial or a conversation unanswered. */
+    /** The address has left a connection attempt or a UDP conversation unanswered. */
     private static final int SUSPECT = 1;
 
-    /** Its breaker is open, but the server may just have moved to it from another address of its name. */
+    /**
+     * The address's breaker is open, but the server may just have moved to it from another address of the same name.
+     */
     private static final int LAST_RESORT = 2;
 
     private static final int EXCLUDED = 3;
@@ -26,7 +31,7 @@ final class TargetSelector {
     private final Set<ConfiguredTarget> triedNames = new HashSet<>();
     private List<ConfiguredTarget> configured;
 
-    /** @param roundRobinIndex picks among equals */
+    /** @param roundRobinIndex chooses among addresses of equal rank and load */
     TargetSelector(List<ConfiguredTarget> configured, int roundRobinIndex) {
         this.configured = configured;
         this.roundRobinIndex = roundRobinIndex;
@@ -59,7 +64,7 @@ final class TargetSelector {
         return taken;
     }
 
-    /** From now on, takes only the other addresses of this name. */
+    /** Restricts further choices to the other addresses of this name. */
     void narrowTo(ConfiguredTarget name) {
         configured = List.of(name);
     }
@@ -69,7 +74,7 @@ final class TargetSelector {
         return configured.size() > 1 || configured.get(0).targets().size() > 1;
     }
 
-    /** The names that await their first answer. */
+    /** The targets whose first lookup has no result yet. */
     List<ConfiguredTarget> pending() {
         return configured.stream().filter(ConfiguredTarget::isPending).toList();
     }

@@ -7,9 +7,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A snapshot of one target.
  *
- * @param address as it is configured
- * @param connections how many are open or being dialled
- * @param reason why it takes no connections; null while some address does, or its name awaits its first answer
+ * @param address the address as it is configured
+ * @param connections how many connections are open or being dialled
+ * @param reason why the target is down; null while some address is up, or the first lookup has no result yet
  * @param addresses what its name resolves to; null if it is configured as an IP address
  * @param lookupError why the latest lookup of its name failed; null if it did not
  */

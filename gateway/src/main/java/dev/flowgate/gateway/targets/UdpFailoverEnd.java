@@ -19,11 +19,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The target's side of a UDP conversation, which keeps its client from being stranded. For the flow's loop.
+ * The target side of a UDP conversation, with failover between the addresses of one host name. Confined to the flow's
+ * loop.
  *
- * <p>A UDP target can refuse only once it is sent something. So copies of the first datagrams are kept for a moment, and
- * after a refusal they are sent to the next address of the same name. Later on, a conversation whose address is removed or down is ended,
- * and the client's next datagram starts a new one.
+ * <p>A UDP target can refuse only after it is sent something. So copies of the first datagrams are kept briefly, and
+ * after a refusal they are replayed to the next address. Later, a conversation whose address is removed or down is
+ * ended, and the client's next datagram starts a new one.
  */
 final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
     private static final int MAX_REPLAY_BYTES = 64 * 1024;
@@ -111,7 +112,7 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
             data.release();
             return;
         }
-        socket.end.write(data); // A socket that has closed drops it, and counts that.
+        socket.end.write(data); // A closed socket drops the datagram, and counts it.
         if (socket.shouldFailOver()) {
             socket.evictSoon();
         }
@@ -159,7 +160,7 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
         abort(Reason.RESET);
     }
 
-    /** Returns whether there was room for a copy. */
+    /** Keeps a copy of the datagram for replay. Returns false if there is no room, or replay is off. */
     private boolean bufferForReplay(ByteBuf datagram) {
         int bytes = datagram.readableBytes();
         boolean fits =
@@ -233,14 +234,16 @@ final class UdpFailoverEnd implements SocketEnd, DatagramEnd {
                     && candidate.configured().hasResponsiveAddress(nowNs);
         }
 
-        /** While datagrams are kept, an answer or a refusal may still come, and the end waits for that. */
+        /**
+         * Ends an evicted conversation, but not while it buffers for replay: an answer or a refusal may still arrive.
+         */
         void endIfEvicted() {
             if (evicted && !buffering && !closed) {
                 end.finish();
             }
         }
 
-        /** Any thread. */
+        /** May be called on any thread. */
         private void evictSoon() {
             loop.execute(() -> {
                 evicted = true;

@@ -3,8 +3,8 @@ package dev.flowgate.gateway.targets;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 /**
- * Whether a UDP address leaves its conversations unanswered. That is no failure, since some protocols never answer, but
- * another address of the same name that does answer is the better choice. Safe on any loop.
+ * Tracks whether a UDP address answers its conversations. Silence is not a failure, since some protocols never answer,
+ * but another address of the same name that does answer is preferred. Thread-safe.
  */
 final class UdpResponsiveness {
     private static final long ANSWER_TIMEOUT_NS = SECONDS.toNanos(1);
@@ -33,7 +33,7 @@ final class UdpResponsiveness {
         refused = true;
     }
 
-    /** Whether it has neither refused a conversation nor left one unanswered, since it last answered. */
+    /** Whether the address has neither refused nor ignored a conversation since its last answer. */
     synchronized boolean isResponsive(long nowNs) {
         return !refused && !isSilent(nowNs);
     }
@@ -42,7 +42,7 @@ final class UdpResponsiveness {
         return waiting && !refused && nowNs - waitingSinceNs >= ANSWER_TIMEOUT_NS;
     }
 
-    /** Whether it is silent, and not yet due for another conversation as a trial. */
+    /** Whether the address is silent, and not yet due to be retried with another conversation. */
     synchronized boolean isAvoided(long nowNs) {
         return isSilent(nowNs) && nowNs - lastOpenedNs < TRIAL_INTERVAL_NS;
     }

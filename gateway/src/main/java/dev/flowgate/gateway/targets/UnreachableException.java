@@ -2,7 +2,7 @@ package dev.flowgate.gateway.targets;
 
 import java.io.IOException;
 
-/** No target took a connection. The message says what the last one tried did. */
+/** No target accepted the connection. The message gives the error of the last one that was tried. */
 public final class UnreachableException extends IOException {
     private static final long serialVersionUID = 1;
 

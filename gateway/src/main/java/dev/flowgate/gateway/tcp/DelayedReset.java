@@ -6,16 +6,16 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.SocketChannel;
 
 /**
- * Holds back the reset of a socket whose output ended cleanly, because a reset would discard what is still unsent.
+ * Delays the reset of a socket whose output ended cleanly, because a reset would discard unsent data.
  *
- * <p>The reset goes out once the peer has acknowledged the FIN. If that is not seen in time, the socket is left to the
- * kernel, which goes on delivering, and answers any further byte from the peer with a reset.
+ * <p>The reset is sent once the peer has acknowledged the FIN. If that is not seen in time, the socket is closed
+ * normally: the kernel keeps delivering, and answers any further data from the peer with a reset.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // The owner of the socket hears of its close.
+@SuppressWarnings("FutureReturnValueIgnored") // The socket's owner is notified of the close.
 final class DelayedReset implements Runnable {
     private static final long TIMEOUT_MS = 60_000;
 
-    /** The limit, from when the kernel has the FIN, where acknowledgements cannot be seen. */
+    /** The timeout on NIO, which cannot see acknowledgements. It starts when the kernel has the FIN. */
     private static final long NIO_TIMEOUT_MS = 5000;
 
     private static final long MAX_POLL_INTERVAL_MS = 250;

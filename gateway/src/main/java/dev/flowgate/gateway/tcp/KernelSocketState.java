@@ -7,21 +7,21 @@ import io.netty.channel.unix.Socket;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** What the kernel knows about a socket and Netty's events do not say. NIO has no way to ask for most of it. */
+/** Queries the kernel for socket state that Netty's events do not report. Most of it is unavailable on NIO. */
 final class KernelSocketState {
-    // Linux's include/net/tcp_states.h. In these three, and no others, the peer has acknowledged our FIN or is gone.
+    // From Linux's include/net/tcp_states.h. In exactly these states, the peer has acknowledged our FIN or is gone.
     private static final int TCP_FIN_WAIT2 = 5;
     private static final int TCP_TIME_WAIT = 6;
     private static final int TCP_CLOSE = 7;
 
     private KernelSocketState() {}
 
-    /** Whether {@link #isDelivered} and {@link #takeError} can tell anything about this socket. */
+    /** Whether {@link #isDelivered} and {@link #takeError} work for this socket. */
     static boolean isAvailable(Channel channel) {
         return channel instanceof EpollSocketChannel;
     }
 
-    /** Whether nothing that was written, the FIN included, still waits in the kernel for the peer. */
+    /** Whether the kernel has nothing left to deliver to the peer, not even the FIN. */
     static boolean isDelivered(Channel channel) {
         if (channel instanceof EpollSocketChannel socket) {
             int state = socket.tcpInfo().state();
@@ -30,7 +30,7 @@ final class KernelSocketState {
         return false;
     }
 
-    /** Takes the error that the next read or write would have met, such as a reset or a failed keep-alive. */
+    /** Reads and clears the socket's pending error, such as a reset or a failed keep-alive. */
     static @Nullable IOException takeError(Channel channel) {
         try {
             int errno = channel instanceof EpollSocketChannel socket ? ((Socket) socket.fd()).getSoError() : 0;
@@ -41,11 +41,11 @@ final class KernelSocketState {
     }
 
     /**
-     * Whether reads still tell the truth after a write has met this, the socket's first error.
+     * Given the socket's first error, which a write has met, returns whether a later end of input is a real FIN.
      *
-     * <p>The kernel reports a reset once. If a write took that report, reads end with 0 just as at a FIN. But a reset
-     * that came behind a FIN is reported as {@code EPIPE}, not {@code ECONNRESET}, and then the input is whole. NIO
-     * gives only the message; where that is translated, the answer errs toward a reset.
+     * <p>The kernel reports a reset only once. If a write consumed that report, reads return 0 just as after a FIN. But
+     * a reset that followed a FIN is reported as {@code EPIPE}, not {@code ECONNRESET}, and then the input is complete.
+     * NIO exposes only the error's text. If that is localized, this returns false, which treats the input as truncated.
      */
     static boolean leavesInputComplete(@Nullable Throwable error) {
         return error instanceof Errors.NativeIoException failed

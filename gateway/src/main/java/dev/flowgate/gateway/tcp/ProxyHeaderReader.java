@@ -22,7 +22,7 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 
-/** Reads the PROXY header with which a load balancer starts a connection, and then gets out of the way. */
+/** Reads the PROXY header with which a load balancer starts a connection, and then removes itself. */
 public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     private static final int TIMEOUT_SECONDS = 5;
     private static final int MAX_TLV_BYTES = 4096;
@@ -46,7 +46,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
         Channel channel = end.channel();
         Future<?> timer = channel.eventLoop()
                 .schedule(() -> reader.fail("none came within " + TIMEOUT_SECONDS + " s"), TIMEOUT_SECONDS, SECONDS);
-        // The decoder closes the socket first, and only then says that the header was wrong.
+        // On a bad header, the decoder closes the socket before it reports the error. Let that report come first.
         end.whenClosed(() -> channel.eventLoop().execute(reader::onEnded));
         channel.pipeline().addFirst(reader).addFirst(reader.new Decoder(memory));
         channel.config().setAutoRead(true);
@@ -57,7 +57,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (!(message instanceof HAProxyMessage header)) {
-            ByteBuf rest = (ByteBuf) message; // The decoder hands on what it read past the header, in its own buffer.
+            ByteBuf rest = (ByteBuf) message; // Bytes after the header, still in the decoder's buffer.
             end.unread(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(rest)));
             rest.release();
             return;
@@ -89,7 +89,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
         }
     }
 
-    /** A header that names no client, as on the balancer's own connections, leaves the socket's addresses. */
+    /** Uses the socket's own addresses if the header names no client, as on the load balancer's own connections. */
     private Origin originIn(HAProxyMessage header) {
         HAProxyProxiedProtocol protocol = header.proxiedProtocol();
         if (header.command() != HAProxyCommand.PROXY
@@ -112,7 +112,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
         origin.completeExceptionally(new IOException(why));
     }
 
-    /** Counts the buffer in which Netty gathers a header, which may have kilobytes of extensions. */
+    /** Accounts for the buffer in which Netty accumulates the header, which may have kilobytes of extensions. */
     private final class Decoder extends HAProxyMessageDecoder {
         private final MemoryAccount memory;
         private int chargedBytes;

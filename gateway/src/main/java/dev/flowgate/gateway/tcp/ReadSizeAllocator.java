@@ -3,11 +3,14 @@ package dev.flowgate.gateway.tcp;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import java.util.function.IntSupplier;
 
-/** Sizes one socket's reads: large while they come back full, small for a chatty peer, and within the room there is. */
+/**
+ * Sizes one socket's read buffers: large while reads fill them, small for interactive traffic, and limited by the room
+ * in the pipe.
+ */
 final class ReadSizeAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
     static final int MAX_BYTES = 64 * 1024;
 
-    /** Never 0, even without room: Netty would take an empty read for a FIN. */
+    /** Used even when there is no room, because Netty would mistake an empty read for a FIN. */
     static final int MIN_BYTES = 256;
 
     private static final int SMALL_BYTES = 2048;

@@ -12,7 +12,7 @@ import java.util.Iterator;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-/** A view of a group in which a function, not a round robin, picks each new channel's loop. */
+/** A view of an event loop group that picks each new channel's loop with a function instead of round robin. */
 final class SelectingLoopGroup extends AbstractEventExecutorGroup implements EventLoopGroup {
     private final EventLoopGroup group;
     private final Supplier<EventLoop> selector;

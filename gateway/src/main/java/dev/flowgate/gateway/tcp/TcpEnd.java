@@ -28,11 +28,11 @@ import reactor.netty.NettyPipeline;
 /**
  * A TCP connection as the end of a pipe.
  *
- * <p>Its socket has {@code SO_LINGER} 0, so a plain close is a reset. Only a FIN in each direction leads to a clean
- * close. Netty announces the end of input after an error too, so every error closes the socket first, and a closed
- * socket's events are ignored.
+ * <p>Its socket has {@code SO_LINGER} 0, so a plain close sends a reset. It is closed cleanly only after a FIN in each
+ * direction. Netty signals the end of input after an error too, which would look like a FIN. So every error closes the
+ * socket first, and a closed socket's events are ignored.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Failures come to exceptionCaught, and the close to onClosed.
+@SuppressWarnings("FutureReturnValueIgnored") // Failures reach exceptionCaught, and the close reaches onClosed.
 public final class TcpEnd extends ChannelInboundHandlerAdapter implements SocketEnd {
     private static final Logger log = LoggerFactory.getLogger(TcpEnd.class);
 
@@ -40,7 +40,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     private enum OutputState {
         OPEN,
-        /** The FIN waits behind bytes that the socket has not taken yet. */
+        /** The FIN is queued behind bytes that the socket has not accepted yet. */
         FINISHING,
         FINISHED,
         FAILED
@@ -62,7 +62,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         this.writeQueue = new WriteQueue(channel);
     }
 
-    /** Takes a new connection over from Reactor, whose bridge knows no half-close and costs a signal per buffer. */
+    /** Takes over a new connection from Reactor, whose bridge lacks half-close and costs a signal per buffer. */
     static TcpEnd adopt(Connection connection) {
         SocketChannel channel = (SocketChannel) connection.channel();
         TcpEnd end = new TcpEnd(channel);
@@ -73,7 +73,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         return end;
     }
 
-    /** The socket's own two addresses, of a connection that was accepted. */
+    /** The remote and the local address of an accepted connection. */
     public Origin origin() {
         return new Origin(channel.remoteAddress(), channel.localAddress());
     }
@@ -82,7 +82,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         return channel;
     }
 
-    /** Gives back, once, bytes that were read before the end was started. They are its first input. */
+    /** Pushes back bytes that were read before the end was started, as its first input. Call it at most once. */
     void unread(ByteBuf data) {
         unread = data;
         whenClosed(() -> ReferenceCountUtil.release(takeUnread()));
@@ -90,7 +90,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public void reportReachabilityTo(Consumer<@Nullable Throwable> onResult) {
-        onResult.accept(null); // It has accepted the connection.
+        onResult.accept(null); // The target has accepted the connection.
     }
 
     @Override
@@ -105,8 +105,8 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     /**
-     * Makes an end that has not started belong to the loop, and then runs the action there. Call it from any thread. A
-     * socket that cannot be moved is closed, and reports that when it is started.
+     * Moves an end that has not started to the loop, and then runs the action there. Call it from any thread. A socket
+     * that cannot be moved is closed, and reports that when it is started.
      */
     public void moveTo(EventLoop loop, Runnable action) {
         if (!channel.eventLoop().equals(loop)) {
@@ -194,7 +194,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         }
         aborted = true;
         if (output == OutputState.FINISHING || output == OutputState.FINISHED) {
-            resume(); // A peer that is stuck writing would never get to read.
+            resume(); // Keep reading: a peer that is blocked in a write would never read.
             DelayedReset.start(channel);
         } else {
             reset();
@@ -205,7 +205,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf data = (ByteBuf) message;
         if (!started) {
-            // Only an error makes Netty read unasked.
+            // Netty reads before the start only after an error.
             data.release();
             reset();
             return;
@@ -270,7 +270,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         return taken;
     }
 
-    /** Who gets the input: nobody, once the end is aborted and only lingers. */
+    /** The receiver of the input. After an abort, while the reset is delayed, input is discarded. */
     private Listener reader() {
         return aborted ? DiscardingListener.INSTANCE : listener;
     }
@@ -287,9 +287,9 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     }
 
     private void onFinSent(boolean sent) {
-        writeQueue.update(); // Netty never calls a socket writable once its output is shut down.
+        writeQueue.update(); // Netty never reports a socket as writable after its output is shut down.
         if (!sent) {
-            onOutputFailed(/* inputMayBeWhole= */ true); // shutdown() leaves the socket's error for a read to find.
+            onOutputFailed(/* inputMayBeComplete= */ true); // shutdown() does not consume the socket's error.
         } else {
             output = OutputState.FINISHED;
             if (inputEnded) {
@@ -315,7 +315,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         }
         output = OutputState.FAILED;
         writeQueue.update();
-        // Before the start there is no listener to tell, and only a close is reported later.
+        // Before the start there is no listener to notify. Reset the socket, since a close is reported at the start.
         if (inputMayBeComplete && started && !aborted) {
             listener.onOutputFailed(Reason.RESET);
             if (!canPause()) {
@@ -326,12 +326,12 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         }
     }
 
-    /** NIO spins on a socket whose blocked write has failed. What the kernel still holds for it is read at once. */
+    /** NIO busy-loops on a socket whose blocked write has failed, so that socket's remaining input is read at once. */
     private boolean canPause() {
         return output != OutputState.FAILED || KernelSocketState.isAvailable(channel);
     }
 
-    /** A socket that is not read tells nobody of a reset or of a failed keep-alive, so it is asked now and then. */
+    /** A socket that is not being read reports no reset or failed keep-alive, so it is polled for errors meanwhile. */
     private void stopReading() {
         if (channel.isOpen()) {
             channel.config().setAutoRead(false);
@@ -350,7 +350,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         if (error == null) {
             stopReading();
         } else if (KernelSocketState.leavesInputComplete(error)) {
-            onOutputFailed(/* inputMayBeWhole= */ true);
+            onOutputFailed(/* inputMayBeComplete= */ true);
         } else {
             reset();
         }

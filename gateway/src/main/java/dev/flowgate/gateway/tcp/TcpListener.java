@@ -18,19 +18,19 @@ import reactor.netty.tcp.TcpServer;
 
 /** A listening TCP socket. */
 public final class TcpListener implements AutoCloseable {
-    /** As long as the kernel allows: it cuts this down to {@code net.core.somaxconn}. */
+    /** The kernel caps this at {@code net.core.somaxconn}. */
     private static final int BACKLOG = 65_535;
 
     private static final Duration BIND_TIMEOUT = Duration.ofSeconds(10);
 
     private final DisposableServer server;
 
-    /** Takes a listener's connections. It is called on event loops, several at once. */
+    /** Receives a listener's connections. Several event loops may call it concurrently. */
     public interface ConnectionHandler {
-        /** Takes a connection, on its loop. Nothing is read from it until it is started. */
+        /** Receives a connection, on its loop. Nothing is read from it until it is started. */
         void onConnection(TcpEnd connection);
 
-        /** Accepting failed, as it does without a free file descriptor. It goes on after a second. */
+        /** Accepting failed, for example without a free file descriptor. It resumes after a second. */
         void onAcceptFailed(Throwable error);
     }
 
@@ -59,7 +59,7 @@ public final class TcpListener implements AutoCloseable {
         }
     }
 
-    /** Stops listening, and blocks until the port is free. Connections that were accepted go on. */
+    /** Stops listening, and blocks until the port is free. Accepted connections continue. */
     @Override
     public void close() {
         if (server.channel().isOpen()) {
@@ -79,7 +79,7 @@ public final class TcpListener implements AutoCloseable {
         }
     }
 
-    /** Sits before Reactor's acceptor, which pauses after a failure but says nothing. */
+    /** Reports accept failures. It precedes Reactor's acceptor, which pauses after a failure without reporting it. */
     private static final class AcceptFailureHandler extends ChannelInboundHandlerAdapter {
         private final ConnectionHandler handler;
 

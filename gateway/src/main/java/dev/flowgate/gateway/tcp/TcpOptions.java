@@ -33,10 +33,10 @@ final class TcpOptions {
 
     private static List<SocketOption<?>> options(boolean epoll) {
         return List.of(
-                // Any close is a reset, the kernel's for a killed gateway too, until TcpEnd has seen a clean ending.
+                // Until TcpEnd has seen a clean ending, any close sends a reset, even when the gateway is killed.
                 new SocketOption<>(ChannelOption.SO_LINGER, 0),
                 new SocketOption<>(ChannelOption.ALLOW_HALF_CLOSURE, true),
-                // A failed write must not discard input that is whole.
+                // A failed write must not discard input that is complete.
                 new SocketOption<>(ChannelOption.AUTO_CLOSE, false),
                 new SocketOption<>(ChannelOption.TCP_NODELAY, true),
                 new SocketOption<>(ChannelOption.WRITE_BUFFER_WATER_MARK, WriteQueue.WATER_MARKS),

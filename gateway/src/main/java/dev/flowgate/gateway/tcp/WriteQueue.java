@@ -8,14 +8,14 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.util.concurrent.FastThreadLocal;
 
 /**
- * Bounds and counts what waits in Netty for one socket. It belongs to the socket's loop.
+ * Bounds and accounts for the bytes that Netty queues for one socket. Confined to the socket's loop.
  *
- * <p>The kernel's own buffer keeps the connection busy, so a socket gets one batch, and the next only when the kernel has
- * taken all of that. Large batches take fewer system calls, but what a full socket refuses stays here. So while many
- * sockets of a loop are full, a batch is a single buffer.
+ * <p>The kernel's send buffer keeps the connection busy, so a socket gets one batch at a time, and the next only when
+ * the kernel has accepted all of it. Large batches need fewer system calls, but whatever a full socket does not accept
+ * stays queued. So while many sockets of a loop are full, a batch is a single buffer.
  */
 final class WriteQueue {
-    /** With these, a channel is writable exactly while nothing waits for it. */
+    /** With these water marks, a channel is writable exactly while its queue is empty. */
     static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(1, 1);
 
     static final int BATCH_BYTES = 64 * 1024;
@@ -38,7 +38,7 @@ final class WriteQueue {
         this.channel = channel;
     }
 
-    /** Sets the account for what the socket refuses from now on. */
+    /** Sets the account that is charged for queued bytes, and moves the current charge to it. */
     void chargeTo(MemoryAccount account) {
         account.charge(chargedBytes, 0);
         memory.release(chargedBytes, 0);
@@ -50,7 +50,7 @@ final class WriteQueue {
         return full ? 0 : Math.max(0, limitBytes - batchBytes);
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // Failures come to the channel's handler.
+    @SuppressWarnings("FutureReturnValueIgnored") // Failures reach the channel's handler.
     void write(ByteBuf data) {
         batchBytes += data.readableBytes();
         channel.write(data, channel.voidPromise());
@@ -72,7 +72,7 @@ final class WriteQueue {
         }
     }
 
-    /** A buffer of which the kernel has taken a part is still held whole. */
+    /** Counts whole buffers, because one that the kernel has partly accepted still occupies all of its memory. */
     private long heldBytes() {
         ChannelOutboundBuffer queue = channel.isOpen() ? channel.unsafe().outboundBuffer() : null;
         long[] sum = {0};

@@ -18,8 +18,8 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.DatagramChannel;
 
 /**
- * Lets a socket carry datagrams of 0 bytes. Netty reports such a write as done without making it, and on epoll it
- * takes one that a connected socket reads for "nothing to read".
+ * Lets a socket send and receive datagrams of 0 bytes. Netty reports such a write as done without sending it, and on
+ * epoll it mistakes an empty datagram on a connected socket for "nothing to read".
  */
 final class EmptyDatagramHandler extends ChannelOutboundHandlerAdapter {
     private static final ByteBuffer NOTHING = ByteBuffer.allocateDirect(1).limit(0);
@@ -30,13 +30,13 @@ final class EmptyDatagramHandler extends ChannelOutboundHandlerAdapter {
     static void install(Channel channel, int maxDatagramBytes) {
         channel.pipeline().addFirst(new EmptyDatagramHandler());
         if (channel instanceof EpollDatagramChannel) {
-            // Netty then reads with recvmmsg, which tells the two apart.
+            // This makes Netty read with recvmmsg, which distinguishes an empty datagram from none.
             channel.config().setOption(EpollChannelOption.MAX_DATAGRAM_PAYLOAD_SIZE, maxDatagramBytes);
         }
     }
 
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored") // It is the promise.
+    @SuppressWarnings("FutureReturnValueIgnored") // The returned future is the promise.
     public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) throws IOException {
         ByteBuf content = message instanceof DatagramPacket packet ? packet.content() : (ByteBuf) message;
         if (content.isReadable()) {
@@ -50,7 +50,7 @@ final class EmptyDatagramHandler extends ChannelOutboundHandlerAdapter {
         ReferenceCountUtil.release(message);
         context.flush();
         if (!channel.isOpen()) {
-            throw new ClosedChannelException(); // Its descriptor may be another socket's by now.
+            throw new ClosedChannelException(); // Its descriptor may have been reused by another socket.
         } else if (channel instanceof EpollDatagramChannel epoll) {
             ((Socket) epoll.fd()).sendTo(NOTHING, 0, 0, to.getAddress(), to.getPort());
         } else if (channel.remoteAddress() != null) {

@@ -4,14 +4,20 @@ import dev.flowgate.transport.flow.MemoryAccount;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Bounds and counts the heap that holds the datagrams which one listener has read and no flow has taken. Any thread. */
+/**
+ * Bounds and accounts for the heap of the datagrams that one listener has read but not yet passed to a flow.
+ * Thread-safe.
+ */
 final class ReceiveQueueLimit {
     private static final int MAX_BYTES = 8 << 20;
 
-    /** What a listener may hold however much the others do, as long as the memory account has room. */
+    /** What one listener may queue however much the others do, provided the memory account has room. */
     private static final int GUARANTEED_BYTES = 128 << 10;
 
-    /** Listeners whose services are down would otherwise fill the account, and then no flow at all would be admitted. */
+    /**
+     * The limit for all listeners together. Without it, listeners whose services are down could fill the memory
+     * account, and then no flow at all would be admitted.
+     */
     private static final long MAX_PROCESS_BYTES = Runtime.getRuntime().maxMemory() / 16;
 
     private static final AtomicLong processBytes = new AtomicLong();

@@ -14,14 +14,14 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One client of a listening socket. Its datagrams wait in a queue until it has a flow, and pass through that queue to
- * the flow's loop ever after.
+ * One client of a listening UDP socket. Its datagrams wait in a queue until it has a flow. After that, the same queue
+ * hands them from the socket's loop to the flow's.
  */
 public final class UdpClientEnd extends UdpEnd {
-    /** One client's share of what may wait on its listener. */
+    /** The most that one client may queue. */
     private static final int MAX_WAITING_BYTES = 1 << 20;
 
-    /** What a waiting datagram costs beyond its bytes. */
+    /** The heap that a queued datagram uses in addition to its bytes. */
     private static final int OVERHEAD_BYTES = 128;
 
     private final UdpListener listener;
@@ -49,10 +49,10 @@ public final class UdpClientEnd extends UdpEnd {
     }
 
     /**
-     * Makes the end belong to that loop, before it is started.
+     * Assigns the end to a loop. Call it before the end is started.
      *
-     * @param newFailOver is called there whenever datagrams wait for the flow. It returns true if it has ended the
-     *     connection, and the listener then takes those datagrams as a new client's.
+     * @param newFailOver is called on that loop before queued datagrams are delivered. If it returns true, it has ended
+     *     the connection, and the listener handles those datagrams as a new client's.
      */
     public synchronized PipeEnd assignTo(EventLoop newLoop, BooleanSupplier newFailOver) {
         loop = newLoop;
@@ -60,7 +60,7 @@ public final class UdpClientEnd extends UdpEnd {
         return this;
     }
 
-    /** Forgets a client that gets no flow. Its next datagram is a new try. Any thread. */
+    /** Drops a client that gets no flow. Its next datagram counts as a new client. Thread-safe. */
     public void reject() {
         release();
     }
@@ -73,7 +73,7 @@ public final class UdpClientEnd extends UdpEnd {
         deliverWaiting();
     }
 
-    /** Takes a copy of a datagram, on the socket's loop. Returns false if the listener should use a new end for it. */
+    /** Queues a copy of a datagram, on the socket's loop. Returns false if this end is gone and a new one is needed. */
     boolean offer(ByteBuf datagram) {
         onDatagram();
         int cost = costOf(datagram);

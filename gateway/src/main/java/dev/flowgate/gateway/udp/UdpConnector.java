@@ -11,7 +11,7 @@ import reactor.netty.udp.UdpClient;
 
 /** Makes UDP sockets toward one IP address and port. */
 public final class UdpConnector implements TargetConnector {
-    /** There is no probe that every UDP server answers, so the trial is made by real clients, and not too often. */
+    /** No probe is answered by every UDP server. Real clients must test a failed target, so that is done rarely. */
     private static final Duration PROBE_DELAY = Duration.ofSeconds(5);
 
     private final PerLoopClients<UdpClient> clients;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One UDP conversation as the end of a pipe. Its input cannot be paused and its output never blocks, so a datagram
  * without room is dropped, and counted. It has no half-close: the end of either direction ends both.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Failures come to the socket's handler.
+@SuppressWarnings("FutureReturnValueIgnored") // Failures reach the socket's handler.
 abstract class UdpEnd implements DatagramEnd {
     static final int MAX_DATAGRAM_BYTES = 64 * 1024;
 
@@ -44,7 +44,7 @@ abstract class UdpEnd implements DatagramEnd {
         EmptyDatagramHandler.install(channel, MAX_DATAGRAM_BYTES);
     }
 
-    /** A datagram comes in a buffer fit for the largest, which it must not keep while it waits. */
+    /** Copies a datagram out of its read buffer, which is sized for the largest datagram and must not be retained. */
     static ByteBuf copyOf(ByteBuf datagram) {
         return Unpooled.wrappedBuffer(ByteBufUtil.getBytes(datagram));
     }
@@ -52,10 +52,10 @@ abstract class UdpEnd implements DatagramEnd {
     /** The socket to send on, or null if there is none for now. */
     abstract @Nullable Channel channel();
 
-    /** What to give the socket, to send that. */
+    /** Wraps a datagram as the message to write to the channel. */
     abstract Object toMessage(ByteBuf datagram);
 
-    /** Gives up the socket, or this end's place on it. */
+    /** Closes the socket, or removes this end from a shared one. */
     abstract void release();
 
     @Override
@@ -151,7 +151,9 @@ abstract class UdpEnd implements DatagramEnd {
         onDropped.run();
     }
 
-    /** A listener's clients share its queue. One that has filled it must not take the place of another's only datagram. */
+    /**
+     * A listener's clients share its send queue. If one has filled it, each other client may still queue one datagram.
+     */
     private boolean mayQueueOn(Channel channel) {
         return channel.isWritable() || queuedDatagrams.get() == 0;
     }

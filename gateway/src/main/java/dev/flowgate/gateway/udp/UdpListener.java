@@ -21,20 +21,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A mapping's UDP port, which sorts datagrams by their sender and by the address that was asked. */
+/** A mapping's UDP port. It demultiplexes datagrams by their source and destination addresses. */
 public final class UdpListener implements AutoCloseable {
     /**
-     * Asked for in both directions. What is sent to a neighbour that has vanished stays in the send buffer for seconds,
-     * and one such client can fill a buffer of the default size.
+     * The size requested for both socket buffers. Datagrams to a host on the local network that has vanished stay in
+     * the send buffer for seconds, and one such client can fill a buffer of the default size.
      */
     private static final int SOCKET_BUFFER_BYTES = 2 << 20;
 
-    /** Takes a listener's clients, on its loop. */
+    /** Receives a listener's clients, on the listener's loop. */
     public interface ClientHandler {
-        /** Takes a new client, whose first datagram waits in it. It must be started or turned away. */
+        /** Receives a new client, with its first datagram queued. The end must be started or rejected. */
         void onClient(UdpClientEnd client);
 
-        /** A datagram found no room, or could not be sent. Any loop calls this. */
+        /** A datagram found no room, or could not be sent. May be called on any loop. */
         void onDropped();
     }
 
@@ -83,7 +83,7 @@ public final class UdpListener implements AutoCloseable {
         return loop;
     }
 
-    /** The socket that sends from that address, or null while the host lacks it. */
+    /** The socket that sends from the local address, or null while the host does not have that address. */
     @Nullable
     Channel socket(InetAddress local) {
         return port.socket(local);
@@ -127,7 +127,7 @@ public final class UdpListener implements AutoCloseable {
             dispatch(new Origin(packet.sender(), server), local, packet.content());
         }
 
-        /** What could not be sent has been counted, and is no reason to stop serving the other clients. */
+        /** Ignores I/O errors: a failed send has already been counted, and must not affect the other clients. */
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
             if (!(error instanceof IOException)) {

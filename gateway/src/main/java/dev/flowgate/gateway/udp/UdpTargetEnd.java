@@ -14,7 +14,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import reactor.netty.NettyPipeline;
 
-/** A connected socket toward a target. So the target's answers, and the ICMP errors about it, come here alone. */
+/** A UDP socket connected to a target, so that it receives only that target's replies and ICMP errors. */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the socket to close.
 final class UdpTargetEnd extends UdpEnd implements SocketEnd {
     private final Channel channel;
@@ -40,7 +40,7 @@ final class UdpTargetEnd extends UdpEnd implements SocketEnd {
         channel.closeFuture().addListener(closed -> action.run());
     }
 
-    /** A target that neither answers nor refuses, as one that collects logs, is never judged. */
+    /** Reports nothing for a target that neither answers nor refuses, such as a log collector. */
     @Override
     public void reportReachabilityTo(Consumer<@Nullable Throwable> newOnResult) {
         onResult = newOnResult;

@@ -20,10 +20,10 @@ import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 
-/** {@code GET /actuator/flows}. One thread serves the requests in turn, so one list of all connections exists at most. */
+/** {@code GET /actuator/flows}. One thread serves all requests, so at most one list of all connections exists. */
 @Endpoint(id = "flows")
 final class FlowsEndpoint {
-    /** A response with more flows than this needs a place in {@link LargeResponseLimiter}. */
+    /** A response with more flows than this must be admitted by the {@link LargeResponseLimiter}. */
     static final int MAX_SMALL_LIST = 250;
 
     private static final int DEFAULT_LIMIT = 100;
@@ -41,7 +41,7 @@ final class FlowsEndpoint {
             "age",
             flow -> -flow.id());
 
-    /** @param matched how many there would be without the limit */
+    /** @param matched how many flows match, before the limit is applied */
     record FlowsView(int total, int matched, Iterable<FlowView> flows) {}
 
     private final Supplier<List<ConnectionStatus>> connections;
@@ -88,7 +88,7 @@ final class FlowsEndpoint {
         return new FlowsView(all.size(), matched.size(), LazyIterables.map(held, FlowView::of));
     }
 
-    /** Snapshots take time on the event loops, so each is followed by a rest four times as long. */
+    /** Snapshots take time on the event loops, so each is followed by a pause four times as long, within a limit. */
     private List<ConnectionStatus> snapshot() {
         LockSupport.parkNanos(nextSnapshotNs - System.nanoTime());
         long startNs = System.nanoTime();

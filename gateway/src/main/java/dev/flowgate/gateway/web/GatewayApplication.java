@@ -30,11 +30,14 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 
-/** A gateway inside Spring Boot, which gives it logging and HTTP, and drains and closes it when the process is told to stop. */
+/**
+ * Runs a gateway inside Spring Boot, which provides logging and HTTP. It drains and closes the gateway when the process
+ * is told to stop.
+ */
 public final class GatewayApplication {
     private static final Logger log = LoggerFactory.getLogger(GatewayApplication.class);
 
-    /** What no file or variable changes: HTTP is read-only, and a stray {@code application.yaml} is not read. */
+    /** Properties that nothing can override: HTTP is read-only, and a stray {@code application.yaml} is not read. */
     private static final Map<String, Object> FIXED = Map.of(
             "management.endpoints.access.max-permitted", "read-only",
             "spring.config.location", "classpath:/flowgate.properties");
@@ -50,7 +53,7 @@ public final class GatewayApplication {
     @Import({HttpBeans.class, ScrapeExtension.class, MetricsExtension.class})
     static final class Beans {}
 
-    /** Makes one whose configuration never changes. */
+    /** Makes an application that never reloads its configuration. */
     public GatewayApplication(Configuration configuration, PrivateKey key) {
         this(configuration, key, null);
     }
@@ -73,7 +76,7 @@ public final class GatewayApplication {
         }
         SpringApplication spring = new SpringApplication(Beans.class);
         spring.setEnvironment(environment);
-        spring.setRegisterShutdownHook(false); // It would fail readiness, and close HTTP, before the drain.
+        spring.setRegisterShutdownHook(false); // Spring's hook would stop HTTP and readiness before the drain.
         spring.addListeners(new LogInstaller());
         spring.addInitializers((ApplicationContextInitializer<GenericApplicationContext>) this::startGateway);
         try {
@@ -92,7 +95,7 @@ public final class GatewayApplication {
         stopped.await();
     }
 
-    /** Runs once logging is set up and before any bean is made, so that links do not wait for the web stack. */
+    /** Runs after logging is set up and before any bean is created, so that links do not wait for the web stack. */
     private void startGateway(GenericApplicationContext context) {
         configuration.warnings().forEach(warning -> log.warn("{}", warning));
         Gateway started;
@@ -139,7 +142,9 @@ public final class GatewayApplication {
                 port.equals("-1") ? "without HTTP" : "with HTTP on port " + port);
     }
 
-    /** Runs right after Spring has set up logging, so that no line of the start is written by the starting thread. */
+    /**
+     * Installs the background log right after Spring has set up logging, so that no startup line can block the start.
+     */
     private final class LogInstaller implements ApplicationListener<ApplicationEnvironmentPreparedEvent>, Ordered {
         @Override
         public void onApplicationEvent(ApplicationEnvironmentPreparedEvent event) {

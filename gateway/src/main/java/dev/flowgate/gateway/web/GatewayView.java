@@ -15,8 +15,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JSON of {@code /actuator/flowgate}. Scripts read it, so its names change only by addition. Each peer and mapping
- * is read when {@link StreamedJson} reaches it.
+ * The JSON of {@code /actuator/flowgate}. Scripts depend on it, so fields may be added but never renamed or removed.
+ * Each peer and mapping is read when {@link StreamedJson} reaches it.
  */
 record GatewayView(
         String name,

@@ -5,7 +5,7 @@ import org.springframework.context.annotation.Import;
 import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
 
-/** What both HTTP ports share: the cap on connections, and the means to stream large responses. */
+/** The beans that both HTTP ports share: the connection limit, and the streaming of large responses. */
 @Import({HttpServerLimits.class, PageHeaders.class})
 final class HttpBeans {
     @Bean

@@ -20,19 +20,19 @@ import reactor.core.publisher.Sinks;
 import reactor.netty.NettyPipeline;
 
 /**
- * The timeouts and the backpressure of one HTTP connection. It sits between TLS and the HTTP codec. On HTTP/1 it stops
- * reading while a response is under way, and starts no response until the socket has taken the one before, so
- * pipelining piles up neither requests nor responses. Its state belongs to the channel's event loop.
+ * Applies timeouts and backpressure to one HTTP connection. It sits between TLS and the HTTP codec. On HTTP/1 it stops
+ * reading while a response is in progress, and starts no response until the socket has accepted the previous one, so
+ * pipelining queues up neither requests nor responses. Confined to the channel's event loop.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty's futures: a failure closes the channel
 final class HttpConnectionHandler extends ChannelDuplexHandler {
-    /** From the accept, or from the first byte after a response, until a request's head is complete. */
+    /** The time for a request's head to arrive, from the accept or from the first byte after a response. */
     static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(10);
 
-    /** Between requests, unless {@code server.netty.idle-timeout} is set. */
+    /** The time allowed between requests, unless {@code server.netty.idle-timeout} is set. */
     static final Duration IDLE_TIMEOUT = Duration.ofSeconds(30);
 
-    /** For a response of which the socket takes nothing more. */
+    /** How long a response may make no progress. */
     static final Duration SEND_TIMEOUT = Duration.ofSeconds(20);
 
     /** A parsed header takes over 100 bytes however short it is, so the limit on the head's size is not enough. */
@@ -131,7 +131,7 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         context.write(message, promise.unvoid().addListener(written -> onWritten()));
     }
 
-    /** No later handler takes a client's reset on HTTP/2, so Netty would log a warning for each. */
+    /** On HTTP/2 no later handler consumes a client's reset, so Netty would log a warning for each. */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         if (cause instanceof IOException && isHttp2()) {
@@ -200,7 +200,9 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         }
     }
 
-    /** An unfinished response is reset, which frees the kernel's buffer and tells the client that it is cut short. */
+    /**
+     * Closes the connection. An unfinished response is reset, which frees the kernel's buffer and shows the truncation.
+     */
     private void terminate() {
         if (!channel.isOpen()) {
             return;
@@ -208,7 +210,7 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         if (isBusy()) {
             channel.config().setOption(ChannelOption.SO_LINGER, 0);
         }
-        // TLS and HTTP/2 would wait for the client to read their closing message, so this starts below their handlers.
+        // Close below the TLS and HTTP/2 handlers, which would wait for the client to read their closing messages.
         channel.pipeline().firstContext().close();
     }
 

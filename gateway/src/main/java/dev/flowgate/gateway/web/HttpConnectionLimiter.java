@@ -7,8 +7,8 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * Caps the connections of all HTTP ports together. A new connection is never refused, since it may be a health probe:
- * an older one is closed to make room. An HTTP/2 connection counts once for each request in progress. Any thread.
+ * Limits the connections of all HTTP ports together. A new connection is never refused, since it may be a health probe:
+ * an older one is closed instead. An HTTP/2 connection counts once for each request in progress. Thread-safe.
  */
 final class HttpConnectionLimiter {
     static final int MAX_CONNECTIONS = 64;
@@ -16,7 +16,7 @@ final class HttpConnectionLimiter {
     private static final int MIN_CONNECTIONS = 16;
     private static final int DESCRIPTORS_PER_CONNECTION = 8;
 
-    /** One connection's place under the cap. */
+    /** The state of one counted connection. */
     static final class Slot {
         private final Runnable evict;
         private int requests;
@@ -59,7 +59,7 @@ final class HttpConnectionLimiter {
         return slot;
     }
 
-    /** Notes that a connection has made progress, and how many of its requests are being answered now. */
+    /** Records that a connection has made progress, and how many of its requests are in progress. */
     synchronized void update(Slot slot, int requests) {
         slot.requests = requests;
         slot.lastActivity = ++activities;

@@ -13,8 +13,8 @@ import reactor.netty.http.Http2SettingsSpec;
 import reactor.netty.http.server.HttpServer;
 
 /**
- * Puts the limits on an HTTP server, after Spring has applied {@code server.*}. A separate management port has a
- * context of its own, which loads this class from the list in {@code META-INF/spring}.
+ * Applies the limits to an HTTP server, after Spring has applied {@code server.*}. A separate management port has its
+ * own context, which loads this class from the list in {@code META-INF/spring}.
  */
 @ManagementContextConfiguration(value = ManagementContextType.CHILD, proxyBeanMethods = false)
 final class HttpServerLimits implements WebServerFactoryCustomizer<NettyReactiveWebServerFactory>, Ordered {
@@ -23,7 +23,7 @@ final class HttpServerLimits implements WebServerFactoryCustomizer<NettyReactive
     /** All requests in one read are parsed at once, so small reads keep few pipelined requests in memory. */
     private static final int READ_BYTES = 1024;
 
-    /** Linux would grow it to megabytes for a client that does not read, and charge them to the container. */
+    /** Linux would grow the buffer to megabytes for a client that does not read, and charge that to the container. */
     private static final int SEND_BUFFER_BYTES = 256 << 10;
 
     private final HttpConnectionLimiter connections;

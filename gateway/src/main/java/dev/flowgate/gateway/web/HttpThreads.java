@@ -4,11 +4,11 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * The threads that compute large responses. With one for each job, any number of requests takes a bounded share of the
- * processors, and none takes a thread from the pool that health checks run on. Each request queues one task at a time.
+ * The threads that compute large responses. There is one for each job, so any number of requests uses a bounded share
+ * of the CPU, and none occupies the pool that health checks run on. Each request queues one task at a time.
  *
- * @param encoder reads and encodes, a chunk at a time, and waits for nothing
- * @param flows asks the event loops about their connections, and waits for them
+ * @param encoder reads and encodes responses one chunk at a time, and never blocks
+ * @param flows collects the connections' status from the event loops, and blocks for them
  */
 record HttpThreads(Scheduler encoder, Scheduler flows) implements AutoCloseable {
     static HttpThreads create() {

@@ -10,8 +10,8 @@ import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
 
 /**
- * Bounds how many responses hold a large list at one time. A list that has been read to its end, or whose client has
- * paused, is dropped when another needs its place. Any thread.
+ * Limits how many responses hold a large list at once. When another response needs room, a list is dropped if it has
+ * been read to its end or its client has stalled. Thread-safe.
  */
 final class LargeResponseLimiter<T> {
     static final int MAX_LISTS = 2;
@@ -86,7 +86,7 @@ final class LargeResponseLimiter<T> {
         }
     }
 
-    /** The response cannot be completed. */
+    /** The response's list was dropped, so the response cannot be completed. */
     static final class DroppedException extends ResponseStatusException {
         private static final long serialVersionUID = 1;
 

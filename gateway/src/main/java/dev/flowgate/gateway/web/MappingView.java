@@ -14,7 +14,7 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A mapping in {@link GatewayView}. What does not apply to it is left out. */
+/** A mapping in {@link GatewayView}. Fields that do not apply to its type are left out. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record MappingView(
         String type,

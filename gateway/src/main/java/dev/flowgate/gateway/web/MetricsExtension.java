@@ -23,7 +23,7 @@ import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExten
 import org.springframework.boot.micrometer.metrics.actuate.endpoint.MetricsEndpoint;
 import reactor.core.publisher.Mono;
 
-/** Adds the {@link StreamedMetrics} to Spring's {@code /actuator/metrics}, if the file exposes that. */
+/** Adds the {@link StreamedMetrics} to Spring's {@code /actuator/metrics}, if the configuration exposes that route. */
 @EndpointWebExtension(endpoint = MetricsEndpoint.class)
 @ConditionalOnAvailableEndpoint(MetricsEndpoint.class)
 final class MetricsExtension {

@@ -29,9 +29,11 @@ import org.springframework.boot.micrometer.metrics.autoconfigure.PropertiesMeter
 import org.springframework.context.annotation.Bean;
 import reactor.core.publisher.Mono;
 
-/** A gateway's endpoints, health and metrics, as beans. flowgate.properties sorts the indicators into groups. */
+/** The beans for a gateway's actuator routes, health and metrics. flowgate.properties defines the health groups. */
 final class MonitoringBeans {
-    /** The gateway works, but not as its file says. A restart would not start, so this is not a failing status. */
+    /**
+     * The gateway works, but its files were refused. This is not a failing status, since a restart would fail on them.
+     */
     private static final Status STALE = new Status("STALE");
 
     private static final Set<String> REMOTE_INDICATORS = Set.of("peers", "targets");
@@ -75,7 +77,7 @@ final class MonitoringBeans {
         return new FlowsEndpoint(gateway::connections, threads.flows());
     }
 
-    /** Spring would run a blocking indicator on the pool that liveness runs on, where many requests could delay it. */
+    /** Reactive, because Spring runs blocking indicators on the liveness check's pool, where they could delay it. */
     @Bean
     ReactiveHealthIndicator peersHealthIndicator(PeerSnapshot peers, HttpThreads threads) {
         return () -> Mono.fromCallable(() -> PeerAndTargetHealth.ofPeers(peers.refresh()))
@@ -88,7 +90,7 @@ final class MonitoringBeans {
                 .subscribeOn(threads.encoder());
     }
 
-    /** Takes the place of Spring's bean of this name, which knows nothing of the event loops. */
+    /** Replaces Spring's bean of this name, to also fail when an event loop is stuck. */
     @Bean
     HealthIndicator livenessStateHealthIndicator(ApplicationAvailability availability) {
         HealthIndicator standard = new LivenessStateHealthIndicator(availability);
@@ -115,7 +117,7 @@ final class MonitoringBeans {
         };
     }
 
-    /** Spring puts every indicator into {@code /actuator/health}, which must not fail because of somebody else. */
+    /** Removes peers and targets from {@code /actuator/health}, which must not fail because another host is down. */
     @Bean
     HealthEndpointGroupsPostProcessor ownHealthOnly() {
         return groups -> HealthEndpointGroups.of(

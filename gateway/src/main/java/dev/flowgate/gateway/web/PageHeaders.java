@@ -7,7 +7,7 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Mono;
 
-/** Tells browsers how to treat the status page, which Spring serves from {@code static/}, and the JSON that it reads. */
+/** Sets the security and cache headers for the status page, served from {@code static/}, and the JSON it reads. */
 public final class PageHeaders implements WebFilter {
     /** The page shows names that peers choose. Under Trusted Types, no string can become markup even by mistake. */
     public static final String CONTENT_SECURITY_POLICY = String.join(
@@ -30,7 +30,7 @@ public final class PageHeaders implements WebFilter {
         HttpHeaders headers = exchange.getResponse().getHeaders();
         headers.set("Content-Security-Policy", CONTENT_SECURITY_POLICY);
         headers.set("X-Content-Type-Options", "nosniff");
-        // Revalidating would not do: the files of a reproducible jar have the same date in every release.
+        // Revalidation would not work: the files of a reproducible jar have the same date in every release.
         headers.setCacheControl(CacheControl.noStore());
         return chain.filter(exchange);
     }

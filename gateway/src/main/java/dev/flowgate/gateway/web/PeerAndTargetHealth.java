@@ -11,7 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.health.contributor.Health;
 
-/** The health of peers and of targets. The line for each is computed only as the response is sent. */
+/** The health of peers and of targets. Each detail line is computed only while the response is being sent. */
 final class PeerAndTargetHealth {
     /** @param reason why it is not up; null if it is */
     private record Detail(
@@ -40,7 +40,7 @@ final class PeerAndTargetHealth {
                         target -> new Detail(nameOf(egress, target), target.up() ? "up" : "down", target.reason()))));
     }
 
-    /** A key in the JSON, so it must differ for each target of a service. */
+    /** This becomes a JSON key, so it must be unique for each target of a service. */
     private static String nameOf(EgressProxy egress, TargetStatus target) {
         return egress.mapping().service() + " at " + target.address();
     }

@@ -8,7 +8,7 @@ import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.core.env.Environment;
 import reactor.netty.ChannelBindException;
 
-/** Finds the one sentence that matters in the chain of exceptions from a failed start of Spring. */
+/** Turns the exception chain of a failed Spring start into one sentence for the user. */
 final class StartFailureExplainer {
     private static final int MAX_CAUSES = 32;
 

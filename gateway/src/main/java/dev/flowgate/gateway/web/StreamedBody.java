@@ -1,4 +1,4 @@
 package dev.flowgate.gateway.web;
 
-/** A response body that is computed piece by piece, as the client takes it. */
+/** A response body that is computed piece by piece, as the client reads it. */
 record StreamedBody(Iterable<byte[]> pieces) {}

@@ -16,15 +16,17 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.std.StdSerializer;
 
 /**
- * Encodes a value as JSON in small pieces, each only when it is asked for. Jackson encodes the value with a NUL byte,
- * which JSON never contains, in place of each array or map. Their elements are encoded in the same way when their turn
- * comes, so an {@link Iterable} that computes its elements is never in memory as a whole.
+ * Encodes a value as JSON in small pieces, each on demand. Jackson first encodes the value with a placeholder in place
+ * of each array or map: a NUL byte, which JSON never contains. When the output reaches a placeholder, the elements are
+ * encoded in the same way. So a lazy {@link Iterable} is never in memory as a whole.
  */
 final class StreamedJson {
-    /** As a map's value, stands for these entries in place of its own. For a map that its owner would copy. */
+    /**
+     * A map value that is replaced, with its key, by these entries. Use it where the map's owner would copy a lazy map.
+     */
     record InlineEntries(Iterable<Map.Entry<String, String>> entries) {}
 
-    /** The arrays and maps that one call of Jackson has left out, in order. */
+    /** The arrays and maps that one call of Jackson replaced with placeholders, in order. */
     private record Deferred(List<Iterable<byte[]>> parts) {}
 
     private static final char PLACEHOLDER = '\0';

@@ -24,14 +24,14 @@ import reactor.core.scheduler.Scheduler;
 import reactor.netty.http.server.HttpServerResponse;
 
 /**
- * Sends the responses that grow with the gateway. Each chunk is computed only after the socket has taken the one
- * before, so a response holds one chunk however large it is and however slow its client. Spring's own way to write a
- * {@code Flux} would fetch 128 buffers ahead.
+ * Sends the responses whose size grows with the gateway. Each chunk is computed only after the socket has accepted the
+ * previous one, so a response holds one chunk however large it is and however slow its client. Spring's own writer for
+ * a {@code Flux} would prefetch 128 buffers.
  *
  * <p>The first chunk is computed on the calling thread, so a health probe does not queue behind large responses.
  */
 final class StreamingWriter implements HttpMessageWriter<Object> {
-    /** A chunk ends with the piece that reaches this size. A body of one chunk is sent with its length. */
+    /** A chunk is complete once it reaches this size. A body of one chunk is sent with a Content-Length. */
     static final int CHUNK_BYTES = 64 << 10;
 
     private static final List<Class<?>> TYPES =
@@ -93,16 +93,18 @@ final class StreamingWriter implements HttpMessageWriter<Object> {
                         chunk.length == 0 ? Mono.just(false) : send(chunk, out).thenReturn(true));
         return head.thenMany(sendNext.repeat().takeWhile(sent -> sent))
                 .then()
-                .onErrorResume(LargeResponseLimiter.DroppedException.class, dropped -> cutShort(out));
+                .onErrorResume(LargeResponseLimiter.DroppedException.class, dropped -> truncate(out));
     }
 
-    /** Completes when the socket has taken the chunk. Reactor Netty would take a {@code Mono} for the whole body. */
+    /** Completes when the socket has accepted the chunk. Reactor Netty would treat a {@code Mono} as the whole body. */
     private static Mono<Void> send(byte[] chunk, HttpServerResponse out) {
         return out.send(Flux.just(Unpooled.wrappedBuffer(chunk))).then();
     }
 
-    /** The client sees an incomplete response. That is its own doing, so no error is logged. */
-    private static Mono<Void> cutShort(HttpServerResponse out) {
+    /**
+     * Closes the connection, so the client sees a truncated response. The client caused that, so no error is logged.
+     */
+    private static Mono<Void> truncate(HttpServerResponse out) {
         return Mono.create(done ->
                 out.withConnection(connection -> connection.channel().close().addListener(closed -> done.success())));
     }

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** One bounded pass over a configuration's files, with a digest of all that it saw. It never throws. */
+/** One bounded pass over a configuration's files, with a digest of all that it read. It never throws. */
 public final class FileScan {
     public static final int MAX_INCLUDED_FILES = 1024;
     static final int MAX_INCLUDED_BYTES = 4 << 20;
@@ -27,11 +27,11 @@ public final class FileScan {
     private long includedBytes;
     private byte[] digest = new byte[32];
 
-    /** What came of reading a file. */
+    /** The result of reading a file: its text, or the error. */
     public sealed interface Content {
         Path file();
 
-        /** The text. The message of an exception completes "the file ...". */
+        /** Returns the text, or throws with a message that continues the sentence "the file ...". */
         String text() throws IOException;
     }
 
@@ -51,15 +51,15 @@ public final class FileScan {
     }
 
     /**
-     * What one entry of {@code include} came to.
+     * The result of one entry of {@code include}.
      *
-     * @param files those that no earlier entry had matched
+     * @param files the matched files that no earlier entry had matched
      * @param any whether it matched a file that can be included, new or not
-     * @param failure why the search was given up
+     * @param failure why the search was abandoned
      */
     public record Matches(List<Content> files, boolean any, Optional<String> failure) {}
 
-    /** Reads the main file or the key file, which no glob will then match. */
+    /** Reads the main file or the key file, and excludes it from later globs. */
     Content read(Path file, int maxBytes) {
         neverIncluded.add(FileSearch.identity(file));
         return content(file, maxBytes);

@@ -22,8 +22,8 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 
 /**
- * Finds the files that globs match, with one bound on the work for all of them. It follows symbolic links, of which a
- * ConfigMap is made, and enters a folder once for each step, so that a loop ends.
+ * Finds the files that globs match, with one limit on the work for all globs together. It follows symbolic links, which
+ * a Kubernetes ConfigMap consists of. It enters a folder only once per path segment, so link cycles end.
  */
 final class FileSearch {
     static final int MAX_ENTRIES = 10_000;
@@ -31,8 +31,8 @@ final class FileSearch {
     private int entries;
 
     /**
-     * The matches that are not folders, in the order of their paths. A folder that cannot be read is an exception with
-     * a message for the user, not an empty one: its mappings would be dropped in silence.
+     * Returns the matching files, without folders, sorted by path. An unreadable folder causes an exception with a
+     * message for the user. Treating it as empty would silently drop its mappings.
      */
     SortedSet<Path> find(PathGlob glob) throws IOException {
         SortedSet<Path> files = new TreeSet<>();
@@ -51,7 +51,7 @@ final class FileSearch {
         return files;
     }
 
-    /** What is the same for all paths to one file. */
+    /** The real path, which is the same for all paths to one file. */
     static Path identity(Path path) {
         try {
             return path.toRealPath();

@@ -6,14 +6,14 @@ import java.nio.file.Path;
 import java.util.Base64;
 import java.util.Optional;
 
-/** Reads a private key's file, however an editor saved it. No error quotes its content. */
+/** Reads a private key file in any encoding that an editor may have used. No error message quotes its content. */
 public final class KeyFile {
     private static final int KEY_BYTES = 32;
     private static final int MAX_FILE_BYTES = 4096;
 
     private KeyFile() {}
 
-    /** The key in base64, or an exception whose message names the file and says what to do. */
+    /** Returns the key in base64, or throws with a message that names the file and says what to do. */
     public static String read(Path file) throws IOException {
         return read(file, new WatchedFiles());
     }
@@ -31,7 +31,7 @@ public final class KeyFile {
                         + " does not hold a key: it must be the 44 characters that `flowgate keygen FILE` wrote"));
     }
 
-    /** The one spelling of a public or private key, or nothing if the text is not a key. */
+    /** The canonical base64 of a public or private key, or empty if the text is not a key. */
     public static Optional<String> canonical(String base64) {
         try {
             return Optional.of(Base64.getDecoder().decode(base64))

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
  * One entry of {@code include}, compiled for a {@link FileSearch}.
  *
  * @param plain the file, if the entry has no wildcard and no braces
- * @param expansions one for each way through the braces
+ * @param expansions the patterns that result from expanding the braces
  */
 public record PathGlob(Optional<Path> plain, List<Expansion> expansions) {
     static final int MAX_EXPANSIONS = 64;
@@ -26,7 +26,7 @@ public record PathGlob(Optional<Path> plain, List<Expansion> expansions) {
     private static final Star ANY_FOLDERS = new Star(/* doubled= */ true);
     private static final Segment ANY_NAME = new Segment(new Glob(List.of(new Star(/* doubled= */ false))));
 
-    /** What editors, merge tools and package managers leave beside a file. */
+    /** The backup and temporary files of editors, merge tools and package managers. */
     private static final Pattern BACKUP_FILE =
             Pattern.compile("^#.*#$|(~|\\.(sw[opx]|bak|tmp|orig|rej|dpkg-[a-z]+|rpm(new|save|orig)))$");
 
@@ -71,7 +71,7 @@ public record PathGlob(Optional<Path> plain, List<Expansion> expansions) {
 
     record Expansion(Path start, List<Segment> segments) {}
 
-    /** What stands between two slashes. */
+    /** The part of a pattern between two slashes. */
     record Segment(Glob name) {
         Segment {
             // Some tools let such a ** cross folders and some do not.
@@ -84,7 +84,7 @@ public record PathGlob(Optional<Path> plain, List<Expansion> expansions) {
             return name.parts().contains(ANY_FOLDERS);
         }
 
-        /** The leading dot of a hidden name and the ending of a leftover must be spelt out. */
+        /** A wildcard matches neither the leading dot of a hidden file nor the ending of a backup file. */
         boolean matches(String fileName) {
             List<Part> parts = name.parts();
             return (!fileName.startsWith(".") || parts.get(0).equals(DOT))

@@ -22,21 +22,21 @@ public final class TextFile {
     public static final int MAX_BYTES = 1 << 20;
 
     /**
-     * Stands for bytes that are not Unicode. Their code page cannot be known, so they are not guessed at: they are
-     * harmless in a comment and an error in a value.
+     * Replaces bytes that are not valid Unicode. Their code page is unknown and is not guessed, so they are ignored in
+     * a comment and are an error in a value.
      */
     public static final char UNDECODABLE = '\uFFFD';
 
     public static final String UNKNOWN_ENCODING =
             "this line has a character in an unknown encoding: save the file as UTF-8";
 
-    /** Files that were joined keep their marks, so one may start any line. */
+    /** Concatenated files keep their byte-order marks, so one may start any line. */
     private static final Pattern BYTE_ORDER_MARKS = Pattern.compile("(?md)^\uFEFF+");
 
-    /** A code page's bytes may happen to be the UTF-8 of these, which YAML refuses or takes for a line's end. */
+    /** Text in a legacy code page may happen to decode as these, which YAML rejects or treats as a line break. */
     private static final Pattern ACCIDENTAL_CONTROLS = Pattern.compile("[\\x80-\\x9F\\u2028\\u2029\\uFFFE\\uFFFF]");
 
-    /** ISO-2022-JP and its kin are all ASCII bytes, and announce a change of character set so. */
+    /** ISO-2022-JP and related encodings use only ASCII bytes, and switch character sets with this escape. */
     private static final Pattern ISO_2022_ESCAPE = Pattern.compile("\\e(?=[$(])");
 
     private TextFile() {}
@@ -51,7 +51,7 @@ public final class TextFile {
                 : ACCIDENTAL_CONTROLS.matcher(text).replaceAll(String.valueOf(UNDECODABLE));
     }
 
-    /** The content. The message of an exception completes "the file ...". */
+    /** Returns the content, or throws with a message that continues the sentence "the file ...". */
     static byte[] bytes(Path file, int maxBytes) throws IOException {
         try {
             // Opening a pipe or a device could wait for ever.
@@ -82,7 +82,9 @@ public final class TextFile {
         return new IOException("is larger than the limit of " + Quantities.printSize(maxBytes));
     }
 
-    /** As in YAML 1.2, section 5.2: a file starts with a mark or with ASCII, whose zero byte shows the order. */
+    /**
+     * As in YAML 1.2, section 5.2: a file starts with a byte-order mark, or with ASCII whose zero bytes show the order.
+     */
     private static Charset charset(byte[] bytes) {
         if (bytes.length < 2) {
             return UTF_8;

@@ -9,8 +9,9 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * All that one load read or looked for, whether or not it succeeded, so that a reloader can poll for a change. It goes
- * by contents, since a ConfigMap's swap of symbolic links leaves no useful time stamp. Any thread may call it.
+ * Records the files and globs that one load used, even if it failed, so that a reloader can poll them for changes. It
+ * compares contents, because Kubernetes updates a ConfigMap by swapping symbolic links, which leaves no useful
+ * timestamp. Thread-safe.
  */
 public final class WatchedFiles {
     private final FileScan asRead = new FileScan();
@@ -25,9 +26,9 @@ public final class WatchedFiles {
     }
 
     /**
-     * Reads and globs again, without parsing. The result equals {@link #digestAsRead} exactly while nothing has
-     * changed, and it changes with each further write, also to a file that newly matches. A file that is missing or
-     * unreadable is a state like any other. It reads files, so it is not for an event loop.
+     * Reads the files and expands the globs again, without parsing. The result equals {@link #digestAsRead} exactly
+     * while nothing has changed, and changes with each further write, including one to a file that newly matches. A
+     * missing or unreadable file is part of the digest, not an error. This blocks, so do not call it on an event loop.
      */
     public String digestNow() {
         FileScan now = new FileScan();

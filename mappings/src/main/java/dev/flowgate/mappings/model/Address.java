@@ -60,7 +60,7 @@ public record Address(String host, int port) {
         return new Address(bracketed ? host.substring(1, host.length() - 1) : host, Integer.parseInt(port));
     }
 
-    /** The same host and port for a socket API, still to be resolved. */
+    /** This address as an unresolved socket address. */
     public InetSocketAddress unresolved() {
         return InetSocketAddress.createUnresolved(host, port);
     }
@@ -70,7 +70,7 @@ public record Address(String host, int port) {
         return host.equals("0.0.0.0") || host.equals("::");
     }
 
-    /** Whether listeners on both would compete for a port, as far as can be told without looking names up. */
+    /** Whether listeners on the two addresses would conflict, as far as that is known without a name lookup. */
     public boolean overlaps(Address other) {
         return port == other.port && (isWildcard() || other.isWildcard() || bound().equals(other.bound()));
     }
@@ -85,7 +85,7 @@ public record Address(String host, int port) {
         return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
     }
 
-    /** The 4 or 16 bytes of an IP address without a zone, or an exception as from the constructor. */
+    /** The 4 or 16 bytes of an IP address without a zone. Throws as the constructor does. */
     static byte[] ipBytes(String literal) {
         byte[] bytes = literal.startsWith("[")
                 ? null

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The peers that may use a service. It is immutable, compiled once, and equal to any with the same patterns. */
+/** The peers that may use a service. It is immutable, and equal to any list with the same patterns. */
 public final class AllowList {
     /** Bounds the work of {@link #allows}. Plain names do not count, as they are found by hashing. */
     static final int MAX_GLOB_CHARACTERS = 16_384;
@@ -19,7 +19,7 @@ public final class AllowList {
     /**
      * Compiles a list.
      *
-     * @param patterns peer names or globs; one with a leading {@code !} excludes, wherever it stands
+     * @param patterns peer names or globs. One with a leading {@code !} is an exclusion, whatever its position.
      * @throws IllegalArgumentException if a glob is malformed, or the globs are too long
      */
     public AllowList(List<String> patterns) {
@@ -42,7 +42,7 @@ public final class AllowList {
         return patterns;
     }
 
-    /** Whether a pattern matches the whole name, and no exclusion does. Letter case counts. */
+    /** Whether a pattern matches the whole name, and no exclusion does. Matching is case-sensitive. */
     public boolean allows(String peer) {
         return included.matches(peer) && !excluded.matches(peer);
     }
@@ -51,7 +51,7 @@ public final class AllowList {
         return pattern.startsWith("!");
     }
 
-    /** The pattern without the mark of an exclusion. */
+    /** The pattern without its leading {@code !}, if it has one. */
     public static String body(String pattern) {
         return excludes(pattern) ? pattern.substring(1).strip() : pattern;
     }

@@ -9,14 +9,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that one valid file says, with the peers and mappings of the files that it includes.
+ * A valid configuration, including the peers and mappings of its included files.
  *
- * @param file the file, as it was named to the loader
- * @param name what the gateway calls itself
+ * @param file the main file's path, as it was given to the loader
+ * @param name the gateway's own name
  * @param keyFile the absolute path of its private key, for {@code KeyFile.read}
  * @param listen where it accepts links, on UDP and TCP; null if it only dials
  * @param springProperties the file's {@code server.*}, {@code logging.*} and {@code management.*}, flattened
- * @param warnings what is probably a mistake but does not stop the gateway
+ * @param warnings probable mistakes that do not stop the gateway
  */
 public record Configuration(
         Path file,

@@ -4,7 +4,7 @@ import dev.flowgate.mappings.syntax.Spelling;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A configured proxy between a local socket and a service. Two mappings that say the same are equal. */
+/** A configured proxy between a local socket and a service. Mappings are compared by value. */
 public sealed interface Mapping {
     /** The mapping's {@code type}, as the file spells it. */
     String type();
@@ -15,7 +15,7 @@ public sealed interface Mapping {
 
     Policy policy();
 
-    /** What the local socket speaks. */
+    /** The protocol of the local socket. */
     enum Protocol {
         TCP,
         UDP
@@ -28,9 +28,9 @@ public sealed interface Mapping {
     }
 
     /**
-     * Uses a service: each client of {@code listen} gets a flow.
+     * Gives local clients access to a peer's service: each client of {@code listen} gets a flow.
      *
-     * @param peer the one peer to ask; null for whichever offers the service
+     * @param peer the only peer to use; null for any that offers the service
      * @param allowFrom the networks that clients may come from; empty for all
      * @param acceptProxyProtocol whether each connection starts with a PROXY header, which names the client
      */
@@ -47,7 +47,7 @@ public sealed interface Mapping {
             allowFrom = List.copyOf(allowFrom);
         }
 
-        /** A {@code tcp-to-flow} mapping with nothing but its required keys. */
+        /** A {@code tcp-to-flow} mapping with only its required keys. */
         public static Ingress of(String service, Address listen) {
             return new Ingress(Protocol.TCP, service, listen, null, List.of(), false, Policy.NONE);
         }
@@ -75,7 +75,7 @@ public sealed interface Mapping {
             targets = List.copyOf(targets);
         }
 
-        /** A {@code flow-to-tcp} mapping with nothing but its required keys. */
+        /** A {@code flow-to-tcp} mapping with only its required keys. */
         public static Egress of(String service, Address target, AllowList allow) {
             return new Egress(Protocol.TCP, service, List.of(target), allow, null, Policy.NONE);
         }

@@ -5,11 +5,11 @@ import java.util.List;
 /**
  * Another gateway's identity, and how to reach it.
  *
- * @param publicKeys base64 X25519 keys: one, or two while the peer changes its key
- * @param addresses where to dial it; empty for a peer that dials us
- * @param congestion the name of the controller that paces what we send to it
+ * @param publicKeys base64 X25519 keys: one, or two while the peer rotates its key
+ * @param addresses where to dial it; empty for a peer that dials this gateway
+ * @param congestion the name of the congestion controller for traffic to the peer
  * @param bitsPerSecond the rate for a controller that needs one, else 0
- * @param instances how many of its instances to hold a link to, where they share an address
+ * @param instances how many of the peer's instances to keep links to, if they share an address
  */
 public record PeerEntry(
         String name,
@@ -28,7 +28,7 @@ public record PeerEntry(
 
     /** The kinds of path that a link to the peer may use. */
     public enum PathPreference {
-        /** UDP, and TCP while UDP does not get through. */
+        /** UDP, with TCP as a fallback while UDP is blocked. */
         AUTO,
         UDP,
         TCP

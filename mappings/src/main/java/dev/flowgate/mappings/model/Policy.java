@@ -4,12 +4,12 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a mapping of any type treats its connections. Null stands for a key that was left out.
+ * The limits and scheduling of a mapping's connections, for any type of mapping. Null means that a key was left out.
  *
- * @param maxConnections the most that it carries at once
- * @param idleTimeout how long one may pass no byte in either direction before it is ended
- * @param bitsPerSecond the most that all of them together carry in each direction
- * @param priority the class in which its flows wait for the link
+ * @param maxConnections the most connections at once
+ * @param idleTimeout how long a connection may be idle in both directions before it is ended
+ * @param bitsPerSecond the rate limit for all connections together, in each direction
+ * @param priority the scheduling class of its flows on the link
  * @param weight each flow's share inside that class, from 1 to 100
  */
 public record Policy(
@@ -20,7 +20,7 @@ public record Policy(
         @Nullable Integer weight) {
     public static final Policy NONE = new Policy(null, null, null, null, null);
 
-    /** A class is served only while those before it have nothing to send. */
+    /** Strict priority: a level is served only while the higher ones have nothing to send. */
     public enum PriorityLevel {
         HIGH,
         NORMAL,

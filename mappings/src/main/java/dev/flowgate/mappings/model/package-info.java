@@ -1,4 +1,4 @@
-/** A gateway's configuration as immutable values. This is all that a running gateway needs of this module. */
+/** A gateway's configuration as immutable values. */
 @NullMarked
 package dev.flowgate.mappings.model;
 

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.List;
 
-/** A file cannot be used. The message holds every problem, a line each, and is all that a user needs to see. */
+/** A configuration cannot be used. The message lists every error, one per line, and is all that a user needs to see. */
 public final class ConfigurationException extends Exception {
     private static final long serialVersionUID = 1;
 
@@ -15,7 +15,7 @@ public final class ConfigurationException extends Exception {
         this.problems = List.copyOf(problems);
     }
 
-    /** The problems, by file and line, the main file's first. */
+    /** The errors, sorted by file and line, with the main file first. */
     public List<Problem> problems() {
         return problems;
     }

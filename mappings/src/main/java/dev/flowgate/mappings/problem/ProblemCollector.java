@@ -8,7 +8,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Takes the problems of one file, and collects them with those of the others, so that a user sees them all at once. */
+/**
+ * Collects the errors and warnings of a configuration's files, so that a user sees them all at once. Each instance
+ * reports on one file, and {@link #forFile} makes one for another.
+ */
 public final class ProblemCollector {
     static final int MAX_PROBLEMS = 100;
 
@@ -26,7 +29,7 @@ public final class ProblemCollector {
         this.warnings = warnings;
     }
 
-    /** The same collection, for the problems of an included file. */
+    /** Returns a collector for an included file, which adds to the same lists. */
     public ProblemCollector forFile(Path included) {
         return new ProblemCollector(included, errors, warnings);
     }
@@ -47,7 +50,7 @@ public final class ProblemCollector {
         warnings.add(new Problem(file, line, message));
     }
 
-    /** Adds an error after which reading cannot go on, and returns the exception to throw. */
+    /** Adds an error after which reading cannot continue, and returns the exception to throw. */
     public ConfigurationException fatal(int line, String message) {
         error(line, message);
         return new ConfigurationException(errors.inOrder());
@@ -66,7 +69,7 @@ public final class ProblemCollector {
     private static final class ProblemList {
         private final Path mainFile;
 
-        /** A set, since text behind an alias is read once for each use. */
+        /** A set, because text that a YAML alias refers to is read once for each use. */
         private final Set<Problem> kept = new LinkedHashSet<>();
 
         private int omitted;

@@ -4,7 +4,7 @@ import java.nio.file.Path;
 
 /** A line of a file. */
 public record SourceLocation(Path file, int line) {
-    /** How a message about the other place refers to this one. */
+    /** Describes this location in a message about the other one. The file is named only if it differs. */
     public String describeFrom(SourceLocation other) {
         return "line " + line + (file.equals(other.file) ? "" : " of " + file);
     }

@@ -35,7 +35,7 @@ public final class MappingsReader {
     private final boolean diagnostics;
     private final UniqueValues<String> offered = new UniqueValues<>("offer a service once, with a list of targets");
 
-    /** The built-in diagnostics service, if it is on, counts among those offered. */
+    /** @param diagnostics whether the built-in diagnostics service is on. It counts toward the limit on services. */
     public MappingsReader(PeerReferenceReader peerReferences, AddressValidator addresses, boolean diagnostics) {
         this.peerReferences = peerReferences;
         this.addresses = addresses;
@@ -117,7 +117,7 @@ public final class MappingsReader {
         return service.map(name -> new Egress(protocol, name, targets, allow, header, policy));
     }
 
-    /** Without a type, no key of any type can be called missing or unknown. */
+    /** Handles a mapping without a valid type. No type-specific key is then reported as missing or unknown. */
     private static Optional<Mapping> untyped(Section section, Field service) {
         service.as(NameRules::service);
         List.of("listen", "peer", "allow-from", "accept-proxy-protocol", "target", "allow", "proxy-protocol")

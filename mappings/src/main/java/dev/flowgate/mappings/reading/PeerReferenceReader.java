@@ -14,7 +14,7 @@ import java.util.Set;
 
 /** Reads the keys that refer to peers by name: {@code allow} and {@code peer}. */
 public final class PeerReferenceReader {
-    /** Bounds, in pairs of characters, the comparing of patterns with names that only warnings and advice need. */
+    /** Limits the work, in character pairs, of matching patterns against names just for warnings and suggestions. */
     private static final long MAX_COMPARISONS = 200_000_000;
 
     private final Set<String> peers;
@@ -23,7 +23,7 @@ public final class PeerReferenceReader {
     private final Map<String, Optional<String>> warnings = new HashMap<>();
     private long comparisons;
 
-    /** The peers are not complete if a file that may hold more could not be read. Then no name is called unknown. */
+    /** @param complete false if a file that may hold more peers could not be read. No name is then an unknown peer. */
     public PeerReferenceReader(Set<String> peers, boolean complete) {
         this.peers = peers;
         this.complete = complete;

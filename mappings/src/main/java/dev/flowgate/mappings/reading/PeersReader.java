@@ -47,7 +47,7 @@ public final class PeersReader {
         return peers;
     }
 
-    /** The names read so far, also those of peers that have other mistakes. */
+    /** The names read so far, including those of peers that have other errors. */
     public Set<String> names() {
         return names.values();
     }

@@ -24,8 +24,8 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /**
- * Reads the configuration format of rlite's rina-gw. Each line becomes the mapping that YAML would give, so that it
- * meets the same checks.
+ * Reads the configuration format of rlite's rina-gw. Each line is converted to the equivalent YAML mapping, so that it
+ * passes through the same validation.
  */
 public final class RinaGwReader {
     static final String FORM = "I2R|R2I DIF APPLICATION IP PORT";
@@ -44,7 +44,9 @@ public final class RinaGwReader {
         this.problems = problems;
     }
 
-    /** Any line with a directive will do, so that a slip in the first is reported as what it is. */
+    /**
+     * Whether the text is a rina-gw file. A directive on any line counts, so a typo on the first is reported as such.
+     */
     public static boolean matchesFormat(String text) {
         boolean startsAsYaml = text.lines()
                 .map(line -> String.join(" ", words(line)))
@@ -57,7 +59,7 @@ public final class RinaGwReader {
                         .anyMatch(word -> DIRECTIVES.contains(word.toUpperCase(Locale.ROOT)));
     }
 
-    /** The list of mappings, without those of the lines that it has reported. */
+    /** Returns the list of mappings. Invalid lines are reported and left out. */
     static Sequence parse(String text, ProblemCollector problems) {
         RinaGwReader file = new RinaGwReader(problems);
         List<String> lines = text.lines().toList();
@@ -79,7 +81,7 @@ public final class RinaGwReader {
         boolean offers = read("directive", words.get(0), word -> Spelling.oneOf(word, DIRECTIVES))
                 .equals("R2I");
         if (words.size() < FIELDS) {
-            words.forEach(RinaGwReader::checkEncoding); // a code page's wide or no-break space joins two fields
+            words.forEach(RinaGwReader::checkEncoding); // a wide or no-break space in a code page joins two fields
             throw new IllegalArgumentException(
                     "this line has " + words.size() + " of " + FIELDS + " fields: write " + FORM);
         }
@@ -105,7 +107,7 @@ public final class RinaGwReader {
         mappings.add(new Block(line, keys));
     }
 
-    /** One warning for the file, as one for each line would crowd out all others. */
+    /** Gives one warning for the whole file, because one for each line would crowd out all other warnings. */
     private void warnOfOffers() {
         if (offered.isEmpty()) {
             return;
@@ -152,7 +154,7 @@ public final class RinaGwReader {
         return NameRules.service(word);
     }
 
-    /** Takes no host name, as rina-gw takes none: it would hide fields in the wrong order. */
+    /** Rejects a host name, as rina-gw does. Accepting one would hide fields that are in the wrong order. */
     private static String ip(String word) {
         if (!NetUtil.isValidIpV4Address(word) && !NetUtil.isValidIpV6Address(word)) {
             throw new IllegalArgumentException("write one such as 127.0.0.1, in a line of " + FORM);
@@ -160,7 +162,7 @@ public final class RinaGwReader {
         return new Address(word.replaceAll("^\\[|]$", ""), 1).host();
     }
 
-    /** rina-gw hands a wildcard to Linux, which connects to loopback. */
+    /** rina-gw passes a wildcard address to Linux, which then connects to loopback. */
     private static Address connectable(Address address) {
         return address.isWildcard()
                 ? new Address(address.host().equals("::") ? "::1" : "127.0.0.1", address.port())

@@ -23,8 +23,9 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The keys beside {@code flowgate}, flattened as Spring Boot flattens YAML. Spring judges them when it starts. Looked at
- * here are only the ports, which may clash with others, the log's file, and its levels.
+ * Reads the top-level keys other than {@code flowgate}, and flattens them as Spring Boot flattens YAML. Spring
+ * validates them when it starts. This class checks only the ports, which may conflict with other listeners, and the
+ * log's file and levels.
  */
 public final class SpringPropertiesReader {
     public static final List<String> ROOTS = List.of("server", "logging", "management");
@@ -66,7 +67,7 @@ public final class SpringPropertiesReader {
         return values;
     }
 
-    /** Takes the HTTP server's port, and the actuator's if it has its own. */
+    /** Reserves the HTTP server's port, and the actuator's if it has its own. */
     public void reservePorts(AddressValidator addresses) {
         Address fallback = Configuration.DEFAULT_HTTP;
         int httpPort = port("server.port").orElse(fallback.port());
@@ -87,7 +88,7 @@ public final class SpringPropertiesReader {
         if (first != null) {
             problems.duplicateKey(entry.key(), entry.line(), first.line());
         } else if (name.startsWith("logging.pattern.")) {
-            values.put(entry.key(), text); // its placeholders, such as ${PID}, are the logging system's to fill in
+            values.put(entry.key(), text); // the logging system fills in its placeholders, such as ${PID}
         } else if (name.startsWith("logging.level.")) {
             field(entry).as(level -> Spelling.oneOf(level, LEVELS)).ifPresent(level -> values.put(entry.key(), level));
         } else if (PATHS.contains(name)) {

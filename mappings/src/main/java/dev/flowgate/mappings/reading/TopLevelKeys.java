@@ -8,11 +8,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A document's outermost keys, as the {@code flowgate} block and the others. */
+/** A document's top-level keys, split into the {@code flowgate} block and the others. */
 public record TopLevelKeys(Optional<Block> flowgate, List<Entry> others) {
     public static final String ROOT = "flowgate";
 
-    /** Tells an editor where the JSON Schema is, and means nothing here. */
+    /** Tells an editor where the JSON Schema is. The loader ignores it. */
     private static final String SCHEMA = "$schema";
 
     /** As in Spring, {@code a.b: c} is short for {@code a: {b: c}}. */

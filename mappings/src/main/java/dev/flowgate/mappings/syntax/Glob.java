@@ -6,8 +6,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A compiled pattern, as in a shell. Matching carries the set of positions that the parts so far can reach, and never
- * goes back. So unlike the JDK's globs, which become regular expressions, it costs at most pattern times text.
+ * A compiled shell-style pattern. Matching tracks the set of text positions that the parts so far can reach, and never
+ * backtracks. So its cost is at most the pattern's length times the text's, unlike that of the JDK's globs, which
+ * become regular expressions.
  */
 public record Glob(List<Part> parts) {
     /** Compiles a pattern, or throws an {@link IllegalArgumentException} that says what to write. */
@@ -22,7 +23,7 @@ public record Glob(List<Part> parts) {
         return matchEnds(start, characters).get(characters.length);
     }
 
-    /** The one text that it matches, if it has no wildcard and no braces. */
+    /** The only text that the glob matches, if it has no wildcard and no braces. */
     public Optional<String> literal() {
         StringBuilder text = new StringBuilder();
         for (Part part : parts) {
@@ -34,7 +35,7 @@ public record Glob(List<Part> parts) {
         return Optional.of(text.toString());
     }
 
-    /** Globs without braces that together match the same, or an exception if it takes more than {@code max}. */
+    /** Expands the braces into globs without any. Throws if there would be more than {@code max}. */
     public List<Glob> withoutBraces(int max) {
         List<List<Part>> prefixes = List.of(new ArrayList<>());
         for (Part part : parts) {
@@ -56,7 +57,7 @@ public record Glob(List<Part> parts) {
     }
 
     public sealed interface Part {
-        /** The positions at which a match can end if it begins at one of the starts, of which there is at least one. */
+        /** The positions at which this part can end, given the non-empty set of positions at which it can start. */
         BitSet matchEnds(BitSet starts, int[] text);
     }
 
@@ -81,7 +82,7 @@ public record Glob(List<Part> parts) {
         }
     }
 
-    /** {@code [a-z]} or {@code [!a-z]}. A {@code ?} is none of no ranges. */
+    /** {@code [a-z]} or {@code [!a-z]}. A {@code ?} is represented as a negated empty class. */
     record CharacterClass(List<Range> ranges, boolean negated) implements OneCharacter {
         @Override
         public boolean accepts(int character) {
@@ -115,7 +116,7 @@ public record Glob(List<Part> parts) {
             return ends;
         }
 
-        /** Each head, followed by each alternative. */
+        /** Every combination of a prefix followed by an alternative. */
         List<List<Part>> appendTo(List<List<Part>> prefixes, int max) {
             List<List<Part>> joined = new ArrayList<>();
             for (Glob alternative : alternatives) {

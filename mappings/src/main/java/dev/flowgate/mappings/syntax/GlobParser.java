@@ -9,7 +9,7 @@ import dev.flowgate.mappings.syntax.Glob.Star;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Reads a {@link Glob}. What a shell would take literally because it is malformed is an error here. */
+/** Parses a {@link Glob}. Malformed syntax, which a shell would take literally, is an error here. */
 final class GlobParser {
     private static final int MAX_DEPTH = 8;
     private static final String ESCAPABLE = "*?[]{},!^-\\";

@@ -2,16 +2,16 @@ package dev.flowgate.mappings.syntax;
 
 import java.util.regex.Pattern;
 
-/** Makes text from a file safe to show: it cannot steer a terminal, forge a log line or give away a key. */
+/** Removes anything that looks like a key from text for a message, since a private key may be pasted anywhere. */
 public final class KeyRedaction {
     private static final int MAX_QUOTED_CHARACTERS = 80;
 
-    /** A key or most of one, or nothing but a key without its padding. A private one may be pasted anywhere. */
+    /** All or most of a base64 key with its padding, or a whole text that is a key without padding. */
     private static final Pattern KEY = Pattern.compile("[A-Za-z0-9+/]{32,43}=|^[A-Za-z0-9+/]{43}$");
 
     private KeyRedaction() {}
 
-    /** The text in quotes for a message: shortened, and without anything that looks like a key. */
+    /** Quotes the text for a message, shortened and with keys removed. {@code Problem} escapes the whole message. */
     public static String quote(String text) {
         String shown = withoutKeys(text);
         if (shown.codePointCount(0, shown.length()) > MAX_QUOTED_CHARACTERS) {

@@ -8,7 +8,10 @@ import java.util.function.Supplier;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.unit.DataSize;
 
-/** Reads and prints numbers with their units. A parser throws an {@link IllegalArgumentException} with its rule. */
+/**
+ * Parses and prints the counts, flags, durations, sizes and rates of a configuration. Durations and sizes have Spring
+ * Boot's syntax, so Spring parses them. Each parser throws an {@link IllegalArgumentException} that says what to write.
+ */
 public final class Quantities {
     public static final String AUTO = "auto";
 
@@ -44,7 +47,7 @@ public final class Quantities {
         };
     }
 
-    /** Insists on a unit: Spring would take a bare 10 for milliseconds, which is seldom what was meant. */
+    /** Requires a unit: Spring would read a bare 10 as milliseconds, which is seldom what was meant. */
     public static Duration duration(String text) {
         return within(Duration.ofMillis(1), Duration.ofDays(7), () -> DurationStyle.detectAndParse(compact(text)))
                 .filter(duration -> Character.isLetter(text.charAt(text.length() - 1)))

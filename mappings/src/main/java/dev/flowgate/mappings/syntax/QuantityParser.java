@@ -16,7 +16,9 @@ import java.util.regex.Pattern;
  * @param rule tells the user what to write instead of a wrong value
  */
 public record QuantityParser(Map<String, Long> units, long min, long max, String rule) {
-    /** Rates in bits per second. "Mbps" is not among them, because tools disagree on whether it counts bits or bytes. */
+    /**
+     * Rates in bits per second. "Mbps" is not among them, because tools disagree on whether it counts bits or bytes.
+     */
     public static final Map<String, Long> BIT_RATE_UNITS = Map.of(
             "bit", 1L,
             "bit/s", 1L,

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
-/** Compares words as people type them. */
+/** Matches keys and keywords regardless of case and separators, and suggests corrections for typos. */
 public final class Spelling {
     private static final LevenshteinDistance WITHIN_TWO_EDITS = new LevenshteinDistance(2);
 
@@ -19,7 +19,9 @@ public final class Spelling {
         return word.toLowerCase(Locale.ROOT).replace("-", "").replace("_", "");
     }
 
-    /** The choice that the word spells, or an {@link IllegalArgumentException} that says what to write. */
+    /**
+     * Returns the choice that matches the word, or throws an {@link IllegalArgumentException} that says what to write.
+     */
     public static String oneOf(String word, List<String> choices) {
         return choices.stream()
                 .filter(choice -> relaxed(choice).equals(relaxed(word)))
@@ -27,19 +29,19 @@ public final class Spelling {
                 .orElseThrow(() -> new IllegalArgumentException(advice(word, choices)));
     }
 
-    /** The constant that the word spells, or an exception likewise. */
+    /** Returns the enum constant that matches the word, or throws in the same way. */
     public static <E extends Enum<E>> E oneOf(String word, Class<E> type) {
         List<String> words =
                 Stream.of(type.getEnumConstants()).map(Spelling::word).toList();
         return type.getEnumConstants()[words.indexOf(oneOf(word, words))];
     }
 
-    /** How a file spells a constant. */
+    /** The spelling of an enum constant in a file. */
     public static String word(Enum<?> constant) {
         return constant.name().toLowerCase(Locale.ROOT);
     }
 
-    /** What to tell someone who wrote a word that is not among the choices. */
+    /** The advice for a word that is not among the choices: the closest choice, or else all of them. */
     public static String advice(String word, Collection<String> choices) {
         return closest(word, choices).map(Spelling::didYouMean).orElseGet(() -> "use " + anyOf(choices));
     }

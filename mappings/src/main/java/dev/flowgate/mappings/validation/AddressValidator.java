@@ -12,13 +12,13 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a file's addresses, and sees that no two listeners want one port. */
+/** Reads a configuration's addresses, and checks that no two listeners use the same port. */
 public final class AddressValidator {
     static final int MAX_DESTINATIONS = 64;
 
     private final Map<Integer, List<BoundAddress>> listenersByPort = new HashMap<>();
 
-    /** Reads an address to listen on. Messages about a clash call the listener by the given noun. */
+    /** Reads an address to listen on. Messages about a conflict refer to this listener by {@code noun}. */
     public Optional<Address> listen(Field field, Set<Protocol> protocols, String noun) {
         return field.as(text -> {
             BoundAddress listener = new BoundAddress(Address.parse(text), protocols, noun, field.location());
@@ -30,7 +30,7 @@ public final class AddressValidator {
         });
     }
 
-    /** Takes a TCP port of Spring's, before any other is read. */
+    /** Reserves a TCP port for Spring. Call it before any listen address is read. */
     public void reserve(Address address, String owner) {
         listenersOn(address).add(new BoundAddress(address, Set.of(Protocol.TCP), owner, null));
     }

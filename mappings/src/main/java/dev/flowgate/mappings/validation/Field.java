@@ -13,8 +13,8 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * What the file gives for one key. A value that is wrong is reported and then reads as if it were left out, so that
- * reading goes on and finds the file's other problems.
+ * The value of one key. An invalid value is reported and then treated as absent, so that reading continues and finds
+ * the file's other problems.
  */
 public final class Field {
     private final Entry entry;
@@ -41,7 +41,7 @@ public final class Field {
         return new SourceLocation(problems.file(), entry.line());
     }
 
-    /** Whether the file has anything here, right or wrong. */
+    /** Whether the key has a non-empty value, valid or not. */
     public boolean isGiven() {
         return !(entry.value() instanceof Scalar text && text.text().isEmpty())
                 && !(entry.value() instanceof Sequence list && list.items().isEmpty());
@@ -71,7 +71,7 @@ public final class Field {
         }
     }
 
-    /** Reads a list. A value by itself is a list of one. */
+    /** Reads a list. A single value counts as a list of one. */
     public List<Field> items(int max) {
         if (!isGiven()) {
             onEmpty();
@@ -90,7 +90,7 @@ public final class Field {
                 .toList();
     }
 
-    /** Reads several lists as one, with one bound. */
+    /** Concatenates several lists, with one limit on their total size. */
     public static List<Field> items(List<Field> lists, int max) {
         List<Field> items = new ArrayList<>();
         for (Field list : lists) {
@@ -103,7 +103,7 @@ public final class Field {
         return items;
     }
 
-    /** Reads a block of keys, which messages call by the given noun. */
+    /** Reads a block of keys. Messages refer to it by {@code noun}. */
     public Optional<Section> section(String noun) {
         if (entry.value() instanceof Block table) {
             return Optional.of(new Section(noun, table, placeholders, problems));
@@ -127,7 +127,10 @@ public final class Field {
         }
     }
 
-    /** Shows the value as written, not as filled in, since the environment may hold secrets. Never shows a key. */
+    /**
+     * The start of a message: the key and its value. Placeholders are not filled in, since the environment may hold
+     * secrets. The value of a cryptographic key is never shown.
+     */
     private String subject() {
         return entry.value() instanceof Scalar text && isGiven() && !entry.key().contains("key")
                 ? entry.key() + " " + KeyRedaction.quote(text.text())

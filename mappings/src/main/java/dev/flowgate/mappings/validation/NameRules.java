@@ -9,7 +9,10 @@ import dev.flowgate.transport.support.text.ForeignText;
 import java.text.Normalizer;
 import java.util.regex.Pattern;
 
-/** The rules for names. Each method returns its argument {@link #normalize}, or throws an {@link IllegalArgumentException} with the rule. */
+/**
+ * Validates the names of gateways and services. Each method returns the {@linkplain #normalize normalized} name, or
+ * throws an {@link IllegalArgumentException} that says what to write.
+ */
 public final class NameRules {
     private static final int MAX_BYTES = 255;
 
@@ -17,7 +20,9 @@ public final class NameRules {
 
     private NameRules() {}
 
-    /** An accented letter has two spellings that look alike, and text pasted from macOS may have the rarer. */
+    /**
+     * Converts to Unicode NFC. An accented letter has two encodings, and text from macOS may use the decomposed one.
+     */
     public static String normalize(String name) {
         return Normalizer.normalize(name, Normalizer.Form.NFC);
     }
@@ -40,7 +45,10 @@ public final class NameRules {
         return service(name);
     }
 
-    /** A gateway's name, its own or a peer's, must match only itself when it stands in {@code allow}. */
+    /**
+     * Validates a gateway's or a peer's name. It may not contain glob syntax, so in {@code allow} it matches only
+     * itself.
+     */
     public static String gateway(String written) {
         String name = service(written);
         if (GLOB_SYNTAX.matcher(name).find()) {
@@ -49,7 +57,7 @@ public final class NameRules {
         return name;
     }
 
-    /** An entry of {@code allow}. */
+    /** Validates an entry of {@code allow}. */
     public static String pattern(String written) {
         String pattern = normalize(written);
         checkCharacters(pattern);

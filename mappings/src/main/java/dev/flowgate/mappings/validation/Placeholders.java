@@ -22,7 +22,7 @@ public final class Placeholders {
         this.environment = environment;
     }
 
-    /** The text filled in, or an {@link IllegalArgumentException} that says what to do. */
+    /** Returns the text with placeholders filled in, or throws an {@link IllegalArgumentException} with advice. */
     public String resolve(String text) {
         if (StringUtils.countOccurrencesOf(text, PREFIX) > MAX_PER_VALUE) {
             throw new IllegalArgumentException("use at most " + MAX_PER_VALUE + " placeholders in a value");
@@ -38,7 +38,10 @@ public final class Placeholders {
         }
     }
 
-    /** The JVM decodes the environment by the locale, and under the C locale loses every letter beyond ASCII. */
+    /**
+     * Rejects an undecodable value. The JVM decodes the environment by the locale, so the C locale loses non-ASCII
+     * text.
+     */
     private @Nullable String variable(String name) {
         String value = environment.apply(name);
         if (value != null && value.indexOf(TextFile.UNDECODABLE) >= 0) {

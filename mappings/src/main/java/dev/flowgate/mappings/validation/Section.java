@@ -12,7 +12,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** A block of keys. The keys that its reader asks for are the ones it may have: {@link #finish} reports the rest. */
+/** A block of keys. The allowed keys are those that its reader asks for, and {@link #finish} reports all others. */
 public final class Section {
     private final String noun;
     private final int line;
@@ -39,7 +39,7 @@ public final class Section {
         return field(key, Presence.OPTIONAL);
     }
 
-    /** Asks for a key that must be there. The hint tells someone who left it out what its value is. */
+    /** Asks for a required key. The hint describes its value, for the message if the key is missing. */
     public Field required(String key, String hint) {
         if (unread.containsKey(Spelling.relaxed(key))) {
             return field(key, Presence.REQUIRED);
@@ -48,7 +48,7 @@ public final class Section {
         return optional(key);
     }
 
-    /** Reports a key that belongs elsewhere, if it is here. */
+    /** Reports the key as an error if it is present, because it belongs elsewhere. */
     public void refuse(String key, String advice) {
         Entry written = unread.remove(Spelling.relaxed(key));
         if (written != null) {
@@ -56,7 +56,7 @@ public final class Section {
         }
     }
 
-    /** Reports unknown and missing keys. A misspelt key is one mistake, not one of each. */
+    /** Reports unknown and missing keys. A misspelt key is reported once, not as both unknown and missing. */
     public void finish() {
         for (Entry entry : unread.values()) {
             Spelling.closest(entry.key(), known).ifPresent(missing::remove);

@@ -11,7 +11,7 @@ public final class UniqueValues<T> {
     private final Map<T, SourceLocation> locations = new LinkedHashMap<>();
     private final String advice;
 
-    /** The advice is for someone who gave a value twice. */
+    /** @param advice ends the message about a duplicate value */
     public UniqueValues(String advice) {
         this.advice = advice;
     }

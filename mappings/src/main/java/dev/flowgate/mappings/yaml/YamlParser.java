@@ -30,8 +30,8 @@ import org.yaml.snakeyaml.reader.StreamReader;
 import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
- * Turns YAML into {@link YamlValue}s, within bounds. It stops at SnakeYAML's nodes and constructs no objects, so that
- * lines are kept and {@code no} or {@code 0123} is never taken for anything but text.
+ * Parses YAML into {@link YamlValue}s, within limits. It uses only SnakeYAML's node tree and constructs no objects, so
+ * line numbers are kept, and {@code no} or {@code 0123} stays text.
  */
 public final class YamlParser {
     static final int MAX_DEPTH = 32;
@@ -44,7 +44,7 @@ public final class YamlParser {
     private int values;
     private long characters;
 
-    /** Parses one file. The bounds are on all that one instance parses. */
+    /** Parses one file. The size limits apply to the total of all files that this instance parses. */
     public YamlValue parse(String source, ProblemCollector problems) throws ConfigurationException {
         String text = JSON_START.matcher(source).lookingAt() ? jsonAsYaml(source) : source;
         checkEncoding(text, problems);
@@ -67,7 +67,9 @@ public final class YamlParser {
         return documents.isEmpty() ? new Scalar(0, "") : value(documents.get(0), 0, problems);
     }
 
-    /** Comes before parsing: in cp932 or GBK, a character's second byte may look like a backslash or a bracket. */
+    /**
+     * Runs before parsing, because in cp932 or GBK a character's second byte may look like a backslash or a bracket.
+     */
     private static void checkEncoding(String source, ProblemCollector problems) throws ConfigurationException {
         List<String> lines = source.lines().toList();
         for (int line = 1; line <= lines.size(); line++) {
@@ -79,7 +81,7 @@ public final class YamlParser {
         }
     }
 
-    /** Single quotes need no care: they have no escapes, so the value gets as far as {@link #text}. */
+    /** Ignores single quotes: they have no escapes, so such a value parses, and {@link #text} checks it later. */
     private static boolean hasComment(String line) {
         boolean quoted = false;
         for (int at = 0; at < line.length(); at++) {
@@ -96,9 +98,12 @@ public final class YamlParser {
     private static Composer composer(String text) {
         LoaderOptions options = new LoaderOptions();
         options.setNestingDepthLimit(MAX_DEPTH);
-        options.setMaxAliasesForCollections(MAX_VALUES); // what counts is how far they expand
+        options.setMaxAliasesForCollections(MAX_VALUES); // the real limit is on their expansion
         return new Composer(new ParserImpl(new StreamReader(text), options), new Resolver(), options) {
-            /** Keeps the bare tag, which YAML drops: an unquoted {@code ! edge} would allow the peer that it excludes. */
+            /**
+             * Keeps the bare {@code !} tag, which YAML drops. An unquoted {@code ! edge} would otherwise allow the peer
+             * that it is meant to exclude.
+             */
             @Override
             protected Node composeScalarNode(@Nullable String anchor, List<CommentLine> comments) {
                 boolean bare = parser.peekEvent() instanceof ScalarEvent scalar && "!".equals(scalar.getTag());
@@ -112,8 +117,8 @@ public final class YamlParser {
     }
 
     /**
-     * SnakeYAML lacks three things that JSON files have: tabs between tokens, the escaped slash, as in base64 from PHP,
-     * and the lines of {@code //} comments that editors allow.
+     * Rewrites three things in JSON files that SnakeYAML does not support: tabs between tokens, the escaped slash, as
+     * in base64 from PHP, and the {@code //} comment lines that editors allow.
      */
     private static String jsonAsYaml(String json) {
         return json.replace('\t', ' ').replaceAll("(?m)^ *//", "#").replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2");

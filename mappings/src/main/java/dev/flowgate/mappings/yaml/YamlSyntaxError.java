@@ -5,7 +5,7 @@ import java.util.regex.Pattern;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.reader.ReaderException;
 
-/** Why text is not YAML, in a user's words. Unlike SnakeYAML's own message it never shows the line's content. */
+/** A YAML syntax error, explained for a user. Unlike SnakeYAML's own message, it never shows the line's content. */
 record YamlSyntaxError(int line, String message) {
     static final String NO_BREAK_SPACE = "this line holds a no-break space, as web pages do: type an ordinary one";
     static final String TAG = "YAML takes a word that starts with ! for a tag: put it in quotes, as in \"!edge\"";
@@ -16,10 +16,10 @@ record YamlSyntaxError(int line, String message) {
     private static final CommonMistake FENCE =
             new CommonMistake("^ *```", "this line is Markdown's fence around the text: remove it");
 
-    /** Slips that YAML reads as the start of a text, so that it stops only on the next line. */
+    /** Mistakes that YAML reads as the start of a scalar, so that the parser fails only on the next line. */
     private static final List<CommonMistake> PREVIOUS_LINE_MISTAKES = List.of(FENCE, PASTED_SPACE, SLASHES);
 
-    /** The usual slips, known by the line on which the parser stopped. */
+    /** Common mistakes, recognized on the line where the parser failed. */
     private static final List<CommonMistake> MISTAKES = List.of(
             new CommonMistake("^[ -]*\\t", "this line is indented with a tab: YAML allows only spaces"),
             FENCE,

@@ -2,7 +2,7 @@ package dev.flowgate.mappings.yaml;
 
 import java.util.List;
 
-/** A piece of a YAML file with its line. Aliases are expanded, and scalars are the text that was written. */
+/** A node of a YAML file, with its line number. Aliases are expanded, and scalars keep the text that was written. */
 public sealed interface YamlValue {
     int line();
 
