@@ -36,7 +36,7 @@ public final class Gateway implements AutoCloseable {
     private final Deque<Runnable> closeActions;
     private final ConnectionRegistry registry;
     private final Endpoint endpoint;
-    private final ProxyManager proxies;
+    private final ProxySet proxies;
     private final DiagnosticsService diagnostics;
     private final GracefulShutdown shutdown;
     private final LoopWatchdog watchdog;
@@ -70,7 +70,7 @@ public final class Gateway implements AutoCloseable {
         this.endpoint = TransportAdapter.start(configuration, key, loops);
         closeActions.push(endpoint::close);
         this.registry = new ConnectionRegistry(endpoint.memory());
-        this.proxies = new ProxyManager(
+        this.proxies = new ProxySet(
                 endpoint,
                 TransportAdapter.flows(
                         endpoint, () -> this.configuration.settings().openTimeout()),

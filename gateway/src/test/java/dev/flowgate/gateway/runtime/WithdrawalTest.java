@@ -49,8 +49,8 @@ class WithdrawalTest {
         Endpoint edge = sockets.keep(Endpoint.builder(edgeKey)
                 .peer(Peer.of("core", coreKey.publicKey(), link))
                 .start());
-        ProxyManager proxies = sockets.keep(
-                new ProxyManager(core, TransportAdapter.flows(core, () -> TIMEOUT), new ConnectionRegistry(), loops));
+        ProxySet proxies = sockets.keep(
+                new ProxySet(core, TransportAdapter.flows(core, () -> TIMEOUT), new ConnectionRegistry(), loops));
         proxies.set(offerTo("*"), TIMEOUT, () -> {});
         TwoGatewaysFixture.eventually(() -> assertThat(servicesSeenBy(edge)).containsExactly("db"));
         EventLoop loop = loops.group().next();

@@ -25,7 +25,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * Creates, updates and removes the proxies of a gateway's mappings. A new list of mappings is applied completely or not
  * at all. Changes must come from one thread at a time.
  */
-final class ProxyManager implements AutoCloseable {
+final class ProxySet implements AutoCloseable {
     /**
      * Identifies a proxy across reloads: an ingress proxy by its listen address, and an egress proxy by its service.
      */
@@ -42,7 +42,7 @@ final class ProxyManager implements AutoCloseable {
     private final EventLoops loops;
     private volatile Map<ProxyKey, MappingProxy> byKey = Map.of();
 
-    ProxyManager(Endpoint endpoint, FlowSource flows, ConnectionRegistry registry, EventLoops loops) {
+    ProxySet(Endpoint endpoint, FlowSource flows, ConnectionRegistry registry, EventLoops loops) {
         this.endpoint = endpoint;
         this.flows = flows;
         this.registry = registry;
