@@ -14,7 +14,7 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
-import dev.flowgate.transport.sim.SimHost;
+import dev.flowgate.transport.sim.SimLoop;
 import dev.flowgate.transport.sim.Simulator;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -63,7 +63,7 @@ public class SendBenchmark implements PathConditions {
     @Setup
     public void openFlows() throws ProtocolViolation {
         MemoryBudget budget = new MemoryBudget(1L << 30, 1L << 30, busyFlows, () -> false);
-        EventLoop unused = new SimHost(new Simulator(1)).eventLoop();
+        EventLoop unused = new SimLoop(new Simulator(1)).eventLoop();
         FlowContext context = new FlowContext(
                 "peer", new PeerFeatures(Feature.ALL), unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
         flows = new FlowMultiplexer(context, true, 1, busyFlows);

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class FrameFuzz {
     private static final PacketBuilder PACKET = new PacketBuilder();
 
-    @MethodSource(Choices.SEEDS)
+    @MethodSource(FuzzInput.SEEDS)
     @FuzzTest
     void frames(byte[] bytes) throws ProtocolViolation {
         WireReader in = new WireReader(bytes, bytes.length);

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.flowgate.transport.congestion.CongestionControl;
-import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.guards.RawSocket;
 import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.crypto.NoiseInitiator;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
@@ -22,12 +22,12 @@ import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Both sides of the handshake, from behind the MAC and the encryption that a fuzzer could not get past. */
+/** Both sides of the handshake. The test adds the MAC and the encryption, which a fuzzer could not guess. */
 class HandshakeFuzz {
     private static final int MAC_AT = Datagram.BASE_BYTES - 2 * Mac16.BYTES;
     private static final int PAYLOAD_BYTES = MAC_AT - 1 - (32 + 48 + 16);
     private static final byte[] PROLOGUE = "flowgate".getBytes(StandardCharsets.US_ASCII);
-    private static final Target TARGET = new Target(CongestionControl.DEFAULT);
+    private static final FuzzedSite TARGET = new FuzzedSite(CongestionControl.DEFAULT);
     private static final NoiseKey PEER = NoiseKey.of(TARGET.peerKey.bytes());
     private static final byte[] SITE = TARGET.site.key.publicKey().bytes();
     private static final InitiatorHandshake WAITING = TARGET.hello();
@@ -36,26 +36,26 @@ class HandshakeFuzz {
         TARGET.site.start();
     }
 
-    @MethodSource(Choices.SEEDS)
+    @MethodSource(FuzzInput.SEEDS)
     @FuzzTest
     void handshake(byte[] data) throws GeneralSecurityException {
-        Choices input = new Choices(data);
+        FuzzInput input = new FuzzInput(data);
         int part = input.upTo(2);
         byte[] bytes = input.rest();
         switch (part) {
             case 0 -> assertThat(isWelcomed(bytes)).isFalse();
-            case 1 -> greeting(bytes);
+            case 1 -> helloWith(bytes);
             default -> answer(bytes);
         }
     }
 
-    private static void greeting(byte[] bytes) throws GeneralSecurityException {
+    private static void helloWith(byte[] bytes) throws GeneralSecurityException {
         byte[] payload = Arrays.copyOf(bytes, PAYLOAD_BYTES);
         NoiseInitiator noise = new NoiseInitiator(PROLOGUE, PEER, NoiseKey.generate(TARGET.sim.random), SITE);
 
-        assertThat(isWelcomed(noise.write(payload))).isEqualTo(isGreeting(payload));
-        if (isGreeting(bytes)) {
-            assertThat(isGreeting(payload)).as("padding changes nothing").isTrue();
+        assertThat(isWelcomed(noise.write(payload))).isEqualTo(isValidParameters(payload));
+        if (isValidParameters(bytes)) {
+            assertThat(isValidParameters(payload)).as("padding changes nothing").isTrue();
         }
     }
 
@@ -79,17 +79,17 @@ class HandshakeFuzz {
         hello[0] = Datagram.HELLO;
         System.arraycopy(noiseMessage, 0, hello, 1, Math.min(noiseMessage.length, MAC_AT - 1));
         System.arraycopy(Mac16.forResponder(SITE).sign(hello, MAC_AT), 0, hello, MAC_AT, Mac16.BYTES);
-        Stranger stranger = TARGET.address(1000);
+        RawSocket socket = TARGET.address(1000);
 
-        stranger.say(hello);
+        socket.inject(hello);
         TARGET.sim.run(seconds(1)); // so that no cookie is needed
 
-        assertThat(stranger.heardBytes).isLessThan(hello.length);
+        assertThat(socket.receivedBytes).isLessThan(hello.length);
         assertThat(TARGET.site.node().links()).isEmpty();
-        return !stranger.heard.isEmpty();
+        return !socket.received.isEmpty();
     }
 
-    private static boolean isGreeting(byte[] payload) {
+    private static boolean isValidParameters(byte[] payload) {
         try {
             return TransportParameters.read(payload).version() > 0;
         } catch (ProtocolViolation e) {

@@ -13,8 +13,8 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
-import dev.flowgate.transport.guards.Puppet;
-import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.guards.RawSocket;
+import dev.flowgate.transport.guards.ScriptedPeer;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
@@ -32,8 +32,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.slf4j.LoggerFactory;
 
 /**
- * A peer with keys sends a live link whatever it likes, while applications use the flows. Nothing may throw or spin,
- * all that the link sends must parse, and all memory must be back once it has closed.
+ * A peer with keys sends arbitrary frames on a working link, while applications use the flows. Nothing may throw or spin,
+ * all that the link sends must parse, and all memory must be released once it has closed.
  */
 class LinkFuzz {
     private static final int MAX_STEPS = 200;
@@ -57,14 +57,14 @@ class LinkFuzz {
     }
 
     private final List<Flow> flows = new ArrayList<>();
-    private Target target;
-    private Puppet peer;
-    private Choices input;
+    private FuzzedSite target;
+    private ScriptedPeer peer;
+    private FuzzInput input;
 
-    @MethodSource(Choices.SEEDS)
+    @MethodSource(FuzzInput.SEEDS)
     @FuzzTest
     void link(byte[] data) {
-        input = new Choices(data);
+        input = new FuzzInput(data);
         Link link = connect();
 
         for (int i = 0; i < MAX_STEPS && input.hasMore() && link.health() != LinkHealth.CLOSED; i++) {
@@ -76,7 +76,7 @@ class LinkFuzz {
         flows.forEach(flow -> flow.abort(Reason.RESET));
         target.sim.run(ms(1));
 
-        assertThat(peer.heard()).filteredOn(Frame.Close.class::isInstance).hasSizeLessThanOrEqualTo(2);
+        assertThat(peer.received()).filteredOn(Frame.Close.class::isInstance).hasSizeLessThanOrEqualTo(2);
         assertThat(target.site.budget().flows()).as("flows").isZero();
         assertThat(target.site.budget().usedBytes()).as("budget in use").isZero();
         assertThat(target.site.loop().buffers()).as("buffers held").isZero();
@@ -84,7 +84,7 @@ class LinkFuzz {
 
     private Link connect() {
         flows.clear();
-        target = new Target(input.oneOf(CONTROLLERS));
+        target = new FuzzedSite(input.oneOf(CONTROLLERS));
         target.site.budgetBytes = input.flag() ? 128 << 10 : 4 << 20;
         target.site.maxFlowsPerLink = MAX_FLOWS;
         target.site.serve("echo", flow -> use(flow).handle(new Echo(flow)));
@@ -96,7 +96,7 @@ class LinkFuzz {
             }
         });
         target.site.start();
-        peer = new Puppet(target.hello(), target.address(1000));
+        peer = new ScriptedPeer(target.hello(), target.address(1000));
         peer.send(new Frame.Ping());
         return target.site.link();
     }
@@ -111,24 +111,24 @@ class LinkFuzz {
             case 2 -> peer.acknowledge();
             case 3 -> peer.nextNumber += input.upTo(300);
             case 4 -> move();
-            case 5 -> act(link);
+            case 5 -> applicationStep(link);
             default -> peer.send(frame());
         }
     }
 
     private void move() {
-        List<Frame.Challenge> challenges = peer.heard(Frame.Challenge.class);
+        List<Frame.Challenge> challenges = peer.received(Frame.Challenge.class);
         if (input.flag() || challenges.isEmpty()) {
-            Stranger next = target.address(1000 + input.upTo(3));
-            next.heard.add(peer.at.lastHeard());
-            peer.at = next;
+            RawSocket next = target.address(1000 + input.upTo(3));
+            next.received.add(peer.socket.lastReceived());
+            peer.socket = next;
         } else {
             peer.send(new Frame.Response(challenges.get(challenges.size() - 1).token()));
         }
     }
 
     /** What an application may do. */
-    private void act(Link link) {
+    private void applicationStep(Link link) {
         Flow flow = flows.isEmpty() || input.flag() ? use(link.open("echo", spec(input.flag()))) : input.oneOf(flows);
         if (flow == null) {
             return;
@@ -147,21 +147,21 @@ class LinkFuzz {
     }
 
     private Frame frame() {
-        boolean wild = input.upTo(31) == 31;
-        long flow = wild ? input.upTo(4 * MAX_FLOWS) : 2L * input.upTo(MAX_FLOWS - 1);
-        boolean messages = wild ? input.flag() : flow % 4 == 2; // a flow mostly keeps to its kind
+        boolean arbitrary = input.upTo(31) == 31;
+        long flow = arbitrary ? input.upTo(4 * MAX_FLOWS) : 2L * input.upTo(MAX_FLOWS - 1);
+        boolean messages = arbitrary ? input.flag() : flow % 4 == 2; // most frames suit the kind of their flow
         return switch (input.upTo(11)) {
             case 0, 1 -> new Frame.Open(flow, input.oneOf(SERVICES), spec(messages));
             case 2 ->
-                wild
+                arbitrary
                         ? accept(flow)
                         : input.upTo(15) == 15 ? new Frame.Drain(input.upTo(3), input.flag()) : new Frame.Ping();
             case 3 -> new Frame.Credit(flow, number());
-            case 4 -> new Frame.Return(flow, wild ? number() : input.upTo(1000));
+            case 4 -> new Frame.Return(flow, arbitrary ? number() : input.upTo(1000));
             case 5 -> new Frame.Abort(flow, Reason.RESET);
             case 6 -> input.flag() ? new Frame.Reclaim() : new Frame.FlowLimit(number());
             case 7 -> ack();
-            default -> messages ? ofMessages(flow, wild) : data(flow, wild);
+            default -> messages ? messageFrame(flow, arbitrary) : data(flow, arbitrary);
         };
     }
 
@@ -178,35 +178,35 @@ class LinkFuzz {
     }
 
     private Frame accept(long flow) {
-        FlowSpec rank = spec(false);
-        return input.flag() ? new Frame.Accept(flow) : new Frame.AcceptAs(flow, rank.priority(), rank.weight());
+        FlowSpec spec = spec(false);
+        return input.flag() ? new Frame.Accept(flow) : new Frame.AcceptAs(flow, spec.priority(), spec.weight());
     }
 
-    private Frame data(long flow, boolean wild) {
+    private Frame data(long flow, boolean arbitrary) {
         return new Frame.Data(
                 flow,
-                wild ? number() : 8192L * input.upTo(14) * input.upTo(1),
+                arbitrary ? number() : 8192L * input.upTo(14) * input.upTo(1),
                 input.flag() ? 8192 : input.upTo(8192),
                 input.upTo(15) == 15,
                 input.flag(),
                 false);
     }
 
-    /** Messages mostly lie end to end, and come whole or in halves. */
-    private Frame ofMessages(long flow, boolean wild) {
-        int size = wild ? input.upTo(FlowSpec.MAX_MESSAGE_BYTES) : flow % 8 == 2 ? 8000 : 0;
-        long offset = wild ? number() : (long) (Frame.Piece.OVERHEAD_BYTES + size) * input.upTo(7);
-        int position = wild ? input.upTo(size) : size / 2 * input.upTo(1);
+    /** Most messages follow each other without a gap, and come whole or in halves. */
+    private Frame messageFrame(long flow, boolean arbitrary) {
+        int size = arbitrary ? input.upTo(FlowSpec.MAX_MESSAGE_BYTES) : flow % 8 == 2 ? 8000 : 0;
+        long offset = arbitrary ? number() : (long) (Frame.Piece.OVERHEAD_BYTES + size) * input.upTo(7);
+        int position = arbitrary ? input.upTo(size) : size / 2 * input.upTo(1);
         int length = Math.min(8000, input.flag() ? size - position : size / 2);
         return switch (input.upTo(15)) {
             case 13, 14 -> new Frame.Skip(flow, offset + (input.flag() ? position : 0));
-            case 15 -> new Frame.Finish(flow, wild ? offset : 8L * (Frame.Piece.OVERHEAD_BYTES + size));
+            case 15 -> new Frame.Finish(flow, arbitrary ? offset : 8L * (Frame.Piece.OVERHEAD_BYTES + size));
             default -> new Frame.Piece(flow, offset, size, position, length, input.flag(), false);
         };
     }
 
     private Frame ack() {
-        byte[] last = peer.at.lastHeard();
+        byte[] last = peer.socket.lastReceived();
         long end = 1 + input.upTo(last[0] == Datagram.PACKET ? Datagram.number(last, 0) : 0);
         return new Frame.Ack(number(), number(), List.of(new Frame.Ack.Range(input.upTo(end - 1), end)));
     }

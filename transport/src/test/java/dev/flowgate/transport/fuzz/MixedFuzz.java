@@ -7,10 +7,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** All targets as one, for the short run: Jazzer takes one target per JVM, and seconds to start. */
 class MixedFuzz {
-    @MethodSource(Choices.SEEDS)
+    @MethodSource(FuzzInput.SEEDS)
     @FuzzTest
     void any(byte[] data) throws ProtocolViolation, GeneralSecurityException {
-        Choices input = new Choices(data);
+        FuzzInput input = new FuzzInput(data);
         switch (input.upTo(3)) {
             case 0 -> new PacketFuzz().datagram(input.rest());
             case 1 -> new FrameFuzz().frames(input.rest());

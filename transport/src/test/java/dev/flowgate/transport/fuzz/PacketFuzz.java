@@ -4,41 +4,41 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.flowgate.transport.congestion.CongestionControl;
-import dev.flowgate.transport.guards.Puppet;
-import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.guards.RawSocket;
+import dev.flowgate.transport.guards.ScriptedPeer;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.nio.ByteBuffer;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** A datagram made without the keys is counted, draws no larger answer, and leaves a link as it was. */
+/** A datagram made without the keys is counted, gets no larger answer, and leaves a link as it was. */
 class PacketFuzz {
-    private static final Target TARGET = new Target(CongestionControl.DEFAULT);
+    private static final FuzzedSite TARGET = new FuzzedSite(CongestionControl.DEFAULT);
     private static final Link LINK;
 
     static {
         TARGET.site.start();
-        new Puppet(TARGET.hello(), TARGET.address(1000)).send(new Frame.Ping());
+        new ScriptedPeer(TARGET.hello(), TARGET.address(1000)).send(new Frame.Ping());
         LINK = TARGET.site.link();
     }
 
-    @MethodSource(Choices.SEEDS)
+    @MethodSource(FuzzInput.SEEDS)
     @FuzzTest
     void datagram(byte[] data) {
-        Choices input = new Choices(data);
+        FuzzInput input = new FuzzInput(data);
         boolean namesTheLink = input.flag();
         byte[] datagram = input.rest();
         if (namesTheLink && datagram.length > Datagram.LINK_ID_BYTES) {
             ByteBuffer.wrap(datagram).putInt(1, LINK.id());
         }
-        Stranger stranger = TARGET.address(2000);
+        RawSocket socket = TARGET.address(2000);
         long rejected = TARGET.site.rejected();
 
-        stranger.say(datagram);
+        socket.inject(datagram);
 
         assertThat(TARGET.site.rejected()).isEqualTo(rejected + 1);
-        assertThat(stranger.heardBytes).isLessThanOrEqualTo(datagram.length);
+        assertThat(socket.receivedBytes).isLessThanOrEqualTo(datagram.length);
         assertThat(TARGET.site.node().links()).containsExactly(LINK);
     }
 }

@@ -14,73 +14,74 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Even a peer with a key cannot turn the endpoint on an address that has not shown that it wants the packets. */
+/** Even a peer with a key cannot make the endpoint flood an address that has not been validated (RFC 9000 §8). */
 class AmplificationTest {
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
 
     @BeforeEach
     void offerADownload() {
-        scene.pair.onAccept = app -> app.send(100_000);
-        scene.connect();
+        fixture.pair.onAccept = app -> app.send(100_000);
+        fixture.connect();
     }
 
     @Test
     void aNewAddressGetsThreeTimesWhatItSentUntilItAnswersAChallenge() {
-        Puppet rogue = scene.rogue();
-        rogue.at = scene.stranger(2000);
+        ScriptedPeer rogue = fixture.rogue();
+        rogue.socket = fixture.socket(2000);
 
         assertLimitedUntilValidated(rogue);
     }
 
     @Test
-    void soDoesAFirstPacketFromAnotherAddressThanTheHellos() {
-        Puppet rogue = new Puppet(scene.hello(), scene.stranger(1000));
-        rogue.at = scene.stranger(2000);
+    void theLimitAlsoHoldsIfTheFirstPacketComesFromAnotherAddressThanTheHello() {
+        ScriptedPeer rogue = new ScriptedPeer(fixture.hello(), fixture.socket(1000));
+        rogue.socket = fixture.socket(2000);
 
         assertLimitedUntilValidated(rogue);
     }
 
     @Test
     void aWelcomeThatWasAlsoSentElsewhereProvesNoAddress() {
-        InitiatorHandshake hello = scene.hello();
-        Stranger victim = scene.stranger(2000);
-        victim.say(hello.datagram());
-        Puppet rogue = new Puppet(hello, scene.stranger(1000));
-        rogue.at = victim;
+        InitiatorHandshake hello = fixture.hello();
+        RawSocket victim = fixture.socket(2000);
+        victim.inject(hello.datagram());
+        ScriptedPeer rogue = new ScriptedPeer(hello, fixture.socket(1000));
+        rogue.socket = victim;
 
         assertLimitedUntilValidated(rogue);
     }
 
     @Test
     void challengesFromManyAddressesAreEachAnsweredWithinTheLimit() {
-        Puppet rogue = scene.rogue();
-        DatagramTransport first = rogue.at;
-        List<Stranger> victims =
-                IntStream.range(0, 100).mapToObj(i -> scene.stranger(2000 + i)).toList();
+        ScriptedPeer rogue = fixture.rogue();
+        DatagramTransport first = rogue.socket;
+        List<RawSocket> victims =
+                IntStream.range(0, 100).mapToObj(i -> fixture.socket(2000 + i)).toList();
         for (int i = 0; i < 500; i++) {
-            rogue.at = victims.get(sim.random.nextInt(victims.size()));
+            rogue.socket = victims.get(sim.random.nextInt(victims.size()));
             rogue.send(new Frame.Challenge(i));
             sim.run(ms(5));
         }
 
-        assertThat(victims).allMatch(victim -> victim.heardBytes <= 3 * victim.sentBytes);
-        assertThat(victims).anyMatch(victim -> victim.heardBytes > 0);
-        assertThat(scene.rogueLinks().get(0).transport()).isSameAs(first);
+        assertThat(victims).allMatch(victim -> victim.receivedBytes <= 3 * victim.sentBytes);
+        assertThat(victims).anyMatch(victim -> victim.receivedBytes > 0);
+        assertThat(fixture.rogueLinks().get(0).transport()).isSameAs(first);
     }
 
-    private void assertLimitedUntilValidated(Puppet rogue) {
-        Stranger address = rogue.at;
+    private void assertLimitedUntilValidated(ScriptedPeer rogue) {
+        RawSocket address = rogue.socket;
         rogue.send(new Frame.Open(0, "app", FlowSpec.stream()));
         for (int guess = 0; guess < 10; guess++) {
             sim.run(ms(200));
-            assertThat(address.heardBytes).isLessThanOrEqualTo(3 * address.sentBytes);
+            assertThat(address.receivedBytes).isLessThanOrEqualTo(3 * address.sentBytes);
             rogue.send(new Frame.Response(guess));
         }
-        assertThat(rogue.heard()).isNotEmpty().allMatch(Frame.Challenge.class::isInstance);
+        assertThat(rogue.received()).isNotEmpty().allMatch(Frame.Challenge.class::isInstance);
 
-        rogue.send(new Frame.Response(rogue.heard(Frame.Challenge.class).get(0).token()));
+        rogue.send(
+                new Frame.Response(rogue.received(Frame.Challenge.class).get(0).token()));
         sim.run(seconds(2));
-        assertThat(rogue.heard(Frame.Data.class)).isNotEmpty();
+        assertThat(rogue.received(Frame.Data.class)).isNotEmpty();
     }
 }

@@ -24,174 +24,176 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Datagrams that anyone can make or copy change nothing, are counted, and draw no larger answer. */
+/** Forged and replayed datagrams change nothing, are counted, and get no answer larger than themselves. */
 class BadDatagramTest {
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
 
     @Test
     void garbageOfEveryTypeAndSizeIsCounted() {
-        scene.connect();
-        Stranger stranger = scene.stranger(1000);
+        fixture.connect();
+        RawSocket socket = fixture.socket(1000);
         int[] sizes = {0, 1, 4, 5, 17, 27, 28, 33, 129, 1199, 1200, 1201, Datagram.MAX_BYTES, Datagram.MAX_BYTES + 1};
         for (int type = 0; type < 256; type++) {
             for (int size : sizes) {
                 byte[] garbage = new byte[size];
                 sim.random.nextBytes(garbage);
                 Arrays.fill(garbage, 0, Math.min(1, size), (byte) type);
-                assertRejected(stranger, garbage);
+                assertRejected(socket, garbage);
             }
         }
-        assertThat(scene.core.node().links()).hasSize(1);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.core.node().links()).hasSize(1);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
-    void aPacketThatIsCutOrAlteredAnywhereDoesNotSpoilTheRealOne() {
-        Puppet rogue = scene.connect().rogue();
+    void aTruncatedOrAlteredCopyDoesNotBlockTheRealPacket() {
+        ScriptedPeer rogue = fixture.connect().rogue();
         byte[] packet = rogue.packetOf(new Frame.Open(0, "sink", FlowSpec.stream()));
         for (int length = 0; length < packet.length; length++) {
-            assertRejected(rogue.at, Arrays.copyOf(packet, length));
+            assertRejected(rogue.socket, Arrays.copyOf(packet, length));
         }
-        assertRejected(rogue.at, Arrays.copyOf(packet, packet.length + 1));
+        assertRejected(rogue.socket, Arrays.copyOf(packet, packet.length + 1));
         for (int bit = 0; bit < 8 * packet.length; bit++) {
-            assertRejected(rogue.at, flipped(packet, bit));
+            assertRejected(rogue.socket, flipped(packet, bit));
         }
         sim.run(ms(10));
-        assertThat(scene.pair.accepted).isEmpty();
+        assertThat(fixture.pair.accepted).isEmpty();
 
-        rogue.at.say(packet);
+        rogue.socket.inject(packet);
         sim.run(ms(10));
-        assertThat(scene.pair.accepted).hasSize(1);
+        assertThat(fixture.pair.accepted).hasSize(1);
     }
 
     @Test
     void aRecordedConversationPlayedAgainFromElsewhereGetsNoAnswer() {
-        List<byte[]> recorded = record(scene.pair.wan.up, Datagram.PACKET);
-        scene.connect().pair.open("sink").send(100_000);
+        List<byte[]> recorded = record(fixture.pair.wan.up, Datagram.PACKET);
+        fixture.connect().pair.open("sink").send(100_000);
         sim.run(seconds(2));
         recorded.removeIf(packet -> packet.length > 1472); // size probes, which never arrived
         List<byte[]> packets = List.copyOf(recorded);
         sim.run(ms(100));
 
-        for (Stranger stranger : List.of(scene.stranger(1000), scene.stranger(1001))) {
-            long before = scene.rejected(Rejection.REPLAYED);
-            packets.forEach(stranger::say);
+        for (RawSocket socket : List.of(fixture.socket(1000), fixture.socket(1001))) {
+            long before = fixture.rejected(Rejection.REPLAYED);
+            packets.forEach(socket::inject);
             sim.run(seconds(1));
-            assertThat(scene.rejected(Rejection.REPLAYED) - before).isEqualTo(packets.size());
-            assertThat(stranger.heard).isEmpty();
+            assertThat(fixture.rejected(Rejection.REPLAYED) - before).isEqualTo(packets.size());
+            assertThat(socket.received).isEmpty();
         }
-        assertThat(scene.pair.accepted)
+        assertThat(fixture.pair.accepted)
                 .singleElement()
                 .extracting(app -> app.received)
                 .isEqualTo(100_000L);
-        scene.assertEdgeUnharmed();
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void aPacketOlderThanTheReplayWindowIsDropped() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
         byte[] late = rogue.packetOf(new Frame.Close(false));
         rogue.nextNumber += 100_000;
         rogue.send(new Frame.Ping());
 
-        rogue.at.say(late);
+        rogue.socket.inject(late);
 
-        assertThat(scene.rejected(Rejection.REPLAYED)).isOne();
-        assertThat(scene.rogueLinks()).hasSize(1);
+        assertThat(fixture.rejected(Rejection.REPLAYED)).isOne();
+        assertThat(fixture.rogueLinks()).hasSize(1);
     }
 
     @Test
-    void aSitesOwnPacketsAreNotTakenBack() {
-        List<byte[]> recorded = record(scene.pair.wan.down, Datagram.PACKET);
-        scene.connect().pair.open("echo").roundTrip(100_000);
-        Stranger mirror = scene.stranger(scene.core.link().address().remote().getPort());
+    void packetsReflectedToTheirSenderAreRejected() {
+        List<byte[]> recorded = record(fixture.pair.wan.down, Datagram.PACKET);
+        fixture.connect().pair.open("echo").roundTrip(100_000);
+        RawSocket reflector =
+                fixture.socket(fixture.core.link().address().remote().getPort());
 
-        assertThat(List.copyOf(recorded)).isNotEmpty().allSatisfy(packet -> assertRejected(mirror, packet));
-        scene.assertEdgeUnharmed();
+        assertThat(List.copyOf(recorded)).isNotEmpty().allSatisfy(packet -> assertRejected(reflector, packet));
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
-    void aHelloThatIsCutOrAlteredIsNotAnswered() {
-        scene.connect();
-        Stranger stranger = scene.stranger(1000);
-        byte[] hello = scene.hello().datagram();
+    void aTruncatedOrAlteredHelloIsNotAnswered() {
+        fixture.connect();
+        RawSocket socket = fixture.socket(1000);
+        byte[] hello = fixture.hello().datagram();
         for (int at = 0; at < hello.length; at++) {
-            assertRejected(stranger, Arrays.copyOf(hello, at));
+            assertRejected(socket, Arrays.copyOf(hello, at));
         }
         for (int at = 0; at < hello.length - Mac16.BYTES; at++) { // the rest is the place for a cookie
-            assertRejected(stranger, flipped(hello, 8 * at + at % 8));
+            assertRejected(socket, flipped(hello, 8 * at + at % 8));
         }
-        assertThat(stranger.heard).isEmpty();
+        assertThat(socket.received).isEmpty();
     }
 
     @Test
     void aHelloFromAnUnknownKeyIsNotAnswered() {
-        scene.connect();
-        Stranger stranger = scene.stranger(1000);
+        fixture.connect();
+        RawSocket socket = fixture.socket(1000);
 
-        stranger.say(Puppet.hello(sim, PrivateKey.generate(), scene.core).datagram());
+        socket.inject(
+                ScriptedPeer.hello(sim, PrivateKey.generate(), fixture.core).datagram());
 
-        assertThat(scene.rejected(Rejection.REFUSED)).isOne();
-        assertThat(stranger.heard).isEmpty();
+        assertThat(fixture.rejected(Rejection.REFUSED)).isOne();
+        assertThat(socket.received).isEmpty();
     }
 
     @Test
     void aReplayedHandshakeMakesNoLinkAndOpensNoFlow() {
-        List<byte[]> hellos = record(scene.pair.wan.up, Datagram.HELLO);
-        scene.connect();
-        List<byte[]> packets = record(scene.pair.wan.up, Datagram.PACKET);
-        scene.pair.open("sink").send(10);
-        scene.pair.far(0);
-        Stranger stranger = scene.stranger(1000);
+        List<byte[]> hellos = record(fixture.pair.wan.up, Datagram.HELLO);
+        fixture.connect();
+        List<byte[]> packets = record(fixture.pair.wan.up, Datagram.PACKET);
+        fixture.pair.open("sink").send(10);
+        fixture.pair.far(0);
+        RawSocket socket = fixture.socket(1000);
 
-        stranger.say(hellos.get(0));
+        socket.inject(hellos.get(0));
         sim.run(ms(1));
-        assertThat(stranger.heardBytes).isBetween(1L, stranger.sentBytes);
-        assertThat(scene.core.node().links()).singleElement().matches(Link::isResponsive);
+        assertThat(socket.receivedBytes).isBetween(1L, socket.sentBytes);
+        assertThat(fixture.core.node().links()).singleElement().matches(Link::isResponsive);
 
         byte[] first = packets.get(0);
-        scene.assertEdgeUnharmed();
-        scene.pair.edge.kill();
-        scene.core.start();
-        stranger.say(hellos.get(0));
-        stranger.say(first);
+        fixture.assertEdgeUnaffected();
+        fixture.pair.edge.kill();
+        fixture.core.start();
+        socket.inject(hellos.get(0));
+        socket.inject(first);
         sim.run(seconds(30));
-        assertThat(scene.core.node().links()).isEmpty();
-        assertThat(scene.pair.accepted).hasSize(1);
+        assertThat(fixture.core.node().links()).isEmpty();
+        assertThat(fixture.pair.accepted).hasSize(1);
     }
 
     @Test
-    void anOfferThatIsNotTakenUpExpires() {
-        scene.connect();
-        Puppet rogue = new Puppet(scene.hello(), scene.stranger(1000));
+    void aHalfOpenLinkThatIsNotConfirmedExpires() {
+        fixture.connect();
+        ScriptedPeer rogue = new ScriptedPeer(fixture.hello(), fixture.socket(1000));
         sim.run(seconds(11));
 
         rogue.send(new Frame.Ping());
 
-        assertThat(scene.rejected(Rejection.UNKNOWN_LINK)).isOne();
-        assertThat(scene.rogueLinks()).isEmpty();
+        assertThat(fixture.rejected(Rejection.UNKNOWN_LINK)).isOne();
+        assertThat(fixture.rogueLinks()).isEmpty();
     }
 
     @Test
     void hintsAreLimitedInRate() {
-        scene.connect();
-        Stranger stranger = scene.stranger(1000);
+        fixture.connect();
+        RawSocket socket = fixture.socket(1000);
         byte[] packet = new byte[100];
         packet[0] = Datagram.PACKET;
 
-        IntStream.range(0, 10_000).forEach(i -> stranger.say(packet));
+        IntStream.range(0, 10_000).forEach(i -> socket.inject(packet));
 
-        assertThat(stranger.heard).hasSizeBetween(1, 200);
-        assertThat(scene.rejected(Rejection.UNKNOWN_LINK)).isEqualTo(10_000);
+        assertThat(socket.received).hasSizeBetween(1, 200);
+        assertThat(fixture.rejected(Rejection.UNKNOWN_LINK)).isEqualTo(10_000);
     }
 
     @Test
     void forgedHintsCostTheDiallerOneHelloASecondAndNotItsLink() {
-        scene.connect();
-        Link link = scene.pair.edge.link();
-        DatagramTransport toEdge = scene.core.link().transport();
-        List<byte[]> hellos = record(scene.pair.wan.up, Datagram.HELLO);
+        fixture.connect();
+        Link link = fixture.pair.edge.link();
+        DatagramTransport toEdge = fixture.core.link().transport();
+        List<byte[]> hellos = record(fixture.pair.wan.up, Datagram.HELLO);
 
         for (int i = 0; i < 500; i++) {
             toEdge.send(Datagram.hint(link.id()));
@@ -199,15 +201,15 @@ class BadDatagramTest {
         }
 
         assertThat(hellos).hasSizeBetween(1, 5);
-        assertThat(scene.pair.edge.node().links()).containsExactly(link);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.pair.edge.node().links()).containsExactly(link);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void aDiallerCountsGarbageAndReplays() {
-        List<byte[]> welcomes = record(scene.pair.wan.down, Datagram.WELCOME);
-        scene.connect();
-        DatagramTransport toEdge = scene.core.link().transport();
+        List<byte[]> welcomes = record(fixture.pair.wan.down, Datagram.WELCOME);
+        fixture.connect();
+        DatagramTransport toEdge = fixture.core.link().transport();
         toEdge.send(welcomes.get(0));
         for (int i = 0; i < 600; i++) {
             byte[] garbage = new byte[1 + sim.random.nextInt(200)];
@@ -217,17 +219,17 @@ class BadDatagramTest {
         }
         sim.run(seconds(1));
 
-        assertThat(scene.pair.edge.rejected()).isEqualTo(601);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.pair.edge.rejected()).isEqualTo(601);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void anAlteredWelcomeLeavesTheHandshakeWaitingForTheRealOne() throws Exception {
-        scene.connect();
-        InitiatorHandshake hello = scene.hello();
-        Stranger stranger = scene.stranger(1000);
-        stranger.say(hello.datagram());
-        byte[] welcome = stranger.lastHeard();
+        fixture.connect();
+        InitiatorHandshake hello = fixture.hello();
+        RawSocket socket = fixture.socket(1000);
+        socket.inject(hello.datagram());
+        byte[] welcome = socket.lastReceived();
 
         for (int at = 1 + Mac16.BYTES; at < welcome.length; at += 5) {
             byte[] altered = flipped(welcome, 8 * at);
@@ -242,12 +244,12 @@ class BadDatagramTest {
                 .isNotZero();
     }
 
-    private void assertRejected(Stranger from, byte[] datagram) {
-        long rejected = scene.core.rejected();
-        long heardBytes = from.heardBytes;
-        from.say(datagram);
-        assertThat(scene.core.rejected()).isEqualTo(rejected + 1);
-        assertThat(from.heardBytes - heardBytes).isLessThanOrEqualTo(datagram.length);
+    private void assertRejected(RawSocket from, byte[] datagram) {
+        long rejected = fixture.core.rejected();
+        long receivedBytes = from.receivedBytes;
+        from.inject(datagram);
+        assertThat(fixture.core.rejected()).isEqualTo(rejected + 1);
+        assertThat(from.receivedBytes - receivedBytes).isLessThanOrEqualTo(datagram.length);
     }
 
     private static List<byte[]> record(Lane lane, byte type) {

@@ -13,91 +13,91 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** A peer that breaks no rule, and takes all that it can get. */
+/** A peer that follows the protocol, and takes as many resources as it can. */
 class GreedyPeerTest {
-    private final Scene scene = new Scene();
+    private final GuardFixture fixture = new GuardFixture();
 
     @Test
     void itGetsHalfOfTheMemory() {
-        scene.core.budgetBytes = 8 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.budgetBytes = 8 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
         for (int flow = 0; flow < 400; flow += 2) {
             for (int page = 0; page < 8; page++) {
                 rogue.send(new Frame.Data(flow, page * 16L * 1024 + 1, 1, false, false, false));
             }
         }
-        scene.sim.run(ms(10));
-        assertThat(scene.core.budget().usedBytes()).isBetween(3L << 20, 4L << 20);
-        scene.assertEdgeUnharmed();
+        fixture.sim.run(ms(10));
+        assertThat(fixture.core.budget().usedBytes()).isBetween(3L << 20, 4L << 20);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void itGetsHalfOfTheFlows() {
-        scene.core.maxFlows = 41;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.maxFlows = 41;
+        ScriptedPeer rogue = fixture.connect().rogue();
         for (int flow = 0; flow < 100; flow += 2) {
             rogue.send(new Frame.Open(flow, "stalled", FlowSpec.stream()));
         }
-        scene.sim.run(ms(10));
-        assertThat(scene.core.budget().flows()).isEqualTo(1 + 20);
-        assertThat(rogue.heard()).contains(new Frame.Abort(40, Reason.BUSY));
-        scene.assertEdgeUnharmed();
+        fixture.sim.run(ms(10));
+        assertThat(fixture.core.budget().flows()).isEqualTo(1 + 20);
+        assertThat(rogue.received()).contains(new Frame.Abort(40, Reason.BUSY));
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
-    void handshakesThatItSavedUpDoNotPassTheLimitOnLinks() {
-        scene.connect();
-        List<Puppet> answered = new ArrayList<>();
+    void halfOpenLinksConfirmedTogetherDoNotPassTheLimitOnLinks() {
+        fixture.connect();
+        List<ScriptedPeer> answered = new ArrayList<>();
         for (int port = 1000; answered.size() < 260; port++) {
-            answered.add(new Puppet(scene.hello(), scene.stranger(port)));
-            scene.sim.run(ms(26));
+            answered.add(new ScriptedPeer(fixture.hello(), fixture.socket(port)));
+            fixture.sim.run(ms(26));
         }
         answered.forEach(rogue -> rogue.send(new Frame.Ping()));
-        assertThat(scene.rogueLinks()).hasSize(256);
-        assertThat(scene.rejected(Rejection.REFUSED)).isEqualTo(4);
-        assertThat(scene.rejected(Rejection.FORGED)).isZero();
+        assertThat(fixture.rogueLinks()).hasSize(256);
+        assertThat(fixture.rejected(Rejection.REFUSED)).isEqualTo(4);
+        assertThat(fixture.rejected(Rejection.FORGED)).isZero();
     }
 
     @Test
     void flowsThatAreRefusedTakeNoMemoryAndAreAllAnswered() {
-        scene.core.maxFlows = 3;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.maxFlows = 3;
+        ScriptedPeer rogue = fixture.connect().rogue();
         rogue.send(opens(0, 1));
-        long before = scene.core.budget().usedHeapBytes();
+        long before = fixture.core.budget().usedHeapBytes();
 
-        rogue.send(opens(1, scene.core.maxFlowsPerLink));
+        rogue.send(opens(1, fixture.core.maxFlowsPerLink));
 
-        assertThat(scene.rogueLinks().get(0).flowCount()).isEqualTo(1);
-        assertThat(scene.core.budget().usedHeapBytes()).isEqualTo(before);
+        assertThat(fixture.rogueLinks().get(0).flowCount()).isEqualTo(1);
+        assertThat(fixture.core.budget().usedHeapBytes()).isEqualTo(before);
         for (int round = 0; round < 50; round++) {
-            scene.sim.run(ms(10));
+            fixture.sim.run(ms(10));
             rogue.acknowledge();
         }
-        assertThat(rogue.heard(Frame.Abort.class).stream()
+        assertThat(rogue.received(Frame.Abort.class).stream()
                         .map(Frame.Abort::flow)
                         .distinct())
-                .hasSize(scene.core.maxFlowsPerLink - 1);
-        assertThat(rogue.heard(Frame.FlowLimit.class))
+                .hasSize(fixture.core.maxFlowsPerLink - 1);
+        assertThat(rogue.received(Frame.FlowLimit.class))
                 .as("the peer may open as many again")
-                .contains(new Frame.FlowLimit(2L * scene.core.maxFlowsPerLink - 1));
+                .contains(new Frame.FlowLimit(2L * fixture.core.maxFlowsPerLink - 1));
     }
 
     @Test
     void itsFlowsGetHalfOfTheHeap() {
-        scene.core.heapBytes = 4 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.heapBytes = 4 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
 
-        rogue.send(opens(0, scene.core.maxFlowsPerLink));
-        scene.sim.run(ms(10));
+        rogue.send(opens(0, fixture.core.maxFlowsPerLink));
+        fixture.sim.run(ms(10));
 
-        assertThat(scene.core.budget().usedHeapBytes()).isBetween(3L << 19, 2L << 20);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.core.budget().usedHeapBytes()).isBetween(3L << 19, 2L << 20);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void itsEmptyMessagesAreBoundedByTheHeap() {
-        scene.core.heapBytes = 4 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.heapBytes = 4 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         for (long flow = 0; flow < 200; flow += 2) {
             long id = flow;
@@ -105,48 +105,48 @@ class GreedyPeerTest {
             rogue.send(IntStream.range(0, 1000)
                     .mapToObj(i -> new Frame.Piece(id, (long) i * Frame.Piece.OVERHEAD_BYTES, 0, 0, 0, false, false))
                     .toArray(Frame[]::new));
-            scene.sim.run(ms(1));
+            fixture.sim.run(ms(1));
         }
 
-        assertThat(scene.core.budget().usedHeapBytes()).isBetween(1L << 19, 3L << 19);
-        assertThat(rogue.heard()).contains(new Frame.Abort(20, Reason.BUSY));
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.core.budget().usedHeapBytes()).isBetween(1L << 19, 3L << 19);
+        assertThat(rogue.received()).contains(new Frame.Abort(20, Reason.BUSY));
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void itsLinksCannotFillTheHeapWithListsOfServices() {
-        scene.core.heapBytes = 16 << 20;
-        scene.connect();
+        fixture.core.heapBytes = 16 << 20;
+        fixture.connect();
 
         for (int port = 1000; port < 1040; port++) {
-            Puppet rogue = new Puppet(scene.hello(), scene.stranger(port));
+            ScriptedPeer rogue = new ScriptedPeer(fixture.hello(), fixture.socket(port));
             rogue.send(IntStream.range(0, Frame.Service.MAX_TOTAL)
                     .mapToObj(i -> new Frame.Service(1, Frame.Service.MAX_TOTAL, "x".repeat(250) + i))
                     .toArray(Frame[]::new));
-            scene.sim.run(ms(60));
+            fixture.sim.run(ms(60));
         }
 
-        assertThat(scene.rogueLinks()).hasSizeBetween(1, 7);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.rogueLinks()).hasSizeBetween(1, 7);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void itGetsNoMoreLinksThanItsShareOfTheHeapHolds() {
-        scene.core.heapBytes = 1 << 20;
-        scene.connect();
+        fixture.core.heapBytes = 1 << 20;
+        fixture.connect();
 
         for (int port = 1000; port < 1100; port++) {
-            InitiatorHandshake hello = scene.hello();
-            Stranger from = scene.stranger(port);
-            from.say(hello.datagram());
-            if (!from.heard.isEmpty()) {
-                new Puppet(hello, from).send(new Frame.Ping());
+            InitiatorHandshake hello = fixture.hello();
+            RawSocket from = fixture.socket(port);
+            from.inject(hello.datagram());
+            if (!from.received.isEmpty()) {
+                new ScriptedPeer(hello, from).send(new Frame.Ping());
             }
-            scene.sim.run(ms(60));
+            fixture.sim.run(ms(60));
         }
 
-        assertThat(scene.rogueLinks()).hasSizeBetween(5, 40);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.rogueLinks()).hasSizeBetween(5, 40);
+        fixture.assertEdgeUnaffected();
     }
 
     private static Frame[] opens(int from, int to) {

@@ -16,52 +16,52 @@ import org.junit.jupiter.api.Test;
 
 /** A flood of hellos gets a bounded number of key exchanges, and real peers still get theirs. */
 class HelloFloodTest {
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
 
     @Test
     void aFloodFromForgedAddressesGetsCookiesAndLeavesALinkWorking() {
-        scene.connect();
-        List<Stranger> strangers = flood(seconds(2));
-        scene.assertEdgeUnharmed();
+        fixture.connect();
+        List<RawSocket> sockets = flood(seconds(2));
+        fixture.assertEdgeUnaffected();
         sim.run(seconds(2));
 
-        // Each of the two listeners has a burst of 20, and 20 a second.
-        assertThat(scene.rejected(Rejection.FORGED)).as("key exchanges").isLessThanOrEqualTo(2 * 60);
-        assertThat(scene.core.rejected()).isEqualTo(strangers.size());
-        assertThat(strangers).allMatch(stranger -> stranger.heardBytes < stranger.sentBytes);
+        // Each of the two demultiplexers allows a burst of 20, and then 20 a second.
+        assertThat(fixture.rejected(Rejection.FORGED)).as("key exchanges").isLessThanOrEqualTo(2 * 60);
+        assertThat(fixture.core.rejected()).isEqualTo(sockets.size());
+        assertThat(sockets).allMatch(socket -> socket.receivedBytes < socket.sentBytes);
     }
 
     @Test
     void aRealPeerGetsThroughAFloodWithACookie() {
-        scene.pair.edge.peers.replaceAll(
+        fixture.pair.edge.peers.replaceAll(
                 peer -> new Peer(peer.name(), peer.keys(), peer.addresses(), peer.congestion(), PathChoice.UDP, 1));
-        scene.core.start();
+        fixture.core.start();
         flood(seconds(2));
         sim.run(ms(500));
         List<Byte> answers = new ArrayList<>();
-        scene.pair.wan.down.drop = datagram -> !answers.add(datagram[0]);
+        fixture.pair.wan.down.drop = datagram -> !answers.add(datagram[0]);
 
-        scene.pair.edge.start();
-        sim.runUntil("the link is up", ms(400), scene.pair.edge::isUp);
+        fixture.pair.edge.start();
+        sim.runUntil("the link is up", ms(400), fixture.pair.edge::isUp);
 
         assertThat(answers).startsWith(Datagram.COOKIE, Datagram.WELCOME);
     }
 
-    /** Sends 2,000 hellos a second, each from a new address. They have a good MAC and nothing else. */
-    private List<Stranger> flood(long durationNs) {
-        Mac16 mac = Mac16.forResponder(scene.core.key.publicKey().bytes());
-        List<Stranger> strangers = new ArrayList<>();
+    /** Sends 2,000 hellos a second, each from a new address. Only their MAC is valid. */
+    private List<RawSocket> flood(long durationNs) {
+        Mac16 mac = Mac16.forResponder(fixture.core.key.publicKey().bytes());
+        List<RawSocket> sockets = new ArrayList<>();
         for (int i = 0; i < durationNs / ms(0.5); i++) {
             byte[] hello = new byte[Datagram.BASE_BYTES];
             int macAt = hello.length - 2 * Mac16.BYTES;
             sim.random.nextBytes(hello);
             hello[0] = Datagram.HELLO;
             System.arraycopy(mac.sign(hello, macAt), 0, hello, macAt, Mac16.BYTES);
-            Stranger stranger = new Stranger(sim, scene.core, "10.8." + i / 256 + "." + i % 256, 1000 + i);
-            strangers.add(stranger);
-            sim.after(i * ms(0.5) + ms(0.1), () -> stranger.say(hello));
+            RawSocket socket = new RawSocket(sim, fixture.core, "10.8." + i / 256 + "." + i % 256, 1000 + i);
+            sockets.add(socket);
+            sim.after(i * ms(0.5) + ms(0.1), () -> socket.inject(hello));
         }
-        return strangers;
+        return sockets;
     }
 }

@@ -15,22 +15,22 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** A peer that sets no feature bit would end its link at any frame of an extension, so it must hear none. */
+/** A peer that sets no feature bit would close its link on any frame of an extension, so it must be sent none. */
 class OlderPeerTest {
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
-    private Puppet older;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
+    private ScriptedPeer older;
     private Link link;
 
     @BeforeEach
     void connect() {
-        scene.rogueFeatures = 0;
-        older = scene.connect().rogue();
-        link = scene.rogueLinks().get(0);
+        fixture.rogueFeatures = 0;
+        older = fixture.connect().rogue();
+        link = fixture.rogueLinks().get(0);
     }
 
     @Test
-    void itIsAskedForAPlainStreamWhoseRankHoldsOnThisSide() {
+    void itIsAskedForAPlainStreamWhosePriorityHoldsOnThisSide() {
         InetSocketAddress client = new InetSocketAddress("192.0.2.1", 1);
         FlowSpec spec = FlowSpec.stream().withPriority(Priority.HIGH).withOrigin(new Origin(client, client));
 
@@ -38,19 +38,19 @@ class OlderPeerTest {
         sim.run(ms(10));
 
         assertThat(app.flow.spec()).isEqualTo(spec);
-        assertThat(older.heard(Frame.Open.class)).containsOnly(new Frame.Open(1, "old", FlowSpec.stream()));
-        assertThat(older.heard(Frame.Data.class)).isNotEmpty().noneMatch(Frame.Data::more);
+        assertThat(older.received(Frame.Open.class)).containsOnly(new Frame.Open(1, "old", FlowSpec.stream()));
+        assertThat(older.received(Frame.Data.class)).isNotEmpty().noneMatch(Frame.Data::more);
     }
 
     @Test
-    void itsFlowsAreAcceptedPlainly() {
-        scene.pair.onAccept = app -> app.flow.accept(Priority.LOW, 9);
+    void itsFlowsAreAcceptedWithoutAPriority() {
+        fixture.pair.onAccept = app -> app.flow.accept(Priority.LOW, 9);
 
         older.send(new Frame.Open(0, "app", FlowSpec.stream()));
         sim.run(ms(10));
 
-        assertThat(older.heard(Frame.OfFlow.class)).containsOnly(new Frame.Accept(0));
-        assertThat(scene.pair.far(0).flow.spec().priority()).isEqualTo(Priority.LOW);
+        assertThat(older.received(Frame.OfFlow.class)).containsOnly(new Frame.Accept(0));
+        assertThat(fixture.pair.far(0).flow.spec().priority()).isEqualTo(Priority.LOW);
     }
 
     @Test
@@ -59,24 +59,24 @@ class OlderPeerTest {
 
         older.send(new Frame.Open(0, "app", FlowSpec.messages()));
 
-        assertThat(older.heard()).contains(new Frame.Close(true));
+        assertThat(older.received()).contains(new Frame.Close(true));
     }
 
     @Test
     void aDrainWithdrawsItsServicesAndWaitsForItsFlows() {
-        scene.assertReleased();
-        CompletableFuture<Void> drained = scene.core.drain();
+        fixture.assertReleased();
+        CompletableFuture<Void> drained = fixture.core.drain();
         sim.run(ms(1));
         older.send(new Frame.Open(0, "app", FlowSpec.stream())); // it was on its way
         answerFor(5000);
-        assertThat(older.heard()).contains(new Frame.Service(2, 0, "")).noneMatch(Frame.Drain.class::isInstance);
+        assertThat(older.received()).contains(new Frame.Service(2, 0, "")).noneMatch(Frame.Drain.class::isInstance);
         assertThat(drained).isNotDone();
 
-        scene.pair.far(0).abort();
+        fixture.pair.far(0).abort();
         answerFor(2500);
 
-        assertThat(older.heard()).contains(new Frame.Close(false));
-        assertThat(scene.rogueLinks()).isEmpty();
+        assertThat(older.received()).contains(new Frame.Close(false));
+        assertThat(fixture.rogueLinks()).isEmpty();
     }
 
     private void answerFor(int milliseconds) {

@@ -10,7 +10,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.sim.App;
-import dev.flowgate.transport.sim.Messenger;
+import dev.flowgate.transport.sim.MessageApp;
 import dev.flowgate.transport.sim.Simulator;
 import java.util.HexFormat;
 import java.util.function.Consumer;
@@ -27,11 +27,11 @@ class RogueMessagesTest {
     private static final int REACH = FIRST_CREDIT + OVERHEAD_BYTES + MAX_MESSAGE_BYTES;
     private static final long MAX_VARINT = (1L << 62) - 1;
 
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
 
     /** Flow 0 has had a whole message from 1000 to 1138, and a part of one from 2000 to 2228. */
-    static Stream<Named<Consumer<Puppet>>> violations() {
+    static Stream<Named<Consumer<ScriptedPeer>>> violations() {
         return Stream.of(
                 frames("a message that starts past its credit", whole(FIRST_CREDIT, 0)),
                 frames("a message at the highest offset", whole(MAX_VARINT, 10)),
@@ -69,49 +69,49 @@ class RogueMessagesTest {
 
     @ParameterizedTest
     @MethodSource("violations")
-    void aViolationEndsOnlyItsOwnLink(Consumer<Puppet> violation) {
-        Puppet rogue = scene.connect().rogue();
+    void aViolationEndsOnlyItsOwnLink(Consumer<ScriptedPeer> violation) {
+        ScriptedPeer rogue = fixture.connect().rogue();
         rogue.send(
                 open(0, "app"),
                 new Frame.Open(2, "app", FlowSpec.stream()),
                 whole(1000, 10),
                 piece(0, 2000, 100, 50, 1));
         sim.run(ms(10));
-        assertThat(scene.rogueLinks()).hasSize(1);
+        assertThat(fixture.rogueLinks()).hasSize(1);
 
         violation.accept(rogue);
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
     void aMessageMayRunPastItsCreditEvenIfItOvertakesAReturn() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(open(0, "app"), piece(0, FIRST_CREDIT - 1001, MAX_MESSAGE_BYTES, 0, 1), new Frame.Return(0, 1000));
         sim.run(ms(10));
 
-        assertThat(scene.rogueLinks()).hasSize(1);
+        assertThat(fixture.rogueLinks()).hasSize(1);
     }
 
     /** A message's buffer comes from a pool, so bytes that were never sent would be another flow's. */
     @Test
     void aSkipIntoAMessageDoesNotCompleteIt() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(open(0, "app"), piece(0, 0, 100, 50, 50), new Frame.Skip(0, OVERHEAD_BYTES + 50));
         rogue.send(piece(0, 0, 100, 99, 1), whole(228, 7), whole(228, 7));
         sim.run(ms(10));
 
-        assertThat(((Messenger) scene.pair.far(0)).got)
-                .extracting(Messenger.Note::size)
+        assertThat(((MessageApp) fixture.pair.far(0)).receivedMessages)
+                .extracting(MessageApp.Digest::size)
                 .containsExactly(7);
     }
 
     @Test
     void oneByteEachOfManyLargeMessagesStaysWithinTheBudget() {
-        scene.core.budgetBytes = 4 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.budgetBytes = 4 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
         rogue.send(
                 IntStream.range(0, 500).mapToObj(i -> open(2L * i, "stalled")).toArray(Frame[]::new));
         sim.run(ms(1));
@@ -120,18 +120,18 @@ class RogueMessagesTest {
                 .mapToObj(i -> piece(i / 2 * 2L, i % 2 * 70_000, MAX_MESSAGE_BYTES, 0, 1))
                 .toArray(Frame[]::new));
 
-        assertThat((long) scene.core.loop().buffers() * MAX_MESSAGE_BYTES)
+        assertThat((long) fixture.core.loop().buffers() * MAX_MESSAGE_BYTES)
                 .as("bytes before the next poll")
-                .isLessThanOrEqualTo(scene.core.budgetBytes);
+                .isLessThanOrEqualTo(fixture.core.budgetBytes);
         rogue.send(new Frame.Close(false));
-        scene.assertEdgeUnharmed();
-        scene.assertReleased();
+        fixture.assertEdgeUnaffected();
+        fixture.assertReleased();
     }
 
     @Test
     void emptyMessagesThatNobodyReadsStayWithinTheBudget() {
-        scene.core.budgetBytes = 4 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.budgetBytes = 4 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
         rogue.send(
                 IntStream.range(0, 100).mapToObj(i -> open(2L * i, "stalled")).toArray(Frame[]::new));
 
@@ -141,27 +141,27 @@ class RogueMessagesTest {
                     .mapToObj(n -> piece(flow, n * OVERHEAD_BYTES, 0, 0, 0))
                     .toArray(Frame[]::new));
             sim.run(ms(1));
-            assertThat(scene.core.budget().usedBytes()).isBetween((long) FIRST_CREDIT, scene.core.budgetBytes);
+            assertThat(fixture.core.budget().usedBytes()).isBetween((long) FIRST_CREDIT, fixture.core.budgetBytes);
         }
 
-        scene.assertEdgeUnharmed();
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void tinyPiecesEndTheLink() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(IntStream.range(0, MAX_MESSAGE_BYTES / 2)
                 .mapToObj(i -> piece(0, 0, MAX_MESSAGE_BYTES, 2 * i + 1, 1))
                 .toArray(Frame[]::new));
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
-    void onlyItsFirstAnswerRanksAFlow() {
-        Puppet rogue = scene.connect().rogue();
-        App app = new App(sim, scene.rogueLinks().get(0).open("any", FlowSpec.stream())).send(100_000);
+    void onlyItsFirstAnswerSetsAFlowsPriority() {
+        ScriptedPeer rogue = fixture.connect().rogue();
+        App app = new App(sim, fixture.rogueLinks().get(0).open("any", FlowSpec.stream())).send(100_000);
 
         rogue.send(new Frame.AcceptAs(1, Priority.LOW, 2), new Frame.AcceptAs(1, Priority.HIGH, 100));
 
@@ -169,11 +169,11 @@ class RogueMessagesTest {
                 .isEqualTo(FlowSpec.stream().withPriority(Priority.LOW).withWeight(2));
     }
 
-    private static Named<Consumer<Puppet>> frames(String name, Frame... frames) {
+    private static Named<Consumer<ScriptedPeer>> frames(String name, Frame... frames) {
         return named(name, rogue -> rogue.send(frames));
     }
 
-    private static Named<Consumer<Puppet>> bytes(String name, String hex) {
+    private static Named<Consumer<ScriptedPeer>> bytes(String name, String hex) {
         return named(name, rogue -> rogue.sendBytes(HexFormat.of().parseHex(hex)));
     }
 

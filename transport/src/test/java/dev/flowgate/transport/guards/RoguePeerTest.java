@@ -29,10 +29,10 @@ class RoguePeerTest {
     private static final int MAX_FLOWS = 64;
     private static final long MAX_VARINT = (1L << 62) - 1;
 
-    private final Scene scene = new Scene();
-    private final Simulator sim = scene.sim;
+    private final GuardFixture fixture = new GuardFixture();
+    private final Simulator sim = fixture.sim;
 
-    static Stream<Named<Consumer<Puppet>>> violations() {
+    static Stream<Named<Consumer<ScriptedPeer>>> violations() {
         return Stream.of(
                 frames("data past its credit", data(0, FIRST_CREDIT - 9, 10)),
                 frames("data at the highest offset", data(0, MAX_VARINT, 10)),
@@ -58,28 +58,28 @@ class RoguePeerTest {
 
     @ParameterizedTest
     @MethodSource("violations")
-    void aViolationEndsOnlyItsOwnLink(Consumer<Puppet> violation) {
-        scene.core.maxFlowsPerLink = MAX_FLOWS;
-        Puppet rogue = scene.connect().rogue();
+    void aViolationEndsOnlyItsOwnLink(Consumer<ScriptedPeer> violation) {
+        fixture.core.maxFlowsPerLink = MAX_FLOWS;
+        ScriptedPeer rogue = fixture.connect().rogue();
         rogue.send(new Frame.Open(0, "stalled", FlowSpec.stream()), data(0, 0, 100), data(0, 200, 100));
         sim.run(ms(10));
-        assertThat(scene.rogueLinks()).hasSize(1);
+        assertThat(fixture.rogueLinks()).hasSize(1);
 
         violation.accept(rogue);
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
-    void whatIsJustWithinTheLimitsIsTaken() {
-        scene.core.maxFlowsPerLink = MAX_FLOWS;
-        Puppet rogue = scene.connect().rogue();
+    void whatIsJustWithinTheLimitsIsAccepted() {
+        fixture.core.maxFlowsPerLink = MAX_FLOWS;
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(data(0, FIRST_CREDIT - 10, 10), fin(FIRST_CREDIT), fin(FIRST_CREDIT));
         rogue.send(new Frame.Open(2 * (MAX_FLOWS - 1), "stalled", FlowSpec.stream()), new Frame.Credit(0, MAX_VARINT));
         sim.run(ms(10));
 
-        assertThat(scene.rogueLinks())
+        assertThat(fixture.rogueLinks())
                 .singleElement()
                 .extracting(Link::flowCount)
                 .isEqualTo(2);
@@ -87,56 +87,56 @@ class RoguePeerTest {
 
     @Test
     void endlessFlowsStopAtTheLinksLimit() {
-        Puppet rogue = scene.connect().rogue();
-        for (int i = 0; i < scene.core.maxFlowsPerLink; i++) {
+        ScriptedPeer rogue = fixture.connect().rogue();
+        for (int i = 0; i < fixture.core.maxFlowsPerLink; i++) {
             rogue.send(new Frame.Open(2L * i, "stalled", FlowSpec.stream()));
         }
         sim.run(ms(10));
-        assertThat(scene.rogueLinks().get(0).flowCount()).isEqualTo(scene.core.maxFlowsPerLink);
-        scene.assertEdgeUnharmed();
+        assertThat(fixture.rogueLinks().get(0).flowCount()).isEqualTo(fixture.core.maxFlowsPerLink);
+        fixture.assertEdgeUnaffected();
 
-        rogue.send(new Frame.Open(2L * scene.core.maxFlowsPerLink, "stalled", FlowSpec.stream()));
+        rogue.send(new Frame.Open(2L * fixture.core.maxFlowsPerLink, "stalled", FlowSpec.stream()));
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
     void refusalsThatAreNeverAcknowledgedCountTowardTheLimit() {
-        scene.core.maxFlowsPerLink = MAX_FLOWS;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.maxFlowsPerLink = MAX_FLOWS;
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         for (int i = 0; i <= MAX_FLOWS; i++) {
             rogue.send(new Frame.Open(2L * i, "no such service", FlowSpec.stream()));
             sim.run(ms(1));
         }
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
     void tinyFragmentsOfOneFlowEndTheLink() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(fragments(0, FIRST_CREDIT / 2));
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
     void tinyFragmentsSpreadOverFlowsEndTheLink() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         for (int flow = 0; flow < 40; flow++) {
             rogue.send(fragments(2L * flow, 4000));
         }
 
-        scene.assertExpelled(rogue);
+        fixture.assertClosedForViolation(rogue);
     }
 
     @Test
     void bytesScatteredOverPagesStayWithinTheBudget() {
-        scene.core.budgetBytes = 4 << 20;
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.budgetBytes = 4 << 20;
+        ScriptedPeer rogue = fixture.connect().rogue();
         // The flows come first, while the budget is empty and admits them all.
         rogue.send(IntStream.range(0, 500)
                 .mapToObj(i -> new Frame.Open(2L * i, "stalled", FlowSpec.stream()))
@@ -149,19 +149,19 @@ class RoguePeerTest {
         }
         rogue.send(scattered.toArray(Frame[]::new));
 
-        assertThat(scene.core.loop().bufferBytes())
+        assertThat(fixture.core.loop().bufferBytes())
                 .as("held before the next poll")
-                .isLessThanOrEqualTo(scene.core.budgetBytes + FIRST_CREDIT);
+                .isLessThanOrEqualTo(fixture.core.budgetBytes + FIRST_CREDIT);
         sim.run(ms(1));
-        assertThat(scene.core.budget().usedBytes()).isLessThanOrEqualTo(scene.core.budgetBytes);
+        assertThat(fixture.core.budget().usedBytes()).isLessThanOrEqualTo(fixture.core.budgetBytes);
         rogue.send(new Frame.Close(false));
-        scene.assertEdgeUnharmed();
-        scene.assertReleased();
+        fixture.assertEdgeUnaffected();
+        fixture.assertReleased();
     }
 
     @Test
     void endlessGapsInPacketNumbersGetAcknowledgementsOfBoundedSize() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         for (int i = 0; i < 10_000; i++) {
             rogue.nextNumber++;
@@ -169,17 +169,17 @@ class RoguePeerTest {
         }
         sim.run(ms(10));
 
-        List<Frame.Ack> acks = rogue.heard(Frame.Ack.class);
+        List<Frame.Ack> acks = rogue.received(Frame.Ack.class);
         assertThat(acks.get(acks.size() - 1).largest()).isEqualTo(rogue.nextNumber - 1);
-        assertThat(rogue.at.heard).allMatch(datagram -> datagram.length <= Datagram.BASE_BYTES);
-        assertThat(rogue.at.heardBytes).isLessThan(rogue.at.sentBytes);
-        scene.assertEdgeUnharmed();
+        assertThat(rogue.socket.received).allMatch(datagram -> datagram.length <= Datagram.BASE_BYTES);
+        assertThat(rogue.socket.receivedBytes).isLessThan(rogue.socket.sentBytes);
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
-    void endlessAckRangesWithWildTimesLeaveTheLinkAnswering() {
-        Puppet rogue = scene.connect().rogue();
-        while (rogue.at.heard.size() < 2000) {
+    void endlessAckRangesWithArbitraryTimesLeaveTheLinkAnswering() {
+        ScriptedPeer rogue = fixture.connect().rogue();
+        while (rogue.socket.received.size() < 2000) {
             rogue.nextNumber++;
             rogue.send(new Frame.Ping());
             sim.run(ms(1));
@@ -195,43 +195,43 @@ class RoguePeerTest {
         rogue.send(new Frame.Challenge(7));
         sim.run(ms(10));
 
-        assertThat(rogue.heard()).contains(new Frame.Response(7));
-        scene.assertEdgeUnharmed();
+        assertThat(rogue.received()).contains(new Frame.Response(7));
+        fixture.assertEdgeUnaffected();
     }
 
     @Test
     void aListOfServicesEndsAtItsStatedLength() {
-        Puppet rogue = scene.connect().rogue();
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         for (int i = 0; i < 3 * Frame.Service.MAX_TOTAL; i++) {
             rogue.send(new Frame.Service(2, Frame.Service.MAX_TOTAL, "x".repeat(250) + i));
         }
 
-        assertThat(scene.rogueLinks().get(0).services()).hasSize(Frame.Service.MAX_TOTAL);
+        assertThat(fixture.rogueLinks().get(0).services()).hasSize(Frame.Service.MAX_TOTAL);
     }
 
     @Test
     void aServiceThatThePeerMayNotUseIsRefusedThoughItAsksByName() {
-        scene.core.services.add(
-                new LocalService("private", "edge"::equals, flow -> scene.pair.accepted.add(new App(sim, flow))));
-        Puppet rogue = scene.connect().rogue();
+        fixture.core.services.add(
+                new LocalService("private", "edge"::equals, flow -> fixture.pair.accepted.add(new App(sim, flow))));
+        ScriptedPeer rogue = fixture.connect().rogue();
 
         rogue.send(new Frame.Open(0, "private", FlowSpec.stream()), data(0, 0, 100));
         sim.run(ms(10));
 
-        assertThat(rogue.heard(Frame.Service.class))
+        assertThat(rogue.received(Frame.Service.class))
                 .extracting(Frame.Service::name)
                 .contains("echo")
                 .doesNotContain("private");
-        assertThat(rogue.heard()).contains(new Frame.Abort(0, Reason.NOT_ALLOWED));
-        assertThat(scene.pair.accepted).isEmpty();
+        assertThat(rogue.received()).contains(new Frame.Abort(0, Reason.NOT_ALLOWED));
+        assertThat(fixture.pair.accepted).isEmpty();
     }
 
-    private static Named<Consumer<Puppet>> frames(String name, Frame... frames) {
+    private static Named<Consumer<ScriptedPeer>> frames(String name, Frame... frames) {
         return named(name, rogue -> rogue.send(frames));
     }
 
-    private static Named<Consumer<Puppet>> bytes(String name, String hex) {
+    private static Named<Consumer<ScriptedPeer>> bytes(String name, String hex) {
         return named(name, rogue -> rogue.sendBytes(HexFormat.of().parseHex(hex)));
     }
 

@@ -1,2 +1,2 @@
-/** What strangers, and peers that break the protocol, can and cannot do to an endpoint. All in virtual time. */
+/** Tests, in the simulator, of what senders without a key and peers that break the protocol can do to an endpoint. */
 package dev.flowgate.transport.guards;

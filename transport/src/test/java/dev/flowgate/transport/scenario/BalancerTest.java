@@ -30,7 +30,7 @@ class BalancerTest {
     private int started;
 
     private void start(long seed, int replicas, int instances) {
-        pair = new Pair(seed).introduce();
+        pair = new Pair(seed).addPeers();
         balancer = pair.wan.internet.addBalancer(FRONT.getHostString());
         for (int i = 0; i < replicas; i++) {
             addReplica();

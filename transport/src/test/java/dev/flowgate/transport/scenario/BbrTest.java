@@ -76,7 +76,7 @@ class BbrTest {
     }
 
     @Test
-    void acknowledgementsMayComeInClumps() {
+    void acknowledgementsMayBeAggregated() {
         pair.network(both -> {
             both.delayNs = ms(3);
             both.slotNs = ms(8);
@@ -116,7 +116,7 @@ class BbrTest {
     }
 
     @Test
-    void keepsItsRateThroughIdleAndQuietSpells() {
+    void keepsItsRateThroughIdleAndAppLimitedPeriods() {
         App client = pair.connect().open("app").send(30 << 20);
         App server = pair.far(0);
         pair.sim.run(seconds(60));

@@ -12,7 +12,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Repair and the scheduler, on an 80 ms round trip in virtual time. */
+/** Tail repair and the flow scheduler, on an 80 ms round trip in virtual time. */
 class LatencyTest {
     private final Pair pair = new Pair(1);
 
@@ -28,7 +28,7 @@ class LatencyTest {
     }
 
     @Test
-    void norDoesANewFlow() {
+    void aNewFlowDoesNotWaitForATimeoutUnderLoss() {
         pair.network(lane -> lane.loss = 0.05).connect();
         sorted(100, () -> pair.open("echo").roundTrip(200));
         assertThat(sorted(500, () -> pair.open("echo").roundTrip(200))[495]).isLessThan(ms(100));
@@ -44,7 +44,7 @@ class LatencyTest {
     }
 
     @Test
-    void repairDoesNotTaxABulkFlow() {
+    void repairAddsLittleToABulkFlow() {
         App server = pair.network(lane -> lane.loss = 0.05).connect().flood();
         pair.sim.run(seconds(3));
         pair.wan.up.resetCounters();
@@ -97,7 +97,7 @@ class LatencyTest {
     }
 
     @Test
-    void aRequestOfSomeSizeTakesLittleMoreThanARoundTrip() {
+    void aRequestOfSeveralPacketsTakesLittleMoreThanARoundTrip() {
         pair.connect();
         sorted(10, () -> pair.open("echo").roundTrip(100_000));
         assertThat(sorted(20, () -> pair.open("echo").roundTrip(100_000))[19]).isLessThan(ms(95));

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** What is counted, and who gives way when memory runs out. */
+/** What counts toward the memory budget, and which flows wait or are reset when it runs out. */
 class MemoryTest {
     private static final int MIB = 1 << 20;
 

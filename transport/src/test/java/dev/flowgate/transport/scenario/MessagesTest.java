@@ -12,8 +12,8 @@ import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.sim.App;
-import dev.flowgate.transport.sim.Messenger;
-import dev.flowgate.transport.sim.Messenger.Note;
+import dev.flowgate.transport.sim.MessageApp;
+import dev.flowgate.transport.sim.MessageApp.Digest;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.Simulator;
 import java.net.InetSocketAddress;
@@ -32,8 +32,8 @@ class MessagesTest {
 
     private final Pair pair = new Pair(1);
     private final Simulator sim = pair.sim;
-    private Messenger writer;
-    private Messenger reader;
+    private MessageApp writer;
+    private MessageApp reader;
 
     static Stream<FlowSpec> deliveries() {
         return Stream.of(RELIABLE, RELIABLE.unordered(), RELIABLE.unreliable(), DATAGRAMS);
@@ -56,24 +56,24 @@ class MessagesTest {
         open(spec);
         IntStream.concat(IntStream.of(0, 1, 0, 0, 16_384, 65_536, MAX_MESSAGE_BYTES, 0), IntStream.range(1100, 1500))
                 .forEach(size -> {
-                    writer.post(size);
+                    writer.writeMessage(size);
                     sim.run(size > 1500 ? ms(500) : ms(5));
                 });
 
         assertThat(reader.readFinished).as("an empty message is not the end").isFalse();
         end();
-        assertThat(reader.got).isEqualTo(writer.posted);
+        assertThat(reader.receivedMessages).isEqualTo(writer.writtenMessages);
     }
 
     @Test
     void aMessageOverTheLimitIsAnErrorThatLeavesTheFlowWorking() {
         open(RELIABLE);
 
-        assertThatIllegalArgumentException().isThrownBy(() -> writer.post(MAX_MESSAGE_BYTES + 1));
+        assertThatIllegalArgumentException().isThrownBy(() -> writer.writeMessage(MAX_MESSAGE_BYTES + 1));
 
-        Note next = writer.post(10);
+        Digest next = writer.writeMessage(10);
         end();
-        assertThat(reader.got).containsExactly(next);
+        assertThat(reader.receivedMessages).containsExactly(next);
     }
 
     @ParameterizedTest
@@ -90,12 +90,13 @@ class MessagesTest {
         writer.send(3_000_000);
         end();
 
-        reader.assertGotOnlyFrom(writer);
+        reader.assertReceivedOnlyFrom(writer);
         assertThat(writer.flow.droppedMessages()).isZero();
         if (spec.isReliable()) {
-            assertThat(reader.got).hasSameSizeAs(writer.posted);
+            assertThat(reader.receivedMessages).hasSameSizeAs(writer.writtenMessages);
         } else {
-            assertThat(reader.got.size()).isBetween(writer.posted.size() / 4, writer.posted.size() * 9 / 10);
+            assertThat(reader.receivedMessages.size())
+                    .isBetween(writer.writtenMessages.size() / 4, writer.writtenMessages.size() * 9 / 10);
         }
     }
 
@@ -103,15 +104,15 @@ class MessagesTest {
     @MethodSource("deliveries")
     void onlyAReliableOrderedFlowWaitsForALostMessage(FlowSpec spec) {
         open(spec);
-        Note lost = postIntoOutage(100);
-        Note next = writer.post(100);
+        Digest lost = postIntoOutage(100);
+        Digest next = writer.writeMessage(100);
 
         sim.run(ms(45));
-        assertThat(reader.got).isEqualTo(spec.equals(RELIABLE) ? List.of() : List.of(next));
+        assertThat(reader.receivedMessages).isEqualTo(spec.equals(RELIABLE) ? List.of() : List.of(next));
 
         end();
-        List<Note> repaired = spec.isOrdered() ? List.of(lost, next) : List.of(next, lost);
-        assertThat(reader.got).isEqualTo(spec.isReliable() ? repaired : List.of(next));
+        List<Digest> repaired = spec.isOrdered() ? List.of(lost, next) : List.of(next, lost);
+        assertThat(reader.receivedMessages).isEqualTo(spec.isReliable() ? repaired : List.of(next));
     }
 
     @Test
@@ -119,11 +120,11 @@ class MessagesTest {
         pair.connect().sim.run(seconds(1));
         writer = pair.openMessages(DATAGRAMS);
         postIntoOutage(100);
-        Note next = writer.post(100);
-        reader = (Messenger) pair.far(0);
+        Digest next = writer.writeMessage(100);
+        reader = (MessageApp) pair.far(0);
 
         end();
-        assertThat(reader.got).containsExactly(next);
+        assertThat(reader.receivedMessages).containsExactly(next);
     }
 
     @Test
@@ -137,7 +138,7 @@ class MessagesTest {
         }
         end();
 
-        assertThat(reader.got.size()).isBetween(4400, 4600);
+        assertThat(reader.receivedMessages.size()).isBetween(4400, 4600);
     }
 
     @Test
@@ -154,7 +155,7 @@ class MessagesTest {
         assertThat(pair.core.budget().usedBytes()).isBetween(128L << 10, 1L << 20);
         reader.resume();
         end();
-        assertThat(reader.got).hasSize(50).isEqualTo(writer.posted);
+        assertThat(reader.receivedMessages).hasSize(50).isEqualTo(writer.writtenMessages);
     }
 
     @Test
@@ -163,13 +164,13 @@ class MessagesTest {
         reader.pause();
 
         for (int i = 0; i < 5000; i++) {
-            writer.post(i % 2 * 1000);
+            writer.writeMessage(i % 2 * 1000);
             sim.run(ms(1));
         }
         reader.resume();
         end();
 
-        assertThat(writer.flow.droppedMessages()).isGreaterThan(4000).isEqualTo(5000 - reader.got.size());
+        assertThat(writer.flow.droppedMessages()).isGreaterThan(4000).isEqualTo(5000 - reader.receivedMessages.size());
     }
 
     @Test
@@ -178,10 +179,10 @@ class MessagesTest {
         reader.pause();
 
         for (int i = 0; i < 100_000 && writer.flow.writableBytes() > 0; i++) {
-            writer.post(0);
+            writer.writeMessage(0);
         }
 
-        assertThat(writer.posted).hasSize(1024);
+        assertThat(writer.writtenMessages).hasSize(1024);
     }
 
     @Test
@@ -198,8 +199,8 @@ class MessagesTest {
 
         writer.send(20L * MAX_MESSAGE_BYTES);
 
-        sim.runUntil("all have arrived", seconds(10), () -> reader.got.size() == 20);
-        assertThat(reader.got).isEqualTo(writer.posted);
+        sim.runUntil("all have arrived", seconds(10), () -> reader.receivedMessages.size() == 20);
+        assertThat(reader.receivedMessages).isEqualTo(writer.writtenMessages);
     }
 
     @ParameterizedTest
@@ -216,19 +217,19 @@ class MessagesTest {
     @Test
     void aLostMessageIsRepairedOnlyWithinItsTimeToLive() {
         open(RELIABLE.withTimeToLive(Duration.ofMillis(500)));
-        Note repaired = postIntoOutage(100);
+        Digest repaired = postIntoOutage(100);
         sim.run(seconds(1));
 
         pair.wan.up.down = true;
-        writer.post(100);
-        writer.post(MAX_MESSAGE_BYTES);
+        writer.writeMessage(100);
+        writer.writeMessage(MAX_MESSAGE_BYTES);
         sim.run(ms(600));
         pair.wan.up.down = false;
         sim.run(seconds(2));
-        Note later = writer.post(100);
+        Digest later = writer.writeMessage(100);
         end();
 
-        assertThat(reader.got).containsExactly(repaired, later);
+        assertThat(reader.receivedMessages).containsExactly(repaired, later);
         assertThat(writer.flow.droppedMessages()).isEqualTo(2);
     }
 
@@ -236,7 +237,7 @@ class MessagesTest {
     void messagesThatWaitForCreditExpireOnTimeAndFreeTheirMemory() {
         open(RELIABLE.withTimeToLive(Duration.ofSeconds(2)));
         reader.pause();
-        IntStream.range(0, 30).forEach(i -> writer.post(MAX_MESSAGE_BYTES));
+        IntStream.range(0, 30).forEach(i -> writer.writeMessage(MAX_MESSAGE_BYTES));
 
         sim.run(ms(1999));
         assertThat(writer.flow.droppedMessages()).isZero();
@@ -246,23 +247,24 @@ class MessagesTest {
 
         reader.resume();
         end();
-        assertThat(reader.got).isEqualTo(writer.posted.subList(0, 30 - (int) writer.flow.droppedMessages()));
+        assertThat(reader.receivedMessages)
+                .isEqualTo(writer.writtenMessages.subList(0, 30 - (int) writer.flow.droppedMessages()));
     }
 
     @Test
-    void theLatestReplacesOnlyWhatHasNotBeenBegun() {
+    void latestWinsReplacesOnlyMessagesThatAreWhollyUnsent() {
         pair.network(lane -> lane.mbit = 2);
         open(RELIABLE.latestWins());
-        Note begun = writer.post(MAX_MESSAGE_BYTES);
+        Digest begun = writer.writeMessage(MAX_MESSAGE_BYTES);
         sim.run(ms(1));
 
-        IntStream.range(0, 100).forEach(i -> writer.post(MAX_MESSAGE_BYTES));
+        IntStream.range(0, 100).forEach(i -> writer.writeMessage(MAX_MESSAGE_BYTES));
         assertThat(writer.flow.writableBytes()).isPositive();
         assertThat(pair.edge.budget().usedBytes()).isLessThan(3L * MAX_MESSAGE_BYTES);
-        Note latest = writer.post(5);
+        Digest latest = writer.writeMessage(5);
         end();
 
-        assertThat(reader.got).containsExactly(begun, latest);
+        assertThat(reader.receivedMessages).containsExactly(begun, latest);
         assertThat(writer.flow.droppedMessages()).isEqualTo(100);
     }
 
@@ -270,30 +272,30 @@ class MessagesTest {
     void anAbortInTheMiddleOfAMessageDeliversNoneOfIt() {
         pair.network(lane -> lane.mbit = 2);
         open(RELIABLE);
-        writer.post(MAX_MESSAGE_BYTES);
+        writer.writeMessage(MAX_MESSAGE_BYTES);
         sim.run(ms(100));
         assertThat(pair.core.budget().usedBytes()).isPositive();
 
         writer.abort();
 
         pair.assertReleased();
-        assertThat(reader.got).isEmpty();
+        assertThat(reader.receivedMessages).isEmpty();
         assertThat(reader.aborted).isEqualTo(Reason.RESET);
         assertThat(reader.readFinished).isFalse();
     }
 
     private void open(FlowSpec spec) {
         writer = pair.connect().openMessages(spec);
-        reader = (Messenger) pair.far(0);
+        reader = (MessageApp) pair.far(0);
         sim.run(seconds(1));
     }
 
-    private Note postIntoOutage(int size) {
+    private Digest postIntoOutage(int size) {
         pair.wan.up.down = true;
-        Note note = writer.post(size);
+        Digest digest = writer.writeMessage(size);
         sim.run(ms(1));
         pair.wan.up.down = false;
-        return note;
+        return digest;
     }
 
     private void end() {

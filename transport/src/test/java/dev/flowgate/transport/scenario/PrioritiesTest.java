@@ -93,7 +93,7 @@ class PrioritiesTest {
     }
 
     @Test
-    void theSignalsOfAStarvedFlowStillPass() {
+    void theControlFramesOfAStarvedFlowStillPass() {
         pair.connect().flood(HIGH);
         sim.run(seconds(2));
 
@@ -134,7 +134,7 @@ class PrioritiesTest {
     }
 
     @Test
-    void theAcceptorHasTheLastWordInBothDirections() {
+    void theAcceptorsPriorityHoldsInBothDirections() {
         pair.onAccept = app -> {
             app.flow.accept(Priority.NORMAL, pair.accepted.size() == 1 ? 1 : 3);
             app.send(Long.MAX_VALUE);
@@ -151,7 +151,7 @@ class PrioritiesTest {
     }
 
     @Test
-    void onlyTheAcceptorRanksAFlowAndOnlyOnce() {
+    void onlyTheAcceptorSetsThePriorityAndOnlyOnce() {
         App client = pair.connect().open("app");
         App server = pair.far(0).send(1);
 
@@ -164,11 +164,7 @@ class PrioritiesTest {
     /** What each receives over that time, once the windows have grown. */
     private double[] mbit(long durationNs, List<App> readers) {
         sim.run(Math.min(durationNs, seconds(2)));
-        long[] before = readers.stream().mapToLong(app -> app.received).toArray();
-        sim.run(durationNs);
-        return IntStream.range(0, before.length)
-                .mapToDouble(i -> (readers.get(i).received - before[i]) * 8000.0 / durationNs)
-                .toArray();
+        return App.mbit(sim, readers, durationNs);
     }
 
     private static long[] roundTrips(App client) {

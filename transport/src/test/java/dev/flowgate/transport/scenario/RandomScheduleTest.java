@@ -14,7 +14,7 @@ import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.sim.App;
-import dev.flowgate.transport.sim.Messenger;
+import dev.flowgate.transport.sim.MessageApp;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.SimUdpSocket;
 import dev.flowgate.transport.sim.Site;
@@ -27,8 +27,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Random streams and message flows, of any rank, on a random network with random faults. Every byte and event is checked by {@link App}; at the end each
- * flow's two stories must agree, and nothing may be left. {@code -Dseed=N} replays a run and {@code -Dseeds=N} tries more.
+ * Random streams and message flows, of any priority, on a random network with random faults. {@link App} checks every
+ * byte and event. At the end, what each end of a flow received must agree with what the other did, and all memory must
+ * be released. {@code -Dseed=N} replays a run, and {@code -Dseeds=N} tries more.
  */
 class RandomScheduleTest {
     private static final int FLOWS = 12;
@@ -36,11 +37,11 @@ class RandomScheduleTest {
     private static final long SCHEDULE_NS = seconds(12);
 
     /** Covers the resume timeout, which ends the link of a dialler that restarted elsewhere, and Reno at 20% loss. */
-    private static final long PATIENCE_NS = seconds(900);
+    private static final long MAX_DURATION_NS = seconds(900);
 
     private final App[] openers = new App[FLOWS];
     private final App[] acceptors = new App[FLOWS];
-    /** The ends that were in an instance which has been killed. */
+    /** The apps of instances that were killed. */
     private final List<App> dead = new ArrayList<>();
 
     private final List<App> atEdge = new ArrayList<>();
@@ -70,12 +71,12 @@ class RandomScheduleTest {
         setUp();
         for (int i = 0; i < FLOWS; i++) {
             int index = i;
-            sometime(() -> open(index));
+            atRandomTime(() -> open(index));
         }
         for (int faults = random.nextInt(6); faults > 0; faults--) {
-            sometime(this::fault);
+            atRandomTime(this::fault);
         }
-        for (long ns = 0; ns < SCHEDULE_NS || (!allOver() && ns < PATIENCE_NS); ns += ms(250)) {
+        for (long ns = 0; ns < SCHEDULE_NS || (!allOver() && ns < MAX_DURATION_NS); ns += ms(250)) {
             pair.sim.run(ms(250));
             assertThat(Math.max(
                             pair.edge.budget().usedBytes(), pair.core.budget().usedBytes()))
@@ -88,8 +89,8 @@ class RandomScheduleTest {
                 .isTrue();
         pair.assertReleased();
         for (int i = 0; i < FLOWS; i++) {
-            checkStories(openers[i], acceptors[i]);
-            checkStories(acceptors[i], openers[i]);
+            checkEndsAgree(openers[i], acceptors[i]);
+            checkEndsAgree(acceptors[i], openers[i]);
         }
         pair.edge.stop();
         pair.core.stop();
@@ -124,6 +125,7 @@ class RandomScheduleTest {
             lane.delayNs = ms(pick(0.05, 5.0, 40.0, 300.0));
             lane.queueNs = ms(pick(10, 80, 500));
             lane.jitterNs = ms(pick(0, 0, 2, 30));
+            lane.slotNs = ms(pick(0, 0, 0, 10));
             lane.loss = pick(0.0, 0.01, 0.05, 0.2);
             lane.burst = pick(1, 1, 4);
             lane.duplicate = pick(0.0, 0.05);
@@ -134,7 +136,7 @@ class RandomScheduleTest {
 
     private void fault() {
         long lengthNs = random.nextLong(seconds(pick(1, 10, 40)));
-        switch (random.nextInt(11)) {
+        switch (random.nextInt(12)) {
             case 0, 1 -> pair.wan.nat.rebind();
             case 2 -> pair.wan.nat.setPublicAddress("10.9.9." + random.nextInt(1, 200));
             case 3 -> pair.wan.blockPresentPorts();
@@ -146,6 +148,7 @@ class RandomScheduleTest {
             case 7 -> changeNetwork();
             case 8 -> restart(pick(pair.edge, pair.core));
             case 9 -> pair.core.node().links().forEach(link -> link.transport().send(Datagram.hint(link.id())));
+            case 10 -> pick(pair.edge, pair.core).host.pause(lengthNs);
             default -> sendGarbage();
         }
     }
@@ -173,7 +176,7 @@ class RandomScheduleTest {
     private void open(int index) {
         Site site = pick(pair.edge, pair.core);
         Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index, spec());
-        openers[index] = flow == null ? null : behave(site, flow);
+        openers[index] = flow == null ? null : scriptApp(site, flow);
     }
 
     private FlowSpec spec() {
@@ -191,14 +194,14 @@ class RandomScheduleTest {
         if (random.nextInt(4) == 0) {
             flow.accept(pick(Priority.values()), pick(1, 3, 100));
         }
-        return behave(site, flow);
+        return scriptApp(site, flow);
     }
 
-    private App behave(Site site, Flow flow) {
+    private App scriptApp(Site site, Flow flow) {
         App app = App.of(pair.sim, flow);
-        if (app instanceof Messenger messenger) {
+        if (app instanceof MessageApp messageApp) {
             int largest = pick(300, 3000, 100_000);
-            messenger.sizes = () -> random.nextInt(pick(1, largest, largest));
+            messageApp.sizes = () -> random.nextInt(pick(1, largest, largest));
             for (int i = random.nextInt(8); i > 0; i--) {
                 later(app, () -> app.send(app.hasFinished() ? 0 : random.nextInt(3000)));
             }
@@ -222,10 +225,10 @@ class RandomScheduleTest {
     }
 
     /** What {@code reader} saw must fit what {@code writer} did. */
-    private void checkStories(App writer, App reader) {
+    private void checkEndsAgree(App writer, App reader) {
         if (reader == null) {
             assertThat(writer == null || restarted || (writer.abortedHere && !writer.finishedBeforeAbort))
-                    .as("a flow arrives unless it was cut")
+                    .as("a flow arrives unless it was aborted")
                     .isTrue();
             return;
         }
@@ -237,10 +240,12 @@ class RandomScheduleTest {
         }
         assertThat(reader.received).isLessThanOrEqualTo(writer.written);
         if (reader.readFinished) {
-            assertThat(writer.hasFinished()).as("no cut stream looks whole").isTrue();
+            assertThat(writer.hasFinished())
+                    .as("no truncated stream looks complete")
+                    .isTrue();
         }
-        if (reader instanceof Messenger messenger) {
-            checkMessages((Messenger) writer, messenger);
+        if (reader instanceof MessageApp messageApp) {
+            checkMessages((MessageApp) writer, messageApp);
         } else if (reader.readFinished) {
             assertThat(reader.received).isEqualTo(writer.written);
         }
@@ -250,10 +255,10 @@ class RandomScheduleTest {
         }
     }
 
-    private static void checkMessages(Messenger writer, Messenger reader) {
-        reader.assertGotOnlyFrom(writer);
+    private static void checkMessages(MessageApp writer, MessageApp reader) {
+        reader.assertReceivedOnlyFrom(writer);
         FlowSpec spec = writer.flow.spec();
-        long missing = writer.posted.size() - reader.got.size();
+        long missing = writer.writtenMessages.size() - reader.receivedMessages.size();
         if (spec.isReliable() && spec.timeToLive() == null && !spec.isLatestWins()) {
             assertThat(writer.flow.droppedMessages()).as("drops").isZero();
         }
@@ -268,7 +273,7 @@ class RandomScheduleTest {
                 .allMatch(app -> dead.contains(app) || (app.isOver() && !app.isPaused()));
     }
 
-    private void sometime(Runnable action) {
+    private void atRandomTime(Runnable action) {
         pair.sim.after(random.nextLong(SCHEDULE_NS), action);
     }
 

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 /** Several instances, addresses and keys of one peer. */
 class ReplicasTest {
-    private final Pair pair = new Pair(1).introduce();
+    private final Pair pair = new Pair(1).addPeers();
 
     private void dialCoreAt(InetSocketAddress... addresses) {
         pair.edge.peers.set(0, Peer.of("core", pair.core.key.publicKey(), addresses));
@@ -35,7 +35,7 @@ class ReplicasTest {
     }
 
     @Test
-    void eachInstanceGetsALinkAndOneThatDiesIsDistrusted() {
+    void eachInstanceGetsALinkAndOneThatDiesCountsAsUnresponsive() {
         Site second =
                 pair.wan.addListener("core", "10.0.0.3").replicate(pair.core).start();
         dialCoreAt(pair.core.address, second.address);
@@ -83,7 +83,7 @@ class ReplicasTest {
     }
 
     @Test
-    void aStrangerGetsNoLinkAndNoAnswer() {
+    void anUnknownKeyGetsNoLinkAndNoAnswer() {
         pair.edge.key = PrivateKey.generate();
         pair.core.start();
         pair.edge.start();

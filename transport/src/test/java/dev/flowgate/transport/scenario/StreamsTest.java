@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Opening, bytes and endings, on an 80 ms round trip. */
+/** Opening streams, carrying bytes and ending them, on an 80 ms round trip. */
 class StreamsTest {
     private final Pair pair = new Pair(1);
 
@@ -26,7 +26,7 @@ class StreamsTest {
     }
 
     @Test
-    void theServiceMaySpeakFirst() {
+    void theServiceMaySendFirst() {
         pair.onAccept = app -> app.send(11);
         App client = pair.connect().open("app");
         pair.sim.runUntil("the greeting", ms(82), () -> client.received == 11);

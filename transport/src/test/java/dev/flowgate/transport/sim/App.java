@@ -6,11 +6,16 @@ import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 
-/** One end of a stream. It writes a known pattern under backpressure, and checks every byte and event that it gets. */
-public sealed class App implements FlowHandler permits Messenger {
-    /** A prime, so that no shift by pages or packets goes unnoticed. */
+/**
+ * The application at one end of a stream. It writes a known pattern under backpressure, and checks every byte and event
+ * that it receives.
+ */
+public sealed class App implements FlowHandler permits MessageApp {
+    /** The length of the pattern. It is a prime, so that data that is off by whole pages or packets never matches. */
     private static final int PERIOD = 1_000_003;
 
     private static final int MAX_WRITE = 64 * 1024;
@@ -40,18 +45,28 @@ public sealed class App implements FlowHandler permits Messenger {
         flow.handle(this);
     }
 
-    /** The right kind of end for the flow. */
+    /** An app for a stream, or a {@link MessageApp} for a message flow. */
     public static App of(Simulator sim, Flow flow) {
-        return flow.spec().isMessages() ? new Messenger(sim, flow) : new App(sim, flow);
+        return flow.spec().isMessages() ? new MessageApp(sim, flow) : new App(sim, flow);
     }
 
+    /** Runs the simulator for that long, and returns what each of the apps received meanwhile, in Mbit/s. */
+    public static double[] mbit(Simulator sim, List<App> receivers, long durationNs) {
+        long[] before = receivers.stream().mapToLong(app -> app.received).toArray();
+        sim.run(durationNs);
+        return IntStream.range(0, before.length)
+                .mapToDouble(i -> (receivers.get(i).received - before[i]) * 8000.0 / durationNs)
+                .toArray();
+    }
+
+    /** Writes that many more bytes, as fast as backpressure allows. */
     public App send(long bytes) {
         toWrite += bytes;
         onWritable();
         return this;
     }
 
-    /** Writes at once, whatever the flow wants. */
+    /** Writes at once, and ignores backpressure. */
     public App force(int bytes) {
         toWrite += bytes;
         while (written < toWrite) {
@@ -60,7 +75,7 @@ public sealed class App implements FlowHandler permits Messenger {
         return this;
     }
 
-    /** Finishes after all that is to be sent. */
+    /** Finishes the flow once all pending bytes are written. */
     public App finish() {
         toFinish = true;
         onWritable();
@@ -82,6 +97,7 @@ public sealed class App implements FlowHandler permits Messenger {
         return this;
     }
 
+    /** Stops reading. */
     public App pause() {
         paused = true;
         return this;

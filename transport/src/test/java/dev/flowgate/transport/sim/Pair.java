@@ -13,7 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** An edge that dials a core. Unless a test changes it, the network has 100 Mbit/s and a round trip of 80 ms. */
+/**
+ * Two sites on a {@link Wan}: the edge dials the core. Both offer the services "echo", "sink", which only reads, and
+ * "app", which the test scripts.
+ */
 public final class Pair {
     public final Simulator sim;
     public final Wan wan;
@@ -21,9 +24,9 @@ public final class Pair {
     public final Site core;
     public CongestionControl congestion = CongestionControl.DEFAULT;
     public PathChoice paths = PathChoice.AUTO;
-    /** The far ends of the flows opened to the service "app", in order of arrival. */
+    /** The accepting ends of the flows to "app" and "sink", in order of arrival. */
     public final List<App> accepted = new ArrayList<>();
-    /** Sets up each of them. */
+    /** Sets up the accepting end of each flow to "app". */
     public Consumer<App> onAccept = app -> {};
 
     public Pair(long seed) {
@@ -52,6 +55,7 @@ public final class Pair {
         return new Pair(sim, wan);
     }
 
+    /** Changes both lanes of the link between the sites. */
     public Pair network(Consumer<Lane> both) {
         wan.link.set(both);
         return this;
@@ -64,8 +68,8 @@ public final class Pair {
         return this;
     }
 
-    /** Tells the sites of each other. */
-    public Pair introduce() {
+    /** Lists each site as a peer of the other. */
+    public Pair addPeers() {
         edge.peers.add(new Peer("core", List.of(core.key.publicKey()), List.of(core.address), congestion, paths, 1));
         core.peers.add(new Peer("edge", List.of(edge.key.publicKey()), List.of(), congestion, paths, 1));
         return this;
@@ -74,7 +78,7 @@ public final class Pair {
     /** Starts both sites and runs until they are linked. */
     public Pair connect() {
         if (edge.peers.isEmpty()) {
-            introduce();
+            addPeers();
         }
         core.start();
         edge.start();
@@ -95,17 +99,17 @@ public final class Pair {
     }
 
     /** Opens a message flow from the edge to the service "app". */
-    public Messenger openMessages(FlowSpec spec) {
-        return (Messenger) open(edge, "app", spec);
+    public MessageApp openMessages(FlowSpec spec) {
+        return (MessageApp) open(edge, "app", spec);
     }
 
-    /** Waits for the far end of the n-th flow. */
+    /** Runs until the flow with that index in {@link #accepted} has arrived, and returns its accepting end. */
     public App far(int index) {
         sim.runUntil("the flow arrives", seconds(60), () -> accepted.size() > index);
         return accepted.get(index);
     }
 
-    /** Starts an endless upload, and returns its far end. */
+    /** Starts an endless upload, and returns its receiving end. */
     public App flood() {
         return flood(FlowSpec.stream());
     }
@@ -118,12 +122,10 @@ public final class Pair {
 
     /** What the app receives over that time, in Mbit/s. */
     public double mbit(App receiver, long durationNs) {
-        long before = receiver.received;
-        sim.run(durationNs);
-        return (receiver.received - before) * 8000.0 / durationNs;
+        return App.mbit(sim, List.of(receiver), durationNs)[0];
     }
 
-    /** Checks that nothing is left of the flows, once the last acknowledgements have had their time. */
+    /** Runs until all flows are gone, and checks that their memory was released. */
     public void assertReleased() {
         sim.runUntil(
                 "all flows are gone",

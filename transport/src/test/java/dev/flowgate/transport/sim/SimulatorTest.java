@@ -5,6 +5,7 @@ import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flowgate.transport.internal.link.Pollable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,6 +68,18 @@ class SimulatorTest {
         reschedule(stepNs);
         assertThatThrownBy(() -> sim.run(seconds(3600)))
                 .hasMessageContainingAll("time creeps", "SimulatorTest.java:", "seed 42");
+    }
+
+    @Test
+    void namesThePollableWhoseDeadlineIsAlwaysDue() {
+        class AlwaysDue implements Pollable {
+            @Override
+            public long poll(long nowNs) {
+                return nowNs + 1;
+            }
+        }
+        new SimLoop(sim).register(new AlwaysDue()).run();
+        assertThatThrownBy(() -> sim.run(seconds(1))).hasMessageContainingAll("time creeps", "AlwaysDue", "seed 42");
     }
 
     @Test

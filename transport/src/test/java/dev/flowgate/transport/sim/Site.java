@@ -62,7 +62,7 @@ public final class Site {
 
     /** What exists from one start to the next. */
     private record Instance(
-            SimHost loop,
+            SimLoop loop,
             MemoryBudget budget,
             Node node,
             List<Demultiplexer> demultiplexers,
@@ -113,7 +113,7 @@ public final class Site {
     /** Starts a new instance. One that is running is {@linkplain #kill killed} first. */
     public Site start() {
         kill();
-        SimHost loop = new SimHost(host);
+        SimLoop loop = new SimLoop(host);
         MemoryBudget budget = new MemoryBudget(budgetBytes, heapBytes, maxFlows, () -> nearCap);
         LinkSettings links = new LinkSettings(budget, maxFlowsPerLink, resumeTimeoutNs);
         Node node = new Node(
@@ -160,7 +160,7 @@ public final class Site {
         started().demultiplexers().forEach(demultiplexer -> demultiplexer.close(sim.nowNs()));
     }
 
-    public SimHost loop() {
+    public SimLoop loop() {
         return started().loop();
     }
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
-import dev.flowgate.transport.sim.SimHost;
+import dev.flowgate.transport.sim.SimLoop;
 import dev.flowgate.transport.sim.Simulator;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -50,7 +50,7 @@ class StreamBufferProperties {
             @ForAll("pieces") List<Piece> pieces,
             @ForAll @LongRange(max = 1L << 45) long firstPage,
             @ForAll @IntRange(max = ReceiveWindow.INITIAL_BYTES) int discarded) {
-        SimHost allocator = new SimHost(new Simulator(1));
+        SimLoop allocator = new SimLoop(new Simulator(1));
         PagedBuffer buffer = new PagedBuffer(allocator);
         long base = firstPage * PAGE;
         buffer.discard(base, base);
@@ -82,7 +82,7 @@ class StreamBufferProperties {
 
     @Property(seed = SEED, tries = 200)
     void aStreamGivesItsBytesInOrderHoweverTheyArrive(@ForAll("pieces") List<Piece> pieces) throws ProtocolViolation {
-        SimHost allocator = new SimHost(new Simulator(1));
+        SimLoop allocator = new SimLoop(new Simulator(1));
         MemoryBudget budget = new MemoryBudget(1 << 20, 1 << 20, 1, () -> false);
         ReceiveStream stream = new ReceiveStream(allocator, budget);
         int size = pieces.stream().mapToInt(Piece::end).max().orElseThrow();

@@ -24,7 +24,7 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
-import dev.flowgate.transport.sim.SimHost;
+import dev.flowgate.transport.sim.SimLoop;
 import dev.flowgate.transport.sim.Simulator;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +35,7 @@ class DemultiplexerTest {
     private static final int LINK_ID = 7;
 
     private final Simulator sim = new Simulator(1);
-    private final LoopContext context = new SimHost(sim);
+    private final LoopContext context = new SimLoop(sim);
     private final PrivateKey ownKey = PrivateKey.generate();
     private final List<PrivateKey> peerKeys = List.of(PrivateKey.generate(), PrivateKey.generate());
     private final Node node = newNode();

@@ -15,8 +15,8 @@ import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** What both ends of a flow can tell about it. */
-class DiagnosisTest {
+/** What both ends of a flow report about it: what limits its rate, and where it came from. */
+class FlowDiagnosticsTest {
     private final Pair pair = new Pair(1).connect();
 
     private void assertBothSee(App writer, App reader, Limit limit) {

@@ -3,8 +3,8 @@ package dev.flowgate.transport.fuzz;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import dev.flowgate.transport.congestion.CongestionControl;
-import dev.flowgate.transport.guards.Puppet;
-import dev.flowgate.transport.guards.Stranger;
+import dev.flowgate.transport.guards.RawSocket;
+import dev.flowgate.transport.guards.ScriptedPeer;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.peer.PathChoice;
@@ -17,12 +17,12 @@ import java.util.List;
 import org.slf4j.LoggerFactory;
 
 /** A listening site in the simulator, and the key of its one peer. */
-final class Target {
+final class FuzzedSite {
     final Simulator sim = new Simulator(1);
     final Site site;
     final PrivateKey peerKey;
 
-    Target(CongestionControl congestion) {
+    FuzzedSite(CongestionControl congestion) {
         ((Logger) LoggerFactory.getLogger("dev.flowgate.transport.Endpoint")).setLevel(Level.OFF);
         site = new Wan(sim).addListener("site", "10.0.0.2");
         site.protection = PacketProtection.AES_GCM;
@@ -30,11 +30,11 @@ final class Target {
         site.peers.add(new Peer("peer", List.of(peerKey.publicKey()), List.of(), congestion, PathChoice.AUTO, 1));
     }
 
-    Stranger address(int port) {
-        return new Stranger(sim, site, "10.0.0.1", port);
+    RawSocket address(int port) {
+        return new RawSocket(sim, site, "10.0.0.1", port);
     }
 
     InitiatorHandshake hello() {
-        return Puppet.hello(sim, peerKey, site);
+        return ScriptedPeer.hello(sim, peerKey, site);
     }
 }

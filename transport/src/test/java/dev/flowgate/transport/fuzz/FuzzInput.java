@@ -6,13 +6,13 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads a fuzzer's bytes as a row of choices. Past their end each choice is the lowest. */
-final class Choices {
-    static final String SEEDS = "dev.flowgate.transport.fuzz.Choices#seeds";
+/** Reads a fuzzer's bytes as a sequence of choices. When the bytes run out, each choice is the lowest value. */
+final class FuzzInput {
+    static final String SEEDS = "dev.flowgate.transport.fuzz.FuzzInput#seeds";
 
     private final ByteBuffer input;
 
-    Choices(byte[] bytes) {
+    FuzzInput(byte[] bytes) {
         input = ByteBuffer.wrap(bytes);
     }
 

@@ -14,7 +14,7 @@ import java.util.function.LongConsumer;
 import java.util.random.RandomGenerator;
 
 /** An event loop in virtual time. It counts the buffers that are not released. */
-public final class SimHost extends AbstractByteBufAllocator implements LoopContext {
+public final class SimLoop extends AbstractByteBufAllocator implements LoopContext {
     private static final EventLoop UNUSED_LOOP = new EmbeddedChannel().eventLoop();
 
     private final Simulator sim;
@@ -25,12 +25,12 @@ public final class SimHost extends AbstractByteBufAllocator implements LoopConte
     private long bufferBytes;
 
     /** A loop on a host of its own, without a network. */
-    public SimHost(Simulator sim) {
+    public SimLoop(Simulator sim) {
         this(new Network(sim).addHost());
     }
 
     /** A loop of the host's present process. It pauses and ends with that. */
-    SimHost(Host host) {
+    SimLoop(Host host) {
         this.host = host;
         sim = host.network.sim;
         process = host.process();

@@ -9,12 +9,12 @@ import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
 
-/** Faults of the endpoint's own, in the middle of a link's work. */
-class FaultsTest {
+/** Exceptions from a handler or from the endpoint itself, in the middle of a poll. */
+class InternalErrorTest {
     private final Pair pair = new Pair(1).connect();
 
     @Test
-    void aHandlerThatThrowsHearsOfTheResetAndTheLinkGoesOn() {
+    void aHandlerThatThrowsIsToldOfTheResetAndTheLinkGoesOn() {
         App bystander = pair.open("echo");
         App buggy = pair.open("echo");
         App starved = pair.open("echo");

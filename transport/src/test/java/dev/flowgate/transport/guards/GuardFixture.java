@@ -20,44 +20,44 @@ import dev.flowgate.transport.sim.Site;
 import java.net.InetSocketAddress;
 import java.util.List;
 
-/** A core with two peers: an edge that behaves and has a flow open, and a rogue whose key the test holds. */
-final class Scene {
+/** A core with two peers: an edge that follows the protocol and has a flow open, and a rogue that the test scripts. */
+final class GuardFixture {
     final Pair pair = new Pair(1);
     final Simulator sim = pair.sim;
     final Site core = pair.core;
     final PrivateKey rogueKey = Site.newKey(sim);
     long rogueFeatures = Feature.ALL;
 
-    private App bystander;
+    private App edgeFlow;
     private Link edgeLink;
     private InetSocketAddress edgeAddress;
 
-    Scene() {
-        pair.protect(PacketProtection.AES_GCM).introduce();
+    GuardFixture() {
+        pair.protect(PacketProtection.AES_GCM).addPeers();
         core.peers.add(Peer.of("rogue", rogueKey.publicKey()));
         core.serve("stalled", flow -> App.of(sim, flow).pause());
     }
 
-    Scene connect() {
+    GuardFixture connect() {
         pair.connect();
         edgeLink = core.link();
         edgeAddress = edgeLink.address().remote();
-        bystander = pair.open("echo");
-        bystander.roundTrip(1000);
+        edgeFlow = pair.open("echo");
+        edgeFlow.roundTrip(1000);
         return this;
     }
 
-    Stranger stranger(int port) {
-        return new Stranger(sim, core, "10.9.9.9", port);
+    RawSocket socket(int port) {
+        return new RawSocket(sim, core, "10.9.9.9", port);
     }
 
     InitiatorHandshake hello() {
-        return Puppet.hello(sim, rogueKey, core, rogueFeatures);
+        return ScriptedPeer.hello(sim, rogueKey, core, rogueFeatures);
     }
 
     /** The rogue, with a working link. */
-    Puppet rogue() {
-        Puppet rogue = new Puppet(hello(), stranger(1000));
+    ScriptedPeer rogue() {
+        ScriptedPeer rogue = new ScriptedPeer(hello(), socket(1000));
         rogue.send(new Frame.Service(1, 0, ""));
         sim.run(ms(10));
         rogue.acknowledge();
@@ -76,28 +76,28 @@ final class Scene {
     }
 
     /** The edge has the same link on the same path, and its old flow and a new one both carry bytes. */
-    void assertEdgeUnharmed() {
-        bystander.roundTrip(50_000);
+    void assertEdgeUnaffected() {
+        edgeFlow.roundTrip(50_000);
         App fresh = pair.open("echo");
         fresh.roundTrip(50_000);
         fresh.finish();
         sim.runUntil("the new flow closes", seconds(10), () -> fresh.closed);
-        assertThat(bystander.isOver()).isFalse();
+        assertThat(edgeFlow.isOver()).isFalse();
         assertThat(edgeLink.health()).isEqualTo(LinkHealth.WORKING);
         assertThat(edgeLink.address().remote()).isEqualTo(edgeAddress);
     }
 
-    /** The rogue's link is gone, it was told why, and it has left no trace. */
-    void assertExpelled(Puppet rogue) {
+    /** The rogue's link is gone, it was told why, and it holds no memory. */
+    void assertClosedForViolation(ScriptedPeer rogue) {
         assertThat(rogueLinks()).isEmpty();
-        assertThat(rogue.heard()).contains(new Frame.Close(true));
-        assertEdgeUnharmed();
+        assertThat(rogue.received()).contains(new Frame.Close(true));
+        assertEdgeUnaffected();
         assertReleased();
     }
 
     /** Ends the edge's flow, and checks that nothing else holds memory. */
     void assertReleased() {
-        bystander.finish();
+        edgeFlow.finish();
         pair.assertReleased();
     }
 }

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Peers and services that change under a running endpoint. */
-class ChangesTest {
+class ReconfigurationTest {
     private final Pair pair = new Pair(1).connect();
 
     private static void change(Site site, List<PublicKey> keys, CongestionControl congestion, PathChoice paths) {
@@ -119,7 +119,7 @@ class ChangesTest {
     }
 
     @Test
-    void peersHearOfServicesThatComeAndGo() {
+    void peersLearnOfServicesThatComeAndGo() {
         App client = pair.open("echo");
         client.roundTrip(1000);
 

@@ -9,37 +9,39 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 
-/** An address in the simulator that hands a site any datagram, with no delay, and keeps the answers. */
-public final class Stranger implements DatagramTransport {
-    public final List<byte[]> heard = new ArrayList<>();
+/** A socket at any address, even a forged one, that injects datagrams straight into a site and records the answers.
+ * It bypasses the network, so there is no delay.
+ * To the site, it is the transport on which to answer. */
+public final class RawSocket implements DatagramTransport {
+    public final List<byte[]> received = new ArrayList<>();
     public long sentBytes;
-    public long heardBytes;
+    public long receivedBytes;
 
     private final Simulator sim;
     private final Site site;
     private final InetSocketAddress address;
 
-    /** Ports of the same parity reach the same one of the site's listeners. */
-    public Stranger(Simulator sim, Site site, String ip, int port) {
+    /** The parity of the port decides which of the site's demultiplexers gets the datagrams. */
+    public RawSocket(Simulator sim, Site site, String ip, int port) {
         this.sim = sim;
         this.site = site;
         this.address = new InetSocketAddress(ip, port);
     }
 
-    public void say(byte[] datagram) {
+    public void inject(byte[] datagram) {
         sentBytes += datagram.length;
         site.demultiplexerFor(address).receive(sim.nowNs(), this, DatagramBatch.of(datagram));
     }
 
-    public byte[] lastHeard() {
-        return heard.get(heard.size() - 1);
+    public byte[] lastReceived() {
+        return received.get(received.size() - 1);
     }
 
     @Override
     public void send(DatagramBatch batch) {
-        heardBytes += batch.length();
+        receivedBytes += batch.length();
         for (int i = 0; i < batch.count(); i++) {
-            heard.add(batch.copyOf(i));
+            received.add(batch.copyOf(i));
         }
     }
 

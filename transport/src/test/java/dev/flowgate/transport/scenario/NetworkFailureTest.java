@@ -14,11 +14,11 @@ import dev.flowgate.transport.sim.Pair;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
-/** What an open flow lives through. */
-class SurvivalTest {
+/** Open flows during NAT rebinding, outages, blocked UDP and restarts of the peer. */
+class NetworkFailureTest {
     private final Pair pair = new Pair(1);
 
-    private App talking() {
+    private App openEcho() {
         App client = pair.connect().open("echo");
         client.roundTrip(50_000);
         return client;
@@ -30,7 +30,7 @@ class SurvivalTest {
 
     @Test
     void natRebinding() {
-        App client = talking();
+        App client = openEcho();
         for (int i = 1; i < 20; i++) {
             pair.wan.nat.rebind();
             assertThat(client.roundTrip(50_000)).isLessThan(ms(400));
@@ -38,7 +38,7 @@ class SurvivalTest {
     }
 
     @Test
-    void aNewAddressWhileOnlyTheListenerHasSomethingToSay() {
+    void aNewAddressWhileOnlyTheListenerHasDataToSend() {
         pair.connect().open("app");
         App server = pair.far(0);
         pair.sim.run(seconds(1));
@@ -53,7 +53,7 @@ class SurvivalTest {
 
     @Test
     void aDeadNatEntryIsLeftForANewSourcePort() {
-        App client = talking();
+        App client = openEcho();
         pair.wan.blockPresentPorts();
         assertThat(client.roundTrip(1000)).isLessThan(seconds(1.5));
         assertThat(isOnTcp()).isFalse();
@@ -84,7 +84,7 @@ class SurvivalTest {
 
     @Test
     void anOutageRightAfterTheLinkCameUp() {
-        pair.introduce().core.start();
+        pair.addPeers().core.start();
         pair.edge.start();
         pair.sim.runUntil("a link", seconds(1), pair.core::isUp);
         App client = pair.open(pair.core, "echo");
@@ -129,13 +129,13 @@ class SurvivalTest {
     @Test
     void aLinkStartsOnTcpWhereUdpNeverWorked() {
         pair.network(lane -> lane.noUdp = true);
-        talking();
+        openEcho();
         assertThat(isOnTcp()).isTrue();
     }
 
     @Test
     void udpThatPassesOnlyAFewPacketsOfEachFlowIsGivenUp() {
-        App client = talking();
+        App client = openEcho();
         AtomicInteger passed = new AtomicInteger(100);
         int[] port = {0};
         pair.wan.up.drop = datagram -> {
@@ -151,7 +151,7 @@ class SurvivalTest {
     @Test
     void udpOnlyNeverUsesTcp() {
         pair.paths = PathChoice.UDP;
-        talking();
+        openEcho();
         pair.network(lane -> lane.noUdp = true).sim.run(seconds(20));
         assertThat(pair.edge.state()).isEqualTo(State.SUSPENDED);
     }
@@ -159,7 +159,7 @@ class SurvivalTest {
     @Test
     void tcpOnlyNeverUsesUdp() {
         pair.paths = PathChoice.TCP;
-        App client = talking();
+        App client = openEcho();
         pair.network(lane -> lane.down = true).sim.run(seconds(20));
         pair.network(lane -> lane.down = false);
         assertThat(client.roundTrip(1000)).isLessThan(seconds(2));
@@ -168,7 +168,7 @@ class SurvivalTest {
 
     @Test
     void aRestartedListenerIsNoticedInTwoRoundTrips() {
-        App client = talking();
+        App client = openEcho();
         pair.core.start();
         client.send(10);
         pair.sim.runUntil("the reset", ms(165), client::isOver);
@@ -181,7 +181,7 @@ class SurvivalTest {
     @Test
     void aRestartedListenerIsNoticedOverTcpToo() {
         pair.paths = PathChoice.TCP;
-        App client = talking();
+        App client = openEcho();
         pair.core.start();
         client.send(10);
         pair.sim.runUntil("the reset", ms(500), client::isOver);
@@ -202,7 +202,7 @@ class SurvivalTest {
 
     @Test
     void aForgedHintEndsNothing() {
-        App client = talking();
+        App client = openEcho();
         Link link = pair.edge.link();
         int[] hellos = {0};
         pair.wan.up.drop = datagram -> datagram[0] == Datagram.HELLO && ++hellos[0] < 0;
@@ -218,7 +218,7 @@ class SurvivalTest {
 
     @Test
     void anOrderlyStopResetsFlowsAtOnce() {
-        App client = talking();
+        App client = openEcho();
         pair.core.stop();
         pair.sim.runUntil("the reset", ms(45), client::isOver);
         pair.assertReleased();

@@ -21,23 +21,23 @@ import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The dialling end of a link, with real keys and no rules: it sends whatever frames a test gives it. */
-public final class Puppet {
+/** The dialling end of a link. It has real keys, and sends whatever frames a test gives it, valid or not. */
+public final class ScriptedPeer {
     private final Session session;
     private final PacketBuilder packet = new PacketBuilder();
     private final byte[] opened = new byte[Datagram.MAX_BYTES];
 
     /** Where its packets come from. */
-    public Stranger at;
+    public RawSocket socket;
 
     public long nextNumber;
 
-    /** Shakes hands. The link exists once the first packet is sent. */
-    public Puppet(InitiatorHandshake hello, Stranger at) {
-        this.at = at;
-        at.say(hello.datagram());
+    /** Does the handshake. The link exists once the first packet is sent. */
+    public ScriptedPeer(InitiatorHandshake hello, RawSocket socket) {
+        this.socket = socket;
+        socket.inject(hello.datagram());
         try {
-            session = hello.onWelcome(at.lastHeard(), at.lastHeard().length, PacketProtection.AES_GCM);
+            session = hello.onWelcome(socket.lastReceived(), socket.lastReceived().length, PacketProtection.AES_GCM);
         } catch (GeneralSecurityException | ProtocolViolation e) {
             throw new AssertionError("the hello was not welcomed", e);
         }
@@ -49,10 +49,10 @@ public final class Puppet {
 
     static InitiatorHandshake hello(Simulator sim, PrivateKey key, Site to, long features) {
         try {
-            TransportParameters greeting = TransportParameters.of(sim.random.nextLong(), 16, 0, false, false)
+            TransportParameters parameters = TransportParameters.of(sim.random.nextLong(), 16, 0, false, false)
                     .withFeatures(features);
             return new InitiatorHandshake(
-                    NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), greeting, sim.random);
+                    NoiseKey.of(key.bytes()), to.key.publicKey().bytes(), parameters, sim.random);
         } catch (GeneralSecurityException e) {
             throw new AssertionError(e);
         }
@@ -63,19 +63,19 @@ public final class Puppet {
         begin();
         for (Frame frame : frames) {
             if (!packet.add(frame)) {
-                at.say(seal(packet.length()));
+                socket.inject(seal(packet.length()));
                 begin();
                 assertThat(packet.add(frame)).as("the frame fits in a packet").isTrue();
             }
         }
-        at.say(seal(packet.length()));
+        socket.inject(seal(packet.length()));
     }
 
     /** Sends a packet with these bytes in place of frames. */
     public void sendBytes(byte[] frames) {
         begin();
         System.arraycopy(frames, 0, packet.bytes(), Datagram.HEADER_BYTES, frames.length);
-        at.say(seal(Datagram.HEADER_BYTES + frames.length));
+        socket.inject(seal(Datagram.HEADER_BYTES + frames.length));
     }
 
     /** A packet that is sealed and not sent. */
@@ -85,17 +85,17 @@ public final class Puppet {
         return seal(packet.length());
     }
 
-    /** Acknowledges all packets up to the last that it has heard. */
+    /** Acknowledges all packets up to the last that it has received. */
     public void acknowledge() {
-        if (at.lastHeard()[0] == Datagram.PACKET) {
-            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(at.lastHeard(), 0) + 1))));
+        if (socket.lastReceived()[0] == Datagram.PACKET) {
+            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(socket.lastReceived(), 0) + 1))));
         }
     }
 
     /** The frames in all packets that have reached its present address. */
-    public List<Frame> heard() {
+    public List<Frame> received() {
         List<Frame> frames = new ArrayList<>();
-        for (byte[] datagram : at.heard) {
+        for (byte[] datagram : socket.received) {
             if (Datagram.isPacket(datagram, 0, datagram.length)) {
                 long number = Datagram.number(datagram, 0);
                 int size =
@@ -107,8 +107,8 @@ public final class Puppet {
         return frames;
     }
 
-    public <T extends Frame> List<T> heard(Class<T> kind) {
-        return heard().stream().filter(kind::isInstance).map(kind::cast).toList();
+    public <T extends Frame> List<T> received(Class<T> kind) {
+        return received().stream().filter(kind::isInstance).map(kind::cast).toList();
     }
 
     private static void readAll(WireReader in, List<Frame> frames) {
