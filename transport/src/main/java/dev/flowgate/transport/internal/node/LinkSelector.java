@@ -18,7 +18,11 @@ public final class LinkSelector {
     /** Destinations are hashed onto this many counters, so that one service's flows do not skip another's turns. */
     private static final int TURN_COUNTERS = 1024;
 
-    /** @param peer the one peer to use, or null for any */
+    /**
+     * Where a flow is to go.
+     *
+     * @param peer the one peer to use, or null for any
+     */
     public record Destination(String service, @Nullable String peer) {}
 
     private final Supplier<List<Link>> links;
