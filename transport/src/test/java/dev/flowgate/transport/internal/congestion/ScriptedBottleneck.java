@@ -54,6 +54,21 @@ public final class ScriptedBottleneck {
                 (sent - overflowed) * serializationNs() / durationNs, overflowed / sent, queuedNs / sent / MS);
     }
 
+    /** Nothing is sent or acknowledged for that long, as when the sender's thread is busy. */
+    public void pause(long durationNs) {
+        path.nowNs += durationNs;
+        for (int left = outcomes.size(); left > 0; left--) {
+            Outcome outcome = outcomes.remove();
+            long lateNs = Math.max(0, path.nowNs - outcome.atNs());
+            outcomes.add(new Outcome(outcome.atNs() + lateNs, outcome.rttNs() + lateNs, outcome.lost()));
+        }
+    }
+
+    /** Nothing passes the bottleneck for that long, as when a radio retries or the receiver's thread is busy. */
+    public void block(long durationNs) {
+        busyUntilNs = Math.max(busyUntilNs, path.nowNs) + durationNs;
+    }
+
     /** Reports outcomes until a packet may be sent. Returns false if the end comes first. */
     private boolean advanceToNextSend(long endNs) {
         while (true) {

@@ -59,6 +59,7 @@ public final class Bbr implements CongestionController {
     private double fullGainBytesPerSecond;
 
     private long lastCompletedAckNs;
+    private long lastAckNs;
     private boolean sendingRoundHasAck;
     private boolean appLimited = true;
     /** The bandwidth estimate: the pacing rate at a gain of 1. */
@@ -107,7 +108,10 @@ public final class Bbr implements CongestionController {
 
     @Override
     public void onAcked(long nowNs, PacketView packet) {
-        roundOf(packet).onAcked(nowNs, packet, path.latestRttNs(), isQueueFull());
+        Round round = roundOf(packet);
+        round.onAcked(nowNs, packet, path.latestRttNs(), isQueueFull());
+        round.onAckGap(nowNs - lastAckNs);
+        lastAckNs = nowNs;
         sendingRoundHasAck |= packet.sentNs() >= sending.startNs;
         appLimited = packet.isAppLimited();
         if (appLimited && packet.inFlightBytes() == packet.bytes()) {
@@ -190,6 +194,7 @@ public final class Bbr implements CongestionController {
             return;
         }
         double delivered = round.deliveredBytesPerSecond(lastCompletedAckNs);
+        boolean paused = round.wasPaused(lastCompletedAckNs);
         lastCompletedAckNs = round.lastAckNs;
         double excessLoss = randomLoss.excessLossRate(round.all);
         boolean queued = round.maxRttNs > minRtt.valueNs() + queueThresholdNs(8);
@@ -203,7 +208,7 @@ public final class Bbr implements CongestionController {
         if (round.phase == Phase.STARTUP) {
             startup.onRound(round, sample, excessLoss);
         } else {
-            reactToRound(nowNs, round, sample / before, excessLoss, queued);
+            reactToRound(nowNs, round, sample / before, excessLoss, queued, paused);
         }
         bytesPerSecond = Math.max(bandwidth.bytesPerSecond(randomLoss.rate()), path.datagramBytes());
         fullQueueRttNs = minRtt.valueNs() + Math.max(queueThresholdNs(16), queue.fullQueueNs(minRtt.valueNs()));
@@ -239,8 +244,11 @@ public final class Bbr implements CongestionController {
      * Looks for a queue overflow, for more bandwidth and for less bandwidth in a round after startup.
      *
      * @param deliveryRatio the round's bandwidth sample, divided by the estimate before it
+     * @param paused whether the round {@linkplain Round#wasPaused was paused}. One pause delays two rounds, which would
+     *     otherwise look like less bandwidth
      */
-    private void reactToRound(long nowNs, Round round, double deliveryRatio, double excessLoss, boolean queued) {
+    private void reactToRound(
+            long nowNs, Round round, double deliveryRatio, double excessLoss, boolean queued, boolean paused) {
         boolean cruised = round.phase == Phase.CRUISE && !round.appLimited;
         queue.onRound(nowNs, round, cruised && deliveryRatio < 0.97 && hasStandingQueue(round, 16));
         if ((excessLoss > TOLERATED_EXCESS_LOSS && !queued) || queue.hasOverflowed(round)) {
@@ -255,7 +263,7 @@ public final class Bbr implements CongestionController {
             return;
         }
         boolean lowDelivery =
-                (deliveryRatio < 0.8 && queued) || (excessLoss > TOLERATED_EXCESS_LOSS && deliveryRatio < 1);
+                (deliveryRatio < 0.8 && queued && !paused) || (excessLoss > TOLERATED_EXCESS_LOSS && deliveryRatio < 1);
         lowDeliveryRounds = lowDelivery ? lowDeliveryRounds + 1 : 0;
         if (lowDeliveryRounds >= 2) {
             bandwidth.keepNewest(lowDeliveryRounds);

@@ -23,6 +23,7 @@ final class Round {
     boolean appLimited;
     long lastAckNs;
     private long ackedBytes;
+    private long longestAckGapNs;
 
     Round(Phase phase, double gain, long startNs) {
         this.phase = phase;
@@ -41,6 +42,11 @@ final class Round {
         appLimited |= packet.isAppLimited();
     }
 
+    /** Notes how long the path had acknowledged nothing, of any round, before a packet of this round. */
+    void onAckGap(long gapNs) {
+        longestAckGapNs = Math.max(longestAckGapNs, gapNs);
+    }
+
     void onLost(PacketView packet, boolean queueWasFull) {
         all.onLost(packet.number());
         (queueWasFull ? atFullQueue : belowFullQueue).onLost(packet.number());
@@ -50,6 +56,18 @@ final class Round {
      * The round's delivery rate. It is capped at the sending rate, because ACKs that arrive in bursts would inflate it.
      */
     double deliveredBytesPerSecond(long previousLastAckNs) {
-        return (double) ackedBytes * Time.SECOND / (double) Math.max(lastAckNs - previousLastAckNs, endNs - startNs);
+        return (double) ackedBytes * Time.SECOND / (double) durationNs(previousLastAckNs);
+    }
+
+    /**
+     * Whether one gap between ACKs took most of the round, as when a host is busy or a radio retries. A slower
+     * bottleneck would widen all gaps.
+     */
+    boolean wasPaused(long previousLastAckNs) {
+        return 2 * longestAckGapNs > durationNs(previousLastAckNs);
+    }
+
+    private long durationNs(long previousLastAckNs) {
+        return Math.max(lastAckNs - previousLastAckNs, endNs - startNs);
     }
 }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The whole controller without a link. The bottleneck holds 100 datagrams in its round trip of 50 ms. */
@@ -68,6 +69,34 @@ class BbrControllerTest {
         Result steady = bottleneck.run(3 * SECOND);
         assertThat(steady.utilization()).isGreaterThan(0.93);
         assertThat(steady.meanQueueMs()).isLessThan(15);
+    }
+
+    @ParameterizedTest(name = "{0} bytes a second over {1} ms, at the sender: {2}")
+    @CsvSource({
+        "200000, 1, true",
+        "200000, 1, false",
+        "200000, 20, true",
+        "200000, 20, false",
+        "2400000, 50, true",
+        "2400000, 50, false"
+    })
+    void aPauseIsNotTakenForALowerRate(long bytesPerSecond, long rttMs, boolean atSender) {
+        for (long startMs = 3000; startMs < 3600; startMs += 7) { // at every point of the gain cycle
+            ScriptedBottleneck pausing = new ScriptedBottleneck(new ScriptedPath(Bbr::new));
+            pausing.bytesPerSecond = bytesPerSecond;
+            pausing.baseRttNs = rttMs * MS;
+            pausing.queueNs = 2 * SECOND;
+            pausing.run(startMs * MS);
+            if (atSender) {
+                pausing.pause(600 * MS);
+            } else {
+                pausing.block(600 * MS);
+                pausing.run(600 * MS);
+            }
+            assertThat(pausing.run(SECOND).utilization())
+                    .as("after a pause at %d ms", startMs)
+                    .isGreaterThan(0.7);
+        }
     }
 
     @Test

@@ -48,6 +48,15 @@ class RoundTest {
         assertThat(round.deliveredBytesPerSecond(SECOND)).isEqualTo(bytesPerSecond);
     }
 
+    @ParameterizedTest(name = "a gap of {0} ms in 100 ms")
+    @CsvSource({"50, false", "51, true"})
+    void isPausedIfOneGapTookMostOfIt(long gapMs, boolean paused) {
+        round.endNs = 100 * MILLISECOND;
+        round.onAckGap(gapMs * MILLISECOND);
+        round.onAckGap(40 * MILLISECOND);
+        assertThat(round.wasPaused(0)).isEqualTo(paused);
+    }
+
     private static PacketView packet(long number, long inFlightBytes, boolean appLimited) {
         return new ScriptedPath.Packet(number, 1000, 0, inFlightBytes, appLimited, 0);
     }
