@@ -14,6 +14,7 @@ import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -57,7 +58,7 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         this.channel = channel;
         this.connections = connections;
         this.idleTimeout = idleTimeout;
-        this.slot = connections.add(() -> channel.eventLoop().execute(this::terminate));
+        this.slot = connections.add(() -> runOnLoop(this::terminate));
     }
 
     static void install(Channel channel, HttpConnectionLimiter connections, Duration idleTimeout) {
@@ -86,7 +87,7 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
             onProgress();
             return earlierResponsesFlushed()
                     .then(handling)
-                    .doFinally(signal -> channel.eventLoop().execute(() -> {
+                    .doFinally(signal -> runOnLoop(() -> {
                         requests--;
                         onProgress();
                     }));
@@ -141,13 +142,22 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         }
     }
 
+    /** Any thread. At shutdown, a response that another thread computes can outlast the event loop. */
+    private void runOnLoop(Runnable task) {
+        try {
+            channel.eventLoop().execute(task);
+        } catch (RejectedExecutionException stopped) {
+            // The loop closed the connection when it stopped, so nothing is left to do.
+        }
+    }
+
     private void onWritten() {
         pendingWrites--;
         onProgress();
         Sinks.Empty<Void> waiting = flushed;
         if (pendingWrites == 0 && waiting != null) {
             flushed = null;
-            channel.eventLoop().execute(waiting::tryEmitEmpty);
+            runOnLoop(waiting::tryEmitEmpty);
         }
     }
 
@@ -169,7 +179,7 @@ final class HttpConnectionHandler extends ChannelDuplexHandler {
         connections.update(slot, Math.max(requests, Math.min(1, pendingWrites)));
         closeAfter(isBusy() ? SEND_TIMEOUT : idleTimeout);
         if (!isBusy() && readSuspended) {
-            channel.eventLoop().execute(this::resumeReading); // after a pipelined request that is already parsed
+            runOnLoop(this::resumeReading); // after a pipelined request that is already parsed
         }
     }
 

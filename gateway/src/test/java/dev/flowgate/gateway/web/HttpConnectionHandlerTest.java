@@ -6,14 +6,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.channel.local.LocalChannel;
+import io.netty.channel.local.LocalIoHandler;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 import reactor.netty.NettyPipeline;
+import reactor.util.context.Context;
 
 /** Runs in virtual time. A write that is not flushed stands for one that the socket has not taken. */
 @SuppressWarnings("FutureReturnValueIgnored")
@@ -111,6 +119,30 @@ class HttpConnectionHandlerTest {
 
         channel.checkException();
         assertThat(channel.isOpen()).isFalse();
+    }
+
+    @Test
+    void aResponseMayEndAfterTheEventLoopHasStopped() throws Exception {
+        var loops = new MultiThreadIoEventLoopGroup(1, LocalIoHandler.newFactory());
+        var stopping = new LocalChannel();
+        Sinks.Empty<Void> response = Sinks.empty();
+        List<Throwable> logged = new ArrayList<>();
+        Consumer<Throwable> log = logged::add;
+        loops.register(stopping).sync();
+        loops.submit(() -> {
+                    HttpConnectionHandler.install(
+                            stopping, new HttpConnectionLimiter(64), HttpConnectionHandler.IDLE_TIMEOUT);
+                    HttpConnectionHandler.of(stopping)
+                            .serve(response.asMono())
+                            .contextWrite(Context.of("reactor.onErrorDropped.local", log))
+                            .subscribe();
+                })
+                .sync();
+        loops.shutdownGracefully(0, 0, SECONDS).sync();
+
+        response.tryEmitEmpty();
+
+        assertThat(logged).isEmpty();
     }
 
     private void assertClosesAfter(int seconds, Runnable eachSecond) {
