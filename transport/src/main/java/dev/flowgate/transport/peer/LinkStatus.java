@@ -19,6 +19,7 @@ import java.util.Set;
  * @param windowBytes the congestion window
  * @param pacingBytesPerSecond the pacing rate
  * @param datagramBytes the largest UDP payload that the path is known to carry
+ * @param keepAlive how long the link may be quiet before a ping, given both sides' settings. Zero means unknown.
  */
 public record LinkStatus(
         InetSocketAddress address,
@@ -32,8 +33,40 @@ public record LinkStatus(
         long windowBytes,
         long pacingBytesPerSecond,
         int datagramBytes,
-        Traffic traffic) {
+        Traffic traffic,
+        Duration keepAlive) {
     public LinkStatus {
         services = Set.copyOf(services);
+    }
+
+    /** A snapshot whose keep-alive is unknown. */
+    @SuppressWarnings("checkstyle:ParameterNumber") // It is the constructor of release 0.1.0.
+    public LinkStatus(
+            InetSocketAddress address,
+            boolean overTcp,
+            boolean suspended,
+            boolean draining,
+            Set<String> services,
+            int flows,
+            Duration rtt,
+            double loss,
+            long windowBytes,
+            long pacingBytesPerSecond,
+            int datagramBytes,
+            Traffic traffic) {
+        this(
+                address,
+                overTcp,
+                suspended,
+                draining,
+                services,
+                flows,
+                rtt,
+                loss,
+                windowBytes,
+                pacingBytesPerSecond,
+                datagramBytes,
+                traffic,
+                Duration.ZERO);
     }
 }

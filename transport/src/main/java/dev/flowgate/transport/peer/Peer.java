@@ -2,7 +2,9 @@ package dev.flowgate.transport.peer;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Another endpoint: its identity, and how to reach it.
@@ -14,6 +16,8 @@ import java.util.List;
  * @param congestion the congestion control for what this endpoint sends to the peer
  * @param paths whether links to it may use UDP, TCP or both
  * @param instances how many of its instances to link with, if they share an address behind a load balancer
+ * @param keepAlive how long an idle link to it may be quiet, from 1 s to 1 h. With null, the peer's own setting applies,
+ *     or the default of a few seconds.
  */
 public record Peer(
         String name,
@@ -21,8 +25,11 @@ public record Peer(
         List<InetSocketAddress> addresses,
         CongestionControl congestion,
         PathChoice paths,
-        int instances) {
+        int instances,
+        @Nullable Duration keepAlive) {
     private static final int MAX_INSTANCES = 32;
+    private static final Duration MIN_KEEP_ALIVE = Duration.ofSeconds(1);
+    private static final Duration MAX_KEEP_ALIVE = Duration.ofHours(1);
 
     public Peer {
         keys = List.copyOf(keys);
@@ -33,6 +40,25 @@ public record Peer(
         if (instances < 1 || instances > MAX_INSTANCES) {
             throw new IllegalArgumentException("peer " + name + " needs 1 to " + MAX_INSTANCES + " instances");
         }
+        if (keepAlive != null && (keepAlive.compareTo(MIN_KEEP_ALIVE) < 0 || keepAlive.compareTo(MAX_KEEP_ALIVE) > 0)) {
+            throw new IllegalArgumentException(
+                    "peer " + name + " needs a keep-alive of 1 s to 1 h, and has " + keepAlive);
+        }
+    }
+
+    /** A peer without a keep-alive of its own. */
+    public Peer(
+            String name,
+            List<PublicKey> keys,
+            List<InetSocketAddress> addresses,
+            CongestionControl congestion,
+            PathChoice paths,
+            int instances) {
+        this(name, keys, addresses, congestion, paths, instances, null);
+    }
+
+    public Peer withKeepAlive(@Nullable Duration newKeepAlive) {
+        return new Peer(name, keys, addresses, congestion, paths, instances, newKeepAlive);
     }
 
     /** A peer of one instance, with the default congestion control and choice of paths. */

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * A snapshot of a peer and its links.
  *
  * @param reason why it is not up, as a phrase; null if it is
- * @param traffic the sum over all links that it has had
+ * @param traffic the sum over all links that it has had, plus the bytes of handshakes
  */
 public record PeerStatus(String name, State state, @Nullable String reason, List<LinkStatus> links, Traffic traffic) {
     public PeerStatus {

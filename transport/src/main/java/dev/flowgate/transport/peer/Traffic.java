@@ -1,7 +1,8 @@
 package dev.flowgate.transport.peer;
 
 /**
- * Traffic on the wire, including headers, acknowledgements and retransmissions.
+ * Traffic on the wire, on all paths, including IP and UDP headers, acknowledgements and retransmissions. TCP's headers
+ * are estimated, and what the kernel sends by itself is not seen.
  *
  * @param packetsLost the sent packets that were declared lost
  */

@@ -160,7 +160,7 @@ class LinkFuzz {
             case 4 -> new Frame.Return(flow, arbitrary ? number() : input.upTo(1000));
             case 5 -> new Frame.Abort(flow, Reason.RESET);
             case 6 -> input.flag() ? new Frame.Reclaim() : new Frame.FlowLimit(number());
-            case 7 -> ack();
+            case 7 -> input.upTo(15) == 15 ? new Frame.KeepAlive(number(), number(), number()) : ack();
             default -> messages ? messageFrame(flow, arbitrary) : data(flow, arbitrary);
         };
     }

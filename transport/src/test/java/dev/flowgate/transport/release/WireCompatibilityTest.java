@@ -104,13 +104,16 @@ class WireCompatibilityTest {
             entry("piece.empty", new Frame.Piece(2, 0, 0, 0, 0, false, false)),
             entry("piece.cramped", new Frame.Piece(2, 128, 66_560, 66_558, 2, true, false)),
             entry("piece.more", new Frame.Piece(2, 128, 5, 0, 2, false, true)),
+            entry("keep-alive", new Frame.KeepAlive(1, 60_000, 100_000)),
             entry("skip", new Frame.Skip(2, 261)),
             entry("finish", new Frame.Finish(2, 261)));
 
     @BeforeAll
     static void load() throws IOException {
-        try (InputStream in = WireCompatibilityTest.class.getResourceAsStream("/release/wire-0.1.0.properties")) {
-            RECORDED.load(in);
+        for (String file : List.of("/release/wire-0.1.0.properties", "/release/wire-next.properties")) {
+            try (InputStream in = WireCompatibilityTest.class.getResourceAsStream(file)) {
+                RECORDED.load(in);
+            }
         }
     }
 

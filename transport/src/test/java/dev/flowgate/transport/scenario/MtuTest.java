@@ -34,6 +34,8 @@ class MtuTest {
         pair.sim.run(seconds(10));
         assertThat(datagramBytes()).isEqualTo(1372);
         pair.network(lane -> lane.mtu = 1500).sim.run(seconds(40));
+        client.roundTrip(2_000_000);
+        pair.sim.run(seconds(1));
         assertThat(datagramBytes()).isEqualTo(1472);
     }
 

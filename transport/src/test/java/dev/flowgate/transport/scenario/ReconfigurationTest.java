@@ -90,8 +90,8 @@ class ReconfigurationTest {
         change(pair.edge, List.of(PrivateKey.generate().publicKey()), pair.congestion, pair.paths);
         pair.sim.run(seconds(1));
 
-        assertThat(pair.edge.node().peers().get(0).traffic().bytesSent()).isZero();
-        assertThat(pair.core.node().peers().get(0).traffic().bytesReceived()).isZero();
+        assertThat(pair.edge.node().peers().get(0).traffic().packetsSent()).isZero();
+        assertThat(pair.core.node().links()).isEmpty();
     }
 
     @Test

@@ -8,6 +8,7 @@ import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.node.LinkSelector;
 import dev.flowgate.transport.internal.node.LinkSelector.Destination;
+import dev.flowgate.transport.internal.node.Node;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -25,22 +27,26 @@ public final class FlowOpener {
     /** How many opens may be on their way to another loop. Only a loop that is stuck lets so many pile up. */
     private static final int MAX_CROSS_LOOP_OPENS = 16_384;
 
-    private record Request(Destination destination, FlowSpec spec, CompletableFuture<Flow> result) {}
+    private record Request(
+            Destination destination, FlowSpec spec, CompletableFuture<Flow> result, AtomicBoolean hasWaited) {}
 
+    private final Supplier<Node> node;
     private final LinkSelector selector;
     private final EventLoopGroup timers;
     private final PendingOpens<Destination, Request> waiting;
     private final Semaphore crossLoopPermits = new Semaphore(MAX_CROSS_LOOP_OPENS);
     private volatile boolean closed;
 
-    FlowOpener(Supplier<List<Link>> links, EventLoopGroup timers, int maxPending) {
-        this.selector = new LinkSelector(links);
+    FlowOpener(Supplier<Node> node, EventLoopGroup timers, int maxPending) {
+        this.node = node;
+        this.selector = new LinkSelector(() -> node.get().links());
         this.timers = timers;
         this.waiting = new PendingOpens<>(maxPending);
     }
 
     public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
-        Request request = new Request(new Destination(service, peer), spec, new CompletableFuture<>());
+        Request request =
+                new Request(new Destination(service, peer), spec, new CompletableFuture<>(), new AtomicBoolean());
         dispatch(request, /* mayOpenNow= */ true);
         if (!request.result().isDone()) {
             Future<?> timer =
@@ -100,6 +106,12 @@ public final class FlowOpener {
         }
         if (displaced != null) {
             fail(displaced, closed ? Reason.NO_LINK : Reason.BUSY);
+        }
+        if (!request.result().isDone() && !request.hasWaited().getAndSet(true)) {
+            String peer = request.destination().peer();
+            node.get().onWaitStarted(peer);
+            Future<?> unused =
+                    request.result().whenComplete((flow, failure) -> node.get().onWaitEnded(peer));
         }
         if (selector.peek(request.destination()) != null) { // a link came up before the request was in the queue
             retry();

@@ -4,6 +4,7 @@ import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.support.udp.AddressChanges;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
@@ -38,6 +39,7 @@ public final class NettyDriver {
     private final List<EndpointLoop> loops = new ArrayList<>();
     private final FlowOpener flowOpener;
     private final PeerConnectors connectors;
+    private final AddressChanges addressChanges;
     private final AtomicInteger factoriesMade = new AtomicInteger();
     private final AtomicBoolean closed = new AtomicBoolean();
     private @Nullable ListenSockets listenSockets;
@@ -48,10 +50,11 @@ public final class NettyDriver {
         this.gso = gso;
         ownsGroup = shared == null;
         group = shared == null ? newGroup() : shared;
-        flowOpener = new FlowOpener(() -> node().links(), group, maxPendingOpens);
+        flowOpener = new FlowOpener(this::node, group, maxPendingOpens);
         node = new Node(settings, flowOpener::retry);
         group.forEach(executor -> loops.add(EndpointLoop.of(node, (EventLoop) executor)));
         connectors = new PeerConnectors(node, this::nextFactory);
+        addressChanges = new AddressChanges(node::onHostAddressesChanged);
     }
 
     /** Binds the port if there is one, and starts to dial. */
@@ -65,6 +68,7 @@ public final class NettyDriver {
                     "The UDP receive buffer is only {} KB. For the highest rates, raise net.core.rmem_max to 4 MB",
                     udpBufferBytes / 1024);
         }
+        addressChanges.start();
         connectors.update();
     }
 
@@ -107,6 +111,7 @@ public final class NettyDriver {
         }
         flowOpener.close();
         connectors.stop();
+        addressChanges.stop();
         loops.forEach(loop -> loop.context().execute(loop.demultiplexer()::close));
         flushLoops(); // the links have sent their CLOSE frames, for which they needed the sockets
         flushLoops(); // and their flows' handlers have been told

@@ -4,6 +4,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.handshake.Session;
@@ -43,10 +44,14 @@ import org.jspecify.annotations.Nullable;
 public final class Link implements Pollable {
     private static final long TICK_NS = SECOND;
 
+    /** How long a suspended link without flows goes on probing after a sign that its path may work. */
+    private static final long PROBING_NS = 5 * SECOND;
+
     private final LoopContext context;
     private final Session session;
     private final LinkObserver observer;
     private final ServiceAdvertisements advertisements = new ServiceAdvertisements();
+    private final KeepAlive keepAlive;
     private final FlowMultiplexer flows;
     private final PathSet paths;
     private final PacketReader reader;
@@ -62,6 +67,7 @@ public final class Link implements Pollable {
 
     private long nextTickNs;
     private long lastReceivedNs;
+    private long probeUntilNs = Time.LONG_AGO;
     private boolean polling;
     private volatile Peer peer;
 
@@ -100,11 +106,15 @@ public final class Link implements Pollable {
                 session.dialled(), numbers, new SentFrames(), context.random(), budget, this::onTransportClosed);
         paths = new PathSet(nowNs, pathContext, peer.congestion(), start.transport(), start.validated());
 
+        keepAlive = new KeepAlive(
+                session.dialled(), session.peerFeatures().understandsKeepAlive(), settings.resumeTimeoutNs());
+        keepAlive.configure(peer.keepAlive());
+
         PacketWriter writer = new PacketWriter(session.linkId(), context.packetBuffers());
         reader = new PacketReader(numbers, paths, flows, new ReceivedFrames(), context.packetBuffers());
-        transmitter = new Transmitter(writer, advertisements, flows);
+        transmitter = new Transmitter(writer, advertisements, keepAlive, flows);
         healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, settings.resumeTimeoutNs());
-        stats = new LinkStats(paths, advertisements, flows, reader, writer);
+        stats = new LinkStats(paths, advertisements, flows, reader, keepAlive);
         memory = new LinkMemory(budget, paths, advertisements, flows);
         nextTickNs = nowNs + TICK_NS;
         lastReceivedNs = nowNs;
@@ -161,6 +171,11 @@ public final class Link implements Pollable {
         return stats.status();
     }
 
+    /** Has the link look again at whether it {@linkplain LinkObserver#isAwaited is awaited}. */
+    public void onAwaited() {
+        requestPoll.run();
+    }
+
     // Paths
 
     /** The transport of the active path. */
@@ -178,9 +193,9 @@ public final class Link implements Pollable {
         return (transport.isAccepted() && !session.dialled()) || paths.contains(transport);
     }
 
-    /** Validates a new path, and moves there if it answers. Only for the side that dialled. */
-    public void tryPath(long newNowNs, DatagramTransport transport) {
-        paths.addCandidate(newNowNs, transport);
+    /** Validates a new path with up to that many challenges, and moves there if it answers. Only for the side that dialled. */
+    public void tryPath(long newNowNs, DatagramTransport transport, int challenges) {
+        paths.addCandidate(newNowNs, transport, challenges);
         wake();
     }
 
@@ -205,6 +220,7 @@ public final class Link implements Pollable {
     public void setPeer(Peer config) {
         peer = config;
         paths.setCongestion(config.congestion());
+        keepAlive.configure(config.keepAlive());
         notifyChange();
         wake();
     }
@@ -221,6 +237,13 @@ public final class Link implements Pollable {
             advertisements.close(); // withdrawing every service is the only way to stop such a peer
         }
         notifyChange();
+        wake();
+    }
+
+    /** Pings the peer now, because the active path may have changed. */
+    public void checkPath(long newNowNs) {
+        probeUntilNs = newNowNs + PROBING_NS;
+        transmitter.ping();
         wake();
     }
 
@@ -302,9 +325,12 @@ public final class Link implements Pollable {
 
     private long pollOpen() {
         Path path = paths.active();
-        path.pollRecovery(nowNs);
+        boolean dormant = isDormant();
+        if (!dormant) {
+            path.pollRecovery(nowNs);
+        }
         if (nowNs >= nextTickNs) {
-            tick();
+            tick(dormant);
         }
         long nextProbeNs = paths.sendValidationProbes(nowNs, transmitter::sendValidationProbe);
         flows.poll(nowNs, path);
@@ -314,7 +340,9 @@ public final class Link implements Pollable {
             return nowNs;
         }
         long deadlineNs = Math.min(nextTickNs, nextProbeNs);
-        deadlineNs = Math.min(deadlineNs, path.recovery().deadlineNs());
+        if (!isDormant()) {
+            deadlineNs = Math.min(deadlineNs, path.recovery().deadlineNs());
+        }
         deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs, path));
         deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
         return Math.min(deadlineNs, healthMonitor.deadlineNs(nowNs));
@@ -335,10 +363,25 @@ public final class Link implements Pollable {
         }
     }
 
-    private void tick() {
+    /**
+     * Whether the link is suspended and nothing depends on it. Then its probe timer stops: the dialler's search for a path
+     * and the listener's keep-alives are enough to find the peer again.
+     */
+    private boolean isDormant() {
+        return health() == LinkHealth.SUSPENDED
+                && flows.count() == 0
+                && nowNs >= probeUntilNs
+                && !observer.isAwaited(this);
+    }
+
+    private void tick(boolean dormant) {
         nextTickNs = nowNs + TICK_NS;
-        if (paths.active().liveness().needsKeepAlive(nowNs, flows.count() > 0)) {
-            transmitter.ping();
+        if (paths.active().liveness().needsKeepAlive(nowNs, keepAlive.pingAfterNs(flows.count() > 0))) {
+            if (!dormant) {
+                transmitter.ping();
+            } else if (!session.dialled()) {
+                paths.active().recovery().requestProbes(); // the window may be full
+            }
         }
         if (health() == LinkHealth.WORKING) {
             flows.tick();
@@ -384,7 +427,12 @@ public final class Link implements Pollable {
     }
 
     private void onTransportClosed() {
-        context.execute(unusedNs -> notifyChange());
+        context.execute(closedNs -> {
+            if (!healthMonitor.isClosed() && !transport().isOpen()) {
+                checkPath(closedNs); // the link turns silent now, not at its next keep-alive
+            }
+            notifyChange();
+        });
     }
 
     /** Returns each acknowledged or lost frame to the part that sent it. */
@@ -398,6 +446,8 @@ public final class Link implements Pollable {
         public void retransmit(Frame frame) {
             if (frame instanceof Frame.Service service) {
                 advertisements.retransmit(service);
+            } else if (frame instanceof Frame.KeepAlive lost) {
+                keepAlive.retransmit(lost);
             } else {
                 flows.retransmit(frame);
             }
@@ -417,6 +467,7 @@ public final class Link implements Pollable {
                 recovery.requestProbes(); // the path works again, so do not wait for the backed-off probe timeout
             }
             lastReceivedNs = nowNs;
+            probeUntilNs = nowNs + PROBING_NS;
         }
 
         @Override
@@ -426,6 +477,11 @@ public final class Link implements Pollable {
                 stats.refresh(health());
                 observer.onServices(nowNs, Link.this, first);
             }
+        }
+
+        @Override
+        public void onKeepAlive(Frame.KeepAlive frame) {
+            keepAlive.onFrame(frame);
         }
 
         @Override

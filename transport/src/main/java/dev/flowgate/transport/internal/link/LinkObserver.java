@@ -12,6 +12,9 @@ public interface LinkObserver {
 
     void onHealth(long nowNs, Link link, LinkHealth before);
 
+    /** Whether a new flow is waiting that this link's peer might take. */
+    boolean isAwaited(Link link);
+
     /** The link has moved to another path. */
     void onMigrated(long nowNs, Link link);
 

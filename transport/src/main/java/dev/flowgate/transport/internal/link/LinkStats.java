@@ -18,7 +18,7 @@ final class LinkStats {
     private final ServiceAdvertisements advertisements;
     private final FlowMultiplexer flows;
     private final PacketReader reader;
-    private final PacketWriter writer;
+    private final KeepAlive keepAlive;
     private volatile LinkStatus status;
 
     LinkStats(
@@ -26,12 +26,12 @@ final class LinkStats {
             ServiceAdvertisements advertisements,
             FlowMultiplexer flows,
             PacketReader reader,
-            PacketWriter writer) {
+            KeepAlive keepAlive) {
         this.paths = paths;
         this.advertisements = advertisements;
         this.flows = flows;
         this.reader = reader;
-        this.writer = writer;
+        this.keepAlive = keepAlive;
         status = snapshot(LinkHealth.WORKING);
     }
 
@@ -60,6 +60,7 @@ final class LinkStats {
                 recovery.windowBytes(),
                 recovery.pacingBytesPerSecond(),
                 recovery.datagramBytes(),
-                new Traffic(writer.bytesSent(), reader.bytesReceived(), numbers.nextNumber(), numbers.packetsLost()));
+                new Traffic(numbers.bytesSent(), reader.bytesReceived(), numbers.nextNumber(), numbers.packetsLost()),
+                Duration.ofNanos(keepAlive.intervalNs(flows.count() > 0)));
     }
 }

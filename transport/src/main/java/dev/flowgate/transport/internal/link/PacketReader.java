@@ -25,6 +25,8 @@ final class PacketReader {
 
         void onService(Frame.Service service) throws ProtocolViolation;
 
+        void onKeepAlive(Frame.KeepAlive keepAlive);
+
         void onDrain();
 
         void onClose(Frame.Close close);
@@ -62,7 +64,7 @@ final class PacketReader {
         if (frameBytes < 0) {
             return Rejection.FORGED;
         }
-        bytesReceived += length;
+        bytesReceived += from.address().wireBytes(length);
         readFrames(nowNs, paths.onPacket(nowNs, from, length), number, new WireReader(decrypted, frameBytes));
         return null;
     }
@@ -102,6 +104,8 @@ final class PacketReader {
             }
         } else if (frame instanceof Frame.Service service) {
             link.onService(service);
+        } else if (frame instanceof Frame.KeepAlive keepAlive) {
+            link.onKeepAlive(keepAlive);
         } else {
             flows.onFrame(frame, decrypted, end);
             if (frame instanceof Frame.Drain) {

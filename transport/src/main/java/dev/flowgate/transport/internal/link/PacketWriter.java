@@ -13,7 +13,6 @@ final class PacketWriter {
     private final int linkId;
     private final PacketBuilder packet;
     private final byte[] batch;
-    private long bytesSent;
     private int batchBytes;
     private int segmentBytes;
 
@@ -21,10 +20,6 @@ final class PacketWriter {
         this.linkId = linkId;
         packet = buffers.builder;
         batch = buffers.sendBatch;
-    }
-
-    long bytesSent() {
-        return bytesSent;
     }
 
     /** Begins the path's next packet. The builder is valid until the next call. */
@@ -54,8 +49,7 @@ final class PacketWriter {
         int length = batchBytes;
         batchBytes = 0;
         if (length > 0) {
-            bytesSent += length;
-            path.transport().send(new DatagramBatch(batch, length, segmentBytes));
+            path.send(new DatagramBatch(batch, length, segmentBytes));
         }
     }
 }

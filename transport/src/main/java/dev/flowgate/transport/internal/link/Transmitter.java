@@ -20,12 +20,14 @@ final class Transmitter {
 
     private final PacketWriter writer;
     private final ServiceAdvertisements advertisements;
+    private final KeepAlive keepAlive;
     private final FlowMultiplexer flows;
     private boolean pingPending;
 
-    Transmitter(PacketWriter writer, ServiceAdvertisements advertisements, FlowMultiplexer flows) {
+    Transmitter(PacketWriter writer, ServiceAdvertisements advertisements, KeepAlive keepAlive, FlowMultiplexer flows) {
         this.writer = writer;
         this.advertisements = advertisements;
+        this.keepAlive = keepAlive;
         this.flows = flows;
     }
 
@@ -93,7 +95,7 @@ final class Transmitter {
     }
 
     private boolean hasFrames() {
-        return flows.hasFrames() || pingPending || advertisements.hasFrames();
+        return flows.hasFrames() || pingPending || advertisements.hasFrames() || keepAlive.hasFrames();
     }
 
     private static long ackDeadlineNs(Path path) {
@@ -104,6 +106,7 @@ final class Transmitter {
     private int sendPacket(long nowNs, Path path, int maxBytes) {
         PacketBuilder packet = beginWithAck(nowNs, path, maxBytes);
         advertisements.fill(packet);
+        keepAlive.fill(packet);
         flows.fill(nowNs, packet);
         if (pingPending && packet.elicitingFrames().isEmpty()) {
             packet.add(new Frame.Ping());

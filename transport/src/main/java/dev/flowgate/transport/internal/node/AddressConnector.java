@@ -11,6 +11,7 @@ import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.peer.PathChoice;
+import dev.flowgate.transport.peer.Peer;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -19,23 +20,15 @@ import java.util.function.Predicate;
 
 /**
  * Dials one address of a peer until that yields a link, and again when the link is lost. It tries UDP and then TCP, and
- * backs off between rounds. It belongs to one event loop, as do the links that it makes.
+ * backs off between rounds by its {@link RedialSchedule}. It belongs to one event loop, as do the links that it makes.
  */
 final class AddressConnector implements Pollable {
     private static final long TCP_AFTER_NS = 1500 * MILLISECOND;
-    private static final long MIN_BACKOFF_NS = 200 * MILLISECOND;
-    private static final int MAX_BACKOFF_SHIFT = 4;
 
-    /** While an address leads to an instance that already has a link, it is dialled only this often. */
-    private static final long STANDBY_REDIAL_NS = 60 * SECOND;
+    /** While an address leads to an instance that already has a link, it is dialled only this often, and then ever less. */
+    private static final long MIN_STANDBY_NS = 60 * SECOND;
 
     private static final long STANDBY_CHECK_NS = SECOND;
-
-    /** The pause after an answer from an instance that is draining or has a link already. It doubles every few times. */
-    private static final long MIN_UNNEEDED_PAUSE_NS = 50 * MILLISECOND;
-
-    private static final int UNNEEDED_ANSWERS_PER_DOUBLING = 4;
-    private static final int MAX_UNNEEDED_SHIFT = 6;
 
     private final Node node;
     private final KnownPeer peer;
@@ -43,16 +36,19 @@ final class AddressConnector implements Pollable {
     private final TransportFactory factory;
     private final LoopContext context;
     private final InetSocketAddress address;
+    private final RedialSchedule schedule;
     private final Runnable requestPoll;
     private final List<ConnectAttempt> attempts = new ArrayList<>(2);
 
-    private boolean linked;
-    private long nextRoundNs;
+    private Peer config;
+    private int linksMadeSeen;
+    private int addressChangesSeen;
+    private boolean repeatsHellos;
     private long tcpAttemptNs = Time.NEVER;
     private long standbyUntilNs = Time.LONG_AGO;
-    private int unansweredRounds;
-    private int unneededAnswers;
+    private long standbyNs = MIN_STANDBY_NS;
     private boolean reportedUnanswered;
+    private volatile boolean linked;
     private volatile boolean routable = true;
     private volatile boolean stopped;
 
@@ -68,6 +64,9 @@ final class AddressConnector implements Pollable {
         this.factory = factory;
         this.address = address;
         context = factory.demultiplexer().context();
+        schedule = new RedialSchedule(context.random());
+        config = peer.config();
+        addressChangesSeen = node.addressChanges();
         requestPoll = context.register(this);
     }
 
@@ -82,7 +81,12 @@ final class AddressConnector implements Pollable {
         return routable;
     }
 
-    void start() {
+    boolean isLinked() {
+        return linked;
+    }
+
+    /** Starts it, or has it look again at when to dial. */
+    void wake() {
         requestPoll.run();
     }
 
@@ -101,17 +105,20 @@ final class AddressConnector implements Pollable {
             return Time.NEVER;
         }
         closeAttempts(attempt -> attempt.hasFailed(nowNs));
+        noticeChanges();
         if (attempts.isEmpty() && nowNs < standbyUntilNs && peerConnector.isRedundant(this)) {
-            unneededAnswers = 0;
+            schedule.reset();
             return nowNs + STANDBY_CHECK_NS;
         }
-        if (nowNs >= nextRoundNs) {
-            startRound(nowNs);
-        } else if (nowNs >= tcpAttemptNs) {
+        Urgency urgency = peerConnector.urgency();
+        if (nowNs >= nextRoundNs(urgency)) {
+            startRound(nowNs, urgency);
+        }
+        if (nowNs >= tcpAttemptNs) {
             startAttempt(nowNs, PathAddress.Kind.TCP);
             tcpAttemptNs = Time.NEVER;
         }
-        long deadlineNs = Math.min(nextRoundNs, tcpAttemptNs);
+        long deadlineNs = Math.min(nextRoundNs(urgency), tcpAttemptNs);
         for (ConnectAttempt attempt : attempts) {
             deadlineNs = Math.min(deadlineNs, attempt.poll(nowNs));
         }
@@ -121,7 +128,7 @@ final class AddressConnector implements Pollable {
     /** Its link has closed, or cannot be relied on any more. */
     void redial(long nowNs, boolean afterBackoff) {
         linked = false;
-        nextRoundNs = afterBackoff ? nowNs + backoffNs() : nowNs;
+        schedule.onLinkLost(nowNs, afterBackoff);
         requestPoll.run();
     }
 
@@ -130,7 +137,6 @@ final class AddressConnector implements Pollable {
         attempts.removeIf(attempt -> attempt.transport().equals(transport));
         closeAttempts(attempt -> true);
         tcpAttemptNs = Time.NEVER;
-        unansweredRounds = 0;
         reportedUnanswered = false;
         routable = true;
         if (session.remote().draining()) {
@@ -139,10 +145,13 @@ final class AddressConnector implements Pollable {
         } else if (peerConnector.addLinkIfNeeded(
                 this, session.remote().instance(), () -> newLink(nowNs, transport, session))) {
             linked = true;
-            unneededAnswers = 0;
+            schedule.onLinkMade(nowNs);
             standbyUntilNs = Time.LONG_AGO;
+            standbyNs = MIN_STANDBY_NS;
+            peerConnector.wake();
         } else {
-            standbyUntilNs = nowNs + STANDBY_REDIAL_NS;
+            standbyUntilNs = nowNs + standbyNs;
+            standbyNs = Math.min(2 * standbyNs, Urgency.SPARE.maxIntervalNs(config));
             onUnneededAnswer(nowNs, transport);
         }
         requestPoll.run();
@@ -150,33 +159,59 @@ final class AddressConnector implements Pollable {
 
     private DialledLink newLink(long nowNs, DatagramTransport transport, Session session) {
         Link link = node.newLink(nowNs, context, peer, new Link.Start(session, transport, true));
-        return new DialledLink(nowNs, node, link, factory, peerConnector, this);
+        return new DialledLink(nowNs, node, peer, link, factory, peerConnector, this);
     }
 
     /** A balancer picks the instance by source port, so the next attempt may reach another. */
     private void onUnneededAnswer(long nowNs, DatagramTransport transport) {
         transport.close();
-        unneededAnswers = Math.min(unneededAnswers + 1, UNNEEDED_ANSWERS_PER_DOUBLING * MAX_UNNEEDED_SHIFT);
-        nextRoundNs = nowNs + (MIN_UNNEEDED_PAUSE_NS << (unneededAnswers / UNNEEDED_ANSWERS_PER_DOUBLING));
+        schedule.onUnneededAnswer(nowNs);
     }
 
-    private void startRound(long nowNs) {
-        if (unansweredRounds > 0) {
+    /** Cuts the back-off short if something has changed that may let the next round succeed. */
+    private void noticeChanges() {
+        if (!config.equals(peer.config())) {
+            config = peer.config();
+            schedule.reset();
+            schedule.force();
+        }
+        if (linksMadeSeen != peerConnector.linksMade()) {
+            linksMadeSeen = peerConnector.linksMade();
+            schedule.reset();
+        }
+        if (addressChangesSeen != node.addressChanges()) {
+            addressChangesSeen = node.addressChanges();
+            schedule.force();
+        }
+    }
+
+    /** Of several connectors that have backed off at one address, one is enough to notice that something answers. */
+    private long nextRoundNs(Urgency urgency) {
+        return schedule.hasBackedOff() && !peerConnector.isFirstUnlinked(this)
+                ? Time.NEVER
+                : schedule.nextRoundNs(urgency, config);
+    }
+
+    private void startRound(long nowNs, Urgency urgency) {
+        if (schedule.isUnanswered()) {
             reportUnanswered(nowNs);
         }
-        PathChoice choice = peer.config().paths();
+        PathChoice choice = config.paths();
+        repeatsHellos = schedule.startRound(
+                nowNs, choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS, urgency);
         startAttempt(nowNs, choice == PathChoice.TCP ? PathAddress.Kind.TCP : PathAddress.Kind.UDP);
-        tcpAttemptNs = choice == PathChoice.AUTO ? nowNs + TCP_AFTER_NS : Time.NEVER;
-        nextRoundNs = nowNs + (choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS) + backoffNs();
-        unansweredRounds++;
+        if (choice == PathChoice.AUTO) {
+            tcpAttemptNs = Math.min(tcpAttemptNs, nowNs + TCP_AFTER_NS);
+        } else {
+            tcpAttemptNs = Time.NEVER;
+        }
     }
 
     private void startAttempt(long nowNs, PathAddress.Kind kind) {
         DatagramTransport transport = factory.connect(kind, address);
-        ConnectAttempt attempt =
-                new ConnectAttempt(node, factory.demultiplexer(), peer.config(), transport, this::onHandshake);
+        ConnectAttempt attempt = new ConnectAttempt(node, factory.demultiplexer(), peer, transport, this::onHandshake);
         attempts.add(attempt);
-        attempt.start(nowNs, 0);
+        attempt.start(nowNs, 0, repeatsHellos);
     }
 
     private void closeAttempts(Predicate<ConnectAttempt> which) {
@@ -209,11 +244,5 @@ final class AddressConnector implements Pollable {
         };
         peer.setDownReason("it " + how);
         node.log().unanswered(nowNs, peer.config().name(), how);
-    }
-
-    /** With jitter, so that the sites which lost one gateway at the same moment do not all dial it at the same moment. */
-    private long backoffNs() {
-        long maxNs = MIN_BACKOFF_NS << Math.min(unansweredRounds, MAX_BACKOFF_SHIFT);
-        return context.random().nextLong(maxNs / 2, maxNs);
     }
 }

@@ -7,6 +7,7 @@ import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
@@ -33,26 +34,38 @@ final class ConnectAttempt {
     private final Demultiplexer demultiplexer;
     private final DatagramTransport transport;
     private final Listener listener;
+    private final KnownPeer knownPeer;
     private final Peer peer;
     private final List<InitiatorHandshake> handshakes = new ArrayList<>(2);
     private long timeoutNs;
     private long nextSendNs;
-    private long retryNs = FIRST_RETRY_NS;
+    private long retryNs;
 
-    ConnectAttempt(Node node, Demultiplexer demultiplexer, Peer peer, DatagramTransport transport, Listener listener) {
+    /** The bytes of hellos that may not have left this host: it had no route, or a TCP connection may never open. */
+    private long uncountedBytes;
+
+    ConnectAttempt(
+            Node node,
+            Demultiplexer demultiplexer,
+            KnownPeer knownPeer,
+            DatagramTransport transport,
+            Listener listener) {
         this.node = node;
         this.demultiplexer = demultiplexer;
         this.transport = transport;
         this.listener = listener;
-        this.peer = peer;
+        this.knownPeer = knownPeer;
+        peer = knownPeer.config();
     }
 
     /**
      * Makes the hellos, which the next poll sends.
      *
      * @param queriedLinkId 0, or a link id: the welcome then says whether the listener still has that link
+     * @param repeatHellos whether to send them again while there is no answer
      */
-    void start(long nowNs, int queriedLinkId) {
+    void start(long nowNs, int queriedLinkId, boolean repeatHellos) {
+        retryNs = repeatHellos && !transport.address().kind().isReliable() ? FIRST_RETRY_NS : TIMEOUT_NS;
         timeoutNs = nowNs + TIMEOUT_NS;
         nextSendNs = nowNs;
         TransportParameters parameters = node.transportParameters(queriedLinkId, false);
@@ -91,8 +104,8 @@ final class ConnectAttempt {
     /** Sends the hellos if it is time to, and returns when to be polled next. */
     long poll(long nowNs) {
         if (nowNs >= nextSendNs) {
-            handshakes.forEach(handshake -> transport.send(handshake.datagram()));
-            nextSendNs = nowNs + (transport.address().kind().isReliable() ? TIMEOUT_NS : retryNs);
+            handshakes.forEach(this::sendHello);
+            nextSendNs = nowNs + retryNs;
             retryNs = Math.min(MAX_RETRY_NS, 2 * retryNs);
         }
         return Math.min(nextSendNs, timeoutNs);
@@ -108,13 +121,27 @@ final class ConnectAttempt {
         if (handshake == null) {
             return Rejection.FORGED;
         }
+        knownPeer.countHandshake(uncountedBytes, transport.address().wireBytes(answer.length));
+        uncountedBytes = 0;
         if (answer[0] == Datagram.WELCOME) {
             return onWelcome(nowNs, handshake, answer);
         }
         if (handshake.onCookie(answer, answer.length)) {
-            transport.send(handshake.datagram());
+            sendHello(handshake);
         }
         return null;
+    }
+
+    private void sendHello(InitiatorHandshake handshake) {
+        byte[] hello = handshake.datagram();
+        PathAddress address = transport.address();
+        boolean hasRoute = !address.local().getAddress().isAnyLocalAddress();
+        if (hasRoute && !address.kind().isReliable()) {
+            knownPeer.countHandshake(address.wireBytes(hello.length), 0);
+        } else {
+            uncountedBytes += address.wireBytes(hello.length);
+        }
+        transport.send(hello);
     }
 
     private @Nullable Rejection onWelcome(long nowNs, InitiatorHandshake handshake, byte[] welcome) {

@@ -10,6 +10,7 @@ import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,10 +25,16 @@ import org.jspecify.annotations.Nullable;
 final class DialledLink implements Pollable {
     private static final long MIN_QUERY_INTERVAL_NS = SECOND;
 
+    /** A listener that has lost this side's key sends hints, and answers no query. Unless flows wait, queries then slow down. */
+    private static final int QUICK_QUERIES = 3;
+
+    private static final long SLOW_QUERY_INTERVAL_NS = 8 * SECOND;
+
     /** The search tries a new source port each second. After this long per instance, it has almost surely reached each. */
     private static final long SEARCH_NS_PER_INSTANCE = 8 * SECOND;
 
     private final Node node;
+    private final KnownPeer peer;
     private final Link link;
     private final Demultiplexer demultiplexer;
     private final PeerConnector peerConnector;
@@ -41,22 +48,30 @@ final class DialledLink implements Pollable {
     /** The handshake that a hint has started, on one of the link's own transports. */
     private @Nullable ConnectAttempt query;
 
+    /** Where a connector has just reached this link's instance. */
+    private final AtomicReference<@Nullable InetSocketAddress> answeredAt = new AtomicReference<>();
+
     private long lastQueryNs = Time.LONG_AGO;
+    private int unansweredQueries;
+    private int addressChangesSeen;
 
     DialledLink(
             long nowNs,
             Node node,
+            KnownPeer peer,
             Link link,
             TransportFactory factory,
             PeerConnector peerConnector,
             AddressConnector connector) {
         this.node = node;
+        this.peer = peer;
         this.link = link;
         this.peerConnector = peerConnector;
         this.connector = connector;
         demultiplexer = factory.demultiplexer();
         dialledAddress = connector.address();
-        search = new PathSearch(nowNs, link, factory, this::addresses);
+        addressChangesSeen = node.addressChanges();
+        search = new PathSearch(nowNs, link, factory, this::addresses, this::urgency);
         requestPoll = link.context().register(this);
         demultiplexer.add(link, this::onHint);
         link.addChangeListener(requestPoll);
@@ -66,6 +81,17 @@ final class DialledLink implements Pollable {
     /** Any thread. */
     boolean takesFlows() {
         return link.health() == LinkHealth.WORKING && !link.isDraining();
+    }
+
+    /** Has it look again at when to search. Any thread. */
+    void wake() {
+        requestPoll.run();
+    }
+
+    /** A handshake has reached this link's instance at that address. Any thread. */
+    void onInstanceAnswered(InetSocketAddress address) {
+        answeredAt.set(address);
+        requestPoll.run();
     }
 
     @Override
@@ -80,7 +106,23 @@ final class DialledLink implements Pollable {
         if (query != null && query.hasFailed(nowNs)) {
             cancelQuery();
         }
+        if (addressChangesSeen != node.addressChanges()) {
+            addressChangesSeen = node.addressChanges();
+            link.checkPath(nowNs);
+            search.onHostAddressesChanged();
+        }
+        InetSocketAddress answered = answeredAt.getAndSet(null);
+        if (answered != null) {
+            search.onInstanceAnswered(answered);
+        }
         return Math.min(search.poll(nowNs), query == null ? Time.NEVER : query.poll(nowNs));
+    }
+
+    /** This link's own flows wait for it even if the peer has other links. */
+    private Urgency urgency() {
+        return link.health() != LinkHealth.WORKING && link.flowCount() > 0
+                ? Urgency.FLOWS_WAITING
+                : peerConnector.urgency();
     }
 
     private long instance() {
@@ -95,20 +137,25 @@ final class DialledLink implements Pollable {
     }
 
     private void onHint(long nowNs, DatagramTransport from) {
-        if (nowNs - lastQueryNs < MIN_QUERY_INTERVAL_NS
+        boolean quick = unansweredQueries < QUICK_QUERIES
+                || link.health() == LinkHealth.WORKING
+                || urgency() == Urgency.FLOWS_WAITING;
+        if (nowNs - lastQueryNs < (quick ? MIN_QUERY_INTERVAL_NS : SLOW_QUERY_INTERVAL_NS)
                 || (query != null && query.transport().equals(from))) {
             return;
         }
         cancelQuery();
         lastQueryNs = nowNs;
-        query = new ConnectAttempt(node, demultiplexer, link.peer(), from, this::onQueryAnswered);
-        query.start(nowNs, link.id());
+        query = new ConnectAttempt(node, demultiplexer, peer, from, this::onQueryAnswered);
+        query.start(nowNs, link.id(), quick);
+        unansweredQueries = Math.min(QUICK_QUERIES, unansweredQueries + 1);
         link.suspectRestart(Time.NEVER);
         requestPoll.run();
     }
 
     private void onQueryAnswered(long nowNs, DatagramTransport transport, Session answer) {
         query = null;
+        unansweredQueries = 0;
         if (answer.remote().knowsLink()) {
             return;
         }
@@ -138,6 +185,7 @@ final class DialledLink implements Pollable {
         if (connector != null) {
             connector.redial(nowNs, afterBackoff);
             connector = null;
+            peerConnector.wake();
         }
     }
 

@@ -78,6 +78,10 @@ final class HandshakeAcceptor implements Pollable {
                 answered.sentTo().add(from); // all that matters is whether there was more than one
             }
             from.send(answered.welcome().array());
+            count(
+                    node.peerTable().withKey(answered.session().remoteKey()),
+                    from,
+                    answered.welcome().array());
             return null;
         }
         return switch (guard.check(nowNs, hello, from.address())) {
@@ -195,7 +199,16 @@ final class HandshakeAcceptor implements Pollable {
         byLinkId.put(id, halfOpen);
         byHelloId.put(helloId, halfOpen);
         to.send(welcome);
+        count(peer, to, welcome);
         requestPoll.run();
+    }
+
+    /** Adds a hello and its welcome to the peer's traffic. */
+    private static void count(@Nullable KnownPeer peer, DatagramTransport transport, byte[] welcome) {
+        if (peer != null) {
+            PathAddress address = transport.address();
+            peer.countHandshake(address.wireBytes(welcome.length), address.wireBytes(Datagram.BASE_BYTES));
+        }
     }
 
     private int reserveLinkId() {

@@ -18,7 +18,10 @@ public final class KnownPeer {
     private final List<Link> links = new CopyOnWriteArrayList<>();
     private volatile Peer config;
     private volatile @Nullable String downReason;
-    private Traffic closedLinksTraffic = Traffic.NONE;
+    private volatile Runnable dialListener = () -> {};
+
+    /** That of closed links and of handshakes. */
+    private Traffic pastTraffic = Traffic.NONE;
 
     KnownPeer(Peer config, LinkSettings settings) {
         this.config = config;
@@ -51,6 +54,19 @@ public final class KnownPeer {
         config = newConfig;
     }
 
+    void setDialListener(Runnable listener) {
+        dialListener = listener;
+    }
+
+    /** Something has changed that bears on when the peer is dialled. */
+    void reviewDialling() {
+        dialListener.run();
+    }
+
+    synchronized void countHandshake(long wireBytesSent, long wireBytesReceived) {
+        pastTraffic = pastTraffic.plus(new Traffic(wireBytesSent, wireBytesReceived, 0, 0));
+    }
+
     LinkSettings settings() {
         return settings;
     }
@@ -65,12 +81,12 @@ public final class KnownPeer {
 
     synchronized void remove(Link link) {
         if (links.remove(link)) {
-            closedLinksTraffic = closedLinksTraffic.plus(link.status().traffic());
+            pastTraffic = pastTraffic.plus(link.status().traffic());
         }
     }
 
     synchronized PeerStatus status() {
-        Traffic traffic = links.stream().map(link -> link.status().traffic()).reduce(closedLinksTraffic, Traffic::plus);
+        Traffic traffic = links.stream().map(link -> link.status().traffic()).reduce(pastTraffic, Traffic::plus);
         List<LinkStatus> known = links.stream()
                 .filter(link -> link.services() != null)
                 .map(Link::status)

@@ -24,6 +24,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,8 @@ public final class Node implements LinkObserver {
     /** The links for which an update of the offered services is queued. */
     private final Set<Link> servicesUpdateQueued = ConcurrentHashMap.newKeySet();
 
+    private final LinkDemand demand = new LinkDemand();
+    private final AtomicInteger addressChanges = new AtomicInteger();
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
     private volatile PeerTable peerTable = PeerTable.EMPTY;
     private volatile boolean draining;
@@ -90,6 +93,36 @@ public final class Node implements LinkObserver {
                 .filter(name -> peerTable.named(name) == null)
                 .forEach(log::forget);
         links.forEach(this::applySettings);
+        peerTable.all().forEach(KnownPeer::reviewDialling);
+    }
+
+    /**
+     * An open has begun to wait for a link. Until {@link #onWaitEnded}, the peers that might take it are sought without back-off.
+     *
+     * @param peer the one peer that it may use, or null for any
+     */
+    public void onWaitStarted(@Nullable String peer) {
+        if (!demand.add(peer)) {
+            return;
+        }
+        if (peer == null) {
+            peerTable.all().forEach(Node::onAwaited);
+            return;
+        }
+        KnownPeer named = peerTable.named(peer);
+        if (named != null) {
+            onAwaited(named);
+        }
+    }
+
+    public void onWaitEnded(@Nullable String peer) {
+        demand.remove(peer);
+    }
+
+    /** This host has gained or lost an address, so paths may have changed, and addresses that were silent may answer. */
+    public void onHostAddressesChanged() {
+        addressChanges.incrementAndGet();
+        peerTable.all().forEach(KnownPeer::reviewDialling);
     }
 
     public void register(LocalService service) {
@@ -151,6 +184,15 @@ public final class Node implements LinkObserver {
             log.resumed(nowNs, link);
             onChange.run();
         }
+        KnownPeer peer = peerTable.named(link.peer().name());
+        if (peer != null) {
+            peer.reviewDialling();
+        }
+    }
+
+    @Override
+    public boolean isAwaited(Link link) {
+        return isAwaited(link.peer().name());
     }
 
     @Override
@@ -165,9 +207,19 @@ public final class Node implements LinkObserver {
         if (peer != null) {
             peer.remove(link);
             peer.setDownReason("its last link ended: " + reason.description());
+            peer.reviewDialling();
         }
         log.closed(nowNs, link, reason, detail);
         checkDrained();
+    }
+
+    boolean isAwaited(String peer) {
+        return demand.includes(peer);
+    }
+
+    /** How often this host's addresses have changed. */
+    int addressChanges() {
+        return addressChanges.get();
     }
 
     NoiseKey key() {
@@ -213,6 +265,13 @@ public final class Node implements LinkObserver {
                 link.drain();
             }
         });
+    }
+
+    private static void onAwaited(KnownPeer peer) {
+        peer.reviewDialling();
+        peer.links().stream()
+                .filter(link -> link.health() == LinkHealth.SUSPENDED)
+                .forEach(Link::onAwaited);
     }
 
     private void checkDrained() {

@@ -1,5 +1,7 @@
 package dev.flowgate.transport.internal.node;
 
+import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.link.LinkHealth;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -33,12 +35,14 @@ public final class PeerConnector {
 
     private final Map<Long, DialledLink> linksByInstance = new HashMap<>();
     private boolean stopped;
+    private int linksMade;
 
     /** @param factories gives each new connector its event loop and sockets */
     public PeerConnector(Node node, KnownPeer peer, Supplier<TransportFactory> factories) {
         this.node = node;
         this.peer = peer;
         this.factories = factories;
+        peer.setDialListener(this::wake);
     }
 
     /** Says where the peer is now, and applies its configured number of instances. */
@@ -60,8 +64,8 @@ public final class PeerConnector {
         for (InetSocketAddress address : missing) {
             AddressConnector connector = new AddressConnector(node, peer, this, factories.get(), address);
             connectors.add(connector);
-            connector.start();
         }
+        wake();
     }
 
     /** Stops dialling for good. The links stay. */
@@ -76,15 +80,61 @@ public final class PeerConnector {
             return false;
         }
         instanceReached.put(connector, instance);
-        if (linksByInstance.containsKey(instance) || linksByInstance.size() >= MAX_LINKS) {
+        DialledLink existing = linksByInstance.get(instance);
+        if (existing != null) {
+            existing.onInstanceAnswered(connector.address());
+            return false;
+        }
+        if (linksByInstance.size() >= MAX_LINKS) {
             return false;
         }
         linksByInstance.put(instance, newLink.get());
+        linksMade++;
         return true;
     }
 
     synchronized void removeLink(long instance, DialledLink link) {
         linksByInstance.remove(instance, link);
+    }
+
+    /** Has every connector and link look again at when to dial or search. */
+    synchronized void wake() {
+        connectors.forEach(AddressConnector::wake);
+        linksByInstance.values().forEach(DialledLink::wake);
+    }
+
+    synchronized int linksMade() {
+        return linksMade;
+    }
+
+    /** Links that the peer has dialled count too. */
+    Urgency urgency() {
+        int working = 0;
+        boolean strandedFlows = false;
+        for (Link link : peer.links()) {
+            if (link.health() != LinkHealth.WORKING) {
+                strandedFlows |= link.flowCount() > 0;
+            } else if (!link.isDraining()) {
+                working++;
+            }
+        }
+        boolean awaited = node.isAwaited(peer.config().name());
+        if (working == 0) {
+            return awaited || strandedFlows ? Urgency.FLOWS_WAITING : Urgency.NO_LINK;
+        }
+        if (awaited || strandedFlows) {
+            return Urgency.NO_LINK;
+        }
+        return working < peer.config().instances() ? Urgency.MISSING_INSTANCE : Urgency.SPARE;
+    }
+
+    /** Whether no earlier connector at the same address is without a link. */
+    synchronized boolean isFirstUnlinked(AddressConnector connector) {
+        return connectors.stream()
+                .filter(other -> !other.isLinked() && other.address().equals(connector.address()))
+                .findFirst()
+                .map(connector::equals)
+                .orElse(true);
     }
 
     /** Whether enough instances have working links, among them the one that last answered this connector. */

@@ -26,6 +26,9 @@ public final class MtuDiscovery {
     private static final long RAISE_AFTER_NS = 600 * SECOND;
     private static final long RAISE_BELOW_ETHERNET_AFTER_NS = 30 * SECOND;
 
+    /** A search is repeated only after this many full datagrams. An idle link gains nothing from a larger size. */
+    private static final int RAISE_AFTER_DATAGRAMS = 1000;
+
     /** The size falls back after this many losses of large packets in a row, at least half a round trip apart. */
     private static final int BLACK_HOLE_LOSSES = 6;
 
@@ -40,6 +43,7 @@ public final class MtuDiscovery {
     private boolean probeInFlight;
     private int failures;
     private long nextSearchNs = Time.LONG_AGO;
+    private int datagramsUntilSearch;
     private long newestLargeAcked = -1;
     private int largeLosses;
     private long largeLossNs = Time.LONG_AGO;
@@ -58,13 +62,22 @@ public final class MtuDiscovery {
 
     /** The size of the probe to send now, or 0. */
     public int probeBytes(long nowNs) {
-        if (!canProbe || probeInFlight || nowNs < nextSearchNs || largestGood == MTUS.length - 1) {
+        if (!canProbe
+                || probeInFlight
+                || nowNs < nextSearchNs
+                || datagramsUntilSearch > 0
+                || largestGood == MTUS.length - 1) {
             return 0;
         }
         if (smallestBad == largestGood + 1) {
             smallestBad = MTUS.length;
         }
         return MTUS[candidate()] - overheadBytes;
+    }
+
+    /** Whether a datagram of that size is larger than both Ethernet's and the path's known size. */
+    boolean isJumboProbe(int bytes) {
+        return bytes > datagramBytes() && bytes + overheadBytes > MTUS[ETHERNET];
     }
 
     public void onProbeSent() {
@@ -93,6 +106,9 @@ public final class MtuDiscovery {
     }
 
     public void onAcked(long number, int bytes) {
+        if (datagramsUntilSearch > 0 && bytes >= datagramBytes()) {
+            datagramsUntilSearch--;
+        }
         if (bytes > baseBytes && bytes >= datagramBytes()) {
             newestLargeAcked = Math.max(newestLargeAcked, number);
             largeLosses = 0;
@@ -116,6 +132,7 @@ public final class MtuDiscovery {
         failures = 0;
         largeLosses = 0;
         nextSearchNs = nowNs;
+        datagramsUntilSearch = 0;
         return true;
     }
 
@@ -130,6 +147,7 @@ public final class MtuDiscovery {
         failures = 0;
         if (smallestBad == largestGood + 1) {
             nextSearchNs = nowNs + (largestGood < ETHERNET ? RAISE_BELOW_ETHERNET_AFTER_NS : RAISE_AFTER_NS);
+            datagramsUntilSearch = RAISE_AFTER_DATAGRAMS;
         }
     }
 }

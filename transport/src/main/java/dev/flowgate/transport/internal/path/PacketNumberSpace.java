@@ -21,6 +21,7 @@ public final class PacketNumberSpace {
     private final AckTracker acks;
     private long nextNumber;
     private long packetsLost;
+    private long bytesSent;
 
     public PacketNumberSpace(long nowNs, PacketProtection protection) {
         this.protection = protection;
@@ -34,6 +35,11 @@ public final class PacketNumberSpace {
 
     public long packetsLost() {
         return packetsLost;
+    }
+
+    /** What was sent on all paths, with the headers of IP and UDP or TCP. */
+    public long bytesSent() {
+        return bytesSent;
     }
 
     public boolean isExhausted() {
@@ -61,6 +67,10 @@ public final class PacketNumberSpace {
             replayWindow.mark(number);
         }
         return frameBytes;
+    }
+
+    void countSent(long wireBytes) {
+        bytesSent += wireBytes;
     }
 
     void countLostPacket() {

@@ -8,6 +8,7 @@ import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.recovery.PacketOutcomeListener;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.recovery.SentPacket;
+import dev.flowgate.transport.internal.wire.DatagramBatch;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.util.List;
@@ -41,7 +42,7 @@ public final class Path implements PathConditions {
         this.validator = validator;
         this.congestion = congestion;
         mtu = new MtuDiscovery(transport.address(), transport.canProbeSize());
-        liveness = new PathLiveness(nowNs, context.dialled());
+        liveness = new PathLiveness(nowNs);
         recovery = new Recovery(isReliable() ? null : congestion, mtu::datagramBytes, new PacketOutcomes());
     }
 
@@ -96,6 +97,17 @@ public final class Path implements PathConditions {
             return Time.NEVER;
         }
         return nowNs + Math.max(MIN_BLOCKED_RETRY_NS, Math.min(MAX_BLOCKED_RETRY_NS, (nowNs - blockedSinceNs) / 4));
+    }
+
+    /** Sends a batch, and counts its bytes. Most hosts refuse a jumbo probe, so that counts only once it is acknowledged. */
+    public void send(DatagramBatch batch) {
+        int firstBytes = batch.lengthOf(0);
+        if (!mtu.isJumboProbe(firstBytes)) {
+            PathAddress address = address();
+            int last = batch.count() - 1;
+            numbers().countSent((long) last * address.wireBytes(firstBytes) + address.wireBytes(batch.lengthOf(last)));
+        }
+        transport.send(batch);
     }
 
     /** Runs the loss and probe timers. */
@@ -178,6 +190,9 @@ public final class Path implements PathConditions {
         @Override
         public void onAcked(long nowNs, SentPacket packet) {
             if (packet.isMtuProbe()) {
+                if (mtu.isJumboProbe(packet.bytes())) {
+                    numbers().countSent(address().wireBytes(packet.bytes()));
+                }
                 mtu.onProbeAcked(nowNs, packet.bytes());
             }
             mtu.onAcked(packet.number(), packet.bytes());

@@ -16,6 +16,12 @@ public record PathAddress(Kind kind, InetSocketAddress local, InetSocketAddress 
     private static final int IPV4_AND_UDP_HEADER_BYTES = 28;
     private static final int IPV6_AND_UDP_HEADER_BYTES = 48;
 
+    /** How much longer TCP's header is than UDP's, with the timestamp option. */
+    private static final int TCP_EXTRA_HEADER_BYTES = 24;
+
+    private static final int TCP_LENGTH_PREFIX_BYTES = 2;
+    private static final int ETHERNET_MTU = 1500;
+
     /** The protocol that carries a path's datagrams. */
     public enum Kind {
         UDP,
@@ -68,6 +74,17 @@ public record PathAddress(Kind kind, InetSocketAddress local, InetSocketAddress 
     /** The remote end, as the log shows it. */
     public String describeRemote() {
         return NetUtil.toSocketAddressString(remote) + " over " + kind;
+    }
+
+    /** The size of a datagram with its IP and UDP headers. For TCP it assumes segments of Ethernet's size. */
+    public int wireBytes(int datagramBytes) {
+        if (kind == Kind.UDP) {
+            return datagramBytes + headerBytes();
+        }
+        int segmentHeaderBytes = headerBytes() + TCP_EXTRA_HEADER_BYTES;
+        int streamBytes = TCP_LENGTH_PREFIX_BYTES + datagramBytes;
+        int segments = 1 + (streamBytes - 1) / (ETHERNET_MTU - segmentHeaderBytes);
+        return streamBytes + segments * segmentHeaderBytes;
     }
 
     /** What IP and UDP add to a datagram. */

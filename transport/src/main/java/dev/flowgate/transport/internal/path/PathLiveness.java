@@ -13,19 +13,12 @@ public final class PathLiveness {
     private static final int SILENT_AFTER_PROBE_TIMEOUTS = 4;
     private static final long MIN_SILENT_AFTER_NS = SECOND;
 
-    /** Only the dialler can open a new path, so it must be the first to notice that this one is dead. */
-    private static final long DIALLER_BUSY_KEEP_ALIVE_NS = 2 * SECOND;
-
-    private static final long DIALLER_IDLE_KEEP_ALIVE_NS = 5 * SECOND;
-    private static final long LISTENER_KEEP_ALIVE_NS = 10 * SECOND;
     private static final long MIN_PING_WITH_ACK_INTERVAL_NS = 250 * MILLISECOND;
 
-    private final boolean dialled;
     private long unackedSinceNs = Time.NEVER;
     private long lastAckElicitingNs;
 
-    PathLiveness(long nowNs, boolean dialled) {
-        this.dialled = dialled;
+    PathLiveness(long nowNs) {
         lastAckElicitingNs = nowNs;
     }
 
@@ -39,9 +32,8 @@ public final class PathLiveness {
         unackedSinceNs = Math.min(unackedSinceNs, nowNs);
     }
 
-    public boolean needsKeepAlive(long nowNs, boolean hasFlows) {
-        long diallerNs = hasFlows ? DIALLER_BUSY_KEEP_ALIVE_NS : DIALLER_IDLE_KEEP_ALIVE_NS;
-        return nowNs - lastAckElicitingNs >= (dialled ? diallerNs : LISTENER_KEEP_ALIVE_NS);
+    public boolean needsKeepAlive(long nowNs, long intervalNs) {
+        return nowNs - lastAckElicitingNs >= intervalNs;
     }
 
     /** Whether to add a PING to an ACK. That gives round-trip samples to a side that only receives. */

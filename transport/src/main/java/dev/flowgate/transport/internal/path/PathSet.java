@@ -80,6 +80,11 @@ public final class PathSet {
         return path;
     }
 
+    /** As {@link #addCandidate(long, DatagramTransport)}, but gives up after that many unanswered challenges. */
+    public void addCandidate(long nowNs, DatagramTransport transport, int challenges) {
+        addCandidate(nowNs, transport).validator().limitChallenges(challenges);
+    }
+
     public void closeCandidates() {
         candidates.forEach(path -> path.transport().close());
         candidates.clear();
@@ -207,6 +212,9 @@ public final class PathSet {
     private Path newPath(long nowNs, DatagramTransport transport, boolean validated) {
         transport.attach(context.memory(), context.onTransportClosed());
         PathValidator validator = new PathValidator(context.random().nextLong(), !transport.isAccepted(), validated);
+        if (transport.address().kind().isReliable()) {
+            validator.assumeReliableTransport();
+        }
         return new Path(nowNs, context, transport, validator, congestion);
     }
 

@@ -28,7 +28,8 @@ public final class PathValidator {
     private boolean responseDue;
     private boolean validated;
     private long allowanceBytes;
-    private int challengesSent;
+    private int challengesLeft = MAX_CHALLENGES;
+    private int paddedBytes = Datagram.BASE_BYTES;
     private long nextChallengeNs = Time.LONG_AGO;
 
     /** @param locallyInitiated whether this side chose the remote address. Then it cannot be spoofed, and has no byte limit. */
@@ -36,6 +37,16 @@ public final class PathValidator {
         this.token = token;
         this.allowanceBytes = locallyInitiated ? Long.MAX_VALUE / 2 : 0;
         this.validated = validated;
+    }
+
+    void limitChallenges(int challenges) {
+        challengesLeft = Math.min(challengesLeft, challenges);
+    }
+
+    /** A reliable transport loses no challenge, and carries any size, so one challenge without padding is enough. */
+    void assumeReliableTransport() {
+        limitChallenges(1);
+        paddedBytes = MIN_PROBE_BYTES;
     }
 
     boolean isValidated() {
@@ -46,7 +57,7 @@ public final class PathValidator {
     void onPacketReceived(int bytes) {
         if (!validated) {
             allowanceBytes += (long) AMPLIFICATION_FACTOR * bytes;
-            challengesSent = Math.min(challengesSent, MAX_CHALLENGES - 1);
+            challengesLeft = Math.max(challengesLeft, 1);
         }
     }
 
@@ -75,7 +86,7 @@ public final class PathValidator {
         if (responseDue) {
             return Time.LONG_AGO;
         }
-        return validated || challengesSent >= MAX_CHALLENGES ? Time.NEVER : nextChallengeNs;
+        return validated || challengesLeft <= 0 ? Time.NEVER : nextChallengeNs;
     }
 
     /** The probe that is due. It is padded to the size that every path must carry, as far as the byte limit allows. */
@@ -85,10 +96,10 @@ public final class PathValidator {
             frames.add(new Frame.Response(peersChallenge.token()));
         }
         responseDue = false;
-        int bytes = Datagram.BASE_BYTES;
+        int bytes = paddedBytes;
         if (!validated) {
             frames.add(new Frame.Challenge(token));
-            challengesSent++;
+            challengesLeft--;
             nextChallengeNs = nowNs + retryNs;
             bytes = (int) Math.min(bytes, allowanceBytes);
             allowanceBytes -= bytes;

@@ -9,7 +9,9 @@ public enum Feature {
     /** An OPEN with an origin, a priority or a weight, and {@link Frame.AcceptAs}. */
     SPECS(2),
     /** Message flows, and the frames that {@linkplain Frame.OfMessages carry them}. It needs {@link #SPECS}. */
-    MESSAGES(3);
+    MESSAGES(3),
+    /** {@link Frame.KeepAlive}. */
+    KEEP_ALIVE(4);
 
     /** The bits that this release sets. */
     public static final long ALL = (1L << values().length) - 1;

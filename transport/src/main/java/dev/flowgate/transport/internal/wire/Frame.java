@@ -66,6 +66,14 @@ public sealed interface Frame {
      */
     record Drain(long opened, boolean idle) implements Frame {}
 
+    /**
+     * How long the sender wants an idle link to be quiet. The highest version applies.
+     *
+     * @param intervalMs the sender's setting, or 0 if it has none
+     * @param limitMs the longest interval that the sender accepts
+     */
+    record KeepAlive(long version, long intervalMs, long limitMs) implements Frame {}
+
     /** A path validation frame. A packet with these has no other frames, and is not acknowledged. */
     sealed interface OfPath extends Frame {}
 

@@ -28,6 +28,7 @@ public final class FrameCodec {
     private static final int ACCEPT_AS = 0x18;
     private static final int SKIP = 0x19;
     private static final int FINISH = 0x1a;
+    private static final int KEEP_ALIVE = 0x1b;
     private static final int PIECE = 0x20;
 
     // Bits in the types of DATA and PIECE
@@ -68,6 +69,7 @@ public final class FrameCodec {
             case SERVICE ->
                 new Frame.Service(in.varint(), in.varint(Frame.Service.MAX_TOTAL, "the number of services"), in.text());
             case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
+            case KEEP_ALIVE -> new Frame.KeepAlive(in.varint(), in.varint(), in.varint());
             case RECLAIM -> new Frame.Reclaim();
             case OPEN -> new Frame.Open(in.varint(), in.text(), FlowSpec.stream());
             case OPEN_AS -> new Frame.Open(in.varint(), in.text(), SpecCodec.read(in));
@@ -144,6 +146,9 @@ public final class FrameCodec {
             out.fixed(FLOW_LIMIT, 1).varint(limit.flows());
         } else if (frame instanceof Frame.Drain drain) {
             out.fixed(DRAIN, 1).varint(drain.opened()).varint(drain.idle() ? 1 : 0);
+        } else if (frame instanceof Frame.KeepAlive keepAlive) {
+            out.fixed(KEEP_ALIVE, 1).varint(keepAlive.version());
+            out.varint(keepAlive.intervalMs()).varint(keepAlive.limitMs());
         } else if (frame instanceof Frame.Reclaim) {
             out.fixed(RECLAIM, 1);
         } else if (frame instanceof Frame.Service service) {

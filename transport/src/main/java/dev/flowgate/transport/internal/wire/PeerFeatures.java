@@ -22,6 +22,11 @@ public record PeerFeatures(long bits) {
         return has(Feature.SPECS);
     }
 
+    /** Whether it understands {@link Frame.KeepAlive}. */
+    public boolean understandsKeepAlive() {
+        return has(Feature.KEEP_ALIVE);
+    }
+
     /** Whether it can have such a flow at all. */
     public boolean supports(FlowSpec spec) {
         return !spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES));

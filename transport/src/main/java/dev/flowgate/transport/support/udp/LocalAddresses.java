@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Polls this host's addresses, once for all wildcard ports. Its thread runs only while such a port exists. */
+/** Polls this host's addresses, once for all wildcard ports and endpoints. Its thread runs only while one exists. */
 final class LocalAddresses {
     static final int MAX_ADDRESSES = 64;
     static final LocalAddresses OF_HOST = new LocalAddresses(LocalAddresses::ofInterfaces, Duration.ofSeconds(1));

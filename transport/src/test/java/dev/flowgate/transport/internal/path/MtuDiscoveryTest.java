@@ -59,11 +59,23 @@ class MtuDiscoveryTest {
     @CsvSource({"1372, 30", "1472, 600"})
     void searchesAgainLaterAndSoonerBelowEthernetsSize(int bytes, long seconds) {
         search(bytes, 0);
+        deliver(1000, bytes);
         nowNs += seconds * SECOND;
         assertThat(discovery.probeBytes(nowNs - 1)).isZero();
         search(9000, 0);
         assertThat(discovery.datagramBytes()).isEqualTo(8972);
         assertThat(discovery.probeBytes(nowNs + 3600 * SECOND)).isZero();
+    }
+
+    @Test
+    void searchesAgainOnlyAfterAThousandFullDatagrams() {
+        search(1372, 0);
+        nowNs += 3600 * SECOND;
+        deliver(5000, 1371);
+        deliver(999, 1372);
+        assertThat(discovery.probeBytes(nowNs)).isZero();
+        deliver(1, 1372);
+        assertThat(discovery.probeBytes(nowNs)).isEqualTo(1472);
     }
 
     @ParameterizedTest
@@ -117,6 +129,12 @@ class MtuDiscoveryTest {
             }
         }
         return probes;
+    }
+
+    private void deliver(int packets, int bytes) {
+        for (int i = 0; i < packets; i++) {
+            discovery.onAcked(nextNumber++, bytes);
+        }
     }
 
     private void lose(int packets, int bytes, long intervalNs) {

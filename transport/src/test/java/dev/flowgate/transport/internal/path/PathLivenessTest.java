@@ -5,11 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.internal.base.Time;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class PathLivenessTest {
-    private final PathLiveness liveness = new PathLiveness(0, true);
+    private final PathLiveness liveness = new PathLiveness(0);
 
     @Test
     void aPathIsSilentFourProbeTimeoutsAfterItsOldestUnacknowledgedPacketAndNoSoonerThanASecond() {
@@ -40,12 +38,10 @@ class PathLivenessTest {
         assertThat(liveness.silentAtNs(ms(10))).isEqualTo(ms(1100));
     }
 
-    @ParameterizedTest
-    @CsvSource({"true, true, 2000", "true, false, 5000", "false, true, 10000", "false, false, 10000"})
-    void theDiallerSendsKeepAlivesFirst(boolean dialled, boolean hasFlows, int afterMs) {
-        PathLiveness idle = new PathLiveness(0, dialled);
-
-        assertThat(idle.needsKeepAlive(ms(afterMs) - 1, hasFlows)).isFalse();
-        assertThat(idle.needsKeepAlive(ms(afterMs), hasFlows)).isTrue();
+    @Test
+    void aKeepAliveIsDueOneIntervalAfterTheLastAckElicitingPacket() {
+        liveness.onAckElicitingSent(ms(100));
+        assertThat(liveness.needsKeepAlive(ms(2100) - 1, ms(2000))).isFalse();
+        assertThat(liveness.needsKeepAlive(ms(2100), ms(2000))).isTrue();
     }
 }

@@ -166,6 +166,7 @@ class WireProperties {
                 Combinators.combine(n, Arbitraries.integers().between(0, Frame.Service.MAX_TOTAL), name)
                         .as(Frame.Service::new),
                 n.map(Frame.FlowLimit::new),
+                Combinators.combine(n, n, n).as(Frame.KeepAlive::new),
                 Arbitraries.longs().map(Frame.Challenge::new),
                 Arbitraries.longs().map(Frame.Response::new),
                 Combinators.combine(n, name, specs()).as(Frame.Open::new),
