@@ -10,6 +10,7 @@ flowgate:
       public-key: t3GVh6PArkuH/x6mmpL445RLxE7zeeJvz41ydyQ4cT0=
       congestion: fixed             # a satellite link whose rate is known
       rate: 50Mbit
+      keep-alive: 25s               # and whose bytes are billed
     - name: ship-borealis
       public-key:                   # old and new, while it changes its key
         - IxYo4axU5QPZ0XsueW3P03E/ytV0QqAJ0lQWAr9DkgE=

@@ -22,6 +22,7 @@ flowgate:
       public-key: [wwoncUaMrAxEEklkNq7XUaBL3pHp+x1PLOgvhCUwlkQ=, EdWk3LV/JkwAoZmyQn5PSZ3z+jfOMpHtpnMCG8L/uD8=]
       congestion: fixed
       rate: 1.5Mbit
+      keep-alive: 25s
     - name: backup
       public-key: ${BACKUP_KEY}
       address: ["backup.example.org:7400", "[2001:db8::1]:7400"]

@@ -24,7 +24,7 @@
  *   links: Link[]}} Peer
  * @typedef {Counters & {address: string, path: "udp" | "tcp", suspended: boolean, draining: boolean,
  *   services: string[], flows: number, rttMs: number, loss: number, windowBytes: number, pacingBytesPerSecond: number,
- *   datagramBytes: number}} Link
+ *   datagramBytes: number, keepAliveMs: number}} Link
  * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} TargetAddress
  * @typedef {TargetAddress & {addresses?: TargetAddress[], lookupError?: string}} Target
  * @typedef {Bytes & {type: string, service: string, listen?: string, peer?: string, allow?: string[],

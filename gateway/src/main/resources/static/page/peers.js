@@ -79,6 +79,7 @@ function link(link) {
       fact("Window", size(link.windowBytes)),
       fact("Paced at", rate(link.pacingBytesPerSecond)),
       fact("Datagrams", `${link.datagramBytes} bytes`),
+      fact("Keep-alive", latency(link.keepAliveMs)),
       fact("Carried", `${size(link.bytesSent)} sent, ${size(link.bytesReceived)} received`),
     ),
   );

@@ -84,6 +84,9 @@ public final class ConfigurationPrinter {
             block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
         }
         block.literal("path", peer.path(), Spelling::word);
+        if (peer.keepAlive() != null) {
+            block.literal("keep-alive", Quantities.printDuration(peer.keepAlive()));
+        }
         return block;
     }
 

@@ -73,6 +73,7 @@ class ExamplesTest extends ConfigurationFixture {
                 .containsExactly(new Address("dc1.example.org", 7400), new Address("2001:db8::2", 7400));
         assertThat(hub.peers().get(2).path()).isEqualTo(PathPreference.UDP);
         assertThat(hub.peers()).extracting(PeerEntry::instances).containsExactly(1, 1, 2);
+        assertThat(hub.peers()).extracting(PeerEntry::keepAlive).containsExactly(Duration.ofSeconds(25), null, null);
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
                         Duration.ofSeconds(30),

@@ -164,6 +164,7 @@ class SchemaTest extends ConfigurationFixture {
             ``          | name                  | [7, Zoë]                       | ['', a*, '!a']
             ``          | listen                | ['[::1]:1', 'h:1', '${L:}']    | [7400, h, '::1:1']
             /peers/2    | instances             | [1, 32]                        | [0, 33]
+            /peers/0    | keep-alive            | [1s, 1000ms, 1h, null]         | [60, never]
             /mappings/0 | weight                | [1, 100]                       | [0, 101]
             /mappings/0 | rate-limit            | [1.5Gbit, 800 kbit/s]          | [5MB, 5Mbps, 5]
             /mappings/0 | allow                 | ['*', [a, '!b']]               | [[], null, {a: b}]

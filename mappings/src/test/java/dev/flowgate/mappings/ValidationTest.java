@@ -95,6 +95,9 @@ class ValidationTest extends ConfigurationFixture {
             rate: fast          | such as 50Mbit
             instances: 2        | give the peer an address
             instances: 33       | from 1 to 32
+            keep-alive: 999ms   | a time from 1s to 1h
+            keep-alive: 3601s   | a time from 1s to 1h
+            keep-alive: 60      | with its unit
             path: quic          | use auto, udp or tcp
             addresses: h:1      | did you mean "address"?
             address: h:70000    | from 1 to 65535

@@ -23,7 +23,8 @@ final class SampleJson {
         ObjectNode link = json("""
                 {"address": "192.0.2.1:7400", "path": "udp", "suspended": false, "draining": false, "flows": 1,
                  "rttMs": 80.5, "loss": 0.004, "windowBytes": 524288, "pacingBytesPerSecond": 6250000,
-                 "datagramBytes": 1452, "packetsSent": 1000, "packetsLost": 4, "bytesSent": 0, "bytesReceived": 0}""");
+                 "datagramBytes": 1452, "keepAliveMs": 5000,
+                 "packetsSent": 1000, "packetsLost": 4, "bytesSent": 0, "bytesReceived": 0}""");
         link.putArray("services").add(service);
         ObjectNode peer = json("""
                 {"state": "up", "bytesSent": 9000000000, "bytesReceived": 9000000000,

@@ -115,7 +115,8 @@ public final class Demo {
                 PeerEntry.DEFAULT_CONGESTION,
                 0,
                 PeerEntry.PathPreference.UDP,
-                1);
+                1,
+                /* keepAlive= */ null);
     }
 
     /** Finds the first port that is free for both TCP and UDP, so that the demo can run beside a real gateway. */

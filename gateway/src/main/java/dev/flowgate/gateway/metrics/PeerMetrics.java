@@ -49,6 +49,10 @@ final class PeerMetrics {
                         "flowgate.peer.mtu.bytes",
                         "The smallest datagram size in use",
                         peer -> one(peer, worst(peer, LinkStatus::datagramBytes, Math::min))),
+                each.gauge(
+                        "flowgate.peer.keep.alive.seconds",
+                        "The longest time that an idle link is quiet",
+                        peer -> one(peer, worst(peer, link -> link.keepAlive().toMillis() / 1e3, Math::max))),
                 each.counter("flowgate.peer.bytes", "Bytes on the wire", this::bytes),
                 each.counter(
                         "flowgate.peer.packets.sent",

@@ -94,6 +94,7 @@ public final class TransportAdapter {
                     case UDP -> PathChoice.UDP;
                     case TCP -> PathChoice.TCP;
                 },
-                entry.instances());
+                entry.instances(),
+                entry.keepAlive());
     }
 }

@@ -91,6 +91,7 @@ public final class StatusReport {
                 .figure("MTU", row -> row.link().text("datagramBytes"))
                 .figure("SENT", row -> UnitFormat.size(row.link().number("bytesSent")))
                 .figure("RECEIVED", row -> UnitFormat.size(row.link().number("bytesReceived")))
+                .figure("KEEP-ALIVE", row -> UnitFormat.time(row.link().number("keepAliveMs")))
                 .text("OFFERS", row -> TerminalText.list(row.link().texts("services"), MAX_LISTED))
                 .print(out);
     }

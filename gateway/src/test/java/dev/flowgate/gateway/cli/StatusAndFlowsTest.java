@@ -32,7 +32,7 @@ class StatusAndFlowsTest {
                {"name": "edge", "state": "up", "links": [
                  {"address": "192.0.2.1:7400", "path": "udp", "services": ["a", "b", "c", "d", "e"], "flows": 12,
                   "rttMs": 80.25, "loss": 0.051, "windowBytes": 1048576, "datagramBytes": 1452, "bytesSent": 5000000000,
-                  "bytesReceived": 900},
+                  "bytesReceived": 900, "keepAliveMs": 60000},
                  {"address": "192.0.2.2:7400", "path": "tcp", "suspended": true, "flows": 0}]},
                {"name": "東京", "state": "down", "reason": "it has not dialled", "links": []}],
              "mappings": [
@@ -82,10 +82,10 @@ class StatusAndFlowsTest {
                 memory      1.5 MB of 256 MB
                 rejected    forged 2
 
-                PEER  STATE      ADDRESS         PATH  FLOWS      RTT  LOSS  WINDOW   MTU     SENT  RECEIVED  OFFERS
-                edge  up         192.0.2.1:7400  udp      12  80.3 ms  5.1%    1 MB  1452  4.66 GB     900 B  a, b, c, d and 1 more
-                edge  suspended  192.0.2.2:7400  tcp       0        -     -       -     -        -         -  -
-                東京  down       -               -         -        -     -       -     -        -         -  -
+                PEER  STATE      ADDRESS         PATH  FLOWS      RTT  LOSS  WINDOW   MTU     SENT  RECEIVED  KEEP-ALIVE  OFFERS
+                edge  up         192.0.2.1:7400  udp      12  80.3 ms  5.1%    1 MB  1452  4.66 GB     900 B        60 s  a, b, c, d and 1 more
+                edge  suspended  192.0.2.2:7400  tcp       0        -     -       -     -        -         -           -  -
+                東京  down       -               -         -        -     -       -     -        -         -           -  -
 
                 SERVICE  TYPE         ADDRESS            PEERS  OPEN  EVER  RATE LIMIT  FAILURES
                 cam      tcp-to-flow  127.0.0.1:8554     *         3    40   50 Mbit/s  no link 2

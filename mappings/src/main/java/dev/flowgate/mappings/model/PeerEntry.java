@@ -1,6 +1,8 @@
 package dev.flowgate.mappings.model;
 
+import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Another gateway's identity, and how to reach it.
@@ -10,6 +12,7 @@ import java.util.List;
  * @param congestion the name of the congestion controller for traffic to the peer
  * @param bitsPerSecond the rate for a controller that needs one, else 0
  * @param instances how many of the peer's instances to keep links to, if they share an address
+ * @param keepAlive how long an idle link may be quiet; null to leave that to the peer or the default
  */
 public record PeerEntry(
         String name,
@@ -18,7 +21,8 @@ public record PeerEntry(
         String congestion,
         long bitsPerSecond,
         PathPreference path,
-        int instances) {
+        int instances,
+        @Nullable Duration keepAlive) {
     public static final String DEFAULT_CONGESTION = "bbr";
 
     public PeerEntry {

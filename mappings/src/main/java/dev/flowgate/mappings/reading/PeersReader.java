@@ -11,6 +11,7 @@ import dev.flowgate.mappings.validation.Field;
 import dev.flowgate.mappings.validation.NameRules;
 import dev.flowgate.mappings.validation.Section;
 import dev.flowgate.mappings.validation.UniqueValues;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -68,6 +69,8 @@ public final class PeersReader {
                 .as(text -> Spelling.oneOf(text, PathPreference.class))
                 .orElse(PathPreference.AUTO);
         int instances = instances(section.optional("instances"), address.isGiven());
+        Duration keepAlive =
+                section.optional("keep-alive").as(Quantities::keepAlive).orElse(null);
         section.finish();
         return name.map(value -> new PeerEntry(
                 value,
@@ -76,7 +79,8 @@ public final class PeersReader {
                 congestionSetting.congestion(),
                 congestionSetting.bitsPerSecond(),
                 path,
-                instances));
+                instances,
+                keepAlive));
     }
 
     private List<String> publicKeys(Field field) {

@@ -49,11 +49,11 @@ public final class Quantities {
 
     /** Requires a unit: Spring would read a bare 10 as milliseconds, which is seldom what was meant. */
     public static Duration duration(String text) {
-        return within(Duration.ofMillis(1), Duration.ofDays(7), () -> DurationStyle.detectAndParse(compact(text)))
-                .filter(duration -> Character.isLetter(text.charAt(text.length() - 1)))
-                .map(duration -> Duration.ofMillis(duration.toMillis()))
-                .orElseThrow(() ->
-                        new IllegalArgumentException("write a time from 1ms to 7d with its unit: ms, s, m, h or d"));
+        return duration(text, Duration.ofMillis(1), Duration.ofDays(7));
+    }
+
+    public static Duration keepAlive(String text) {
+        return duration(text, Duration.ofSeconds(1), Duration.ofHours(1));
     }
 
     public static long size(String text) {
@@ -84,6 +84,14 @@ public final class Quantities {
 
     public static String printRate(long bitsPerSecond) {
         return print(bitsPerSecond, BITS, "bit");
+    }
+
+    private static Duration duration(String text, Duration min, Duration max) {
+        return within(min, max, () -> DurationStyle.detectAndParse(compact(text)))
+                .filter(duration -> Character.isLetter(text.charAt(text.length() - 1)))
+                .map(duration -> Duration.ofMillis(duration.toMillis()))
+                .orElseThrow(() -> new IllegalArgumentException("write a time from " + printDuration(min) + " to "
+                        + printDuration(max) + " with its unit: ms, s, m, h or d"));
     }
 
     private static <T extends Comparable<T>> Optional<T> within(T min, T max, Supplier<T> parser) {
