@@ -97,8 +97,8 @@ class Site(Flowgate):
 
 
 @contextlib.contextmanager
-def lab(change: Callable[[Site], None], linked: bool = True) -> Iterator[Site]:
-    with Network() as network:
+def lab(change: Callable[[Site], None], linked: bool = True, link: dict | None = None) -> Iterator[Site]:
+    with Network(**link or {}) as network:
         yield Site(network, change, linked)
 
 
@@ -141,6 +141,16 @@ def seconds_until(condition: Callable[[], object], limit: float, what: str) -> f
 def drop(host: Host, rule: str) -> None:
     """Has the host's firewall drop the arriving packets that match."""
     host.run("nft", "-f", "-", input=f"table inet lab {{ chain input {{ type filter hook input priority 0; {rule} drop; }}; }}")
+
+
+def megabytes_a_day(network: Network, seconds: float = 30) -> float:
+    """What the emulated link carries in both directions, with IP headers, after 5 s to settle."""
+    def carried() -> int:
+        return sum(lane["bytes"] for lane in network.set())
+    time.sleep(5)
+    before = carried()
+    time.sleep(seconds)
+    return (carried() - before) * 86400 / seconds / 1e6
 
 
 def some_public_key() -> str:
