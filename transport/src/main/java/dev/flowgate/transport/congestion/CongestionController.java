@@ -23,6 +23,9 @@ public interface CongestionController {
     /** A packet was declared lost. Lost MTU probes are not reported. */
     void onLost(long nowNs, PacketView packet);
 
+    /** That many of the packets that were declared lost have been acknowledged after all. */
+    default void onSpuriousLoss(long nowNs, long packets) {}
+
     /** Called once after all the packets of one acknowledgement, or of one loss timer, have been reported. */
     default void onFeedbackEnd(long nowNs) {}
 

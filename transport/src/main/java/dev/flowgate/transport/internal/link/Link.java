@@ -112,7 +112,7 @@ public final class Link implements Pollable {
 
         PacketWriter writer = new PacketWriter(session.linkId(), context.packetBuffers());
         reader = new PacketReader(numbers, paths, flows, new ReceivedFrames(), context.packetBuffers());
-        transmitter = new Transmitter(writer, advertisements, keepAlive, flows);
+        transmitter = new Transmitter(writer, advertisements, keepAlive, flows, session.peerFeatures());
         healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, settings.resumeTimeoutNs());
         stats = new LinkStats(paths, advertisements, flows, reader, keepAlive);
         memory = new LinkMemory(budget, paths, advertisements, flows);
@@ -448,6 +448,8 @@ public final class Link implements Pollable {
                 advertisements.retransmit(service);
             } else if (frame instanceof Frame.KeepAlive lost) {
                 keepAlive.retransmit(lost);
+            } else if (frame instanceof Frame.AckFrequency request) {
+                transmitter.retransmit(request);
             } else {
                 flows.retransmit(frame);
             }

@@ -102,6 +102,8 @@ final class PacketReader {
             if (paths.onAck(nowNs, ack)) {
                 link.onAckProgress();
             }
+        } else if (frame instanceof Frame.AckFrequency request) {
+            numbers.acks().onFrequency(request);
         } else if (frame instanceof Frame.Service service) {
             link.onService(service);
         } else if (frame instanceof Frame.KeepAlive keepAlive) {

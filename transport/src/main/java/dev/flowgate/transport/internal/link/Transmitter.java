@@ -9,6 +9,7 @@ import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.internal.wire.PeerFeatures;
 
 /** Decides which packets a link sends on a path now, and which frames are in them. */
 final class Transmitter {
@@ -22,9 +23,17 @@ final class Transmitter {
     private final ServiceAdvertisements advertisements;
     private final KeepAlive keepAlive;
     private final FlowMultiplexer flows;
+    private final PeerFeatures peerFeatures;
+    private final AckFrequencyRequests ackFrequency = new AckFrequencyRequests();
     private boolean pingPending;
 
-    Transmitter(PacketWriter writer, ServiceAdvertisements advertisements, KeepAlive keepAlive, FlowMultiplexer flows) {
+    Transmitter(
+            PacketWriter writer,
+            ServiceAdvertisements advertisements,
+            KeepAlive keepAlive,
+            FlowMultiplexer flows,
+            PeerFeatures peerFeatures) {
+        this.peerFeatures = peerFeatures;
         this.writer = writer;
         this.advertisements = advertisements;
         this.keepAlive = keepAlive;
@@ -36,6 +45,10 @@ final class Transmitter {
         pingPending = true;
     }
 
+    void retransmit(Frame.AckFrequency request) {
+        ackFrequency.retransmit(request);
+    }
+
     /** Sends what the path's window, pacer and socket allow. */
     void transmit(long nowNs, Path path) {
         if (!path.checkWritable(nowNs)) {
@@ -45,6 +58,9 @@ final class Transmitter {
             return;
         }
         Recovery recovery = path.recovery();
+        if (peerFeatures.understandsAckFrequency()) {
+            ackFrequency.request(recovery.takeAckIntervalNs());
+        }
         long allowanceBytes = Math.min(MAX_BYTES_PER_CALL, recovery.allowanceBytes(nowNs));
         while (recovery.probesDue() > 0) {
             // The last probe is small, so that it is answered even if the path has stopped carrying large packets.
@@ -95,7 +111,7 @@ final class Transmitter {
     }
 
     private boolean hasFrames() {
-        return flows.hasFrames() || pingPending || advertisements.hasFrames() || keepAlive.hasFrames();
+        return flows.hasFrames() || pingPending || advertisements.hasFrames() || keepAlive.hasFrames() || ackFrequency.hasFrames();
     }
 
     private static long ackDeadlineNs(Path path) {
@@ -105,6 +121,7 @@ final class Transmitter {
     /** Returns the size of the packet, which is 0 if the queued frames have turned out to be obsolete. */
     private int sendPacket(long nowNs, Path path, int maxBytes) {
         PacketBuilder packet = beginWithAck(nowNs, path, maxBytes);
+        ackFrequency.fill(packet);
         advertisements.fill(packet);
         keepAlive.fill(packet);
         flows.fill(nowNs, packet);

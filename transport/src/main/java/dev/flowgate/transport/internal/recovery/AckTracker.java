@@ -12,7 +12,7 @@ import java.util.List;
 
 /** Records which packets have arrived, and decides when to send an ACK and which ranges it has. */
 public final class AckTracker {
-    /** The longest that a packet waits for its acknowledgement. */
+    /** The longest that a packet waits for its acknowledgement, unless the peer asks for a longer interval. */
     static final long MAX_DELAY_NS = 5 * MILLISECOND;
 
     /** Each arrival is reported this often, so that the loss of acknowledgements does not look like loss of data. */
@@ -21,6 +21,10 @@ public final class AckTracker {
     private static final int MIN_RANGES = 4;
     private static final int URGENT_GAPS = 16;
     private static final int URGENT_PACKETS = 128;
+
+    /** While ACKs are thinned out, only the room for ranges in an ACK makes one urgent. */
+    private static final int THINNED_URGENT_GAPS = Frame.Ack.MAX_RANGES / 2;
+
     private static final int HIGH_RATE_PACKETS = 32;
 
     private final long originNs;
@@ -37,6 +41,8 @@ public final class AckTracker {
     private int lastAckPackets;
     private long unackedSinceNs;
     private long lastAckNs = Time.LONG_AGO;
+    private long intervalVersion;
+    private long intervalNs;
 
     public AckTracker(long nowNs) {
         originNs = nowNs;
@@ -65,6 +71,13 @@ public final class AckTracker {
         }
     }
 
+    public void onFrequency(Frame.AckFrequency request) {
+        if (request.version() > intervalVersion) {
+            intervalVersion = request.version();
+            intervalNs = Math.min(request.intervalUs(), Frame.AckFrequency.MAX_INTERVAL_NS / MICROSECOND) * MICROSECOND;
+        }
+    }
+
     /** Whether ack-eliciting packets have arrived since the last ACK. Any packet that is sent then carries one. */
     public boolean hasUnacked() {
         return unackedPackets > 0;
@@ -72,7 +85,9 @@ public final class AckTracker {
 
     /** Whether so many packets or gaps are unacknowledged that the ACK should not wait for the end of a read batch. */
     public boolean isUrgent() {
-        return unackedGaps >= URGENT_GAPS || unackedPackets >= URGENT_PACKETS;
+        return intervalNs > 0
+                ? unackedGaps >= THINNED_URGENT_GAPS
+                : unackedGaps >= URGENT_GAPS || unackedPackets >= URGENT_PACKETS;
     }
 
     /**
@@ -82,7 +97,8 @@ public final class AckTracker {
      *   <li>at once, if it is {@linkplain #isUrgent urgent};
      *   <li>after {@link #MAX_DELAY_NS} for a single packet, since a reply may carry it;
      *   <li>for several packets or a gap, an eighth of a round trip after the last ACK, or a millisecond if that is less;
-     *   <li>at high packet rates, a millisecond after the last ACK, however short the round trip.
+     *   <li>at high packet rates, a millisecond after the last ACK, however short the round trip;
+     *   <li>unless it is urgent, never before the interval that the peer has asked for.
      * </ul>
      */
     public long deadlineNs(long rttNs) {
@@ -92,10 +108,10 @@ public final class AckTracker {
         if (isUrgent()) {
             return unackedSinceNs;
         }
-        if (unackedPackets == 1 && unackedGaps == 0) {
-            return unackedSinceNs + MAX_DELAY_NS;
-        }
-        return lastAckNs + (lastAckPackets >= HIGH_RATE_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
+        long usualNs = unackedPackets == 1 && unackedGaps == 0
+                ? unackedSinceNs + MAX_DELAY_NS
+                : lastAckNs + (lastAckPackets >= HIGH_RATE_PACKETS ? MILLISECOND : Math.min(MILLISECOND, rttNs / 8));
+        return Math.max(usualNs, lastAckNs + intervalNs);
     }
 
     /** Makes the next ACK. Call it only if {@link #hasUnacked}. */

@@ -27,6 +27,7 @@ final class LossDetector {
     private long largestSampled = -1;
     private long deadlineNs = Time.NEVER;
     private long oneWayDelayNs;
+    private long returnDelayNs;
     private double lossRate;
 
     LossDetector(
@@ -64,6 +65,11 @@ final class LossDetector {
     /** When the oldest packet below the largest acknowledged one reaches the time threshold. */
     long deadlineNs() {
         return inFlight.isEmpty() ? Time.NEVER : deadlineNs;
+    }
+
+    /** The newest sample of an ACK's own delay. Like {@link #oneWayDelayNs}, it includes the offset between the clocks. */
+    long returnDelayNs() {
+        return returnDelayNs;
     }
 
     long oneWayDelayNs() {
@@ -118,7 +124,10 @@ final class LossDetector {
 
     private void acknowledge(long nowNs, long start, long end) {
         reported.add(start, end);
-        reordering.onReported(nowNs, start, end, largestAcked, rtt.smoothedNs());
+        long spurious = reordering.onReported(nowNs, start, end, largestAcked, rtt.smoothedNs());
+        if (spurious > 0) {
+            controller.onSpuriousLoss(nowNs, spurious);
+        }
         for (long position = inFlight.find(start), stop = inFlight.find(end); position < stop; position++) {
             SentPacket packet = inFlight.get(position);
             if (packet != null) {
@@ -143,6 +152,7 @@ final class LossDetector {
                 largestSampled = packet.number();
                 rtt.onSample(nowNs - packet.sentNs(), Math.min(ack.delayUs(), SECOND / MICROSECOND) * MICROSECOND);
                 oneWayDelayNs = ack.receivedUs() * MICROSECOND - packet.sentNs();
+                returnDelayNs = nowNs - (ack.receivedUs() + ack.delayUs()) * MICROSECOND;
                 return;
             }
         }

@@ -7,12 +7,21 @@ import dev.flowgate.transport.internal.base.Time;
 /**
  * Spreads packets over time, in bursts of a millisecond's worth so that each system call carries several. It is a token
  * bucket that a burst may overdraw. The next burst waits until the bucket is back at zero.
+ *
+ * <p>On a busy host, or under a CPU limit, the thread may wake up much too late. The pacer then sends faster until it
+ * has caught up, so that the average rate holds.
  */
 final class Pacer {
     private static final long BURST_NS = MILLISECOND;
 
-    /** The bucket holds the tokens of this much time, so that the rate holds when a timer fires late. */
-    private static final long CATCH_UP_NS = 3 * MILLISECOND;
+    /** The bucket holds the tokens of this much time, which covers a timer that is a little late. */
+    private static final long BUCKET_NS = 3 * MILLISECOND;
+
+    /** The most time that is caught up on. A container's CPU limit pauses a process for less than this. */
+    private static final long MAX_BEHIND_NS = 100 * MILLISECOND;
+
+    /** Enough for a thread that runs only a third of the time. */
+    private static final double CATCH_UP_GAIN = 3;
 
     /** A burst and a full bucket together fit in a socket buffer of 416 KiB, the most that Linux grants by default. */
     private static final int MAX_BURST_BYTES = 64 * 1024;
@@ -21,15 +30,27 @@ final class Pacer {
     private static final int MIN_TOKEN_DATAGRAMS = 2;
 
     private double tokenBytes;
+
+    /** The tokens that the bucket could not hold while packets were waiting for it. */
+    private double behindBytes;
+
+    private boolean packetsWait;
     private long updatedNs = Time.LONG_AGO;
 
     /** How many bytes may be sent now. The last datagram may exceed this. */
     long allowanceBytes(long nowNs, double bytesPerSecond, int datagramBytes) {
-        long maxBytes = Math.max(
-                Math.min(MAX_TOKEN_BYTES, Time.bytesIn(CATCH_UP_NS, bytesPerSecond)),
+        double maxBytes = (double) Math.max(
+                Math.min(MAX_TOKEN_BYTES, Time.bytesIn(BUCKET_NS, bytesPerSecond)),
                 MIN_TOKEN_DATAGRAMS * (long) datagramBytes);
-        double newTokenBytes = (double) (nowNs - updatedNs) * bytesPerSecond / Time.SECOND;
-        tokenBytes = Math.min((double) maxBytes, tokenBytes + newTokenBytes);
+        double earnedBytes = (double) (nowNs - updatedNs) * bytesPerSecond / Time.SECOND;
+        double caughtUpBytes = Math.min(behindBytes, (CATCH_UP_GAIN - 1) * earnedBytes);
+        tokenBytes += earnedBytes + caughtUpBytes;
+        behindBytes -= caughtUpBytes;
+        if (packetsWait && tokenBytes > maxBytes) {
+            behindBytes = Math.min(
+                    behindBytes + tokenBytes - maxBytes, (double) Time.bytesIn(MAX_BEHIND_NS, bytesPerSecond));
+        }
+        tokenBytes = Math.min(maxBytes, tokenBytes);
         updatedNs = nowNs;
         return tokenBytes < 0
                 ? 0
@@ -38,10 +59,20 @@ final class Pacer {
 
     void onSent(int bytes) {
         tokenBytes -= bytes;
+        packetsWait = true;
+    }
+
+    /** Something else holds sending up: the window is full, or there is no data. That time is not caught up on. */
+    void onIdle() {
+        packetsWait = false;
     }
 
     /** When the next burst may start. */
     long nextBurstNs(double bytesPerSecond) {
-        return updatedNs + (tokenBytes < 0 ? Time.toSend(1 + (long) -tokenBytes, bytesPerSecond) : 0);
+        if (tokenBytes >= 0) {
+            return updatedNs;
+        }
+        double gain = behindBytes > -tokenBytes ? CATCH_UP_GAIN : 1;
+        return updatedNs + Time.toSend(1 + (long) -tokenBytes, gain * bytesPerSecond);
     }
 }

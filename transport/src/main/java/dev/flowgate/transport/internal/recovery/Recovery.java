@@ -18,12 +18,16 @@ public final class Recovery implements PathView {
     private static final int INITIAL_WINDOW_DATAGRAMS = 10;
     private static final int MAX_BACKOFF_SHIFT = 10;
 
+    /** Backoff begins only after these. A burst of loss on a radio link can take several probes, or their ACKs. */
+    private static final int LINEAR_TIMEOUTS = 3;
+
     /** Backoff stops here, so that a link notices soon that its path is back. */
     private static final long MAX_BACKOFF_NS = SECOND;
 
     private final SentPackets inFlight = new SentPackets();
     private final RttEstimator rtt;
     private final Pacer pacer = new Pacer();
+    private final AckFrequency ackFrequency = new AckFrequency();
     private final IntSupplier datagramBytes;
     private final PacketOutcomeListener outcomes;
     private final boolean reliableTransport;
@@ -80,12 +84,16 @@ public final class Recovery implements PathView {
         }
         controller.onSent(nowNs, inFlight.add(nowNs, number, bytes, frames, isMtuProbe));
         pacer.onSent(bytes);
+        if (windowRoomBytes() == 0) {
+            pacer.onIdle();
+        }
         lastSentNs = nowNs;
         probesDue = Math.max(0, probesDue - 1);
     }
 
     /** The link has nothing more to send. If the window has room, the next rate samples are app-limited. */
     public void onAppLimited() {
+        pacer.onIdle();
         if (windowRoomBytes() > 0) {
             inFlight.onAppLimited();
         }
@@ -97,8 +105,16 @@ public final class Recovery implements PathView {
         if (progress) {
             timeouts = 0;
             probesDue = 0;
+            ackFrequency.onAck(nowNs, detector.returnDelayNs(), rtt.smoothedNs());
         }
         return progress;
+    }
+
+    /** The interval to ask the peer to leave between its ACKs, or 0. From now on, timeouts allow for it. */
+    public long takeAckIntervalNs() {
+        long intervalNs = reliableTransport ? 0 : ackFrequency.intervalNs();
+        rtt.setAckInterval(intervalNs);
+        return intervalNs;
     }
 
     public long deadlineNs() {
@@ -108,7 +124,8 @@ public final class Recovery implements PathView {
         if (inFlight.isEmpty() || probesDue > 0) {
             return Time.NEVER;
         }
-        long backoffNs = reliableTransport ? MAX_BACKOFF_NS : probeTimeoutNs() << Math.min(timeouts, MAX_BACKOFF_SHIFT);
+        int doublings = Math.min(Math.max(0, timeouts - LINEAR_TIMEOUTS), MAX_BACKOFF_SHIFT);
+        long backoffNs = reliableTransport ? MAX_BACKOFF_NS : probeTimeoutNs() << doublings;
         return lastSentNs + Math.max(probeTimeoutNs(), Math.min(backoffNs, MAX_BACKOFF_NS));
     }
 

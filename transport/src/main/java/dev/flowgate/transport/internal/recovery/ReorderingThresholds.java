@@ -45,11 +45,18 @@ final class ReorderingThresholds {
         }
     }
 
-    /** Takes a range that is acknowledged for the first time. A threshold widens if a packet in it was declared lost. */
-    void onReported(long nowNs, long start, long end, long largestAcked, long rttNs) {
+    /**
+     * Takes a range that is acknowledged for the first time, and returns how many of its packets were declared lost. If
+     * any were, a threshold widens.
+     */
+    long onReported(long nowNs, long start, long end, long largestAcked, long rttNs) {
         long late = declaredLost.nextPresent(start);
         if (late >= end) {
-            return;
+            return 0;
+        }
+        long spurious = 0;
+        for (long from = late; from < end; from = declaredLost.nextPresent(declaredLost.nextAbsent(from))) {
+            spurious += Math.min(end, declaredLost.nextAbsent(from)) - from;
         }
         declaredLost.remove(start, end);
         long reorderedBy = largestAcked - late;
@@ -60,5 +67,6 @@ final class ReorderingThresholds {
             timeThresholdEighths = Math.min(MAX_EIGHTHS, timeThresholdEighths + 1);
             changedNs = nowNs;
         }
+        return spurious;
     }
 }

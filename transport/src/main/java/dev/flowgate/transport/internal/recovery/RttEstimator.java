@@ -12,6 +12,7 @@ final class RttEstimator {
     private long smoothedNs = INITIAL_NS;
     private long variationNs = INITIAL_NS / 2;
     private long minNs = Long.MAX_VALUE;
+    private long maxAckDelayNs = AckTracker.MAX_DELAY_NS;
     private boolean checking;
     private boolean checkFailed;
 
@@ -23,7 +24,7 @@ final class RttEstimator {
         }
         long sampleNs = Math.max(1, elapsedNs);
         minNs = Math.min(minNs, sampleNs);
-        latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, AckTracker.MAX_DELAY_NS));
+        latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, maxAckDelayNs));
         if (first) {
             smoothedNs = latestNs;
             variationNs = latestNs / 2;
@@ -31,6 +32,11 @@ final class RttEstimator {
             variationNs = (3 * variationNs + Math.abs(smoothedNs - latestNs)) / 4;
             smoothedNs = (7 * smoothedNs + latestNs) / 8;
         }
+    }
+
+    /** The peer has been asked to leave this long between its ACKs. */
+    void setAckInterval(long intervalNs) {
+        maxAckDelayNs = Math.max(AckTracker.MAX_DELAY_NS, intervalNs);
     }
 
     long latestNs() {
@@ -43,7 +49,7 @@ final class RttEstimator {
 
     /** The probe timeout before any backoff (§6.2.1). */
     long probeTimeoutNs() {
-        return smoothedNs + Math.max(4 * variationNs, GRANULARITY_NS) + AckTracker.MAX_DELAY_NS;
+        return smoothedNs + Math.max(4 * variationNs, GRANULARITY_NS) + maxAckDelayNs;
     }
 
     /** Has the next sample compared with the earlier ones, if there are any. */

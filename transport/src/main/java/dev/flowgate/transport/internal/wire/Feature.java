@@ -11,7 +11,9 @@ public enum Feature {
     /** Message flows, and the frames that {@linkplain Frame.OfMessages carry them}. It needs {@link #SPECS}. */
     MESSAGES(3),
     /** {@link Frame.KeepAlive}. */
-    KEEP_ALIVE(4);
+    KEEP_ALIVE(4),
+    /** {@link Frame.AckFrequency}. */
+    ACK_FREQUENCY(5);
 
     /** The bits that this release sets. */
     public static final long ALL = (1L << values().length) - 1;

@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.wire;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.base.Time;
 import java.util.List;
 
 /** A frame of a packet. {@link FrameCodec} encodes and decodes them. */
@@ -39,6 +40,16 @@ public sealed interface Frame {
         public long largest() {
             return ranges.get(0).end() - 1;
         }
+    }
+
+    /**
+     * Asks the receiver to leave at least this long between its ACKs, because they queue up on their way.
+     *
+     * @param version the highest one received applies
+     * @param intervalUs 0 leaves the choice to the receiver
+     */
+    record AckFrequency(long version, long intervalUs) implements Frame {
+        public static final long MAX_INTERVAL_NS = 100 * Time.MILLISECOND;
     }
 
     /** Closes the link: normally, or because the receiver of this frame violated the protocol. */

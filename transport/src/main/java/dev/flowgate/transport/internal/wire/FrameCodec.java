@@ -29,6 +29,7 @@ public final class FrameCodec {
     private static final int SKIP = 0x19;
     private static final int FINISH = 0x1a;
     private static final int KEEP_ALIVE = 0x1b;
+    private static final int ACK_FREQUENCY = 0x1c;
     private static final int PIECE = 0x20;
 
     // Bits in the types of DATA and PIECE
@@ -63,6 +64,7 @@ public final class FrameCodec {
         return switch (type) {
             case PING -> new Frame.Ping();
             case ACK -> readAck(in);
+            case ACK_FREQUENCY -> new Frame.AckFrequency(in.varint(), in.varint());
             case CLOSE -> new Frame.Close(in.varint() == 1);
             case CHALLENGE -> new Frame.Challenge(in.fixed(Long.BYTES));
             case RESPONSE -> new Frame.Response(in.fixed(Long.BYTES));
@@ -140,6 +142,8 @@ public final class FrameCodec {
             writeAck(ack, out.fixed(ACK, 1));
         } else if (frame instanceof Frame.OfFlow ofFlow) {
             writeOfFlow(ofFlow, out);
+        } else if (frame instanceof Frame.AckFrequency frequency) {
+            out.fixed(ACK_FREQUENCY, 1).varint(frequency.version()).varint(frequency.intervalUs());
         } else if (frame instanceof Frame.Ping) {
             out.fixed(PING, 1);
         } else if (frame instanceof Frame.FlowLimit limit) {

@@ -27,6 +27,11 @@ public record PeerFeatures(long bits) {
         return has(Feature.KEEP_ALIVE);
     }
 
+    /** Whether it understands {@link Frame.AckFrequency}. */
+    public boolean understandsAckFrequency() {
+        return has(Feature.ACK_FREQUENCY);
+    }
+
     /** Whether it can have such a flow at all. */
     public boolean supports(FlowSpec spec) {
         return !spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES));

@@ -11,366 +11,320 @@ import dev.flowgate.transport.internal.base.Time;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A BBR-style controller. It paces at the measured bandwidth, periodically faster to probe for more, and then slower to
- * drain the queue. It works in {@linkplain Round rounds}: while one round is being sent, the previous one is being
- * acknowledged.
+ * The BBR controller. It feeds each acknowledgement and loss into the model of the path (§5.5), and derives the pacing
+ * rate and the window from that model (§5.6).
  *
- * <p>It differs from BBR in how it treats loss. It measures {@linkplain RandomLossEstimator random loss} and
- * compensates by sending faster. Any further loss counts as congestion and lowers the rate. A queue overflow also sets
- * an {@link InflightLimit} on the window.
+ * <p>It works in {@linkplain Round rounds}. A round is sent, then acknowledged while the next is sent, and is complete
+ * when the first packet of that next one is acknowledged. Then the model is updated, and the {@link StateMachine} begins
+ * another round.
  */
 public final class Bbr implements CongestionController {
-    private static final int MIN_DATAGRAMS = 4;
-    private static final double STARTUP_GAIN = 1.25;
+    /** BBR.MinPipeCwnd. It is added to the window, for the packets that wait for an ACK or for the pacer. */
+    private static final int MIN_PIPE_DATAGRAMS = 4;
 
-    /** The pacing gain in startup when app-limited: a burst that fits in the window is sent in a quarter of an RTT. */
-    private static final double BURST_GAIN = 4;
+    // §5.6.1
+    private static final double CWND_GAIN = 2;
+    private static final double PROBE_RTT_CWND_GAIN = 0.5;
 
-    private static final double PROBE_UP_GAIN = 1.25;
-    private static final double MAX_PROBE_UP_GAIN = 2;
-    private static final double PROBE_DOWN_GAIN = 0.75;
-    private static final double DRAIN_GAIN = 0.5;
+    /** In Startup the window doubles each round, and is sent in a little less than a round trip. */
+    private static final double STARTUP_PACING_GAIN = 1.25;
 
-    /** Shorter rounds would measure the scheduling of threads, not the path. */
-    private static final long MIN_ROUND_NS = 10 * MILLISECOND;
+    /** Requests and replies that fit in that window are sent in a quarter of a round trip, until a queue overflows. */
+    private static final double BURST_PACING_GAIN = 4;
 
+    /** The bandwidth estimate is two rounds old, so in Startup the rate is up to about this many times as high. */
+    private static final int STARTUP_LEAD = 3;
+
+    /** Added to the round trip of a very short path, for the pacer's burst and the delay of an ACK (§5.5.8). */
+    private static final long OFFLOAD_BUDGET_NS = 2 * MILLISECOND;
+
+    /** A slow path gets longer rounds, so that each has a few packets. This bounds how long. */
     private static final int MIN_ROUND_DATAGRAMS = 8;
 
-    /** Added to the RTT when sizing the window, to allow for delayed ACKs and for thread scheduling. */
-    private static final long HOST_DELAY_NS = 4 * MILLISECOND;
+    private static final long MAX_SLOW_ROUND_NS = 250 * MILLISECOND;
 
-    private static final int MAX_DRAIN_ROUNDS = 4;
-    private static final double TOLERATED_EXCESS_LOSS = 0.03;
+    /** A run of lost packets or ACKs blocks the window until later ones arrive. This many mean runs are allowed for. */
+    private static final int LOSS_RUNS_IN_WINDOW = 4;
+
+    private static final int MAX_LOSS_RUN_DATAGRAMS = 16;
+
+    /** At this random loss, TCP's window is a dozen packets, and it cannot fill a queue. */
+    private static final double TOO_LOSSY_FOR_TCP = 0.01;
+
+    /** A smaller rise of the minimum round trip may be jitter, however short the path. */
+    private static final long MIN_FOREIGN_QUEUE_NS = 10 * MILLISECOND;
 
     private final PathView path;
-    private final BandwidthFilter bandwidth = new BandwidthFilter();
+    private final DeliveryRateSampler sampler = new DeliveryRateSampler();
     private final RandomLossEstimator randomLoss = new RandomLossEstimator();
-    private final MinRttFilter minRtt = new MinRttFilter();
-    private final InflightLimit inflightLimit = new InflightLimit();
-    private final QueueEstimator queue = new QueueEstimator();
+    private final DelayEstimator delay = new DelayEstimator();
+    private final AckAggregation aggregation = new AckAggregation();
+    private final BandwidthModel bandwidth;
+    private final InflightLimit inflightLimit;
+    private final Startup startup;
+    private final StateMachine states;
 
-    private Round sending = new Round(Phase.STARTUP, 1, 0);
-    /** The previous round, until a packet of the {@link #sending} round has been acknowledged. */
-    private @Nullable Round awaitingAcks;
+    // The newest rounds. The first two are the same from a round's first ACK until the next round begins.
+    private Round sending = new Round(State.STARTUP, 1, 0, 0);
+    private Round acking = sending;
+    private Round completed = sending;
+    private Round beforeCompleted = sending;
 
-    private @Nullable Round lastCompleted;
-    private double lastCompletedBytesPerSecond;
-    /** The delivery rate of the latest round whose gain was at least 1. */
-    private double fullGainBytesPerSecond;
+    /** Whether the sending round has drained the queue, and need not be slow any longer. */
+    private boolean drained;
 
-    private long lastCompletedAckNs;
-    private long lastAckNs;
-    private boolean sendingRoundHasAck;
+    /** Whether this sender's own queue stands on a link of steady capacity. Then the maximum is an overestimate. */
+    private boolean fillsSteadyLink;
+
     private boolean appLimited = true;
-    /** The bandwidth estimate: the pacing rate at a gain of 1. */
-    private double bytesPerSecond;
+    private @Nullable LossEpisode lossEpisode;
 
-    private double inflightLimitBytes = Double.POSITIVE_INFINITY;
-    private Startup startup;
-    private int roundsInPhase;
-    private int cruiseRounds;
-    private int lowDeliveryRounds;
-    /** Above 0 if the last probe found more bandwidth, in which case the next one follows at once, at this gain. */
-    private double nextProbeUpGain;
-
-    private boolean bandwidthDropped;
-    private long fullQueueRttNs = Long.MAX_VALUE;
-    private long pathEmptiedNs = Time.NEVER;
+    // What the current ACK has covered so far
+    private @Nullable PacketView newestAcked;
+    private long ackedBytes;
+    private int ackedPackets;
+    private boolean ackedLonePacket;
 
     Bbr(PathView path) {
         this.path = path;
-        startup = new Startup(datagrams(Startup.INITIAL_DATAGRAMS));
+        bandwidth = new BandwidthModel(path, randomLoss);
+        inflightLimit = new InflightLimit(path);
+        startup = new Startup(path.datagramBytes());
+        states = new StateMachine(startup, delay, bandwidth);
     }
 
+    /** §5.6.4. */
     @Override
     public long windowBytes() {
-        if (sending.phase == Phase.STARTUP) {
+        if (sending.state == State.STARTUP) {
             return startup.windowBytes();
         }
-        double gain = Math.max(1, sending.gain);
-        double modelBytes = (1 + gain) * bdpBytes() + Time.bytesIn(HOST_DELAY_NS, bytesPerSecond);
-        return (long) Math.min(modelBytes, inflightLimitBytes) + datagrams(MIN_DATAGRAMS);
+        if (sending.state == State.PROBE_RTT) {
+            return (long) (PROBE_RTT_CWND_GAIN * bdpBytes() + datagrams(MIN_PIPE_DATAGRAMS));
+        }
+        double maxInflightBytes = (CWND_GAIN + Math.max(0, sending.pacingGain - 1)) * bdpBytes()
+                + extraAckedBytes()
+                + (double) Time.bytesIn(OFFLOAD_BUDGET_NS, bandwidth.recentBytesPerSecond());
+        double lossRunDatagrams = LOSS_RUNS_IN_WINDOW * Math.min(MAX_LOSS_RUN_DATAGRAMS, randomLoss.runPackets() - 1);
+        return (long)
+                (Math.min(maxInflightBytes, inflightLimit.bytes()) + datagrams(MIN_PIPE_DATAGRAMS + lossRunDatagrams));
     }
 
+    /** §5.6.2. */
     @Override
     public long pacingBytesPerSecond() {
-        if (isStartupGrowing()) {
-            long rttNs = minRtt.isKnown() ? minRtt.valueNs() : path.smoothedRttNs();
-            return (long) ((appLimited ? BURST_GAIN : STARTUP_GAIN)
-                    * (double) startup.windowBytes()
-                    * SECOND
-                    / (double) rttNs);
+        if (sending.state == State.STARTUP) {
+            long rttNs = delay.isKnown() ? delay.minRttNs() : path.smoothedRttNs();
+            double gain = appLimited && inflightLimit.epoch() == null ? BURST_PACING_GAIN : STARTUP_PACING_GAIN;
+            return (long) (gain * (double) startup.windowBytes() * SECOND / (double) rttNs);
         }
-        // When app-limited, pace at 1.25× to probe for bandwidth: the gain cycle measures nothing then, but bursts can.
-        double gain = appLimited && sending.phase == Phase.CRUISE ? PROBE_UP_GAIN : sending.gain;
-        return (long) (gain * bytesPerSecond);
+        boolean slow = sending.pacingGain < 1 && !drained;
+        // A burst that does not fill the path is sent a little faster, in case the estimate has become too low.
+        boolean burst = appLimited && sending.state == State.PROBE_BW_CRUISE && path.inFlightBytes() < bdpBytes() / 2;
+        double gain = burst ? StateMachine.UP_GAIN : slow ? sending.pacingGain : Math.max(1, sending.pacingGain);
+        if (fillsSteadyLink) {
+            return (long) (gain * bandwidth.meanBytesPerSecond());
+        }
+        return (long) (gain * (slow ? bandwidth.recentBytesPerSecond() : bandwidth.maxBytesPerSecond()));
     }
 
     @Override
     public void onAcked(long nowNs, PacketView packet) {
         Round round = roundOf(packet);
-        round.onAcked(nowNs, packet, path.latestRttNs(), isQueueFull());
-        round.onAckGap(nowNs - lastAckNs);
-        lastAckNs = nowNs;
-        sendingRoundHasAck |= packet.sentNs() >= sending.startNs;
-        appLimited = packet.isAppLimited();
-        if (appLimited && packet.inFlightBytes() == packet.bytes()) {
-            minRtt.onLoneSample(nowNs, path.latestRttNs());
-        }
-        if (isStartupGrowing() && (!appLimited || 2 * packet.inFlightBytes() > startup.windowBytes())) {
-            long maxBytes = Time.bytesIn(4 * (path.latestRttNs() + HOST_DELAY_NS), bytesPerSecond);
-            startup.grow(packet.bytes(), Math.max(maxBytes, 4 * datagrams(Startup.INITIAL_DATAGRAMS)));
-        }
+        round.packets.acked++;
+        round.maxInFlightBytes = Math.max(round.maxInFlightBytes, packet.inFlightBytes());
+        acking.appLimited |= packet.isAppLimited();
+        newestAcked = packet;
+        ackedBytes += packet.bytes();
+        ackedPackets++;
+        ackedLonePacket |= packet.isAppLimited() && packet.inFlightBytes() == packet.bytes();
     }
 
+    /** §5.5.10. Loss without a queue may be random, and is judged only when its round is complete. */
     @Override
     public void onLost(long nowNs, PacketView packet) {
-        roundOf(packet).onLost(packet, isQueueFull());
+        if (lossEpisode == null || !lossEpisode.includes(packet.sentNs())) {
+            lossEpisode = new LossEpisode(bandwidth.maxBytesPerSecond(), inflightLimit.epoch(), !startup.isOver());
+        }
+        lossEpisode.onLost(nowNs);
+        roundOf(packet).packets.onLost(packet.number());
+        if (!delay.isKnown()) {
+            return;
+        }
+        if (!delay.wasQueuedAtLoss(path.oneWayDelayNs(), 0)) {
+            inflightLimit.onLostWithoutQueue(nowNs, packet);
+        }
+        // A transfer that starts beside another has measured its minimum round trip through the other's queue.
+        long hiddenQueueNs = sending.state == State.STARTUP ? delay.addedRttNs() : 0;
+        boolean sentLittle = packet.isAppLimited() && packet.inFlightBytes() < datagrams(Startup.INITIAL_DATAGRAMS);
+        if (delay.wasQueuedAtLoss(path.oneWayDelayNs(), hiddenQueueNs)
+                && !sentLittle
+                && yieldsToTcp(nowNs, packet.inFlightBytes())) {
+            roundOf(packet).overflowed = true;
+            inflightLimit.onOverflow(nowNs, packet, unqueuedInflightBytes());
+        }
     }
 
+    /** §5.5.11.2. */
+    @Override
+    public void onSpuriousLoss(long nowNs, long packets) {
+        completed.packets.onSpuriousLoss(acking.packets.onSpuriousLoss(packets));
+        LossEpisode episode = lossEpisode;
+        if (episode != null && episode.onSpuriousLoss(packets)) {
+            lossEpisode = null;
+            inflightLimit.restore(nowNs, episode.limit);
+            if (episode.maxBytesPerSecond > bandwidth.maxBytesPerSecond()) {
+                bandwidth.restore(episode.maxBytesPerSecond);
+            }
+            if (episode.beganInStartup) {
+                startup.resume();
+            }
+        }
+    }
+
+    /** §5.2.3. */
     @Override
     public void onFeedbackEnd(long nowNs) {
-        minRtt.onSample(nowNs, path.latestRttNs(), serializationNs());
-        if (awaitingAcks != null && sendingRoundHasAck) {
-            updateModel(nowNs, awaitingAcks);
-            awaitingAcks = null;
+        PacketView packet = newestAcked;
+        if (packet == null) {
+            return;
         }
-        if (sending.phase == Phase.STARTUP) {
-            long queuedRttNs = minRtt.valueNs() + queueThresholdNs(appLimited ? 1 : 4) + HOST_DELAY_NS;
-            // A few packets cannot build a queue. Their delay comes from other traffic, and their rate does not measure
-            // the path.
-            boolean sendsLittle = appLimited && path.inFlightBytes() < datagrams(Startup.INITIAL_DATAGRAMS / 2);
-            startup.onFeedback(path.latestRttNs() > queuedRttNs && !sendsLittle, sending);
+        appLimited = packet.isAppLimited();
+        updateModelFromAck(nowNs, packet);
+        if (sending.state == State.STARTUP) {
+            growStartupWindow(packet);
         }
-        if (sending.phase == Phase.PROBE_RTT
-                && pathEmptiedNs == Time.NEVER
-                && path.inFlightBytes() <= probeRttInFlightBytes()) {
-            pathEmptiedNs = nowNs;
+        newestAcked = null;
+        ackedBytes = 0;
+        ackedPackets = 0;
+        ackedLonePacket = false;
+        if (acking != sending && packet.sentNs() >= sending.startNs) {
+            completeRound(nowNs, acking);
         }
-        if (awaitingAcks == null && sendingRoundHasAck && isRoundOver(nowNs)) {
-            startNextRound(nowNs);
+        acking.minRttNs = Math.min(acking.minRttNs, path.latestRttNs());
+        acking.minOneWayDelayNs = Math.min(acking.minOneWayDelayNs, path.oneWayDelayNs());
+        acking.alwaysQueued &= delay.hasStandingQueue();
+        fillsSteadyLink = delay.hasStandingQueue() && !bandwidth.isSwinging(nowNs) && !mayShareQueue();
+        drained |= !sending.measuresLoss && isDrained();
+        if (acking == sending && hasRoundLastedLongEnough(nowNs)) {
+            sending = states.nextRound(nowNs, drained || isDrained(), fillsSteadyLink);
+            drained = false;
         }
     }
 
-    /** Restarts from a quarter of the old window: the path is probably unchanged, but that is not certain. */
+    /** The model is kept (§5.6.4.4): after a handover or a fade, the path is usually much as it was. */
     @Override
     public void onPersistentCongestion(long nowNs) {
-        startup = new Startup(Math.max(datagrams(MIN_DATAGRAMS), windowBytes() / 4));
-        bandwidth.clear();
-        inflightLimit.clear();
-        bytesPerSecond = 0;
-        lastCompletedAckNs = nowNs;
-        awaitingAcks = null;
-        sendingRoundHasAck = false;
-        sending = new Round(Phase.STARTUP, 1, nowNs);
+        bandwidth.onPersistentCongestion();
     }
 
-    private boolean isStartupGrowing() {
-        return sending.phase == Phase.STARTUP && !startup.isOver();
+    private void updateModelFromAck(long nowNs, PacketView newest) {
+        sampler.onAck(nowNs, path.deliveredBytes(), newest.sentNs(), path.oneWayDelayNs());
+        if (ackedLonePacket && delay.ageNs(nowNs) > SECOND) {
+            delay.reset(nowNs, path.latestRttNs(), path.oneWayDelayNs()); // as good as a ProbeRTT (§5.4.1)
+        }
+        delay.onSample(nowNs, path.latestRttNs(), path.oneWayDelayNs(), serializationNs(2));
+        double gain = acking.state == State.STARTUP ? STARTUP_LEAD : Math.max(1, acking.pacingGain);
+        aggregation.onAck(nowNs, ackedBytes, gain * bandwidth.maxBytesPerSecond());
+        if (!delay.hasStandingQueue()) {
+            inflightLimit.onAckedWithoutQueue(ackedPackets);
+        }
+    }
+
+    /** The window grows only while it is in use, and once there is a queue, only up to a multiple of the BDP. */
+    private void growStartupWindow(PacketView newest) {
+        if (!appLimited || 2 * newest.inFlightBytes() > startup.windowBytes()) {
+            long bdpBytes = Time.bytesIn(delay.minRttNs() + OFFLOAD_BUDGET_NS, bandwidth.maxBytesPerSecond());
+            double maxBytes = (double) (STARTUP_LEAD * bdpBytes) + 2 * extraAckedBytes();
+            startup.grow(ackedBytes, delay.hasStandingQueue() ? maxBytes : Double.POSITIVE_INFINITY);
+        }
+    }
+
+    private void completeRound(long nowNs, Round round) {
+        round.deliveredBytesPerSecond = sampler.sampleBytesPerSecond(nowNs);
+        round.endQueueNs = delay.standingQueueNs();
+        randomLoss.onRound(beforeCompleted, completed, round);
+        round.hasExcessLoss = randomLoss.isExcess(round.packets);
+        // At high rates a writer runs dry for a moment in every round. That is no limit if the path was full anyway.
+        round.appLimited &= !(round.endedQueued() || round.hasExcessLoss)
+                || round.maxInFlightBytes < Math.max(bdpBytes(), datagrams(Startup.INITIAL_DATAGRAMS) / 2);
+        bandwidth.onRound(nowNs, round);
+        aggregation.onRound(nowNs);
+        if (round.state == State.PROBE_RTT) {
+            finishProbeRtt(nowNs, round);
+        }
+        if (yieldsToTcp(nowNs, round.maxInFlightBytes)) {
+            inflightLimit.onRound(nowNs, round, unqueuedInflightBytes());
+        } else {
+            inflightLimit.lift();
+        }
+        states.onRound(round);
+        beforeCompleted = completed;
+        completed = round;
+        acking = sending;
+    }
+
+    private void finishProbeRtt(long nowNs, Round round) {
+        boolean delayStayed = round.minRttNs > Math.max(delay.minRttNs() + delay.noiseNs(), completed.minRttNs - delay.noiseNs());
+        if (delayStayed) {
+            inflightLimit.lift(); // what looked like a queue was a longer route, or this sender's share of it is tiny
+        }
+        states.onProbeRttResult(round.minRttNs > delay.minRttNs() + delay.noiseNs());
+        delay.reset(nowNs, round.minRttNs, round.minOneWayDelayNs);
     }
 
     /**
-     * Also valid for a lost packet: the packets just behind it reveal the loss, and their RTT shows the queue that it
-     * met.
+     * Whether an overflow should lead to an {@link InflightLimit}. It should not where random loss holds TCP back anyway,
+     * or where a swing of the capacity explains it. Nor behind others' queue that is longer than the path: there the
+     * window of twice the BDP leaves them about half, and CUBIC's curve would take minutes to reach that share.
      */
-    private boolean isQueueFull() {
-        return path.latestRttNs() > fullQueueRttNs;
+    private boolean yieldsToTcp(long nowNs, long inFlightBytes) {
+        return randomLoss.lowRate() < TOO_LOSSY_FOR_TCP
+                && !inflightLimit.isTooLossyForTcp(inFlightBytes)
+                && !bandwidth.isSwinging(nowNs)
+                && 2 * delay.addedRttNs() < delay.minRttNs() + MIN_FOREIGN_QUEUE_NS;
+    }
+
+    private boolean mayShareQueue() {
+        return inflightLimit.bytes() < CWND_GAIN * bdpBytes() || delay.addedRttNs() > MIN_FOREIGN_QUEUE_NS;
     }
 
     private Round roundOf(PacketView packet) {
-        return awaitingAcks != null && packet.sentNs() < sending.startNs ? awaitingAcks : sending;
+        return packet.sentNs() >= sending.startNs ? sending : packet.sentNs() >= acking.startNs ? acking : completed;
     }
 
-    private boolean isRoundOver(long nowNs) {
-        boolean endsEarly =
-                sending.phase == Phase.STARTUP ? startup.isOver() : sending.phase == Phase.DRAIN && isDrained();
-        long minNs = sending.phase == Phase.STARTUP ? 0 : MIN_ROUND_DATAGRAMS / 2 * serializationNs();
-        return endsEarly || nowNs - sending.startNs >= Math.max(MIN_ROUND_NS, minNs);
-    }
-
-    /** Updates the estimates from a completed round. */
-    private void updateModel(long nowNs, Round round) {
-        if (round.all.acked == 0) {
-            return;
-        }
-        double delivered = round.deliveredBytesPerSecond(lastCompletedAckNs);
-        boolean paused = round.wasPaused(lastCompletedAckNs);
-        lastCompletedAckNs = round.lastAckNs;
-        double excessLoss = randomLoss.excessLossRate(round.all);
-        boolean queued = round.maxRttNs > minRtt.valueNs() + queueThresholdNs(8);
-        updateRandomLoss(round, delivered);
-        double before = bandwidth.bytesPerSecond(randomLoss.rate());
-        double sample = BandwidthFilter.compensateForLoss(delivered, round.all.lossRate(), randomLoss.rate());
-        if (!round.appLimited || sample > before) {
-            bandwidth.add(delivered, round.all.lossRate());
-        }
-        inflightLimit.onRound();
-        if (round.phase == Phase.STARTUP) {
-            startup.onRound(round, sample, excessLoss);
-        } else {
-            reactToRound(nowNs, round, sample / before, excessLoss, queued, paused);
-        }
-        bytesPerSecond = Math.max(bandwidth.bytesPerSecond(randomLoss.rate()), path.datagramBytes());
-        fullQueueRttNs = minRtt.valueNs() + Math.max(queueThresholdNs(16), queue.fullQueueNs(minRtt.valueNs()));
-    }
-
-    /**
-     * Compares a round with an earlier one. If the slower of the two also delivered less, it did not fill the path, so
-     * its loss counts as random.
-     */
-    private void updateRandomLoss(Round round, double delivered) {
-        Round before = lastCompleted;
-        if (before != null && before.phase == Phase.STARTUP && round.phase == Phase.STARTUP) {
-            if (delivered > PROBE_UP_GAIN * lastCompletedBytesPerSecond && !hasStandingQueue(before, 16)) {
-                randomLoss.update(before.all);
-            }
-        } else if (round.gain < 1 && round.phase != Phase.DRAIN && !round.appLimited) {
-            if (delivered > 0.9 * fullGainBytesPerSecond) {
-                randomLoss.halve();
-            } else {
-                randomLoss.update(round.belowFullQueue);
-            }
-        }
-        lastCompleted = round;
-        lastCompletedBytesPerSecond = delivered;
-        fullGainBytesPerSecond = round.gain < 1 ? fullGainBytesPerSecond : delivered;
-    }
-
-    private boolean hasStandingQueue(Round round, int rttDivisor) {
-        return round.minRttNs > minRtt.valueNs() + queueThresholdNs(rttDivisor);
-    }
-
-    /**
-     * Looks for a queue overflow, for more bandwidth and for less bandwidth in a round after startup.
-     *
-     * @param deliveryRatio the round's bandwidth sample, divided by the estimate before it
-     * @param paused whether the round {@linkplain Round#wasPaused was paused}. One pause delays two rounds, which would
-     *     otherwise look like less bandwidth
-     */
-    private void reactToRound(
-            long nowNs, Round round, double deliveryRatio, double excessLoss, boolean queued, boolean paused) {
-        boolean cruised = round.phase == Phase.CRUISE && !round.appLimited;
-        queue.onRound(nowNs, round, cruised && deliveryRatio < 0.97 && hasStandingQueue(round, 16));
-        if ((excessLoss > TOLERATED_EXCESS_LOSS && !queued) || queue.hasOverflowed(round)) {
-            inflightLimit.onOverflow(nowNs, round, queue.isSharedWithLossBasedSender(nowNs) && deliveryRatio > 0.5);
-        }
-        if (round.phase == Phase.PROBE_UP
-                && deliveryRatio > 1 + (round.gain - 1) / 2
-                && excessLoss <= TOLERATED_EXCESS_LOSS) {
-            nextProbeUpGain = Math.min(MAX_PROBE_UP_GAIN, 2 * round.gain - 1);
-        }
-        if (round.gain < 1 || round.appLimited) {
-            return;
-        }
-        boolean lowDelivery =
-                (deliveryRatio < 0.8 && queued && !paused) || (excessLoss > TOLERATED_EXCESS_LOSS && deliveryRatio < 1);
-        lowDeliveryRounds = lowDelivery ? lowDeliveryRounds + 1 : 0;
-        if (lowDeliveryRounds >= 2) {
-            bandwidth.keepNewest(lowDeliveryRounds);
-            lowDeliveryRounds = 0;
-            bandwidthDropped = true;
-        }
-    }
-
-    /** Ends the sending round, and chooses the phase and gain of the next. */
-    private void startNextRound(long nowNs) {
-        Phase next = nextPhase(nowNs);
-        double gain = switch (next) {
-            case STARTUP, CRUISE -> 1;
-            case DRAIN, PROBE_RTT -> DRAIN_GAIN;
-            case PROBE_DOWN -> PROBE_DOWN_GAIN;
-            case PROBE_UP -> Math.max(PROBE_UP_GAIN, nextProbeUpGain);
-        };
-        if (next != sending.phase) {
-            enter(nowNs, next);
-        }
-        roundsInPhase++;
-        sending.endNs = nowNs;
-        awaitingAcks = sending;
-        sending = new Round(next, gain, nowNs);
-        inflightLimitBytes = inflightLimit.bytes(nowNs, path.datagramBytes(), bdpBytes(), gain);
-        sendingRoundHasAck = false;
-    }
-
-    private Phase nextPhase(long nowNs) {
-        return switch (sending.phase) {
-            case STARTUP -> startup.isOver() ? Phase.DRAIN : Phase.STARTUP;
-            case DRAIN -> isDrained() || roundsInPhase >= MAX_DRAIN_ROUNDS ? Phase.CRUISE : Phase.DRAIN;
-            case PROBE_UP -> Phase.PROBE_DOWN;
-            case PROBE_DOWN -> phaseAfterProbeDown(nowNs);
-            case PROBE_RTT -> {
-                boolean measured = sending.startNs >= pathEmptiedNs || roundsInPhase >= MAX_DRAIN_ROUNDS;
-                yield measured ? Phase.CRUISE : Phase.PROBE_RTT;
-            }
-            case CRUISE -> {
-                if (minRtt.isStale(nowNs)) {
-                    yield Phase.PROBE_RTT;
-                }
-                yield bandwidthDropped
-                        ? Phase.PROBE_DOWN
-                        : roundsInPhase >= cruiseRounds ? Phase.PROBE_UP : Phase.CRUISE;
-            }
-        };
-    }
-
-    private Phase phaseAfterProbeDown(long nowNs) {
-        if (nextProbeUpGain > 0) {
-            return Phase.PROBE_UP;
-        }
-        if (path.latestRttNs() > 2 * minRtt.valueNs() + HOST_DELAY_NS
-                && minRtt.ageNs(nowNs) > SECOND
-                && bandwidthDropped) {
-            return Phase.PROBE_RTT; // the higher RTT may come from a longer route instead of a queue
-        }
-        return roundsInPhase < 2 && path.inFlightBytes() > 1.125 * bdpBytes() + datagrams(MIN_DATAGRAMS)
-                ? Phase.PROBE_DOWN
-                : Phase.CRUISE;
-    }
-
-    private void enter(long nowNs, Phase next) {
-        roundsInPhase = 0;
-        if (sending.phase == Phase.PROBE_RTT) {
-            minRtt.endProbe(nowNs);
-        }
-        if (next == Phase.PROBE_RTT) {
-            minRtt.beginProbe();
-            pathEmptiedNs = Time.NEVER;
-        } else if (next == Phase.PROBE_UP) {
-            nextProbeUpGain = 0;
-        } else if (next == Phase.CRUISE) {
-            // Randomize, so that senders that share a queue do not probe together. The clock's low bits are random
-            // enough.
-            cruiseRounds = sending.phase == Phase.DRAIN ? 1 : 4 + Math.floorMod(Long.hashCode(nowNs / 1021), 4);
-            bandwidthDropped = false;
-        }
+    private boolean hasRoundLastedLongEnough(long nowNs) {
+        long slowRoundNs = Math.min(MAX_SLOW_ROUND_NS, serializationNs(MIN_ROUND_DATAGRAMS));
+        return nowNs - sending.startNs >= Math.max(StateMachine.MIN_ROUND_NS, slowRoundNs)
+                || (sending.state == State.STARTUP && startup.isOver());
     }
 
     private boolean isDrained() {
-        return path.inFlightBytes() <= bdpBytes() + datagrams(MIN_DATAGRAMS);
+        return path.inFlightBytes() <= bdpBytes() + (delay.hasStandingQueue() ? 0 : extraAckedBytes()) + datagrams(1);
     }
 
-    private double probeRttInFlightBytes() {
-        return bdpBytes() * 0.6 + datagrams(MIN_DATAGRAMS);
+    /** What keeps the present rate without a queue. Bunches of up to a quarter of the BDP may be another's bursts. */
+    private double unqueuedInflightBytes() {
+        return bdpBytes() + Math.max(0, extraAckedBytes() - bdpBytes() / 4);
     }
 
     private double bdpBytes() {
-        return (double) Time.bytesIn(minRtt.valueNs(), bytesPerSecond);
+        return (double) Time.bytesIn(delay.minRttNs(), bandwidth.recentBytesPerSecond());
     }
 
-    /**
-     * The extra delay that indicates a standing queue: min RTT / {@code rttDivisor}, and more on short or slow paths.
-     */
-    private long queueThresholdNs(int rttDivisor) {
-        return Math.max(MILLISECOND / 2, minRtt.valueNs() / rttDivisor) + serializationNs();
+    private double extraAckedBytes() {
+        return (double) aggregation.extraBytes(bandwidth.recentBytesPerSecond());
     }
 
-    /** The transmission time of two datagrams, which is the pacer's smallest burst. */
-    private long serializationNs() {
-        return sending.phase == Phase.STARTUP ? 0 : Time.toSend(datagrams(2), bytesPerSecond);
+    /** How long that many datagrams take at the bottleneck, or 0 while its rate is unknown. */
+    private long serializationNs(int count) {
+        return sending.state == State.STARTUP
+                ? 0
+                : Time.toSend((long) count * path.datagramBytes(), bandwidth.recentBytesPerSecond());
     }
 
-    private long datagrams(int count) {
-        return (long) count * path.datagramBytes();
+    private double datagrams(double count) {
+        return count * path.datagramBytes();
     }
 
     /** Registers this controller as {@code bbr}. */

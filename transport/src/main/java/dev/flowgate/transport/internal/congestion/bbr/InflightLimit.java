@@ -2,65 +2,136 @@ package dev.flowgate.transport.internal.congestion.bbr;
 
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
+import dev.flowgate.transport.congestion.PacketView;
+import dev.flowgate.transport.congestion.PathView;
 import dev.flowgate.transport.internal.base.Time;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Limits the window after the bottleneck's queue has overflowed. The limit falls and recovers like CUBIC's window (RFC
- * 9438 §4), so that a loss-based sender on the same queue keeps its share. If this sender alone may have caused the
- * overflow, the limit stays above the bandwidth-delay product.
+ * BBR.inflight_longterm (§5.5.10.2): a bound on the data in flight after the bottleneck's queue has overflowed. It falls
+ * and recovers much as CUBIC's window does (RFC 9438 §4), so that ordinary TCP on the same queue keeps its share. It
+ * never falls below what this sender needs to keep its rate without a queue, so it costs a lone sender nothing.
  */
 final class InflightLimit {
+    // CUBIC's constants. BBR.Beta has the same value.
     private static final double BETA = 0.7;
     private static final double C = 0.4;
+    private static final double RENO_DATAGRAMS_PER_ROUND = 3 * (1 - BETA) / (1 + BETA);
 
-    /**
-     * Unlike CUBIC's, the curve levels off below the old peak and then grows faster, so that shares converge sooner.
-     */
+    /** The curve levels off below the old peak, which leaves room for the bursts of a TCP that does not pace. */
     private static final double PLATEAU = 0.9;
 
-    private static final double GROWTH_FACTOR = 4;
+    /** Past its plateau it rises this many times as fast as CUBIC's, to make up for that. */
+    private static final double GROWTH = 4;
 
-    /** For this long after an overflow, the limit is not raised for bandwidth probes. */
-    private static final long NO_PROBING_NS = 5 * SECOND;
+    /** The rate at the overflow is known only when the rounds that were then in flight are complete. */
+    private static final int FLOOR_ROUNDS = 2;
 
-    private double peakBytes = Double.POSITIVE_INFINITY;
-    private long reducedNs = Time.LONG_AGO;
-    private int roundsSinceReduction;
-    private boolean queueIsShared;
+    /** The rate of losses without a queue is averaged over about this many packets. */
+    private static final double HISTORY_PACKETS = 20_000;
+
+    /** So many losses without a queue prove nothing: a burst can overflow a queue between two samples. */
+    private static final int STRAY_LOSSES = 2;
+
+    /** The state since one overflow. */
+    static final class Epoch {
+        private final long startNs;
+        private final double peakBytes;
+        private double floorBytes;
+        private int rounds;
+
+        private Epoch(long startNs, double peakBytes, double floorBytes) {
+            this.startNs = startNs;
+            this.peakBytes = peakBytes;
+            this.floorBytes = floorBytes;
+        }
+    }
+
+    private final PathView path;
+    private @Nullable Epoch epoch;
+    private double bytes = Double.POSITIVE_INFINITY;
+    private double unqueuedPackets;
+    private double unqueuedLosses;
+    private long unqueuedLossNs = Time.LONG_AGO;
+
+    InflightLimit(PathView path) {
+        this.path = path;
+    }
+
+    /** Infinite if there is no limit. */
+    double bytes() {
+        return bytes;
+    }
 
     /**
-     * Reduces the limit, once per overflow: rounds that began before the last reduction are ignored.
+     * Reduces the limit, once for all the packets that were in flight together.
      *
-     * @param causedByOthers whether the queue was full even while this sender was not probing
+     * @param floorBytes what this sender needs in flight to keep its rate without a queue
      */
-    void onOverflow(long nowNs, Round round, boolean causedByOthers) {
-        if (round.startNs > reducedNs) {
-            peakBytes = (double) round.maxInFlightBytes;
-            reducedNs = nowNs;
-            roundsSinceReduction = 0;
-            queueIsShared = causedByOthers;
+    void onOverflow(long nowNs, PacketView packet, double floorBytes) {
+        if (epoch == null || packet.sentNs() > epoch.startNs) {
+            restore(nowNs, new Epoch(nowNs, (double) packet.inFlightBytes(), floorBytes));
         }
     }
 
-    void onRound() {
-        roundsSinceReduction++;
-    }
-
-    /** The limit for a round with this pacing gain, on a path whose bandwidth-delay product is {@code bdpBytes}. */
-    double bytes(long nowNs, int datagramBytes, double bdpBytes, double gain) {
-        if (Double.isInfinite(peakBytes)) {
-            return peakBytes;
+    /** While a queue stands, the floor follows this sender's rate down, as others take their share. */
+    void onRound(long nowNs, Round round, double floorBytes) {
+        if (epoch == null) {
+            return;
         }
-        double secondsToPlateau = Math.cbrt(peakBytes / datagramBytes * (PLATEAU - BETA) / C);
-        double seconds = (double) (nowNs - reducedNs) / SECOND - secondsToPlateau;
-        double cubic =
-                PLATEAU * peakBytes + (seconds > 0 ? GROWTH_FACTOR : 1) * C * Math.pow(seconds, 3) * datagramBytes;
-        double reno = BETA * peakBytes + (double) roundsSinceReduction * datagramBytes;
-        double floor = nowNs - reducedNs > NO_PROBING_NS && !queueIsShared ? Math.max(1, gain) * bdpBytes : bdpBytes;
-        return Math.max(Math.max(cubic, reno), queueIsShared ? 0 : 1.03 * floor);
+        if (++epoch.rounds <= FLOOR_ROUNDS || round.state == State.PROBE_RTT) {
+            epoch.floorBytes = Math.max(epoch.floorBytes, floorBytes);
+        } else if (round.alwaysQueued) {
+            epoch.floorBytes = Math.min(epoch.floorBytes, floorBytes);
+        }
+        restore(nowNs, epoch);
     }
 
-    void clear() {
-        peakBytes = Double.POSITIVE_INFINITY;
+    /** The present state, for {@link #restore}. */
+    @Nullable
+    Epoch epoch() {
+        return epoch;
+    }
+
+    void restore(long nowNs, @Nullable Epoch newEpoch) {
+        epoch = newEpoch;
+        bytes = newEpoch == null ? Double.POSITIVE_INFINITY : bytesAt(nowNs, newEpoch);
+    }
+
+    void lift() {
+        restore(0, null);
+    }
+
+    void onAckedWithoutQueue(int packets) {
+        unqueuedPackets += packets;
+        if (unqueuedPackets > HISTORY_PACKETS) {
+            unqueuedPackets /= 2;
+            unqueuedLosses /= 2;
+        }
+    }
+
+    /** Counts one loss in a round trip, as TCP does. */
+    void onLostWithoutQueue(long nowNs, PacketView packet) {
+        if (packet.sentNs() > unqueuedLossNs) {
+            unqueuedLossNs = nowNs;
+            unqueuedLosses++;
+        }
+    }
+
+    /** Whether those losses keep TCP's window, about 1.2 / √p (RFC 9438 §5.1), below a quarter of this one. */
+    boolean isTooLossyForTcp(long inFlightBytes) {
+        double lossRate = (unqueuedLosses - STRAY_LOSSES) / Math.max(1, unqueuedPackets);
+        return lossRate > 0 && 1.2 / Math.sqrt(lossRate) * path.datagramBytes() < (double) inFlightBytes / 4;
+    }
+
+    private double bytesAt(long nowNs, Epoch since) {
+        double datagramBytes = path.datagramBytes();
+        double secondsToPlateau = Math.cbrt(since.peakBytes / datagramBytes * (1 - BETA) / C);
+        double seconds = (double) (nowNs - since.startNs) / SECOND - secondsToPlateau;
+        double abovePlateauBytes = seconds > 0
+                ? GROWTH * C * Math.pow(seconds, 3) * datagramBytes
+                : (PLATEAU - BETA) * since.peakBytes * Math.pow(seconds / secondsToPlateau, 3);
+        double renoBytes = BETA * since.peakBytes + RENO_DATAGRAMS_PER_ROUND * since.rounds * datagramBytes;
+        return Math.max(since.floorBytes, Math.max(renoBytes, PLATEAU * since.peakBytes + abovePlateauBytes));
     }
 }

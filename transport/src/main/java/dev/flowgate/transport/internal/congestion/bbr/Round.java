@@ -1,73 +1,54 @@
 package dev.flowgate.transport.internal.congestion.bbr;
 
-import dev.flowgate.transport.congestion.PacketView;
-import dev.flowgate.transport.internal.base.Time;
-
-/** Statistics of the packets that were sent at one pacing gain, during about one round trip. */
+/** The packets that were sent in one state during about one round trip (§5.5.1), and what became of them. */
 final class Round {
-    final Phase phase;
-    final double gain;
+    final State state;
+    final double pacingGain;
     final long startNs;
-    long endNs = Time.NEVER;
 
-    final PacketCounts all = new PacketCounts();
+    /** BBR.max_bw when it began. */
+    final double baseBytesPerSecond;
 
-    /** The packets that arrived while the bottleneck's queue was near its longest. */
-    final PacketCounts atFullQueue = new PacketCounts();
+    /** Whether all of it is paced clearly below the bandwidth, so that the loss in it is random. */
+    boolean measuresLoss;
 
-    final PacketCounts belowFullQueue = new PacketCounts();
+    // Gathered from its acknowledgements
 
+    final PacketCounts packets = new PacketCounts();
     long minRttNs = Long.MAX_VALUE;
-    long maxRttNs;
+    long minOneWayDelayNs = Long.MAX_VALUE;
     long maxInFlightBytes;
+
+    /** Whether the sender ran out of data, so that the round may have delivered less than the path can (§4.1.1.3). */
     boolean appLimited;
-    long lastAckNs;
-    private long ackedBytes;
-    private long longestAckGapNs;
 
-    Round(Phase phase, double gain, long startNs) {
-        this.phase = phase;
-        this.gain = gain;
+    /** Whether a queue stood at the bottleneck throughout. */
+    boolean alwaysQueued = true;
+
+    /** Whether a packet was lost in a way that looked like an overflow of that queue. */
+    boolean overflowed;
+
+    // Set when it is complete
+
+    double deliveredBytesPerSecond;
+
+    /** The sending rate that would have delivered as much, given the path's random loss. */
+    double bandwidthBytesPerSecond;
+
+    /** Whether it lost more than random loss explains (§5.5.10.2). */
+    boolean hasExcessLoss;
+
+    /** The standing queue that its last packets met, or 0 if there was none to speak of. */
+    long endQueueNs;
+
+    Round(State state, double pacingGain, long startNs, double baseBytesPerSecond) {
+        this.state = state;
+        this.pacingGain = pacingGain;
         this.startNs = startNs;
+        this.baseBytesPerSecond = baseBytesPerSecond;
     }
 
-    void onAcked(long nowNs, PacketView packet, long rttNs, boolean queueWasFull) {
-        ackedBytes += packet.bytes();
-        all.acked++;
-        (queueWasFull ? atFullQueue : belowFullQueue).acked++;
-        lastAckNs = nowNs;
-        minRttNs = Math.min(minRttNs, rttNs);
-        maxRttNs = Math.max(maxRttNs, rttNs);
-        maxInFlightBytes = Math.max(maxInFlightBytes, packet.inFlightBytes());
-        appLimited |= packet.isAppLimited();
-    }
-
-    /** Notes how long the path had acknowledged nothing, of any round, before a packet of this round. */
-    void onAckGap(long gapNs) {
-        longestAckGapNs = Math.max(longestAckGapNs, gapNs);
-    }
-
-    void onLost(PacketView packet, boolean queueWasFull) {
-        all.onLost(packet.number());
-        (queueWasFull ? atFullQueue : belowFullQueue).onLost(packet.number());
-    }
-
-    /**
-     * The round's delivery rate. It is capped at the sending rate, because ACKs that arrive in bursts would inflate it.
-     */
-    double deliveredBytesPerSecond(long previousLastAckNs) {
-        return (double) ackedBytes * Time.SECOND / (double) durationNs(previousLastAckNs);
-    }
-
-    /**
-     * Whether one gap between ACKs took most of the round, as when a host is busy or a radio retries. A slower
-     * bottleneck would widen all gaps.
-     */
-    boolean wasPaused(long previousLastAckNs) {
-        return 2 * longestAckGapNs > durationNs(previousLastAckNs);
-    }
-
-    private long durationNs(long previousLastAckNs) {
-        return Math.max(lastAckNs - previousLastAckNs, endNs - startNs);
+    boolean endedQueued() {
+        return endQueueNs > 0;
     }
 }

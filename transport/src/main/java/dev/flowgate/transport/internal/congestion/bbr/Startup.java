@@ -1,53 +1,55 @@
 package dev.flowgate.transport.internal.congestion.bbr;
 
-/** Grows the window while the bandwidth is unknown, and detects a full path from the delivery rate, loss or delay. */
+/** The window while the bandwidth is unknown, and the test of whether the path is full (§5.3.1). */
 final class Startup {
+    /** More than the usual 10, since one link carries many connections that would each have had those. */
     static final int INITIAL_DATAGRAMS = 32;
 
-    private static final double GROWTH = 1.25;
+    // §5.3.1.2
+    static final double GROWTH = 1.25;
     private static final int MAX_ROUNDS_WITHOUT_GROWTH = 3;
-    private static final int QUEUED_ACKS = 16;
 
     private long windowBytes;
-    private double bestBytesPerSecond;
+    private double fullBytesPerSecond;
     private int roundsWithoutGrowth;
-    private int queuedAcks;
     private boolean pathIsFull;
 
-    Startup(long windowBytes) {
-        this.windowBytes = windowBytes;
+    Startup(int datagramBytes) {
+        windowBytes = (long) INITIAL_DATAGRAMS * datagramBytes;
     }
 
     long windowBytes() {
         return windowBytes;
     }
 
+    /** BBR.full_bw_reached. */
     boolean isOver() {
         return pathIsFull;
     }
 
-    void grow(int ackedBytes, long maxBytes) {
+    void grow(long ackedBytes, double maxBytes) {
         if (windowBytes < maxBytes) {
             windowBytes += ackedBytes;
         }
     }
 
-    void onRound(Round round, double bytesPerSecond, double excessLoss) {
-        if (bytesPerSecond >= GROWTH * bestBytesPerSecond) {
-            bestBytesPerSecond = bytesPerSecond;
+    /** One round without growth is enough if a queue or loss confirms it. An overflow needs none (§5.3.1.3). */
+    void onRound(Round round) {
+        boolean looksFull = round.endedQueued() || round.hasExcessLoss;
+        if (round.bandwidthBytesPerSecond >= GROWTH * fullBytesPerSecond) {
+            fullBytesPerSecond = round.bandwidthBytesPerSecond;
             roundsWithoutGrowth = 0;
         } else if (!round.appLimited) {
             roundsWithoutGrowth++;
         }
-        boolean heavyLoss = excessLoss > 0.1 && round.all.lost >= INITIAL_DATAGRAMS / 2;
-        pathIsFull |= roundsWithoutGrowth >= MAX_ROUNDS_WITHOUT_GROWTH
-                || (heavyLoss && (roundsWithoutGrowth > 0 || round.all.lossRate() > 0.4));
+        boolean overflowed = round.hasExcessLoss && (round.overflowed || round.packets.isHeavyLoss());
+        pathIsFull |= !round.appLimited
+                && (overflowed || roundsWithoutGrowth >= (looksFull ? 1 : MAX_ROUNDS_WITHOUT_GROWTH));
     }
 
-    /** Ends startup on a standing queue or on massive loss, a round or two before the delivery rate would level off. */
-    void onFeedback(boolean queued, Round sending) {
-        queuedAcks = queued ? queuedAcks + 1 : 0;
-        boolean mostlyLost = sending.all.lost >= INITIAL_DATAGRAMS && sending.all.lossRate() > 0.5;
-        pathIsFull |= (queuedAcks >= QUEUED_ACKS || mostlyLost) && bestBytesPerSecond > 0;
+    /** Goes on with the window that it had: the loss that ended it was spurious (§5.5.11.2). */
+    void resume() {
+        pathIsFull = false;
+        roundsWithoutGrowth = 0;
     }
 }
