@@ -105,6 +105,7 @@ class WireCompatibilityTest {
             entry("piece.cramped", new Frame.Piece(2, 128, 66_560, 66_558, 2, true, false)),
             entry("piece.more", new Frame.Piece(2, 128, 5, 0, 2, false, true)),
             entry("keep-alive", new Frame.KeepAlive(1, 60_000, 100_000)),
+            entry("ack-frequency", new Frame.AckFrequency(3, 25_000)),
             entry("skip", new Frame.Skip(2, 261)),
             entry("finish", new Frame.Finish(2, 261)));
 

@@ -9,10 +9,11 @@ import java.util.function.LongPredicate;
 
 /**
  * Drives a {@link ScriptedPath} as a sender would that obeys the window and the pacing rate, through one tail-drop
- * queue. Each packet is acknowledged at once, and a loss is reported when its acknowledgement would have come.
+ * queue. Each packet is acknowledged at once, and a loss is reported when its acknowledgement would have come. The
+ * queue is on the way to the peer, so it shows in the one-way delay.
  */
 public final class ScriptedBottleneck {
-    private record Outcome(long atNs, long rttNs, boolean lost) {}
+    private record Outcome(long atNs, long rttNs, long oneWayDelayNs, boolean lost) {}
 
     public long bytesPerSecond = 2_400_000;
     public long baseRttNs = 50 * MS;
@@ -60,7 +61,7 @@ public final class ScriptedBottleneck {
         for (int left = outcomes.size(); left > 0; left--) {
             Outcome outcome = outcomes.remove();
             long lateNs = Math.max(0, path.nowNs - outcome.atNs());
-            outcomes.add(new Outcome(outcome.atNs() + lateNs, outcome.rttNs() + lateNs, outcome.lost()));
+            outcomes.add(new Outcome(outcome.atNs() + lateNs, outcome.rttNs() + lateNs, outcome.oneWayDelayNs(), outcome.lost()));
         }
     }
 
@@ -82,6 +83,7 @@ public final class ScriptedBottleneck {
             }
             Outcome outcome = outcomes.remove();
             path.rttNs = outcome.rttNs();
+            path.oneWayDelayNs = ScriptedPath.CLOCK_OFFSET_NS + outcome.oneWayDelayNs();
             if (outcome.lost()) {
                 path.lose();
             } else {
@@ -97,7 +99,7 @@ public final class ScriptedBottleneck {
         }
         long rttNs = busyUntilNs - path.nowNs + baseRttNs;
         path.send(1);
-        outcomes.add(new Outcome(path.nowNs + rttNs, rttNs, randomLoss.test(nextNumber++) || overflows));
+        outcomes.add(new Outcome(path.nowNs + rttNs, rttNs, rttNs - baseRttNs / 2, randomLoss.test(nextNumber++) || overflows));
         nextSendNs = path.nowNs + Time.toSend(path.datagramBytes, path.controller.pacingBytesPerSecond());
     }
 

@@ -12,7 +12,10 @@ public final class ScriptedPath implements PathView {
     public static final int DATAGRAM_BYTES = 1200;
     public static final long MS = 1_000_000;
 
-    /** The controllers under test sample no delivery rate, so those times are the packet's own. */
+    /** The peer's clock is far behind ours. */
+    static final long CLOCK_OFFSET_NS = -5_000_000 * MS;
+
+    /** No controller under test reads the times of delivery, so they are the packet's own. */
     public record Packet(
             long number, int bytes, long sentNs, long inFlightBytes, boolean isAppLimited, long deliveredBytes)
             implements PacketView {
@@ -30,8 +33,7 @@ public final class ScriptedPath implements PathView {
     public int datagramBytes = DATAGRAM_BYTES;
     public long rttNs = 100 * MS;
 
-    /** The peer's clock is far behind ours. */
-    long oneWayDelayNs = -5_000_000 * MS;
+    long oneWayDelayNs = CLOCK_OFFSET_NS;
 
     public boolean isAppLimited;
     public long nowNs;

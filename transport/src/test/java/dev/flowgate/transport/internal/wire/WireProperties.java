@@ -167,6 +167,7 @@ class WireProperties {
                         .as(Frame.Service::new),
                 n.map(Frame.FlowLimit::new),
                 Combinators.combine(n, n, n).as(Frame.KeepAlive::new),
+                Combinators.combine(n, n).as(Frame.AckFrequency::new),
                 Arbitraries.longs().map(Frame.Challenge::new),
                 Arbitraries.longs().map(Frame.Response::new),
                 Combinators.combine(n, name, specs()).as(Frame.Open::new),

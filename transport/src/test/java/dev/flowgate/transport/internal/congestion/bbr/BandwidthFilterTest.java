@@ -12,21 +12,21 @@ class BandwidthFilterTest {
     private final BandwidthFilter filter = new BandwidthFilter();
 
     @Test
-    void keepsTheHighestSampleForTenRounds() {
+    void keepsTheHighestSampleUntilItIsTooOld() {
         filter.add(900, 0);
-        for (int i = 0; i < 9; i++) {
+        for (int i = 0; i < BandwidthFilter.ROUNDS - 1; i++) {
             filter.add(500, 0);
-            assertThat(filter.bytesPerSecond(0)).isEqualTo(900);
+            assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, 0)).isEqualTo(900);
         }
         filter.add(400, 0);
-        assertThat(filter.bytesPerSecond(0)).isEqualTo(500);
+        assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, 0)).isEqualTo(500);
     }
 
     @ParameterizedTest(name = "{0} lost where {1} is random")
     @CsvSource({"0.2, 0, 800", "0.2, 0.2, 1000", "0.5, 0.2, 1000", "0, 0.2, 800"})
     void makesUpOnlyForLossThatHappenedAndIsRandom(double lossRate, double randomLossRate, double expected) {
         filter.add(800, lossRate);
-        assertThat(filter.bytesPerSecond(randomLossRate)).isCloseTo(expected, within(1e-6));
+        assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, randomLossRate)).isCloseTo(expected, within(1e-6));
     }
 
     @ParameterizedTest
@@ -36,8 +36,6 @@ class BandwidthFilterTest {
             filter.add(100 * left, 0);
         }
         filter.keepNewest(2);
-        assertThat(filter.bytesPerSecond(0)).isEqualTo(200);
-        filter.clear();
-        assertThat(filter.bytesPerSecond(0)).isZero();
+        assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, 0)).isEqualTo(200);
     }
 }
