@@ -95,6 +95,41 @@ class AckTrackerTest {
         assertThat(tracker.take(nowNs).ranges()).hasSize(128).startsWith(new Range(1998, 1999));
     }
 
+    @ParameterizedTest(name = "{0} us are asked for, and {1} packets arrive")
+    @CsvSource({"20000, 1, 20", "20000, 500, 20", "100001, 2, 100", "4611686018427387903, 2, 100"})
+    void keepsTheIntervalThatThePeerAsksForUpToABound(long intervalUs, int packets, long distanceMs) {
+        tracker.onFrequency(new Frame.AckFrequency(1, intervalUs));
+        receive(0);
+        tracker.take(nowNs);
+        receive(LongStream.rangeClosed(1, packets).toArray());
+        assertThat(tracker.deadlineNs(RTT_NS)).isEqualTo(nowNs + distanceMs * MILLISECOND);
+    }
+
+    @Test
+    void onlyANewerRequestChangesTheInterval() {
+        receive(0);
+        tracker.take(nowNs);
+        receive(1, 2);
+        long usualNs = tracker.deadlineNs(RTT_NS);
+        tracker.onFrequency(new Frame.AckFrequency(2, 20_000));
+        tracker.onFrequency(new Frame.AckFrequency(1, 50_000));
+        tracker.onFrequency(new Frame.AckFrequency(2, 60_000));
+        assertThat(tracker.deadlineNs(RTT_NS)).isEqualTo(nowNs + 20 * MILLISECOND);
+        tracker.onFrequency(new Frame.AckFrequency(3, 0));
+        assertThat(tracker.deadlineNs(RTT_NS)).isEqualTo(usualNs);
+    }
+
+    @Test
+    void gapsOverrideTheIntervalBeforeTheyOutgrowAnAck() {
+        tracker.onFrequency(new Frame.AckFrequency(1, 20_000));
+        receive(0);
+        tracker.take(nowNs);
+        receive(LongStream.rangeClosed(1, 20).map(i -> 2 * i).toArray());
+        assertThat(tracker.deadlineNs(RTT_NS)).isEqualTo(nowNs + 20 * MILLISECOND);
+        receive(LongStream.range(21, Frame.Ack.MAX_RANGES).map(i -> 2 * i).toArray());
+        assertThat(tracker.deadlineNs(RTT_NS)).isEqualTo(nowNs);
+    }
+
     private void receive(long... numbers) {
         for (long number : numbers) {
             tracker.onPacket(nowNs, number, true);

@@ -120,6 +120,23 @@ class LossDetectorTest {
         assertThat(detector.lossRate()).isCloseTo(0.2, within(0.01));
     }
 
+    @Test
+    void tellsTheControllerOnceHowManyLossesWereSpurious() {
+        send(0, 1, 2, 3, 4, 5, 6);
+        ackAfter(RTT_NS, 6);
+        controllerCalls.clear();
+        ackAfter(MILLISECOND, 1, 2, 3, 6);
+        ackAfter(MILLISECOND, 1, 2, 3, 6);
+        assertThat(controllerCalls).filteredOn(call -> call.startsWith("spurious")).containsExactly("spurious 3");
+    }
+
+    @Test
+    void theDelayOfTheWayBackLeavesOutThePeersAckDelay() {
+        send(0);
+        detector.onAck(RTT_NS, new Frame.Ack(2000, 30_000, Acks.of(0).ranges()));
+        assertThat(detector.returnDelayNs()).isEqualTo(48 * MILLISECOND);
+    }
+
     private void send(long... numbers) {
         for (long number : numbers) {
             inFlight.add(nowNs, number, 1000, List.of(), false);
@@ -150,6 +167,11 @@ class LossDetectorTest {
         @Override
         public void onLost(long atNs, PacketView packet) {
             controllerCalls.add("lost " + packet.number());
+        }
+
+        @Override
+        public void onSpuriousLoss(long atNs, long packets) {
+            controllerCalls.add("spurious " + packets);
         }
 
         @Override

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PacerTest {
     private static final int DATAGRAM_BYTES = 1000;
@@ -34,6 +35,7 @@ class PacerTest {
     @CsvSource({"1000, 3000", "10000000, 41000", "10000000000, 328000"})
     void anIdleTimeEarnsOnlyABoundedBurst(double bytesPerSecond, long bytes) {
         burst(0, bytesPerSecond);
+        pacer.onIdle();
         assertThat(burst(3600 * SECOND, bytesPerSecond)).isEqualTo(bytes);
     }
 
@@ -44,6 +46,41 @@ class PacerTest {
         assertThat(nextNs).isBetween(MILLISECOND, 1200 * MICROSECOND);
         assertThat(burst(nextNs - MICROSECOND, 10e6)).isZero();
         assertThat(burst(nextNs, 10e6)).isEqualTo(11_000);
+    }
+
+    @ParameterizedTest(name = "paused for {0} ms of every 100")
+    @ValueSource(longs = {10, 30, 50})
+    void catchesUpAfterPauses(long pauseMs) {
+        long sentBytes = 0;
+        for (long startMs = 0; startMs < 10_000; startMs += 100) {
+            sentBytes += sendBetween(startMs + pauseMs, startMs + 100);
+        }
+        assertThat(sentBytes).isCloseTo(100_000_000L, withinPercentage(2));
+    }
+
+    @Test
+    void catchesUpGraduallyAndOnlyOnPartOfALongPause() {
+        sendBetween(0, 100);
+        long firstBytes = sendBetween(10_000, 10_010);
+        assertThat(firstBytes).isBetween(150_000L, 500_000L);
+        assertThat(firstBytes + sendBetween(10_010, 11_000)).isBetween(10_300_000L, 13_000_000L);
+    }
+
+    @Test
+    void doesNotCatchUpOnAnIdleTime() {
+        sendBetween(0, 100);
+        pacer.onIdle();
+        assertThat(sendBetween(150, 250)).isCloseTo(1_000_000L, withinPercentage(6));
+    }
+
+    /** Sends whenever the pacer allows it, at 10 MB a second. */
+    private long sendBetween(long startMs, long endMs) {
+        long sentBytes = 0;
+        for (long nowNs = startMs * MILLISECOND; nowNs < endMs * MILLISECOND; ) {
+            sentBytes += burst(nowNs, 10e6);
+            nowNs = Math.max(nowNs + MICROSECOND, pacer.nextBurstNs(10e6));
+        }
+        return sentBytes;
     }
 
     private long burst(long nowNs, double bytesPerSecond) {

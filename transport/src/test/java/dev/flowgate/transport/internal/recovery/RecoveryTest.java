@@ -136,6 +136,13 @@ class RecoveryTest {
         assertThat(recovery.allowanceBytes(nowNs)).isPositive();
     }
 
+    @Test
+    void theFirstFewTimeoutsDoNotBackOff() {
+        measureRtt();
+        send(1);
+        assertThat(List.of(timeOut(), timeOut(), timeOut())).containsOnly(PROBE_TIMEOUT_NS);
+    }
+
     private void measureRtt() {
         send(1);
         nowNs += RTT_NS;

@@ -77,6 +77,16 @@ class ReorderingThresholdsTest {
         assertThresholds(3, 90);
     }
 
+    @Test
+    void countsEachPacketThatWasDeclaredLostOnce() {
+        for (long number : new long[] {2, 3, 4, 7, 9, 10, 11, 20}) {
+            thresholds.onLost(nowNs, number);
+        }
+        assertThat(thresholds.onReported(nowNs, 0, 2, 50, RTT_NS)).isZero();
+        assertThat(thresholds.onReported(nowNs, 3, 11, 50, RTT_NS)).isEqualTo(5);
+        assertThat(thresholds.onReported(nowNs, 0, 30, 50, RTT_NS)).isEqualTo(3);
+    }
+
     private void falseLoss(long overtakenBy) {
         long number = nextNumber++;
         thresholds.onLost(nowNs, number);

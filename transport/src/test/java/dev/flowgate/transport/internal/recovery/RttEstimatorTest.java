@@ -41,4 +41,15 @@ class RttEstimatorTest {
         assertThat(rtt.smoothedNs()).isOne();
         assertThat(rtt.probeTimeoutNs()).isEqualTo(1 + 6 * MILLISECOND);
     }
+
+    @Test
+    void allowsForTheIntervalBetweenAcksThatWasAskedFor() {
+        RttEstimator thinned = new RttEstimator();
+        thinned.onSample(80 * MILLISECOND, 0);
+        long usualNs = thinned.probeTimeoutNs();
+        thinned.setAckInterval(30 * MILLISECOND);
+        assertThat(thinned.probeTimeoutNs()).isEqualTo(usualNs - AckTracker.MAX_DELAY_NS + 30 * MILLISECOND);
+        thinned.onSample(110 * MILLISECOND, 30 * MILLISECOND);
+        assertThat(thinned.latestNs()).isEqualTo(80 * MILLISECOND);
+    }
 }

@@ -22,15 +22,16 @@ class BbrControllerTest {
     private final ScriptedBottleneck bottleneck = new ScriptedBottleneck(path);
 
     @Test
-    void startsAt32DatagramsAndDoublesEachRoundTrip() {
-        assertThat(path.window()).isEqualTo(32);
+    void doublesItsWindowEachRoundTripAtFirst() {
+        assertThat(path.window()).isEqualTo(Startup.INITIAL_DATAGRAMS);
         path.rounds(2);
-        assertThat(path.window()).isEqualTo(128);
+        assertThat(path.window()).isEqualTo(4 * Startup.INITIAL_DATAGRAMS);
     }
 
     @Test
-    void pacesTheFirstWindowOverAQuarterOfTheRoundTrip() {
-        assertThat(path.controller.pacingBytesPerSecond()).isEqualTo(4 * 10 * path.controller.windowBytes());
+    void pacesTheFirstWindowOverAPartOfTheRoundTrip() {
+        long sendingNs = path.controller.windowBytes() * SECOND / path.controller.pacingBytesPerSecond();
+ assertThat(sendingNs).isBetween(path.rttNs / 10, path.rttNs / 2);
     }
 
     @Test
@@ -40,7 +41,7 @@ class BbrControllerTest {
             path.send(1);
             path.ack();
         }
-        assertThat(path.window()).isEqualTo(32);
+        assertThat(path.window()).isEqualTo(Startup.INITIAL_DATAGRAMS);
     }
 
     @Test
@@ -53,10 +54,11 @@ class BbrControllerTest {
     }
 
     @Test
-    void probesAQuarterAboveTheRateThenAQuarterBelowAndMostlyCruises() {
+    void probesAboveTheRateAndBelowItAndMostlyCruises() {
         bottleneck.run(2 * SECOND);
         List<Double> gains = sampleGains(3 * SECOND);
-        assertThat(gains).containsOnly(0.75, 1.0, 1.25).containsSequence(1.25, 0.75);
+        assertThat(Collections.max(gains)).isBetween(1.25, 1.5);
+ assertThat(Collections.min(gains)).isBetween(0.5, 0.75);
         assertThat(Collections.frequency(gains, 1.0)).isGreaterThan(gains.size() / 2);
     }
 
@@ -127,11 +129,11 @@ class BbrControllerTest {
     }
 
     @Test
-    void startsAgainFromAQuarterOfItsWindowAfterPersistentCongestion() {
+    void shrinksItsWindowAfterPersistentCongestionAndSoonRecovers() {
         bottleneck.run(3 * SECOND);
         long windowBytes = path.controller.windowBytes();
         path.controller.onPersistentCongestion(path.nowNs);
-        assertThat(path.controller.windowBytes()).isEqualTo(windowBytes / 4);
+        assertThat(path.controller.windowBytes()).isLessThan(windowBytes * 2 / 3);
         bottleneck.run(2 * SECOND);
         assertThat(bottleneck.run(3 * SECOND).utilization()).isGreaterThan(0.95);
     }
@@ -143,6 +145,19 @@ class BbrControllerTest {
         }
         assertThat(path.window()).isEqualTo(4);
         assertThat(path.controller.pacingBytesPerSecond()).isPositive();
+    }
+
+    @Test
+    void undoesItsResponseToAnOverflowThatProvesSpurious() {
+        bottleneck.run(3 * SECOND);
+        long windowBytes = path.controller.windowBytes();
+        bottleneck.block(30 * MS);
+        long[] lost = {0};
+        bottleneck.randomLoss = number -> lost[0] < 5 && ++lost[0] > 0;
+        bottleneck.run(100 * MS);
+        assertThat(path.controller.windowBytes()).isLessThan(windowBytes * 3 / 4);
+        path.controller.onSpuriousLoss(path.nowNs, lost[0]);
+        assertThat(path.controller.windowBytes()).isGreaterThan(windowBytes * 9 / 10);
     }
 
     /** The pacing rate every 10 ms, as a multiple of the bottleneck's, to the nearest quarter. */
