@@ -160,11 +160,12 @@ class LinkFuzz {
             case 4 -> new Frame.Return(flow, arbitrary ? number() : input.upTo(1000));
             case 5 -> new Frame.Abort(flow, Reason.RESET);
             case 6 -> input.flag() ? new Frame.Reclaim() : new Frame.FlowLimit(number());
-            case 7 -> switch (input.upTo(15)) {
- case 14 -> new Frame.AckFrequency(number(), number());
- case 15 -> new Frame.KeepAlive(number(), number(), number());
- default -> ack();
- };
+            case 7 ->
+                switch (input.upTo(15)) {
+                    case 14 -> new Frame.AckFrequency(number(), number());
+                    case 15 -> new Frame.KeepAlive(number(), number(), number());
+                    default -> ack();
+                };
             default -> messages ? messageFrame(flow, arbitrary) : data(flow, arbitrary);
         };
     }

@@ -11,6 +11,7 @@ import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The default controller on whole links. Headers leave 96% of a lane's rate for data. */
 class BbrTest {
@@ -75,6 +76,36 @@ class BbrTest {
         assertThat(lane.bytes * 8e-6 / 4).isLessThan(101);
     }
 
+    @ParameterizedTest(name = "after {0} ms")
+    @ValueSource(ints = {200, 3000, 3400})
+    void undoesItsResponseToSuddenReordering(int startMs) {
+        App receiver = pair.connect().flood();
+        pair.sim.run(ms(startMs));
+        lane.jitterNs = ms(40);
+        pair.sim.run(ms(300));
+        lane.jitterNs = 0;
+        assertThat(utilization(receiver, 0.7, 0.5)).isGreaterThan(0.9);
+    }
+
+    @ParameterizedTest(name = "a queue of {0} ms")
+    @ValueSource(ints = {10, 200})
+    void aWriterThatRunsDryInEveryRoundDoesNotFloodTheQueue(int queueMs) {
+        pair.wan.link.shape(20, 20, queueMs);
+        App sender = pair.connect().open("sink").send(1);
+        App receiver = pair.far(0);
+        long[] offeredBytes = {1};
+        pair.sim.every(
+                ms(30),
+                () -> { // tops up what is under way to one and a half times what the path holds
+                    long bytes = receiver.received + 150_000 - offeredBytes[0];
+                    offeredBytes[0] += bytes;
+                    sender.send(bytes);
+                });
+        assertThat(utilization(receiver, 3, 4)).isGreaterThan(0.9);
+        assertThat(lane.meanQueueMs()).isLessThan(10);
+        assertThat(overflowShare()).isLessThan(0.02);
+    }
+
     @Test
     void acknowledgementsMayBeAggregated() {
         pair.network(both -> {
@@ -134,6 +165,8 @@ class BbrTest {
 
     @ParameterizedTest(name = "beside {0}, a queue of {1} ms, {2} lost, first: {3}")
     @CsvSource({
+        "cubic, 10, 0, true",
+        "cubic, 10, 0, false",
         "cubic, 20, 0, true",
         "cubic, 20, 0, false",
         "cubic, 80, 0, true",
@@ -162,6 +195,6 @@ class BbrTest {
         long before = early.received;
         double lateMbit = pair.mbit(late, seconds(30));
         double earlyMbit = (early.received - before) * 8e-6 / 30;
-        assertThat(lateMbit / (lateMbit + earlyMbit)).isBetween(0.25, 0.75);
+        assertThat(lateMbit / (lateMbit + earlyMbit)).isBetween(0.3, 0.7);
     }
 }

@@ -4,6 +4,7 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
@@ -49,6 +50,7 @@ class MtuTest {
 
     @Test
     void lossAndOutagesAreNoBlackHole() {
+        pair.paths = PathChoice.UDP; // an outage and a few lost probes would be enough to fall back to TCP
         pair.connect().sim.run(seconds(5));
         pair.flood();
         long[] small = {0};
@@ -63,5 +65,21 @@ class MtuTest {
             assertThat(datagramBytes()).isEqualTo(1472);
             assertThat(small[0]).isLessThan(50);
         }
+    }
+
+    @ParameterizedTest(name = "a queue of {0} ms, after {1} ms")
+    @CsvSource({"20, 1000", "20, 2300", "100, 1000", "100, 2300"})
+    void regainsItsRateOnARouteThatIsLongerAndNarrower(int queueMs, int startMs) {
+        pair.wan.link.shape(20, 10, queueMs);
+        App receiver = pair.connect().flood();
+        pair.sim.run(ms(startMs));
+        assertThat(datagramBytes()).isEqualTo(1472);
+        pair.network(lane -> {
+            lane.delayNs = ms(30);
+            lane.mtu = 1400;
+        });
+        pair.sim.run(seconds(3));
+        assertThat(pair.mbit(receiver, seconds(1))).isGreaterThan(0.7 * 20);
+        assertThat(datagramBytes()).isEqualTo(1372);
     }
 }

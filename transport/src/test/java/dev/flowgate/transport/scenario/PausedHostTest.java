@@ -12,6 +12,7 @@ import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A host whose process does not run for a while, as under a CPU limit, in a debugger or on a suspended machine. */
 class PausedHostTest {
@@ -27,7 +28,7 @@ class PausedHostTest {
         (senderPauses ? pair.edge : pair.core).host.pause(seconds(60));
         pair.sim.run(seconds(1));
         assertThat(pair.mbit(receiver, seconds(58))).isZero();
-        pair.sim.run(seconds(15)); // BBR takes about 9 s to regain its rate after so long a pause
+        pair.sim.run(seconds(5));
 
         assertThat(pair.mbit(receiver, seconds(2))).isGreaterThan(17);
         assertThat(pair.core.node().links()).hasSize(1);
@@ -59,5 +60,15 @@ class PausedHostTest {
         assertThat(client.aborted).isEqualTo(Reason.LINK_LOST);
         pair.assertReleased();
         pair.open("echo").roundTrip(1000);
+    }
+
+    @ParameterizedTest(name = "for {0} ms of every 100")
+    @ValueSource(ints = {30, 40, 50})
+    void aSenderThatIsPausedAgainAndAgainKeepsItsRate(int pauseMs) {
+        App receiver = pair.connect().flood();
+        pair.sim.every(ms(100), () -> pair.edge.host.pause(ms(pauseMs)));
+        pair.sim.run(seconds(5));
+
+        assertThat(pair.mbit(receiver, seconds(5))).isGreaterThan(17);
     }
 }

@@ -61,7 +61,8 @@ public final class ScriptedBottleneck {
         for (int left = outcomes.size(); left > 0; left--) {
             Outcome outcome = outcomes.remove();
             long lateNs = Math.max(0, path.nowNs - outcome.atNs());
-            outcomes.add(new Outcome(outcome.atNs() + lateNs, outcome.rttNs() + lateNs, outcome.oneWayDelayNs(), outcome.lost()));
+            outcomes.add(new Outcome(
+                    outcome.atNs() + lateNs, outcome.rttNs() + lateNs, outcome.oneWayDelayNs(), outcome.lost()));
         }
     }
 
@@ -99,7 +100,8 @@ public final class ScriptedBottleneck {
         }
         long rttNs = busyUntilNs - path.nowNs + baseRttNs;
         path.send(1);
-        outcomes.add(new Outcome(path.nowNs + rttNs, rttNs, rttNs - baseRttNs / 2, randomLoss.test(nextNumber++) || overflows));
+        outcomes.add(new Outcome(
+                path.nowNs + rttNs, rttNs, rttNs - baseRttNs / 2, randomLoss.test(nextNumber++) || overflows));
         nextSendNs = path.nowNs + Time.toSend(path.datagramBytes, path.controller.pacingBytesPerSecond());
     }
 

@@ -67,7 +67,10 @@ class AckFrequencyTest {
     void theIntervalIsBoundedByTheRoundTripAndByTheProtocol(long rttMs) {
         rttNs = rttMs * MILLISECOND;
         acks(80, 90 * MILLISECOND, SECOND);
-        assertThat(frequency.intervalNs()).isPositive().isLessThan(rttNs).isLessThanOrEqualTo(Frame.AckFrequency.MAX_INTERVAL_NS);
+        assertThat(frequency.intervalNs())
+                .isPositive()
+                .isLessThan(rttNs)
+                .isLessThanOrEqualTo(Frame.AckFrequency.MAX_INTERVAL_NS);
     }
 
     @Test

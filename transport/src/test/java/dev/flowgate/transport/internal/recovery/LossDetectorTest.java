@@ -127,7 +127,9 @@ class LossDetectorTest {
         controllerCalls.clear();
         ackAfter(MILLISECOND, 1, 2, 3, 6);
         ackAfter(MILLISECOND, 1, 2, 3, 6);
-        assertThat(controllerCalls).filteredOn(call -> call.startsWith("spurious")).containsExactly("spurious 3");
+        assertThat(controllerCalls)
+                .filteredOn(call -> call.startsWith("spurious"))
+                .containsExactly("spurious 3");
     }
 
     @Test

@@ -26,7 +26,8 @@ class BandwidthFilterTest {
     @CsvSource({"0.2, 0, 800", "0.2, 0.2, 1000", "0.5, 0.2, 1000", "0, 0.2, 800"})
     void makesUpOnlyForLossThatHappenedAndIsRandom(double lossRate, double randomLossRate, double expected) {
         filter.add(800, lossRate);
-        assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, randomLossRate)).isCloseTo(expected, within(1e-6));
+        assertThat(filter.maxBytesPerSecond(BandwidthFilter.ROUNDS, randomLossRate))
+                .isCloseTo(expected, within(1e-6));
     }
 
     @ParameterizedTest

@@ -31,7 +31,7 @@ class BbrControllerTest {
     @Test
     void pacesTheFirstWindowOverAPartOfTheRoundTrip() {
         long sendingNs = path.controller.windowBytes() * SECOND / path.controller.pacingBytesPerSecond();
- assertThat(sendingNs).isBetween(path.rttNs / 10, path.rttNs / 2);
+        assertThat(sendingNs).isBetween(path.rttNs / 10, path.rttNs / 2);
     }
 
     @Test
@@ -58,7 +58,7 @@ class BbrControllerTest {
         bottleneck.run(2 * SECOND);
         List<Double> gains = sampleGains(3 * SECOND);
         assertThat(Collections.max(gains)).isBetween(1.25, 1.5);
- assertThat(Collections.min(gains)).isBetween(0.5, 0.75);
+        assertThat(Collections.min(gains)).isBetween(0.5, 0.75);
         assertThat(Collections.frequency(gains, 1.0)).isGreaterThan(gains.size() / 2);
     }
 

@@ -81,7 +81,8 @@ class InflightLimitTest {
             limit.onAckedWithoutQueue(100);
             limit.onLostWithoutQueue(sentNs + 100 * MILLISECOND, packet(sentNs, PEAK_BYTES));
         }
-        assertThat(limit.isTooLossyForTcp(datagrams * ScriptedPath.DATAGRAM_BYTES)).isEqualTo(tooLossy);
+        assertThat(limit.isTooLossyForTcp(datagrams * ScriptedPath.DATAGRAM_BYTES))
+                .isEqualTo(tooLossy);
     }
 
     private void overflow(double floorBytes) {

@@ -2,7 +2,6 @@ package dev.flowgate.transport.internal.congestion.bbr;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 
-
 /** Builds the inputs of the controller's parts. */
 final class Rounds {
     private Rounds() {}

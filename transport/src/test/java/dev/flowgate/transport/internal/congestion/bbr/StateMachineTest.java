@@ -119,7 +119,7 @@ class StateMachineTest {
 
     private void endStartup() {
         states.onRound(Rounds.round(State.STARTUP, RATE));
- states.onRound(Rounds.queued(Rounds.round(State.STARTUP, RATE)));
+        states.onRound(Rounds.queued(Rounds.round(State.STARTUP, RATE)));
     }
 
     private Round nextIn(State state) {
