@@ -14,12 +14,16 @@ final class BandwidthModel {
     /** One low round may be an outage or a pause. Two in a row are less bandwidth. */
     private static final int RECENT_ROUNDS = 2;
 
+    /** The mean follows a change within about half a cycle of ProbeBW. */
     private static final int MEAN_ROUNDS = 3;
 
     /** Rounds below this share of the maximum show a change of capacity: backing off for TCP never costs as much. */
     private static final double SWING_RATIO = 0.72;
 
     private static final int SWING_ROUNDS = 3;
+
+    /** About three cycles of ProbeBW. */
+    private static final int DROP_MEMORY_ROUNDS = 24;
 
     /** After such a change, others are expected for this long, and for at least so many round trips. */
     private static final long SWING_MEMORY_NS = 10 * SECOND;
@@ -34,6 +38,7 @@ final class BandwidthModel {
     private double meanBytesPerSecond = Double.POSITIVE_INFINITY;
     private int lossyRounds;
     private int lowRounds;
+    private long roundsSinceDrop = DROP_MEMORY_ROUNDS;
     private double beforeLowRoundsBytesPerSecond;
     private long swingsUntilNs = Time.LONG_AGO;
 
@@ -56,9 +61,14 @@ final class BandwidthModel {
         return Math.min(maxBytesPerSecond, meanBytesPerSecond);
     }
 
-    /** Whether the capacity has fallen steeply not long ago, and so may well rise again. */
+    /** Whether the capacity has fallen steeply, and for several rounds, not long ago. */
     boolean isSwinging(long nowNs) {
         return nowNs < swingsUntilNs;
+    }
+
+    /** Whether a round of the last few cycles found the path full at a much lower rate than before. */
+    boolean hasJustDropped() {
+        return roundsSinceDrop < DROP_MEMORY_ROUNDS;
     }
 
     /** Takes the sample of a complete round, and sets the round's bandwidth. */
@@ -71,7 +81,7 @@ final class BandwidthModel {
             restore(maxBytesPerSecond); // the rounds before it may have had too small a window for a longer route
             return;
         }
-        boolean measuresPath = !round.appLimited || round.packets.isHeavyLoss(); // §5.5.4
+        boolean measuresPath = (!round.appLimited || round.packets.isHeavyLoss()) && !round.packets.isOutage(); // §5.5.4
         boolean higher = round.bandwidthBytesPerSecond > maxBytesPerSecond;
         if (measuresPath || higher) {
             filter.add(round.deliveredBytesPerSecond, lossRate);
@@ -123,6 +133,7 @@ final class BandwidthModel {
         boolean wasFull = lowRounds > 0 || round.endedQueued() || round.hasExcessLoss;
         boolean low = round.bandwidthBytesPerSecond < SWING_RATIO * beforeLowRoundsBytesPerSecond;
         lowRounds = low && wasFull ? lowRounds + 1 : 0;
+        roundsSinceDrop = lowRounds >= RECENT_ROUNDS ? 0 : roundsSinceDrop + 1;
         if (lowRounds == SWING_ROUNDS) {
             lowRounds = 0;
             swingsUntilNs = nowNs + Math.max(SWING_MEMORY_NS, SWING_MEMORY_ROUND_TRIPS * path.smoothedRttNs());

@@ -59,6 +59,7 @@ public final class Bbr implements CongestionController {
     private final RandomLossEstimator randomLoss = new RandomLossEstimator();
     private final DelayEstimator delay = new DelayEstimator();
     private final AckAggregation aggregation = new AckAggregation();
+    private final SendPauses pauses = new SendPauses();
     private final BandwidthModel bandwidth;
     private final InflightLimit inflightLimit;
     private final Startup startup;
@@ -122,10 +123,20 @@ public final class Bbr implements CongestionController {
         // A burst that does not fill the path is sent a little faster, in case the estimate has become too low.
         boolean burst = appLimited && sending.state == State.PROBE_BW_CRUISE && path.inFlightBytes() < bdpBytes() / 2;
         double gain = burst ? StateMachine.UP_GAIN : slow ? sending.pacingGain : Math.max(1, sending.pacingGain);
-        if (fillsSteadyLink) {
-            return (long) (gain * bandwidth.meanBytesPerSecond());
+        double bytesPerSecond = fillsSteadyLink
+                ? bandwidth.meanBytesPerSecond()
+                : slow ? bandwidth.recentBytesPerSecond() : bandwidth.maxBytesPerSecond();
+        // However low the estimate has fallen, packets must leave often enough to notice that the path is back.
+        double minBytesPerSecond = datagrams(1) * SECOND / (double) Math.max(MAX_SLOW_ROUND_NS, path.smoothedRttNs());
+        return (long) Math.max(minBytesPerSecond, gain * bytesPerSecond);
+    }
+
+    @Override
+    public void onSent(long nowNs, PacketView packet) {
+        if (pauses.beginsBurst(nowNs) && sending.state != State.STARTUP) {
+            pauses.onBurst(nowNs, packet.isAppLimited(), serializationNs(2), windowBytes() - 2L * path.datagramBytes());
         }
-        return (long) (gain * (slow ? bandwidth.recentBytesPerSecond() : bandwidth.maxBytesPerSecond()));
+        pauses.onSent(nowNs, packet.inFlightBytes());
     }
 
     @Override
@@ -161,6 +172,9 @@ public final class Bbr implements CongestionController {
                 && !sentLittle
                 && yieldsToTcp(nowNs, packet.inFlightBytes())) {
             roundOf(packet).overflowed = true;
+            if (roundOf(packet).state == State.STARTUP) {
+                inflightLimit.lift(); // the window has gone on growing, and the limit starts from where it ended
+            }
             inflightLimit.onOverflow(nowNs, packet, unqueuedInflightBytes());
         }
     }
@@ -204,7 +218,7 @@ public final class Bbr implements CongestionController {
         acking.minRttNs = Math.min(acking.minRttNs, path.latestRttNs());
         acking.minOneWayDelayNs = Math.min(acking.minOneWayDelayNs, path.oneWayDelayNs());
         acking.alwaysQueued &= delay.hasStandingQueue();
-        fillsSteadyLink = delay.hasStandingQueue() && !bandwidth.isSwinging(nowNs) && !mayShareQueue();
+        fillsSteadyLink = delay.hasStandingQueue() && !bandwidth.hasJustDropped() && !mayShareQueue();
         drained |= !sending.measuresLoss && isDrained();
         if (acking == sending && hasRoundLastedLongEnough(nowNs)) {
             sending = states.nextRound(nowNs, drained || isDrained(), fillsSteadyLink);
@@ -216,6 +230,7 @@ public final class Bbr implements CongestionController {
     @Override
     public void onPersistentCongestion(long nowNs) {
         bandwidth.onPersistentCongestion();
+        startup.halveWindow((long) datagrams(MIN_PIPE_DATAGRAMS));
     }
 
     private void updateModelFromAck(long nowNs, PacketView newest) {
@@ -224,6 +239,7 @@ public final class Bbr implements CongestionController {
             delay.reset(nowNs, path.latestRttNs(), path.oneWayDelayNs()); // as good as a ProbeRTT (§5.4.1)
         }
         delay.onSample(nowNs, path.latestRttNs(), path.oneWayDelayNs(), serializationNs(2));
+        delay.tolerate(pauses.longestNs());
         double gain = acking.state == State.STARTUP ? STARTUP_LEAD : Math.max(1, acking.pacingGain);
         aggregation.onAck(nowNs, ackedBytes, gain * bandwidth.maxBytesPerSecond());
         if (!delay.hasStandingQueue()) {
@@ -269,8 +285,11 @@ public final class Bbr implements CongestionController {
         if (delayStayed) {
             inflightLimit.lift(); // what looked like a queue was a longer route, or this sender's share of it is tiny
         }
-        states.onProbeRttResult(round.minRttNs > delay.minRttNs() + delay.noiseNs());
-        delay.reset(nowNs, round.minRttNs, round.minOneWayDelayNs);
+        // On a link that bunches, the few samples of one round are likely to miss the minimum.
+        long bunchNs = Time.toSend((long) extraAckedBytes(), bandwidth.recentBytesPerSecond());
+        long rttNs = Math.min(round.minRttNs, Math.max(delay.minRttNs(), round.minRttNs - bunchNs / 2));
+        states.onProbeRttResult(rttNs > delay.minRttNs() + delay.minRttNs() / 4);
+        delay.reset(nowNs, rttNs, round.minOneWayDelayNs);
     }
 
     /**

@@ -36,6 +36,7 @@ final class DelayEstimator {
     private long latestQueueNs;
     private long jitterNs;
     private long serializationNs;
+    private long toleratedNs;
 
     boolean isKnown() {
         return minRttNs != Long.MAX_VALUE;
@@ -66,6 +67,11 @@ final class DelayEstimator {
         standingQueue.add(nowNs, queueNs, Math.max(MIN_STANDING_NS, minRttNs / 8));
     }
 
+    /** From now on, a queue of up to this length does not count as standing. */
+    void tolerate(long queueNs) {
+        toleratedNs = queueNs;
+    }
+
     /** Takes delays that were measured with next to nothing of this sender's in the queue, even if they are higher. */
     void reset(long nowNs, long rttNs, long oneWayDelayNs) {
         minRttNs = rttNs;
@@ -77,7 +83,7 @@ final class DelayEstimator {
     /** The shortest wait among the latest packets, or 0 if that is only noise. Bunching delays some, a queue all. */
     long standingQueueNs() {
         long queueNs = isKnown() ? standingQueue.value() : 0;
-        return queueNs > noiseNs() + Math.max(serializationNs, jitterNs) ? queueNs : 0;
+        return queueNs > noiseNs() + Math.max(toleratedNs, Math.max(serializationNs, jitterNs)) ? queueNs : 0;
     }
 
     boolean hasStandingQueue() {

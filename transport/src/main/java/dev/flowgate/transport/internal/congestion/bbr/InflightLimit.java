@@ -27,6 +27,12 @@ final class InflightLimit {
     /** The rate at the overflow is known only when the rounds that were then in flight are complete. */
     private static final int FLOOR_ROUNDS = 2;
 
+    /** TCP's backing off does not free this much room, so the link itself has become faster. */
+    private static final double GROWN_RATIO = 1.4;
+
+    /** Soon after an overflow it may, because TCP can back off several times. */
+    private static final int SETTLING_ROUNDS = 16;
+
     /** The rate of losses without a queue is averaged over about this many packets. */
     private static final double HISTORY_PACKETS = 20_000;
 
@@ -38,6 +44,10 @@ final class InflightLimit {
         private final long startNs;
         private final double peakBytes;
         private double floorBytes;
+
+        /** The rate at the overflow. */
+        private double bytesPerSecond;
+
         private int rounds;
 
         private Epoch(long startNs, double peakBytes, double floorBytes) {
@@ -84,7 +94,15 @@ final class InflightLimit {
         } else if (round.alwaysQueued) {
             epoch.floorBytes = Math.min(epoch.floorBytes, floorBytes);
         }
-        restore(nowNs, epoch);
+        if (epoch.rounds <= FLOOR_ROUNDS) {
+            epoch.bytesPerSecond = Math.max(epoch.bytesPerSecond, round.bandwidthBytesPerSecond);
+        }
+        boolean pathHasGrown = epoch.rounds > SETTLING_ROUNDS
+                && !round.endedQueued()
+                && round.bandwidthBytesPerSecond > GROWN_RATIO * epoch.bytesPerSecond;
+        // In Startup the queue's signal is still unreliable, and an overflow costs many packets, not a few.
+        boolean falseAlarm = round.state == State.STARTUP && round.overflowed && !round.hasExcessLoss;
+        restore(nowNs, pathHasGrown || falseAlarm ? null : epoch);
     }
 
     /** The present state, for {@link #restore}. */

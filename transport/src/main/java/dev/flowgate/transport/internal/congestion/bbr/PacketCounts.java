@@ -8,6 +8,9 @@ final class PacketCounts {
     /** BBRStartupFullLossCnt (§5.3.1.3). Fewer runs may be one burst of loss, or an outage. */
     private static final int HEAVY_LOSS_RUNS = 6;
 
+    /** A probe that got through may split an outage in two. */
+    private static final int MAX_OUTAGE_RUNS = 2;
+
     int acked;
     int lost;
     int lossRuns;
@@ -34,6 +37,11 @@ final class PacketCounts {
 
     double lossRate() {
         return (double) lost / Math.max(1, packets());
+    }
+
+    /** Whether most packets were lost, and all together, as in an outage or when they were too large for the path. */
+    boolean isOutage() {
+        return lost > acked && lossRuns <= MAX_OUTAGE_RUNS;
     }
 
     /** Whether so much was lost, in so many places, that the sender must have been far too fast. */

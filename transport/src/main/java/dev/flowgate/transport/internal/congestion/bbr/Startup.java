@@ -9,6 +9,9 @@ final class Startup {
     static final double GROWTH = 1.25;
     private static final int MAX_ROUNDS_WITHOUT_GROWTH = 3;
 
+    /** If twice the window delivers this much more, the sender had under a quarter of a shared link: 2 / (1 + 1/4). */
+    private static final double SMALL_SHARE_GROWTH = 1.6;
+
     private long windowBytes;
     private double fullBytesPerSecond;
     private int roundsWithoutGrowth;
@@ -33,8 +36,15 @@ final class Startup {
         }
     }
 
-    /** One round without growth is enough if a queue or loss confirms it. An overflow needs none (§5.3.1.3). */
+    void halveWindow(long minBytes) {
+        windowBytes = Math.max(minBytes, windowBytes / 2);
+    }
+
+    /** One round without growth is enough if a queue or loss confirms it. So is an overflow (§5.3.1.3), unless others fill most of the queue. */
     void onRound(Round round) {
+        boolean overflowed = round.hasExcessLoss
+                && (round.packets.isHeavyLoss()
+                        || (round.overflowed && round.bandwidthBytesPerSecond < SMALL_SHARE_GROWTH * fullBytesPerSecond));
         boolean looksFull = round.endedQueued() || round.hasExcessLoss;
         if (round.bandwidthBytesPerSecond >= GROWTH * fullBytesPerSecond) {
             fullBytesPerSecond = round.bandwidthBytesPerSecond;
@@ -42,7 +52,6 @@ final class Startup {
         } else if (!round.appLimited) {
             roundsWithoutGrowth++;
         }
-        boolean overflowed = round.hasExcessLoss && (round.overflowed || round.packets.isHeavyLoss());
         pathIsFull |= !round.appLimited
                 && (overflowed || roundsWithoutGrowth >= (looksFull ? 1 : MAX_ROUNDS_WITHOUT_GROWTH));
     }

@@ -53,6 +53,7 @@ final class StateMachine {
     private long probeRttIntervalNs = MIN_PROBE_RTT_INTERVAL_NS;
     private double upGain = UP_GAIN;
     private boolean probeFoundMore;
+    private boolean cycleHadExcessLoss;
     private double lossRate;
 
     StateMachine(Startup startup, DelayEstimator delay, BandwidthModel bandwidth) {
@@ -66,6 +67,7 @@ final class StateMachine {
         lossRate += (round.packets.lossRate() - lossRate) / LOSS_AVERAGE_ROUNDS;
         boolean queued = round.alwaysQueued && !round.appLimited && round.state != State.PROBE_RTT;
         queuedRounds = queued ? queuedRounds + 1 : 0;
+        cycleHadExcessLoss |= round.hasExcessLoss && round.state != State.STARTUP;
         if (round.state == State.STARTUP) {
             startup.onRound(round);
         } else if (round.state == State.PROBE_BW_UP) {
@@ -81,7 +83,7 @@ final class StateMachine {
         }
     }
 
-    /** A ProbeRTT that found no longer round trip was not needed, so the next one waits twice as long. */
+    /** A ProbeRTT that found much the same round trip was not needed, so the next one waits twice as long. */
     void onProbeRttResult(boolean longer) {
         probeRttIntervalNs = longer ? MIN_PROBE_RTT_INTERVAL_NS : Math.min(MAX_PROBE_RTT_INTERVAL_NS, 2 * probeRttIntervalNs);
     }
@@ -136,6 +138,9 @@ final class StateMachine {
         } else if (next == State.PROBE_BW_CRUISE) {
             // Senders that share a queue should not probe together. The clock's low bits are random enough.
             int roundTrips = MIN_CRUISE_ROUND_TRIPS + Math.floorMod(Long.hashCode(nowNs / 1021), CRUISE_CHOICES);
+            // Where probes cost packets, as at a policer, they come half as often (§5.3.3.8).
+            roundTrips *= cycleHadExcessLoss && !bandwidth.hasJustDropped() ? 2 : 1;
+            cycleHadExcessLoss = false;
             long roundNs = Math.max(MIN_ROUND_NS, delay.minRttNs());
             cruiseEndNs = state == State.DRAIN ? nowNs : nowNs + roundTrips * roundNs - roundNs / 2;
         }
@@ -150,6 +155,6 @@ final class StateMachine {
 
     /** Whether the capacity may just have risen, and a probe has cost nothing so far. */
     private boolean expectsMore(long nowNs) {
-        return bandwidth.isSwinging(nowNs) && !delay.hasStandingQueue() && upGain >= UP_GAIN;
+        return bandwidth.isSwinging(nowNs) && bandwidth.hasJustDropped() && !delay.hasStandingQueue() && upGain >= UP_GAIN;
     }
 }
