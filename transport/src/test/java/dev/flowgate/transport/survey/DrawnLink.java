@@ -69,7 +69,7 @@ final class DrawnLink {
         random = new SplittableRandom(seed).split();
         mbit = between(0.2, 1000);
         rttMs = between(1, 700);
-        queueMs = rttMs * between(0.05, 10);
+        double drawnQueueMs = rttMs * between(0.05, 10);
         loss = sometimes(0.5, between(0.0005, 0.2), 0);
         lossRunPackets = sometimes(loss > 0 ? 0.4 : 0, between(2, 8), 1);
         slotMs = sometimes(0.3, between(1, 20), 0);
@@ -86,6 +86,8 @@ final class DrawnLink {
         senderHostPauses = random.nextBoolean();
         burstRoundTrips = sometimes(0.15, between(10, 40), 0);
         idleMs = between(50, 5000);
+        // Any real queue has room for a few packets.
+        queueMs = Math.max(drawnQueueMs, 3 * packetMs() * rateSwing);
     }
 
     /** How long the sender waits at least for the answer to a full packet. */
@@ -100,7 +102,7 @@ final class DrawnLink {
         if (bdpBytes() * roundTrips > WINDOW_BYTES) {
             return Optional.of("more in flight than the window allows");
         }
-        if (queueMs * lineFactor < 2 * Math.min(1, 65_536 / bytesPerMs()) && queueMs >= packetMs()) {
+        if (queueMs * lineFactor < 2 * Math.min(1, 65_536 / bytesPerMs())) {
             return Optional.of("the queue holds less than two of a timer's bursts");
         }
         if (ackMs() > Math.max(rttMs, 2 * packetMs())) {

@@ -20,13 +20,13 @@ final class Trial {
     private static final double PAUSE_PERIOD_MS = 100;
 
     /**
-     * @param share what arrived, as a share of what could have
+     * @param share what arrived, as a share of what could have. A policer's full bucket can make that more than all; it counts as 1.
      * @param queueRoundTrips the mean wait at the bottleneck, in round trips of the empty link
      * @param overflowShare the share of packets that the queue or the policer dropped
      */
     record Score(DrawnLink link, double share, double queueRoundTrips, double overflowShare) {}
 
-    final Pair pair;
+    private final Pair pair;
     private final DrawnLink link;
     private final Simulator sim;
     private final Lane lane;
@@ -71,14 +71,14 @@ final class Trial {
         sim.run(ms(durationMs()));
         return new Score(
                 link,
-                (receiver.received - receivedBefore) / possibleBytes,
+                Math.min(1, (receiver.received - receivedBefore) / possibleBytes),
                 lane.meanQueueMs() / link.responseMs(),
                 (double) lane.overflowed / lane.packets);
     }
 
     /** Long enough for many round trips and packets, and for several of each kind of change. */
     private double durationMs() {
-        double durationMs = Math.max(Math.max(2000, 80 * link.responseMs()), 1500 * link.packetMs());
+        double durationMs = Math.max(Math.max(2000, 80 * link.responseMs()), 5000 * link.packetMs());
         durationMs = Math.max(durationMs, link.rateSwing > 1 || link.delaySwing > 1 ? 6 * link.stepMs : 0);
         durationMs = Math.max(durationMs, link.burstRoundTrips > 0 ? 3 * (link.idleMs + burstMs()) : 0);
         return Math.max(durationMs, 2 * link.handoverIntervalMs);
@@ -95,17 +95,12 @@ final class Trial {
             lane.policerBurstBytes = (int) Math.max(4 * DrawnLink.PACKET_BYTES, link.bucketMs * link.bytesPerMs());
         }
         lane.coDel = link.coDel ? new CoDel() : null;
-        lane.queueNs = ms(queueMs());
+        lane.queueNs = ms(link.queueMs);
         pair.wan.down.mbit = link.mbit / link.asymmetry;
-        pair.wan.down.queueNs = ms(queueMs() * Math.sqrt(link.asymmetry));
+        pair.wan.down.queueNs = ms(link.queueMs * Math.sqrt(link.asymmetry));
         pair.edge.host.udpBufferBytes = SOCKET_BUFFER_BYTES;
         pair.core.host.udpBufferBytes = SOCKET_BUFFER_BYTES;
         applyFactors();
-    }
-
-    /** Any real queue has room for a few packets. */
-    private double queueMs() {
-        return Math.max(link.queueMs, 3 * link.packetMs() * link.rateSwing);
     }
 
     private void startChanges() {
@@ -168,7 +163,7 @@ final class Trial {
         }
         double bytesPerMs = link.bytesPerMs() * rateFactor * handoverRateFactor;
         // A paused sender leaves the link idle once the queue is empty, and a paused receiver's socket overflows.
-        double bridgedMs = link.senderHostPauses ? queueMs() : SOCKET_BUFFER_BYTES / bytesPerMs;
+        double bridgedMs = link.senderHostPauses ? link.queueMs : SOCKET_BUFFER_BYTES / bytesPerMs;
         double idleShare = Math.max(0, link.pauseMs - bridgedMs) / PAUSE_PERIOD_MS;
         return bytesPerMs * PAYLOAD * (1 - link.loss) * (1 - idleShare);
     }

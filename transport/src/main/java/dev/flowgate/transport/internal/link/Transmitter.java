@@ -111,7 +111,11 @@ final class Transmitter {
     }
 
     private boolean hasFrames() {
-        return flows.hasFrames() || pingPending || advertisements.hasFrames() || keepAlive.hasFrames() || ackFrequency.hasFrames();
+        return flows.hasFrames()
+                || pingPending
+                || advertisements.hasFrames()
+                || keepAlive.hasFrames()
+                || ackFrequency.hasFrames();
     }
 
     private static long ackDeadlineNs(Path path) {

@@ -45,11 +45,14 @@ final class AckFrequency {
         baseDelay.add(nowNs, delayNs, BASE_LIFETIME_NS);
         lowestDelayNs = Math.min(lowestDelayNs, delayNs);
         acks++;
-        boolean afterIdle = nowNs - lastAckNs > Math.max(2 * rttNs, Frame.AckFrequency.MAX_INTERVAL_NS);
+        long idleNs = nowNs - lastAckNs - 2 * Math.max(MIN_PERIOD_NS, rttNs);
+        boolean afterIdle = idleNs > 0;
         lastAckNs = nowNs;
         boolean complete = acks >= MIN_PERIOD_ACKS && nowNs - periodStartNs >= Math.max(MIN_PERIOD_NS, rttNs);
         if (complete && !afterIdle) {
             adjust((nowNs - periodStartNs) / acks, rttNs);
+        } else if (idleNs > SECOND) {
+            intervalNs = 0; // the transfer that needed it is over
         }
         if (complete || afterIdle) {
             periodStartNs = nowNs;

@@ -39,16 +39,18 @@ final class Pacer {
 
     /** How many bytes may be sent now. The last datagram may exceed this. */
     long allowanceBytes(long nowNs, double bytesPerSecond, int datagramBytes) {
-        double maxBytes = (double) Math.max(
-                Math.min(MAX_TOKEN_BYTES, Time.bytesIn(BUCKET_NS, bytesPerSecond)),
-                MIN_TOKEN_DATAGRAMS * (long) datagramBytes);
+        // A thread that is late again before it has caught up wakes too seldom for small bursts.
+        double lateBytes = packetsWait && nowNs - updatedNs > BUCKET_NS ? behindBytes : 0;
+        double maxBytes = Math.max(
+                Math.min(MAX_TOKEN_BYTES, (double) Time.bytesIn(BUCKET_NS, bytesPerSecond) + lateBytes),
+                MIN_TOKEN_DATAGRAMS * datagramBytes);
         double earnedBytes = (double) (nowNs - updatedNs) * bytesPerSecond / Time.SECOND;
         double caughtUpBytes = Math.min(behindBytes, (CATCH_UP_GAIN - 1) * earnedBytes);
         tokenBytes += earnedBytes + caughtUpBytes;
         behindBytes -= caughtUpBytes;
         if (packetsWait && tokenBytes > maxBytes) {
-            behindBytes = Math.min(
-                    behindBytes + tokenBytes - maxBytes, (double) Time.bytesIn(MAX_BEHIND_NS, bytesPerSecond));
+            behindBytes =
+                    Math.min(behindBytes + tokenBytes - maxBytes, (double) Time.bytesIn(MAX_BEHIND_NS, bytesPerSecond));
         }
         tokenBytes = Math.min(maxBytes, tokenBytes);
         updatedNs = nowNs;
@@ -67,8 +69,9 @@ final class Pacer {
         packetsWait = false;
     }
 
-    /** When the next burst may start. */
+    /** When the next burst may start. Asking means that packets wait for it. */
     long nextBurstNs(double bytesPerSecond) {
+        packetsWait = true;
         if (tokenBytes >= 0) {
             return updatedNs;
         }

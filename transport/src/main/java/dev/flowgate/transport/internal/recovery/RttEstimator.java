@@ -1,12 +1,19 @@
 package dev.flowgate.transport.internal.recovery;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 /** The round-trip time and its variation (RFC 9002 §5). */
 final class RttEstimator {
     static final long GRANULARITY_NS = MILLISECOND;
 
     private static final long INITIAL_NS = 100 * MILLISECOND;
+
+    /**
+     * A sample counts as at most twice the smoothed value plus this. One from a host that was paused for a minute would
+     * otherwise put off the next probe timeout for as long.
+     */
+    private static final long MAX_RISE_NS = SECOND;
 
     private long latestNs = INITIAL_NS;
     private long smoothedNs = INITIAL_NS;
@@ -22,7 +29,7 @@ final class RttEstimator {
             checking = false;
             checkFailed = !isInUsualRange(elapsedNs - ackDelayNs);
         }
-        long sampleNs = Math.max(1, elapsedNs);
+        long sampleNs = Math.max(1, first ? elapsedNs : Math.min(elapsedNs, 2 * smoothedNs + MAX_RISE_NS));
         minNs = Math.min(minNs, sampleNs);
         latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, maxAckDelayNs));
         if (first) {

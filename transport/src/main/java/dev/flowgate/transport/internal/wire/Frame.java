@@ -49,7 +49,7 @@ public sealed interface Frame {
      * @param intervalUs 0 leaves the choice to the receiver
      */
     record AckFrequency(long version, long intervalUs) implements Frame {
-        public static final long MAX_INTERVAL_NS = 100 * Time.MILLISECOND;
+        public static final long MAX_INTERVAL_NS = 400 * Time.MILLISECOND;
     }
 
     /** Closes the link: normally, or because the receiver of this frame violated the protocol. */

@@ -71,6 +71,11 @@ final class BandwidthModel {
         return roundsSinceDrop < DROP_MEMORY_ROUNDS;
     }
 
+    /** Whether the last round has lowered the maximum, by loss. */
+    boolean wasJustCut() {
+        return lossyRounds >= RECENT_ROUNDS;
+    }
+
     /** Takes the sample of a complete round, and sets the round's bandwidth. */
     void onRound(long nowNs, Round round) {
         // Behind a queue, an overestimate of the random loss would keep that queue full.
@@ -81,13 +86,14 @@ final class BandwidthModel {
             restore(maxBytesPerSecond); // the rounds before it may have had too small a window for a longer route
             return;
         }
-        boolean measuresPath = (!round.appLimited || round.packets.isHeavyLoss()) && !round.packets.isOutage(); // §5.5.4
+        boolean measuresPath =
+                (!round.appLimited || round.packets.isHeavyLoss()) && !round.packets.isOutage(); // §5.5.4
         boolean higher = round.bandwidthBytesPerSecond > maxBytesPerSecond;
         if (measuresPath || higher) {
             filter.add(round.deliveredBytesPerSecond, lossRate);
         }
         lossyRounds = round.hasExcessLoss && !higher ? lossyRounds + 1 : 0;
-        if (measuresPath && lossyRounds >= RECENT_ROUNDS) {
+        if (measuresPath && wasJustCut()) {
             filter.keepNewest(RECENT_ROUNDS);
         }
         if (measuresPath && round.pacingGain >= 1 && round.state != State.STARTUP) {
@@ -107,6 +113,7 @@ final class BandwidthModel {
     void restore(double bytesPerSecond) {
         filter.add(Math.max(bytesPerSecond, maxBytesPerSecond), 0);
         lossyRounds = 0;
+        lowRounds = 0;
         meanBytesPerSecond = Double.POSITIVE_INFINITY;
         update(0);
     }

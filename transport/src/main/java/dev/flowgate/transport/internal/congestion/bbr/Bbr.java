@@ -281,7 +281,8 @@ public final class Bbr implements CongestionController {
     }
 
     private void finishProbeRtt(long nowNs, Round round) {
-        boolean delayStayed = round.minRttNs > Math.max(delay.minRttNs() + delay.noiseNs(), completed.minRttNs - delay.noiseNs());
+        boolean delayStayed =
+                round.minRttNs > Math.max(delay.minRttNs() + delay.noiseNs(), completed.minRttNs - delay.noiseNs());
         if (delayStayed) {
             inflightLimit.lift(); // what looked like a queue was a longer route, or this sender's share of it is tiny
         }

@@ -25,11 +25,15 @@ final class DelayEstimator {
     /** A smaller share of the round trip is not counted as a queue. It is a quarter of what a probe adds. */
     private static final int QUEUE_THRESHOLD_DIVISOR = 16;
 
+    /** Two of these periods cover a cycle of ProbeBW. */
+    private static final int CYCLE_ROUND_TRIPS = 4;
+
     /** The gain of the jitter's average (RFC 3550 §6.4.1). */
     private static final int JITTER_SAMPLES = 16;
 
     private final RecentMinimum lowestRtt = new RecentMinimum();
     private final RecentMinimum standingQueue = new RecentMinimum();
+    private final RecentMinimum cycleQueue = new RecentMinimum();
     private long minRttNs = Long.MAX_VALUE;
     private long confirmedNs;
     private long baseOneWayDelayNs = Long.MIN_VALUE;
@@ -64,6 +68,7 @@ final class DelayEstimator {
         long queueNs = oneWayDelayNs - baseOneWayDelayNs;
         jitterNs += (Math.abs(queueNs - latestQueueNs) - jitterNs) / JITTER_SAMPLES;
         latestQueueNs = queueNs;
+        cycleQueue.add(nowNs, queueNs, CYCLE_ROUND_TRIPS * Math.max(StateMachine.MIN_ROUND_NS, rttNs));
         standingQueue.add(nowNs, queueNs, Math.max(MIN_STANDING_NS, minRttNs / 8));
     }
 
@@ -78,6 +83,7 @@ final class DelayEstimator {
         baseOneWayDelayNs = oneWayDelayNs;
         confirmedNs = nowNs;
         standingQueue.add(nowNs, 0, 0);
+        cycleQueue.add(nowNs, 0, 0);
     }
 
     /** The shortest wait among the latest packets, or 0 if that is only noise. Bunching delays some, a queue all. */
@@ -91,14 +97,16 @@ final class DelayEstimator {
     }
 
     /**
-     * Whether a packet that was just lost met a queue, however briefly. The packets before and after it tell.
+     * Whether a packet that was just lost met a queue, however briefly. The packets before and after it tell. A
+     * delay that has stayed the same through a whole cycle of probing is a longer route instead.
      *
      * @param oneWayDelayNs of the packet that revealed the loss
      * @param hiddenQueueNs a queue that the minimum round trip includes
      */
     boolean wasQueuedAtLoss(long oneWayDelayNs, long hiddenQueueNs) {
         long queueNs = Math.max(latestQueueNs, oneWayDelayNs - baseOneWayDelayNs) + hiddenQueueNs;
-        return queueNs > noiseNs() + Math.max(serializationNs, 2 * jitterNs);
+        boolean hasMoved = queueNs - cycleQueue.value() > noiseNs() / 2;
+        return hasMoved && queueNs > noiseNs() + Math.max(serializationNs, 2 * jitterNs);
     }
 
     /** A change of delay that is too small to mean anything. */

@@ -23,6 +23,9 @@ final class RandomLossEstimator {
     /** A loss rate this many standard deviations from the expected one is not explained by chance. */
     private static final double SIGNIFICANT_DEVIATIONS = 2.5;
 
+    /** Chance is allowed for as if the rate were at least this, since a low rate may not have been measured yet. */
+    private static final double MIN_ASSUMED_RATE = 0.03;
+
     /** A slower round should deliver, or leave of the queue, less than this share of the round before it. */
     private static final double SLOWER_RATIO = 0.9;
 
@@ -37,9 +40,11 @@ final class RandomLossEstimator {
     void onRound(Round before, Round round, Round after) {
         if (after.state == State.STARTUP) {
             boolean hadRoom = after.deliveredBytesPerSecond > Startup.GROWTH * round.deliveredBytesPerSecond;
-            if (hadRoom && !round.alwaysQueued && !round.overflowed) {
+            if (hadRoom && !round.alwaysQueued && !round.overflowed && !round.packets.isHeavyLoss()) {
                 add(round.packets);
             }
+        } else if (round.followsCut && round.hasExcessLoss && !round.endedQueued()) {
+            add(round.packets); // it was sent no faster than the path had just delivered, and lost as much again
         } else if (round.measuresLoss && !round.appLimited) {
             boolean deliveredAsMuch = round.packets.packets() >= MIN_COMPARABLE_PACKETS
                     && round.deliveredBytesPerSecond > SLOWER_RATIO * before.deliveredBytesPerSecond;
@@ -69,7 +74,8 @@ final class RandomLossEstimator {
 
     /** Whether these packets lost more than random loss explains. One run, however long, is a burst or an outage. */
     boolean isExcess(PacketCounts counts) {
-        double expected = rate() + SIGNIFICANT_DEVIATIONS * deviation(rate(), counts.packets());
+        double expected =
+                rate() + SIGNIFICANT_DEVIATIONS * deviation(Math.max(MIN_ASSUMED_RATE, rate()), counts.packets());
         return counts.lossRuns > 1 && counts.lossRate() > expected + LOSS_THRESHOLD;
     }
 

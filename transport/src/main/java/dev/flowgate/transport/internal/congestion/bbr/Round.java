@@ -12,6 +12,9 @@ final class Round {
     /** Whether all of it is paced clearly below the bandwidth, so that the loss in it is random. */
     boolean measuresLoss;
 
+    /** Whether it cruises at a bandwidth that loss has just lowered. */
+    boolean followsCut;
+
     // Gathered from its acknowledgements
 
     final PacketCounts packets = new PacketCounts();

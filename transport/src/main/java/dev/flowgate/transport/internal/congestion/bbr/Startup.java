@@ -12,6 +12,12 @@ final class Startup {
     /** If twice the window delivers this much more, the sender had under a quarter of a shared link: 2 / (1 + 1/4). */
     private static final double SMALL_SHARE_GROWTH = 1.6;
 
+    /** Random loss is still unknown, and can easily take a few packets of a small round. */
+    private static final int MIN_LOST_PACKETS = INITIAL_DATAGRAMS / 2;
+
+    /** Startup at a full path soon builds a queue of this share of the round trip. A shorter one may be a new route. */
+    private static final int QUEUE_DIVISOR = 4;
+
     private long windowBytes;
     private double fullBytesPerSecond;
     private int roundsWithoutGrowth;
@@ -42,18 +48,20 @@ final class Startup {
 
     /** One round without growth is enough if a queue or loss confirms it. So is an overflow (§5.3.1.3), unless others fill most of the queue. */
     void onRound(Round round) {
-        boolean overflowed = round.hasExcessLoss
+        boolean muchLoss = round.hasExcessLoss && round.packets.lost >= MIN_LOST_PACKETS;
+        boolean overflowed = muchLoss
                 && (round.packets.isHeavyLoss()
-                        || (round.overflowed && round.bandwidthBytesPerSecond < SMALL_SHARE_GROWTH * fullBytesPerSecond));
-        boolean looksFull = round.endedQueued() || round.hasExcessLoss;
+                        || (round.overflowed
+                                && round.bandwidthBytesPerSecond < SMALL_SHARE_GROWTH * fullBytesPerSecond));
+        boolean looksFull = round.endQueueNs > round.minRttNs / QUEUE_DIVISOR || muchLoss;
         if (round.bandwidthBytesPerSecond >= GROWTH * fullBytesPerSecond) {
             fullBytesPerSecond = round.bandwidthBytesPerSecond;
             roundsWithoutGrowth = 0;
         } else if (!round.appLimited) {
             roundsWithoutGrowth++;
         }
-        pathIsFull |= !round.appLimited
-                && (overflowed || roundsWithoutGrowth >= (looksFull ? 1 : MAX_ROUNDS_WITHOUT_GROWTH));
+        pathIsFull |=
+                !round.appLimited && (overflowed || roundsWithoutGrowth >= (looksFull ? 1 : MAX_ROUNDS_WITHOUT_GROWTH));
     }
 
     /** Goes on with the window that it had: the loss that ended it was spurious (§5.5.11.2). */

@@ -85,7 +85,8 @@ final class StateMachine {
 
     /** A ProbeRTT that found much the same round trip was not needed, so the next one waits twice as long. */
     void onProbeRttResult(boolean longer) {
-        probeRttIntervalNs = longer ? MIN_PROBE_RTT_INTERVAL_NS : Math.min(MAX_PROBE_RTT_INTERVAL_NS, 2 * probeRttIntervalNs);
+        probeRttIntervalNs =
+                longer ? MIN_PROBE_RTT_INTERVAL_NS : Math.min(MAX_PROBE_RTT_INTERVAL_NS, 2 * probeRttIntervalNs);
     }
 
     /**
@@ -101,12 +102,15 @@ final class StateMachine {
             case STARTUP, PROBE_BW_CRUISE, PROBE_RTT -> 1;
             case DRAIN -> DRAIN_GAIN;
             case PROBE_BW_DOWN -> DOWN_GAIN;
-            case PROBE_BW_UP -> expectsMore(nowNs) ? Math.max(SWINGING_UP_GAIN, upGain) : full && !probeFoundMore ? GENTLE_UP_GAIN : upGain;
+            case PROBE_BW_UP ->
+                expectsMore(nowNs)
+                        ? Math.max(SWINGING_UP_GAIN, upGain)
+                        : full && !probeFoundMore ? GENTLE_UP_GAIN : upGain;
         };
         Round round = new Round(state, gain, nowNs, bandwidth.maxBytesPerSecond());
-        round.measuresLoss = state == State.PROBE_BW_DOWN
-                && roundsInState == 0
-                && lossRate > RandomLossEstimator.LOSS_THRESHOLD / 2;
+        round.measuresLoss =
+                state == State.PROBE_BW_DOWN && roundsInState == 0 && lossRate > RandomLossEstimator.LOSS_THRESHOLD / 2;
+        round.followsCut = state == State.PROBE_BW_CRUISE && bandwidth.wasJustCut();
         roundsInState++;
         return round;
     }
@@ -149,12 +153,14 @@ final class StateMachine {
     }
 
     private boolean needsProbeRtt(long nowNs) {
-        return delay.isExpired(nowNs)
-                || (queuedRounds >= MAX_QUEUED_ROUNDS && delay.ageNs(nowNs) > probeRttIntervalNs);
+        return delay.isExpired(nowNs) || (queuedRounds >= MAX_QUEUED_ROUNDS && delay.ageNs(nowNs) > probeRttIntervalNs);
     }
 
     /** Whether the capacity may just have risen, and a probe has cost nothing so far. */
     private boolean expectsMore(long nowNs) {
-        return bandwidth.isSwinging(nowNs) && bandwidth.hasJustDropped() && !delay.hasStandingQueue() && upGain >= UP_GAIN;
+        return bandwidth.isSwinging(nowNs)
+                && bandwidth.hasJustDropped()
+                && !delay.hasStandingQueue()
+                && upGain >= UP_GAIN;
     }
 }
