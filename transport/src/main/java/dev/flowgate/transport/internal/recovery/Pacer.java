@@ -71,10 +71,10 @@ final class Pacer {
 
     /** When the next burst may start. Asking means that packets wait for it. */
     long nextBurstNs(double bytesPerSecond) {
-        packetsWait = true;
         if (tokenBytes >= 0) {
             return updatedNs;
         }
+        packetsWait = true;
         double gain = behindBytes > -tokenBytes ? CATCH_UP_GAIN : 1;
         return updatedNs + Time.toSend(1 + (long) -tokenBytes, gain * bytesPerSecond);
     }

@@ -66,7 +66,7 @@ class AckFrequencyTest {
     @ValueSource(longs = {40, 2000})
     void theIntervalIsBoundedByTheRoundTripAndByTheProtocol(long rttMs) {
         rttNs = rttMs * MILLISECOND;
-        acks(80, 90 * MILLISECOND, SECOND);
+        acks(80, rttNs * 3 / 4, 10 * SECOND);
         assertThat(frequency.intervalNs())
                 .isPositive()
                 .isLessThan(rttNs)

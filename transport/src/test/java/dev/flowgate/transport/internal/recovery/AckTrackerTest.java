@@ -96,7 +96,7 @@ class AckTrackerTest {
     }
 
     @ParameterizedTest(name = "{0} us are asked for, and {1} packets arrive")
-    @CsvSource({"20000, 1, 20", "20000, 500, 20", "100001, 2, 100", "4611686018427387903, 2, 100"})
+    @CsvSource({"20000, 1, 20", "20000, 500, 20", "400001, 2, 400", "4611686018427387903, 2, 400"})
     void keepsTheIntervalThatThePeerAsksForUpToABound(long intervalUs, int packets, long distanceMs) {
         tracker.onFrequency(new Frame.AckFrequency(1, intervalUs));
         receive(0);

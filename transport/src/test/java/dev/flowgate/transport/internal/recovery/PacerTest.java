@@ -59,6 +59,23 @@ class PacerTest {
     }
 
     @Test
+    void holdsTheRateOnAThreadThatWakesOnlyEveryTenMilliseconds() {
+        long sentBytes = 0;
+        for (long ms = 0; ms < 10_000; ms += 10) {
+            sentBytes += burst(ms * MILLISECOND, 10e6);
+        }
+        assertThat(sentBytes).isCloseTo(100_000_000L, withinPercentage(2));
+    }
+
+    @Test
+    void aWriterThatRanDryForAMomentIsStillCaughtUpFor() {
+        sendBetween(0, 100);
+        pacer.onIdle();
+        pacer.nextBurstNs(10e6);
+        assertThat(sendBetween(150, 250)).isCloseTo(1_500_000L, withinPercentage(6));
+    }
+
+    @Test
     void catchesUpGraduallyAndOnlyOnPartOfALongPause() {
         sendBetween(0, 100);
         long firstBytes = sendBetween(10_000, 10_010);

@@ -20,6 +20,13 @@ class RttEstimatorTest {
     }
 
     @Test
+    void aSampleFromAHostThatWasPausedForAMinuteDoesNotPutOffTheProbeTimeoutForAsLong() {
+        rtt.onSample(40 * MILLISECOND, 0);
+        rtt.onSample(60_000 * MILLISECOND, 0);
+        assertThat(rtt.probeTimeoutNs()).isBetween(500 * MILLISECOND, 2000 * MILLISECOND);
+    }
+
+    @Test
     void laterSamplesWeighAnEighthInTheMeanAndAQuarterInTheVariation() {
         rtt.onSample(40 * MILLISECOND, 0);
         rtt.onSample(120 * MILLISECOND, 0);

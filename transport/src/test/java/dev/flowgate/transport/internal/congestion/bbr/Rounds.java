@@ -40,6 +40,7 @@ final class Rounds {
     static Round queued(Round round) {
         round.alwaysQueued = true;
         round.endQueueNs = 20 * MILLISECOND;
+        round.minRttNs = 60 * MILLISECOND;
         return round;
     }
 

@@ -44,10 +44,11 @@ class StartupTest {
 
     @ParameterizedTest(name = "{0} of 100 lost, at a queue: {1}, at {2} bytes a second after 1000")
     @CsvSource({
-        "10, false, 1000, true",
-        "10, false, 2000, false",
-        "10, true, 1500, true",
-        "10, true, 2000, false",
+        "20, false, 1000, true",
+        "20, false, 2000, false",
+        "20, true, 1500, true",
+        "20, true, 2000, false",
+        "10, true, 1000, false",
         "70, false, 2000, true"
     })
     void excessLossEndsItIfGrowthStopsOrAQueueOverflowsOrItIsHeavy(
