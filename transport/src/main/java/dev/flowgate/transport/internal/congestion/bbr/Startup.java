@@ -46,7 +46,10 @@ final class Startup {
         windowBytes = Math.max(minBytes, windowBytes / 2);
     }
 
-    /** One round without growth is enough if a queue or loss confirms it. So is an overflow (§5.3.1.3), unless others fill most of the queue. */
+    /**
+     * One round without growth is enough if a queue or loss confirms it. So is an overflow (§5.3.1.3), unless others fill
+     * most of the queue.
+     */
     void onRound(Round round) {
         boolean muchLoss = round.hasExcessLoss && round.packets.lost >= MIN_LOST_PACKETS;
         boolean overflowed = muchLoss
