@@ -5,7 +5,7 @@ import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.ResponderHandshake;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
@@ -37,8 +37,8 @@ public class ProtectionBenchmark {
     public int datagramBytes;
 
     private final byte[][] arrived = new byte[16][];
-    private final byte[] plain = new byte[Datagram.MAX_BYTES];
-    private final byte[] out = new byte[Datagram.MAX_BYTES];
+    private final byte[] plain = new byte[DatagramFormat.MAX_BYTES];
+    private final byte[] out = new byte[DatagramFormat.MAX_BYTES];
     private PacketProtection sealer;
     private PacketProtection opener;
     private long number;
@@ -60,13 +60,14 @@ public class ProtectionBenchmark {
 
     @Benchmark
     public int seal() {
-        return sealer.seal(number++, plain, Datagram.HEADER_BYTES, datagramBytes - Datagram.TAG_BYTES, out, 0);
+        return sealer.seal(
+                number++, plain, DatagramFormat.HEADER_BYTES, datagramBytes - DatagramFormat.TAG_BYTES, out, 0);
     }
 
     @Benchmark
     public int open() {
         int index = (int) (number++ % arrived.length);
-        int size = opener.open(index, arrived[index], 0, Datagram.HEADER_BYTES, datagramBytes, out);
+        int size = opener.open(index, arrived[index], 0, DatagramFormat.HEADER_BYTES, datagramBytes, out);
         if (size < 0) {
             throw new IllegalStateException("the packet did not open");
         }

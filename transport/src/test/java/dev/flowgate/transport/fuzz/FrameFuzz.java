@@ -3,7 +3,7 @@ package dev.flowgate.transport.fuzz;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -20,10 +20,10 @@ class FrameFuzz {
     void frames(byte[] bytes) throws ProtocolViolation {
         WireReader in = new WireReader(bytes, bytes.length);
         for (Frame frame = next(in); frame != null; frame = next(in)) {
-            PACKET.begin(1, 1, Datagram.MAX_BYTES);
+            PACKET.begin(1, 1, DatagramFormat.MAX_BYTES);
             if (PACKET.add(frame)) {
                 WireReader again = new WireReader(PACKET.bytes(), PACKET.length());
-                again.skip(Datagram.HEADER_BYTES);
+                again.skip(DatagramFormat.HEADER_BYTES);
                 assertThat(FrameCodec.read(again)).isEqualTo(frame);
                 assertThat(again.hasMore()).isFalse();
             }

@@ -14,7 +14,7 @@ import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.HandshakeGuard;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Both sides of the handshake. The test adds the MAC and the encryption, which a fuzzer could not guess. */
 class HandshakeFuzz {
-    private static final int MAC_AT = Datagram.BASE_BYTES - 2 * Mac16.BYTES;
+    private static final int MAC_AT = DatagramFormat.BASE_BYTES - 2 * Mac16.BYTES;
     private static final int PAYLOAD_BYTES = MAC_AT - 1 - (32 + 48 + 16);
     private static final byte[] PROLOGUE = "flowgate".getBytes(StandardCharsets.US_ASCII);
     private static final FuzzedSite TARGET = new FuzzedSite(CongestionControl.DEFAULT);
@@ -62,7 +62,7 @@ class HandshakeFuzz {
     private static void answer(byte[] bytes) {
         byte[] hello = WAITING.datagram();
         byte[] answer = ByteBuffer.allocate(1 + Mac16.BYTES + bytes.length)
-                .put(Datagram.WELCOME)
+                .put(DatagramFormat.WELCOME)
                 .put(hello, MAC_AT, Mac16.BYTES)
                 .put(bytes)
                 .array();
@@ -75,8 +75,8 @@ class HandshakeFuzz {
     }
 
     private static boolean isWelcomed(byte[] noiseMessage) {
-        byte[] hello = new byte[Datagram.BASE_BYTES];
-        hello[0] = Datagram.HELLO;
+        byte[] hello = new byte[DatagramFormat.BASE_BYTES];
+        hello[0] = DatagramFormat.HELLO;
         System.arraycopy(noiseMessage, 0, hello, 1, Math.min(noiseMessage.length, MAC_AT - 1));
         System.arraycopy(Mac16.forResponder(SITE).sign(hello, MAC_AT), 0, hello, MAC_AT, Mac16.BYTES);
         RawSocket socket = TARGET.address(1000);

@@ -19,7 +19,7 @@ import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -212,7 +212,7 @@ class LinkFuzz {
 
     private Frame ack() {
         byte[] last = peer.socket.lastReceived();
-        long end = 1 + input.upTo(last[0] == Datagram.PACKET ? Datagram.number(last, 0) : 0);
+        long end = 1 + input.upTo(last[0] == DatagramFormat.PACKET ? DatagramFormat.number(last, 0) : 0);
         return new Frame.Ack(number(), number(), List.of(new Frame.Ack.Range(input.upTo(end - 1), end)));
     }
 

@@ -7,7 +7,7 @@ import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.guards.RawSocket;
 import dev.flowgate.transport.guards.ScriptedPeer;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.nio.ByteBuffer;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -29,7 +29,7 @@ class PacketFuzz {
         FuzzInput input = new FuzzInput(data);
         boolean namesTheLink = input.flag();
         byte[] datagram = input.rest();
-        if (namesTheLink && datagram.length > Datagram.LINK_ID_BYTES) {
+        if (namesTheLink && datagram.length > DatagramFormat.LINK_ID_BYTES) {
             ByteBuffer.wrap(datagram).putInt(1, LINK.id());
         }
         RawSocket socket = TARGET.address(2000);

@@ -11,7 +11,7 @@ import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -33,7 +33,9 @@ class BadDatagramTest {
     void garbageOfEveryTypeAndSizeIsCounted() {
         fixture.connect();
         RawSocket socket = fixture.socket(1000);
-        int[] sizes = {0, 1, 4, 5, 17, 27, 28, 33, 129, 1199, 1200, 1201, Datagram.MAX_BYTES, Datagram.MAX_BYTES + 1};
+        int[] sizes = {
+            0, 1, 4, 5, 17, 27, 28, 33, 129, 1199, 1200, 1201, DatagramFormat.MAX_BYTES, DatagramFormat.MAX_BYTES + 1
+        };
         for (int type = 0; type < 256; type++) {
             for (int size : sizes) {
                 byte[] garbage = new byte[size];
@@ -67,7 +69,7 @@ class BadDatagramTest {
 
     @Test
     void aRecordedConversationPlayedAgainFromElsewhereGetsNoAnswer() {
-        List<byte[]> recorded = record(fixture.pair.wan.up, Datagram.PACKET);
+        List<byte[]> recorded = record(fixture.pair.wan.up, DatagramFormat.PACKET);
         fixture.connect().pair.open("sink").send(100_000);
         sim.run(seconds(2));
         recorded.removeIf(packet -> packet.length > 1472); // size probes, which never arrived
@@ -103,7 +105,7 @@ class BadDatagramTest {
 
     @Test
     void packetsReflectedToTheirSenderAreRejected() {
-        List<byte[]> recorded = record(fixture.pair.wan.down, Datagram.PACKET);
+        List<byte[]> recorded = record(fixture.pair.wan.down, DatagramFormat.PACKET);
         fixture.connect().pair.open("echo").roundTrip(100_000);
         RawSocket reflector =
                 fixture.socket(fixture.core.link().address().remote().getPort());
@@ -140,9 +142,9 @@ class BadDatagramTest {
 
     @Test
     void aReplayedHandshakeMakesNoLinkAndOpensNoFlow() {
-        List<byte[]> hellos = record(fixture.pair.wan.up, Datagram.HELLO);
+        List<byte[]> hellos = record(fixture.pair.wan.up, DatagramFormat.HELLO);
         fixture.connect();
-        List<byte[]> packets = record(fixture.pair.wan.up, Datagram.PACKET);
+        List<byte[]> packets = record(fixture.pair.wan.up, DatagramFormat.PACKET);
         fixture.pair.open("sink").send(10);
         fixture.pair.far(0);
         RawSocket socket = fixture.socket(1000);
@@ -180,7 +182,7 @@ class BadDatagramTest {
         fixture.connect();
         RawSocket socket = fixture.socket(1000);
         byte[] packet = new byte[100];
-        packet[0] = Datagram.PACKET;
+        packet[0] = DatagramFormat.PACKET;
 
         IntStream.range(0, 10_000).forEach(i -> socket.inject(packet));
 
@@ -193,10 +195,10 @@ class BadDatagramTest {
         fixture.connect();
         Link link = fixture.pair.edge.link();
         DatagramTransport toEdge = fixture.core.link().transport();
-        List<byte[]> hellos = record(fixture.pair.wan.up, Datagram.HELLO);
+        List<byte[]> hellos = record(fixture.pair.wan.up, DatagramFormat.HELLO);
 
         for (int i = 0; i < 500; i++) {
-            toEdge.send(Datagram.hint(link.id()));
+            toEdge.send(DatagramFormat.hint(link.id()));
             sim.run(ms(10));
         }
 
@@ -207,7 +209,7 @@ class BadDatagramTest {
 
     @Test
     void aDiallerCountsGarbageAndReplays() {
-        List<byte[]> welcomes = record(fixture.pair.wan.down, Datagram.WELCOME);
+        List<byte[]> welcomes = record(fixture.pair.wan.down, DatagramFormat.WELCOME);
         fixture.connect();
         DatagramTransport toEdge = fixture.core.link().transport();
         toEdge.send(welcomes.get(0));

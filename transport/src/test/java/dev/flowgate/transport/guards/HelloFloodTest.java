@@ -5,7 +5,7 @@ import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.internal.crypto.Mac16;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
@@ -45,7 +45,7 @@ class HelloFloodTest {
         fixture.pair.edge.start();
         sim.runUntil("the link is up", ms(400), fixture.pair.edge::isUp);
 
-        assertThat(answers).startsWith(Datagram.COOKIE, Datagram.WELCOME);
+        assertThat(answers).startsWith(DatagramFormat.COOKIE, DatagramFormat.WELCOME);
     }
 
     /** Sends 2,000 hellos a second, each from a new address. Only their MAC is valid. */
@@ -53,10 +53,10 @@ class HelloFloodTest {
         Mac16 mac = Mac16.forResponder(fixture.core.key.publicKey().bytes());
         List<RawSocket> sockets = new ArrayList<>();
         for (int i = 0; i < durationNs / ms(0.5); i++) {
-            byte[] hello = new byte[Datagram.BASE_BYTES];
+            byte[] hello = new byte[DatagramFormat.BASE_BYTES];
             int macAt = hello.length - 2 * Mac16.BYTES;
             sim.random.nextBytes(hello);
-            hello[0] = Datagram.HELLO;
+            hello[0] = DatagramFormat.HELLO;
             System.arraycopy(mac.sign(hello, macAt), 0, hello, macAt, Mac16.BYTES);
             RawSocket socket = new RawSocket(sim, fixture.core, "10.8." + i / 256 + "." + i % 256, 1000 + i);
             sockets.add(socket);

@@ -8,7 +8,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.node.LocalService;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Simulator;
@@ -171,7 +171,7 @@ class RoguePeerTest {
 
         List<Frame.Ack> acks = rogue.received(Frame.Ack.class);
         assertThat(acks.get(acks.size() - 1).largest()).isEqualTo(rogue.nextNumber - 1);
-        assertThat(rogue.socket.received).allMatch(datagram -> datagram.length <= Datagram.BASE_BYTES);
+        assertThat(rogue.socket.received).allMatch(datagram -> datagram.length <= DatagramFormat.BASE_BYTES);
         assertThat(rogue.socket.receivedBytes).isLessThan(rogue.socket.sentBytes);
         fixture.assertEdgeUnaffected();
     }

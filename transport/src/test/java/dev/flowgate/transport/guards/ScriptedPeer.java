@@ -7,7 +7,7 @@ import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
@@ -25,7 +25,7 @@ import java.util.List;
 public final class ScriptedPeer {
     private final Session session;
     private final PacketBuilder packet = new PacketBuilder();
-    private final byte[] opened = new byte[Datagram.MAX_BYTES];
+    private final byte[] opened = new byte[DatagramFormat.MAX_BYTES];
 
     /** Where its packets come from. */
     public RawSocket socket;
@@ -74,8 +74,8 @@ public final class ScriptedPeer {
     /** Sends a packet with these bytes in place of frames. */
     public void sendBytes(byte[] frames) {
         begin();
-        System.arraycopy(frames, 0, packet.bytes(), Datagram.HEADER_BYTES, frames.length);
-        socket.inject(seal(Datagram.HEADER_BYTES + frames.length));
+        System.arraycopy(frames, 0, packet.bytes(), DatagramFormat.HEADER_BYTES, frames.length);
+        socket.inject(seal(DatagramFormat.HEADER_BYTES + frames.length));
     }
 
     /** A packet that is sealed and not sent. */
@@ -87,8 +87,9 @@ public final class ScriptedPeer {
 
     /** Acknowledges all packets up to the last that it has received. */
     public void acknowledge() {
-        if (socket.lastReceived()[0] == Datagram.PACKET) {
-            send(new Frame.Ack(0, 0, List.of(new Frame.Ack.Range(0, Datagram.number(socket.lastReceived(), 0) + 1))));
+        if (socket.lastReceived()[0] == DatagramFormat.PACKET) {
+            send(new Frame.Ack(
+                    0, 0, List.of(new Frame.Ack.Range(0, DatagramFormat.number(socket.lastReceived(), 0) + 1))));
         }
     }
 
@@ -96,10 +97,10 @@ public final class ScriptedPeer {
     public List<Frame> received() {
         List<Frame> frames = new ArrayList<>();
         for (byte[] datagram : socket.received) {
-            if (Datagram.isPacket(datagram, 0, datagram.length)) {
-                long number = Datagram.number(datagram, 0);
-                int size =
-                        session.protection().open(number, datagram, 0, Datagram.HEADER_BYTES, datagram.length, opened);
+            if (DatagramFormat.isPacket(datagram, 0, datagram.length)) {
+                long number = DatagramFormat.number(datagram, 0);
+                int size = session.protection()
+                        .open(number, datagram, 0, DatagramFormat.HEADER_BYTES, datagram.length, opened);
                 assertThat(size).as("an opened packet's size").isPositive();
                 readAll(new WireReader(opened, size), frames);
             }
@@ -122,12 +123,12 @@ public final class ScriptedPeer {
     }
 
     private void begin() {
-        packet.begin(session.linkId(), nextNumber, Datagram.MAX_BYTES);
+        packet.begin(session.linkId(), nextNumber, DatagramFormat.MAX_BYTES);
     }
 
     private byte[] seal(int length) {
-        byte[] sealed = new byte[length + Datagram.TAG_BYTES];
-        session.protection().seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, length, sealed, 0);
+        byte[] sealed = new byte[length + DatagramFormat.TAG_BYTES];
+        session.protection().seal(nextNumber++, packet.bytes(), DatagramFormat.HEADER_BYTES, length, sealed, 0);
         return sealed;
     }
 }

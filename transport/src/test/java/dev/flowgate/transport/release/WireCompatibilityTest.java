@@ -15,7 +15,7 @@ import dev.flowgate.transport.internal.handshake.InitiatorHandshake;
 import dev.flowgate.transport.internal.handshake.ResponderHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -132,12 +132,13 @@ class WireCompatibilityTest {
         Frame frame = FRAMES.get(name);
         WireReader in = new WireReader(bytes, bytes.length);
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(LINK_ID, 0, Datagram.BASE_BYTES);
+        packet.begin(LINK_ID, 0, DatagramFormat.BASE_BYTES);
         packet.add(frame);
 
         assertThat(FrameCodec.read(in)).isEqualTo(frame);
         assertThat(in.hasMore()).isFalse();
-        assertThat(Arrays.copyOfRange(packet.bytes(), Datagram.HEADER_BYTES, packet.length() - frame.payloadBytes()))
+        assertThat(Arrays.copyOfRange(
+                        packet.bytes(), DatagramFormat.HEADER_BYTES, packet.length() - frame.payloadBytes()))
                 .isEqualTo(Arrays.copyOf(bytes, bytes.length - frame.payloadBytes()));
     }
 
@@ -193,19 +194,19 @@ class WireCompatibilityTest {
     void aHintNamesItsLink() {
         byte[] hint = recorded("hint");
 
-        assertThat(Datagram.isHint(hint)).isTrue();
-        assertThat(Datagram.linkId(hint, 0)).isEqualTo(LINK_ID);
+        assertThat(DatagramFormat.isHint(hint)).isTrue();
+        assertThat(DatagramFormat.linkId(hint, 0)).isEqualTo(LINK_ID);
     }
 
     /** Each packet holds a request, two bytes of data, and padding. */
     private static void assertOpens(Session session, String name, long number) throws ProtocolViolation {
         byte[] packet = recorded(name);
-        assertThat(Datagram.isPacket(packet, 0, packet.length)).isTrue();
-        assertThat(Datagram.linkId(packet, 0)).isEqualTo(LINK_ID);
-        assertThat(Datagram.number(packet, 0)).isEqualTo(number);
+        assertThat(DatagramFormat.isPacket(packet, 0, packet.length)).isTrue();
+        assertThat(DatagramFormat.linkId(packet, 0)).isEqualTo(LINK_ID);
+        assertThat(DatagramFormat.number(packet, 0)).isEqualTo(number);
 
         byte[] frames = new byte[packet.length];
-        int length = session.protection().open(number, packet, 0, Datagram.HEADER_BYTES, packet.length, frames);
+        int length = session.protection().open(number, packet, 0, DatagramFormat.HEADER_BYTES, packet.length, frames);
 
         WireReader in = new WireReader(frames, length);
         assertThat(FrameCodec.read(in)).isEqualTo(FRAMES.get("open"));

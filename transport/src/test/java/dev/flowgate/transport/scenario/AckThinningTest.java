@@ -3,7 +3,7 @@ package dev.flowgate.transport.scenario;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
@@ -59,12 +59,12 @@ class AckThinningTest {
 
     /** Simulated sites do not encrypt their packets. */
     private void record(byte[] datagram) {
-        if (!Datagram.isPacket(datagram, 0, datagram.length)) {
+        if (!DatagramFormat.isPacket(datagram, 0, datagram.length)) {
             return;
         }
-        WireReader in = new WireReader(datagram, datagram.length - Datagram.TAG_BYTES);
+        WireReader in = new WireReader(datagram, datagram.length - DatagramFormat.TAG_BYTES);
         try {
-            in.skip(Datagram.HEADER_BYTES);
+            in.skip(DatagramFormat.HEADER_BYTES);
             for (Frame frame = FrameCodec.read(in); frame != null; frame = FrameCodec.read(in)) {
                 if (frame instanceof Frame.AckFrequency request) {
                     requests.add(request);

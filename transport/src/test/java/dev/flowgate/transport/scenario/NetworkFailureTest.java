@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.PeerStatus.State;
 import dev.flowgate.transport.sim.App;
@@ -205,9 +205,9 @@ class NetworkFailureTest {
         App client = openEcho();
         Link link = pair.edge.link();
         int[] hellos = {0};
-        pair.wan.up.drop = datagram -> datagram[0] == Datagram.HELLO && ++hellos[0] < 0;
+        pair.wan.up.drop = datagram -> datagram[0] == DatagramFormat.HELLO && ++hellos[0] < 0;
         for (int i = 0; i < 100; i++) {
-            pair.core.link().transport().send(Datagram.hint(link.id()));
+            pair.core.link().transport().send(DatagramFormat.hint(link.id()));
             pair.sim.run(ms(50));
         }
         client.roundTrip(1000);

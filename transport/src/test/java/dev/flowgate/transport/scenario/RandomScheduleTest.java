@@ -12,7 +12,7 @@ import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.crypto.ChecksumProtection;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.MessageApp;
 import dev.flowgate.transport.sim.Pair;
@@ -147,7 +147,7 @@ class RandomScheduleTest {
             }
             case 7 -> changeNetwork();
             case 8 -> restart(pick(pair.edge, pair.core));
-            case 9 -> pair.core.node().links().forEach(link -> link.transport().send(Datagram.hint(link.id())));
+            case 9 -> pair.core.node().links().forEach(link -> link.transport().send(DatagramFormat.hint(link.id())));
             case 10 -> pick(pair.edge, pair.core).host.pause(lengthNs);
             default -> sendGarbage();
         }
@@ -166,7 +166,7 @@ class RandomScheduleTest {
             byte[] datagram = new byte[pick(5, 40, 1200)];
             random.nextBytes(datagram);
             for (Link link : pair.core.node().links()) {
-                System.arraycopy(Datagram.hint(link.id()), 1, datagram, 1, Datagram.LINK_ID_BYTES);
+                System.arraycopy(DatagramFormat.hint(link.id()), 1, datagram, 1, DatagramFormat.LINK_ID_BYTES);
             }
             datagram[0] = (byte) random.nextInt(7);
             stranger.send(pair.core.address, datagram);

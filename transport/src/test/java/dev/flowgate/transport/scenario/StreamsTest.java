@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.node.LocalService;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
@@ -91,7 +91,7 @@ class StreamsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(bytes = {Datagram.HELLO, Datagram.WELCOME, Datagram.PACKET})
+    @ValueSource(bytes = {DatagramFormat.HELLO, DatagramFormat.WELCOME, DatagramFormat.PACKET})
     void aLostHandshakeMessageIsSentAgain(byte type) {
         int[] toDrop = {2};
         pair.network(lane -> lane.drop = datagram -> datagram[0] == type && toDrop[0]-- > 0);

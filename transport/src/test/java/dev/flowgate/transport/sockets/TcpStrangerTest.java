@@ -3,7 +3,7 @@ package dev.flowgate.transport.sockets;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.Endpoint;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.peer.PathChoice;
 import io.netty.channel.Channel;
 import java.io.DataOutputStream;
@@ -47,7 +47,7 @@ class TcpStrangerTest extends Loopback {
     void aLengthPastTheLargestDatagramClosesItWithoutWaitingForTheBytes() throws Exception {
         Socket stranger = connect();
 
-        new DataOutputStream(stranger.getOutputStream()).writeShort(Datagram.MAX_BYTES + 1);
+        new DataOutputStream(stranger.getOutputStream()).writeShort(DatagramFormat.MAX_BYTES + 1);
 
         assertClosed(stranger);
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flowgate.transport.Endpoint;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.peer.PathChoice;
 import java.net.BindException;
 import java.net.DatagramPacket;
@@ -34,7 +34,7 @@ class WildcardTest extends Loopback {
         DatagramSocket socket = own(new DatagramSocket(new InetSocketAddress("127.0.0.3", 0)));
         socket.setSoTimeout((int) PATIENCE.toMillis());
         byte[] ofNoLink = new byte[100];
-        ofNoLink[0] = Datagram.PACKET;
+        ofNoLink[0] = DatagramFormat.PACKET;
 
         for (int i = 0; i < 3; i++) {
             socket.send(new DatagramPacket(ofNoLink, ofNoLink.length, dialled));

@@ -20,7 +20,7 @@ public final class NoiseInitiator {
     private final NoiseKey ephemeral;
     private final byte[] remoteStatic;
     private SymmetricState state;
-    private HandshakeStep step = HandshakeStep.WRITE;
+    private NextNoiseCall step = NextNoiseCall.WRITE;
 
     /** The ephemeral key must not be used for any other handshake. */
     public NoiseInitiator(byte[] prologue, NoiseKey local, NoiseKey ephemeral, byte[] remoteStatic) {
@@ -39,15 +39,15 @@ public final class NoiseInitiator {
      * @throws GeneralSecurityException if the responder's key is of small order
      */
     public byte[] write(byte[] payload) throws GeneralSecurityException {
-        step.expect(HandshakeStep.WRITE);
+        step.expect(NextNoiseCall.WRITE);
         SymmetricState next = state.copy();
         next.mixHash(ephemeral.publicKey()); // e
         next.mixKey(ephemeral.agree(remoteStatic)); // es
         byte[] sealedStatic = next.encryptAndHash(local.publicKey()); // s
         next.mixKey(local.agree(remoteStatic)); // ss
-        byte[] message = NoiseMessage.join(ephemeral.publicKey(), sealedStatic, next.encryptAndHash(payload));
+        byte[] message = NoiseMessageReader.join(ephemeral.publicKey(), sealedStatic, next.encryptAndHash(payload));
         state = next;
-        step = HandshakeStep.READ;
+        step = NextNoiseCall.READ;
         return message;
     }
 
@@ -57,8 +57,8 @@ public final class NoiseInitiator {
      * @throws GeneralSecurityException if it is truncated or forged; the genuine message can still be read afterwards
      */
     public byte[] read(byte[] message) throws GeneralSecurityException {
-        step.expect(HandshakeStep.READ);
-        NoiseMessage fields = new NoiseMessage(message, NoiseMessage.SECOND_OVERHEAD_BYTES);
+        step.expect(NextNoiseCall.READ);
+        NoiseMessageReader fields = new NoiseMessageReader(message, NoiseMessageReader.SECOND_OVERHEAD_BYTES);
         SymmetricState next = state.copy();
         byte[] remoteEphemeral = fields.next(X25519.KEY_BYTES);
         next.mixHash(remoteEphemeral); // e
@@ -66,14 +66,14 @@ public final class NoiseInitiator {
         next.mixKey(local.agree(remoteEphemeral)); // se
         byte[] payload = next.decryptAndHash(fields.rest());
         state = next;
-        step = HandshakeStep.SPLIT;
+        step = NextNoiseCall.SPLIT;
         return payload;
     }
 
     /** Ends the handshake. Drop this object then: forward secrecy begins when the ephemeral key is gone. */
     public TrafficKeys split() {
-        step.expect(HandshakeStep.SPLIT);
-        step = HandshakeStep.DONE;
+        step.expect(NextNoiseCall.SPLIT);
+        step = NextNoiseCall.DONE;
         return state.split();
     }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class NoiseResponder {
     private final NoiseKey local;
     private SymmetricState state;
-    private HandshakeStep step = HandshakeStep.READ;
+    private NextNoiseCall step = NextNoiseCall.READ;
     private byte @Nullable [] remoteEphemeral;
     private byte @Nullable [] remoteStatic;
 
@@ -27,19 +27,19 @@ public final class NoiseResponder {
      * @throws GeneralSecurityException if it is truncated, forged or meant for another key; nothing changes then
      */
     public byte[] read(byte[] message) throws GeneralSecurityException {
-        step.expect(HandshakeStep.READ);
-        NoiseMessage fields = new NoiseMessage(message, NoiseMessage.FIRST_OVERHEAD_BYTES);
+        step.expect(NextNoiseCall.READ);
+        NoiseMessageReader fields = new NoiseMessageReader(message, NoiseMessageReader.FIRST_OVERHEAD_BYTES);
         SymmetricState next = state.copy();
         byte[] re = fields.next(X25519.KEY_BYTES);
         next.mixHash(re); // e
         next.mixKey(local.agree(re)); // es
-        byte[] rs = next.decryptAndHash(fields.next(NoiseMessage.SEALED_KEY_BYTES)); // s
+        byte[] rs = next.decryptAndHash(fields.next(NoiseMessageReader.SEALED_KEY_BYTES)); // s
         next.mixKey(local.agree(rs)); // ss
         byte[] payload = next.decryptAndHash(fields.rest());
         remoteEphemeral = re;
         remoteStatic = rs;
         state = next;
-        step = HandshakeStep.WRITE;
+        step = NextNoiseCall.WRITE;
         return payload;
     }
 
@@ -50,21 +50,21 @@ public final class NoiseResponder {
 
     /** Makes the second message, 48 bytes longer than its payload. The ephemeral key must not be used again. */
     public byte[] write(NoiseKey ephemeral, byte[] payload) throws GeneralSecurityException {
-        step.expect(HandshakeStep.WRITE);
+        step.expect(NextNoiseCall.WRITE);
         SymmetricState next = state.copy();
         next.mixHash(ephemeral.publicKey()); // e
         next.mixKey(ephemeral.agree(known(remoteEphemeral))); // ee
         next.mixKey(ephemeral.agree(known(remoteStatic))); // se
-        byte[] message = NoiseMessage.join(ephemeral.publicKey(), next.encryptAndHash(payload));
+        byte[] message = NoiseMessageReader.join(ephemeral.publicKey(), next.encryptAndHash(payload));
         state = next;
-        step = HandshakeStep.SPLIT;
+        step = NextNoiseCall.SPLIT;
         return message;
     }
 
     /** Ends the handshake. Drop this object then: it could still derive the first keys. */
     public TrafficKeys split() {
-        step.expect(HandshakeStep.SPLIT);
-        step = HandshakeStep.DONE;
+        step.expect(NextNoiseCall.SPLIT);
+        step = NextNoiseCall.DONE;
         return state.split().reversed();
     }
 

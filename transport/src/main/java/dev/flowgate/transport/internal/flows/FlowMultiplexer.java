@@ -36,7 +36,7 @@ public final class FlowMultiplexer {
     private final FlowIds ids;
     private final RefusedFlows refusedFlows;
     private final LinkDrain drain;
-    private final MemoryPressure pressure;
+    private final MemoryReclaimer pressure;
     private final SendMemoryLimit sendMemory;
     private final Map<Long, FlowState> open = new HashMap<>();
     private final Queue<FlowState> toProcess = new ArrayDeque<>();
@@ -59,7 +59,7 @@ public final class FlowMultiplexer {
         this.refusedFlows = new RefusedFlows(ids);
         this.drain = new LinkDrain(
                 ids, context.peerFeatures().understandsDrain(), () -> !open.isEmpty() || !refusedFlows.isEmpty());
-        this.pressure = new MemoryPressure(context.budget(), open.values());
+        this.pressure = new MemoryReclaimer(context.budget(), open.values());
         this.sendMemory = new SendMemoryLimit(context.budget());
     }
 
@@ -223,7 +223,7 @@ public final class FlowMultiplexer {
         return sendMemory;
     }
 
-    MemoryPressure pressure() {
+    MemoryReclaimer pressure() {
         return pressure;
     }
 

@@ -44,7 +44,7 @@ final class FlowState {
     private final PendingEvents events = new PendingEvents();
     private final SchedulerEntry schedulerEntry = new SchedulerEntry();
     private final LingerTimeout lingerTimeout = new LingerTimeout();
-    private final FlowAccount applicationAccount;
+    private final ApplicationMemoryAccount applicationAccount;
     private State state = State.OPEN;
     private int lastReadSecond;
     private boolean wantsRoom;
@@ -56,7 +56,7 @@ final class FlowState {
         this.id = id;
         this.flows = flows;
         this.context = context;
-        this.applicationAccount = new FlowAccount(context.budget());
+        this.applicationAccount = new ApplicationMemoryAccount(context.budget());
         this.lastReadSecond = flows.pressure().seconds();
         context.budget().charge(0, HEAP_BYTES);
         this.messages = messages;
@@ -94,7 +94,7 @@ final class FlowState {
     }
 
     /** Any thread. */
-    FlowAccount applicationAccount() {
+    ApplicationMemoryAccount applicationAccount() {
         return applicationAccount;
     }
 

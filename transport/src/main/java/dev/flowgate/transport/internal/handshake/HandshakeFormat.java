@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.handshake;
 
 import dev.flowgate.transport.internal.crypto.Mac16;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 
@@ -17,7 +17,7 @@ import java.util.Arrays;
  */
 final class HandshakeFormat {
     static final int COOKIE_BYTES = Mac16.BYTES;
-    static final int HELLO_BYTES = Datagram.BASE_BYTES;
+    static final int HELLO_BYTES = DatagramFormat.BASE_BYTES;
     static final int HELLO_COOKIE_OFFSET = HELLO_BYTES - COOKIE_BYTES;
     static final int HELLO_MAC_OFFSET = HELLO_COOKIE_OFFSET - Mac16.BYTES;
     static final int ANSWER_BODY_OFFSET = 1 + Mac16.BYTES;

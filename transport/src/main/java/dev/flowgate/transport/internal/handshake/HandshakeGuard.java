@@ -5,7 +5,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 import dev.flowgate.transport.internal.base.TokenBucket;
 import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.path.PathAddress;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
@@ -49,7 +49,7 @@ public final class HandshakeGuard {
     }
 
     public static boolean isHello(byte[] datagram) {
-        return datagram.length == HandshakeFormat.HELLO_BYTES && datagram[0] == Datagram.HELLO;
+        return datagram.length == HandshakeFormat.HELLO_BYTES && datagram[0] == DatagramFormat.HELLO;
     }
 
     /** The hello's MAC, which is the same in its retransmissions and different in any other hello. */
@@ -78,7 +78,7 @@ public final class HandshakeGuard {
     }
 
     public byte[] cookieAnswer(long nowNs, byte[] hello, PathAddress from) {
-        return HandshakeFormat.answer(Datagram.COOKIE, hello, cookie(nowNs, from));
+        return HandshakeFormat.answer(DatagramFormat.COOKIE, hello, cookie(nowNs, from));
     }
 
     private byte[] cookie(long nowNs, PathAddress from) {

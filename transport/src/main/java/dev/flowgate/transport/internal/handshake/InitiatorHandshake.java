@@ -4,7 +4,7 @@ import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.crypto.NoiseInitiator;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.peer.PublicKey;
 import java.security.GeneralSecurityException;
@@ -23,7 +23,7 @@ public final class InitiatorHandshake {
         this.remoteKey = remoteKey.clone();
         noise = new NoiseInitiator(HandshakeFormat.prologue(), local, NoiseKey.generate(random), remoteKey);
         byte[] message = noise.write(parameters.write(HandshakeFormat.HELLO_PAYLOAD_BYTES));
-        datagram[0] = Datagram.HELLO;
+        datagram[0] = DatagramFormat.HELLO;
         System.arraycopy(message, 0, datagram, 1, message.length);
         byte[] mac = Mac16.forResponder(remoteKey).sign(datagram, HandshakeFormat.HELLO_MAC_OFFSET);
         System.arraycopy(mac, 0, datagram, HandshakeFormat.HELLO_MAC_OFFSET, mac.length);

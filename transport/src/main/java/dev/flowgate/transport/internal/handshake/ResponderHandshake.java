@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.handshake;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.NoiseResponder;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.peer.PublicKey;
 import java.security.GeneralSecurityException;
@@ -35,7 +35,7 @@ public final class ResponderHandshake {
     public byte[] write(TransportParameters parameters, RandomGenerator random) throws GeneralSecurityException {
         byte[] message =
                 noise.write(NoiseKey.generate(random), parameters.write(HandshakeFormat.WELCOME_PAYLOAD_BYTES));
-        return HandshakeFormat.answer(Datagram.WELCOME, hello, message);
+        return HandshakeFormat.answer(DatagramFormat.WELCOME, hello, message);
     }
 
     /** The keys, once the answer is written. */

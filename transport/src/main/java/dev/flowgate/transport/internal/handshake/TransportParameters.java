@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.handshake;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.WireReader;
@@ -42,7 +42,7 @@ public record TransportParameters(
         long features = in.varint();
         long instance = in.fixed(Long.BYTES);
         long flowLimit = in.varint();
-        int linkId = (int) in.fixed(Datagram.LINK_ID_BYTES);
+        int linkId = (int) in.fixed(DatagramFormat.LINK_ID_BYTES);
         long flags = in.fixed(1);
         return new TransportParameters(
                 version, features, instance, flowLimit, linkId, (flags & KNOWS_LINK) != 0, (flags & DRAINING) != 0);
@@ -56,7 +56,7 @@ public record TransportParameters(
                 .varint(features)
                 .fixed(instance, Long.BYTES)
                 .varint(flowLimit)
-                .fixed(linkId, Datagram.LINK_ID_BYTES)
+                .fixed(linkId, DatagramFormat.LINK_ID_BYTES)
                 .fixed((knowsLink ? KNOWS_LINK : 0) | (draining ? DRAINING : 0), 1);
         return payload;
     }

@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.TooLongFrameException;
@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 final class DatagramFraming {
     private static final int LENGTH_BYTES = 2;
 
-    static final int MAX_FRAME_BYTES = LENGTH_BYTES + Datagram.MAX_BYTES;
+    static final int MAX_FRAME_BYTES = LENGTH_BYTES + DatagramFormat.MAX_BYTES;
 
     private final ByteBuf incomplete =
             Unpooled.wrappedBuffer(new byte[MAX_FRAME_BYTES]).clear();
@@ -50,7 +50,7 @@ final class DatagramFraming {
     /** How much is missing of the first frame, or of its length if that is not whole yet. */
     private static int missingBytes(ByteBuf frame) {
         int length = frame.readableBytes() < LENGTH_BYTES ? 0 : frame.getUnsignedShort(frame.readerIndex());
-        if (length > Datagram.MAX_BYTES) {
+        if (length > DatagramFormat.MAX_BYTES) {
             throw new TooLongFrameException("a datagram of " + length + " bytes");
         }
         return Math.max(0, LENGTH_BYTES + length - frame.readableBytes());

@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.io;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -30,8 +30,8 @@ final class NioReadBufferAllocator extends DefaultMaxMessagesRecvByteBufAllocato
                 try {
                     return super.allocate(allocator);
                 } catch (OutOfMemoryError e) {
-                    return Unpooled.buffer(
-                            Datagram.MAX_BYTES + 1); // one byte more, so that a datagram that is too long is noticed
+                    return Unpooled.buffer(DatagramFormat.MAX_BYTES
+                            + 1); // one byte more, so that a datagram that is too long is noticed
                 }
             }
         };

@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.io;
 
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import io.netty.buffer.ByteBuf;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +15,7 @@ final class ReceiveBatcher {
     private static final int BATCH_BYTES = 64 * 1024;
 
     /** A datagram that is too long is cut to this size, which is still too long, so that the core rejects it. */
-    private static final int MAX_COPIED_BYTES = Datagram.MAX_BYTES + 1;
+    private static final int MAX_COPIED_BYTES = DatagramFormat.MAX_BYTES + 1;
 
     private final BiConsumer<DatagramTransport, DatagramBatch> receiver;
     private final byte[] bytes = new byte[BATCH_BYTES];

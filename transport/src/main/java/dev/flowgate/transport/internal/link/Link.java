@@ -58,7 +58,7 @@ public final class Link implements Pollable {
     private final Transmitter transmitter;
     private final LinkHealthMonitor healthMonitor;
     private final LinkStats stats;
-    private final LinkMemory memory;
+    private final LinkHeapAccount memory;
     private final Runnable requestPoll;
     private final List<Runnable> changeListeners = new ArrayList<>(2);
 
@@ -115,7 +115,7 @@ public final class Link implements Pollable {
         transmitter = new Transmitter(writer, advertisements, keepAlive, flows, session.peerFeatures());
         healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, settings.resumeTimeoutNs());
         stats = new LinkStats(paths, advertisements, flows, reader, keepAlive);
-        memory = new LinkMemory(budget, paths, advertisements, flows);
+        memory = new LinkHeapAccount(budget, paths, advertisements, flows);
         nextTickNs = nowNs + TICK_NS;
         lastReceivedNs = nowNs;
         requestPoll = context.register(this);
@@ -268,7 +268,7 @@ public final class Link implements Pollable {
 
     // Input and time
 
-    /** Takes a {@linkplain Datagram#isPacket packet} from a transport that it {@link #receivesFrom}. Returns why it was dropped, if it was. */
+    /** Takes a {@linkplain DatagramFormat#isPacket packet} from a transport that it {@link #receivesFrom}. Returns why it was dropped, if it was. */
     public @Nullable Rejection receive(
             long newNowNs, DatagramTransport from, byte[] datagrams, int offset, int length) {
         nowNs = newNowNs;

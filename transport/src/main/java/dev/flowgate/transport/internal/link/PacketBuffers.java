@@ -1,6 +1,6 @@
 package dev.flowgate.transport.internal.link;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
 /** The arrays in which the links of one event loop build and decrypt packets. Nothing stays in them between calls. */
@@ -10,5 +10,5 @@ public final class PacketBuffers {
 
     final PacketBuilder builder = new PacketBuilder();
     final byte[] sendBatch = new byte[SEND_BATCH_BYTES];
-    final byte[] decrypted = new byte[Datagram.MAX_BYTES];
+    final byte[] decrypted = new byte[DatagramFormat.MAX_BYTES];
 }

@@ -5,7 +5,7 @@ import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PacketNumberSpace;
 import dev.flowgate.transport.internal.path.Path;
 import dev.flowgate.transport.internal.path.PathSet;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.FrameCodec;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -56,7 +56,7 @@ final class PacketReader {
     @Nullable
     Rejection read(long nowNs, DatagramTransport from, byte[] datagrams, int offset, int length)
             throws ProtocolViolation {
-        long number = Datagram.number(datagrams, offset);
+        long number = DatagramFormat.number(datagrams, offset);
         if (numbers.isReplay(number)) {
             return Rejection.REPLAYED;
         }

@@ -1,8 +1,8 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.internal.path.Path;
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
 /** Numbers and encrypts a link's packets, and gathers those of one size into a batch for a single system call. */
@@ -30,7 +30,7 @@ final class PacketWriter {
 
     /** Adds the packet that was begun to the batch, and returns its size. Flush before sending on another path. */
     int seal(Path path) {
-        int bytes = packet.length() + Datagram.TAG_BYTES;
+        int bytes = packet.length() + DatagramFormat.TAG_BYTES;
         if (bytes > segmentBytes) {
             flush(path);
         }

@@ -6,7 +6,7 @@ import dev.flowgate.transport.internal.path.Path;
 import dev.flowgate.transport.internal.path.PathValidator;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.recovery.Recovery;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.PeerFeatures;
@@ -66,7 +66,7 @@ final class Transmitter {
             // The last probe is small, so that it is answered even if the path has stopped carrying large packets.
             pingPending = true;
             boolean small = recovery.probesDue() == 1 && !path.isReliable();
-            allowanceBytes -= sendPacket(nowNs, path, small ? Datagram.BASE_BYTES : recovery.datagramBytes());
+            allowanceBytes -= sendPacket(nowNs, path, small ? DatagramFormat.BASE_BYTES : recovery.datagramBytes());
         }
         while (allowanceBytes > 0 && hasFrames()) {
             allowanceBytes -= sendPacket(nowNs, path, recovery.datagramBytes());
@@ -104,7 +104,7 @@ final class Transmitter {
     /** A CLOSE is never retransmitted, so it is sent twice. A peer that misses both gets a hint later, or times out. */
     void sendClose(Path path, Frame.Close close) {
         for (int i = 0; i < 2 && path.isValidated(); i++) {
-            writer.begin(path, Datagram.BASE_BYTES).add(close);
+            writer.begin(path, DatagramFormat.BASE_BYTES).add(close);
             writer.seal(path);
         }
         writer.flush(path);

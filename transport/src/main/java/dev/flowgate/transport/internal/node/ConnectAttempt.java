@@ -8,7 +8,7 @@ import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
@@ -123,7 +123,7 @@ final class ConnectAttempt {
         }
         knownPeer.countHandshake(uncountedBytes, transport.address().wireBytes(answer.length));
         uncountedBytes = 0;
-        if (answer[0] == Datagram.WELCOME) {
+        if (answer[0] == DatagramFormat.WELCOME) {
             return onWelcome(nowNs, handshake, answer);
         }
         if (handshake.onCookie(answer, answer.length)) {

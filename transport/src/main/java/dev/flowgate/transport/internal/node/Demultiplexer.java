@@ -7,8 +7,8 @@ import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Rejection;
 import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
@@ -67,7 +67,7 @@ public final class Demultiplexer {
         for (int i = 0, count = batch.count(); i < count && !closed; i++) {
             try {
                 node.countRejection(
-                        Datagram.isPacket(batch.bytes(), batch.offsetOf(i), batch.lengthOf(i))
+                        DatagramFormat.isPacket(batch.bytes(), batch.offsetOf(i), batch.lengthOf(i))
                                 ? onPacket(nowNs, from, batch, i)
                                 : onHandshakeOrHint(nowNs, from, batch.copyOf(i)));
             } catch (OutOfMemoryError e) {
@@ -125,7 +125,7 @@ public final class Demultiplexer {
     }
 
     private @Nullable Rejection onPacket(long nowNs, DatagramTransport from, DatagramBatch batch, int index) {
-        int id = Datagram.linkId(batch.bytes(), batch.offsetOf(index));
+        int id = DatagramFormat.linkId(batch.bytes(), batch.offsetOf(index));
         List<Entry> entries = entriesWithId(id);
         Rejection rejection = Rejection.UNKNOWN_LINK;
         boolean offeredToAcceptedLink = false;
@@ -150,7 +150,7 @@ public final class Demultiplexer {
         Demultiplexer owner = node.acceptedLinkOwners().get(id);
         if (owner == null) {
             if (hints.tryTake(nowNs)) {
-                from.send(Datagram.hint(id));
+                from.send(DatagramFormat.hint(id));
             }
             return Rejection.UNKNOWN_LINK;
         }
@@ -173,10 +173,10 @@ public final class Demultiplexer {
         if (HandshakeGuard.isHello(datagram)) {
             return from.isAccepted() ? acceptor.onHello(nowNs, from, datagram) : Rejection.MALFORMED;
         }
-        if (Datagram.isHint(datagram)) {
-            return onHint(nowNs, from, Datagram.linkId(datagram, 0));
+        if (DatagramFormat.isHint(datagram)) {
+            return onHint(nowNs, from, DatagramFormat.linkId(datagram, 0));
         }
-        if (!Datagram.isWelcomeOrCookie(datagram)) {
+        if (!DatagramFormat.isWelcomeOrCookie(datagram)) {
             return Rejection.MALFORMED;
         }
         ConnectAttempt attempt = attempts.get(from);

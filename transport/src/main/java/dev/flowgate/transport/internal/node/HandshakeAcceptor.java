@@ -13,7 +13,7 @@ import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.PublicKey;
@@ -55,7 +55,7 @@ final class HandshakeAcceptor implements Pollable {
     private final Map<Integer, HalfOpenLink> byLinkId = new LinkedHashMap<>();
 
     private final Map<ByteBuffer, HalfOpenLink> byHelloId = new HashMap<>();
-    private final byte[] decrypted = new byte[Datagram.MAX_BYTES];
+    private final byte[] decrypted = new byte[DatagramFormat.MAX_BYTES];
 
     HandshakeAcceptor(Node node, LoopContext context, Demultiplexer demultiplexer) {
         this.node = node;
@@ -100,13 +100,13 @@ final class HandshakeAcceptor implements Pollable {
      */
     @Nullable
     Rejection confirm(long nowNs, DatagramTransport from, byte[] packet) {
-        HalfOpenLink halfOpen = byLinkId.get(Datagram.linkId(packet, 0));
+        HalfOpenLink halfOpen = byLinkId.get(DatagramFormat.linkId(packet, 0));
         if (halfOpen == null) {
             return Rejection.UNKNOWN_LINK;
         }
         Session session = halfOpen.session();
-        long number = Datagram.number(packet, 0);
-        if (session.protection().open(number, packet, 0, Datagram.HEADER_BYTES, packet.length, decrypted) < 0) {
+        long number = DatagramFormat.number(packet, 0);
+        if (session.protection().open(number, packet, 0, DatagramFormat.HEADER_BYTES, packet.length, decrypted) < 0) {
             return Rejection.FORGED;
         }
         // The limits are checked again, because a peer could collect many half-open links and confirm them all.
@@ -207,7 +207,7 @@ final class HandshakeAcceptor implements Pollable {
     private static void count(@Nullable KnownPeer peer, DatagramTransport transport, byte[] welcome) {
         if (peer != null) {
             PathAddress address = transport.address();
-            peer.countHandshake(address.wireBytes(welcome.length), address.wireBytes(Datagram.BASE_BYTES));
+            peer.countHandshake(address.wireBytes(welcome.length), address.wireBytes(DatagramFormat.BASE_BYTES));
         }
     }
 

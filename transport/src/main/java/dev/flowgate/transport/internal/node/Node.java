@@ -45,7 +45,7 @@ public final class Node implements LinkObserver {
     /** The links for which an update of the offered services is queued. */
     private final Set<Link> servicesUpdateQueued = ConcurrentHashMap.newKeySet();
 
-    private final LinkDemand demand = new LinkDemand();
+    private final WaitingOpenCounts demand = new WaitingOpenCounts();
     private final AtomicInteger addressChanges = new AtomicInteger();
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
     private volatile PeerTable peerTable = PeerTable.EMPTY;

@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.path;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import java.util.Arrays;
 
 /**
@@ -52,7 +52,7 @@ public final class MtuDiscovery {
     MtuDiscovery(PathAddress address, boolean canProbe) {
         boolean reliable = address.kind().isReliable();
         overheadBytes = address.headerBytes();
-        baseBytes = reliable ? Datagram.MAX_BYTES : Datagram.BASE_BYTES;
+        baseBytes = reliable ? DatagramFormat.MAX_BYTES : DatagramFormat.BASE_BYTES;
         this.canProbe = canProbe && !reliable;
     }
 

@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.path;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.crypto.ReplayWindow;
 import dev.flowgate.transport.internal.recovery.AckTracker;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
 /**
@@ -14,7 +14,7 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
  */
 public final class PacketNumberSpace {
     /** Leaves numbers for what is sent until the link notices, and for closing it. */
-    private static final long LAST_NUMBER = Datagram.MAX_NUMBER - (1 << 20);
+    private static final long LAST_NUMBER = DatagramFormat.MAX_NUMBER - (1 << 20);
 
     private final PacketProtection protection;
     private final ReplayWindow replayWindow = new ReplayWindow();
@@ -52,7 +52,8 @@ public final class PacketNumberSpace {
 
     /** Encrypts a packet that was begun with {@link #nextNumber}, and uses that number up. Returns the size written. */
     public int seal(PacketBuilder packet, byte[] out, int outOffset) {
-        return protection.seal(nextNumber++, packet.bytes(), Datagram.HEADER_BYTES, packet.length(), out, outOffset);
+        return protection.seal(
+                nextNumber++, packet.bytes(), DatagramFormat.HEADER_BYTES, packet.length(), out, outOffset);
     }
 
     /** Whether a packet with that number was received before, or is too old to tell. */
@@ -62,7 +63,7 @@ public final class PacketNumberSpace {
 
     /** Decrypts a packet that is no replay. Returns the size of its frames in {@code out}, or -1 if it is forged. */
     public int open(long number, byte[] datagrams, int offset, int length, byte[] out) {
-        int frameBytes = protection.open(number, datagrams, offset, Datagram.HEADER_BYTES, length, out);
+        int frameBytes = protection.open(number, datagrams, offset, DatagramFormat.HEADER_BYTES, length, out);
         if (frameBytes >= 0) {
             replayWindow.mark(number);
         }

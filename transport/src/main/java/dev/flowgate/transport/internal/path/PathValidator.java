@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.path;
 
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,7 +18,8 @@ public final class PathValidator {
     private static final int MAX_CHALLENGES = 8;
 
     /** A packet with a challenge and a response. */
-    private static final int MIN_PROBE_BYTES = Datagram.HEADER_BYTES + 2 * (1 + Long.BYTES) + Datagram.TAG_BYTES;
+    private static final int MIN_PROBE_BYTES =
+            DatagramFormat.HEADER_BYTES + 2 * (1 + Long.BYTES) + DatagramFormat.TAG_BYTES;
 
     /** A packet to send: its challenge and response frames, and the size to pad it to. */
     public record Probe(List<Frame.OfPath> frames, int datagramBytes) {}
@@ -29,7 +30,7 @@ public final class PathValidator {
     private boolean validated;
     private long allowanceBytes;
     private int challengesLeft = MAX_CHALLENGES;
-    private int paddedBytes = Datagram.BASE_BYTES;
+    private int paddedBytes = DatagramFormat.BASE_BYTES;
     private long nextChallengeNs = Time.LONG_AGO;
 
     /** @param locallyInitiated whether this side chose the remote address. Then it cannot be spoofed, and has no byte limit. */

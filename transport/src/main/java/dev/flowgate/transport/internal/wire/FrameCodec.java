@@ -91,7 +91,7 @@ public final class FrameCodec {
     private static Frame readData(int type, WireReader in) throws ProtocolViolation {
         long flow = in.varint();
         long offset = in.varint();
-        int length = in.varint(Datagram.MAX_BYTES, "the length of data");
+        int length = in.varint(DatagramFormat.MAX_BYTES, "the length of data");
         in.skip(length);
         return new Frame.Data(flow, offset, length, (type & FIN) != 0, (type & LOW_CREDIT) != 0, (type & MORE) != 0);
     }

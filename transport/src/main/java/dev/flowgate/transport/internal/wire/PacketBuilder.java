@@ -9,7 +9,7 @@ public final class PacketBuilder {
     /** A frame is written before its size is checked, so the array has room for the largest frame past the limit. */
     private static final int SPARE_BYTES = 4096;
 
-    private final byte[] bytes = new byte[Datagram.MAX_BYTES + SPARE_BYTES];
+    private final byte[] bytes = new byte[DatagramFormat.MAX_BYTES + SPARE_BYTES];
     private final WireWriter out = new WireWriter(bytes);
     private final List<Frame> eliciting = new ArrayList<>();
     private int limit;
@@ -17,9 +17,9 @@ public final class PacketBuilder {
     /** Starts a packet that will be at most {@code datagramBytes} long once sealed. */
     public void begin(int linkId, long number, int datagramBytes) {
         out.moveTo(0);
-        Datagram.writeHeader(out, linkId, number);
+        DatagramFormat.writeHeader(out, linkId, number);
         eliciting.clear();
-        limit = datagramBytes - Datagram.TAG_BYTES;
+        limit = datagramBytes - DatagramFormat.TAG_BYTES;
     }
 
     /** Adds a frame if it fits. The caller then copies its payload, if it has one, to end at {@link #length}. */
@@ -50,7 +50,7 @@ public final class PacketBuilder {
 
     /** The size of the frames so far. */
     public int framesBytes() {
-        return out.position() - Datagram.HEADER_BYTES;
+        return out.position() - DatagramFormat.HEADER_BYTES;
     }
 
     public int room() {
@@ -64,7 +64,7 @@ public final class PacketBuilder {
     }
 
     public boolean isEmpty() {
-        return out.position() == Datagram.HEADER_BYTES;
+        return out.position() == DatagramFormat.HEADER_BYTES;
     }
 
     /** The packet's ack-eliciting frames. The list is reused for the next packet. */

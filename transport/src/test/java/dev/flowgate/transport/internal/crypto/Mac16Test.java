@@ -32,7 +32,7 @@ class Mac16Test {
     @Test
     void verifiesOnlyWhatWasSigned() {
         Mac16 mac = new Mac16(Keys.filled(1));
-        byte[] signed = NoiseMessage.join(DATA, mac.sign(DATA, DATA.length));
+        byte[] signed = NoiseMessageReader.join(DATA, mac.sign(DATA, DATA.length));
 
         for (int i = 0; i < signed.length; i++) {
             byte[] flipped = signed.clone();

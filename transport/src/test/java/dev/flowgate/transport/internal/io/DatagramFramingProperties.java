@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.io;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -16,7 +16,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
 class DatagramFramingProperties {
-    private static final int[] SIZES = {0, 1, 2, 255, 256, 1200, Datagram.MAX_BYTES};
+    private static final int[] SIZES = {0, 1, 2, 255, 256, 1200, DatagramFormat.MAX_BYTES};
     private static final int[] READS = {1, 2, 3, 1000, 65_536};
 
     @Property(seed = "1", tries = 200)
@@ -44,7 +44,7 @@ class DatagramFramingProperties {
 
     @Example
     void aLengthThatNoDatagramHasIsAnError() {
-        ByteBuf stream = Unpooled.buffer().writeShort(Datagram.MAX_BYTES + 1);
+        ByteBuf stream = Unpooled.buffer().writeShort(DatagramFormat.MAX_BYTES + 1);
 
         assertThatThrownBy(() -> new DatagramFraming().read(stream, datagram -> {}))
                 .isInstanceOf(TooLongFrameException.class);

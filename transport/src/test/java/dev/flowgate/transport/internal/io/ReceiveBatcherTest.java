@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.path.RecordingTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
@@ -43,7 +43,7 @@ class ReceiveBatcherTest {
         batcher.add(one, zeros(65_000));
         batcher.flush();
 
-        assertThat(batches).containsExactly(List.of(Datagram.MAX_BYTES + 1));
+        assertThat(batches).containsExactly(List.of(DatagramFormat.MAX_BYTES + 1));
     }
 
     @Test
@@ -53,7 +53,7 @@ class ReceiveBatcherTest {
         ReceiveBatcher copying = new ReceiveBatcher((from, batch) -> IntStream.range(0, batch.count())
                 .forEach(i -> got.add(new Received(from, ByteBuffer.wrap(batch.copyOf(i))))));
         SplittableRandom random = new SplittableRandom(SEED);
-        int[] sizes = {0, 1, 600, 1200, 1472, Datagram.MAX_BYTES};
+        int[] sizes = {0, 1, 600, 1200, 1472, DatagramFormat.MAX_BYTES};
         for (int run = 0; run < 100; run++) {
             DatagramTransport from = random.nextBoolean() ? one : other;
             int size = sizes[random.nextInt(sizes.length)];

@@ -3,7 +3,7 @@ package dev.flowgate.transport.internal.link;
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import java.util.List;
@@ -34,7 +34,7 @@ class AckFrequencyRequestsTest {
     private List<Frame> request(long intervalMs) {
         requests.request(intervalMs * MILLISECOND);
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, Datagram.BASE_BYTES);
+        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
         requests.fill(packet);
         return packet.elicitingFrames();
     }

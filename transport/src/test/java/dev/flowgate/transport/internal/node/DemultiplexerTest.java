@@ -16,8 +16,8 @@ import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.path.RecordingTransport;
-import dev.flowgate.transport.internal.wire.Datagram;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -80,8 +80,8 @@ class DemultiplexerTest {
         connect(0, socket);
         Ends second = connect(1, otherSocket);
 
-        receive(otherSocket, Datagram.hint(LINK_ID));
-        receive(listeningPort(), Datagram.hint(LINK_ID));
+        receive(otherSocket, DatagramFormat.hint(LINK_ID));
+        receive(listeningPort(), DatagramFormat.hint(LINK_ID));
 
         assertThat(hinted).containsExactly(second.link());
     }
@@ -93,7 +93,7 @@ class DemultiplexerTest {
 
         receive(stranger, advertisement(dialled, "first"));
 
-        assertThat(stranger.sent).containsExactly(Datagram.hint(LINK_ID));
+        assertThat(stranger.sent).containsExactly(DatagramFormat.hint(LINK_ID));
         assertThat(dialled.link().services()).isNull();
     }
 
@@ -108,7 +108,7 @@ class DemultiplexerTest {
         receive(listening, hello);
 
         assertThat(socket.sent).isEmpty();
-        assertThat(listening.sent).singleElement().matches(answer -> answer[0] == Datagram.WELCOME);
+        assertThat(listening.sent).singleElement().matches(answer -> answer[0] == DatagramFormat.WELCOME);
     }
 
     private Node newNode() {
@@ -148,10 +148,10 @@ class DemultiplexerTest {
 
     private static byte[] advertisement(Ends ends, String service) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(LINK_ID, 0, Datagram.BASE_BYTES);
+        packet.begin(LINK_ID, 0, DatagramFormat.BASE_BYTES);
         packet.add(new Frame.Service(1, 1, service));
-        byte[] sealed = new byte[packet.length() + Datagram.TAG_BYTES];
-        ends.listener().seal(0, packet.bytes(), Datagram.HEADER_BYTES, packet.length(), sealed, 0);
+        byte[] sealed = new byte[packet.length() + DatagramFormat.TAG_BYTES];
+        ends.listener().seal(0, packet.bytes(), DatagramFormat.HEADER_BYTES, packet.length(), sealed, 0);
         return sealed;
     }
 }

@@ -10,7 +10,7 @@ import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
-import dev.flowgate.transport.internal.wire.Datagram;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -57,7 +57,7 @@ class PathSetTest {
         assertThat(paths.active().rttNs()).isEqualTo(INITIAL_RTT_NS);
         assertThat(paths.active().recovery().deliveredBytes()).isZero();
         assertThat(paths.active().mtu().datagramBytes())
-                .isEqualTo(kind == TCP ? Datagram.MAX_BYTES : Datagram.BASE_BYTES);
+                .isEqualTo(kind == TCP ? DatagramFormat.MAX_BYTES : DatagramFormat.BASE_BYTES);
         assertThat(retransmitted).containsExactly(inFlight);
         assertThat(paths.active().numbers().packetsLost()).isZero();
         assertThat(first.isOpen()).isFalse();
@@ -88,7 +88,7 @@ class PathSetTest {
         nowNs += ms(rttMs);
         acknowledgeAll();
 
-        assertThat(paths.active().mtu().datagramBytes()).isEqualTo(kept ? LEARNT_BYTES : Datagram.BASE_BYTES);
+        assertThat(paths.active().mtu().datagramBytes()).isEqualTo(kept ? LEARNT_BYTES : DatagramFormat.BASE_BYTES);
         assertThat(packetsThatFitTheWindow() > 20).isEqualTo(kept);
     }
 
@@ -102,7 +102,7 @@ class PathSetTest {
 
         assertThat(paths.active().address().local().getHostString()).isEqualTo("10.7.0.1");
         assertThat(paths.active().rttNs()).isEqualTo(INITIAL_RTT_NS);
-        assertThat(paths.active().mtu().datagramBytes()).isEqualTo(Datagram.BASE_BYTES);
+        assertThat(paths.active().mtu().datagramBytes()).isEqualTo(DatagramFormat.BASE_BYTES);
         assertThat(retransmitted).containsExactly(inFlight);
         assertThat(probesDue())
                 .singleElement()

@@ -55,7 +55,7 @@ class WireProperties {
     @Property(seed = SEED, tries = 300)
     void framesThatFitComeBackInOrder(
             @ForAll @Size(max = 20) List<@From("frames") Frame> frames,
-            @ForAll @IntRange(min = 28, max = Datagram.MAX_BYTES) int datagramBytes,
+            @ForAll @IntRange(min = 28, max = DatagramFormat.MAX_BYTES) int datagramBytes,
             @ForAll boolean padded)
             throws ProtocolViolation {
         PacketBuilder packet = new PacketBuilder();
@@ -66,19 +66,19 @@ class WireProperties {
         }
 
         WireReader in = new WireReader(packet.bytes(), packet.length());
-        in.skip(Datagram.HEADER_BYTES);
+        in.skip(DatagramFormat.HEADER_BYTES);
         for (Frame frame : added) {
             assertThat(FrameCodec.read(in)).isEqualTo(frame);
         }
         assertThat(FrameCodec.read(in)).isNull();
-        assertThat(packet.length() + Datagram.TAG_BYTES).isBetween(padded ? datagramBytes : 0, datagramBytes);
+        assertThat(packet.length() + DatagramFormat.TAG_BYTES).isBetween(padded ? datagramBytes : 0, datagramBytes);
         assertThat(packet.elicitingFrames())
                 .isEqualTo(added.stream().filter(Frame::elicitsAck).toList());
     }
 
     @Property(seed = SEED)
     void aFrameThatIsCutShortIsAViolation(@ForAll("frames") Frame frame, @ForAll @IntRange(max = 10_000) int cut) {
-        byte[] bytes = new byte[Datagram.MAX_BYTES];
+        byte[] bytes = new byte[DatagramFormat.MAX_BYTES];
         WireWriter out = new WireWriter(bytes);
         FrameCodec.write(frame, out);
         int size = out.position() + frame.payloadBytes();
@@ -91,7 +91,7 @@ class WireProperties {
     @Property(seed = SEED, tries = 300)
     void theRoomForDataIsExact(@ForAll("varints") long flow, @ForAll("varints") long offset) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, Datagram.BASE_BYTES);
+        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
         int room = packet.roomForData(flow, offset);
 
         assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false, false)))
@@ -106,8 +106,8 @@ class WireProperties {
             @ForAll("varints") long offset,
             @ForAll @IntRange(max = 60_000) int position) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, Datagram.BASE_BYTES);
-        int size = position + Datagram.BASE_BYTES;
+        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
+        int size = position + DatagramFormat.BASE_BYTES;
         int room = packet.roomForPiece(flow, offset, size, position);
 
         assertThat(packet.add(new Frame.Piece(flow, offset, size, position, room + 1, false, false)))
@@ -117,23 +117,24 @@ class WireProperties {
     }
 
     @Property(seed = SEED)
-    void aHeaderComesBack(@ForAll int linkId, @ForAll @LongRange(max = Datagram.MAX_NUMBER) long number) {
-        byte[] packet = new byte[Datagram.HEADER_BYTES + 1 + Datagram.TAG_BYTES];
-        Datagram.writeHeader(new WireWriter(packet), linkId, number);
+    void aHeaderComesBack(@ForAll int linkId, @ForAll @LongRange(max = DatagramFormat.MAX_NUMBER) long number) {
+        byte[] packet = new byte[DatagramFormat.HEADER_BYTES + 1 + DatagramFormat.TAG_BYTES];
+        DatagramFormat.writeHeader(new WireWriter(packet), linkId, number);
 
-        assertThat(Datagram.linkId(packet, 0)).isEqualTo(linkId);
-        assertThat(Datagram.number(packet, 0)).isEqualTo(number);
-        assertThat(Datagram.isPacket(packet, 0, packet.length)).isTrue();
-        assertThat(Datagram.isPacket(packet, 0, packet.length - 1)).isFalse();
-        assertThat(Datagram.isHint(Arrays.copyOf(packet, Datagram.HINT_BYTES))).isFalse();
+        assertThat(DatagramFormat.linkId(packet, 0)).isEqualTo(linkId);
+        assertThat(DatagramFormat.number(packet, 0)).isEqualTo(number);
+        assertThat(DatagramFormat.isPacket(packet, 0, packet.length)).isTrue();
+        assertThat(DatagramFormat.isPacket(packet, 0, packet.length - 1)).isFalse();
+        assertThat(DatagramFormat.isHint(Arrays.copyOf(packet, DatagramFormat.HINT_BYTES)))
+                .isFalse();
     }
 
     @Property(seed = SEED, tries = 100)
     void aHintComesBack(@ForAll int linkId) {
-        byte[] hint = Datagram.hint(linkId);
+        byte[] hint = DatagramFormat.hint(linkId);
 
-        assertThat(Datagram.isHint(hint)).isTrue();
-        assertThat(Datagram.linkId(hint, 0)).isEqualTo(linkId);
+        assertThat(DatagramFormat.isHint(hint)).isTrue();
+        assertThat(DatagramFormat.linkId(hint, 0)).isEqualTo(linkId);
     }
 
     /** Of every width, and often at the edge between two. */
@@ -213,7 +214,7 @@ class WireProperties {
 
     private static Arbitrary<List<Frame.Ack.Range>> ranges() {
         return Arbitraries.longs()
-                .between(0, Datagram.MAX_NUMBER)
+                .between(0, DatagramFormat.MAX_NUMBER)
                 .set()
                 .ofMinSize(2)
                 .ofMaxSize(2 * Frame.Ack.MAX_RANGES)

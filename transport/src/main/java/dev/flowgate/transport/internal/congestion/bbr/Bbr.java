@@ -59,7 +59,7 @@ public final class Bbr implements CongestionController {
     private final RandomLossEstimator randomLoss = new RandomLossEstimator();
     private final DelayEstimator delay = new DelayEstimator();
     private final AckAggregation aggregation = new AckAggregation();
-    private final SendPauses pauses = new SendPauses();
+    private final CpuStallEstimator cpuStalls = new CpuStallEstimator();
     private final BandwidthModel bandwidth;
     private final InflightLimit inflightLimit;
     private final Startup startup;
@@ -133,10 +133,11 @@ public final class Bbr implements CongestionController {
 
     @Override
     public void onSent(long nowNs, PacketView packet) {
-        if (pauses.beginsBurst(nowNs) && sending.state != State.STARTUP) {
-            pauses.onBurst(nowNs, packet.isAppLimited(), serializationNs(2), windowBytes() - 2L * path.datagramBytes());
+        if (cpuStalls.beginsBurst(nowNs) && sending.state != State.STARTUP) {
+            cpuStalls.onBurst(
+                    nowNs, packet.isAppLimited(), serializationNs(2), windowBytes() - 2L * path.datagramBytes());
         }
-        pauses.onSent(nowNs, packet.inFlightBytes());
+        cpuStalls.onSent(nowNs, packet.inFlightBytes());
     }
 
     @Override
@@ -239,7 +240,7 @@ public final class Bbr implements CongestionController {
             delay.reset(nowNs, path.latestRttNs(), path.oneWayDelayNs()); // as good as a ProbeRTT (§5.4.1)
         }
         delay.onSample(nowNs, path.latestRttNs(), path.oneWayDelayNs(), serializationNs(2));
-        delay.tolerate(pauses.longestNs());
+        delay.tolerate(cpuStalls.longestNs());
         double gain = acking.state == State.STARTUP ? STARTUP_LEAD : Math.max(1, acking.pacingGain);
         aggregation.onAck(nowNs, ackedBytes, gain * bandwidth.maxBytesPerSecond());
         if (!delay.hasStandingQueue()) {

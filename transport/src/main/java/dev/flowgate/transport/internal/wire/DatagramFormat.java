@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.wire;
 
 /** The types of datagram, their sizes, and the header of a link's packets. */
-public final class Datagram {
+public final class DatagramFormat {
     /** Starts a handshake. */
     public static final byte HELLO = 1;
     /** Ends a handshake. */
@@ -27,7 +27,7 @@ public final class Datagram {
     public static final int TAG_BYTES = 16;
     public static final long MAX_NUMBER = (1L << (8 * NUMBER_BYTES)) - 1;
 
-    private Datagram() {}
+    private DatagramFormat() {}
 
     /** Whether the datagram at that offset has the type and a possible size of a packet. */
     public static boolean isPacket(byte[] bytes, int offset, int length) {

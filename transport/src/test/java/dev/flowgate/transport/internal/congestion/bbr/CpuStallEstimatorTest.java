@@ -7,10 +7,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SendPausesTest {
+class CpuStallEstimatorTest {
     private static final long WINDOW_BYTES = 100_000;
 
-    private final SendPauses pauses = new SendPauses();
+    private final CpuStallEstimator pauses = new CpuStallEstimator();
 
     @ParameterizedTest(name = "a gap of {0} ms, app-limited: {1}, {2} bytes in flight")
     @CsvSource({

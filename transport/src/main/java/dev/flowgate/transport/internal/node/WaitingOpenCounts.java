@@ -6,7 +6,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the opens that wait for a link, by the peer that they name. The limit on such opens bounds it. Any thread. */
-final class LinkDemand {
+final class WaitingOpenCounts {
     /** The empty key is for opens that would take any peer. */
     private final Map<Optional<String>, Integer> counts = new ConcurrentHashMap<>();
 

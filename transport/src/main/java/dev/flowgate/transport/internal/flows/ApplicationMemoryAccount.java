@@ -7,11 +7,11 @@ import java.util.concurrent.atomic.AtomicLong;
  * Charges the memory that the application holds for a flow to that flow's peer. It keeps the flow's own total too,
  * because a reset of the flow would free that much.
  */
-final class FlowAccount implements MemoryAccount {
+final class ApplicationMemoryAccount implements MemoryAccount {
     private final MemoryAccount peer;
     private final AtomicLong heldDirectBytes = new AtomicLong();
 
-    FlowAccount(MemoryAccount peer) {
+    ApplicationMemoryAccount(MemoryAccount peer) {
         this.peer = peer;
     }
 

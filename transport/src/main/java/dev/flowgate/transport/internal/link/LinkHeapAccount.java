@@ -6,7 +6,7 @@ import dev.flowgate.transport.internal.memory.MemoryCharge;
 import dev.flowgate.transport.internal.path.PathSet;
 
 /** Counts the heap that a link holds for itself, apart from its flows. A peer can open many links, and can make each one's state grow. */
-final class LinkMemory {
+final class LinkHeapAccount {
     /** What each link is charged from the start. It covers the first {@link #PREPAID_STATE_BYTES} of each kind of state. */
     static final int HEAP_BYTES = 32 * 1024;
 
@@ -22,7 +22,7 @@ final class LinkMemory {
     private final MemoryCharge sentPackets;
     private final MemoryCharge peerState;
 
-    LinkMemory(MemoryBudget budget, PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows) {
+    LinkHeapAccount(MemoryBudget budget, PathSet paths, ServiceAdvertisements advertisements, FlowMultiplexer flows) {
         this.budget = budget;
         this.paths = paths;
         this.advertisements = advertisements;

@@ -17,7 +17,7 @@ import java.util.Set;
  * which asks the peer to return unused credit. If the budget still fills up, it resets the flows that hold the most for
  * stalled readers, so that the other flows can continue.
  */
-final class MemoryPressure {
+final class MemoryReclaimer {
     /** A flow's initial credit is not reserved in the budget, so it is only returned on a link with this many flows. */
     private static final int MANY_FLOWS = 256;
 
@@ -36,7 +36,7 @@ final class MemoryPressure {
     private int seconds;
 
     /** @param open a live view of the link's flows */
-    MemoryPressure(MemoryBudget budget, Collection<FlowState> open) {
+    MemoryReclaimer(MemoryBudget budget, Collection<FlowState> open) {
         this.budget = budget;
         this.open = open;
     }

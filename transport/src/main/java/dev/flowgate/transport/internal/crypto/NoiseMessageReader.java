@@ -5,7 +5,7 @@ import java.security.GeneralSecurityException;
 import java.util.Arrays;
 
 /** Reads the fields of a handshake message in order. */
-final class NoiseMessage {
+final class NoiseMessageReader {
     /** A static key with its tag. */
     static final int SEALED_KEY_BYTES = X25519.KEY_BYTES + AesGcm.TAG_BYTES;
 
@@ -22,7 +22,7 @@ final class NoiseMessage {
     private int position;
 
     /** Checks the length first, before a key agreement is spent on the message. */
-    NoiseMessage(byte[] bytes, int overheadBytes) throws GeneralSecurityException {
+    NoiseMessageReader(byte[] bytes, int overheadBytes) throws GeneralSecurityException {
         if (bytes.length < overheadBytes || bytes.length > MAX_BYTES) {
             throw new GeneralSecurityException("a handshake message cannot have " + bytes.length + " bytes");
         }

@@ -9,7 +9,7 @@ import dev.flowgate.transport.internal.base.Time;
  * Measures how late packets leave because their thread does not get the CPU. Only a queue at the bottleneck keeps the
  * link busy through such a pause, so a queue of that length is left standing.
  */
-final class SendPauses {
+final class CpuStallEstimator {
     /** Longer than the 100 ms in which a container's CPU limit pauses a process once. */
     private static final long PERIOD_NS = 125 * MILLISECOND;
 
