@@ -1,11 +1,14 @@
 package dev.flowgate.transport.scenario;
 
+import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.LinkProfile;
 import dev.flowgate.transport.sim.Pair;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -28,6 +31,23 @@ class LinkProfilesTest {
             case SHALLOW_QUEUE -> new Case(200, 2, 2, 0.85);
             case GIGABIT -> new Case(1000, 0.7, 0.3, 0.85);
         };
+    }
+
+    @Test
+    void theQueueOfALinkWhoseRateSwingsIsMostlyShort() {
+        Pair pair = new Pair(1);
+        LinkProfile.CELLULAR.applyTo(pair.wan.link);
+        pair.connect().flood();
+        App client = pair.open("echo");
+        pair.sim.run(seconds(5));
+
+        long[] roundTripsNs = LongStream.generate(() -> client.roundTrip(200))
+                .limit(301)
+                .sorted()
+                .toArray();
+        assertThat(roundTripsNs[150])
+                .as("the median, where 40 ms and two slots are the least")
+                .isLessThan(ms(64));
     }
 
     @ParameterizedTest

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
  * takes that many of all rates, from {@code -Dseed=N} on, so {@code -Dlinks=1 -Dseed=N} replays one.
  */
 class LinkSurveyTest {
-    private static final int SAMPLE_LINKS = 100;
+    private static final int SAMPLE_LINKS = 300;
     private static final double SAMPLE_MAX_MBIT = 10;
     private static final int WORST_SHOWN = 5;
 

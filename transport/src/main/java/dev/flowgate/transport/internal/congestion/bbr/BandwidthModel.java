@@ -22,6 +22,9 @@ final class BandwidthModel {
 
     private static final int SWING_ROUNDS = 3;
 
+    /** A sender that has joined leaves no such room again while it stays. */
+    private static final double REBOUND_RATIO = 2;
+
     /** About three cycles of ProbeBW. */
     private static final int DROP_MEMORY_ROUNDS = 24;
 
@@ -41,6 +44,8 @@ final class BandwidthModel {
     private long roundsSinceDrop = DROP_MEMORY_ROUNDS;
     private double beforeLowRoundsBytesPerSecond;
     private long swingsUntilNs = Time.LONG_AGO;
+    private double troughBytesPerSecond = Double.POSITIVE_INFINITY;
+    private boolean hasRebounded;
 
     BandwidthModel(PathView path, RandomLossEstimator randomLoss) {
         this.path = path;
@@ -64,6 +69,11 @@ final class BandwidthModel {
     /** Whether the capacity has fallen steeply, and for several rounds, not long ago. */
     boolean isSwinging(long nowNs) {
         return nowNs < swingsUntilNs;
+    }
+
+    /** Whether it has also risen steeply since. A single fall may be another sender that has taken its share. */
+    boolean swingsBothWays(long nowNs) {
+        return hasRebounded && isSwinging(nowNs);
     }
 
     /** Whether a round of the last few cycles found the path full at a much lower rate than before. */
@@ -141,8 +151,11 @@ final class BandwidthModel {
         boolean low = round.bandwidthBytesPerSecond < SWING_RATIO * beforeLowRoundsBytesPerSecond;
         lowRounds = low && wasFull ? lowRounds + 1 : 0;
         roundsSinceDrop = lowRounds >= RECENT_ROUNDS ? 0 : roundsSinceDrop + 1;
+        hasRebounded = isSwinging(nowNs)
+                && (hasRebounded || round.bandwidthBytesPerSecond > REBOUND_RATIO * troughBytesPerSecond);
         if (lowRounds == SWING_ROUNDS) {
             lowRounds = 0;
+            troughBytesPerSecond = recentBytesPerSecond;
             swingsUntilNs = nowNs + Math.max(SWING_MEMORY_NS, SWING_MEMORY_ROUND_TRIPS * path.smoothedRttNs());
         }
     }

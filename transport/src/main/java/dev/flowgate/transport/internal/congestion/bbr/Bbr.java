@@ -26,6 +26,11 @@ public final class Bbr implements CongestionController {
     private static final double CWND_GAIN = 2;
     private static final double PROBE_RTT_CWND_GAIN = 0.5;
 
+    // While this sender's queue stands on a link whose capacity swings, the maximum is the rate of better times.
+    // The queue is then drained by a smaller window, and by cruising below the recent rate.
+    private static final double SWINGING_CWND_GAIN = 1.25;
+    private static final double SWINGING_CRUISE_GAIN = 0.85;
+
     /** In Startup the window doubles each round, and is sent in a little less than a round trip. */
     private static final double STARTUP_PACING_GAIN = 1.25;
 
@@ -43,8 +48,11 @@ public final class Bbr implements CongestionController {
 
     private static final long MAX_SLOW_ROUND_NS = 250 * MILLISECOND;
 
-    /** A run of lost packets or ACKs blocks the window until later ones arrive. This many mean runs are allowed for. */
-    private static final int LOSS_RUNS_IN_WINDOW = 4;
+    /**
+     * A run of lost packets or ACKs blocks the window until later ones arrive. This many mean runs are allowed for,
+     * since runs vary widely, and one lost ACK stands for several packets.
+     */
+    private static final int LOSS_RUNS_IN_WINDOW = 12;
 
     private static final int MAX_LOSS_RUN_DATAGRAMS = 16;
 
@@ -77,6 +85,9 @@ public final class Bbr implements CongestionController {
     /** Whether this sender's own queue stands on a link of steady capacity. Then the maximum is an overestimate. */
     private boolean fillsSteadyLink;
 
+    /** Whether this sender's own queue stands on a link whose capacity swings. */
+    private boolean fillsSwingingLink;
+
     private boolean appLimited = true;
     private @Nullable LossEpisode lossEpisode;
 
@@ -103,7 +114,8 @@ public final class Bbr implements CongestionController {
         if (sending.state == State.PROBE_RTT) {
             return (long) (PROBE_RTT_CWND_GAIN * bdpBytes() + datagrams(MIN_PIPE_DATAGRAMS));
         }
-        double maxInflightBytes = (CWND_GAIN + Math.max(0, sending.pacingGain - 1)) * bdpBytes()
+        double gain = fillsSwingingLink ? SWINGING_CWND_GAIN : CWND_GAIN;
+        double maxInflightBytes = (gain + Math.max(0, sending.pacingGain - 1)) * bdpBytes()
                 + extraAckedBytes()
                 + (double) Time.bytesIn(OFFLOAD_BUDGET_NS, bandwidth.recentBytesPerSecond());
         double lossRunDatagrams = LOSS_RUNS_IN_WINDOW * Math.min(MAX_LOSS_RUN_DATAGRAMS, randomLoss.runPackets() - 1);
@@ -123,12 +135,21 @@ public final class Bbr implements CongestionController {
         // A burst that does not fill the path is sent a little faster, in case the estimate has become too low.
         boolean burst = appLimited && sending.state == State.PROBE_BW_CRUISE && path.inFlightBytes() < bdpBytes() / 2;
         double gain = burst ? StateMachine.UP_GAIN : slow ? sending.pacingGain : Math.max(1, sending.pacingGain);
-        double bytesPerSecond = fillsSteadyLink
-                ? bandwidth.meanBytesPerSecond()
-                : slow ? bandwidth.recentBytesPerSecond() : bandwidth.maxBytesPerSecond();
+
         // However low the estimate has fallen, packets must leave often enough to notice that the path is back.
         double minBytesPerSecond = datagrams(1) * SECOND / (double) Math.max(MAX_SLOW_ROUND_NS, path.smoothedRttNs());
-        return (long) Math.max(minBytesPerSecond, gain * bytesPerSecond);
+        return (long) Math.max(minBytesPerSecond, gain * baseBytesPerSecond(slow));
+    }
+
+    /** The rate that the pacing gain applies to. */
+    private double baseBytesPerSecond(boolean slow) {
+        if (fillsSwingingLink && !slow && sending.pacingGain <= 1) {
+            return SWINGING_CRUISE_GAIN * bandwidth.recentBytesPerSecond();
+        }
+        if (fillsSteadyLink) {
+            return bandwidth.meanBytesPerSecond();
+        }
+        return slow ? bandwidth.recentBytesPerSecond() : bandwidth.maxBytesPerSecond();
     }
 
     @Override
@@ -220,6 +241,9 @@ public final class Bbr implements CongestionController {
         acking.minOneWayDelayNs = Math.min(acking.minOneWayDelayNs, path.oneWayDelayNs());
         acking.alwaysQueued &= delay.hasStandingQueue();
         fillsSteadyLink = delay.hasStandingQueue() && !bandwidth.hasJustDropped() && !mayShareQueue();
+        fillsSwingingLink = delay.hasStandingQueue()
+                && bandwidth.swingsBothWays(nowNs)
+                && delay.addedRttNs() <= MIN_FOREIGN_QUEUE_NS;
         drained |= !sending.measuresLoss && isDrained();
         if (acking == sending && hasRoundLastedLongEnough(nowNs)) {
             sending = states.nextRound(nowNs, drained || isDrained(), fillsSteadyLink);

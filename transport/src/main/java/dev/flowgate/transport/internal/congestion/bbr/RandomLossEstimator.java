@@ -46,12 +46,14 @@ final class RandomLossEstimator {
         } else if (round.followsCut && round.hasExcessLoss && !round.endedQueued()) {
             add(round.packets); // it was sent no faster than the path had just delivered, and lost as much again
         } else if (round.measuresLoss && !round.appLimited) {
-            boolean deliveredAsMuch = round.packets.packets() >= MIN_COMPARABLE_PACKETS
-                    && round.deliveredBytesPerSecond > SLOWER_RATIO * before.deliveredBytesPerSecond;
-            if (deliveredAsMuch || (round.alwaysQueued && round.endQueueNs > SLOWER_RATIO * before.endQueueNs)) {
+            boolean queueStayed = round.alwaysQueued && round.endQueueNs > SLOWER_RATIO * before.endQueueNs;
+            boolean filledPath = round.packets.packets() >= MIN_COMPARABLE_PACKETS
+                    ? round.deliveredBytesPerSecond > SLOWER_RATIO * before.deliveredBytesPerSecond
+                    : queueStayed;
+            if (filledPath) {
                 lost /= 2; // even the slow round filled the path, so this sender causes part of the loss
                 runs /= 2;
-            } else {
+            } else if (!queueStayed) { // otherwise it may be another's queue, or a longer route, and proves nothing
                 add(round.packets);
             }
         }
