@@ -49,6 +49,8 @@ key:
   # keeps it. Set this if you deploy with `helm template` or Argo CD, which cannot read that key back.
   existingSecret: ""
   secretKey: private.key
+  # More entries of the existing Secret, with keys that the gateway answers to while its key is being changed.
+  otherSecretKeys: []
 
 # The Service that peers dial.
 link:

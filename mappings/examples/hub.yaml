@@ -20,6 +20,10 @@ flowgate:
       address: [dc1.example.org:7400, "[2001:db8::2]:7400"]
       instances: 2                  # link with both instances
       path: udp
+    - name: office
+      public-key: wwoncUaMrAxEEklkNq7XUaBL3pHp+x1PLOgvhCUwlkQ=
+      address: office.example.org:443
+      proxy: http://proxy.example.org:3128
 
   mappings:
     - type: flow-to-tcp
@@ -50,6 +54,15 @@ flowgate:
     - type: udp-to-flow
       service: syslog
       listen: 127.0.0.1:5514
+    - type: tcp-to-flow
+      service: postgres
+      peer: [datacentre, "ship-*"]  # in order of preference
+      listen: unix:/run/flowgate/postgres.sock
+      socket-mode: "0660"
+    - type: flow-to-tcp
+      service: ftp-data
+      target: 192.0.2.21:40000-40009
+      allow: office
   include: hub.d/*.yaml
 
   diagnostics:

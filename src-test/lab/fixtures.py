@@ -2,6 +2,7 @@
 import base64
 import contextlib
 import ipaddress
+import json
 import os
 import socket
 import struct
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 from network import Address, Host, Network, family_of
 from traffic import background
-from tunnels import ENTRY, TARGET, Flowgate, Tunnel, wait_until
+from tunnels import ENTRY, TARGET, Flowgate, Tunnel, listening, wait_until
 
 NAME_SERVER = "127.0.0.53"
 A6, B6 = "2001:db8::1", "2001:db8::2"
@@ -63,8 +64,8 @@ class Site(Flowgate):
         self.peer, self.ingress, self.egress = self.edge["peers"][0], self.edge["mappings"][0], self.core["mappings"][0]
         self.change(self)
 
-    def launch(self, host: Host, name: str, settings: dict) -> subprocess.Popen:
-        self.write(name, settings)
+    def launch(self, host: Host, name: str, settings: dict, **spring: dict) -> subprocess.Popen:
+        self.save(f"{name}.yaml", json.dumps({"flowgate": settings, **spring}, indent=2))
         script = 'mount --bind resolv.conf /etc/resolv.conf; mount --bind hosts /etc/hosts; exec "$0" run "$1"'
         return host.start(name, "unshare", "--mount", "sh", "-ec", script, self.launcher, f"{name}.yaml")
 
@@ -73,6 +74,10 @@ class Site(Flowgate):
 
     def save(self, name: str, text: str) -> None:
         (self.network.folder / name).write_text(text)
+
+    def new_key(self, name: str) -> str:
+        """Writes NAME.key, and returns its public key."""
+        return self.a.run(self.launcher, "keygen", f"{name}.key").stdout.strip()
 
     def warnings(self, name: str) -> list[str]:
         return [line for line in self.log(name).splitlines() if "WARN" in line or "ERROR" in line]
@@ -100,6 +105,21 @@ class Site(Flowgate):
 def lab(change: Callable[[Site], None], linked: bool = True, link: dict | None = None) -> Iterator[Site]:
     with Network(**link or {}) as network:
         yield Site(network, change, linked)
+
+
+def start_sshd(network: Network, port: int, config: str = "none") -> tuple[str, ...]:
+    """Starts OpenSSH on the loopback of host b, and returns the options with which a client trusts it and logs in."""
+    folder = network.folder
+    for key in ("host", "user"):
+        network.a.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
+    (folder / "known").write_text(f"* {(folder / 'host.pub').read_text()}")
+    (folder / "sshd.conf").write_text(
+        f"ListenAddress 127.0.0.1:{port}\nHostKey {folder}/host\nAuthorizedKeysFile {folder}/user.pub\n"
+        "StrictModes no\nUsePAM no\nPasswordAuthentication no\nPidFile none\nSubsystem sftp internal-sftp\n")
+    os.makedirs("/run/sshd", exist_ok=True)
+    network.b.start("server", "/usr/sbin/sshd", "-D", "-e", "-f", folder / "sshd.conf")
+    wait_until(lambda: listening(network.b, port), 30, "sshd listens")
+    return "-F", config, "-i", "user", "-oBatchMode=yes", "-oUserKnownHostsFile=known"
 
 
 @contextlib.contextmanager

@@ -28,6 +28,10 @@ flowgate:
       address: ["backup.example.org:7400", "[2001:db8::1]:7400"]
       instances: 3
       path: udp
+    - name: office
+      public-key: Laa72sORXjuaD/tj0UWYW94XKPVU/djLVD0p384l6jI=
+      address: office.example.org:443
+      proxy: http://proxy.example.org:3128
   mappings:
     - type: flow-to-tcp
       service: postgres
@@ -48,6 +52,9 @@ flowgate:
       peer: ship-aurora
       listen: 0.0.0.0:8080
       kubernetes: {name: camera, port: 80, annotations: {example.org/deck: bridge}}
+    - {type: tcp-to-flow, service: ftp, peer: [office, "ship-*"], listen: "0.0.0.0:30000-30002", kubernetes: {port: 20000}}
+    - {type: tcp-to-flow, service: docker, listen: "unix:/tmp/docker.sock", socket-mode: "0660"}
+    - {type: flow-to-udp, service: rtp, target: "media:10000-10099", allow: "*"}
 logging: {level: {dev.flowgate: debug}}
 management: {metrics: {tags: {region: north}}}
 extraFiles:

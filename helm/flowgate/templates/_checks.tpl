@@ -14,6 +14,9 @@ the file and the next pod fails to start.
 {{- if and (eq .Values.link.type "NodePort") (not .Values.link.nodePort) }}
   {{- fail "link.nodePort: choose one, because a peer dials the same port on UDP and TCP" }}
 {{- end }}
+{{- if and .Values.key.otherSecretKeys (not .Values.key.existingSecret) }}
+  {{- fail "key.otherSecretKeys: name the Secret that has them in key.existingSecret" }}
+{{- end }}
 {{- if and .Values.autoscaling.enabled (gt (int .Values.autoscaling.minReplicas) (int .Values.autoscaling.maxReplicas)) }}
   {{- fail "autoscaling.minReplicas: it is above maxReplicas" }}
 {{- end }}
@@ -45,8 +48,11 @@ the file and the next pod fails to start.
 {{- end }}
 {{- $offered := dict }}
 {{- range .Values.flowgate.mappings }}
-  {{- if and .peer (not (hasKey $peers .peer)) (not $.Values.flowgate.include) }}
-    {{- fail (printf "flowgate.mappings: %q asks the peer %q, which is not in flowgate.peers" .service .peer) }}
+  {{- $service := .service }}
+  {{- range .peer | default list | toStrings }}
+    {{- if not (or (hasKey $peers .) (regexMatch "^!|[*?{[]" .) $.Values.flowgate.include) }}
+      {{- fail (printf "flowgate.mappings: %q asks the peer %q, which is not in flowgate.peers" $service .) }}
+    {{- end }}
   {{- end }}
   {{- if .target }}
     {{- if hasKey $offered .service }}

@@ -9,7 +9,11 @@
   {{- $_ := set $flowgate $key $value }}
 {{- end }}
 {{- $_ := set $flowgate "mappings" $mappings }}
-{{- $_ := set $flowgate "key-file" "../key/private.key" }}
+{{- $keyFiles := list "../key/private.key" }}
+{{- range $index, $entry := .Values.key.otherSecretKeys }}
+  {{- $keyFiles = append $keyFiles (printf "../key/other-%d.key" $index) }}
+{{- end }}
+{{- $_ := set $flowgate "key-file" (empty .Values.key.otherSecretKeys | ternary (first $keyFiles) $keyFiles) }}
 {{- $_ := set $flowgate "listen" (printf "0.0.0.0:%d" (int .Values.link.containerPort)) }}
 {{- $file := dict "flowgate" $flowgate "server" (dict "address" "0.0.0.0" "port" .Values.http.port) }}
 {{- range $key, $block := pick .Values "logging" "management" }}
@@ -28,19 +32,27 @@
 {{- list $fixed (omit $file "flowgate") (include "flowgate.keyData" .) | toJson | sha256sum }}
 {{- end }}
 
-{{/* A YAML map from each Service's name to its listening mappings: {protocol, port, targetPort, annotations}. */}}
+{{/* A YAML map from each Service's name to the ports of its listening mappings: {protocol, port, targetPort, annotations}. */}}
 {{- define "flowgate.listeners" -}}
 {{- $services := dict }}
 {{- range .Values.flowgate.mappings }}
-  {{- if .listen }}
-    {{- $targetPort := regexFind "[0-9]+$" .listen | atoi }}
+  {{- if and .listen (not (hasPrefix "unix:" .listen)) }}
+    {{- $mapping := . }}
+    {{- $ports := regexFind "[-0-9]+$" .listen | splitList "-" }}
+    {{- $first := first $ports | atoi }}
+    {{- $size := sub (last $ports | atoi) $first | add1 | int }}
+    {{- if or (lt $size 1) (gt $size 1024) }}
+      {{- fail (printf "flowgate.mappings: %q needs a range of at most 1024 ports, the lower port first" .service) }}
+    {{- end }}
     {{- $name := dig "kubernetes" "name" .service . }}
-    {{- $listener := dict
-        "protocol" (trimSuffix "-to-flow" .type | upper)
-        "port" (dig "kubernetes" "port" $targetPort .)
-        "targetPort" $targetPort
-        "annotations" (dig "kubernetes" "annotations" dict .) }}
-    {{- $_ := set $services $name (append (get $services $name | default list) $listener) }}
+    {{- range $offset := until $size }}
+      {{- $listener := dict
+          "protocol" (trimSuffix "-to-flow" $mapping.type | upper)
+          "port" (add (dig "kubernetes" "port" $first $mapping | int) $offset)
+          "targetPort" (add $first $offset)
+          "annotations" (dig "kubernetes" "annotations" dict $mapping) }}
+      {{- $_ := set $services $name (append (get $services $name | default list) $listener) }}
+    {{- end }}
   {{- end }}
 {{- end }}
 {{- toYaml $services }}

@@ -89,6 +89,10 @@ spec:
             items:
               - key: {{ .Values.key.secretKey | quote }}
                 path: private.key
+              {{- range $index, $entry := .Values.key.otherSecretKeys }}
+              - key: {{ quote $entry }}
+                path: other-{{ $index }}.key
+              {{- end }}
         {{- with .Values.extraVolumes }}
         {{- toYaml . | nindent 8 }}
         {{- end }}

@@ -14,10 +14,14 @@ export function identity(status) {
 }
 
 /** @param {Status} status */
-export function about({ publicKey, configuration, memory, udpBufferBytes, rejectedPackets }) {
+export function about({ publicKey, publicKeys = [], configuration, memory, udpBufferBytes, rejectedPackets }) {
   const rejected = Object.entries(rejectedPackets).filter(([, packets]) => packets > 0);
   return [
-    fact("Public key", address(publicKey)),
+    fact(
+      "Public key",
+      address(publicKey),
+      publicKeys.slice(1).map((key) => aside("also answers to ", address(key))),
+    ),
     fact("Configuration", name(configuration.file), `, loaded ${new Date(configuration.loadedAt).toLocaleString()}`),
     usage("Memory for flows", memory.usedBytes, memory.budgetBytes),
     usage("Heap for connections", memory.heapUsedBytes, memory.heapAllowanceBytes),

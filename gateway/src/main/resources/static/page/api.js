@@ -4,6 +4,7 @@
  * @typedef {object} Status
  * @property {string} name
  * @property {string} publicKey
+ * @property {string[]} [publicKeys]
  * @property {string} version
  * @property {"running" | "draining"} state
  * @property {number} uptimeMs
@@ -22,12 +23,13 @@
  * @typedef {Bytes & {packetsSent: number, packetsLost: number}} Counters
  * @typedef {Counters & {name: string, state: "up" | "connecting" | "suspended" | "down", reason?: string,
  *   links: Link[]}} Peer
- * @typedef {Counters & {address: string, path: "udp" | "tcp", suspended: boolean, draining: boolean,
- *   services: string[], flows: number, rttMs: number, loss: number, windowBytes: number, pacingBytesPerSecond: number,
- *   datagramBytes: number, keepAliveMs: number}} Link
+ * @typedef {Counters & {address: string, path: "udp" | "tcp", proxied?: boolean, suspended: boolean,
+ *   draining: boolean, services: string[], flows: number, rttMs: number, loss: number, windowBytes: number,
+ *   pacingBytesPerSecond: number, datagramBytes: number, keepAliveMs: number}} Link
  * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} TargetAddress
  * @typedef {TargetAddress & {addresses?: TargetAddress[], lookupError?: string}} Target
  * @typedef {Bytes & {type: string, service: string, listen?: string, peer?: string, allow?: string[],
+ *   peers?: string[], providers?: string[], retries?: number,
  *   offered?: boolean, targets?: Target[], connections: number, opens: number, failures: Record<string, number>,
  *   droppedDatagrams?: number, rateLimitBitsPerSecond?: number, priority?: string, weight?: number}} Mapping
  */

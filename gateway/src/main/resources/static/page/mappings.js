@@ -55,9 +55,7 @@ export function mappingRows(status, history) {
   return status.mappings
     .map((mapping) => {
       const { rates, failing } = history.of(mapping);
-      const offering = providers.get(mapping.service) ?? [];
-      const asked = mapping.peer ? offering.filter((peer) => peer === mapping.peer) : offering;
-      return { mapping, rates, failing, providers: asked };
+      return { mapping, rates, failing, providers: mapping.providers ?? providers.get(mapping.service) ?? [] };
     })
     .sort((a, b) => trouble(b) - trouble(a));
 }
@@ -68,7 +66,7 @@ export function showMappings(listing, rows) {
     mapping.service,
     mapping.type,
     mapping.listen,
-    mapping.peer,
+    ...(mapping.peers ?? []),
     ...(mapping.targets ?? []).flatMap((target) => [target, ...(target.addresses ?? [])]).map((each) => each.address),
   ]);
 }
@@ -107,7 +105,9 @@ function service(row) {
 
 /** @param {Row} row */
 function using({ mapping, providers }) {
-  const missing = mapping.peer ? [name(mapping.peer), " does not offer it now"] : "no peer offers it now";
+  const { peers = [] } = mapping;
+  const verb = peers.length === 1 ? " does" : " do";
+  const missing = peers.length ? [names(peers, 3), `${verb} not offer it now`] : "no peer offers it now";
   return [address(mapping.listen ?? ""), aside(providers.length ? ["offered by ", names(providers, 3)] : missing)];
 }
 
@@ -153,6 +153,9 @@ function failures({ mapping, failing }) {
       `${count(times)} ${words(reason)}`,
     ),
   );
+  if (mapping.retries) {
+    lines.push(h("div", { class: "quiet" }, `${plural(mapping.retries, "refusal")} retried on another link`));
+  }
   if (mapping.droppedDatagrams) {
     lines.push(h("div", {}, `${plural(mapping.droppedDatagrams, "datagram")} dropped`));
   }

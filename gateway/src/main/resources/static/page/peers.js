@@ -65,6 +65,7 @@ function link(link) {
       address(link.address),
       " ",
       link.path === "tcp" ? tag("warn", "TCP") : tag("plain", "UDP"),
+      link.proxied && [" ", tag("plain", "HTTP proxy")],
       link.suspended && [" ", tag("warn", "silent")],
       link.draining && [" ", tag("warn", "draining")],
     ),

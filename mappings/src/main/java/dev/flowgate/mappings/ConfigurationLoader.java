@@ -8,6 +8,7 @@ import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.Mapping.Protocol;
+import dev.flowgate.mappings.model.OwnKey;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.mappings.problem.ConfigurationException;
@@ -34,6 +35,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
@@ -43,6 +45,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and validates configuration files. It keeps no state between loads, and is thread-safe. */
 public final class ConfigurationLoader {
+
+    static final int MAX_KEYS = 4;
 
     private final ObjLongConsumer<String> congestionCheck;
     private final Placeholders placeholders;
@@ -79,8 +83,10 @@ public final class ConfigurationLoader {
 
         Optional<String> name =
                 flowgate.required("name", "what this gateway calls itself").as(NameRules::gateway);
-        Optional<LoadedKey> key = flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote")
-                .as(text -> key(folderOf(file), text, watchedFiles));
+        List<OwnKey> keys =
+                flowgate.required("key-file", "the file that `flowgate keygen FILE` wrote").items(MAX_KEYS).stream()
+                        .flatMap(item -> item.as(text -> key(folderOf(file), text, watchedFiles)).stream())
+                        .toList();
         Address listen = addresses
                 .listen(
                         flowgate.optional("listen"),
@@ -89,8 +95,8 @@ public final class ConfigurationLoader {
                 .orElse(null);
         IncludeReader included = new IncludeReader(watchedFiles, yaml, placeholders);
         included.read(flowgate, problems);
-        PeersReader peersReader =
-                new PeersReader(congestionCheck, key.map(LoadedKey::secret).orElse(null), listen != null);
+        PeersReader peersReader = new PeersReader(
+                congestionCheck, keys.stream().map(OwnKey::secret).toList(), listen != null);
         List<PeerEntry> peers = peersReader.read(included.peers());
         PeerReferenceReader peerReferences = new PeerReferenceReader(peersReader.names(), included.isComplete());
         Settings settings = SettingsReader.read(flowgate, peerReferences);
@@ -102,13 +108,28 @@ public final class ConfigurationLoader {
         return new Configuration(
                 file,
                 name.orElseThrow(),
-                key.orElseThrow().file(),
+                keys,
                 listen,
                 peers,
                 mappings,
                 settings,
                 spring.values(),
                 problems.warnings());
+    }
+
+    /**
+     * Reads only the file's Spring properties. That works without its keys, and while the {@code flowgate} block has errors.
+     */
+    public Map<String, Object> loadSpringProperties(Path file) throws ConfigurationException {
+        ProblemCollector problems = new ProblemCollector(file);
+        SpringPropertiesReader spring = new SpringPropertiesReader(folderOf(file), placeholders, problems);
+        split(
+                document(new WatchedFiles().read(file, TextFile.MAX_BYTES), new YamlParser(), problems),
+                spring,
+                problems);
+        spring.reservePorts(new AddressValidator());
+        problems.throwIfAnyError();
+        return spring.values();
     }
 
     /**
@@ -162,24 +183,17 @@ public final class ConfigurationLoader {
                 0, "the file has no `flowgate:` block: start one, with name and key-file indented under it");
     }
 
-    private static LoadedKey key(Path folder, String text, WatchedFiles watchedFiles) {
+    private static OwnKey key(Path folder, String text, WatchedFiles watchedFiles) {
         if (text.endsWith("=") && KeyFile.canonical(text).isPresent()) {
             throw new IllegalArgumentException("write the path of the key's file here, not the key");
         }
         try {
             Path file = folder.resolve(text);
-            return new LoadedKey(file, KeyFile.read(file, watchedFiles));
+            return new OwnKey(file, KeyFile.read(file, watchedFiles));
         } catch (InvalidPathException e) {
             throw new IllegalArgumentException("this is not a path (" + e.getReason() + ")", e);
         } catch (IOException e) {
             throw new IllegalArgumentException(e.getMessage(), e);
-        }
-    }
-
-    private record LoadedKey(Path file, String secret) {
-        @Override
-        public String toString() {
-            return "the key in " + file;
         }
     }
 }

@@ -6,9 +6,11 @@ import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.Mapping.Egress;
 import dev.flowgate.mappings.model.Mapping.Ingress;
+import dev.flowgate.mappings.model.MappingAddress;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.mappings.syntax.Quantities;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.transport.support.text.ForeignText;
@@ -18,13 +20,19 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.DumperOptions;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.constructor.SafeConstructor;
 import org.yaml.snakeyaml.nodes.NodeId;
 import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.representer.Representer;
 import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
  * Prints a configuration in normal form: with placeholders and defaults filled in, and included files merged. The
- * result is YAML that loads to the same gateway. It leaves out the Spring properties, which may hold passwords.
+ * result is YAML that loads to the same gateway. It leaves out the passwords of proxies, and the Spring properties, which
+ * may hold others.
  */
 public final class ConfigurationPrinter {
     private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9/+]([A-Za-z0-9/+=_.:-]*[A-Za-z0-9/=])?");
@@ -32,25 +40,40 @@ public final class ConfigurationPrinter {
 
     private final List<String> lines = new ArrayList<>();
 
-    private ConfigurationPrinter() {}
+    /** What paths are relative to. */
+    private final Path folder;
+
+    private ConfigurationPrinter(Path folder) {
+        this.folder = folder;
+    }
 
     /** The text, each line ended by LF. */
     public static String of(Configuration configuration) {
-        ConfigurationPrinter block = new ConfigurationPrinter();
+        ConfigurationPrinter block = new ConfigurationPrinter(ConfigurationLoader.folderOf(configuration.file()));
         block.gateway(configuration);
         return block.lines.stream().collect(joining("\n  ", "flowgate:\n  ", "\n"));
     }
 
+    /** The same as maps, lists, strings, numbers and booleans. */
+    public static Object asTree(Configuration configuration) {
+        LoaderOptions options = new LoaderOptions();
+        options.setCodePointLimit(Integer.MAX_VALUE); // the loader has bounded what this prints
+        return new Yaml(
+                        new SafeConstructor(options),
+                        new Representer(new DumperOptions()),
+                        new DumperOptions(),
+                        options)
+                .load(of(configuration));
+    }
+
     private void gateway(Configuration configuration) {
-        Path folder = ConfigurationLoader.folderOf(configuration.file());
-        Path keyFile = configuration.keyFile();
         text("name", configuration.name());
-        text(
+        texts(
                 "key-file",
-                keyFile.startsWith(folder) ? keyFile.subpath(folder.getNameCount(), keyFile.getNameCount()) : keyFile);
+                configuration.keys().stream().map(key -> relative(key.file())).toList());
         text("listen", configuration.listen());
-        blocks("peers", configuration.peers(), ConfigurationPrinter::peer);
-        blocks("mappings", configuration.mappings(), ConfigurationPrinter::mapping);
+        blocks("peers", configuration.peers(), this::peer);
+        blocks("mappings", configuration.mappings(), this::mapping);
 
         Settings settings = configuration.settings();
         literal("open-timeout", Quantities.printDuration(settings.openTimeout()));
@@ -71,8 +94,8 @@ public final class ConfigurationPrinter {
         }
     }
 
-    private static ConfigurationPrinter peer(PeerEntry peer) {
-        ConfigurationPrinter block = new ConfigurationPrinter();
+    private ConfigurationPrinter peer(PeerEntry peer) {
+        ConfigurationPrinter block = new ConfigurationPrinter(folder);
         block.text("name", peer.name());
         block.texts("public-key", peer.publicKeys());
         block.texts("address", peer.addresses());
@@ -84,25 +107,29 @@ public final class ConfigurationPrinter {
             block.literal("rate", Quantities.printRate(peer.bitsPerSecond()));
         }
         block.literal("path", peer.path(), Spelling::word);
+        block.text("proxy", peer.proxy());
         if (peer.keepAlive() != null) {
             block.literal("keep-alive", Quantities.printDuration(peer.keepAlive()));
         }
         return block;
     }
 
-    private static ConfigurationPrinter mapping(Mapping mapping) {
-        ConfigurationPrinter block = new ConfigurationPrinter();
+    private ConfigurationPrinter mapping(Mapping mapping) {
+        ConfigurationPrinter block = new ConfigurationPrinter(folder);
         block.literal("type", mapping.type());
         block.text("service", mapping.service());
         if (mapping instanceof Ingress ingress) {
-            block.text("listen", ingress.listen());
-            block.text("peer", ingress.peer());
+            block.text("listen", relative(ingress.listen()));
+            if (ingress.listen() instanceof UnixSocket socket) {
+                block.literal("socket-mode", socket.mode(), mode -> "\"%04o\"".formatted(mode));
+            }
+            block.texts("peer", ingress.peers().patterns());
             block.texts("allow-from", ingress.allowFrom());
             if (ingress.acceptProxyProtocol()) {
                 block.literal("accept-proxy-protocol", true);
             }
         } else if (mapping instanceof Egress egress) {
-            block.texts("target", egress.targets());
+            block.texts("target", egress.targets().stream().map(this::relative).toList());
             block.texts("allow", egress.allow().patterns());
             block.literal("proxy-protocol", egress.proxyProtocol(), Spelling::word);
         }
@@ -113,6 +140,14 @@ public final class ConfigurationPrinter {
         block.literal("priority", policy.priority(), Spelling::word);
         block.literal("weight", policy.weight());
         return block;
+    }
+
+    private Path relative(Path file) {
+        return file.startsWith(folder) ? file.subpath(folder.getNameCount(), file.getNameCount()) : file;
+    }
+
+    private String relative(MappingAddress address) {
+        return address instanceof UnixSocket socket ? socket.relativeTo(folder) : address.toString();
     }
 
     private <T> void blocks(String key, List<T> items, Function<T, ConfigurationPrinter> printer) {

@@ -13,6 +13,7 @@ import dev.flowgate.mappings.model.Mapping.Protocol;
 import dev.flowgate.mappings.model.Mapping.ProxyProtocol;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.PeerEntry.PathPreference;
+import dev.flowgate.mappings.model.PeerList;
 import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.mappings.model.Policy.PriorityLevel;
 import dev.flowgate.mappings.model.Settings;
@@ -64,7 +65,7 @@ class ExamplesTest extends ConfigurationFixture {
         Configuration hub = load("hub.yaml");
 
         assertThat(hub.name()).isEqualTo("hub");
-        assertThat(hub.keyFile()).isEqualTo(configFolder.folder.resolve("hub.key"));
+        assertThat(hub.keys().get(0).file()).isEqualTo(configFolder.folder.resolve("hub.key"));
         assertThat(hub.listen()).isEqualTo(new Address("::", 7400));
         assertThat(hub.peers().get(0).congestion()).isEqualTo("fixed");
         assertThat(hub.peers().get(0).bitsPerSecond()).isEqualTo(50_000_000);
@@ -72,8 +73,10 @@ class ExamplesTest extends ConfigurationFixture {
         assertThat(hub.peers().get(2).addresses())
                 .containsExactly(new Address("dc1.example.org", 7400), new Address("2001:db8::2", 7400));
         assertThat(hub.peers().get(2).path()).isEqualTo(PathPreference.UDP);
-        assertThat(hub.peers()).extracting(PeerEntry::instances).containsExactly(1, 1, 2);
-        assertThat(hub.peers()).extracting(PeerEntry::keepAlive).containsExactly(Duration.ofSeconds(25), null, null);
+        assertThat(hub.peers()).extracting(PeerEntry::instances).containsExactly(1, 1, 2, 1);
+        assertThat(hub.peers())
+                .extracting(PeerEntry::keepAlive)
+                .containsExactly(Duration.ofSeconds(25), null, null, null);
         assertThat(hub.settings())
                 .isEqualTo(new Settings(
                         Duration.ofSeconds(30),
@@ -104,6 +107,8 @@ class ExamplesTest extends ConfigurationFixture {
                         "tcp-to-flow ssh",
                         "flow-to-udp dns",
                         "udp-to-flow syslog",
+                        "tcp-to-flow postgres",
+                        "flow-to-tcp ftp-data",
                         "tcp-to-flow registry");
         assertThat(mappings)
                 .startsWith(
@@ -118,7 +123,7 @@ class ExamplesTest extends ConfigurationFixture {
                                 Protocol.TCP,
                                 "ssh",
                                 new Address("127.0.0.1", 2201),
-                                "ship-aurora",
+                                PeerList.of("ship-aurora"),
                                 List.of(),
                                 false,
                                 new Policy(null, Duration.ofHours(1), null, PriorityLevel.HIGH, 3)),
@@ -126,7 +131,7 @@ class ExamplesTest extends ConfigurationFixture {
                                 Protocol.TCP,
                                 "ssh",
                                 new Address("0.0.0.0", 2202),
-                                "ship-borealis",
+                                PeerList.of("ship-borealis"),
                                 List.of(Cidr.parse("198.51.100.0/24"), Cidr.parse("2001:db8:1::/48")),
                                 true,
                                 Policy.NONE));

@@ -211,7 +211,7 @@ class FileFormsTest extends ConfigurationFixture {
         Path dated = Files.createDirectory(configFolder.folder.resolve("..2026_01_01"));
         Files.createSymbolicLink(configFolder.file, Files.write(dated.resolve("core.yaml"), HEAD.getBytes(UTF_8)));
 
-        assertThat(configFolder.loader.load(configFolder.file).keyFile())
+        assertThat(configFolder.loader.load(configFolder.file).keys().get(0).file())
                 .isEqualTo(configFolder.folder.resolve("core.key"));
     }
 

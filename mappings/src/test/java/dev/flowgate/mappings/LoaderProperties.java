@@ -7,6 +7,7 @@ import dev.flowgate.mappings.model.AllowList;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.Mapping.Egress;
+import dev.flowgate.mappings.model.OwnKey;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
@@ -47,7 +48,7 @@ class LoaderProperties {
         Configuration configuration = new Configuration(
                 configFolder.file,
                 "a",
-                configFolder.folder.resolve("core.key"),
+                List.of(new OwnKey(configFolder.folder.resolve("core.key"), ConfigurationFolder.PRIVATE_KEY)),
                 null,
                 List.of(),
                 mappings,

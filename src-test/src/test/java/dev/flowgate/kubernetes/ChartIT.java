@@ -169,6 +169,7 @@ class ChartIT {
                         "hub-headless", List.of("UDP 7400", "TCP 7400", "TCP 7401"),
                         "dns", List.of("TCP 53>53", "UDP 53>53"),
                         "web", List.of("TCP 80>80"),
+                        "ftp", List.of("TCP 20000>30000", "TCP 20001>30001", "TCP 20002>30002"),
                         "camera", List.of("TCP 80>8080")));
         var ingress = release.only(NetworkPolicy.class).getSpec().getIngress();
         assertThat(ingress).noneMatch(rule -> rule.getFrom().isEmpty());
@@ -176,7 +177,16 @@ class ChartIT {
                 .flatExtracting(rule -> rule.getPorts())
                 .extracting(port -> port.getProtocol() + " " + port.getPort().getIntVal())
                 .containsExactlyInAnyOrder(
-                        "UDP 7400", "TCP 7400", "TCP 7401", "TCP 53", "UDP 53", "TCP 80", "TCP 8080");
+                        "UDP 7400",
+                        "TCP 7400",
+                        "TCP 7401",
+                        "TCP 53",
+                        "UDP 53",
+                        "TCP 80",
+                        "TCP 8080",
+                        "TCP 30000",
+                        "TCP 30001",
+                        "TCP 30002");
         assertThat(release.only(Deployment.class).getSpec().getReplicas())
                 .as("left to the autoscaler")
                 .isNull();

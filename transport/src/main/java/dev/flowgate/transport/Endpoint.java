@@ -1,5 +1,6 @@
 package dev.flowgate.transport;
 
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
@@ -52,15 +53,24 @@ public final class Endpoint implements AutoCloseable {
     }
 
     /**
-     * Opens a flow on the least loaded working link that offers the service. That takes no round trip: the flow can be
-     * written to at once, and a refusal arrives as an abort.
+     * Opens a flow on the nearest working link that offers the service, or the least loaded of equally near ones. That
+     * takes no round trip: the flow can be written to at once, and a refusal arrives as an abort.
      *
      * @param peer the one peer to use, or null for any
      * @param timeout how long to wait for such a link
      * @return completes on the flow's loop, or fails with a {@link FlowException}. Cancelling it ends the wait.
      */
     public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
-        return driver.flowOpener().open(service, peer, spec, timeout);
+        return driver.flowOpener().open(Destination.of(service, peer), spec, timeout, /* retryRefusals= */ false);
+    }
+
+    /**
+     * Opens a flow as {@link #open(String, String, FlowSpec, Duration)} does, at the most preferred peer that can take it.
+     * If a service refuses a stream without having read from it, the stream goes to the next link, with what was written
+     * to it. Only the last refusal arrives as an abort.
+     */
+    public CompletableFuture<Flow> open(Destination destination, FlowSpec spec, Duration timeout) {
+        return driver.flowOpener().open(destination, spec, timeout, /* retryRefusals= */ true);
     }
 
     /** Opens a byte stream. */
@@ -77,7 +87,16 @@ public final class Endpoint implements AutoCloseable {
     public BlockingFlow connect(String service, @Nullable String peer, FlowSpec spec, Duration timeout)
             throws IOException {
         checkMayBlock();
-        CompletableFuture<Flow> opening = open(service, peer, spec, timeout);
+        return await(open(service, peer, spec, timeout), service, timeout);
+    }
+
+    /** Opens a flow as {@link #open(Destination, FlowSpec, Duration)} does, for a thread that may block. */
+    public BlockingFlow connect(Destination destination, FlowSpec spec, Duration timeout) throws IOException {
+        checkMayBlock();
+        return await(open(destination, spec, timeout), destination.service(), timeout);
+    }
+
+    private BlockingFlow await(CompletableFuture<Flow> opening, String service, Duration timeout) throws IOException {
         long waitMs = Math.min(TimeUnit.MILLISECONDS.convert(timeout), Long.MAX_VALUE - GRACE_MS) + GRACE_MS;
         try {
             return new BlockingFlow(opening.get(waitMs, TimeUnit.MILLISECONDS), this::checkMayBlock, false);
@@ -100,12 +119,25 @@ public final class Endpoint implements AutoCloseable {
      * not have to cross threads.
      */
     public EventLoop loopFor(String service, @Nullable String peer) {
-        return driver.flowOpener().loopFor(service, peer);
+        return loopFor(Destination.of(service, peer));
+    }
+
+    public EventLoop loopFor(Destination destination) {
+        return driver.flowOpener().loopFor(destination);
     }
 
     /** Whether a working link offers the service now, so that {@link #open} would not wait. */
     public boolean isAvailable(String service, @Nullable String peer) {
-        return driver.flowOpener().isAvailable(service, peer);
+        return isAvailable(Destination.of(service, peer));
+    }
+
+    public boolean isAvailable(Destination destination) {
+        return driver.flowOpener().isAvailable(destination);
+    }
+
+    /** The names of the peers that offer the service on a link that takes new flows. */
+    public List<String> peersOffering(String service) {
+        return driver.flowOpener().peersOffering(service);
     }
 
     /**
@@ -153,6 +185,16 @@ public final class Endpoint implements AutoCloseable {
      */
     public void setPeers(List<Peer> peers) {
         driver.setPeers(peers);
+    }
+
+    /**
+     * Replaces this endpoint's own keys. It dials with the first, and answers to all. A link is closed if the key that it
+     * was made with is no longer listed.
+     *
+     * @param keys one to four
+     */
+    public void setKeys(List<PrivateKey> keys) {
+        driver.node().setKeys(keys);
     }
 
     public List<PeerStatus> peers() {

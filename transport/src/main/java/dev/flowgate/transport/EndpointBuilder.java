@@ -9,6 +9,7 @@ import dev.flowgate.transport.internal.memory.JvmLimits;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.node.NodeSettings;
+import dev.flowgate.transport.internal.node.OwnKeys;
 import dev.flowgate.transport.internal.node.PeerTable;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -34,7 +35,7 @@ public final class EndpointBuilder {
 
     private static final long MIN_BUDGET_BYTES = 1 << 20;
 
-    private final PrivateKey key;
+    private final List<PrivateKey> keys = new ArrayList<>();
     private final List<Peer> peers = new ArrayList<>();
     private final List<LocalService> services = new ArrayList<>();
     private @Nullable InetSocketAddress listen;
@@ -47,12 +48,19 @@ public final class EndpointBuilder {
     private boolean gso = true;
 
     EndpointBuilder(PrivateKey key) {
-        this.key = key;
+        keys.add(key);
     }
 
     /** Where to listen, for UDP and TCP. Without this the endpoint only dials. */
     public EndpointBuilder listen(InetSocketAddress address) {
         return with(copy -> copy.listen = address);
+    }
+
+    /** Adds a key that the endpoint answers to, but does not dial with. See {@link Endpoint#setKeys}. */
+    public EndpointBuilder otherKey(PrivateKey key) {
+        EndpointBuilder more = with(copy -> copy.keys.add(key));
+        OwnKeys.check(more.keys);
+        return more;
     }
 
     /** Adds a peer. */
@@ -127,9 +135,16 @@ public final class EndpointBuilder {
                 new LinkSettings(budget(JvmLimits.ofThisProcess()), maxFlowsPerLink, resumeTimeout.toNanos());
         long instance = new SecureRandom().nextLong();
         NodeSettings settings = new NodeSettings(
-                key, instance, List.copyOf(peers), List.copyOf(services), links, PacketProtection.AES_GCM, Feature.ALL);
+                keys.get(0),
+                instance,
+                List.copyOf(peers),
+                List.copyOf(services),
+                links,
+                PacketProtection.AES_GCM,
+                Feature.ALL);
         NettyDriver driver = new NettyDriver(settings, loops, gso, maxPendingOpens);
         try {
+            driver.node().setKeys(keys);
             driver.start(listen);
         } catch (IOException | RuntimeException e) {
             driver.close();
@@ -156,7 +171,8 @@ public final class EndpointBuilder {
     }
 
     private EndpointBuilder with(Consumer<EndpointBuilder> change) {
-        EndpointBuilder copy = new EndpointBuilder(key);
+        EndpointBuilder copy = new EndpointBuilder(keys.get(0));
+        copy.keys.addAll(keys.subList(1, keys.size()));
         copy.peers.addAll(peers);
         copy.services.addAll(services);
         copy.listen = listen;

@@ -35,8 +35,6 @@ final class DiagnosticsOptions {
     /** The exit code that a shell reports for a process stopped by Ctrl-C. */
     static final int INTERRUPTED = 130;
 
-    private static final int MAX_LISTED_PEERS = 20;
-
     @Spec(Spec.Target.MIXEE)
     CommandSpec spec;
 
@@ -76,9 +74,9 @@ final class DiagnosticsOptions {
         Path file = resolveArguments();
         CommandLog.install(spec.commandLine().getErr());
         Configuration configuration = UserFiles.readConfiguration(file);
-        PeerEntry entry = findPeer(configuration);
+        PeerEntry entry = DialledPeers.find(configuration, peer::equals, peer).get(0);
         NativeCrypto.install();
-        PrivateKey key = UserFiles.readKey(configuration.keyFile());
+        PrivateKey key = TransportAdapter.keys(configuration).get(0);
         Settings settings = configuration.settings();
         EndpointBuilder builder = TransportAdapter.builder(key, settings).peer(TransportAdapter.peer(entry));
         try (ShutdownInterrupter interrupter = new ShutdownInterrupter();
@@ -123,22 +121,6 @@ final class DiagnosticsOptions {
             return file;
         }
         return Path.of(fileArgument);
-    }
-
-    private PeerEntry findPeer(Configuration configuration) throws UnusableFileException {
-        List<String> names = configuration.peers().stream().map(PeerEntry::name).toList();
-        int index = names.indexOf(peer);
-        if (index < 0) {
-            String known = names.isEmpty() ? "it has no peers" : "it has " + TerminalText.list(names, MAX_LISTED_PEERS);
-            throw new UnusableFileException(
-                    ForeignText.escape(configuration.file() + " has no peer named \"" + peer + "\": " + known));
-        }
-        PeerEntry entry = configuration.peers().get(index);
-        if (entry.addresses().isEmpty()) {
-            throw new UnusableFileException(ForeignText.escape("peer " + peer + " has no address in "
-                    + configuration.file() + ", so it cannot be dialled from here: run this command on " + peer));
-        }
-        return entry;
     }
 
     private String noLinkMessage(PeerEntry entry, String noLinkReason, PrivateKey key) {

@@ -21,7 +21,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** The entry point. It turns every failure into a message and an exit code. */
 @Command(
         name = "flowgate",
-        description = "Carries TCP services between sites over an encrypted, reliable UDP transport.",
+        description = "Carries TCP and UDP services between sites over an encrypted, reliable UDP transport.",
         synopsisSubcommandLabel = "COMMAND",
         mixinStandardHelpOptions = true,
         versionProvider = Flowgate.VersionProvider.class,
@@ -37,8 +37,14 @@ public final class Flowgate {
             CheckCommand.class,
             StatusCommand.class,
             FlowsCommand.class,
+            ConnectCommand.class,
             PingCommand.class,
-            PerfCommand.class);
+            PerfCommand.class,
+            CompletionCommand.class,
+            HelpCommand.class);
+
+    /** The commands that describe the others. */
+    private static final List<String> NEED_ALL = List.of("help", "completion");
 
     private Flowgate() {}
 
@@ -75,7 +81,8 @@ public final class Flowgate {
             return List.of();
         }
         for (Class<?> command : COMMANDS) {
-            if (arguments.indexOf(command.getAnnotation(Command.class).name()) == 0) {
+            String name = command.getAnnotation(Command.class).name();
+            if (arguments.indexOf(name) == 0 && !NEED_ALL.contains(name)) {
                 return List.of(command);
             }
         }

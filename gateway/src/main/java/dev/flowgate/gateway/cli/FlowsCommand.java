@@ -1,6 +1,7 @@
 package dev.flowgate.gateway.cli;
 
 import dev.flowgate.gateway.status.FlowsReport;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -45,7 +46,7 @@ final class FlowsCommand implements Callable<Integer> {
     String sort;
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    public Integer call() throws ConfigurationException, UnusableFileException, IOException, InterruptedException {
         OptionValues.requireWithin(spec.commandLine(), "--limit", limit, 1, MAX_LIMIT);
         String key = sort.toLowerCase(Locale.ROOT);
         if (!List.of("rate", "bytes", "age").contains(key)) {

@@ -4,7 +4,6 @@ import dev.flowgate.gateway.runtime.ConfigurationReloader;
 import dev.flowgate.gateway.runtime.ProcessSignals;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.gateway.web.GatewayApplication;
-import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.problem.ConfigurationException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -19,12 +18,11 @@ final class RunCommand implements Callable<Integer> {
     Path file;
 
     @Override
-    public Integer call() throws ConfigurationException, UnusableFileException, StartException, InterruptedException {
+    public Integer call() throws ConfigurationException, StartException, InterruptedException {
         ConfigurationReloader reloader = new ConfigurationReloader(UserFiles.loader(), file);
         ProcessSignals.on("HUP", reloader::request);
-        Configuration configuration = reloader.loadFirst();
-        GatewayApplication application =
-                new GatewayApplication(configuration, UserFiles.readKey(configuration.keyFile()), reloader);
+
+        GatewayApplication application = new GatewayApplication(reloader.loadFirst(), reloader);
         application.start();
         application.awaitStop();
         return ExitCode.OK;

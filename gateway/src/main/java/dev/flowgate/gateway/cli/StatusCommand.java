@@ -1,6 +1,7 @@
 package dev.flowgate.gateway.cli;
 
 import dev.flowgate.gateway.status.StatusReport;
+import dev.flowgate.mappings.problem.ConfigurationException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -14,7 +15,7 @@ final class StatusCommand implements Callable<Integer> {
     ActuatorOptions options;
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    public Integer call() throws ConfigurationException, UnusableFileException, IOException, InterruptedException {
         options.print(options.actuator().status(), StatusReport::print);
         return ExitCode.OK;
     }

@@ -1,7 +1,7 @@
 package dev.flowgate.gateway.connections;
 
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
 import dev.flowgate.transport.support.text.ForeignText;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
@@ -25,7 +25,7 @@ final class AccessLog {
             Mapping mapping,
             @Nullable InetSocketAddress client,
             @Nullable String peer,
-            @Nullable Address target,
+            @Nullable MappingAddress target,
             long bytesSent,
             long bytesReceived,
             Duration duration,

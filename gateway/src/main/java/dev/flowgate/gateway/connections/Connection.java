@@ -4,8 +4,9 @@ import dev.flowgate.gateway.connections.ConnectionStatus.DirectionStatus;
 import dev.flowgate.gateway.pipe.FlowEnd;
 import dev.flowgate.gateway.pipe.Pipe;
 import dev.flowgate.gateway.pipe.PipeEnd;
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
+import dev.flowgate.mappings.model.PortRange;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
@@ -36,10 +37,11 @@ public final class Connection {
     private volatile long lastDatagramNs = startNs;
     private volatile @Nullable InetSocketAddress client;
     private volatile @Nullable String peer;
-    private volatile @Nullable Address target;
+    private volatile @Nullable MappingAddress target;
     private volatile @Nullable Established established;
     private volatile @Nullable Failure abortCause;
     private volatile Runnable cancelOpen = () -> {};
+    private int countedRetries;
 
     // Guarded by this.
     private MemoryAccount charged;
@@ -68,7 +70,7 @@ public final class Connection {
         return client;
     }
 
-    public void setClient(InetSocketAddress address) {
+    public void setClient(@Nullable InetSocketAddress address) {
         client = address;
     }
 
@@ -80,7 +82,7 @@ public final class Connection {
         peer = name;
     }
 
-    public void setTarget(Address address) {
+    public void setTarget(MappingAddress address) {
         target = address;
     }
 
@@ -118,7 +120,11 @@ public final class Connection {
             evictor.evictForNextFlow(this, flow.peer());
         }
         Pipe pipe = new Pipe(
-                socket, new FlowEnd(flow, this::onOpened), flow.loop(), owner.options(flow.memory()), this::onEnded);
+                socket,
+                new FlowEnd(flow, () -> onAccepted(flow)),
+                flow.loop(),
+                owner.options(flow.memory()),
+                this::onEnded);
         established = new Established(flow, pipe);
         if (abortCause != null) {
             pipe.abort(Reason.RESET);
@@ -132,7 +138,7 @@ public final class Connection {
     }
 
     public void fail(Reason reason) {
-        fail(FailureReason.of(reason), reason.description());
+        fail(FailureReason.of(reason), describe(reason));
     }
 
     /** Ends a connection whose client left before asking for anything. This does not count as a failure. */
@@ -220,8 +226,31 @@ public final class Connection {
         return current != null;
     }
 
+    private void onAccepted(Flow flow) {
+        followRetries(flow);
+        onOpened();
+    }
+
+    /** After a refusal, the flow may have gone on to another peer. */
+    private void followRetries(Flow flow) {
+        peer = flow.peer();
+        owner.onRetried(flow.retries() - countedRetries);
+        countedRetries = flow.retries();
+    }
+
+    private String describe(Reason reason) {
+        return reason == Reason.UNSUPPORTED
+                        && mapping instanceof Mapping.Ingress ingress
+                        && ingress.listen() instanceof PortRange range
+                ? "the peer's target is not a " + mapping.protocol() + " range of " + range.size()
+                        + " ports, or its release has no port ranges"
+                : reason.description();
+    }
+
     private void onEnded(Pipe.Result outcome) {
-        owner.onDropped(Objects.requireNonNull(established).flow().droppedMessages());
+        Flow flow = Objects.requireNonNull(established).flow();
+        followRetries(flow);
+        owner.onDropped(flow.droppedMessages());
         end(causeOf(outcome), outcome.bytesSent(), outcome.bytesReceived());
         if (outcome.failure() == Reason.BUSY && owner.isUdp() && mapping instanceof Mapping.Ingress) {
             evictor.evictAfterRefusal(owner);
@@ -242,7 +271,7 @@ public final class Connection {
         }
         return outcome.timedOut()
                 ? new Failure(FailureReason.IDLE, "a connection moved no byte for too long")
-                : new Failure(FailureReason.of(failure), failure.description());
+                : new Failure(FailureReason.of(failure), describe(failure));
     }
 
     private void end(@Nullable Failure cause, long bytesSent, long bytesReceived) {

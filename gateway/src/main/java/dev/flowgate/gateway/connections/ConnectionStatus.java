@@ -1,8 +1,8 @@
 package dev.flowgate.gateway.connections;
 
 import dev.flowgate.gateway.pipe.Pipe;
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
 import dev.flowgate.transport.flow.Limit;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -19,7 +19,7 @@ public record ConnectionStatus(
         Mapping mapping,
         @Nullable String peer,
         @Nullable InetSocketAddress client,
-        @Nullable Address target,
+        @Nullable MappingAddress target,
         boolean open,
         Duration age,
         DirectionStatus sent,

@@ -35,6 +35,7 @@ public final class MappingConnections {
     private final TrafficMeter received = new TrafficMeter();
     private final AtomicInteger count = new AtomicInteger();
     private final LongAdder opens = new LongAdder();
+    private final LongAdder retries = new LongAdder();
     private final LongAdder droppedDatagrams = new LongAdder();
     private final Map<FailureReason, Long> failures = new ConcurrentHashMap<>();
     private volatile Mapping mapping;
@@ -120,6 +121,11 @@ public final class MappingConnections {
         return opens.sum();
     }
 
+    /** How often a connection that one link refused has gone on to another. */
+    public long retries() {
+        return retries.sum();
+    }
+
     public long failures(FailureReason failureReason) {
         return failures.getOrDefault(failureReason, 0L);
     }
@@ -149,6 +155,10 @@ public final class MappingConnections {
 
     void onOpened(long elapsedNs) {
         openTimer.accept(elapsedNs);
+    }
+
+    void onRetried(int times) {
+        retries.add(times);
     }
 
     void freeSlot() {

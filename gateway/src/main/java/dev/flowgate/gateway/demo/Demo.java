@@ -7,6 +7,7 @@ import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.AllowList;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.OwnKey;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -53,12 +54,12 @@ public final class Demo {
         Mapping ingress = Mapping.Ingress.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
         PeerEntry toCore = peer("core", coreKey, conditions == null ? link : emulatedLinkTo(link, conditions));
-        GatewayApplication edge = new GatewayApplication(gateway("edge", null, toCore, ingress, spring), edgeKey);
+        GatewayApplication edge = new GatewayApplication(gateway("edge", edgeKey, null, toCore, ingress, spring));
         edge.start(); // The edge starts first, because it sets up logging.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping egress = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
-        Gateway core = Gateway.start(gateway("core", link, peer("edge", edgeKey), egress, Map.of()), coreKey);
+        Gateway core = Gateway.start(gateway("core", coreKey, link, peer("edge", edgeKey), egress, Map.of()));
         Runtime.getRuntime().addShutdownHook(new Thread(() -> closeAfter(edge, core), "flowgate-demo-stop"));
 
         out.append(DemoInstructions.write(entry, link, http, conditions)).flush();
@@ -83,10 +84,23 @@ public final class Demo {
     }
 
     private static Configuration gateway(
-            String name, @Nullable Address listen, PeerEntry peer, Mapping mapping, Map<String, Object> spring) {
+            String name,
+            PrivateKey key,
+            @Nullable Address listen,
+            PeerEntry peer,
+            Mapping mapping,
+            Map<String, Object> spring) {
         Path noFile = Path.of("demo");
         return new Configuration(
-                noFile, name, noFile, listen, List.of(peer), List.of(mapping), settings(), spring, List.of());
+                noFile,
+                name,
+                List.of(new OwnKey(noFile, key.toBase64())),
+                listen,
+                List.of(peer),
+                List.of(mapping),
+                settings(),
+                spring,
+                List.of());
     }
 
     private static Settings settings() {
@@ -116,7 +130,8 @@ public final class Demo {
                 0,
                 PeerEntry.PathPreference.UDP,
                 1,
-                /* keepAlive= */ null);
+                /* keepAlive= */ null,
+                /* proxy= */ null);
     }
 
     /** Finds the first port that is free for both TCP and UDP, so that the demo can run beside a real gateway. */

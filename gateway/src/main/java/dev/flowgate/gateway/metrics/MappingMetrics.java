@@ -7,8 +7,8 @@ import dev.flowgate.gateway.pipe.TrafficMeter;
 import dev.flowgate.gateway.proxy.EgressProxy;
 import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.targets.TargetStatus;
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.config.MeterFilter;
@@ -87,6 +87,11 @@ final class MappingMetrics {
                         series -> List.of(
                                 series.sample((double) series.connections().opens()))),
                 each.counter(
+                        "flowgate.mapping.retries",
+                        "Refused connections that went on to another link",
+                        series -> List.of(
+                                series.sample((double) series.connections().retries()))),
+                each.counter(
                         "flowgate.mapping.dropped.datagrams",
                         "Datagrams that found no room",
                         series -> List.of(
@@ -141,7 +146,7 @@ final class MappingMetrics {
             return List.of();
         }
         Mapping.Egress mapping = egress.mapping();
-        Set<Address> up = egress.targets().stream()
+        Set<MappingAddress> up = egress.targets().stream()
                 .filter(TargetStatus::up)
                 .map(TargetStatus::address)
                 .collect(Collectors.toSet());

@@ -9,16 +9,22 @@ import dev.flowgate.gateway.socket.TargetConnector;
 import dev.flowgate.gateway.targets.TargetPool;
 import dev.flowgate.gateway.targets.TargetStatus;
 import dev.flowgate.gateway.tcp.TcpConnector;
+import dev.flowgate.gateway.tcp.UnixConnector;
 import dev.flowgate.gateway.udp.UdpConnector;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.RangePort;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.support.dns.NameResolver;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,7 +36,7 @@ public final class EgressProxy implements MappingProxy {
     static final int MAX_ABORTED_DIALS = 256;
 
     /** Mapping and targets are replaced together. Otherwise an old target could get the new mapping's PROXY header. */
-    private record Destinations(Mapping.Egress mapping, TargetPool.Snapshot targets) {}
+    private record Route(Mapping.Egress mapping, TargetPool.Snapshot targets) {}
 
     private final ConnectionRegistry registry;
     private final MappingConnections connections;
@@ -39,7 +45,7 @@ public final class EgressProxy implements MappingProxy {
     private Consumer<Boolean> offerListener = offered -> {};
     private boolean offered = true;
     private boolean updating;
-    private volatile Destinations destinations;
+    private volatile Route route;
     private volatile boolean closed;
 
     public EgressProxy(Mapping.Egress mapping, Duration connectTimeout, ConnectionRegistry registry, EventLoops loops) {
@@ -57,11 +63,11 @@ public final class EgressProxy implements MappingProxy {
         this.targets = new TargetPool(
                 mapping.service(),
                 connections.isUdp(),
-                (ip, port, timeout) -> connector(ip, port, timeout, loops),
+                (target, resolved, timeout) -> connector(target, resolved, timeout, loops),
                 resolver,
                 loops,
                 this::onTargetChange);
-        this.destinations = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
+        this.route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
     }
 
     public boolean allows(String peer) {
@@ -80,18 +86,13 @@ public final class EgressProxy implements MappingProxy {
         if (origin != null) {
             connection.setClient(origin.client());
         }
+        Route current = route;
+        String mismatch = mismatch(flow.spec(), current.mapping());
         if (!allows(flow.peer())) { // A concurrent reload that revoked the peer may have missed this connection.
             refuse(connection, flow, Reason.NOT_ALLOWED, FailureReason.REVOKED, "its peer is no longer allowed");
-        } else if (flow.spec().isMessages() != connections.isUdp()) {
-            String kind = flow.spec().isMessages() ? "datagrams" : "a stream";
-            refuse(
-                    connection,
-                    flow,
-                    Reason.UNSUPPORTED,
-                    FailureReason.UNSUPPORTED,
-                    "peer " + flow.peer() + " sends " + kind);
+        } else if (mismatch != null) {
+            refuse(connection, flow, Reason.UNSUPPORTED, FailureReason.UNSUPPORTED, "peer " + flow.peer() + mismatch);
         } else {
-            Destinations current = destinations;
             new PendingFlow(current.mapping(), connection, flow, abortedDials).start(current.targets());
         }
     }
@@ -102,7 +103,7 @@ public final class EgressProxy implements MappingProxy {
     public void update(Mapping.Egress mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
         connections.update(mapping);
-        setDestinations(mapping, connectTimeout);
+        setRoute(mapping, connectTimeout);
         if (!sameAllow) {
             notifyOfferListener();
             abortDisallowed();
@@ -147,10 +148,27 @@ public final class EgressProxy implements MappingProxy {
         targets.close();
     }
 
-    private TargetConnector connector(String ip, int port, Duration timeout, EventLoops loops) {
+    private TargetConnector connector(MappingAddress target, String ip, Duration timeout, EventLoops loops) {
+        if (target instanceof UnixSocket socket) {
+            return new UnixConnector(socket.path(), timeout, loops);
+        }
+        int port = target.firstPort().port();
         return connections.isUdp()
                 ? new UdpConnector(ip, port, loops, () -> connections.onDropped(1))
                 : new TcpConnector(ip, port, timeout, loops);
+    }
+
+    /** What the peer's mapping does differently, as the end of a sentence; null if the two fit. */
+    private @Nullable String mismatch(FlowSpec spec, Mapping.Egress mapping) {
+        if (spec.isMessages() != connections.isUdp()) {
+            return spec.isMessages() ? " sends datagrams" : " sends a stream";
+        }
+        RangePort port = spec.rangePort();
+        int theirs = port == null ? 1 : port.rangeSize();
+        int ours = mapping.targets().get(0).size();
+        return theirs == ours
+                ? null
+                : " maps " + theirs + (theirs == 1 ? " port" : " ports") + " to it, and its target has " + ours;
     }
 
     private static void refuse(
@@ -171,10 +189,10 @@ public final class EgressProxy implements MappingProxy {
     }
 
     /** Delays any change of the offer until new flows would get the new targets. */
-    private synchronized void setDestinations(Mapping.Egress mapping, Duration connectTimeout) {
+    private synchronized void setRoute(Mapping.Egress mapping, Duration connectTimeout) {
         updating = true;
         try {
-            destinations = new Destinations(mapping, targets.set(mapping.targets(), connectTimeout));
+            route = new Route(mapping, targets.set(mapping.targets(), connectTimeout));
         } finally {
             updating = false;
         }

@@ -5,11 +5,11 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 
 /** Converts a mapping's {@code priority} and {@code weight} to the transport's types. */
-final class FlowPriorities {
+public final class FlowPriorities {
     private FlowPriorities() {}
 
     /** Returns the spec with the priority and the weight that the policy sets, if any. */
-    static FlowSpec apply(Policy policy, FlowSpec spec) {
+    public static FlowSpec apply(Policy policy, FlowSpec spec) {
         Policy.PriorityLevel priority = policy.priority();
         Integer weight = policy.weight();
         FlowSpec weighted = weight == null ? spec : spec.withWeight(weight);

@@ -5,13 +5,18 @@ import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.connections.FailureReason;
 import dev.flowgate.gateway.connections.MappingConnections;
 import dev.flowgate.gateway.socket.EventLoops;
+import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Cidr;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
+import dev.flowgate.mappings.model.PortRange;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
+import dev.flowgate.transport.flow.RangePort;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.channel.EventLoop;
 import io.netty.util.NetUtil;
@@ -30,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Gives local clients access to a peer's service: listens on a port, and opens a flow for each client. */
+/** Gives local clients access to a peer's service: listens on its ports or its socket, and opens a flow for each client. */
 public abstract sealed class IngressProxy implements MappingProxy permits TcpIngressProxy, UdpIngressProxy {
     private static final Logger log = LoggerFactory.getLogger(IngressProxy.class);
     private static final String NO_LONGER_ALLOWED = "allow-from no longer covers a client";
@@ -38,7 +43,12 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
     private final MappingConnections connections;
     private final FlowSource flows;
     private final ConnectionRegistry registry;
-    private @Nullable InetSocketAddress address;
+    private @Nullable InetAddress host;
+
+    /** Starts to listen on one port. */
+    interface PortBinder {
+        void bind(InetSocketAddress address) throws IOException;
+    }
 
     IngressProxy(Mapping.Ingress mapping, FlowSource flows, ConnectionRegistry registry) {
         this.connections = new MappingConnections(mapping, registry);
@@ -55,18 +65,26 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         };
     }
 
-    /** Blocks until the port listens. It may be called again after {@link #close}. */
+    /** Blocks until every port listens. After a failure, {@link #close} frees the others. It may then be called again. */
     public abstract void listen() throws IOException;
 
-    /** Whether the two proxies need the same port. May block to look up a host name. */
+    /** Whether the two proxies need the same port or file. May block to look up a host name. */
     public final boolean collidesWith(IngressProxy other) {
-        if (mapping().protocol() != other.mapping().protocol()
-                || mapping().listen().port() != other.mapping().listen().port()) {
+        MappingAddress listen = mapping().listen();
+        MappingAddress otherListen = other.mapping().listen();
+        if (listen instanceof UnixSocket ours) {
+            return otherListen instanceof UnixSocket theirs
+                    && ours.path().normalize().equals(theirs.path().normalize());
+        }
+        if (otherListen instanceof UnixSocket
+                || mapping().protocol() != other.mapping().protocol()
+                || first().port() >= other.first().port() + otherListen.size()
+                || other.first().port() >= first().port() + listen.size()) {
             return false;
         }
         try {
-            InetAddress ours = address().getAddress();
-            InetAddress theirs = other.address().getAddress();
+            InetAddress ours = host();
+            InetAddress theirs = other.host();
             return ours.equals(theirs) || ours.isAnyLocalAddress() || theirs.isAnyLocalAddress();
         } catch (UnknownHostException e) {
             return false; // A proxy whose host does not resolve cannot listen at all.
@@ -113,13 +131,25 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return connections;
     }
 
-    /** The listen address. A host name is looked up only once, so this remains the address that was bound. */
-    final InetSocketAddress address() throws UnknownHostException {
-        if (address == null) {
-            Address listen = mapping().listen();
-            address = new InetSocketAddress(InetAddress.getByName(listen.host()), listen.port());
+    /** Calls the binder for each port. The message of a failure within a range names the port. */
+    final void forEachPort(PortBinder binder) throws IOException {
+        for (int offset = 0; offset < mapping().listen().size(); offset++) {
+            InetSocketAddress address = new InetSocketAddress(host(), first().port() + offset);
+            try {
+                binder.bind(address);
+            } catch (IOException e) {
+                throw mapping().listen() instanceof PortRange
+                        ? new IOException("port " + address.getPort() + ": " + SocketErrors.describe(e))
+                        : e;
+            }
         }
-        return address;
+    }
+
+    /** Which port of the range a client has connected to; null if the mapping has no range. */
+    final @Nullable RangePort rangePort(@Nullable Origin socket) {
+        return socket != null && mapping().listen() instanceof PortRange range
+                ? new RangePort(socket.server().getPort() - range.firstPort().port(), range.size())
+                : null;
     }
 
     final EventLoop nextLoop() {
@@ -136,10 +166,11 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
      * @return a future that is cancelled if the connection is aborted. Whenever it fails, the connection has been
      *     failed too.
      */
-    final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, Origin origin) {
-        connection.setClient(origin.client());
-        if (!allows(origin.client())) {
-            connection.fail(FailureReason.FOREIGN_CLIENT, notAllowedMessage(origin.client()));
+    final CompletableFuture<Flow> open(Connection connection, FlowSpec kind, @Nullable Origin origin) {
+        InetSocketAddress client = origin == null ? null : origin.client();
+        connection.setClient(client);
+        if (client == null ? !mapping().allowFrom().isEmpty() : !allows(client)) {
+            connection.fail(FailureReason.FOREIGN_CLIENT, notAllowedMessage(client));
             return CompletableFuture.failedFuture(new IOException("the client is not allowed"));
         }
         Mapping.Ingress mapping = (Mapping.Ingress) connection.mapping();
@@ -161,8 +192,9 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return flows;
     }
 
-    static String notAllowedMessage(InetSocketAddress client) {
-        return "allow-from does not cover " + NetUtil.toAddressString(client.getAddress());
+    static String notAllowedMessage(@Nullable InetSocketAddress client) {
+        return "allow-from does not cover "
+                + (client == null ? "a client without an address" : NetUtil.toAddressString(client.getAddress()));
     }
 
     final boolean allows(@Nullable InetSocketAddress client) {
@@ -170,6 +202,18 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         return client == null
                 || networks.isEmpty()
                 || networks.stream().anyMatch(network -> network.contains(client.getAddress()));
+    }
+
+    private Address first() {
+        return mapping().listen().firstPort();
+    }
+
+    /** A host name is looked up only once, so this remains the address that was bound. */
+    private InetAddress host() throws UnknownHostException {
+        if (host == null) {
+            host = InetAddress.getByName(first().host());
+        }
+        return host;
     }
 
     private static void onNoFlow(Connection connection, Throwable error) {

@@ -7,11 +7,12 @@ import dev.flowgate.gateway.socket.ResourceExhaustedException;
 import dev.flowgate.gateway.socket.SocketEnd;
 import dev.flowgate.gateway.targets.TargetDial;
 import dev.flowgate.gateway.targets.TargetPool;
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.MappingAddress;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.RangePort;
 import dev.flowgate.transport.flow.Reason;
 import java.io.IOException;
 import java.util.concurrent.Semaphore;
@@ -41,7 +42,8 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
     }
 
     void start(TargetPool.Snapshot targets) {
-        TargetDial started = targets.newDial(flow.loop(), this);
+        RangePort port = flow.spec().rangePort();
+        TargetDial started = targets.newDial(flow.loop(), port == null ? 0 : port.offset(), this);
         dial = started;
         flow.handle(this);
         connection.setOpenCanceller(() -> flow.loop().execute(this::onCancelled));
@@ -49,7 +51,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
     }
 
     @Override
-    public void onConnected(Address configured, SocketEnd end) {
+    public void onConnected(MappingAddress configured, SocketEnd end) {
         Flow piped = abortReason == null ? flow : new AbortedFlow(flow, abortReason);
         endWait();
         connection.setTarget(configured);

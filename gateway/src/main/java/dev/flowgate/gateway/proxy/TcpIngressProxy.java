@@ -9,6 +9,7 @@ import dev.flowgate.gateway.tcp.ProxyHeaderReader;
 import dev.flowgate.gateway.tcp.TcpEnd;
 import dev.flowgate.gateway.tcp.TcpListener;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.MemoryAccount;
@@ -16,6 +17,8 @@ import dev.flowgate.transport.flow.Origin;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class TcpIngressProxy extends IngressProxy implements TcpListener.ConnectionHandler {
     private final EventLoops loops;
     private final MemoryAccount memory;
-    private @Nullable TcpListener listener;
+    private List<TcpListener> listeners = List.of();
 
     TcpIngressProxy(Mapping.Ingress mapping, FlowSource flows, ConnectionRegistry registry, EventLoops loops) {
         super(mapping, flows, registry);
@@ -33,12 +36,13 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
 
     @Override
     public void listen() throws IOException {
-        InetSocketAddress address = address();
-        if (address.getAddress().isAnyLocalAddress()) {
-            // Netty and the JDK bind 0.0.0.0 to both families on a host with IPv6. "::" fails on a host without it.
-            address = new InetSocketAddress("0.0.0.0", address.getPort());
+        List<TcpListener> bound = new ArrayList<>();
+        listeners = bound;
+        if (mapping().listen() instanceof UnixSocket socket) {
+            bound.add(TcpListener.bind(socket.path(), socket.mode(), loops, this::nextLoop, this));
+        } else {
+            forEachPort(address -> bound.add(TcpListener.bind(bindable(address), loops, this::nextLoop, this)));
         }
-        listener = TcpListener.bind(address, loops, this::nextLoop, this);
     }
 
     @Override
@@ -49,9 +53,7 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
     /** Stops listening. Open connections continue. */
     @Override
     public void close() {
-        if (listener != null) {
-            listener.close();
-        }
+        TcpListener.closeAll(listeners);
     }
 
     @Override
@@ -63,7 +65,7 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
             connection.setOpenCanceller(client::reset);
             var unused = ProxyHeaderReader.read(client, memory).whenComplete((origin, error) -> {
                 if (error == null) {
-                    connect(connection, client, origin);
+                    connect(connection, client, origin.orElse(null));
                 } else {
                     onNoHeader(connection, client, error);
                 }
@@ -84,8 +86,9 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
     }
 
     /** The client's first bytes wait in the kernel until there is a flow, so a waiting client costs no buffer. */
-    private void connect(Connection connection, TcpEnd client, Origin origin) {
-        CompletableFuture<Flow> opening = open(connection, FlowSpec.stream(), origin);
+    private void connect(Connection connection, TcpEnd client, @Nullable Origin origin) {
+        CompletableFuture<Flow> opening =
+                open(connection, FlowSpec.stream().withRangePort(rangePort(client.origin())), origin);
         if (!opening.isDone()) {
             client.whenClosed(() -> opening.cancel(false));
         }
@@ -98,8 +101,14 @@ final class TcpIngressProxy extends IngressProxy implements TcpListener.Connecti
         });
     }
 
+    /** Netty and the JDK bind 0.0.0.0 to both families on a host with IPv6. "::" fails on a host without it. */
+    private static InetSocketAddress bindable(InetSocketAddress address) {
+        return address.getAddress().isAnyLocalAddress() ? new InetSocketAddress("0.0.0.0", address.getPort()) : address;
+    }
+
     private static void onNoHeader(Connection connection, TcpEnd client, Throwable error) {
-        connection.setClient(client.origin().client());
+        Origin socket = client.origin();
+        connection.setClient(socket == null ? null : socket.client());
         if (error instanceof EOFException) {
             connection.endUnused();
         } else {

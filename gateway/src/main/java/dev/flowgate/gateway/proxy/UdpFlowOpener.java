@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.flowgate.gateway.connections.MappingConnections;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
@@ -67,7 +68,7 @@ final class UdpFlowOpener {
     /** Without a working link, BUSY means that too many opens are waiting for one. Evicting would not help then. */
     private void onFailed(Throwable error) {
         boolean busy = error instanceof FlowException refusal && refusal.reason() == Reason.BUSY;
-        if (!busy || waitedMs >= MAX_WAIT_MS || !flows.isAvailable(mapping.service(), mapping.peer())) {
+        if (!busy || waitedMs >= MAX_WAIT_MS || !flows.isAvailable(Destinations.of(mapping))) {
             result.completeExceptionally(error);
             return;
         }
@@ -82,6 +83,6 @@ final class UdpFlowOpener {
     }
 
     private boolean mayUse(String peer) {
-        return (mapping.peer() == null || peer.equals(mapping.peer())) && flows.isAvailable(mapping.service(), peer);
+        return mapping.peers().includes(peer) && flows.isAvailable(Destination.of(mapping.service(), peer));
     }
 }

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.proxy;
 import dev.flowgate.gateway.connections.Connection;
 import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.connections.FailureReason;
+import dev.flowgate.gateway.udp.ReceiveQueueLimit;
 import dev.flowgate.gateway.udp.UdpClientEnd;
 import dev.flowgate.gateway.udp.UdpListener;
 import dev.flowgate.mappings.model.Mapping;
@@ -12,9 +13,9 @@ import dev.flowgate.transport.flow.MemoryAccount;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Objects;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
 
 /** Runs a {@code udp-to-flow} mapping: opens a flow of unreliable messages for each client address and port. */
 final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHandler {
@@ -23,7 +24,7 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
             FlowSpec.messages().unreliable().unordered().withTimeToLive(Duration.ofSeconds(2));
 
     private final MemoryAccount memory;
-    private @Nullable UdpListener listener;
+    private List<UdpListener> listeners = List.of();
     private volatile boolean draining;
 
     UdpIngressProxy(Mapping.Ingress mapping, FlowSource flows, ConnectionRegistry registry) {
@@ -33,19 +34,27 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
 
     @Override
     public void listen() throws IOException {
-        listener = UdpListener.bind(address(), nextLoop(), memory, this);
+        List<UdpListener> bound = new ArrayList<>();
+        listeners = bound;
+        ReceiveQueueLimit limit = new ReceiveQueueLimit(memory);
+        forEachPort(address -> bound.add(UdpListener.bind(address, nextLoop(), limit, this)));
     }
 
     /**
-     * Also ends all conversations if the service or the peer has changed, so that they restart with the new one. A busy
-     * conversation would never end by itself.
+     * Also ends the conversations that have another service, or a peer that is no longer listed, so that they restart. A
+     * busy conversation would never end by itself.
      */
     @Override
     public void update(Mapping.Ingress mapping) {
         Mapping.Ingress before = mapping();
         super.update(mapping);
-        if (!before.service().equals(mapping.service()) || !Objects.equals(before.peer(), mapping.peer())) {
+        boolean sameService = before.service().equals(mapping.service());
+        if (!sameService || !before.peers().equals(mapping.peers())) {
             ownConnections()
+                    .filter(connection -> {
+                        String peer = connection.peer();
+                        return !sameService || peer == null || !mapping.peers().includes(peer);
+                    })
                     .forEach(connection -> connection.abort(FailureReason.REVOKED, "its port leads elsewhere now"));
         }
     }
@@ -59,9 +68,8 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
     /** Also ends all conversations, because replies cannot reach their clients without the socket. */
     @Override
     public void close() {
-        if (listener != null) {
-            listener.close();
-        }
+        UdpListener.closeAll(listeners);
+        listeners = List.of();
         ownConnections().forEach(connection -> connection.abort(FailureReason.REVOKED, "its socket was closed"));
     }
 
@@ -79,13 +87,14 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
             return;
         }
         client.reportTo(memory, connection::onDatagram);
-        var unused = open(connection, DATAGRAMS, client.origin()).whenComplete((flow, error) -> {
-            if (error == null) {
-                flow.loop().execute(() -> startPipe(connection, client, flow));
-            } else {
-                client.reject();
-            }
-        });
+        var unused = open(connection, DATAGRAMS.withRangePort(rangePort(client.origin())), client.origin())
+                .whenComplete((flow, error) -> {
+                    if (error == null) {
+                        flow.loop().execute(() -> startPipe(connection, client, flow));
+                    } else {
+                        client.reject();
+                    }
+                });
     }
 
     @Override
@@ -107,9 +116,7 @@ final class UdpIngressProxy extends IngressProxy implements UdpListener.ClientHa
      * stays, so that the target sees the same source port if the link resumes.
      */
     private boolean failOverIfSuspended(Connection connection, Flow flow) {
-        boolean moves = flow.isSuspended()
-                && !draining
-                && flows().isAvailable(mapping().service(), mapping().peer());
+        boolean moves = flow.isSuspended() && !draining && flows().isAvailable(Destinations.of(mapping()));
         if (moves) {
             connection.abortAndFreeSlot(FailureReason.MOVED, "a client left the suspended link to peer " + flow.peer());
         }

@@ -3,15 +3,11 @@ package dev.flowgate.gateway.runtime;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.flowgate.mappings.ConfigurationLoader;
-import dev.flowgate.mappings.files.KeyFile;
 import dev.flowgate.mappings.files.WatchedFiles;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.problem.ConfigurationException;
-import dev.flowgate.transport.peer.PrivateKey;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -90,24 +86,16 @@ public final class ConfigurationReloader {
             if (!forced && !before.digestNow().equals(polledDigest)) {
                 return; // The files changed while they were being read.
             }
-            List<String> restartKeys = restartKeys(gateway, next);
+            List<String> restartKeys = RestartOnlyKeys.changed(gateway.firstConfiguration(), next);
             if (gateway.reconfigure(next)) {
                 onApplied(next, restartKeys);
             }
-        } catch (ConfigurationException | StartException | IOException e) {
+        } catch (ConfigurationException | StartException e) {
             String why = String.valueOf(e.getMessage());
             status = status.afterFailure(why);
             why.lines().forEach(line -> log.warn("not reloaded, so the old configuration stays: {}", line));
         }
         loadedDigest = files.digestAsRead();
-    }
-
-    private static List<String> restartKeys(Gateway gateway, Configuration next) throws IOException {
-        List<String> keys = new ArrayList<>(RestartOnlyKeys.changed(gateway.firstConfiguration(), next));
-        if (!PrivateKey.parse(KeyFile.read(next.keyFile())).publicKey().equals(gateway.publicKey())) {
-            keys.add(0, "key-file");
-        }
-        return keys;
     }
 
     private void onApplied(Configuration next, List<String> restartKeys) {

@@ -7,6 +7,7 @@ import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.gateway.socket.LoopWatchdog;
 import dev.flowgate.mappings.model.Configuration;
+import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.peer.Peer;
@@ -27,12 +28,15 @@ import org.slf4j.LoggerFactory;
 public final class Gateway implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Gateway.class);
 
-    /** The heap that a mapping uses: its listener or its targets, its counters and its part of the configuration. */
+    /**
+     * The heap that a mapping uses: its listener or its targets, its counters and its part of the configuration. Each
+     * further port of a range counts as much.
+     */
     private static final int HEAP_BYTES_PER_MAPPING = 4096;
 
     private final long startNs = System.nanoTime();
     private final Configuration first;
-    private final PublicKey publicKey;
+
     private final Deque<Runnable> closeActions;
     private final ConnectionRegistry registry;
     private final Endpoint endpoint;
@@ -40,34 +44,35 @@ public final class Gateway implements AutoCloseable {
     private final DiagnosticsService diagnostics;
     private final GracefulShutdown shutdown;
     private final LoopWatchdog watchdog;
-    private int countedMappings;
+    private int countedSockets;
     private volatile Configuration configuration;
+    private volatile List<PublicKey> publicKeys = List.of();
     private volatile Runnable changeListener = () -> {};
     private volatile boolean stopping;
 
     /** Blocks until every port listens. If one cannot, nothing is left running. Links come up later. */
-    public static Gateway start(Configuration configuration, PrivateKey key) throws StartException {
+    public static Gateway start(Configuration configuration) throws StartException {
         NativeCrypto.install();
         Deque<Runnable> closeActions = new ConcurrentLinkedDeque<>();
         try {
-            return new Gateway(configuration, key, closeActions);
+            return new Gateway(configuration, closeActions);
         } catch (StartException | RuntimeException e) {
             runAll(closeActions);
             throw e;
         }
     }
 
-    private Gateway(Configuration configuration, PrivateKey key, Deque<Runnable> closeActions) throws StartException {
+    private Gateway(Configuration configuration, Deque<Runnable> closeActions) throws StartException {
         this.first = configuration;
         this.configuration = configuration;
-        this.publicKey = key.publicKey();
+
         this.closeActions = closeActions;
         EventLoops loops = new EventLoops(
                 Runtime.getRuntime().availableProcessors(),
                 configuration.settings().epoll());
         closeActions.push(loops::close);
         this.watchdog = loops.watchdog();
-        this.endpoint = TransportAdapter.start(configuration, key, loops);
+        this.endpoint = TransportAdapter.start(configuration, loops);
         closeActions.push(endpoint::close);
         this.registry = new ConnectionRegistry(endpoint.memory());
         this.proxies = new ProxySet(
@@ -84,7 +89,7 @@ public final class Gateway implements AutoCloseable {
                 "gateway {} has started on {}, with public key {}",
                 name(),
                 loops.isEpoll() ? "epoll" : "NIO",
-                publicKey);
+                publicKey());
     }
 
     /**
@@ -121,8 +126,14 @@ public final class Gateway implements AutoCloseable {
         return configuration;
     }
 
+    /** The key that it dials with. */
     public PublicKey publicKey() {
-        return publicKey;
+        return publicKeys.get(0);
+    }
+
+    /** All keys that it answers to. */
+    public List<PublicKey> publicKeys() {
+        return publicKeys;
     }
 
     public Duration uptime() {
@@ -131,6 +142,11 @@ public final class Gateway implements AutoCloseable {
 
     public List<PeerStatus> peers() {
         return endpoint.peers();
+    }
+
+    /** The peers that offer the service on a link that takes new flows. */
+    public List<String> peersOffering(String service) {
+        return endpoint.peersOffering(service);
     }
 
     /** How many packets were dropped unread, by reason. */
@@ -205,14 +221,28 @@ public final class Gateway implements AutoCloseable {
         Settings settings = next.settings();
         List<Peer> peers = TransportAdapter.peers(next);
         proxies.set(next.mappings(), settings.connectTimeout(), () -> removePeersExcept(peers));
+        setKeys(TransportAdapter.keys(next));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());
         registry.setFlowLimit(first.settings().maxFlows(), peers.size() > 1);
-        endpoint.memory()
-                .charge(0, (long) HEAP_BYTES_PER_MAPPING * (next.mappings().size() - countedMappings));
-        countedMappings = next.mappings().size();
+        int sockets = next.mappings().stream()
+                .mapToInt(mapping -> mapping instanceof Mapping.Ingress ingress
+                        ? ingress.listen().size()
+                        : 1)
+                .sum();
+        endpoint.memory().charge(0, (long) HEAP_BYTES_PER_MAPPING * (sockets - countedSockets));
+        countedSockets = sockets;
         registry.setAccessLog(settings.accessLog());
         configuration = next;
+    }
+
+    private void setKeys(List<PrivateKey> keys) {
+        List<PublicKey> next = keys.stream().map(PrivateKey::publicKey).toList();
+        if (!publicKeys.isEmpty() && !publicKeys.equals(next)) {
+            log.info("the gateway now dials with public key {}, and answers to {}", next.get(0), next);
+        }
+        endpoint.setKeys(keys);
+        publicKeys = next;
     }
 
     /**

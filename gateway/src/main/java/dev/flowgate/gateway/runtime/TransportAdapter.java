@@ -1,17 +1,21 @@
 package dev.flowgate.gateway.runtime;
 
+import dev.flowgate.gateway.proxy.Destinations;
 import dev.flowgate.gateway.proxy.FlowSource;
 import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.PeerEntry;
+import dev.flowgate.mappings.model.ProxyUrl;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.congestion.CongestionControl;
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.peer.HttpProxy;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
@@ -24,7 +28,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** Converts a configuration to the transport's types, and adapts an endpoint to {@link FlowSource}. */
 public final class TransportAdapter {
@@ -42,8 +45,19 @@ public final class TransportAdapter {
         return budgetBytes == null ? builder : builder.memoryBudget(budgetBytes);
     }
 
-    static Endpoint start(Configuration configuration, PrivateKey key, EventLoops loops) throws StartException {
-        EndpointBuilder builder = builder(key, configuration.settings()).loops(loops.group());
+    /** The gateway's own keys. It dials with the first. */
+    public static List<PrivateKey> keys(Configuration configuration) {
+        return configuration.keys().stream()
+                .map(key -> PrivateKey.parse(key.secret()))
+                .toList();
+    }
+
+    static Endpoint start(Configuration configuration, EventLoops loops) throws StartException {
+        List<PrivateKey> keys = keys(configuration);
+        EndpointBuilder builder = builder(keys.get(0), configuration.settings()).loops(loops.group());
+        for (PrivateKey key : keys.subList(1, keys.size())) {
+            builder = builder.otherKey(key);
+        }
         for (Peer peer : peers(configuration)) {
             builder = builder.peer(peer);
         }
@@ -64,17 +78,17 @@ public final class TransportAdapter {
         return new FlowSource() {
             @Override
             public EventLoop nextLoop(Mapping.Ingress mapping) {
-                return endpoint.loopFor(mapping.service(), mapping.peer());
+                return endpoint.loopFor(Destinations.of(mapping));
             }
 
             @Override
             public CompletableFuture<Flow> open(Mapping.Ingress mapping, FlowSpec spec) {
-                return endpoint.open(mapping.service(), mapping.peer(), spec, openTimeout.get());
+                return endpoint.open(Destinations.of(mapping), spec, openTimeout.get());
             }
 
             @Override
-            public boolean isAvailable(String service, @Nullable String peer) {
-                return endpoint.isAvailable(service, peer);
+            public boolean isAvailable(Destination destination) {
+                return endpoint.isAvailable(destination);
             }
         };
     }
@@ -84,6 +98,7 @@ public final class TransportAdapter {
     }
 
     public static Peer peer(PeerEntry entry) {
+        ProxyUrl proxy = entry.proxy();
         return new Peer(
                 entry.name(),
                 entry.publicKeys().stream().map(PublicKey::parse).toList(),
@@ -95,6 +110,7 @@ public final class TransportAdapter {
                     case TCP -> PathChoice.TCP;
                 },
                 entry.instances(),
-                entry.keepAlive());
+                entry.keepAlive(),
+                proxy == null ? null : new HttpProxy(proxy.address().unresolved(), proxy.user(), proxy.password()));
     }
 }

@@ -43,8 +43,16 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
      */
     @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a rejected socket to close.
     public Mono<SocketEnd> dial(
-            EventLoop loop, Function<T, Mono<? extends Connection>> connect, Function<Connection, SocketEnd> adopt) {
-        return connect.apply(Objects.requireNonNull(byLoop.get(loop), "the loop is not one of the gateway's"))
+            EventLoop loop,
+            int portOffset,
+            Function<T, Mono<? extends Connection>> connect,
+            Function<Connection, SocketEnd> adopt) {
+        T client = Objects.requireNonNull(byLoop.get(loop), "the loop is not one of the gateway's");
+        if (portOffset > 0) {
+            client = client.remoteAddress(
+                    () -> new InetSocketAddress(address.getAddress(), address.getPort() + portOffset));
+        }
+        return connect.apply(client)
                 .onErrorMap(error -> ResourceExhaustion.classify(error, address))
                 .handle((connection, sink) -> {
                     if (isConnectedToItself(connection.channel())) {

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
  * Recognizes the connect errors that mean this host is out of a resource. No exception type identifies them, so the
  * message is matched: with epoll it contains Linux's error number, and with NIO only the system's text.
  */
-final class ResourceExhaustion {
+public final class ResourceExhaustion {
     /** EADDRINUSE and EADDRNOTAVAIL, which NIO throws as a {@link BindException}. */
     private static final Pattern NO_ADDRESS = Pattern.compile("error\\(-(98|99)\\)");
 
@@ -27,23 +27,31 @@ final class ResourceExhaustion {
 
     private ResourceExhaustion() {}
 
-    /** Returns a {@link ResourceExhaustedException} if the error means exhaustion, and otherwise the error itself. */
+    /** Returns a {@link ResourceExhaustedException} if descriptors or memory ran out, and otherwise the error itself. */
+    public static Throwable classify(Throwable error) {
+        Throwable cause = error;
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            if (cause instanceof ChannelException
+                    || cause instanceof OutOfMemoryError
+                    || NO_RESOURCE.matcher(String.valueOf(cause.getMessage())).find()) {
+                return new ResourceExhaustedException(SocketErrors.describe(error));
+            }
+        }
+        return error;
+    }
+
+    /** The same for an IP socket, for which local ports can run out too. */
     static Throwable classify(Throwable error, InetSocketAddress remote) {
         Throwable cause = error;
         for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
             String message = String.valueOf(cause.getMessage());
-            if (cause instanceof ChannelException
-                    || cause instanceof OutOfMemoryError
-                    || NO_RESOURCE.matcher(message).find()) {
-                return new ResourceExhaustedException(SocketErrors.describe(error));
-            }
             boolean noAddress = NO_ADDRESS.matcher(message).find()
                     || (cause instanceof BindException && !message.contains("Permission denied"));
             if (NO_UDP_PORT.matcher(message).find() || (noAddress && !lacksSourceAddress(remote))) {
                 return new ResourceExhaustedException("no local port is free (" + SocketErrors.describe(error) + ")");
             }
         }
-        return error;
+        return classify(error);
     }
 
     /**

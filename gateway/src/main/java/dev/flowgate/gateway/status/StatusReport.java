@@ -59,6 +59,10 @@ public final class StatusReport {
         printField(out, "gateway", status.text("name") + prefixed(", version ", status.text("version")));
         printField(out, "state", status.text("state") + prefixed(", up ", UnitFormat.age(status.number("uptimeMs"))));
         printField(out, "public key", status.text("publicKey"));
+        printField(
+                out,
+                "other keys",
+                String.join(", ", status.texts("publicKeys").stream().skip(1).toList()));
         printField(out, "file", configuration.text("file") + prefixed(", loaded ", loadedAt));
         printField(out, "memory", UnitFormat.size(memory.number("usedBytes")) + prefixed(" of ", budget));
         String allowance = UnitFormat.size(memory.number("heapAllowanceBytes"));
@@ -83,7 +87,7 @@ public final class StatusReport {
                 .text("PEER", row -> row.peer().text("name"))
                 .text("STATE", LinkRow::state)
                 .text("ADDRESS", row -> row.link().text("address"))
-                .text("PATH", row -> row.link().text("path"))
+                .text("PATH", row -> row.link().text("path") + (row.link().isTrue("proxied") ? " by proxy" : ""))
                 .figure("FLOWS", row -> row.link().text("flows"))
                 .figure("RTT", row -> UnitFormat.time(row.link().number("rttMs")))
                 .figure("LOSS", row -> UnitFormat.percent(row.link().number("loss")))
@@ -108,6 +112,7 @@ public final class StatusReport {
                 .text("PEERS", StatusReport::peers)
                 .figure("OPEN", mapping -> mapping.text("connections"))
                 .figure("EVER", mapping -> mapping.text("opens"))
+                .figure("RETRIED", mapping -> mapping.number("retries") > 0 ? mapping.text("retries") : "")
                 .figure("SENT", mapping -> UnitFormat.size(mapping.number("bytesSent")))
                 .figure("RECEIVED", mapping -> UnitFormat.size(mapping.number("bytesReceived")))
                 .figure("DROPPED", mapping -> mapping.text("droppedDatagrams"))
@@ -155,6 +160,9 @@ public final class StatusReport {
     private static String peers(LenientJson mapping) {
         if (mapping.hasList("allow")) {
             return TerminalText.list(mapping.texts("allow"), MAX_LISTED);
+        }
+        if (mapping.hasList("peers")) {
+            return TerminalText.list(mapping.texts("peers"), MAX_LISTED);
         }
         return mapping.text("peer").isEmpty() ? "*" : mapping.text("peer");
     }

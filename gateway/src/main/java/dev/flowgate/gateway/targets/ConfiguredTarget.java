@@ -1,7 +1,9 @@
 package dev.flowgate.gateway.targets;
 
 import dev.flowgate.gateway.socket.TargetConnector;
-import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.MappingAddress;
+import dev.flowgate.mappings.model.PortRange;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.transport.support.dns.NameResolver;
 import dev.flowgate.transport.support.dns.Resolution;
 import io.netty.channel.EventLoopGroup;
@@ -34,7 +36,7 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     private static final int MAX_REASONS = 4;
 
     private final String service;
-    private final Address address;
+    private final MappingAddress address;
     private final EventLoopGroup loops;
     private final Runnable onChange;
     private final AtomicInteger load = new AtomicInteger();
@@ -50,12 +52,12 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     private volatile @Nullable String lookupError;
 
     /**
-     * @param connectors makes the connector for an IP address
+     * @param connectors makes the connector for an IP address, or for the path of a Unix socket
      * @param onChange is called, with no lock held, when {@link #isUp} or {@link #isPending} may have changed
      */
     ConfiguredTarget(
             String service,
-            Address address,
+            MappingAddress address,
             Function<String, TargetConnector> connectors,
             EventLoopGroup loops,
             Runnable onChange) {
@@ -68,10 +70,22 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
 
     /** Starts resolving the host name. Call it from the thread that calls {@link #close}. */
     void start(NameResolver resolver) {
-        watch = resolver.watch(address.host(), this::onResolution);
+        String host = host();
+        if (host != null) {
+            watch = resolver.watch(host, this::onResolution);
+            return;
+        }
+        synchronized (this) {
+            String path = ((UnixSocket) address).path().toString();
+            byIp = Map.of(
+                    path, new ResolvedTarget(address.toString(), false, connectors.apply(path), loops.next(), this));
+            targets = List.copyOf(byIp.values());
+            pending = false;
+        }
+        onChange.run();
     }
 
-    Address address() {
+    MappingAddress address() {
         return address;
     }
 
@@ -129,7 +143,8 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
     }
 
     synchronized TargetStatus status() {
-        boolean literal = NetUtil.isValidIpV4Address(address.host()) || NetUtil.isValidIpV6Address(address.host());
+        String host = host();
+        boolean literal = host == null || NetUtil.isValidIpV4Address(host) || NetUtil.isValidIpV6Address(host);
         List<TargetStatus.AddressStatus> addresses =
                 targets.stream().map(ResolvedTarget::status).toList();
         return new TargetStatus(address, load.get(), reason(addresses), literal ? null : addresses, lookupError);
@@ -162,6 +177,11 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
         if (loggedAsUnused.remove(target)) {
             log.info("service {}: target {} is used at {} again", service, address, target.address());
         }
+    }
+
+    /** Null for a Unix socket. */
+    private @Nullable String host() {
+        return address instanceof UnixSocket ? null : address.firstPort().host();
     }
 
     private void onResolution(Resolution resolution) {
@@ -197,8 +217,10 @@ final class ConfiguredTarget implements ResolvedTarget.Observer {
             String ip = textOf(each);
             ResolvedTarget target = removed.remove(ip);
             if (target == null) {
-                String withPort = (each instanceof Inet6Address ? "[" + ip + "]" : ip) + ":" + address.port();
-                target = new ResolvedTarget(withPort, connectors.apply(ip), loops.next(), this);
+                String ports = address.toString().substring(address.toString().lastIndexOf(':'));
+                String withPorts = (each instanceof Inet6Address ? "[" + ip + "]" : ip) + ports;
+                target = new ResolvedTarget(
+                        withPorts, address instanceof PortRange, connectors.apply(ip), loops.next(), this);
             }
             next.put(ip, target);
             ordered.add(target);

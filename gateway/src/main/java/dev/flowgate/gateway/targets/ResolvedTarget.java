@@ -19,10 +19,13 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * One IP address and port behind a service, with its circuit breaker. Thread-safe.
+ * One IP address or Unix socket behind a service, with its circuit breaker. Thread-safe.
  *
  * <p>The breaker opens after a few consecutive failures. It is never half open: a probe detects when the server is
  * back, so that no client's connection is risked to find out.
+ *
+ * <p>A range of ports records no failures and is never probed. One port says nothing about the others, and a probe would
+ * use up a port that waits for a single connection, as in passive FTP.
  */
 final class ResolvedTarget {
     static final int FAILURES_TO_OPEN = 3;
@@ -48,6 +51,7 @@ final class ResolvedTarget {
     }
 
     private final String address;
+    private final boolean range;
     private final EventLoop probeLoop;
     private final Observer observer;
     private final CircuitBreaker breaker;
@@ -65,8 +69,9 @@ final class ResolvedTarget {
     private volatile long abandonedNs;
     private long lastAbandonedAtNs = System.nanoTime();
 
-    ResolvedTarget(String address, TargetConnector connector, EventLoop probeLoop, Observer observer) {
+    ResolvedTarget(String address, boolean range, TargetConnector connector, EventLoop probeLoop, Observer observer) {
         this.address = address;
+        this.range = range;
         this.connector = connector;
         this.probeLoop = probeLoop;
         this.observer = observer;
@@ -125,9 +130,9 @@ final class ResolvedTarget {
      * Subscribe on the loop. Then report the outcome with exactly one of {@link #onConnected}, {@link #onFailed},
      * {@link #onOvertaken} and {@link #onAbandoned}.
      */
-    Mono<SocketEnd> dial(EventLoop loop) {
+    Mono<SocketEnd> dial(EventLoop loop, int portOffset) {
         load.incrementAndGet();
-        return connector.dial(loop);
+        return connector.dial(loop, portOffset);
     }
 
     void onConnected(SocketEnd end, long elapsedNs) {
@@ -146,7 +151,7 @@ final class ResolvedTarget {
      */
     void onOvertaken() {
         load.decrementAndGet();
-        slow = true;
+        slow = !range;
         startProbing();
     }
 
@@ -196,7 +201,7 @@ final class ResolvedTarget {
     private void recordResult(@Nullable Throwable error) {
         if (error == null) {
             onAnswered();
-        } else if (!(error instanceof ResourceExhaustedException)) {
+        } else if (!range && !(error instanceof ResourceExhaustedException)) {
             lastError = SocketErrors.describe(error);
             timedOut = error instanceof ConnectTimeoutException;
             responsiveness.onRefused();
@@ -252,7 +257,7 @@ final class ResolvedTarget {
             return;
         }
         long startNs = System.nanoTime();
-        connector.dial(probeLoop).subscribe(end -> onProbeConnected(end, System.nanoTime() - startNs), error -> {
+        connector.dial(probeLoop, 0).subscribe(end -> onProbeConnected(end, System.nanoTime() - startNs), error -> {
             recordResult(error);
             probeAfter(Math.min(2 * delayMs, MAX_PROBE_DELAY_MS));
         });

@@ -6,7 +6,7 @@ import dev.flowgate.gateway.socket.ResourceExhaustedException;
 import dev.flowgate.gateway.socket.SocketEnd;
 import dev.flowgate.gateway.socket.SocketErrors;
 import dev.flowgate.gateway.targets.TargetSelector.Candidate;
-import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.MappingAddress;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.time.Duration;
@@ -30,8 +30,8 @@ public final class TargetDial {
 
     /** Receives at most one call. */
     public interface Callback {
-        /** Receives the connected socket, and the target's address as it is configured. */
-        void onConnected(Address configured, SocketEnd end);
+        /** Receives the connected socket, and the target's host as it is configured, with the port that was dialled. */
+        void onConnected(MappingAddress configured, SocketEnd end);
 
         /** Receives an {@link UnreachableException} or a {@link ResourceExhaustedException}. */
         void onFailed(IOException error);
@@ -39,6 +39,7 @@ public final class TargetDial {
 
     private final TargetSelector selector;
     private final boolean udp;
+    private final int portOffset;
     private final Duration timeout;
     private final EventLoop loop;
     private final Callback callback;
@@ -51,9 +52,11 @@ public final class TargetDial {
     private String lastFailure = "every target is down";
     private long startNs;
 
-    TargetDial(TargetSelector selector, boolean udp, Duration timeout, EventLoop loop, Callback callback) {
+    TargetDial(
+            TargetSelector selector, boolean udp, int portOffset, Duration timeout, EventLoop loop, Callback callback) {
         this.selector = selector;
         this.udp = udp;
+        this.portOffset = portOffset;
         this.timeout = timeout;
         this.loop = loop;
         this.callback = callback;
@@ -126,11 +129,11 @@ public final class TargetDial {
         cancel();
         ConfiguredTarget name = winner.candidate.configured();
         if (!udp) {
-            callback.onConnected(name.address(), end);
+            callback.onConnected(name.address().at(portOffset), end);
         } else if (conversation == null) {
             selector.narrowTo(name);
             conversation = new UdpFailoverEnd(this, loop, winner.candidate, end, selector.hasAlternatives());
-            callback.onConnected(name.address(), conversation);
+            callback.onConnected(name.address().at(portOffset), conversation);
         } else {
             conversation.onRedialled(winner.candidate, end);
         }
@@ -170,7 +173,7 @@ public final class TargetDial {
         void start() {
             attempts.add(this);
             candidate.configured().addLoad(1);
-            subscription = candidate.target().dial(loop).subscribe(this::onConnected, this::onError);
+            subscription = candidate.target().dial(loop, portOffset).subscribe(this::onConnected, this::onError);
         }
 
         void cancel(boolean overtaken) {
@@ -209,7 +212,7 @@ public final class TargetDial {
             if (error instanceof ResourceExhaustedException local) {
                 exhaustion = local; // Ports run out per destination, so another address may still work.
             } else {
-                lastFailure = candidate.configured().address() + ": " + SocketErrors.describe(error);
+                lastFailure = candidate.configured().address().at(portOffset) + ": " + SocketErrors.describe(error);
             }
             // An error can arrive before start() returns. Submitting a task avoids deep recursion over many targets.
             stopWaiting();

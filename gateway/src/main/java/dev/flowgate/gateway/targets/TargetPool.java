@@ -2,7 +2,7 @@ package dev.flowgate.gateway.targets;
 
 import dev.flowgate.gateway.socket.EventLoops;
 import dev.flowgate.gateway.socket.TargetConnector;
-import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.MappingAddress;
 import dev.flowgate.transport.support.dns.NameResolver;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
@@ -18,12 +18,13 @@ public final class TargetPool implements AutoCloseable {
     /** The targets as they were after one call of {@link #set}. */
     public interface Snapshot {
         /** Makes a dial, to be started on the loop. */
-        TargetDial newDial(EventLoop loop, TargetDial.Callback listener);
+        TargetDial newDial(EventLoop loop, int portOffset, TargetDial.Callback listener);
     }
 
-    /** Makes the connector for an IP address. It must not block. */
+    /** Makes the connector for one address of a target. It must not block. */
     public interface ConnectorFactory {
-        TargetConnector to(String ip, int port, Duration connectTimeout);
+        /** Connects to {@code resolved}: an IP address of the target's host, or the path of its Unix socket. */
+        TargetConnector to(MappingAddress target, String resolved, Duration connectTimeout);
     }
 
     private final String service;
@@ -56,13 +57,13 @@ public final class TargetPool implements AutoCloseable {
      * Replaces the list. A target that stays keeps its addresses and breakers. A removed target's TCP connections
      * continue, and its UDP conversations end.
      */
-    public Snapshot set(List<Address> addresses, Duration newTimeout) {
-        Map<Address, ConfiguredTarget> removed = new HashMap<>();
+    public Snapshot set(List<MappingAddress> addresses, Duration newTimeout) {
+        Map<MappingAddress, ConfiguredTarget> removed = new HashMap<>();
         targets.forEach(target -> removed.put(target.address(), target));
         List<ConfiguredTarget> next = new ArrayList<>();
         List<ConfiguredTarget> added = new ArrayList<>();
-        for (Address address : addresses.stream().distinct().toList()) {
-            Function<String, TargetConnector> toPort = ip -> connectors.to(ip, address.port(), newTimeout);
+        for (MappingAddress address : addresses.stream().distinct().toList()) {
+            Function<String, TargetConnector> toPort = resolved -> connectors.to(address, resolved, newTimeout);
             ConfiguredTarget target = removed.remove(address);
             if (target == null) {
                 target = new ConfiguredTarget(service, address, toPort, loops.group(), onChange);
@@ -76,8 +77,13 @@ public final class TargetPool implements AutoCloseable {
         connectTimeout = newTimeout;
         added.forEach(target -> target.start(resolver));
         removed.values().forEach(ConfiguredTarget::close);
-        return (loop, listener) -> new TargetDial(
-                new TargetSelector(next, roundRobinIndex.getAndIncrement()), udp, newTimeout, loop, listener);
+        return (loop, portOffset, listener) -> new TargetDial(
+                new TargetSelector(next, roundRobinIndex.getAndIncrement()),
+                udp,
+                portOffset,
+                newTimeout,
+                loop,
+                listener);
     }
 
     public boolean isAnyUp() {

@@ -1,6 +1,6 @@
 package dev.flowgate.gateway.targets;
 
-import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.MappingAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param address the address as it is configured
  * @param connections how many connections are open or being dialled
  * @param reason why the target is down; null while some address is up, or the first lookup has no result yet
- * @param addresses what its name resolves to; null if it is configured as an IP address
+ * @param addresses what its name resolves to; null if it is configured as an IP address or a Unix socket
  * @param lookupError why the latest lookup of its name failed; null if it did not
  */
 public record TargetStatus(
-        Address address,
+        MappingAddress address,
         int connections,
         @Nullable String reason,
         @Nullable List<AddressStatus> addresses,

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.tcp;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.netty.channel.ChannelOption;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 
 /**
  * Delays the reset of a socket whose output ended cleanly, because a reset would discard unsent data.
@@ -20,21 +20,21 @@ final class DelayedReset implements Runnable {
 
     private static final long MAX_POLL_INTERVAL_MS = 250;
 
-    private final SocketChannel channel;
+    private final DuplexChannel channel;
     private long leftMs = TIMEOUT_MS;
     private long pollIntervalMs = 1;
 
-    private DelayedReset(SocketChannel channel) {
+    private DelayedReset(DuplexChannel channel) {
         this.channel = channel;
     }
 
     /** Call it on the channel's loop, with the FIN queued or sent. */
-    static void start(SocketChannel channel) {
+    static void start(DuplexChannel channel) {
         new DelayedReset(channel).run();
     }
 
     /** Closes without a reset. The kernel delivers what it still holds. */
-    static void closeCleanly(SocketChannel channel) {
+    static void closeCleanly(DuplexChannel channel) {
         if (channel.isOpen()) {
             channel.config().setOption(ChannelOption.SO_LINGER, -1);
             channel.close();

@@ -2,6 +2,7 @@ package dev.flowgate.gateway.tcp;
 
 import io.netty.channel.Channel;
 import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.unix.Errors;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
@@ -27,7 +28,7 @@ final class KernelSocketState {
             int state = socket.tcpInfo().state();
             return state == TCP_FIN_WAIT2 || state == TCP_TIME_WAIT || state == TCP_CLOSE;
         }
-        return false;
+        return !(channel instanceof SocketChannel); // A Unix socket writes straight into its peer's queue.
     }
 
     /** Reads and clears the socket's pending error, such as a reset or a failed keep-alive. */

@@ -19,8 +19,10 @@ import io.netty.util.NetUtil;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the PROXY header with which a load balancer starts a connection, and then removes itself. */
 public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
@@ -28,7 +30,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     private static final int MAX_TLV_BYTES = 4096;
 
     private final TcpEnd end;
-    private final CompletableFuture<Origin> origin = new CompletableFuture<>();
+    private final CompletableFuture<Optional<Origin>> origin = new CompletableFuture<>();
 
     private ProxyHeaderReader(TcpEnd end) {
         this.end = end;
@@ -38,10 +40,10 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
      * Call it on the loop of an end that has not started.
      *
      * @param memory is charged for a header that is still incomplete
-     * @return completes on that loop. It fails with an {@link EOFException} if the connection ends first, as a
+     * @return completes on that loop, empty if neither the header nor the socket has addresses. It fails with an {@link EOFException} if the connection ends first, as a
      *     balancer's health check does, and otherwise with a message that quotes nothing from the client.
      */
-    public static CompletableFuture<Origin> read(TcpEnd end, MemoryAccount memory) {
+    public static CompletableFuture<Optional<Origin>> read(TcpEnd end, MemoryAccount memory) {
         ProxyHeaderReader reader = new ProxyHeaderReader(end);
         Channel channel = end.channel();
         Future<?> timer = channel.eventLoop()
@@ -69,7 +71,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
             if (!context.isRemoved()) {
                 context.pipeline().remove(this);
             }
-            origin.complete(named);
+            origin.complete(Optional.ofNullable(named));
         });
     }
 
@@ -90,7 +92,7 @@ public final class ProxyHeaderReader extends ChannelInboundHandlerAdapter {
     }
 
     /** Uses the socket's own addresses if the header names no client, as on the load balancer's own connections. */
-    private Origin originIn(HAProxyMessage header) {
+    private @Nullable Origin originIn(HAProxyMessage header) {
         HAProxyProxiedProtocol protocol = header.proxiedProtocol();
         if (header.command() != HAProxyCommand.PROXY
                 || (protocol != HAProxyProxiedProtocol.TCP4 && protocol != HAProxyProxiedProtocol.TCP6)) {

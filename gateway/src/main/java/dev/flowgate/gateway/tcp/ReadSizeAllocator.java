@@ -2,6 +2,7 @@ package dev.flowgate.gateway.tcp;
 
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import java.util.function.IntSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sizes one socket's read buffers: large while reads fill them, small for interactive traffic, and limited by the room
@@ -18,10 +19,13 @@ final class ReadSizeAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
     private static final int READS_PER_BATCH = 4;
 
     private final IntSupplier room;
+    private final @Nullable Runnable onEnd;
 
-    ReadSizeAllocator(IntSupplier room) {
+    /** @param onEnd if set, is run at the end of input, which Netty then does not see */
+    ReadSizeAllocator(IntSupplier room, @Nullable Runnable onEnd) {
         super(READS_PER_BATCH);
         this.room = room;
+        this.onEnd = onEnd;
     }
 
     @Override
@@ -41,7 +45,12 @@ final class ReadSizeAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
                             ? MAX_BYTES
                             : Math.max(SMALL_BYTES, Math.min(MAX_BYTES, 2 * bytes));
                 }
-                super.lastBytesRead(bytes);
+                if (bytes < 0 && onEnd != null) {
+                    super.lastBytesRead(0);
+                    onEnd.run();
+                } else {
+                    super.lastBytesRead(bytes);
+                }
             }
         };
     }

@@ -23,8 +23,8 @@ public final class TcpConnector implements TargetConnector {
     }
 
     @Override
-    public Mono<SocketEnd> dial(EventLoop loop) {
-        return clients.dial(loop, TcpClient::connect, TcpEnd::adopt);
+    public Mono<SocketEnd> dial(EventLoop loop, int portOffset) {
+        return clients.dial(loop, portOffset, TcpClient::connect, TcpEnd::adopt);
     }
 
     @Override

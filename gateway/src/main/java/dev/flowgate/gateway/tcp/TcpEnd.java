@@ -14,7 +14,10 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelOutputShutdownException;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.channel.socket.DuplexChannelConfig;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioDomainSocketChannel;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.util.concurrent.Future;
@@ -26,11 +29,11 @@ import reactor.netty.Connection;
 import reactor.netty.NettyPipeline;
 
 /**
- * A TCP connection as the end of a pipe.
+ * A TCP connection, or one on a Unix socket, as the end of a pipe.
  *
  * <p>Its socket has {@code SO_LINGER} 0, so a plain close sends a reset. It is closed cleanly only after a FIN in each
  * direction. Netty signals the end of input after an error too, which would look like a FIN. So every error closes the
- * socket first, and a closed socket's events are ignored.
+ * socket first, and a closed socket's events are ignored. A Unix socket has no reset, and is just closed.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Failures reach exceptionCaught, and the close reaches onClosed.
 public final class TcpEnd extends ChannelInboundHandlerAdapter implements SocketEnd {
@@ -46,7 +49,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         FAILED
     }
 
-    private final SocketChannel channel;
+    private final DuplexChannel channel;
     private final WriteQueue writeQueue;
     private @Nullable ByteBuf unread;
     private Listener listener = DiscardingListener.INSTANCE;
@@ -57,28 +60,53 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
     private boolean unflushedInput;
     private @Nullable Future<?> errorPoll;
 
-    private TcpEnd(SocketChannel channel) {
+    private TcpEnd(DuplexChannel channel) {
         this.channel = channel;
         this.writeQueue = new WriteQueue(channel);
     }
 
     /** Takes over a new connection from Reactor, whose bridge lacks half-close and costs a signal per buffer. */
     static TcpEnd adopt(Connection connection) {
-        SocketChannel channel = (SocketChannel) connection.channel();
-        TcpEnd end = new TcpEnd(channel);
-        channel.config()
-                .setRecvByteBufAllocator(
-                        new ReadSizeAllocator(() -> end.started ? end.reader().room() : 0));
-        channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
+        TcpEnd end = of((DuplexChannel) connection.channel());
+        end.channel.pipeline().replace(NettyPipeline.ReactiveBridge, "end", end);
         return end;
     }
 
-    /** The remote and the local address of an accepted connection. */
-    public Origin origin() {
-        return new Origin(channel.remoteAddress(), channel.localAddress());
+    /** Takes over a new channel of a Unix socket, before it reads. */
+    static TcpEnd adoptUnix(DuplexChannel channel) {
+
+        ((DuplexChannelConfig) channel.config())
+                .setAllowHalfClosure(true)
+                .setAutoRead(false)
+                .setAutoClose(false)
+                .setWriteBufferWaterMark(WriteQueue.WATER_MARKS);
+        TcpEnd end = of(channel);
+        channel.pipeline().addLast("end", end);
+        return end;
     }
 
-    SocketChannel channel() {
+    private static TcpEnd of(DuplexChannel channel) {
+        TcpEnd end = new TcpEnd(channel);
+        channel.config()
+                .setRecvByteBufAllocator(new ReadSizeAllocator(
+                        () -> end.started ? end.reader().room() : 0,
+                        channel instanceof NioDomainSocketChannel ? end::signalInputEnd : null));
+        return end;
+    }
+
+    /** Netty 4.2.20 closes a Unix socket on NIO at the end of its input, even with half-closure allowed. This does not. */
+    private void signalInputEnd() {
+        channel.config().setAutoRead(false);
+        channel.eventLoop()
+                .execute(() -> channel.pipeline().fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE));
+    }
+
+    /** The remote and the local address of an accepted connection; null on a Unix socket. */
+    public @Nullable Origin origin() {
+        return channel instanceof SocketChannel tcp ? new Origin(tcp.remoteAddress(), tcp.localAddress()) : null;
+    }
+
+    DuplexChannel channel() {
         return channel;
     }
 
@@ -228,7 +256,7 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (!(event instanceof ChannelInputShutdownEvent) || !channel.isOpen()) {
+        if (!(event instanceof ChannelInputShutdownEvent) || !channel.isOpen() || inputEnded) {
             return;
         }
         if (!started) {

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * Bounds and accounts for the heap of the datagrams that one listener has read but not yet passed to a flow.
  * Thread-safe.
  */
-final class ReceiveQueueLimit {
+public final class ReceiveQueueLimit {
     private static final int MAX_BYTES = 8 << 20;
 
     /** What one listener may queue however much the others do, provided the memory account has room. */
@@ -25,7 +25,7 @@ final class ReceiveQueueLimit {
     private final MemoryAccount memory;
     private final AtomicInteger bytes = new AtomicInteger();
 
-    ReceiveQueueLimit(MemoryAccount memory) {
+    public ReceiveQueueLimit(MemoryAccount memory) {
         this.memory = memory;
     }
 

@@ -24,8 +24,9 @@ public final class UdpConnector implements TargetConnector {
     }
 
     @Override
-    public Mono<SocketEnd> dial(EventLoop loop) {
-        return clients.dial(loop, UdpClient::connect, connection -> UdpTargetEnd.adopt(connection, onDropped));
+    public Mono<SocketEnd> dial(EventLoop loop, int portOffset) {
+        return clients.dial(
+                loop, portOffset, UdpClient::connect, connection -> UdpTargetEnd.adopt(connection, onDropped));
     }
 
     @Override

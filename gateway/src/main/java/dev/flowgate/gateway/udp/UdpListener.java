@@ -1,7 +1,6 @@
 package dev.flowgate.gateway.udp;
 
 import dev.flowgate.gateway.socket.EventLoops;
-import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.support.udp.UdpPort;
 import io.netty.buffer.ByteBuf;
@@ -46,11 +45,11 @@ public final class UdpListener implements AutoCloseable {
     private final ReceiveQueueLimit limit;
     private volatile boolean closed;
 
-    private UdpListener(InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler handler) {
+    private UdpListener(InetSocketAddress address, EventLoop loop, ReceiveQueueLimit limit, ClientHandler handler) {
         this.loop = loop;
         this.handler = handler;
         this.portNumber = address.getPort();
-        this.limit = new ReceiveQueueLimit(memory);
+        this.limit = limit;
         this.port = new UdpPort<>(address, List.of(loop), (channel, onLoop, local, destination) -> {
             UdpEnd.configure(channel);
             channel.config().setOption(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES);
@@ -63,11 +62,12 @@ public final class UdpListener implements AutoCloseable {
     /**
      * Blocks until the port listens.
      *
-     * @param memory is charged for the datagrams that no flow has taken yet
+     * @param limit bounds the datagrams that no flow has taken yet
      */
     public static UdpListener bind(
-            InetSocketAddress address, EventLoop loop, MemoryAccount memory, ClientHandler handler) throws IOException {
-        UdpListener listener = new UdpListener(address, loop, memory, handler);
+            InetSocketAddress address, EventLoop loop, ReceiveQueueLimit limit, ClientHandler handler)
+            throws IOException {
+        UdpListener listener = new UdpListener(address, loop, limit, handler);
         listener.port.bind();
         return listener;
     }
@@ -75,8 +75,15 @@ public final class UdpListener implements AutoCloseable {
     /** Blocks until the port is free. */
     @Override
     public void close() {
-        closed = true;
-        EventLoops.awaitPortsFree(port.close());
+        closeAll(List.of(this));
+    }
+
+    /** Blocks until all their ports are free. */
+    public static void closeAll(List<UdpListener> listeners) {
+        listeners.forEach(listener -> listener.closed = true);
+        EventLoops.awaitPortsFree(listeners.stream()
+                .flatMap(listener -> listener.port.close().stream())
+                .toList());
     }
 
     EventLoop loop() {

@@ -9,7 +9,6 @@ import dev.flowgate.gateway.runtime.ProcessSignals;
 import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.gateway.runtime.StartException;
 import dev.flowgate.mappings.model.Configuration;
-import dev.flowgate.transport.peer.PrivateKey;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
@@ -43,7 +42,7 @@ public final class GatewayApplication {
             "spring.config.location", "classpath:/flowgate.properties");
 
     private final Configuration configuration;
-    private final PrivateKey key;
+
     private final @Nullable ConfigurationReloader reloader;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private @Nullable Gateway gateway;
@@ -54,14 +53,13 @@ public final class GatewayApplication {
     static final class Beans {}
 
     /** Makes an application that never reloads its configuration. */
-    public GatewayApplication(Configuration configuration, PrivateKey key) {
-        this(configuration, key, null);
+    public GatewayApplication(Configuration configuration) {
+        this(configuration, null);
     }
 
-    public GatewayApplication(Configuration configuration, PrivateKey key, @Nullable ConfigurationReloader reloader) {
+    public GatewayApplication(Configuration configuration, @Nullable ConfigurationReloader reloader) {
         this.reloader = reloader;
         this.configuration = configuration;
-        this.key = key;
     }
 
     /** Blocks until the gateway and its HTTP server are ready. */
@@ -100,7 +98,7 @@ public final class GatewayApplication {
         configuration.warnings().forEach(warning -> log.warn("{}", warning));
         Gateway started;
         try {
-            started = Gateway.start(configuration, key);
+            started = Gateway.start(configuration);
         } catch (StartException e) {
             throw new IllegalStateException(e);
         }

@@ -7,6 +7,7 @@ import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.mappings.model.Configuration;
 import dev.flowgate.mappings.problem.Problem;
 import dev.flowgate.transport.peer.PeerStatus;
+import dev.flowgate.transport.peer.PublicKey;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 record GatewayView(
         String name,
         String publicKey,
+        List<String> publicKeys,
         String version,
         String state,
         long uptimeMs,
@@ -35,6 +37,7 @@ record GatewayView(
         return new GatewayView(
                 gateway.name(),
                 gateway.publicKey().toString(),
+                gateway.publicKeys().stream().map(PublicKey::toString).toList(),
                 Objects.requireNonNullElse(Gateway.class.getPackage().getImplementationVersion(), "unknown"),
                 gateway.isStopping() ? "draining" : "running",
                 gateway.uptime().toMillis(),
@@ -47,7 +50,7 @@ record GatewayView(
                 gateway.stuckLoops(),
                 gateway.udpBufferBytes(),
                 LazyIterables.map(peers, PeerView::of),
-                LazyIterables.map(gateway.proxies(), MappingView::of),
+                LazyIterables.map(gateway.proxies(), proxy -> MappingView.of(proxy, gateway::peersOffering)),
                 new TreeMap<>(gateway.rejectedPackets()));
     }
 

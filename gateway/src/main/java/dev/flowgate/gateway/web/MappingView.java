@@ -7,25 +7,37 @@ import dev.flowgate.gateway.proxy.EgressProxy;
 import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.targets.TargetStatus;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.PeerList;
 import dev.flowgate.mappings.model.Policy;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A mapping in {@link GatewayView}. Fields that do not apply to its type are left out. */
+/**
+ * A mapping in {@link GatewayView}. Fields that do not apply to its type are left out.
+ *
+ * @param peer the first of {@code peers}
+ * @param peers the entries of the {@code peer} key
+ * @param providers the peers among those that offer the service on a link that takes flows, most preferred first
+ */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record MappingView(
         String type,
         String service,
         @Nullable String listen,
         @Nullable String peer,
+        @Nullable List<String> peers,
+        @Nullable List<String> providers,
         @Nullable List<String> allow,
         @Nullable Boolean offered,
         @Nullable List<TargetView> targets,
         int connections,
         long opens,
+        @Nullable Long retries,
         long bytesSent,
         long bytesReceived,
         Map<String, Long> failures,
@@ -33,17 +45,29 @@ record MappingView(
         @Nullable Long rateLimitBitsPerSecond,
         @Nullable String priority,
         @Nullable Integer weight) {
-    static MappingView of(MappingProxy proxy) {
+    private static final int MAX_PROVIDERS = 64;
+
+    /** @param offering gives the peers that offer a service now */
+    static MappingView of(MappingProxy proxy, Function<String, List<String>> offering) {
         Mapping mapping = proxy.mapping();
         Mapping.Ingress ingress = mapping instanceof Mapping.Ingress it ? it : null;
         EgressProxy egress = proxy instanceof EgressProxy it ? it : null;
         MappingConnections connections = proxy.connections();
         Policy.PriorityLevel priority = mapping.policy().priority();
+        PeerList peers = ingress == null || ingress.peers().patterns().isEmpty() ? null : ingress.peers();
         return new MappingView(
                 mapping.type(),
                 mapping.service(),
                 ingress == null ? null : ingress.listen().toString(),
-                ingress == null ? null : ingress.peer(),
+                peers == null ? null : peers.patterns().get(0),
+                peers == null ? null : peers.patterns(),
+                peers == null
+                        ? null
+                        : offering.apply(mapping.service()).stream()
+                                .filter(peers::includes)
+                                .sorted(Comparator.comparingInt(peers::rank))
+                                .limit(MAX_PROVIDERS)
+                                .toList(),
                 egress == null ? null : egress.mapping().allow().patterns(),
                 egress == null ? null : egress.isOffered(),
                 egress == null
@@ -51,6 +75,7 @@ record MappingView(
                         : egress.targets().stream().map(TargetView::of).toList(),
                 connections.count(),
                 connections.opens(),
+                ingress == null ? null : connections.retries(),
                 connections.sent().bytes(),
                 connections.received().bytes(),
                 failuresOf(connections),

@@ -37,6 +37,7 @@ record PeerView(
     record LinkView(
             String address,
             String path,
+            boolean proxied,
             boolean suspended,
             boolean draining,
             List<String> services,
@@ -56,6 +57,7 @@ record PeerView(
             return new LinkView(
                     NetUtil.toSocketAddressString(link.address()),
                     link.overTcp() ? "tcp" : "udp",
+                    link.proxied(),
                     link.suspended(),
                     link.draining(),
                     link.services().stream().sorted().toList(),

@@ -30,7 +30,7 @@ final class CommandRun {
         thread.start();
     }
 
-    CommandRun egresses(int code) throws Exception {
+    CommandRun exitsWith(int code) throws Exception {
         assertThat(exitCode.get(TIMEOUT_SECONDS, SECONDS)).as(this::toString).isEqualTo(code);
         assertThat(toString()).doesNotContain("Exception");
         return this;

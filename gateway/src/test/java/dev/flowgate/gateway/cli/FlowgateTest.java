@@ -13,16 +13,16 @@ class FlowgateTest {
 
     @Test
     void helpAndSuggestionsKnowEveryCommand() throws Exception {
-        assertThat(new CommandRun("--help").egresses(0).out())
+        assertThat(new CommandRun("--help").exitsWith(0).out())
                 .contains("  demo ", "  status ", "  flows ", "  ping ", "  perf ");
-        assertThat(new CommandRun("stats").egresses(2).err()).contains("flowgate status");
+        assertThat(new CommandRun("stats").exitsWith(2).err()).contains("flowgate status");
     }
 
     @Test
     void everyCommandHasHelpAndAVersion() throws Exception {
         for (String command : Flowgate.commandLine().getSubcommands().keySet()) {
-            assertThat(new CommandRun(command, "--help").egresses(0).out()).startsWith("Usage: flowgate " + command);
-            assertThat(new CommandRun(command, "--version").egresses(0).out()).startsWith("flowgate ");
+            assertThat(new CommandRun(command, "--help").exitsWith(0).out()).startsWith("Usage: flowgate " + command);
+            assertThat(new CommandRun(command, "--version").exitsWith(0).out()).startsWith("flowgate ");
         }
     }
 }

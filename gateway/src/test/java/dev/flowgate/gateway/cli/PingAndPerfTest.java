@@ -67,7 +67,7 @@ class PingAndPerfTest {
     @Test
     void pingPrintsEachReplyAndSumsUp() throws Exception {
         Endpoint core = core(DiagnosticsResponder::serve);
-        CommandRun ping = call("ping core -n 3 -i 1ms -s 300KB").egresses(0);
+        CommandRun ping = call("ping core -n 3 -i 1ms -s 300KB").exitsWith(0);
 
         assertThat(ping.out().lines())
                 .satisfiesExactly(
@@ -88,8 +88,8 @@ class PingAndPerfTest {
         core(DiagnosticsResponder::serve);
 
         for (CommandRun ping : List.of(
-                new CommandRun("ping", file, "core", "-n", "1", "--json").egresses(0),
-                new CommandRun("ping", "core", file, "-n", "1", "--json").egresses(0))) {
+                new CommandRun("ping", file, "core", "-n", "1", "--json").exitsWith(0),
+                new CommandRun("ping", "core", file, "-n", "1", "--json").exitsWith(0))) {
             assertThat(ping.json().get("answered").asInt()).isEqualTo(1);
             assertThat(ping.json().at("/roundTripMs/median").asDouble()).isPositive();
             assertThat(ping.json().at("/links/0/path").asString()).isEqualTo("tcp");
@@ -107,7 +107,7 @@ class PingAndPerfTest {
             }
         });
 
-        assertThat(call("ping core -n 3 -i 1ms").egresses(0).out())
+        assertThat(call("ping core -n 3 -i 1ms").exitsWith(0).out())
                 .contains("seq 1: a limit on flows", "seq 2: the peer's answer is not an echo", "seq 3: 64 bytes")
                 .contains("3 sent, 1 answered");
     }
@@ -115,7 +115,7 @@ class PingAndPerfTest {
     @Test
     void pingFailsWithoutAnyReply() throws Exception {
         core(this::fallSilent);
-        CommandRun ping = call("ping core -n 1 --timeout 4s").egresses(1);
+        CommandRun ping = call("ping core -n 1 --timeout 4s").exitsWith(1);
 
         assertThat(ping.out())
                 .contains("seq 1: no reply within 4 s", "0 answered")
@@ -130,7 +130,7 @@ class PingAndPerfTest {
         writeFiles(", congestion: fixed, rate: 800kbit, path: udp");
         core(DiagnosticsResponder::serve);
         JsonNode summary = call("perf core -t 1.5 --json -P " + parallel + (reverse ? " --reverse" : ""))
-                .egresses(0)
+                .exitsWith(0)
                 .json();
 
         // Each of the flows takes more at once than the link carries in the whole test.
@@ -154,14 +154,14 @@ class PingAndPerfTest {
         });
 
         // Each has the link to itself for its second. That is not twice the link's rate.
-        assertThat(call(arguments).egresses(0).json().get("bitsPerSecond").asLong())
+        assertThat(call(arguments).exitsWith(0).json().get("bitsPerSecond").asLong())
                 .isBetween(1L, 880_000L);
     }
 
     @Test
     void inReverseTheSendersFiguresAreNotMadeUp() throws Exception {
         core(DiagnosticsResponder::serve);
-        CommandRun perf = call("perf core --reverse --time 1200ms --parallel 2").egresses(0);
+        CommandRun perf = call("perf core --reverse --time 1200ms --parallel 2").exitsWith(0);
 
         assertThat(perf.out())
                 .contains("Receiving from core", "on 2 flows", "counted here", "RTT")
@@ -175,7 +175,7 @@ class PingAndPerfTest {
     void requestsAreCountedAndTimed() throws Exception {
         core(DiagnosticsResponder::serve);
         JsonNode summary = call("perf core --requests -s 1000 -t 2s -P 3 --json")
-                .egresses(0)
+                .exitsWith(0)
                 .json();
 
         assertThat(summary.get("mode").asString()).isEqualTo("requests");
@@ -194,7 +194,7 @@ class PingAndPerfTest {
         assertThat(call(arguments)
                         .awaitOutput(progress)
                         .interrupt()
-                        .egresses(130)
+                        .exitsWith(130)
                         .out())
                 .contains(summary);
         awaitNoLink(core);
@@ -206,7 +206,7 @@ class PingAndPerfTest {
         CommandRun perf = call("perf core -t 1h --json").awaitOutput("   1 s");
         core.close();
 
-        assertThat(perf.egresses(1).err()).contains("the test with core failed: the link was lost");
+        assertThat(perf.exitsWith(1).err()).contains("the test with core failed: the link was lost");
         assertThat(perf.json().get("complete").asBoolean()).isFalse();
         assertThat(perf.json().get("links")).hasSize(1);
     }
@@ -215,24 +215,24 @@ class PingAndPerfTest {
     void aServiceThatFallsSilentIsNotAwaitedForEver() throws Exception {
         core(this::fallSilent);
 
-        assertThat(call("perf core -t 1ms --timeout 4s").egresses(1).err()).contains("the peer has stopped answering");
+        assertThat(call("perf core -t 1ms --timeout 4s").exitsWith(1).err()).contains("the peer has stopped answering");
     }
 
     @Test
     void aRefusedRequestIsExplained() throws Exception {
         core(flow -> flow.abort(Reason.RESET));
 
-        assertThat(call("ping core").egresses(1).err()).contains("cannot ping core: the peer refused the request");
+        assertThat(call("ping core").exitsWith(1).err()).contains("cannot ping core: the peer refused the request");
     }
 
     @Test
     void aPeerThatDoesNotAllowUsIsToldApartFromOneThatIsSilent() throws Exception {
         Endpoint core = core("somebody else", DiagnosticsResponder::serve);
-        assertThat(call("ping core").egresses(1).err()).contains("the link to core works", "diagnostics.allow");
+        assertThat(call("ping core").exitsWith(1).err()).contains("the link to core works", "diagnostics.allow");
 
         core.close();
         sockets.listen(address);
-        assertThat(call("perf core --timeout 200ms").egresses(1).err())
+        assertThat(call("perf core --timeout 200ms").exitsWith(1).err())
                 .contains(
                         "no link to core at " + address + " within 200 ms",
                         edgeKey.publicKey().toString());
@@ -253,7 +253,7 @@ class PingAndPerfTest {
                     perf core -s 100          | needs --requests
                     """)
     void aWrongCallSaysWhatIsWrong(String arguments, String message) throws Exception {
-        CommandRun wrong = call(arguments).egresses(2);
+        CommandRun wrong = call(arguments).exitsWith(2);
 
         assertThat(wrong.err()).contains(message);
         assertThat(wrong.out()).isEmpty();
@@ -261,8 +261,8 @@ class PingAndPerfTest {
 
     @Test
     void theFileIsRequiredAndMustExist() throws Exception {
-        assertThat(new CommandRun("ping", "core").egresses(2).err()).contains("flowgate ping PEER --config FILE");
-        assertThat(new CommandRun("ping", "core", file + ".old").egresses(2).err())
+        assertThat(new CommandRun("ping", "core").exitsWith(2).err()).contains("flowgate ping PEER --config FILE");
+        assertThat(new CommandRun("ping", "core", file + ".old").exitsWith(2).err())
                 .contains("edge.yaml.old");
     }
 

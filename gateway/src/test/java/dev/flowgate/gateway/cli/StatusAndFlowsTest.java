@@ -65,7 +65,7 @@ class StatusAndFlowsTest {
 
     @Test
     void statusPutsWarningsFirst() throws Exception {
-        assertThat(call(STATUS, "status").egresses(0).out()).isEqualToNormalizingNewlines("""
+        assertThat(call(STATUS, "status").exitsWith(0).out()).isEqualToNormalizingNewlines("""
                 ! The last reload failed, and the configuration before it still applies:
                     core.yaml:3: one
                     core.yaml:9: two
@@ -99,7 +99,7 @@ class StatusAndFlowsTest {
         String peers = IntStream.range(0, 50)
                 .mapToObj("{\"name\": \"p%d\", \"state\": \"down\"}"::formatted)
                 .collect(Collectors.joining(","));
-        String out = call("{\"peers\": [" + peers + "]}", "status").egresses(0).out();
+        String out = call("{\"peers\": [" + peers + "]}", "status").exitsWith(0).out();
 
         assertThat(out.lines().filter(line -> line.startsWith("!"))).hasSize(11);
         assertThat(out).contains("In all, 50 peers are not up", "p49");
@@ -110,13 +110,13 @@ class StatusAndFlowsTest {
         String odd = """
                 {"name": "core", "uptimeMs": "long", "memory": [], "configuration": 7, "peers": [], "mappings": {}}""";
 
-        assertThat(call(odd, "status").egresses(0).out().lines())
+        assertThat(call(odd, "status").exitsWith(0).out().lines())
                 .containsExactly("gateway     core", "", "No peers.", "", "No mappings.");
     }
 
     @Test
     void jsonKeepsEveryField() throws Exception {
-        assertThat(call(STATUS, "status", "--json").egresses(0).json())
+        assertThat(call(STATUS, "status", "--json").exitsWith(0).json())
                 .isEqualTo(JsonMapper.shared().readTree(STATUS));
     }
 
@@ -131,9 +131,9 @@ class StatusAndFlowsTest {
                  "flows": [{"id": "T", "service": "T", "client": "T", "sent": {"limitedBy": "T"}}]}
                 """.replace("\"T\"", "\"\\u001b[2J\\u009b\\u007f\\u202e\\u2028\\nforged\"");
 
-        String table = call(everywhere, command).egresses(0).out();
+        String table = call(everywhere, command).exitsWith(0).out();
         assertThat(table).matches("[ -~\\r\\n]*").contains("\\u001b[2J").doesNotContain("\nforged");
-        CommandRun json = call(everywhere, command, "--json").egresses(0);
+        CommandRun json = call(everywhere, command, "--json").exitsWith(0);
         assertThat(json.out()).matches("[ -~\\r\\n]*");
         assertThat(json.json()).isEqualTo(JsonMapper.shared().readTree(everywhere));
     }
@@ -148,7 +148,7 @@ class StatusAndFlowsTest {
                 """;
 
         assertThat(call(flows, "flows", "--limit", "1", "--match", "a&b é+", "--sort", "AGE")
-                        .egresses(0)
+                        .exitsWith(0)
                         .out())
                 .isEqualToNormalizingNewlines("""
                         ID  SERVICE  PEER  TARGET  STATE    AGE  SENT       RATE  LIMIT    RECEIVED     RATE  LIMIT
@@ -166,15 +166,15 @@ class StatusAndFlowsTest {
     void anEmptyListIsSaidInWords(int total, String words) throws Exception {
         String none = "{\"total\": " + total + ", \"matched\": 0, \"flows\": []}";
 
-        assertThat(call(none, "flows").egresses(0).out().lines()).containsExactly(words);
+        assertThat(call(none, "flows").exitsWith(0).out().lines()).containsExactly(words);
     }
 
     @Test
     void aWrongCallAsksNothing() throws Exception {
-        assertThat(call("", "flows", "--limit", "10001").egresses(2).err()).contains("--limit", "1 to 10000");
-        assertThat(call("", "flows", "--sort", "size").egresses(2).err()).contains("rate, bytes or age");
+        assertThat(call("", "flows", "--limit", "10001").exitsWith(2).err()).contains("--limit", "1 to 10000");
+        assertThat(call("", "flows", "--sort", "size").exitsWith(2).err()).contains("rate, bytes or age");
         assertThat(new CommandRun("status", "--url", "ftp://" + address())
-                        .egresses(2)
+                        .exitsWith(2)
                         .err())
                 .contains("--url", "HOST:PORT");
         assertThat(requests).isEmpty();
@@ -182,7 +182,7 @@ class StatusAndFlowsTest {
 
     @Test
     void somethingElseThanAGatewayIsAFailure() throws Exception {
-        CommandRun status = call("<html>", "status", "--json").egresses(1);
+        CommandRun status = call("<html>", "status", "--json").exitsWith(1);
 
         assertThat(status.err()).contains("does not answer as a gateway does");
         assertThat(status.out()).isEmpty();

@@ -12,7 +12,9 @@ import dev.flowgate.gateway.testing.InMemoryFlow;
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.Mapping;
+import dev.flowgate.mappings.model.PeerList;
 import dev.flowgate.mappings.model.Policy;
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
@@ -27,7 +29,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.awaitility.core.ThrowingRunnable;
-import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -52,7 +53,7 @@ class UdpIngressProxyTest implements FlowSource {
         flowLoop = loops.group().next();
         Policy policy = new Policy(2, null, null, null, null);
         ingress = sockets.keep(IngressProxy.of(
-                new Mapping.Ingress(Mapping.Protocol.UDP, "test", entry, null, List.of(), false, policy),
+                new Mapping.Ingress(Mapping.Protocol.UDP, "test", entry, PeerList.ANY, List.of(), false, policy),
                 this,
                 new ConnectionRegistry(memory),
                 loops));
@@ -169,7 +170,7 @@ class UdpIngressProxyTest implements FlowSource {
     }
 
     @Override
-    public boolean isAvailable(String service, @Nullable String peer) {
+    public boolean isAvailable(Destination destination) {
         return available;
     }
 

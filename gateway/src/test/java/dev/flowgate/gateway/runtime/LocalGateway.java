@@ -20,20 +20,22 @@ final class LocalGateway implements AutoCloseable {
     final List<String> mappings = new ArrayList<>();
     final ConfigurationReloader reloader;
     PrivateKey key = PrivateKey.generate();
+    String keyFile;
     Gateway gateway;
 
     private final String name;
 
     LocalGateway(Path folder, String name) {
         this.name = name;
+        this.keyFile = name + ".key";
         this.file = folder.resolve(name + ".yaml");
         this.reloader =
                 new ConfigurationReloader(new ConfigurationLoader(CongestionControl::new, variable -> null), file);
     }
 
     String text() {
-        return "flowgate:\n  name: %s\n  key-file: %s.key\n%s  peers: %s\n  mappings: %s\n"
-                .formatted(name, name, String.join("\n", settings).indent(2), peers, mappings);
+        return "flowgate:\n  name: %s\n  key-file: %s\n%s  peers: %s\n  mappings: %s\n"
+                .formatted(name, keyFile, String.join("\n", settings).indent(2), peers, mappings);
     }
 
     void write() throws IOException {
@@ -43,7 +45,7 @@ final class LocalGateway implements AutoCloseable {
 
     void start() throws Exception {
         write();
-        gateway = Gateway.start(reloader.loadFirst(), key);
+        gateway = Gateway.start(reloader.loadFirst());
     }
 
     /** Polls for as long as a change needs. */

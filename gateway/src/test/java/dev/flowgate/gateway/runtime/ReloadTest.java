@@ -151,6 +151,38 @@ class ReloadTest extends TwoGatewaysFixture {
     }
 
     @Test
+    void theListenersOwnKeyIsChangedWithoutARestart() throws IOException {
+        PrivateKey next = PrivateKey.generate();
+        Files.writeString(folder.resolve("next.key"), next.toBase64());
+        core.keyFile = "[next.key, core.key]";
+        core.reload();
+        open.assertCarries();
+        assertThat(core.gateway.publicKeys()).containsExactly(next.publicKey(), core.key.publicKey());
+
+        edge.peers.set(0, "{name: core, public-key: '%s', address: '%s'}".formatted(next.publicKey(), link));
+        edge.reload();
+        open.assertIsReset();
+        Call withNewKey = call(entry);
+
+        core.keyFile = "next.key";
+        assertThat(core.reload().needsRestart()).isEmpty();
+        withNewKey.assertCarries();
+    }
+
+    @Test
+    void aNewKeyInTheSameFileEndsTheOldKeysLinkAndDialsAgain() throws IOException {
+        PrivateKey first = edge.key;
+        edge.key = PrivateKey.generate();
+        core.peers.set(0, "{name: edge, public-key: ['%s', '%s']}".formatted(first.publicKey(), edge.key.publicKey()));
+        core.reload();
+        edge.reload();
+
+        open.assertIsReset();
+        call(entry);
+        assertThat(edge.gateway.publicKey()).isEqualTo(edge.key.publicKey());
+    }
+
+    @Test
     void aBadFileChangesNothingUntilItIsMended() throws IOException {
         Files.writeString(edge.file, edge.text() + "  open-timeuot: 3s\n");
         assertThat(edge.poll().error()).contains("open-timeuot");
@@ -221,15 +253,13 @@ class ReloadTest extends TwoGatewaysFixture {
 
     @Test
     void whatNeedsARestartIsNamedAndTheRestIsTaken() throws IOException {
-        PrivateKey first = edge.key;
-        edge.key = PrivateKey.generate();
+
         edge.settings.add("memory-budget: 64MB");
         edge.mappings.add(use("main", second));
 
-        assertThat(edge.reload().needsRestart()).containsExactly("key-file", "memory-budget");
+        assertThat(edge.reload().needsRestart()).containsExactly("memory-budget");
         call(second);
 
-        edge.key = first;
         edge.settings.clear();
         assertThat(edge.reload().needsRestart()).isEmpty();
     }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.gateway.testing.Sockets;
 import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.MappingAddress;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -60,11 +61,11 @@ abstract class TwoGatewaysFixture {
         sockets.close();
     }
 
-    static String use(String service, Address listen, String... more) {
+    static String use(String service, MappingAddress listen, String... more) {
         return mapping("type: tcp-to-flow, service: %s, listen: '%s'".formatted(service, listen), more);
     }
 
-    static String offer(String service, Address target, String... more) {
+    static String offer(String service, MappingAddress target, String... more) {
         return mapping("type: flow-to-tcp, service: %s, target: '%s', allow: edge".formatted(service, target), more);
     }
 

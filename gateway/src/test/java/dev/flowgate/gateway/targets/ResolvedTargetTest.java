@@ -37,7 +37,7 @@ class ResolvedTargetTest {
             for (char outcome : history.toCharArray()) {
                 assertThat(target.isUp()).isTrue();
                 connector.outcome = outcome;
-                target.dial(loops.group().next()).subscribe(end -> target.onConnected(end, 0), target::onFailed);
+                target.dial(loops.group().next(), 0).subscribe(end -> target.onConnected(end, 0), target::onFailed);
             }
 
             assertThat(target.isUp()).isEqualTo(up);
@@ -63,7 +63,7 @@ class ResolvedTargetTest {
     }
 
     private static ResolvedTarget newTarget(TargetConnector connector, EventLoops loops) {
-        return new ResolvedTarget("127.0.0.1:1", connector, loops.group().next(), new ResolvedTarget.Observer() {
+        return new ResolvedTarget("127.0.0.1:1", false, connector, loops.group().next(), new ResolvedTarget.Observer() {
             @Override
             public void onBreakerChange(ResolvedTarget target) {}
 
@@ -76,7 +76,7 @@ class ResolvedTargetTest {
         char outcome;
 
         @Override
-        public Mono<SocketEnd> dial(EventLoop loop) {
+        public Mono<SocketEnd> dial(EventLoop loop, int portOffset) {
             return switch (outcome) {
                 case '+' -> Mono.just(provenEnd());
                 case '-' -> Mono.error(new ConnectException("Connection refused"));

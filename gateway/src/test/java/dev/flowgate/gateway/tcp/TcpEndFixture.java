@@ -43,7 +43,7 @@ final class TcpEndFixture implements PipeEnd.Listener, AutoCloseable {
         loop = loops.group().next();
         end = (TcpEnd)
                 Objects.requireNonNull(new TcpConnector(address.host(), address.port(), Duration.ofSeconds(10), loops)
-                        .dial(loop)
+                        .dial(loop, 0)
                         .block());
         peer = sockets.accept(server);
         if (start) {

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flowgate.mappings.model.Address;
+import dev.flowgate.mappings.model.PortRange;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -31,6 +32,18 @@ public final class Sockets implements AutoCloseable {
 
     public static Address freeAddress() {
         return new Address("127.0.0.1", FREE_PORTS.next());
+    }
+
+    /** That many consecutive free ports, far fewer than 100. */
+    public static PortRange freeRange(int size) {
+        Address first = freeAddress();
+        int found = 1;
+        while (found < size) {
+            Address next = freeAddress();
+            found = next.port() == first.port() + found ? found + 1 : 1;
+            first = found == 1 ? next : first;
+        }
+        return new PortRange(first, size);
     }
 
     public ServerSocket listen(Address address) throws IOException {

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
  * @param host a host name in lower-case ASCII, an IPv4 address, or an IPv6 address in the form of RFC 5952, without
  *     brackets; the constructor brings other spellings into these forms
  */
-public record Address(String host, int port) {
+public record Address(String host, int port) implements MappingAddress {
     public static final int MAX_PORT = 65_535;
 
     private static final int MAX_NAME_LENGTH = 253;
@@ -58,6 +58,11 @@ public record Address(String host, int port) {
             throw new IllegalArgumentException(PORT_RULE);
         }
         return new Address(bracketed ? host.substring(1, host.length() - 1) : host, Integer.parseInt(port));
+    }
+
+    @Override
+    public Address firstPort() {
+        return this;
     }
 
     /** This address as an unresolved socket address. */

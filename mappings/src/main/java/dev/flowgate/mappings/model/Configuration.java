@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param file the main file's path, as it was given to the loader
  * @param name the gateway's own name
- * @param keyFile the absolute path of its private key, for {@code KeyFile.read}
+ * @param keys its private keys. It dials with the first.
  * @param listen where it accepts links, on UDP and TCP; null if it only dials
  * @param springProperties the file's {@code server.*}, {@code logging.*} and {@code management.*}, flattened
  * @param warnings probable mistakes that do not stop the gateway
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public record Configuration(
         Path file,
         String name,
-        Path keyFile,
+        List<OwnKey> keys,
         @Nullable Address listen,
         List<PeerEntry> peers,
         List<Mapping> mappings,
@@ -32,6 +32,7 @@ public record Configuration(
     public static final Address DEFAULT_HTTP = new Address("127.0.0.1", 7401);
 
     public Configuration {
+        keys = List.copyOf(keys);
         peers = List.copyOf(peers);
         mappings = List.copyOf(mappings);
         springProperties = Collections.unmodifiableMap(new LinkedHashMap<>(springProperties));

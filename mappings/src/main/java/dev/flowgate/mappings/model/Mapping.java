@@ -30,15 +30,15 @@ public sealed interface Mapping {
     /**
      * Gives local clients access to a peer's service: each client of {@code listen} gets a flow.
      *
-     * @param peer the only peer to use; null for any that offers the service
+     * @param peers those to use, in order of preference
      * @param allowFrom the networks that clients may come from; empty for all
      * @param acceptProxyProtocol whether each connection starts with a PROXY header, which names the client
      */
     record Ingress(
             Protocol protocol,
             String service,
-            Address listen,
-            @Nullable String peer,
+            MappingAddress listen,
+            PeerList peers,
             List<Cidr> allowFrom,
             boolean acceptProxyProtocol,
             Policy policy)
@@ -48,8 +48,8 @@ public sealed interface Mapping {
         }
 
         /** A {@code tcp-to-flow} mapping with only its required keys. */
-        public static Ingress of(String service, Address listen) {
-            return new Ingress(Protocol.TCP, service, listen, null, List.of(), false, Policy.NONE);
+        public static Ingress of(String service, MappingAddress listen) {
+            return new Ingress(Protocol.TCP, service, listen, PeerList.ANY, List.of(), false, Policy.NONE);
         }
 
         @Override
@@ -61,12 +61,13 @@ public sealed interface Mapping {
     /**
      * Offers a service: each flow from an allowed peer goes to one of the targets.
      *
+     * @param targets all of the same {@linkplain MappingAddress#size size}
      * @param proxyProtocol the header that tells a target who the client is; null for none
      */
     record Egress(
             Protocol protocol,
             String service,
-            List<Address> targets,
+            List<MappingAddress> targets,
             AllowList allow,
             @Nullable ProxyProtocol proxyProtocol,
             Policy policy)
@@ -76,7 +77,7 @@ public sealed interface Mapping {
         }
 
         /** A {@code flow-to-tcp} mapping with only its required keys. */
-        public static Egress of(String service, Address target, AllowList allow) {
+        public static Egress of(String service, MappingAddress target, AllowList allow) {
             return new Egress(Protocol.TCP, service, List.of(target), allow, null, Policy.NONE);
         }
 

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param bitsPerSecond the rate for a controller that needs one, else 0
  * @param instances how many of the peer's instances to keep links to, if they share an address
  * @param keepAlive how long an idle link may be quiet; null to leave that to the peer or the default
+ * @param proxy what its TCP paths go through; null to connect directly
  */
 public record PeerEntry(
         String name,
@@ -22,7 +23,8 @@ public record PeerEntry(
         long bitsPerSecond,
         PathPreference path,
         int instances,
-        @Nullable Duration keepAlive) {
+        @Nullable Duration keepAlive,
+        @Nullable ProxyUrl proxy) {
     public static final String DEFAULT_CONGESTION = "bbr";
 
     public PeerEntry {

@@ -1,6 +1,5 @@
 package dev.flowgate.mappings.reading;
 
-import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.AllowList;
 import dev.flowgate.mappings.model.Cidr;
 import dev.flowgate.mappings.model.Mapping;
@@ -8,8 +7,11 @@ import dev.flowgate.mappings.model.Mapping.Egress;
 import dev.flowgate.mappings.model.Mapping.Ingress;
 import dev.flowgate.mappings.model.Mapping.Protocol;
 import dev.flowgate.mappings.model.Mapping.ProxyProtocol;
+import dev.flowgate.mappings.model.MappingAddress;
+import dev.flowgate.mappings.model.PeerList;
 import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.mappings.model.Policy.PriorityLevel;
+import dev.flowgate.mappings.model.UnixSocket;
 import dev.flowgate.mappings.syntax.Quantities;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.mappings.validation.AddressValidator;
@@ -20,7 +22,6 @@ import dev.flowgate.mappings.validation.UniqueValues;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** Reads {@code flowgate.mappings}. */
 public final class MappingsReader {
@@ -88,23 +89,37 @@ public final class MappingsReader {
 
     private Optional<Mapping> ingress(Protocol protocol, Section section, Field serviceField, Policy policy) {
         Optional<String> service = serviceField.as(NameRules::service);
-        Optional<Address> listen = addresses.listen(
-                section.required("listen", "the HOST:PORT that clients connect to"), Set.of(protocol), "the mapping");
-        String peer = section.optional("peer").as(peerReferences::knownPeer).orElse(null);
-        List<Cidr> allowFrom = networks(section.optional("allow-from"));
+        Optional<MappingAddress> listen = withSocketMode(
+                addresses.mappingListen(section.required("listen", "the HOST:PORT that clients connect to"), protocol),
+                section.optional("socket-mode"));
+        PeerList peers = peerReferences.readPreferred(section.optional("peer"));
+        Field allowFromField = section.optional("allow-from");
+        List<Cidr> allowFrom = networks(allowFromField);
         Field acceptField = section.optional("accept-proxy-protocol");
         boolean accept = acceptField.as(Quantities::flag).orElse(false);
         if (accept && protocol == Protocol.UDP) {
             acceptField.error("only tcp-to-flow reads PROXY headers: remove this");
         }
+        if (!allowFrom.isEmpty() && !accept && listen.orElse(null) instanceof UnixSocket) {
+            allowFromField.error("the clients of a Unix socket have no address: use socket-mode instead");
+        }
         return service.flatMap(
-                name -> listen.map(address -> new Ingress(protocol, name, address, peer, allowFrom, accept, policy)));
+                name -> listen.map(address -> new Ingress(protocol, name, address, peers, allowFrom, accept, policy)));
+    }
+
+    private static Optional<MappingAddress> withSocketMode(Optional<MappingAddress> listen, Field modeField) {
+        Integer mode = modeField.as(UnixSocket::parseMode).orElse(null);
+        if (mode != null && listen.isPresent() && !(listen.get() instanceof UnixSocket)) {
+            modeField.error("this is for a mapping that listens on unix:PATH: remove it");
+        }
+        return listen.map(address -> address instanceof UnixSocket socket ? socket.withMode(mode) : address);
     }
 
     private Optional<Mapping> egress(Protocol protocol, Section section, Field serviceField, Policy policy) {
         Optional<String> service = serviceField.as(NameRules::offeredService);
         service.ifPresent(name -> offered.add(name, serviceField));
-        List<Address> targets = AddressValidator.destinations(section.required("target", "the server's HOST:PORT"));
+        List<MappingAddress> targets =
+                AddressValidator.targets(section.required("target", "the server's HOST:PORT"), protocol);
         AllowList allow =
                 peerReferences.read(section.required("allow", "the peers that may use the service, or \"*\" for all"));
         Field headerField = section.optional("proxy-protocol");
@@ -120,7 +135,15 @@ public final class MappingsReader {
     /** Handles a mapping without a valid type. No type-specific key is then reported as missing or unknown. */
     private static Optional<Mapping> untyped(Section section, Field service) {
         service.as(NameRules::service);
-        List.of("listen", "peer", "allow-from", "accept-proxy-protocol", "target", "allow", "proxy-protocol")
+        List.of(
+                        "listen",
+                        "socket-mode",
+                        "peer",
+                        "allow-from",
+                        "accept-proxy-protocol",
+                        "target",
+                        "allow",
+                        "proxy-protocol")
                 .forEach(section::optional);
         return Optional.empty();
     }

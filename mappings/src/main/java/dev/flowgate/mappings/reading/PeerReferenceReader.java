@@ -1,6 +1,7 @@
 package dev.flowgate.mappings.reading;
 
 import dev.flowgate.mappings.model.AllowList;
+import dev.flowgate.mappings.model.PeerList;
 import dev.flowgate.mappings.syntax.Glob;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.mappings.validation.Field;
@@ -11,11 +12,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 
 /** Reads the keys that refer to peers by name: {@code allow} and {@code peer}. */
 public final class PeerReferenceReader {
     /** Limits the work, in character pairs, of matching patterns against names just for warnings and suggestions. */
     private static final long MAX_COMPARISONS = 200_000_000;
+
+    static final int MAX_PREFERRED = 64;
 
     private final Set<String> peers;
     private final boolean complete;
@@ -30,11 +34,21 @@ public final class PeerReferenceReader {
         this.charactersInNames = peers.stream().mapToLong(String::length).sum();
     }
 
+    /** Reads {@code allow}. A name that no peer has is only a warning. */
     public AllowList read(Field field) {
-        List<Field> items = field.items(PeersReader.MAX_PEERS);
+        return read(field, PeersReader.MAX_PEERS, NameRules::pattern);
+    }
+
+    /** Reads {@code peer}. */
+    PeerList readPreferred(Field field) {
+        return new PeerList(read(field, MAX_PREFERRED, this::knownPeerOrGlob).patterns());
+    }
+
+    private AllowList read(Field field, int maxItems, UnaryOperator<String> parser) {
+        List<Field> items = field.items(maxItems);
         List<String> patterns = new ArrayList<>();
         for (Field item : items) {
-            item.as(NameRules::pattern).ifPresent(pattern -> {
+            item.as(parser).ifPresent(pattern -> {
                 patterns.add(pattern);
                 warnings.computeIfAbsent(AllowList.body(pattern), this::warning).ifPresent(item::warning);
             });
@@ -50,12 +64,15 @@ public final class PeerReferenceReader {
         }
     }
 
-    String knownPeer(String written) {
-        String name = NameRules.normalize(written);
-        if (complete && !peers.contains(name)) {
-            throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name));
+    private String knownPeerOrGlob(String written) {
+        String pattern = NameRules.pattern(written);
+        Optional<String> name = AllowList.excludes(pattern)
+                ? Optional.empty()
+                : Glob.parse(pattern).literal();
+        if (complete && name.isPresent() && !peers.contains(name.get())) {
+            throw new IllegalArgumentException("no peer has this name: " + adviceOnPeer(name.get()));
         }
-        return name;
+        return pattern;
     }
 
     private Optional<String> warning(String pattern) {

@@ -4,6 +4,7 @@ import dev.flowgate.mappings.files.KeyFile;
 import dev.flowgate.mappings.model.Address;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.PeerEntry.PathPreference;
+import dev.flowgate.mappings.model.ProxyUrl;
 import dev.flowgate.mappings.syntax.Quantities;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.mappings.validation.AddressValidator;
@@ -28,15 +29,15 @@ public final class PeersReader {
     private static final int MAX_KEYS_PER_PEER = 2;
 
     private final ObjLongConsumer<String> congestionCheck;
-    private final @Nullable String privateKey;
+    private final List<String> privateKeys;
     private final boolean listening;
     private final UniqueValues<String> names = new UniqueValues<>("give each peer its own name");
     private final UniqueValues<String> keys =
             new UniqueValues<>("a key names one peer, and its replicas go in its address list");
 
-    public PeersReader(ObjLongConsumer<String> congestionCheck, @Nullable String privateKey, boolean listening) {
+    public PeersReader(ObjLongConsumer<String> congestionCheck, List<String> privateKeys, boolean listening) {
         this.congestionCheck = congestionCheck;
-        this.privateKey = privateKey;
+        this.privateKeys = privateKeys;
         this.listening = listening;
     }
 
@@ -71,6 +72,7 @@ public final class PeersReader {
         int instances = instances(section.optional("instances"), address.isGiven());
         Duration keepAlive =
                 section.optional("keep-alive").as(Quantities::keepAlive).orElse(null);
+        ProxyUrl proxy = proxy(section.optional("proxy"), address.isGiven(), path);
         section.finish();
         return name.map(value -> new PeerEntry(
                 value,
@@ -80,7 +82,8 @@ public final class PeersReader {
                 congestionSetting.bitsPerSecond(),
                 path,
                 instances,
-                keepAlive));
+                keepAlive,
+                proxy));
     }
 
     private List<String> publicKeys(Field field) {
@@ -97,7 +100,7 @@ public final class PeersReader {
     private String publicKey(String text) {
         String advice = "write the 44 characters that `flowgate pubkey` prints for the peer's key file";
         String key = KeyFile.canonical(text).orElseThrow(() -> new IllegalArgumentException(advice));
-        if (key.equals(privateKey)) {
+        if (privateKeys.contains(key)) {
             throw new IllegalArgumentException("this is the gateway's own private key: " + advice);
         }
         return key;
@@ -123,6 +126,16 @@ public final class PeersReader {
             field.error("this is for the side that dials: give the peer an address, or remove this");
         }
         return instances.orElse(1);
+    }
+
+    private static @Nullable ProxyUrl proxy(Field field, boolean dialled, PathPreference path) {
+        Optional<ProxyUrl> proxy = field.secret().as(ProxyUrl::parse);
+        if (proxy.isPresent() && !dialled) {
+            field.error("this is for the side that dials: give the peer an address, or remove this");
+        } else if (proxy.isPresent() && path == PathPreference.UDP) {
+            field.error("a proxy carries only the TCP path: remove this, or `path: udp`");
+        }
+        return proxy.orElse(null);
     }
 
     private record CongestionSetting(String congestion, long bitsPerSecond) {}

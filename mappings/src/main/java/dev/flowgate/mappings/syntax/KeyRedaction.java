@@ -2,12 +2,16 @@ package dev.flowgate.mappings.syntax;
 
 import java.util.regex.Pattern;
 
-/** Removes anything that looks like a key from text for a message, since a private key may be pasted anywhere. */
+/** Removes anything that looks like a key or a URL's password from text for a message, since either may be pasted anywhere. */
 public final class KeyRedaction {
     private static final int MAX_QUOTED_CHARACTERS = 80;
 
     /** All or most of a base64 key with its padding, or a whole text that is a key without padding. */
     private static final Pattern KEY = Pattern.compile("[A-Za-z0-9+/]{32,43}=|^[A-Za-z0-9+/]{43}$");
+
+    /** A URL's user and password, or the rest of them after YAML has split the URL at a comma. */
+    private static final Pattern CREDENTIALS =
+            Pattern.compile("(?<=://)\\S{1,512}@|^[^\\s@]{1,512}@(?=[^\\s@]{1,255}:[0-9])");
 
     private KeyRedaction() {}
 
@@ -21,6 +25,6 @@ public final class KeyRedaction {
     }
 
     public static String withoutKeys(String text) {
-        return KEY.matcher(text).replaceAll("<key>");
+        return CREDENTIALS.matcher(KEY.matcher(text).replaceAll("<key>")).replaceAll("***@");
     }
 }

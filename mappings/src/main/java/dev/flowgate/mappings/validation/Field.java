@@ -22,6 +22,7 @@ public final class Field {
     private final Placeholders placeholders;
     private final ProblemCollector problems;
     private boolean hasError;
+    private boolean secret;
 
     public enum Presence {
         /** An empty value is the same as none. */
@@ -35,6 +36,12 @@ public final class Field {
         this.presence = presence;
         this.placeholders = placeholders;
         this.problems = problems;
+    }
+
+    /** Keeps the value out of all later messages. */
+    public Field secret() {
+        secret = true;
+        return this;
     }
 
     SourceLocation location() {
@@ -132,7 +139,10 @@ public final class Field {
      * secrets. The value of a cryptographic key is never shown.
      */
     private String subject() {
-        return entry.value() instanceof Scalar text && isGiven() && !entry.key().contains("key")
+        return entry.value() instanceof Scalar text
+                        && isGiven()
+                        && !secret
+                        && !entry.key().contains("key")
                 ? entry.key() + " " + KeyRedaction.quote(text.text())
                 : entry.key();
     }

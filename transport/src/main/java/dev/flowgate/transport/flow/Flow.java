@@ -40,6 +40,14 @@ public interface Flow {
         return false;
     }
 
+    /**
+     * How often the flow was refused, and then opened on another link. That can happen only until it is accepted, and only
+     * to a stream that was opened for a {@link Destination}. Each time, {@link #peer} may change.
+     */
+    default int retries() {
+        return 0;
+    }
+
     /** Sets the flow's handler. It also receives the events from before this call, so none is missed. */
     void handle(FlowHandler handler);
 

@@ -18,8 +18,8 @@ public final class FlowSpec {
     private static final Duration MIN_TIME_TO_LIVE = Duration.ofMillis(1);
     private static final Duration MAX_TIME_TO_LIVE = Duration.ofDays(1);
     private static final Delivery RELIABLE_ORDERED = new Delivery(true, true, null, false);
-    private static final FlowSpec STREAM = new FlowSpec(false, RELIABLE_ORDERED, Priority.NORMAL, 1, null);
-    private static final FlowSpec MESSAGES = new FlowSpec(true, RELIABLE_ORDERED, Priority.NORMAL, 1, null);
+    private static final FlowSpec STREAM = new FlowSpec(false, RELIABLE_ORDERED, Priority.NORMAL, 1, null, null);
+    private static final FlowSpec MESSAGES = new FlowSpec(true, RELIABLE_ORDERED, Priority.NORMAL, 1, null, null);
 
     private record Delivery(
             boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
@@ -29,13 +29,21 @@ public final class FlowSpec {
     private final Priority priority;
     private final int weight;
     private final @Nullable Origin origin;
+    private final @Nullable RangePort rangePort;
 
-    private FlowSpec(boolean messages, Delivery delivery, Priority priority, int weight, @Nullable Origin origin) {
+    private FlowSpec(
+            boolean messages,
+            Delivery delivery,
+            Priority priority,
+            int weight,
+            @Nullable Origin origin,
+            @Nullable RangePort rangePort) {
         this.messages = messages;
         this.delivery = delivery;
         this.priority = priority;
         this.weight = weight;
         this.origin = origin;
+        this.rangePort = rangePort;
     }
 
     /** A reliable byte stream. */
@@ -76,7 +84,8 @@ public final class FlowSpec {
 
     /** {@link Priority#NORMAL} unless set. The acceptor can override it. */
     public FlowSpec withPriority(Priority newPriority) {
-        return new FlowSpec(messages, delivery, Objects.requireNonNull(newPriority, "priority"), weight, origin);
+        return new FlowSpec(
+                messages, delivery, Objects.requireNonNull(newPriority, "priority"), weight, origin, rangePort);
     }
 
     /**
@@ -86,11 +95,16 @@ public final class FlowSpec {
         if (newWeight < 1 || newWeight > MAX_WEIGHT) {
             throw new IllegalArgumentException("a weight is from 1 to " + MAX_WEIGHT + ", not " + newWeight);
         }
-        return new FlowSpec(messages, delivery, priority, newWeight, origin);
+        return new FlowSpec(messages, delivery, priority, newWeight, origin, rangePort);
     }
 
     public FlowSpec withOrigin(@Nullable Origin newOrigin) {
-        return new FlowSpec(messages, delivery, priority, weight, newOrigin);
+        return new FlowSpec(messages, delivery, priority, weight, newOrigin, rangePort);
+    }
+
+    /** Asks for one port of a service that is a range of ports. A peer of release 0.1.0 does not support that. */
+    public FlowSpec withRangePort(@Nullable RangePort newPort) {
+        return new FlowSpec(messages, delivery, priority, weight, origin, newPort);
     }
 
     /** Whether the flow carries messages, and not a stream. */
@@ -128,6 +142,10 @@ public final class FlowSpec {
         return origin;
     }
 
+    public @Nullable RangePort rangePort() {
+        return rangePort;
+    }
+
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof FlowSpec spec
@@ -135,12 +153,13 @@ public final class FlowSpec {
                 && delivery.equals(spec.delivery)
                 && priority == spec.priority
                 && weight == spec.weight
-                && Objects.equals(origin, spec.origin);
+                && Objects.equals(origin, spec.origin)
+                && Objects.equals(rangePort, spec.rangePort);
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(messages, delivery, priority, weight, origin);
+        return Objects.hash(messages, delivery, priority, weight, origin, rangePort);
     }
 
     @Override
@@ -156,6 +175,9 @@ public final class FlowSpec {
             words.add("latest wins");
         }
         words.add("priority " + priority).add("weight " + weight);
+        if (rangePort != null) {
+            words.add("port " + rangePort.offset() + " of " + rangePort.rangeSize());
+        }
         return (origin == null ? words : words.add(origin.toString())).toString();
     }
 
@@ -163,6 +185,6 @@ public final class FlowSpec {
         if (!messages) {
             throw new IllegalStateException("a stream cannot " + ability + ": start from FlowSpec.messages()");
         }
-        return new FlowSpec(true, newDelivery, priority, weight, origin);
+        return new FlowSpec(true, newDelivery, priority, weight, origin, rangePort);
     }
 }

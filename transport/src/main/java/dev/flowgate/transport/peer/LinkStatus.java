@@ -20,6 +20,7 @@ import java.util.Set;
  * @param pacingBytesPerSecond the pacing rate
  * @param datagramBytes the largest UDP payload that the path is known to carry
  * @param keepAlive how long the link may be quiet before a ping, given both sides' settings. Zero means unknown.
+ * @param proxied whether {@code address} is an HTTP proxy
  */
 public record LinkStatus(
         InetSocketAddress address,
@@ -34,7 +35,8 @@ public record LinkStatus(
         long pacingBytesPerSecond,
         int datagramBytes,
         Traffic traffic,
-        Duration keepAlive) {
+        Duration keepAlive,
+        boolean proxied) {
     public LinkStatus {
         services = Set.copyOf(services);
     }
@@ -67,6 +69,7 @@ public record LinkStatus(
                 pacingBytesPerSecond,
                 datagramBytes,
                 traffic,
-                Duration.ZERO);
+                Duration.ZERO,
+                false);
     }
 }

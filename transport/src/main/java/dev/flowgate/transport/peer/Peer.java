@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param instances how many of its instances to link with, if they share an address behind a load balancer
  * @param keepAlive how long an idle link to it may be quiet, from 1 s to 1 h. With null, the peer's own setting applies,
  *     or the default of a few seconds.
+ * @param proxy what its TCP paths go through, or null to connect directly. The proxy resolves the peer's names.
  */
 public record Peer(
         String name,
@@ -26,7 +27,8 @@ public record Peer(
         CongestionControl congestion,
         PathChoice paths,
         int instances,
-        @Nullable Duration keepAlive) {
+        @Nullable Duration keepAlive,
+        @Nullable HttpProxy proxy) {
     private static final int MAX_INSTANCES = 32;
     private static final Duration MIN_KEEP_ALIVE = Duration.ofSeconds(1);
     private static final Duration MAX_KEEP_ALIVE = Duration.ofHours(1);
@@ -46,7 +48,7 @@ public record Peer(
         }
     }
 
-    /** A peer without a keep-alive of its own. */
+    /** A peer without a keep-alive of its own, and without a proxy. */
     public Peer(
             String name,
             List<PublicKey> keys,
@@ -54,11 +56,15 @@ public record Peer(
             CongestionControl congestion,
             PathChoice paths,
             int instances) {
-        this(name, keys, addresses, congestion, paths, instances, null);
+        this(name, keys, addresses, congestion, paths, instances, null, null);
     }
 
     public Peer withKeepAlive(@Nullable Duration newKeepAlive) {
-        return new Peer(name, keys, addresses, congestion, paths, instances, newKeepAlive);
+        return new Peer(name, keys, addresses, congestion, paths, instances, newKeepAlive, proxy);
+    }
+
+    public Peer withProxy(@Nullable HttpProxy newProxy) {
+        return new Peer(name, keys, addresses, congestion, paths, instances, keepAlive, newProxy);
     }
 
     /** A peer of one instance, with the default congestion control and choice of paths. */

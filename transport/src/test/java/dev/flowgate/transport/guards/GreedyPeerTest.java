@@ -40,7 +40,7 @@ class GreedyPeerTest {
         }
         fixture.sim.run(ms(10));
         assertThat(fixture.core.budget().flows()).isEqualTo(1 + 20);
-        assertThat(rogue.received()).contains(new Frame.Abort(40, Reason.BUSY));
+        assertThat(rogue.received()).contains(new Frame.Abort(40, Reason.BUSY, true));
         fixture.assertEdgeUnaffected();
     }
 
@@ -109,7 +109,7 @@ class GreedyPeerTest {
         }
 
         assertThat(fixture.core.budget().usedHeapBytes()).isBetween(1L << 19, 3L << 19);
-        assertThat(rogue.received()).contains(new Frame.Abort(20, Reason.BUSY));
+        assertThat(rogue.received()).contains(new Frame.Abort(20, Reason.BUSY, true));
         fixture.assertEdgeUnaffected();
     }
 

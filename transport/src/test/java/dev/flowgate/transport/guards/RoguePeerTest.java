@@ -223,7 +223,7 @@ class RoguePeerTest {
                 .extracting(Frame.Service::name)
                 .contains("echo")
                 .doesNotContain("private");
-        assertThat(rogue.received()).contains(new Frame.Abort(0, Reason.NOT_ALLOWED));
+        assertThat(rogue.received()).contains(new Frame.Abort(0, Reason.NOT_ALLOWED, true));
         assertThat(fixture.pair.accepted).isEmpty();
     }
 

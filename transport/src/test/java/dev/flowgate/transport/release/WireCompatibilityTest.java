@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.flow.RangePort;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
@@ -105,6 +106,8 @@ class WireCompatibilityTest {
             entry("piece.cramped", new Frame.Piece(2, 128, 66_560, 66_558, 2, true, false)),
             entry("piece.more", new Frame.Piece(2, 128, 5, 0, 2, false, true)),
             entry("keep-alive", new Frame.KeepAlive(1, 60_000, 100_000)),
+            entry("refuse", new Frame.Abort(4, Reason.BUSY, true)),
+            entry("open-range-port", new Frame.Open(4, "a", FlowSpec.stream().withRangePort(new RangePort(3, 100)))),
             entry("ack-frequency", new Frame.AckFrequency(3, 25_000)),
             entry("skip", new Frame.Skip(2, 261)),
             entry("finish", new Frame.Finish(2, 261)));
@@ -160,8 +163,8 @@ class WireCompatibilityTest {
     void aListenerTakesTheHelloAndThePacketsThatFollow() throws GeneralSecurityException, ProtocolViolation {
         byte[] hello = recorded("hello");
         assertThat(HandshakeGuard.isHello(hello)).isTrue();
-        assertThat(new HandshakeGuard(LISTENER.publicKey(), always(5)).isForUs(hello))
-                .isTrue();
+        assertThat(new HandshakeGuard(always(5)).keyFor(hello, List.of(LISTENER)))
+                .isSameAs(LISTENER);
 
         ResponderHandshake welcome = new ResponderHandshake(LISTENER, hello);
 

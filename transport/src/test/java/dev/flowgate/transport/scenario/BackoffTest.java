@@ -4,6 +4,8 @@ import static dev.flowgate.transport.sim.Simulator.ms;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.flow.Destination;
+import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
@@ -71,7 +73,7 @@ class BackoffTest {
     void aWaitingFlowEndsTheBackoffAtOnce(int seed, boolean suspended, @Nullable String peer) {
         outage(seed, suspended);
         restore();
-        pair.edge.node().onWaitStarted(peer);
+        pair.edge.node().onWaitStarted(Destination.of("any", peer).peers());
         awaitLink(ms(400));
     }
 
@@ -79,7 +81,7 @@ class BackoffTest {
     @ValueSource(booleans = {true, false})
     void whileAFlowWaitsThereIsNoBackoff(boolean suspended) {
         outage(1, suspended);
-        pair.edge.node().onWaitStarted(null);
+        pair.edge.node().onWaitStarted(PeerPreference.any());
         pair.sim.run(seconds(60));
         restore();
         awaitLink(seconds(1.5));
@@ -89,7 +91,7 @@ class BackoffTest {
     void aFlowThatWaitsAtTheListenerHasItProbeItsSuspendedLink() {
         outage(1, true);
         pair.network(lane -> lane.down = false);
-        pair.core.node().onWaitStarted("edge");
+        pair.core.node().onWaitStarted(PeerPreference.of("edge"));
         pair.sim.runUntil("a working link", seconds(1.2), pair.core::isUp);
     }
 
@@ -97,10 +99,10 @@ class BackoffTest {
     @ValueSource(booleans = {true, false})
     void theBackoffHoldsAfterAWaitAndDuringOneForAnotherPeer(boolean suspended) {
         outage(1, suspended);
-        pair.edge.node().onWaitStarted("other");
-        pair.edge.node().onWaitStarted(null);
+        pair.edge.node().onWaitStarted(PeerPreference.of("other"));
+        pair.edge.node().onWaitStarted(PeerPreference.any());
         pair.sim.run(seconds(10));
-        pair.edge.node().onWaitEnded(null);
+        pair.edge.node().onWaitEnded(PeerPreference.any());
         pair.sim.run(seconds(10));
         pair.wan.up.resetCounters();
         pair.sim.run(seconds(100));
@@ -112,9 +114,9 @@ class BackoffTest {
         outage(1, false);
         pair.wan.up.resetCounters();
         for (int i = 0; i < 1000; i++) {
-            pair.edge.node().onWaitStarted(null);
+            pair.edge.node().onWaitStarted(PeerPreference.any());
             pair.sim.run(ms(10));
-            pair.edge.node().onWaitEnded(null);
+            pair.edge.node().onWaitEnded(PeerPreference.any());
             pair.sim.run(ms(10));
         }
         assertThat(pair.wan.up.packets).isBetween(20L, 40L);
@@ -176,7 +178,7 @@ class BackoffTest {
                 .replicate(pair.core)
                 .start();
         if (flowWaits) {
-            pair.edge.node().onWaitStarted("core");
+            pair.edge.node().onWaitStarted(PeerPreference.of("core"));
         }
         pair.sim.runUntil("a link to it", seconds(limitSeconds), replica::isUp);
     }

@@ -3,6 +3,7 @@ package dev.flowgate.transport.scenario;
 import static dev.flowgate.transport.sim.Simulator.seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.Traffic;
@@ -41,7 +42,7 @@ class IdleCostTest {
         ONE_OF_FOUR_INSTANCES_KEEP_ALIVE_60_S(
                 2.5, pair -> keepAlive(dial(pair, 4, pair.core.address), 60).connect()),
         PEER_DOWN(12, pair -> pair.edge.start()),
-        PEER_DOWN_AND_AWAITED(190, pair -> pair.edge.start().node().onWaitStarted(null)),
+        PEER_DOWN_AND_AWAITED(190, pair -> pair.edge.start().node().onWaitStarted(PeerPreference.any())),
         FOUR_INSTANCES_DOWN(12, pair -> dial(pair, 4, pair.core.address).edge.start()),
         SUSPENDED(13, pair -> pair.connect().network(lane -> lane.down = true)),
         SUSPENDED_WITH_A_FLOW(100, pair -> {

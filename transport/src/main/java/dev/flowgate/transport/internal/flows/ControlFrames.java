@@ -1,6 +1,5 @@
 package dev.flowgate.transport.internal.flows;
 
-import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import java.util.ArrayList;
@@ -19,9 +18,9 @@ final class ControlFrames {
     }
 
     /** Replaces all queued frames with an ABORT. */
-    void abort(long flow, Reason reason) {
+    void abort(Frame.Abort abort) {
         clear();
-        unsent.add(new Frame.Abort(flow, reason));
+        unsent.add(abort);
     }
 
     void clear() {

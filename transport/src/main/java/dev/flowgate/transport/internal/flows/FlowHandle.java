@@ -13,7 +13,7 @@ import io.netty.channel.EventLoop;
 import org.jspecify.annotations.Nullable;
 
 /** The {@link Flow} that the application holds. It validates each call and applies it to the {@link FlowState}. */
-final class FlowHandle implements Flow {
+final class FlowHandle implements RefusableFlow {
     private final FlowState state;
     private final FlowMultiplexer flows;
     private final FlowContext context;
@@ -59,6 +59,11 @@ final class FlowHandle implements Flow {
     @Override
     public boolean isSuspended() {
         return flows.isSuspended();
+    }
+
+    @Override
+    public boolean isRefused() {
+        return opening.isRefused();
     }
 
     @Override

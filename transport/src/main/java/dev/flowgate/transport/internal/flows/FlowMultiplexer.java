@@ -1,6 +1,5 @@
 package dev.flowgate.transport.internal.flows;
 
-import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.path.PathConditions;
@@ -56,7 +55,7 @@ public final class FlowMultiplexer {
     public FlowMultiplexer(FlowContext context, boolean dialled, int maxIncoming, long outgoingLimit) {
         this.context = context;
         this.ids = new FlowIds(dialled, maxIncoming, outgoingLimit);
-        this.refusedFlows = new RefusedFlows(ids);
+        this.refusedFlows = new RefusedFlows(ids, context.peerFeatures().understandsRefuse());
         this.drain = new LinkDrain(
                 ids, context.peerFeatures().understandsDrain(), () -> !open.isEmpty() || !refusedFlows.isEmpty());
         this.pressure = new MemoryReclaimer(context.budget(), open.values());
@@ -76,7 +75,7 @@ public final class FlowMultiplexer {
     /**
      * Opens a flow. Returns null if the peer does not support it, the link is draining, or either side is at a limit.
      */
-    public @Nullable Flow open(String service, FlowSpec spec) {
+    public @Nullable RefusableFlow open(String service, FlowSpec spec) {
         if (!supports(spec)
                 || drain.isStarted()
                 || !ids.canOpen()

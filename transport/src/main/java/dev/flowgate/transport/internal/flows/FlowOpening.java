@@ -2,14 +2,21 @@ package dev.flowgate.transport.internal.flows;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import java.util.EnumSet;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The OPEN and ACCEPT exchange that starts a flow. Data may arrive before either frame. */
 final class FlowOpening {
+    /** Release 0.1.0 has no REFUSE, and gives these reasons for a stream only before it has a target. */
+    private static final Set<Reason> IMPLIED_REFUSALS =
+            EnumSet.of(Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.UNSUPPORTED);
+
     private final long flow;
     private final PeerFeatures peerFeatures;
     private volatile Frame.@Nullable Open request;
@@ -17,6 +24,8 @@ final class FlowOpening {
     private boolean requestTaken;
     private boolean accepted;
     private boolean answered;
+    private boolean read;
+    private boolean refused;
 
     FlowOpening(long flow, FlowContext context) {
         this.flow = flow;
@@ -102,6 +111,29 @@ final class FlowOpening {
         boolean newlyAccepted = opener && !accepted;
         accepted |= newlyAccepted;
         return newlyAccepted;
+    }
+
+    /** The application has read from the flow, perhaps without accepting it. */
+    void onRead() {
+        read = true;
+    }
+
+    /** The frame with which this side aborts the flow. */
+    Frame.Abort abort(Reason reason) {
+        return new Frame.Abort(flow, reason, needsAnswer() && !read && peerFeatures.understandsRefuse());
+    }
+
+    /** Handles the peer's ABORT. Its absent ACCEPT proves nothing, since that may have been lost. */
+    void onAbort(Frame.Abort abort) {
+        refused = opener
+                && !accepted
+                && (peerFeatures.understandsRefuse()
+                        ? abort.refusal()
+                        : !spec().isMessages() && IMPLIED_REFUSALS.contains(abort.reason()));
+    }
+
+    boolean isRefused() {
+        return refused;
     }
 
     private boolean setPriority(Priority priority, int weight) {

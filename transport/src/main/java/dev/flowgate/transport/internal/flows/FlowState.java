@@ -1,6 +1,5 @@
 package dev.flowgate.transport.internal.flows;
 
-import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
@@ -72,7 +71,7 @@ final class FlowState {
 
     // Called by the application, through its FlowHandle
 
-    Flow handle() {
+    RefusableFlow handle() {
         return handle;
     }
 
@@ -99,6 +98,7 @@ final class FlowState {
     }
 
     void onRead() {
+        opening.onRead();
         lastReadSecond = flows.pressure().seconds();
         requestProcessing();
     }
@@ -162,6 +162,7 @@ final class FlowState {
     /** Handles a received frame that ends at {@code packet[end]}. */
     void onFrame(Frame.OfFlow frame, byte[] packet, int end) throws ProtocolViolation {
         if (frame instanceof Frame.Abort abort) {
+            opening.onAbort(abort);
             fail(abort.reason());
         } else if (state == State.ABORTING) {
             return;
@@ -414,7 +415,7 @@ final class FlowState {
     private void sendAbort() {
         state = State.ABORTING;
         sendHalf.discard();
-        controlFrames.abort(id, abortReason);
+        controlFrames.abort(opening.abort(abortReason));
         flows.schedule(this);
     }
 

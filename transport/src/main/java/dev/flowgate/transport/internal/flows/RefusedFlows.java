@@ -11,10 +11,12 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
  */
 final class RefusedFlows {
     private final FlowIds ids;
+    private final boolean peerUnderstandsRefuse;
     private final RangeSet unacked = new RangeSet();
     private final RangeSet unsent = new RangeSet();
 
-    RefusedFlows(FlowIds ids) {
+    RefusedFlows(FlowIds ids, boolean peerUnderstandsRefuse) {
+        this.peerUnderstandsRefuse = peerUnderstandsRefuse;
         this.ids = ids;
     }
 
@@ -55,7 +57,7 @@ final class RefusedFlows {
     void fill(PacketBuilder packet) {
         while (hasFrames()) {
             long serial = unsent.first().start();
-            if (!packet.add(new Frame.Abort(ids.peerFlowId(serial), Reason.BUSY))) {
+            if (!packet.add(new Frame.Abort(ids.peerFlowId(serial), Reason.BUSY, peerUnderstandsRefuse))) {
                 return;
             }
             unsent.remove(serial, serial + 1);

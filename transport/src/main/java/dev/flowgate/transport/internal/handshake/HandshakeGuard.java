@@ -4,6 +4,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.TokenBucket;
 import dev.flowgate.transport.internal.crypto.Mac16;
+import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
 import java.nio.ByteBuffer;
@@ -11,6 +12,7 @@ import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The cheap checks that come before a hello's key exchange, for one event loop. A hello must carry a MAC that only
@@ -32,17 +34,19 @@ public final class HandshakeGuard {
         DROP
     }
 
-    private final Mac16 helloMac;
     private final Mac16 cookieMac;
     private final TokenBucket withoutCookie = new TokenBucket(PER_SECOND_WITHOUT_COOKIE, PER_SECOND_WITHOUT_COOKIE);
     private final TokenBucket withCookie = new TokenBucket(PER_SECOND, PER_SECOND / 4);
     private final TokenBucket[] perHost = new TokenBucket[BUCKETS];
     private final TokenBucket[] perAddress = new TokenBucket[BUCKETS];
 
-    public HandshakeGuard(byte[] publicKey, RandomGenerator random) {
+    private List<NoiseKey> keys = List.of();
+    private List<Mac16> helloMacs = List.of();
+
+    public HandshakeGuard(RandomGenerator random) {
         byte[] secret = new byte[32];
         random.nextBytes(secret);
-        helloMac = Mac16.forResponder(publicKey);
+
         cookieMac = new Mac16(secret);
         Arrays.setAll(perHost, i -> new TokenBucket(PER_SECOND_PER_HOST, PER_SECOND_PER_HOST / 2));
         Arrays.setAll(perAddress, i -> new TokenBucket(PER_SECOND_PER_ADDRESS, PER_SECOND_PER_ADDRESS));
@@ -58,8 +62,20 @@ public final class HandshakeGuard {
                 Arrays.copyOfRange(hello, HandshakeFormat.HELLO_MAC_OFFSET, HandshakeFormat.HELLO_COOKIE_OFFSET));
     }
 
-    public boolean isForUs(byte[] hello) {
-        return helloMac.verify(hello, HandshakeFormat.HELLO_MAC_OFFSET);
+    /** Which of this endpoint's keys the hello was made for, if any. */
+    public @Nullable NoiseKey keyFor(byte[] hello, List<NoiseKey> ownKeys) {
+        if (!keys.equals(ownKeys)) {
+            keys = ownKeys;
+            helloMacs = keys.stream()
+                    .map(key -> Mac16.forResponder(key.publicKey()))
+                    .toList();
+        }
+        for (int i = 0; i < keys.size(); i++) {
+            if (helloMacs.get(i).verify(hello, HandshakeFormat.HELLO_MAC_OFFSET)) {
+                return keys.get(i);
+            }
+        }
+        return null;
     }
 
     public Verdict check(long nowNs, byte[] hello, PathAddress from) {

@@ -14,12 +14,14 @@ import java.util.random.RandomGenerator;
 /** The dialler's half of one handshake. The same hello is sent until it is answered. */
 public final class InitiatorHandshake {
     private final NoiseInitiator noise;
+    private final PublicKey localKey;
     private final byte[] remoteKey;
     private final byte[] datagram = new byte[HandshakeFormat.HELLO_BYTES];
 
     /** @throws GeneralSecurityException if the remote key is no usable X25519 key */
     public InitiatorHandshake(NoiseKey local, byte[] remoteKey, TransportParameters parameters, RandomGenerator random)
             throws GeneralSecurityException {
+        localKey = PublicKey.of(local.publicKey());
         this.remoteKey = remoteKey.clone();
         noise = new NoiseInitiator(HandshakeFormat.prologue(), local, NoiseKey.generate(random), remoteKey);
         byte[] message = noise.write(parameters.write(HandshakeFormat.HELLO_PAYLOAD_BYTES));
@@ -63,6 +65,7 @@ public final class InitiatorHandshake {
             throws GeneralSecurityException, ProtocolViolation {
         TransportParameters remote = TransportParameters.read(
                 noise.read(Arrays.copyOfRange(answer, HandshakeFormat.ANSWER_BODY_OFFSET, length)));
-        return new Session(remote.linkId(), true, PublicKey.of(remoteKey), remote, protection.create(noise.split()));
+        return new Session(
+                remote.linkId(), true, localKey, PublicKey.of(remoteKey), remote, protection.create(noise.split()));
     }
 }

@@ -13,12 +13,14 @@ import java.util.random.RandomGenerator;
 /** The listener's half of one handshake. */
 public final class ResponderHandshake {
     private final NoiseResponder noise;
+    private final PublicKey localKey;
     private final byte[] hello;
     private final TransportParameters remote;
 
     /** Reads a hello that has passed the {@link HandshakeGuard}. This is the costly step. */
     public ResponderHandshake(NoiseKey local, byte[] hello) throws GeneralSecurityException, ProtocolViolation {
         this.hello = hello;
+        localKey = PublicKey.of(local.publicKey());
         noise = new NoiseResponder(HandshakeFormat.prologue(), local);
         remote = TransportParameters.read(noise.read(Arrays.copyOfRange(hello, 1, HandshakeFormat.HELLO_MAC_OFFSET)));
     }
@@ -40,6 +42,7 @@ public final class ResponderHandshake {
 
     /** The keys, once the answer is written. */
     public Session session(int linkId, PacketProtection.Factory protection) {
-        return new Session(linkId, false, PublicKey.of(remoteKey()), remote, protection.create(noise.split()));
+        return new Session(
+                linkId, false, localKey, PublicKey.of(remoteKey()), remote, protection.create(noise.split()));
     }
 }

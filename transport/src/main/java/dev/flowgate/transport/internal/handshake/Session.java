@@ -8,11 +8,17 @@ import dev.flowgate.transport.peer.PublicKey;
  * The outcome of a handshake: all that a link needs to start.
  *
  * @param dialled whether this side sent the hello
+ * @param localKey the key that this side used
  * @param remoteKey the key that the other side has proved to hold
  * @param remote what the other side said of itself
  */
 public record Session(
-        int linkId, boolean dialled, PublicKey remoteKey, TransportParameters remote, PacketProtection protection) {
+        int linkId,
+        boolean dialled,
+        PublicKey localKey,
+        PublicKey remoteKey,
+        TransportParameters remote,
+        PacketProtection protection) {
     public PeerFeatures peerFeatures() {
         return new PeerFeatures(remote.features());
     }

@@ -1,18 +1,22 @@
 package dev.flowgate.transport.internal.io;
 
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.flows.RefusableFlow;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.node.LinkSelector;
-import dev.flowgate.transport.internal.node.LinkSelector.Destination;
 import dev.flowgate.transport.internal.node.Node;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
@@ -20,15 +24,37 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
-/** Opens each requested flow on the loop of the link that is selected for it. If there is no link, the request waits for one until its timeout. Any thread. */
+/**
+ * Opens each requested flow on the loop of the link that is selected for it. If there is no link, the request waits for
+ * one until its timeout. Any thread.
+ */
 public final class FlowOpener {
+    /** How many links one flow is offered to. */
+    static final int MAX_LINKS_TRIED = 16;
+
     /** How many opens may be on their way to another loop. Only a loop that is stuck lets so many pile up. */
     private static final int MAX_CROSS_LOOP_OPENS = 16_384;
 
-    private record Request(
-            Destination destination, FlowSpec spec, CompletableFuture<Flow> result, AtomicBoolean hasWaited) {}
+    /** One wish for a flow. Only one thread at a time works on it. */
+    private static final class Request {
+        final Destination destination;
+        final FlowSpec spec;
+
+        /** The links that have refused the flow, or could not take it. Once there is one, the request does not wait. */
+        final Set<Link> tried;
+
+        final CompletableFuture<Flow> result = new CompletableFuture<>();
+        final AtomicBoolean hasWaited = new AtomicBoolean();
+        boolean retriesRefusals;
+        Reason lastRefusal = Reason.NO_LINK;
+
+        Request(Destination destination, FlowSpec spec, Set<Link> tried) {
+            this.destination = destination;
+            this.spec = spec;
+            this.tried = tried;
+        }
+    }
 
     private final Supplier<Node> node;
     private final LinkSelector selector;
@@ -44,31 +70,37 @@ public final class FlowOpener {
         this.waiting = new PendingOpens<>(maxPending);
     }
 
-    public CompletableFuture<Flow> open(String service, @Nullable String peer, FlowSpec spec, Duration timeout) {
-        Request request =
-                new Request(new Destination(service, peer), spec, new CompletableFuture<>(), new AtomicBoolean());
+    /** Opens a flow. With {@code retryRefusals}, a stream that is refused goes on to the next link. */
+    public CompletableFuture<Flow> open(
+            Destination destination, FlowSpec spec, Duration timeout, boolean retryRefusals) {
+        Request request = new Request(destination, spec, new HashSet<>());
+        request.retriesRefusals = retryRefusals && !spec.isMessages();
         dispatch(request, /* mayOpenNow= */ true);
-        if (!request.result().isDone()) {
+        if (!request.result.isDone()) {
             Future<?> timer =
                     timers.schedule(() -> expire(request), TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
-            Future<?> unused = request.result().whenComplete((flow, failure) -> {
+            Future<?> unused = request.result.whenComplete((flow, failure) -> {
                 timer.cancel(false);
                 synchronized (waiting) {
-                    waiting.remove(request.destination(), request);
+                    waiting.remove(destination, request);
                 }
             });
         }
-        return request.result();
+        return request.result;
     }
 
     /** The loop of the link that the next such flow would get, or any loop. */
-    public EventLoop loopFor(String service, @Nullable String peer) {
-        Link link = selector.peek(new Destination(service, peer));
+    public EventLoop loopFor(Destination destination) {
+        Link link = selector.peek(destination);
         return link == null ? timers.next() : link.context().eventLoop();
     }
 
-    public boolean isAvailable(String service, @Nullable String peer) {
-        return !closed && selector.hasWorkingLink(new Destination(service, peer));
+    public boolean isAvailable(Destination destination) {
+        return !closed && selector.hasWorkingLink(destination);
+    }
+
+    public List<String> peersOffering(String service) {
+        return selector.peersOffering(service);
     }
 
     /** Looks again for links for the opens that wait. */
@@ -84,8 +116,11 @@ public final class FlowOpener {
 
     /** @param mayOpenNow false where the caller may be in the middle of a link's own work */
     private void dispatch(Request request, boolean mayOpenNow) {
-        Link link = closed ? null : selector.select(request.destination(), request.spec());
-        if (link == null) {
+        boolean mayTry = !closed && request.tried.size() < MAX_LINKS_TRIED;
+        Link link = mayTry ? selector.select(request.destination, request.spec, request.tried) : null;
+        if (link == null && !request.tried.isEmpty()) {
+            fail(request, request.lastRefusal);
+        } else if (link == null) {
             await(request);
         } else if (mayOpenNow && link.context().eventLoop().inEventLoop()) {
             openOn(link, request);
@@ -102,40 +137,59 @@ public final class FlowOpener {
     private void await(Request request) {
         Request displaced;
         synchronized (waiting) {
-            displaced = closed || request.result().isDone() ? request : waiting.add(request.destination(), request);
+            displaced = closed || request.result.isDone() ? request : waiting.add(request.destination, request);
         }
         if (displaced != null) {
             fail(displaced, closed ? Reason.NO_LINK : Reason.BUSY);
         }
-        if (!request.result().isDone() && !request.hasWaited().getAndSet(true)) {
-            String peer = request.destination().peer();
-            node.get().onWaitStarted(peer);
+        if (!request.result.isDone() && !request.hasWaited.getAndSet(true)) {
+            PeerPreference peers = request.destination.peers();
+            node.get().onWaitStarted(peers);
             Future<?> unused =
-                    request.result().whenComplete((flow, failure) -> node.get().onWaitEnded(peer));
+                    request.result.whenComplete((flow, failure) -> node.get().onWaitEnded(peers));
         }
-        if (selector.peek(request.destination()) != null) { // a link came up before the request was in the queue
+        if (selector.peek(request.destination) != null) { // a link came up before the request was in the queue
             retry();
         }
     }
 
     private void openOn(Link link, Request request) {
-        if (request.result().isDone()) {
+        if (request.result.isDone()) {
             return;
         }
         if (link.health() == LinkHealth.CLOSED || link.isDraining()) {
             dispatch(request, /* mayOpenNow= */ false);
             return;
         }
-        Flow flow = link.open(request.destination().service(), request.spec());
+        request.tried.add(link);
+        RefusableFlow flow = link.open(request.destination.service(), request.spec);
         if (flow == null) {
-            fail(request, link.supports(request.spec()) ? Reason.BUSY : Reason.UNSUPPORTED);
-        } else if (!request.result().complete(flow)) {
+            if (request.lastRefusal != Reason.BUSY) { // which says more than that a further link lacks a feature
+                request.lastRefusal = link.supports(request.spec) ? Reason.BUSY : Reason.UNSUPPORTED;
+            }
+            dispatch(request, /* mayOpenNow= */ true);
+        } else if (!request.result.complete(mayRetry(request) ? retrying(flow, link, request) : flow)) {
             flow.abort(Reason.RESET);
         }
     }
 
+    /** Where no second link is in sight, the copy for a retry would be wasted. */
+    private boolean mayRetry(Request request) {
+        return request.retriesRefusals
+                && (node.get().links().size() > 1
+                        || node.get().peerTable().all().size() > 1);
+    }
+
+    private Flow retrying(RefusableFlow first, Link link, Request original) {
+        return new RetryingFlow(first, link.context().allocator(), () -> {
+            Request again = new Request(original.destination, original.spec, original.tried);
+            dispatch(again, /* mayOpenNow= */ false);
+            return again.result.thenApply(RefusableFlow.class::cast);
+        });
+    }
+
     private void expire(Request request) {
-        fail(request, selector.hasLinkTo(request.destination().peer()) ? Reason.NOT_OFFERED : Reason.NO_LINK);
+        fail(request, selector.hasLinkTo(request.destination.peers()) ? Reason.NOT_OFFERED : Reason.NO_LINK);
     }
 
     private List<Request> takeWaiting(Predicate<Destination> which) {
@@ -148,7 +202,6 @@ public final class FlowOpener {
     }
 
     private static void fail(Request request, Reason reason) {
-        request.result()
-                .completeExceptionally(new FlowException(request.destination().service(), reason));
+        request.result.completeExceptionally(new FlowException(request.destination.service(), reason));
     }
 }

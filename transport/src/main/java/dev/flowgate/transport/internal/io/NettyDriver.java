@@ -125,9 +125,9 @@ public final class NettyDriver {
     }
 
     /** Address connectors, and so the links that they make, are spread over the loops in turn. */
-    private TransportFactory nextFactory() {
+    private TransportFactory nextFactory(ProxyRoute proxy) {
         return new NettyTransportFactory(
-                loops.get(Math.floorMod(factoriesMade.getAndIncrement(), loops.size())), gso, node.log());
+                loops.get(Math.floorMod(factoriesMade.getAndIncrement(), loops.size())), gso, node.log(), proxy);
     }
 
     private void flushLoops() {

@@ -10,9 +10,11 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.proxy.HttpProxyHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Opens the sockets with which an endpoint dials, on one event loop. */
 @SuppressWarnings("FutureReturnValueIgnored") // A socket that fails to connect closes, and its transport with it.
@@ -20,8 +22,10 @@ final class NettyTransportFactory implements TransportFactory {
     private final EndpointLoop loop;
     private final boolean gso;
     private final TransportLog log;
+    private final ProxyRoute proxy;
 
-    NettyTransportFactory(EndpointLoop loop, boolean gso, TransportLog log) {
+    NettyTransportFactory(EndpointLoop loop, boolean gso, TransportLog log, ProxyRoute proxy) {
+        this.proxy = proxy;
         this.loop = loop;
         this.gso = gso;
         this.log = log;
@@ -34,10 +38,13 @@ final class NettyTransportFactory implements TransportFactory {
 
     @Override
     public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote) {
+        if (remote.isUnresolved() && !(kind == PathAddress.Kind.TCP && proxy.isSet())) {
+            return new ClosedTransport(PathAddress.unbound(kind, remote)); // only a proxy can reach it
+        }
         try {
             return switch (kind) {
                 case UDP -> new DialledUdpTransport(loop, remote, gso, log);
-                case TCP -> connectTcp(remote);
+                case TCP -> proxy.isSet() ? connectThroughProxy(remote) : connectTcp(remote);
             };
         } catch (IOException | ChannelException | UnsupportedOperationException e) {
             if (reachability(remote) != Reachability.NO_ROUTE) { // The caller decides whether to log a missing route.
@@ -49,11 +56,46 @@ final class NettyTransportFactory implements TransportFactory {
 
     @Override
     public Reachability reachability(InetSocketAddress remote) {
-        return RouteLookup.toward(remote).reachability();
+        return proxy.isSet() || remote.isUnresolved()
+                ? Reachability.ROUTABLE
+                : RouteLookup.toward(remote).reachability();
+    }
+
+    @Override
+    public @Nullable String proxyFailure() {
+        return proxy.failure();
+    }
+
+    /** The path's remote end is the proxy. What is sent before the tunnel is open waits in the proxy's handler. */
+    private DatagramTransport connectThroughProxy(InetSocketAddress remote) {
+        HttpProxyHandler handler = proxy.newHandler();
+        if (handler == null) {
+            return new ClosedTransport(PathAddress.unbound(PathAddress.Kind.TCP, remote));
+        }
+        InetSocketAddress proxyAddress = handler.proxyAddress();
+        SocketChannel channel = newTcpChannel();
+        DatagramTransport transport = TcpTransport.proxied(channel, proxyAddress, loop);
+        channel.pipeline().addFirst(handler);
+        if (loop.eventLoop().register(channel).isSuccess()) {
+
+            channel.connect(remote).addListener(connected -> {
+                if (connected.isSuccess()) {
+                    handler.connectFuture().addListener(tunnel -> proxy.onOutcome(proxyAddress, tunnel.cause()));
+                } else {
+                    proxy.onOutcome(proxyAddress, connected.cause());
+                    channel.close();
+                }
+            });
+        }
+        return transport;
+    }
+
+    private SocketChannel newTcpChannel() {
+        return loop.context().isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
     }
 
     private DatagramTransport connectTcp(InetSocketAddress remote) {
-        SocketChannel channel = loop.context().isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
+        SocketChannel channel = newTcpChannel();
         DatagramTransport transport = TcpTransport.dialled(channel, remote, loop);
         if (loop.eventLoop().register(channel).isSuccess()) {
             channel.connect(remote).addListener(connected -> {

@@ -12,18 +12,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.function.Function;
 
 /** Keeps a {@link PeerConnector} and a {@link PeerResolver} for each peer that has an address. Any thread. */
 final class PeerConnectors {
     private record Entry(Peer config, PeerConnector connector, PeerResolver resolver) {}
 
     private final Node node;
-    private final Supplier<TransportFactory> factories;
+    private final Function<ProxyRoute, TransportFactory> factories;
     private final Map<KnownPeer, Entry> entries = new HashMap<>();
     private boolean stopped;
 
-    PeerConnectors(Node node, Supplier<TransportFactory> factories) {
+    PeerConnectors(Node node, Function<ProxyRoute, TransportFactory> factories) {
         this.node = node;
         this.factories = factories;
     }
@@ -54,12 +54,18 @@ final class PeerConnectors {
         if (before == null ? entry.addresses().isEmpty() : before.config().equals(entry)) {
             return;
         }
-        PeerConnector connector = before == null ? new PeerConnector(node, peer, factories) : before.connector();
-        PeerResolver resolver = before == null
-                ? new PeerResolver(peer, NameResolver.system()::watch, node.log(), connector)
-                : before.resolver();
-        entries.put(peer, new Entry(entry, connector, resolver));
-        resolver.update();
+        Entry after = before == null ? newEntry(peer) : new Entry(entry, before.connector(), before.resolver());
+        entries.put(peer, after);
+        after.resolver().update();
+    }
+
+    private Entry newEntry(KnownPeer peer) {
+        ProxyRoute proxy = new ProxyRoute();
+        PeerConnector connector = new PeerConnector(node, peer, () -> factories.apply(proxy));
+        return new Entry(
+                peer.config(),
+                connector,
+                new PeerResolver(peer, NameResolver.system()::watch, node.log(), connector, proxy));
     }
 
     private static void stop(Entry each) {

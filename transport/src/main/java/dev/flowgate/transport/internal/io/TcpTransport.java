@@ -42,6 +42,7 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     private volatile PathAddress address;
     private volatile MemoryAccount memory = MemoryAccount.NONE;
     private volatile Runnable onClosed = () -> {};
+    private volatile boolean proxied;
     private int unauthenticatedDatagrams;
 
     private TcpTransport(
@@ -64,6 +65,13 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
         return new TcpTransport(channel, remote, loop, false, () -> {});
     }
 
+    /** Takes over a channel that is about to connect through an HTTP proxy at that address. */
+    static TcpTransport proxied(SocketChannel channel, InetSocketAddress proxy, EndpointLoop loop) {
+        TcpTransport transport = dialled(channel, proxy, loop);
+        transport.proxied = true;
+        return transport;
+    }
+
     /** Takes over a channel that was just accepted. The action is run once a link has made it a path. */
     static TcpTransport accepted(SocketChannel channel, EndpointLoop loop, Runnable onAttached) {
         return new TcpTransport(channel, channel.remoteAddress(), loop, true, onAttached);
@@ -77,6 +85,11 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     @Override
     public boolean isAccepted() {
         return accepted;
+    }
+
+    @Override
+    public boolean isProxied() {
+        return proxied;
     }
 
     @Override

@@ -5,6 +5,7 @@ public enum CloseReason {
     SHUT_DOWN("this endpoint is shutting down"),
     DRAINED("it has drained, because one side is shutting down"),
     REMOVED("the peer, or the key that it used, is no longer known here"),
+    OWN_KEY_REMOVED("this endpoint no longer has the key that it used"),
     CLOSED_BY_PEER("the peer closed it"),
     TIMED_OUT("the peer stayed silent"),
     PEER_RESTARTED("the peer has restarted or forgotten it"),
@@ -26,6 +27,10 @@ public enum CloseReason {
 
     /** Whether one side closed the link on purpose. */
     public boolean isOrderly() {
-        return this == SHUT_DOWN || this == DRAINED || this == REMOVED || this == CLOSED_BY_PEER;
+        return this == SHUT_DOWN
+                || this == DRAINED
+                || this == REMOVED
+                || this == OWN_KEY_REMOVED
+                || this == CLOSED_BY_PEER;
     }
 }

@@ -7,6 +7,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.flows.RefusableFlow;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.path.DatagramTransport;
@@ -51,6 +52,7 @@ public final class Link implements Pollable {
     private final Session session;
     private final LinkObserver observer;
     private final ServiceAdvertisements advertisements = new ServiceAdvertisements();
+    private final BaseRtt baseRtt = new BaseRtt();
     private final KeepAlive keepAlive;
     private final FlowMultiplexer flows;
     private final PathSet paths;
@@ -143,9 +145,14 @@ public final class Link implements Pollable {
         return healthMonitor.health();
     }
 
-    /** Whether it is working, and its peer is not suspected of having restarted. New flows prefer such a link. */
+    /** Whether it has missed no run of probe timeouts, and shows no sign that its peer has restarted. */
     public boolean isResponsive() {
         return healthMonitor.isResponsive();
+    }
+
+    /** The lowest recent round trip. */
+    public long baseRttNs() {
+        return baseRtt.valueNs();
     }
 
     /** What the peer offers to this side, or null until it has said. */
@@ -226,7 +233,7 @@ public final class Link implements Pollable {
     }
 
     /** Opens a flow. Returns null if it is not supported, the link is closed or draining, or a limit is reached. */
-    public @Nullable Flow open(String service, FlowSpec spec) {
+    public @Nullable RefusableFlow open(String service, FlowSpec spec) {
         return healthMonitor.isClosed() ? null : flows.open(service, spec);
     }
 
@@ -315,6 +322,7 @@ public final class Link implements Pollable {
             return;
         }
         if (paths.migrate()) {
+            baseRtt.onNewPath();
             notifyChange();
             observer.onMigrated(nowNs, this);
         }
@@ -460,6 +468,13 @@ public final class Link implements Pollable {
         @Override
         public void onAckProgress() {
             healthMonitor.onAckProgress();
+            long sampleNs = paths.active().recovery().networkRttNs();
+            if (sampleNs >= 0) {
+                baseRtt.onSample(nowNs, sampleNs);
+                if (baseRtt.wantsSample()) {
+                    transmitter.ping();
+                }
+            }
         }
 
         @Override

@@ -38,7 +38,7 @@ final class LinkHealthMonitor {
         return health;
     }
 
-    /** Whether the link is working, and its peer is not suspected of having restarted. Any thread. */
+    /** Whether its acknowledgements are not overdue, and its peer is not suspected of having restarted. Any thread. */
     boolean isResponsive() {
         return responsive;
     }
@@ -83,17 +83,18 @@ final class LinkHealthMonitor {
         if (changed) {
             health = newHealth;
         }
-        boolean nowResponsive = newHealth == LinkHealth.WORKING && !restartSuspected;
+        boolean nowResponsive = nowNs < paths.active().overdueAtNs() && !restartSuspected;
         if (responsive != nowResponsive) {
             responsive = nowResponsive;
         }
         return changed;
     }
 
-    /** When the link turns silent. The later changes need no deadline: the link's tick notices them. */
+    /** When the link turns unresponsive or silent. The later changes need no deadline: the link's tick notices them. */
     long deadlineNs(long nowNs) {
-        long silentAtNs = paths.active().silentAtNs();
-        return silentAtNs > nowNs ? silentAtNs : Time.NEVER;
+        long overdueAtNs = paths.active().overdueAtNs();
+        long nextNs = overdueAtNs > nowNs ? overdueAtNs : paths.active().silentAtNs();
+        return nextNs > nowNs ? nextNs : Time.NEVER;
     }
 
     void close() {

@@ -61,6 +61,7 @@ final class LinkStats {
                 recovery.pacingBytesPerSecond(),
                 recovery.datagramBytes(),
                 new Traffic(numbers.bytesSent(), reader.bytesReceived(), numbers.nextNumber(), numbers.packetsLost()),
-                Duration.ofNanos(keepAlive.intervalNs(flows.count() > 0)));
+                Duration.ofNanos(keepAlive.intervalNs(flows.count() > 0)),
+                path.transport().isProxied());
     }
 }

@@ -41,6 +41,7 @@ final class AddressConnector implements Pollable {
     private final List<ConnectAttempt> attempts = new ArrayList<>(2);
 
     private Peer config;
+    private OwnKeys keys;
     private int linksMadeSeen;
     private int addressChangesSeen;
     private boolean repeatsHellos;
@@ -66,6 +67,7 @@ final class AddressConnector implements Pollable {
         context = factory.demultiplexer().context();
         schedule = new RedialSchedule(context.random());
         config = peer.config();
+        keys = node.keys();
         addressChangesSeen = node.addressChanges();
         requestPoll = context.register(this);
     }
@@ -170,8 +172,9 @@ final class AddressConnector implements Pollable {
 
     /** Cuts the back-off short if something has changed that may let the next round succeed. */
     private void noticeChanges() {
-        if (!config.equals(peer.config())) {
+        if (!config.equals(peer.config()) || !keys.equals(node.keys())) {
             config = peer.config();
+            keys = node.keys();
             schedule.reset();
             schedule.force();
         }
@@ -196,7 +199,7 @@ final class AddressConnector implements Pollable {
         if (schedule.isUnanswered()) {
             reportUnanswered(nowNs);
         }
-        PathChoice choice = config.paths();
+        PathChoice choice = address.isUnresolved() ? PathChoice.TCP : config.paths(); // the name is for a proxy
         repeatsHellos = schedule.startRound(
                 nowNs, choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS, urgency);
         startAttempt(nowNs, choice == PathChoice.TCP ? PathAddress.Kind.TCP : PathAddress.Kind.UDP);
@@ -235,14 +238,21 @@ final class AddressConnector implements Pollable {
         }
         reportedUnanswered = true;
         String where = NetUtil.toSocketAddressString(address);
-        String how = switch (reachability) {
+        String proxyFailure = factory.proxyFailure();
+        String how = proxyFailure == null
+                ? describe(reachability, where)
+                : "cannot be dialled at " + where + ": " + proxyFailure;
+        peer.setDownReason("it " + how);
+        node.log().unanswered(nowNs, peer.config().name(), how);
+    }
+
+    private static String describe(TransportFactory.Reachability reachability, String where) {
+        return switch (reachability) {
             case ROUTABLE ->
                 "is silent at " + where
                         + ": check the address, the firewall, and that each side has the other's public key";
             case NO_ROUTE -> "cannot be dialled at " + where + ": this host has no route to that address";
             case NO_SOCKET -> "cannot be dialled at " + where + ": this host has no free descriptor or port";
         };
-        peer.setDownReason("it " + how);
-        node.log().unanswered(nowNs, peer.config().name(), how);
     }
 }

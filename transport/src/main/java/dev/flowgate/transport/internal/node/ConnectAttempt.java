@@ -72,7 +72,7 @@ final class ConnectAttempt {
         for (PublicKey key : peer.keys()) {
             try {
                 handshakes.add(new InitiatorHandshake(
-                        node.key(),
+                        node.keys().first(),
                         key.bytes(),
                         parameters,
                         demultiplexer.context().random()));
@@ -155,9 +155,11 @@ final class ConnectAttempt {
             return Rejection.MALFORMED;
         }
         KnownPeer keyOwner = node.peerTable().withKey(session.remoteKey());
-        if (keyOwner == null || !keyOwner.config().name().equals(peer.name())) {
+        if (keyOwner == null
+                || !keyOwner.config().name().equals(peer.name())
+                || !node.keys().publicKeys().contains(session.localKey())) {
             handshakes.remove(handshake);
-            return Rejection.REFUSED; // the key was removed after the hello was sent
+            return Rejection.REFUSED; // a key was removed after the hello was sent
         }
         cancel();
         listener.onHandshake(nowNs, transport, session);

@@ -4,6 +4,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.handshake.HandshakeGuard;
 import dev.flowgate.transport.internal.handshake.ResponderHandshake;
 import dev.flowgate.transport.internal.handshake.Session;
@@ -61,14 +62,15 @@ final class HandshakeAcceptor implements Pollable {
         this.node = node;
         this.context = context;
         this.demultiplexer = demultiplexer;
-        guard = new HandshakeGuard(node.key().publicKey(), context.random());
+        guard = new HandshakeGuard(context.random());
         requestPoll = context.register(this);
     }
 
     /** Returns why the hello was dropped, if it was. */
     @Nullable
     Rejection onHello(long nowNs, DatagramTransport from, byte[] hello) {
-        if (!guard.isForUs(hello)) {
+        NoiseKey key = guard.keyFor(hello, node.keys().all());
+        if (key == null) {
             node.log().wrongKey(nowNs, from.address());
             return Rejection.FORGED;
         }
@@ -85,7 +87,7 @@ final class HandshakeAcceptor implements Pollable {
             return null;
         }
         return switch (guard.check(nowNs, hello, from.address())) {
-            case ADMIT -> answer(nowNs, from, hello);
+            case ADMIT -> answer(nowNs, from, hello, key);
             case ASK_FOR_COOKIE -> {
                 from.send(guard.cookieAnswer(nowNs, hello, from.address()));
                 yield Rejection.OVERLOAD;
@@ -134,9 +136,9 @@ final class HandshakeAcceptor implements Pollable {
         return Time.NEVER;
     }
 
-    private @Nullable Rejection answer(long nowNs, DatagramTransport from, byte[] hello) {
+    private @Nullable Rejection answer(long nowNs, DatagramTransport from, byte[] hello, NoiseKey key) {
         try {
-            ResponderHandshake handshake = new ResponderHandshake(node.key(), hello);
+            ResponderHandshake handshake = new ResponderHandshake(key, hello);
             KnownPeer peer = admit(nowNs, from.address(), PublicKey.of(handshake.remoteKey()));
             if (peer == null) {
                 return Rejection.REFUSED;

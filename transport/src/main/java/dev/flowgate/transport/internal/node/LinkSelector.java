@@ -1,6 +1,10 @@
 package dev.flowgate.transport.internal.node;
 
+import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+
+import dev.flowgate.transport.flow.Destination;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import java.util.ArrayList;
@@ -8,22 +12,31 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Picks the link for a new flow. Of the links that offer the service, it takes one that supports the spec, is
- * responsive and has the fewest flows, in that order of importance. Equals take turns. Any thread.
+ * Picks the link for a new flow. Any thread. Of the links that offer the service, it keeps those that
+ *
+ * <ol>
+ *   <li>support the spec,
+ *   <li>are responsive,
+ *   <li>lead to the most preferred peers,
+ *   <li>are about as near as the nearest, and
+ *   <li>have the fewest flows.
+ * </ol>
+ *
+ * <p>A step that would leave no link is skipped. The remaining links take turns.
  */
 public final class LinkSelector {
+    /** A link is about as near as the nearest if its round trip is longer by at most this, or by at most a quarter. */
+    private static final long NEAR_NS = 5 * MILLISECOND;
+
     /** Destinations are hashed onto this many counters, so that one service's flows do not skip another's turns. */
     private static final int TURN_COUNTERS = 1024;
 
-    /**
-     * Where a flow is to go.
-     *
-     * @param peer the one peer to use, or null for any
-     */
-    public record Destination(String service, @Nullable String peer) {}
+    /** A link's figures, read once: its own thread may change them at any time. */
+    private record Candidate(Link link, boolean supportsSpec, boolean responsive, int rank, long rttNs, int flows) {}
 
     private final Supplier<List<Link>> links;
     private final AtomicIntegerArray turns = new AtomicIntegerArray(TURN_COUNTERS);
@@ -32,59 +45,86 @@ public final class LinkSelector {
         this.links = links;
     }
 
-    /** The link whose turn it is. The turn moves on. */
-    public @Nullable Link select(Destination destination, FlowSpec spec) {
-        return pick(destination, spec, 1);
+    /** The link whose turn it is, among those that were not tried yet. The turn moves on. */
+    public @Nullable Link select(Destination destination, FlowSpec spec, Set<Link> tried) {
+        return pick(destination, spec, tried, 1);
     }
 
     /** The link that {@link #select} would give for a stream. */
     public @Nullable Link peek(Destination destination) {
-        return pick(destination, FlowSpec.stream(), 0);
+        return pick(destination, FlowSpec.stream(), Set.of(), 0);
     }
 
     /** Whether a working link, not a silent one, offers the service. */
     public boolean hasWorkingLink(Destination destination) {
-        return links.get().stream().anyMatch(link -> offers(link, destination) && link.health() == LinkHealth.WORKING);
+        return links.get().stream()
+                .anyMatch(link -> offers(link, destination.service())
+                        && link.health() == LinkHealth.WORKING
+                        && destination.peers().includes(link.peer().name()));
+    }
+
+    public List<String> peersOffering(String service) {
+        return links.get().stream()
+                .filter(link -> offers(link, service))
+                .map(link -> link.peer().name())
+                .distinct()
+                .toList();
     }
 
     /** Whether any link could take a flow, if it offered the service. */
-    public boolean hasLinkTo(@Nullable String peer) {
-        return links.get().stream().anyMatch(link -> isUsable(link, peer));
+    public boolean hasLinkTo(PeerPreference peers) {
+        return links.get().stream()
+                .anyMatch(link -> isUsable(link) && peers.includes(link.peer().name()));
     }
 
-    private @Nullable Link pick(Destination destination, FlowSpec spec, int turnsTaken) {
-        List<Link> best = new ArrayList<>(1);
-        long bestCost = Long.MAX_VALUE;
+    private @Nullable Link pick(Destination destination, FlowSpec spec, Set<Link> tried, int turnsTaken) {
+        List<Candidate> best = candidates(destination, spec, tried);
+        if (best.size() < 2) {
+            return best.isEmpty() ? null : best.get(0).link();
+        }
+        keepLowest(best, each -> each.supportsSpec() ? 0 : 1);
+        keepLowest(best, each -> each.responsive() ? 0 : 1);
+        keepLowest(best, Candidate::rank);
+        long nearestNs = lowest(best, Candidate::rttNs);
+        best.removeIf(each -> each.rttNs() - nearestNs > Math.max(NEAR_NS, nearestNs / 4));
+        keepLowest(best, Candidate::flows);
+        int counter = Math.floorMod(destination.hashCode(), TURN_COUNTERS);
+        int turn = best.size() == 1 ? 0 : turns.getAndAdd(counter, turnsTaken);
+        return best.get(Math.floorMod(turn, best.size())).link();
+    }
+
+    private List<Candidate> candidates(Destination destination, FlowSpec spec, Set<Link> tried) {
+        List<Candidate> found = new ArrayList<>(1);
         for (Link link : links.get()) {
-            if (offers(link, destination)) {
-                long cost =
-                        link.flowCount() + (link.isResponsive() ? 0 : 1L << 32) + (link.supports(spec) ? 0 : 1L << 33);
-                if (cost < bestCost) {
-                    best.clear();
-                    bestCost = cost;
-                }
-                if (cost == bestCost) {
-                    best.add(link);
+            if (offers(link, destination.service()) && !tried.contains(link)) {
+                int rank = destination.peers().rank(link.peer().name());
+                if (rank != PeerPreference.EXCLUDED) {
+                    found.add(new Candidate(
+                            link, link.supports(spec), link.isResponsive(), rank, link.baseRttNs(), link.flowCount()));
                 }
             }
         }
-        if (best.size() < 2) {
-            return best.isEmpty() ? null : best.get(0);
-        }
-        int turn = turns.getAndAdd(Math.floorMod(destination.hashCode(), TURN_COUNTERS), turnsTaken);
-        return best.get(Math.floorMod(turn, best.size()));
+        return found;
     }
 
-    private static boolean offers(Link link, Destination destination) {
+    private static void keepLowest(List<Candidate> candidates, ToLongFunction<Candidate> figure) {
+        long lowest = lowest(candidates, figure);
+        candidates.removeIf(each -> figure.applyAsLong(each) > lowest);
+    }
+
+    private static long lowest(List<Candidate> candidates, ToLongFunction<Candidate> figure) {
+        return candidates.stream().mapToLong(figure).min().orElseThrow();
+    }
+
+    private static boolean offers(Link link, String service) {
         Set<String> services = link.services();
-        return isUsable(link, destination.peer()) && services != null && services.contains(destination.service());
+        return services != null && services.contains(service) && isUsable(link);
     }
 
-    private static boolean isUsable(Link link, @Nullable String peer) {
+    private static boolean isUsable(Link link) {
         LinkHealth health = link.health();
         return (health == LinkHealth.WORKING || health == LinkHealth.SILENT)
                 && !link.isDraining()
-                && link.services() != null
-                && (peer == null || peer.equals(link.peer().name()));
+                && link.services() != null;
     }
 }

@@ -3,8 +3,8 @@ package dev.flowgate.transport.internal.node;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.internal.base.Time;
-import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
 import dev.flowgate.transport.internal.link.CloseReason;
@@ -17,6 +17,7 @@ import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
+import dev.flowgate.transport.peer.PrivateKey;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,7 @@ public final class Node implements LinkObserver {
     private static final long REPLACED_AFTER_NS = 3 * SECOND;
 
     private final NodeSettings settings;
-    private final NoiseKey key;
+
     private final Runnable onChange;
     private final TransportLog log = new TransportLog();
     private final ServiceRegistry services = new ServiceRegistry(log);
@@ -45,17 +46,18 @@ public final class Node implements LinkObserver {
     /** The links for which an update of the offered services is queued. */
     private final Set<Link> servicesUpdateQueued = ConcurrentHashMap.newKeySet();
 
-    private final WaitingOpenCounts demand = new WaitingOpenCounts();
+    private final WaitingOpenCounts waitingOpens = new WaitingOpenCounts();
     private final AtomicInteger addressChanges = new AtomicInteger();
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
     private volatile PeerTable peerTable = PeerTable.EMPTY;
+    private volatile OwnKeys keys;
     private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
     public Node(NodeSettings settings, Runnable onChange) {
         this.settings = settings;
         this.onChange = onChange;
-        key = NoiseKey.of(settings.key().bytes());
+        keys = new OwnKeys(List.of(settings.key()));
         settings.services().forEach(services::put);
         setPeers(settings.peers());
         for (Rejection rejection : Rejection.values()) {
@@ -96,27 +98,26 @@ public final class Node implements LinkObserver {
         peerTable.all().forEach(KnownPeer::reviewDialling);
     }
 
-    /**
-     * An open has begun to wait for a link. Until {@link #onWaitEnded}, the peers that might take it are sought without back-off.
-     *
-     * @param peer the one peer that it may use, or null for any
-     */
-    public void onWaitStarted(@Nullable String peer) {
-        if (!demand.add(peer)) {
-            return;
-        }
-        if (peer == null) {
-            peerTable.all().forEach(Node::onAwaited);
-            return;
-        }
-        KnownPeer named = peerTable.named(peer);
-        if (named != null) {
-            onAwaited(named);
+    /** Closes the links that were made with a key that is no longer listed. */
+    public synchronized void setKeys(List<PrivateKey> newKeys) {
+        if (!newKeys.stream().map(PrivateKey::publicKey).toList().equals(keys.publicKeys())) {
+            keys = new OwnKeys(newKeys);
+            links.forEach(this::applySettings);
+            peerTable.all().forEach(KnownPeer::reviewDialling);
         }
     }
 
-    public void onWaitEnded(@Nullable String peer) {
-        demand.remove(peer);
+    /** An open has begun to wait for a link. Until {@link #onWaitEnded}, those peers are sought without back-off. */
+    public void onWaitStarted(PeerPreference peers) {
+        if (waitingOpens.add(peers)) {
+            peerTable.all().stream()
+                    .filter(peer -> peers.includes(peer.config().name()))
+                    .forEach(Node::onAwaited);
+        }
+    }
+
+    public void onWaitEnded(PeerPreference peers) {
+        waitingOpens.remove(peers);
     }
 
     /** This host has gained or lost an address, so paths may have changed, and addresses that were silent may answer. */
@@ -214,7 +215,7 @@ public final class Node implements LinkObserver {
     }
 
     boolean isAwaited(String peer) {
-        return demand.includes(peer);
+        return waitingOpens.includes(peer);
     }
 
     /** How often this host's addresses have changed. */
@@ -222,8 +223,8 @@ public final class Node implements LinkObserver {
         return addressChanges.get();
     }
 
-    NoiseKey key() {
-        return key;
+    OwnKeys keys() {
+        return keys;
     }
 
     PacketProtection.Factory protection() {
@@ -252,12 +253,16 @@ public final class Node implements LinkObserver {
         return link;
     }
 
-    /** Applies the peer's current configuration to a link, and a drain if one has begun. Closes it if its key was removed. */
+    /** Applies the peer's current configuration to a link, and a drain if one has begun. Closes it if either key was removed. */
     private void applySettings(Link link) {
         link.context().execute(nowNs -> {
             KnownPeer peer = peerTable.withKey(link.session().remoteKey());
             if (peer == null || !peer.links().contains(link)) {
                 link.close(nowNs, CloseReason.REMOVED);
+                return;
+            }
+            if (!keys.publicKeys().contains(link.session().localKey())) {
+                link.close(nowNs, CloseReason.OWN_KEY_REMOVED);
                 return;
             }
             link.setPeer(peer.config());

@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.node;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
 
 /** Opens sockets toward peers, on one event loop. */
 public interface TransportFactory {
@@ -20,6 +21,11 @@ public interface TransportFactory {
 
     /** Opens a transport from a new source port, on which one can send at once. On failure, it returns a closed one. */
     DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote);
+
+    /** Why the peer's HTTP proxy did not open the last TCP path, as a phrase. Null if it did, or if there is none. */
+    default @Nullable String proxyFailure() {
+        return null;
+    }
 
     /** Consults this host's routing table, and sends nothing. */
     default Reachability reachability(InetSocketAddress remote) {

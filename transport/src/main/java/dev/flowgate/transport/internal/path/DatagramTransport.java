@@ -17,6 +17,11 @@ public interface DatagramTransport {
     /** Whether the remote side started it, by sending or connecting to this side's listening port. */
     boolean isAccepted();
 
+    /** Whether its remote end is an HTTP proxy, which passes the bytes on. */
+    default boolean isProxied() {
+        return false;
+    }
+
     /** Whether a datagram that is too large is dropped rather than fragmented. MTU discovery depends on that. */
     boolean canProbeSize();
 

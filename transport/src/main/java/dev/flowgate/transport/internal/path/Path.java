@@ -79,6 +79,11 @@ public final class Path implements PathConditions {
         return liveness;
     }
 
+    /** When it will have missed several probe timeouts, unless an acknowledgement comes first. */
+    public long overdueAtNs() {
+        return liveness.overdueAtNs(recovery.probeTimeoutNs());
+    }
+
     /** When the path counts as silent, unless an acknowledgement comes first. */
     public long silentAtNs() {
         return liveness.silentAtNs(recovery.probeTimeoutNs());

@@ -13,6 +13,11 @@ public final class PathLiveness {
     private static final int SILENT_AFTER_PROBE_TIMEOUTS = 4;
     private static final long MIN_SILENT_AFTER_NS = SECOND;
 
+    /** Fewer timeouts are common on a lossy path, and a shorter time on a busy host. */
+    private static final int OVERDUE_AFTER_PROBE_TIMEOUTS = 3;
+
+    private static final long MIN_OVERDUE_AFTER_NS = 250 * MILLISECOND;
+
     private static final long MIN_PING_WITH_ACK_INTERVAL_NS = 250 * MILLISECOND;
 
     private long unackedSinceNs = Time.NEVER;
@@ -56,8 +61,15 @@ public final class PathLiveness {
         lastAckElicitingNs = before.lastAckElicitingNs;
     }
 
+    long overdueAtNs(long probeTimeoutNs) {
+        return unackedFor(Math.max(MIN_OVERDUE_AFTER_NS, OVERDUE_AFTER_PROBE_TIMEOUTS * probeTimeoutNs));
+    }
+
     long silentAtNs(long probeTimeoutNs) {
-        long afterNs = Math.max(MIN_SILENT_AFTER_NS, SILENT_AFTER_PROBE_TIMEOUTS * probeTimeoutNs);
-        return unackedSinceNs == Time.NEVER ? Time.NEVER : unackedSinceNs + afterNs;
+        return unackedFor(Math.max(MIN_SILENT_AFTER_NS, SILENT_AFTER_PROBE_TIMEOUTS * probeTimeoutNs));
+    }
+
+    private long unackedFor(long timeNs) {
+        return unackedSinceNs == Time.NEVER ? Time.NEVER : unackedSinceNs + timeNs;
     }
 }

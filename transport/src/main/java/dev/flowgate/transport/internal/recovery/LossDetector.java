@@ -28,6 +28,7 @@ final class LossDetector {
     private long deadlineNs = Time.NEVER;
     private long oneWayDelayNs;
     private long returnDelayNs;
+    private long networkRttNs = -1;
     private double lossRate;
 
     LossDetector(
@@ -70,6 +71,10 @@ final class LossDetector {
     /** The newest sample of an ACK's own delay. Like {@link #oneWayDelayNs}, it includes the offset between the clocks. */
     long returnDelayNs() {
         return returnDelayNs;
+    }
+
+    long networkRttNs() {
+        return networkRttNs;
     }
 
     long oneWayDelayNs() {
@@ -150,7 +155,9 @@ final class LossDetector {
             }
             if (packet.number() >= range.start()) {
                 largestSampled = packet.number();
-                rtt.onSample(nowNs - packet.sentNs(), Math.min(ack.delayUs(), SECOND / MICROSECOND) * MICROSECOND);
+                long ackDelayNs = Math.min(ack.delayUs(), SECOND / MICROSECOND) * MICROSECOND;
+                rtt.onSample(nowNs - packet.sentNs(), ackDelayNs);
+                networkRttNs = Math.max(0, nowNs - packet.sentNs() - ackDelayNs);
                 oneWayDelayNs = ack.receivedUs() * MICROSECOND - packet.sentNs();
                 returnDelayNs = nowNs - (ack.receivedUs() + ack.delayUs()) * MICROSECOND;
                 return;

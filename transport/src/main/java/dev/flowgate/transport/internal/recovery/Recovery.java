@@ -117,6 +117,11 @@ public final class Recovery implements PathView {
         return intervalNs;
     }
 
+    /** The latest sample, less all of the delay that its ACK reported. Negative before the first. */
+    public long networkRttNs() {
+        return detector.networkRttNs();
+    }
+
     public long deadlineNs() {
         if (detector.deadlineNs() != Time.NEVER) {
             return detector.deadlineNs();

@@ -1,5 +1,7 @@
 package dev.flowgate.transport.internal.wire;
 
+import dev.flowgate.transport.flow.RangePort;
+
 /** An extension of the protocol. Its frames go only to a peer that set its bit in the handshake. */
 public enum Feature {
     /** {@link Frame.Drain}. */
@@ -13,7 +15,11 @@ public enum Feature {
     /** {@link Frame.KeepAlive}. */
     KEEP_ALIVE(4),
     /** {@link Frame.AckFrequency}. */
-    ACK_FREQUENCY(5);
+    ACK_FREQUENCY(5),
+    /** A {@link Frame.Abort} that is a refusal. */
+    REFUSE(6),
+    /** The {@link RangePort} of a spec. It needs {@link #SPECS}. */
+    PORT_RANGES(7);
 
     /** The bits that this release sets. */
     public static final long ALL = (1L << values().length) - 1;

@@ -165,6 +165,14 @@ public sealed interface Frame {
     /** The total credit returned so far. */
     record Return(long flow, long returnedBytes) implements OfFlow {}
 
-    /** Refuses a flow, or ends it as a failure. */
-    record Abort(long flow, Reason reason) implements OfFlow {}
+    /**
+     * Ends a flow as a failure.
+     *
+     * @param refusal whether the service has neither accepted the flow nor read from it. On the wire that is a REFUSE.
+     */
+    record Abort(long flow, Reason reason, boolean refusal) implements OfFlow {
+        public Abort(long flow, Reason reason) {
+            this(flow, reason, false);
+        }
+    }
 }

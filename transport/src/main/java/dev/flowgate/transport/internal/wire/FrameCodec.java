@@ -30,6 +30,7 @@ public final class FrameCodec {
     private static final int FINISH = 0x1a;
     private static final int KEEP_ALIVE = 0x1b;
     private static final int ACK_FREQUENCY = 0x1c;
+    private static final int REFUSE = 0x1d;
     private static final int PIECE = 0x20;
 
     // Bits in the types of DATA and PIECE
@@ -83,7 +84,7 @@ public final class FrameCodec {
             case ACCEPT -> new Frame.Accept(in.varint());
             case CREDIT -> new Frame.Credit(in.varint(), in.varint());
             case RETURN -> new Frame.Return(in.varint(), in.varint());
-            case ABORT -> new Frame.Abort(in.varint(), reason(in.varint()));
+            case ABORT, REFUSE -> new Frame.Abort(in.varint(), reason(in.varint()), type == REFUSE);
             default -> throw new ProtocolViolation("there is no frame of type " + type);
         };
     }
@@ -184,7 +185,8 @@ public final class FrameCodec {
             SpecCodec.write(
                     accept.priority(), accept.weight(), out.fixed(ACCEPT_AS, 1).varint(accept.flow()));
         } else if (frame instanceof Frame.Abort abort) {
-            out.fixed(ABORT, 1).varint(abort.flow()).varint(Math.max(0, REASONS.indexOf(abort.reason())));
+            out.fixed(abort.refusal() ? REFUSE : ABORT, 1).varint(abort.flow());
+            out.varint(Math.max(0, REASONS.indexOf(abort.reason())));
         } else if (frame instanceof Frame.Return returned) {
             out.fixed(RETURN, 1).varint(returned.flow()).varint(returned.returnedBytes());
         } else if (frame instanceof Frame.Skip skip) {

@@ -32,9 +32,15 @@ public record PeerFeatures(long bits) {
         return has(Feature.ACK_FREQUENCY);
     }
 
+    /** Whether it sends and understands {@link Frame.Abort#refusal}. */
+    public boolean understandsRefuse() {
+        return has(Feature.REFUSE);
+    }
+
     /** Whether it can have such a flow at all. */
     public boolean supports(FlowSpec spec) {
-        return !spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES));
+        return (!spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES)))
+                && (spec.rangePort() == null || (has(Feature.SPECS) && has(Feature.PORT_RANGES)));
     }
 
     /** The spec to send for a supported flow. A peer that knows no specs is asked for a plain stream. */

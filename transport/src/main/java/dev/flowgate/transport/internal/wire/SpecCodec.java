@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.wire;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
+import dev.flowgate.transport.flow.RangePort;
 import java.time.Duration;
 import java.util.List;
 
@@ -14,7 +15,8 @@ final class SpecCodec {
     private static final int UNORDERED = 0x08;
     private static final int LATEST_WINS = 0x10;
     private static final int EXPIRES = 0x20;
-    private static final int ALL_FLAGS = 0x3f;
+    private static final int RANGE_PORT = 0x40;
+    private static final int ALL_FLAGS = 0x7f;
 
     /** A priority's code is its index here. */
     private static final List<Priority> PRIORITIES = List.of(Priority.HIGH, Priority.NORMAL, Priority.LOW);
@@ -23,7 +25,7 @@ final class SpecCodec {
 
     static FlowSpec read(WireReader in) throws ProtocolViolation {
         int flags = in.varint(ALL_FLAGS, "the flags of a spec");
-        if (!has(flags, MESSAGES) && (flags & ~ORIGIN) != 0) {
+        if (!has(flags, MESSAGES) && (flags & ~(ORIGIN | RANGE_PORT)) != 0) {
             throw new ProtocolViolation("a stream was asked for what only messages can do");
         }
         FlowSpec spec = has(flags, MESSAGES) ? FlowSpec.messages() : FlowSpec.stream();
@@ -32,7 +34,8 @@ final class SpecCodec {
         spec = has(flags, UNORDERED) ? spec.unordered() : spec;
         spec = has(flags, LATEST_WINS) ? spec.latestWins() : spec;
         spec = has(flags, EXPIRES) ? withTimeToLive(spec, in.varint()) : spec;
-        return has(flags, ORIGIN) ? spec.withOrigin(new Origin(in.address(), in.address())) : spec;
+        spec = has(flags, ORIGIN) ? spec.withOrigin(new Origin(in.address(), in.address())) : spec;
+        return has(flags, RANGE_PORT) ? spec.withRangePort(readRangePort(in)) : spec;
     }
 
     static Priority readPriority(WireReader in) throws ProtocolViolation {
@@ -50,12 +53,14 @@ final class SpecCodec {
     static void write(FlowSpec spec, WireWriter out) {
         Duration timeToLive = spec.timeToLive();
         Origin origin = spec.origin();
+        RangePort port = spec.rangePort();
         out.varint((origin != null ? ORIGIN : 0)
                 | (spec.isMessages() ? MESSAGES : 0)
                 | (spec.isReliable() ? 0 : UNRELIABLE)
                 | (spec.isOrdered() ? 0 : UNORDERED)
                 | (spec.isLatestWins() ? LATEST_WINS : 0)
-                | (timeToLive != null ? EXPIRES : 0));
+                | (timeToLive != null ? EXPIRES : 0)
+                | (port != null ? RANGE_PORT : 0));
         write(spec.priority(), spec.weight(), out);
         if (timeToLive != null) {
             out.varint(timeToLive.toNanos());
@@ -63,10 +68,22 @@ final class SpecCodec {
         if (origin != null) {
             out.address(origin.client()).address(origin.server());
         }
+        if (port != null) {
+            out.varint(port.offset()).varint(port.rangeSize());
+        }
     }
 
     static void write(Priority priority, int weight, WireWriter out) {
         out.varint(PRIORITIES.indexOf(priority)).varint(weight);
+    }
+
+    private static RangePort readRangePort(WireReader in) throws ProtocolViolation {
+        int offset = in.varint(RangePort.MAX_RANGE_SIZE, "a port's offset");
+        int size = in.varint(RangePort.MAX_RANGE_SIZE, "the size of a port range");
+        if (size < 2 || offset >= size) {
+            throw new ProtocolViolation("a port is outside its range");
+        }
+        return new RangePort(offset, size);
     }
 
     private static FlowSpec withTimeToLive(FlowSpec spec, long timeNs) throws ProtocolViolation {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 class HandshakeGuardTest {
     private static final PathAddress PEER = udp("10.0.0.1", 1000);
 
-    private final HandshakeGuard guard = new HandshakeGuard(new byte[32], new SplittableRandom(1));
+    private final HandshakeGuard guard = new HandshakeGuard(new SplittableRandom(1));
     private long nowNs = seconds(1);
 
     @Test

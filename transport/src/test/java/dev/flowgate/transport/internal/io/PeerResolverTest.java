@@ -65,7 +65,7 @@ class PeerResolverTest {
             listener = onResolution;
             return () -> {};
         };
-        new PeerResolver(known, names, node.log(), connector).update();
+        new PeerResolver(known, names, node.log(), connector, new ProxyRoute()).update();
         log.start();
         logger.setLevel(Level.WARN);
         logger.addAppender(log);

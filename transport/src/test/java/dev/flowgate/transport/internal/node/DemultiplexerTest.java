@@ -123,7 +123,7 @@ class DemultiplexerTest {
     private Ends connect(int peer, DatagramTransport transport) throws Exception {
         PrivateKey key = peerKeys.get(peer);
         InitiatorHandshake initiator =
-                new InitiatorHandshake(node.key(), key.publicKey().bytes(), parameters(0), sim.random);
+                new InitiatorHandshake(node.keys().first(), key.publicKey().bytes(), parameters(0), sim.random);
         ResponderHandshake responder = new ResponderHandshake(NoiseKey.of(key.bytes()), initiator.datagram());
         byte[] welcome = responder.write(parameters(LINK_ID), sim.random);
         Session session = initiator.onWelcome(welcome, welcome.length, PacketProtection.AES_GCM);

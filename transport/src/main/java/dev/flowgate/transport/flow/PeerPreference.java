@@ -1,0 +1,29 @@
+package dev.flowgate.transport.flow;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Which peers a flow may use, and in which order. An implementation must be immutable, quick, and compared by value.
+ */
+public interface PeerPreference {
+    /** The rank of a peer that must not be used. */
+    int EXCLUDED = Integer.MAX_VALUE;
+
+    /** Every peer, and none before another. */
+    static PeerPreference any() {
+        return new NamedPeers(List.of());
+    }
+
+    /** Only these peers, the first before the second and so on. */
+    static PeerPreference of(String first, String... others) {
+        return new NamedPeers(Stream.concat(Stream.of(first), Stream.of(others)).toList());
+    }
+
+    /** From 0 for the most wanted peers, or {@link #EXCLUDED}. Any thread. */
+    int rank(String peer);
+
+    default boolean includes(String peer) {
+        return rank(peer) != EXCLUDED;
+    }
+}
