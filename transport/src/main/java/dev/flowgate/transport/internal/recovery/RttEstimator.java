@@ -15,6 +15,9 @@ final class RttEstimator {
      */
     private static final long MAX_RISE_NS = SECOND;
 
+    /** This bounds the first sample too, and a run of long ones, such as a host finds in its socket after a pause. */
+    private static final long MAX_SAMPLE_NS = 5 * SECOND;
+
     private long latestNs = INITIAL_NS;
     private long smoothedNs = INITIAL_NS;
     private long variationNs = INITIAL_NS / 2;
@@ -29,7 +32,8 @@ final class RttEstimator {
             checking = false;
             checkFailed = !isInUsualRange(elapsedNs - ackDelayNs);
         }
-        long sampleNs = Math.max(1, first ? elapsedNs : Math.min(elapsedNs, 2 * smoothedNs + MAX_RISE_NS));
+        long maxNs = first ? MAX_SAMPLE_NS : Math.min(MAX_SAMPLE_NS, 2 * smoothedNs + MAX_RISE_NS);
+        long sampleNs = Math.max(1, Math.min(elapsedNs, maxNs));
         minNs = Math.min(minNs, sampleNs);
         latestNs = Math.max(minNs, sampleNs - Math.min(ackDelayNs, maxAckDelayNs));
         if (first) {

@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.recovery;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+import static dev.flowgate.transport.sim.Simulator.ms;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
@@ -58,5 +59,14 @@ class RttEstimatorTest {
         assertThat(thinned.probeTimeoutNs()).isEqualTo(usualNs - AckTracker.MAX_DELAY_NS + 30 * MILLISECOND);
         thinned.onSample(110 * MILLISECOND, 30 * MILLISECOND);
         assertThat(thinned.latestNs()).isEqualTo(80 * MILLISECOND);
+    }
+
+    @Test
+    void noSampleCountsAsMoreThanFiveSeconds() {
+        RttEstimator afterPause = new RttEstimator();
+        for (int i = 0; i < 100; i++) {
+            afterPause.onSample(ms(60_000), 0);
+            assertThat(afterPause.smoothedNs()).isEqualTo(ms(5000));
+        }
     }
 }
