@@ -5,6 +5,11 @@ flowgate:
   key-file: hub.key
   listen: "[::]:7400"
 
+  uplinks:
+    - {name: fibre, interface: eth0}
+    - {name: cable, address: 192.0.2.7}
+    - {name: lte, interface: wwan0, use: backup}
+
   peers:
     - name: ship-aurora
       public-key: t3GVh6PArkuH/x6mmpL445RLxE7zeeJvz41ydyQ4cT0=
@@ -54,6 +59,8 @@ flowgate:
     - type: udp-to-flow
       service: syslog
       listen: 127.0.0.1:5514
+      uplinks: [fibre, cable]       # never by lte
+      redundant: true
     - type: tcp-to-flow
       service: postgres
       peer: [datacentre, "ship-*"]  # in order of preference

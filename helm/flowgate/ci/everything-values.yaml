@@ -54,7 +54,10 @@ flowgate:
       kubernetes: {name: camera, port: 80, annotations: {example.org/deck: bridge}}
     - {type: tcp-to-flow, service: ftp, peer: [office, "ship-*"], listen: "0.0.0.0:30000-30002", kubernetes: {port: 20000}}
     - {type: tcp-to-flow, service: docker, listen: "unix:/tmp/docker.sock", socket-mode: "0660"}
-    - {type: flow-to-udp, service: rtp, target: "media:10000-10099", allow: "*"}
+    - {type: flow-to-udp, service: rtp, target: "media:10000-10099", allow: "*", uplinks: [pod], redundant: true}
+  uplinks:
+    - {name: pod, interface: eth0}
+    - {name: lte, address: 192.0.2.7, use: backup}
 logging: {level: {dev.flowgate: debug}}
 management: {metrics: {tags: {region: north}}}
 extraFiles:

@@ -29,6 +29,25 @@ groups:
           summary: "{{ $labels.peer }} has stopped answering {{ $labels.job }}."
           description: Check the peer and the network to it. Open connections are kept until `resume-timeout`.
 
+      - alert: FlowgateUplinkDown
+        expr: max by (namespace, job, instance, uplink) (flowgate_uplink_state{job!="", state=~"down|absent"}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Uplink {{ $labels.uplink }} of {{ $labels.instance }} does not work."
+          description: Check its interface, its address and its route. Mappings that may use only this uplink wait.
+
+      - alert: FlowgateBackupInUse
+        # A backup that only probes is in the state standby.
+        expr: |-
+          sum by (namespace, job, instance, uplink) (rate(flowgate_uplink_bytes_total{job!="", use="backup"}[5m])) > 0
+          and on (namespace, job, instance, uplink) flowgate_uplink_state{job!="", state="up"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The backup uplink {{ $labels.uplink }} of {{ $labels.instance }} carries {{ $value | humanize }}B/s."
+          description: No other uplink reaches a peer, or a mapping may use only this one. Its bytes may be billed.
+
       - alert: FlowgateOnTcpFallback
         expr: sum by (namespace, job, peer) (flowgate_peer_links{job!="", path="tcp"}) > 0
         for: 10m

@@ -28,7 +28,7 @@
 {{- define "flowgate.restartChecksum" -}}
 {{- $file := include "flowgate.file" . | fromYaml }}
 {{- $fixed := omit $file.flowgate
-    "peers" "mappings" "include" "open-timeout" "connect-timeout" "drain-timeout" "access-log" "diagnostics" }}
+    "uplinks" "peers" "mappings" "include" "open-timeout" "connect-timeout" "drain-timeout" "access-log" "diagnostics" }}
 {{- list $fixed (omit $file "flowgate") (include "flowgate.keyData" .) | toJson | sha256sum }}
 {{- end }}
 

@@ -168,3 +168,30 @@ tests:
             exp_annotations:
               summary: Connections to db on core are refused as busy.
               description: Raise `max-connections`, `max-flows` or `memory-budget`, here or at the peer.
+
+  - name: the satellite dies at minute 2 and the backup takes over; the spare only probes
+    interval: 1m
+    input_series:
+      - {series: 'flowgate_uplink_state{job="ship", instance="a", uplink="satellite", use="always", state="down"}', values: '0 0 1x20'}
+      - {series: 'flowgate_uplink_state{job="ship", instance="a", uplink="satellite", use="always", state="absent"}', values: '0x22'}
+      - {series: 'flowgate_uplink_state{job="ship", instance="a", uplink="lte", use="backup", state="up"}', values: '0 0 1x20'}
+      - {series: 'flowgate_uplink_bytes_total{job="ship", instance="a", uplink="lte", use="backup", direction="sent"}', values: '0+60000x22'}
+      - {series: 'flowgate_uplink_state{job="ship", instance="a", uplink="spare", use="backup", state="up"}', values: '0x22'}
+      - {series: 'flowgate_uplink_bytes_total{job="ship", instance="a", uplink="spare", use="backup", direction="sent"}', values: '0+600x22'}
+    alert_rule_test:
+      - {alertname: FlowgateUplinkDown, eval_time: 3m}
+      - {alertname: FlowgateBackupInUse, eval_time: 3m}
+      - alertname: FlowgateUplinkDown
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: ship, instance: a, uplink: satellite}
+            exp_annotations:
+              summary: Uplink satellite of a does not work.
+              description: Check its interface, its address and its route. Mappings that may use only this uplink wait.
+      - alertname: FlowgateBackupInUse
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: ship, instance: a, uplink: lte}
+            exp_annotations:
+              summary: The backup uplink lte of a carries 1kB/s.
+              description: No other uplink reaches a peer, or a mapping may use only this one. Its bytes may be billed.

@@ -14,6 +14,7 @@
  * @property {number} stuckLoops
  * @property {number} udpBufferBytes
  * @property {Record<string, number>} rejectedPackets
+ * @property {Uplink[]} [uplinks]
  * @property {Peer[]} peers
  * @property {Mapping[]} mappings
  */
@@ -25,13 +26,19 @@
  *   links: Link[]}} Peer
  * @typedef {Counters & {address: string, path: "udp" | "tcp", proxied?: boolean, suspended: boolean,
  *   draining: boolean, services: string[], flows: number, rttMs: number, loss: number, windowBytes: number,
- *   pacingBytesPerSecond: number, datagramBytes: number, keepAliveMs: number}} Link
+ *   pacingBytesPerSecond: number, datagramBytes: number, keepAliveMs: number, multipath?: boolean,
+ *   paths?: Path[]}} Link
+ * @typedef {Bytes & {id: number, uplink?: string, peerUplink?: string, address: string, protocol: "udp" | "tcp",
+ *   state: "active" | "standby" | "connecting" | "down", rttMs?: number, loss: number}} Path
+ * @typedef {Bytes & {name: string, interfaceName?: string, address?: string, use: "always" | "backup",
+ *   state: "up" | "standby" | "down" | "absent" | "unknown"}} Uplink
  * @typedef {{address: string, state: "up" | "down", connections: number, reason?: string}} TargetAddress
  * @typedef {TargetAddress & {addresses?: TargetAddress[], lookupError?: string}} Target
  * @typedef {Bytes & {type: string, service: string, listen?: string, peer?: string, allow?: string[],
  *   peers?: string[], providers?: string[], retries?: number,
  *   offered?: boolean, targets?: Target[], connections: number, opens: number, failures: Record<string, number>,
- *   droppedDatagrams?: number, rateLimitBitsPerSecond?: number, priority?: string, weight?: number}} Mapping
+ *   droppedDatagrams?: number, rateLimitBitsPerSecond?: number, priority?: string, weight?: number,
+ *   uplinks?: string[], redundant?: boolean}} Mapping
  */
 
 /**

@@ -18,7 +18,7 @@ const MAX_EXAMPLES = 3;
 
 /** @param {Status} status @param {Row[]} mappings @param {History} history @returns {Finding[]} */
 export function examine(status, mappings, history) {
-  const all = [...ofGateway(status, history), ...ofPeers(status, history), ...ofMappings(mappings)];
+  const all = [...ofGateway(status, history), ...ofUplinks(status), ...ofPeers(status, history), ...ofMappings(mappings)];
   return ["bad", "warn", "accent"].flatMap((tone) => all.filter((finding) => finding.tone === tone));
 }
 
@@ -82,6 +82,34 @@ function* ofGateway({ state, configuration, memory, stuckLoops, uptimeMs }, hist
   if (warnings.length) {
     const title = `The configuration has ${plural(warnings.length, "warning")}`;
     yield { key: "warnings", tone: "accent", title, detail: verbatim(warnings.join("\n")) };
+  }
+}
+
+/** @param {Status} status @returns {Generator<Finding>} */
+function* ofUplinks({ uplinks = [], peers }) {
+  const dead = uplinks.filter(({ state }) => state === "down" || state === "absent");
+  if (dead.length) {
+    const detail = examples(dead, "uplinks", (uplink) => [
+      name(uplink.name),
+      uplink.state === "down"
+        ? " is down: none of its paths gets an answer"
+        : " is absent: this host lacks its interface or address, or the interface is down",
+    ]);
+    yield { key: "uplinks", tone: "warn", title: `${plural(dead.length, "uplink does", "uplinks do")} not work`, detail };
+  }
+  const backups = uplinks.filter(({ use, state }) => use === "backup" && state === "up").map((uplink) => uplink.name);
+  if (backups.length) {
+    const detail = [names(backups, MAX_EXAMPLES), ": no other uplink reaches a peer, or a mapping may use no other."];
+    yield { key: "backup", tone: "warn", title: "A backup uplink is in use", detail };
+  }
+  const older = peers.filter((peer) => peer.links.some((link) => link.multipath === false));
+  if (uplinks.length && older.length) {
+    const detail = [
+      peerNames(older),
+      ": uplinks only fail over, and a connection is reset if its mapping may not use the present one.",
+    ];
+    const title = `${plural(older.length, "peer runs", "peers run")} a release with one path`;
+    yield { key: "single-path", tone: "accent", title, detail };
   }
 }
 

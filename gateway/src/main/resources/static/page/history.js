@@ -1,7 +1,7 @@
 // Derives from successive status responses: rates, their last minutes, and which counters rose recently.
 // Time is the gateway's uptime, so neither the browser's clock nor a slow response distorts a rate.
 
-/** @import { Bytes, Mapping, Peer, Status } from "./api.js" */
+/** @import { Bytes, Mapping, Peer, Status, Uplink } from "./api.js" */
 
 /**
  * @typedef {{sent: number, received: number}} Rates in bytes per second; NaN until there are two responses
@@ -64,7 +64,15 @@ class Tally {
 /** @typedef {{meter: Meter, samples: Sample[]}} PeerTrack */
 /** @typedef {{meter: Meter, tally: Tally, rates: Rates, failing: string[]}} MappingTrack */
 
+/** @typedef {Map<string, {meter: Meter, rates: Rates}>} RateTracks */
+
+const NO_RATES = { sent: NaN, received: NaN };
+
 export class History {
+  /** @type {RateTracks} */
+  #uplinks = new Map();
+  /** @type {RateTracks} */
+  #paths = new Map();
   /** @type {Map<string, PeerTrack>} */
   #peers = new Map();
   /** @type {Map<string, MappingTrack>} */
@@ -88,6 +96,16 @@ export class History {
     const atMs = (this.nowMs = status.uptimeMs);
     this.#peers = new Map(status.peers.map((peer) => [peer.name, this.#trackPeer(peer)]));
     this.#mappings = new Map(status.mappings.map((mapping) => [mappingKey(mapping), this.#trackMapping(mapping)]));
+    this.#uplinks = trackRates(
+      this.#uplinks,
+      (status.uplinks ?? []).map((uplink) => [uplink.name, uplink]),
+      atMs,
+    );
+    this.#paths = trackRates(
+      this.#paths,
+      pathsOf(status).map(({ key, path }) => [key, path]),
+      atMs,
+    );
     this.rejecting = this.#rejections.read(status.rejectedPackets, atMs);
 
     // Summing rates, not counters, keeps a peer that is added or removed from showing as traffic.
@@ -139,10 +157,22 @@ export class History {
 
   /** @param {Mapping} mapping @returns {{rates: Rates, failing: string[]}} */
   of(mapping) {
-    return this.#mappings.get(mappingKey(mapping)) ?? { rates: { sent: NaN, received: NaN }, failing: [] };
+    return this.#mappings.get(mappingKey(mapping)) ?? { rates: NO_RATES, failing: [] };
+  }
+
+  /** @param {Uplink} uplink */
+  ofUplink(uplink) {
+    return this.#uplinks.get(uplink.name)?.rates ?? NO_RATES;
+  }
+
+  /** @param {string} key from pathsOf */
+  ofPath(key) {
+    return this.#paths.get(key)?.rates ?? NO_RATES;
   }
 
   #restart() {
+    this.#uplinks.clear();
+    this.#paths.clear();
     this.#peers.clear();
     this.#mappings.clear();
     this.#overall = [];
@@ -174,6 +204,27 @@ export class History {
     const { meter, tally } = this.#mappings.get(mappingKey(mapping)) ?? { meter: new Meter(), tally: new Tally() };
     return { meter, tally, rates: meter.read(mapping, this.nowMs), failing: tally.read(mapping.failures, this.nowMs) };
   }
+}
+
+/** The paths that have an uplink at either end, each with a key. @param {Status} status */
+export function pathsOf(status) {
+  return status.peers.flatMap(({ name: peer, links }) =>
+    links.flatMap((link, index) =>
+      (link.paths ?? [])
+        .filter((path) => path.uplink || path.peerUplink)
+        .map((path) => ({ key: `${index} ${path.id} ${peer}`, peer, path })),
+    ),
+  );
+}
+
+/** @param {RateTracks} before @param {[string, Bytes][]} counters @param {number} atMs @returns {RateTracks} */
+function trackRates(before, counters, atMs) {
+  return new Map(
+    counters.map(([key, bytes]) => {
+      const meter = before.get(key)?.meter ?? new Meter();
+      return [key, { meter, rates: meter.read(bytes, atMs) }];
+    }),
+  );
 }
 
 /** @param {Mapping} mapping */

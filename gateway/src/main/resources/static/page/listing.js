@@ -60,35 +60,37 @@ export class Listing {
     const among = matched < total ? ` that match, of ${count(total)}` : "";
     render(find(`#${id} .count`), shown + count(matched) + among);
     const nothing = h("p", { class: "empty" }, total ? `No ${id} match the filter.` : empty);
-    render(find(`#${id} .listing`), rows.length ? this.#view(rows) : nothing);
+    render(find(`#${id} .listing`), rows.length ? tableOf(this.#table, rows) : nothing);
   }
+}
 
-  /** @param {Row[]} rows */
-  #view(rows) {
-    const { id, key, columns } = this.#table;
-    return h(
-      "table",
-      { "aria-labelledby": `${id}-title` },
+/**
+ * @template Row
+ * @param {Table<Row>} table @param {Row[]} rows
+ */
+export function tableOf({ id, key, columns }, rows) {
+  return h(
+    "table",
+    { "aria-labelledby": `${id}-title` },
+    h(
+      "thead",
+      {},
       h(
-        "thead",
+        "tr",
         {},
+        columns.map(({ title, style }) => h("th", { scope: "col", class: style }, title)),
+      ),
+    ),
+    h(
+      "tbody",
+      {},
+      rows.map((row) =>
         h(
           "tr",
-          {},
-          columns.map(({ title, style }) => h("th", { scope: "col", class: style }, title)),
+          { key: key(row) },
+          columns.map(({ title, style, cell }) => h("td", { class: style, "data-title": title }, cell(row))),
         ),
       ),
-      h(
-        "tbody",
-        {},
-        rows.map((row) =>
-          h(
-            "tr",
-            { key: key(row) },
-            columns.map(({ title, style, cell }) => h("td", { class: style, "data-title": title }, cell(row))),
-          ),
-        ),
-      ),
-    );
-  }
+    ),
+  );
 }

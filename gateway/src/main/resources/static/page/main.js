@@ -14,12 +14,14 @@ import { mappingRows, MAPPINGS, showMappings } from "./mappings.js";
 import { tag } from "./parts.js";
 import { PEERS, showPeers } from "./peers.js";
 import { Poller } from "./poller.js";
+import { PATHS, showUplinks } from "./uplinks.js";
 
 const scope = /** @type {HTMLSelectElement} */ (find("#scope"));
 const sort = /** @type {HTMLSelectElement} */ (find("#sort"));
 const history = new History();
 const limits = new Limits();
 const peers = new Listing(PEERS, showStatus);
+const paths = new Listing(PATHS, showStatus);
 const mappings = new Listing(MAPPINGS, showStatus);
 const flows = new Listing(FLOWS, () => flowsPoller.refresh());
 
@@ -65,6 +67,7 @@ function showStatus() {
   render(find("#findings"), summary(findings, status));
   showCharts(status);
   showPeers(peers, status, history);
+  showUplinks(paths, status, history);
   showMappings(mappings, rows);
   render(find("#about"), about(status));
   find("#main").hidden = false;

@@ -88,12 +88,14 @@ function providersByService(status) {
 
 /** @param {Row} row */
 function service(row) {
-  const { service, type, offered, rateLimitBitsPerSecond, priority, weight } = row.mapping;
+  const { service, type, offered, rateLimitBitsPerSecond, priority, weight, uplinks, redundant } = row.mapping;
   const policy = [
     type,
     rateLimitBitsPerSecond && `at most ${bitRate(rateLimitBitsPerSecond)}`,
     priority && priority !== "normal" && `${priority} priority`,
     weight && `weight ${weight}`,
+    uplinks && `only by ${uplinks.join(", ")}`,
+    redundant && "redundant",
   ];
   return [
     name(service),

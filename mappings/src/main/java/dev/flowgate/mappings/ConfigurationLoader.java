@@ -11,6 +11,7 @@ import dev.flowgate.mappings.model.Mapping.Protocol;
 import dev.flowgate.mappings.model.OwnKey;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.model.UplinkEntry;
 import dev.flowgate.mappings.problem.ConfigurationException;
 import dev.flowgate.mappings.problem.ProblemCollector;
 import dev.flowgate.mappings.reading.IncludeReader;
@@ -21,6 +22,7 @@ import dev.flowgate.mappings.reading.RinaGwReader;
 import dev.flowgate.mappings.reading.SettingsReader;
 import dev.flowgate.mappings.reading.SpringPropertiesReader;
 import dev.flowgate.mappings.reading.TopLevelKeys;
+import dev.flowgate.mappings.reading.UplinksReader;
 import dev.flowgate.mappings.syntax.KeyRedaction;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.mappings.validation.AddressValidator;
@@ -93,6 +95,8 @@ public final class ConfigurationLoader {
                         Set.of(Protocol.UDP, Protocol.TCP),
                         "flowgate.listen (UDP and TCP)")
                 .orElse(null);
+        UplinksReader uplinksReader = new UplinksReader();
+        List<UplinkEntry> uplinks = uplinksReader.read(flowgate.optional("uplinks"));
         IncludeReader included = new IncludeReader(watchedFiles, yaml, placeholders);
         included.read(flowgate, problems);
         PeersReader peersReader = new PeersReader(
@@ -101,7 +105,8 @@ public final class ConfigurationLoader {
         PeerReferenceReader peerReferences = new PeerReferenceReader(peersReader.names(), included.isComplete());
         Settings settings = SettingsReader.read(flowgate, peerReferences);
         boolean diagnostics = !settings.diagnostics().patterns().isEmpty();
-        List<Mapping> mappings = new MappingsReader(peerReferences, addresses, diagnostics).read(included.mappings());
+        List<Mapping> mappings =
+                new MappingsReader(peerReferences, uplinksReader, addresses, diagnostics).read(included.mappings());
         flowgate.finish();
 
         problems.throwIfAnyError();
@@ -110,6 +115,7 @@ public final class ConfigurationLoader {
                 name.orElseThrow(),
                 keys,
                 listen,
+                uplinks,
                 peers,
                 mappings,
                 settings,

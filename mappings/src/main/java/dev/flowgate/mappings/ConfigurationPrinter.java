@@ -11,9 +11,12 @@ import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Policy;
 import dev.flowgate.mappings.model.Settings;
 import dev.flowgate.mappings.model.UnixSocket;
+import dev.flowgate.mappings.model.UplinkEntry;
 import dev.flowgate.mappings.syntax.Quantities;
 import dev.flowgate.mappings.syntax.Spelling;
 import dev.flowgate.transport.support.text.ForeignText;
+import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,6 +75,9 @@ public final class ConfigurationPrinter {
                 "key-file",
                 configuration.keys().stream().map(key -> relative(key.file())).toList());
         text("listen", configuration.listen());
+        if (!configuration.uplinks().isEmpty()) {
+            blocks("uplinks", configuration.uplinks(), this::uplink);
+        }
         blocks("peers", configuration.peers(), this::peer);
         blocks("mappings", configuration.mappings(), this::mapping);
 
@@ -92,6 +98,16 @@ public final class ConfigurationPrinter {
             lines.add("diagnostics:");
             texts("  allow", settings.diagnostics().patterns());
         }
+    }
+
+    private ConfigurationPrinter uplink(UplinkEntry uplink) {
+        ConfigurationPrinter block = new ConfigurationPrinter(folder);
+        InetAddress address = uplink.address();
+        block.text("name", uplink.name());
+        block.text("interface", uplink.interfaceName());
+        block.text("address", address == null ? null : NetUtil.toAddressString(address));
+        block.literal("use", uplink.use(), Spelling::word);
+        return block;
     }
 
     private ConfigurationPrinter peer(PeerEntry peer) {
@@ -139,6 +155,10 @@ public final class ConfigurationPrinter {
         block.literal("rate-limit", policy.bitsPerSecond(), Quantities::printRate);
         block.literal("priority", policy.priority(), Spelling::word);
         block.literal("weight", policy.weight());
+        block.texts("uplinks", policy.uplinks());
+        if (policy.redundant()) {
+            block.literal("redundant", true);
+        }
         return block;
     }
 

@@ -118,7 +118,7 @@ class ExamplesTest extends ConfigurationFixture {
                                 List.of(new Address("192.0.2.11", 1883), new Address("192.0.2.12", 1883)),
                                 AllowList.of("ship-*", "!ship-borealis"),
                                 ProxyProtocol.V2,
-                                new Policy(500, null, 20_000_000L, PriorityLevel.LOW, null)),
+                                new Policy(500, null, 20_000_000L, PriorityLevel.LOW, null, List.of(), false)),
                         new Ingress(
                                 Protocol.TCP,
                                 "ssh",
@@ -126,7 +126,7 @@ class ExamplesTest extends ConfigurationFixture {
                                 PeerList.of("ship-aurora"),
                                 List.of(),
                                 false,
-                                new Policy(null, Duration.ofHours(1), null, PriorityLevel.HIGH, 3)),
+                                new Policy(null, Duration.ofHours(1), null, PriorityLevel.HIGH, 3, List.of(), false)),
                         new Ingress(
                                 Protocol.TCP,
                                 "ssh",

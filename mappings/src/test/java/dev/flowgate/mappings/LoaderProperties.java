@@ -51,6 +51,7 @@ class LoaderProperties {
                 List.of(new OwnKey(configFolder.folder.resolve("core.key"), ConfigurationFolder.PRIVATE_KEY)),
                 null,
                 List.of(),
+                List.of(),
                 mappings,
                 Settings.DEFAULT,
                 Map.of(),

@@ -45,7 +45,7 @@ class SchemaTest extends ConfigurationFixture {
     /** The blocks of hub.yaml, as JSON pointers. */
     static List<String> blocks() {
         List<String> blocks = new ArrayList<>(List.of("/flowgate", "/flowgate/diagnostics"));
-        for (String list : List.of("/flowgate/peers", "/flowgate/mappings")) {
+        for (String list : List.of("/flowgate/uplinks", "/flowgate/peers", "/flowgate/mappings")) {
             for (int i = 0; i < HUB.at(list).size(); i++) {
                 blocks.add(list + "/" + i);
             }
@@ -83,6 +83,7 @@ class SchemaTest extends ConfigurationFixture {
     @CsvSource({
         "/flowgate$, /definitions/gateway",
         "/diagnostics$, /definitions/gateway/properties/diagnostics/anyOf/0",
+        "/uplinks/, /definitions/uplink",
         "/peers/, /definitions/peer",
         "/mappings/, /definitions/mapping"
     })
@@ -126,8 +127,9 @@ class SchemaTest extends ConfigurationFixture {
         for (String key : HUB.at(block).propertyNames()) {
             JsonNode without = HUB.deepCopy();
             ((ObjectNode) without.at(block)).remove(key);
+            String problems = configFolder.problems(without.toString()).toString();
             boolean required =
-                    configFolder.problems(without.toString()).toString().contains("needs \"" + key + "\"");
+                    problems.contains("needs \"" + key + "\"") || problems.contains("give the uplink an interface");
             assertThat(isValid(without)).as(key).isEqualTo(!required);
         }
     }
@@ -165,6 +167,11 @@ class SchemaTest extends ConfigurationFixture {
             ``          | listen                | ['[::1]:1', 'h:1', '${L:}']    | [7400, h, '::1:1']
             /peers/2    | instances             | [1, 32]                        | [0, 33]
             /peers/0    | keep-alive            | [1s, 1000ms, 1h, null]         | [60, never]
+            /uplinks/2  | name                  | [fibre-2, 5G.x_, 7]            | ['', a b, Zoë]
+            /uplinks/0  | use                   | [always, backup, null]         | [never]
+            /uplinks/1  | address               | [192.0.2.1, '2001:db8::1']     | [host, 192.0.2.0/24]
+            /mappings/0 | uplinks               | [lte, [lte, fibre], []]        | [{a: b}, a b]
+            /mappings/0 | redundant             | [true, 'off']                  | [2]
             /mappings/0 | weight                | [1, 100]                       | [0, 101]
             /mappings/0 | rate-limit            | [1.5Gbit, 800 kbit/s]          | [5MB, 5Mbps, 5]
             /mappings/0 | allow                 | ['*', [a, '!b']]               | [[], null, {a: b}]
@@ -196,7 +203,7 @@ class SchemaTest extends ConfigurationFixture {
     void theManualHasARowForEveryKey() throws IOException {
         String manual = Files.readString(Path.of("../docs/configuration.md"));
 
-        assertThat(Stream.of("gateway", "peer", "mapping"))
+        assertThat(Stream.of("gateway", "uplink", "peer", "mapping"))
                 .allSatisfy(definition -> assertThat(SOURCE.at("/definitions/" + definition + "/properties")
                                 .propertyNames())
                         .isNotEmpty()

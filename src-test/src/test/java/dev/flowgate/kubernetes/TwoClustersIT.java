@@ -41,7 +41,9 @@ class TwoClustersIT {
     @BeforeAll
     static void start() throws IOException {
         both = new TwoClusters(folder, """
-                flowgate: {include: "*.conf"}
+                flowgate:
+                  include: "*.conf"
+                  uplinks: [{name: main, address: 127.0.0.1}, {name: spare, address: 127.0.0.2, use: backup}]
                 extraFiles: {more.conf: "# none yet"}
                 serviceMonitor: {enabled: true}
                 prometheusRule: {enabled: true}

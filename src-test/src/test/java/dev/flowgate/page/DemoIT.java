@@ -14,6 +14,8 @@ import java.net.HttpURLConnection;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The demo, and the page on its real gateways. */
@@ -53,6 +55,18 @@ class DemoIT {
                 assertThat(download.readNBytes(1 << 20)).isEqualTo(new byte[1 << 20]);
                 demo.stopAndVerify();
             }
+        }
+    }
+
+    @Test
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "other systems have only one loopback address")
+    void withUplinksTheDemoHasAPathOnEach() throws Exception {
+        try (DemoProcess demo = new DemoProcess(folder, "--uplinks")) {
+            assertThat(demo.instructions()).contains("two uplinks");
+            assertThat(body(demo.connect(demo.urlAfter("curl")))).startsWith("Hello");
+            await().untilAsserted(() -> assertThat(body(demo.connect(demo.urlAfter(PAGE) + "actuator/prometheus")))
+                    .contains("flowgate_uplink_state{state=\"up\",uplink=\"radio\",use=\"always\"} 1.0")
+                    .contains("flowgate_path_rtt_seconds{peer=\"core\",peer_uplink=\"\",uplink=\"line\"}"));
         }
     }
 

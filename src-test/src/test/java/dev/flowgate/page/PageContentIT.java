@@ -50,6 +50,28 @@ class PageContentIT extends MockGatewayFixture {
     }
 
     @Test
+    void uplinksAndTheirPathsAppearOnlyOnceThereAreAny() {
+        gateway.add("peers", peer("core", "web"));
+        open();
+        page.awaitText("#peers", "core");
+        assertThat(page.text("main")).doesNotContain("Uplinks", "Paths");
+
+        gateway.add("uplinks", SampleJson.uplink("sat", "always", "down"), SampleJson.uplink("lte", "backup", "up"));
+        gateway.change(status -> status.withObject("/peers/0/links/0")
+                .putArray("paths")
+                .add(SampleJson.path(0, "lte", "active").put("peerUplink", "fibre"))
+                .add(SampleJson.path(1, "sat", "down")));
+
+        page.awaitText("#paths", "by lte to the peer’s fibre", "612 ms", "3%");
+        assertThat(page.texts("#paths tbody tr").get(0))
+                .contains("down", "by sat")
+                .doesNotContain("612");
+        assertThat(page.text("#uplinks")).contains("sat down", "lte up", "a backup", "2 KB");
+        assertThat(page.texts(".finding > strong"))
+                .containsExactly("1 uplink does not work", "A backup uplink is in use");
+    }
+
+    @Test
     void everyProblemIsAtTheTopWithItsReason() {
         ObjectNode onTcp = peer("hotel", "web");
         onTcp.withObject("/links/0").put("path", "tcp").put("loss", 0.07);

@@ -33,6 +33,17 @@ final class SampleJson {
         return peer;
     }
 
+    static ObjectNode uplink(String name, String use, String state) {
+        return json("""
+                {"interfaceName": "eth1", "bytesSent": 2048, "bytesReceived": 0}""").put("name", name).put("use", use).put("state", state);
+    }
+
+    static ObjectNode path(int id, String uplink, String state) {
+        return json("""
+                {"address": "192.0.2.1:7400", "protocol": "udp", "rttMs": 612, "loss": 0.03, "bytesSent": 2048,
+                 "bytesReceived": 0}""").put("id", id).put("uplink", uplink).put("state", state);
+    }
+
     static ObjectNode peerDown(String name, String reason) {
         ObjectNode peer = peer(name, "").put("state", "down").put("reason", reason);
         peer.putArray("links");

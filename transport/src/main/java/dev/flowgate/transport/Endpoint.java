@@ -6,12 +6,15 @@ import dev.flowgate.transport.flow.FlowException;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.io.NettyDriver;
 import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.Uplink;
+import dev.flowgate.transport.peer.UplinkStatus;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -147,17 +150,26 @@ public final class Endpoint implements AutoCloseable {
      * @param acceptor called with each new flow, on the flow's loop. It must not block.
      */
     public void register(String service, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
+        register(service, allowsPeer, UplinkPolicy.ANY, acceptor);
+    }
+
+    /** Offers a service whose new flows all follow that policy, which names this endpoint's uplinks. */
+    public void register(String service, Predicate<String> allowsPeer, UplinkPolicy policy, Consumer<Flow> acceptor) {
         synchronized (blockingServices) {
-            driver.node().register(new LocalService(service, allowsPeer, acceptor));
+            driver.node().register(new LocalService(service, allowsPeer, policy, acceptor));
             closeBlocking(service);
         }
     }
 
     /** Offers a service as {@link #register} does, for threads that may block. */
     public BlockingService offer(String service, Predicate<String> allowsPeer) {
+        return offer(service, allowsPeer, UplinkPolicy.ANY);
+    }
+
+    public BlockingService offer(String service, Predicate<String> allowsPeer, UplinkPolicy policy) {
         BlockingService offered = new BlockingService(this::checkMayBlock, closing -> withdraw(service, closing));
         synchronized (blockingServices) {
-            register(service, allowsPeer, offered::onFlow);
+            register(service, allowsPeer, policy, offered::onFlow);
             blockingServices.put(service, offered);
             if (closed) {
                 closeBlocking(service);
@@ -195,6 +207,19 @@ public final class Endpoint implements AutoCloseable {
      */
     public void setKeys(List<PrivateKey> keys) {
         driver.node().setKeys(keys);
+    }
+
+    /**
+     * Replaces the list of uplinks. Links keep their flows, and open and close paths to match. This blocks briefly, so do
+     * not call it on an event loop.
+     */
+    public void setUplinks(List<Uplink> uplinks) {
+        driver.setUplinks(uplinks);
+    }
+
+    /** In the configured order. */
+    public List<UplinkStatus> uplinks() {
+        return driver.node().uplinkStatus();
     }
 
     public List<PeerStatus> peers() {

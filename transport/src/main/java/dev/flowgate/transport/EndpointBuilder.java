@@ -1,6 +1,7 @@
 package dev.flowgate.transport;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.io.FlowBufferAllocator;
 import dev.flowgate.transport.internal.io.NettyDriver;
@@ -11,10 +12,12 @@ import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.OwnKeys;
 import dev.flowgate.transport.internal.node.PeerTable;
+import dev.flowgate.transport.internal.path.LocalUplinks;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.Uplink;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.BindException;
@@ -37,6 +40,7 @@ public final class EndpointBuilder {
 
     private final List<PrivateKey> keys = new ArrayList<>();
     private final List<Peer> peers = new ArrayList<>();
+    private final List<Uplink> uplinks = new ArrayList<>();
     private final List<LocalService> services = new ArrayList<>();
     private @Nullable InetSocketAddress listen;
     private @Nullable EventLoopGroup loops;
@@ -70,6 +74,13 @@ public final class EndpointBuilder {
         return more;
     }
 
+    /** Adds an uplink. A link then has a path on each, and the endpoint dials by no other way. */
+    public EndpointBuilder uplink(Uplink uplink) {
+        EndpointBuilder more = with(copy -> copy.uplinks.add(uplink));
+        LocalUplinks.check(more.uplinks);
+        return more;
+    }
+
     /**
      * Offers a service.
      *
@@ -77,9 +88,15 @@ public final class EndpointBuilder {
      * @param acceptor called with each new flow, on the flow's loop. It must not block.
      */
     public EndpointBuilder service(String name, Predicate<String> allowsPeer, Consumer<Flow> acceptor) {
+        return service(name, allowsPeer, UplinkPolicy.ANY, acceptor);
+    }
+
+    /** Offers a service whose flows all follow that policy, which names this endpoint's uplinks. */
+    public EndpointBuilder service(
+            String name, Predicate<String> allowsPeer, UplinkPolicy policy, Consumer<Flow> acceptor) {
         require(services.stream().noneMatch(other -> other.name().equals(name)), "two services are named " + name);
         require(services.size() < Frame.Service.MAX_TOTAL, "an endpoint offers at most 1024 services");
-        return with(copy -> copy.services.add(new LocalService(name, allowsPeer, acceptor)));
+        return with(copy -> copy.services.add(new LocalService(name, allowsPeer, policy, acceptor)));
     }
 
     /** The epoll or NIO loops to run on, which the caller must shut down. Without this the endpoint creates its own. */
@@ -145,6 +162,7 @@ public final class EndpointBuilder {
         NettyDriver driver = new NettyDriver(settings, loops, gso, maxPendingOpens);
         try {
             driver.node().setKeys(keys);
+            driver.setUplinks(uplinks);
             driver.start(listen);
         } catch (IOException | RuntimeException e) {
             driver.close();
@@ -174,6 +192,7 @@ public final class EndpointBuilder {
         EndpointBuilder copy = new EndpointBuilder(keys.get(0));
         copy.keys.addAll(keys.subList(1, keys.size()));
         copy.peers.addAll(peers);
+        copy.uplinks.addAll(uplinks);
         copy.services.addAll(services);
         copy.listen = listen;
         copy.loops = loops;

@@ -3,7 +3,7 @@ package dev.flowgate.gateway.cli;
 import dev.flowgate.gateway.connect.ServiceClient;
 import dev.flowgate.gateway.connect.StreamCopier;
 import dev.flowgate.gateway.proxy.Destinations;
-import dev.flowgate.gateway.proxy.FlowPriorities;
+import dev.flowgate.gateway.proxy.FlowSpecs;
 import dev.flowgate.gateway.runtime.NativeCrypto;
 import dev.flowgate.gateway.runtime.TransportAdapter;
 import dev.flowgate.mappings.model.Configuration;
@@ -70,7 +70,7 @@ final class ConnectCommand implements Callable<Integer> {
         String name = NameRules.normalize(service);
         Optional<Mapping.Ingress> mapping = mappingOf(name, configuration);
         PeerList wanted = peers.isEmpty() ? mapping.map(Mapping.Ingress::peers).orElse(PeerList.ANY) : peerOption();
-        FlowSpec flowSpec = FlowPriorities.apply(mapping.map(Mapping::policy).orElse(Policy.NONE), FlowSpec.stream());
+        FlowSpec flowSpec = FlowSpecs.toOpen(mapping.map(Mapping::policy).orElse(Policy.NONE), FlowSpec.stream());
         EndpointBuilder builder = builder(configuration, wanted);
         try (ShutdownInterrupter interrupter = new ShutdownInterrupter();
                 ServiceClient client =
@@ -95,8 +95,7 @@ final class ConnectCommand implements Callable<Integer> {
         String written = wanted.patterns().isEmpty() ? "*" : String.join(", ", wanted.patterns());
         List<PeerEntry> dialled = DialledPeers.find(configuration, wanted::includes, written);
         NativeCrypto.install();
-        EndpointBuilder builder =
-                TransportAdapter.builder(TransportAdapter.keys(configuration).get(0), configuration.settings());
+        EndpointBuilder builder = TransportAdapter.builder(configuration);
         for (PeerEntry peer : dialled) {
             builder = builder.peer(TransportAdapter.peer(peer));
         }

@@ -20,7 +20,7 @@ import picocli.CommandLine.Spec;
         name = "demo",
         description = {
             "Run two gateways and a sample web service on loopback.",
-            "Any of --loss, --delay and --rate puts an emulated network between them."
+            "Any of the options puts an emulated network between them."
         })
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class DemoCommand implements Callable<Integer> {
@@ -40,19 +40,21 @@ final class DemoCommand implements Callable<Integer> {
     @Option(
             names = "--rate",
             paramLabel = "RATE",
-            description =
-                    "The bottleneck in each direction. With --loss or --delay, the default is " + DEFAULT_RATE + ".")
+            description = "The bottleneck in each direction. With another option, the default is " + DEFAULT_RATE + ".")
     @Nullable
     String rate;
 
+    @Option(names = "--uplinks", description = "Give the edge two uplinks, of which one keeps failing.")
+    boolean uplinks;
+
     @Override
     public Integer call() throws StartException, IOException, InterruptedException {
-        Demo.run(conditions(), spec.commandLine().getOut());
+        Demo.run(conditions(), uplinks, spec.commandLine().getOut());
         return ExitCode.OK;
     }
 
     private @Nullable NetworkConditions conditions() {
-        if (loss == null && delay == null && rate == null) {
+        if (loss == null && delay == null && rate == null && !uplinks) {
             return null;
         }
         return new NetworkConditions(

@@ -78,7 +78,7 @@ final class DiagnosticsOptions {
         NativeCrypto.install();
         PrivateKey key = TransportAdapter.keys(configuration).get(0);
         Settings settings = configuration.settings();
-        EndpointBuilder builder = TransportAdapter.builder(key, settings).peer(TransportAdapter.peer(entry));
+        EndpointBuilder builder = TransportAdapter.builder(configuration).peer(TransportAdapter.peer(entry));
         try (ShutdownInterrupter interrupter = new ShutdownInterrupter();
                 DiagnosticsClient client = new DiagnosticsClient(builder, settings.epoll(), timeout)) {
             return switch (client.awaitService()) {

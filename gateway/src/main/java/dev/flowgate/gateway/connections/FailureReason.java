@@ -13,6 +13,7 @@ public enum FailureReason {
     UNREACHABLE("unreachable target"),
     BUSY("busy"),
     LINK_LOST("link lost"),
+    NO_UPLINK("no uplink"),
     IDLE("idle"),
     NO_SOCKET("no socket"),
     FOREIGN_CLIENT("foreign client"),
@@ -40,6 +41,7 @@ public enum FailureReason {
             case UNREACHABLE -> UNREACHABLE;
             case BUSY -> BUSY;
             case LINK_LOST -> LINK_LOST;
+            case NO_UPLINK -> NO_UPLINK;
         };
     }
 

@@ -10,6 +10,7 @@ import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.OwnKey;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.model.UplinkEntry;
 import dev.flowgate.transport.peer.PrivateKey;
 import io.netty.util.NetUtil;
 import java.io.IOException;
@@ -42,8 +43,9 @@ public final class Demo {
      * Starts the demo, prints the instructions, and blocks until the process is told to stop.
      *
      * @param conditions the conditions of the emulated link between the gateways; null for plain loopback
+     * @param withUplinks whether the edge has two such links, as {@link DemoUplinks} describes
      */
-    public static void run(@Nullable NetworkConditions conditions, PrintWriter out)
+    public static void run(@Nullable NetworkConditions conditions, boolean withUplinks, PrintWriter out)
             throws StartException, IOException, InterruptedException {
         Address link = firstFreeAddress(FIRST_PORT);
         Address http = firstFreeAddress(link.port() + 1);
@@ -53,16 +55,23 @@ public final class Demo {
 
         Mapping ingress = Mapping.Ingress.of(SERVICE, entry);
         Map<String, Object> spring = Map.of("server.address", HOST, "server.port", http.port());
-        PeerEntry toCore = peer("core", coreKey, conditions == null ? link : emulatedLinkTo(link, conditions));
-        GatewayApplication edge = new GatewayApplication(gateway("edge", edgeKey, null, toCore, ingress, spring));
+        PeerEntry toCore =
+                peer("core", coreKey, conditions == null ? link : emulatedLinkTo(link, conditions, withUplinks));
+        List<UplinkEntry> uplinks = withUplinks ? DemoUplinks.ENTRIES : List.of();
+        GatewayApplication edge =
+                new GatewayApplication(gateway("edge", edgeKey, null, uplinks, toCore, ingress, spring));
         edge.start(); // The edge starts first, because it sets up logging.
 
         Address web = new Address(HOST, SampleService.start(HOST).port());
         Mapping egress = Mapping.Egress.of(SERVICE, web, AllowList.of("edge"));
-        Gateway core = Gateway.start(gateway("core", coreKey, link, peer("edge", edgeKey), egress, Map.of()));
+        Gateway core =
+                Gateway.start(gateway("core", coreKey, link, List.of(), peer("edge", edgeKey), egress, Map.of()));
         Runtime.getRuntime().addShutdownHook(new Thread(() -> closeAfter(edge, core), "flowgate-demo-stop"));
 
-        out.append(DemoInstructions.write(entry, link, http, conditions)).flush();
+        String network = withUplinks && conditions != null
+                ? DemoUplinks.describe(conditions)
+                : DemoInstructions.describe(conditions);
+        out.append(DemoInstructions.write(entry, link, http, network)).flush();
         edge.awaitStop();
     }
 
@@ -77,9 +86,12 @@ public final class Demo {
     }
 
     /** Starts an emulated link that runs until the process ends, and returns the address to dial. */
-    private static Address emulatedLinkTo(Address link, NetworkConditions conditions) throws IOException {
-        EmulatedLink emulated =
-                new EmulatedLink(new InetSocketAddress(link.host(), link.port()), conditions, new SplittableRandom());
+    private static Address emulatedLinkTo(Address link, NetworkConditions conditions, boolean withUplinks)
+            throws IOException {
+        InetSocketAddress server = new InetSocketAddress(link.host(), link.port());
+        EmulatedLink emulated = withUplinks
+                ? DemoUplinks.start(server, conditions)
+                : new EmulatedLink(server, conditions, new SplittableRandom());
         return new Address(HOST, emulated.address().getPort());
     }
 
@@ -87,6 +99,7 @@ public final class Demo {
             String name,
             PrivateKey key,
             @Nullable Address listen,
+            List<UplinkEntry> uplinks,
             PeerEntry peer,
             Mapping mapping,
             Map<String, Object> spring) {
@@ -96,6 +109,7 @@ public final class Demo {
                 name,
                 List.of(new OwnKey(noFile, key.toBase64())),
                 listen,
+                uplinks,
                 List.of(peer),
                 List.of(mapping),
                 settings(),

@@ -40,10 +40,14 @@ final class DemoInstructions {
 
     private DemoInstructions() {}
 
-    static String write(Address entry, Address link, Address http, @Nullable NetworkConditions conditions) {
-        String network = conditions == null
+    static String describe(@Nullable NetworkConditions conditions) {
+        return conditions == null
                 ? "The link between them is clean. For a bad one: flowgate demo --loss 5% --delay 40ms"
                 : "The link between them has " + conditions.describe() + ", in each direction.";
+    }
+
+    /** @param network says what is between the gateways */
+    static String write(Address entry, Address link, Address http, String network) {
         String url = http.equals(Configuration.DEFAULT_HTTP) ? "" : " --url http://" + http;
         return TEXT.formatted(entry, link, network, http, url);
     }

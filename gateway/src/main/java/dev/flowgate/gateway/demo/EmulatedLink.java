@@ -19,10 +19,13 @@ import io.netty.channel.socket.DatagramPacket;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.function.Consumer;
@@ -31,6 +34,8 @@ import java.util.random.RandomGenerator;
 /**
  * Forwards UDP between clients and one server, with loss, delay and a rate limit. Like a NAT, it gives each client its
  * own port toward the server, because a gateway redials from a new port. It runs on one event loop.
+ *
+ * <p>Each client IP address that it is told of is an uplink with conditions of its own. All others share the first one's.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A datagram that cannot be sent counts as lost.
 final class EmulatedLink implements AutoCloseable {
@@ -46,16 +51,35 @@ final class EmulatedLink implements AutoCloseable {
     private final Map<InetSocketAddress, ChannelFuture> socketByClient =
             new LinkedHashMap<>(MAX_CLIENTS, 1, /* accessOrder= */ true);
     private final InetSocketAddress server;
-    private final DelayLine toServer;
-    private final DelayLine toClients;
+    private final Map<InetAddress, Directions> byClientHost = new LinkedHashMap<>();
     private final ChannelFuture clientSocket;
+
+    private record Directions(DelayLine toServer, DelayLine toClients) {
+        void setDown(boolean down) {
+            toServer.down = down;
+            toClients.down = down;
+        }
+    }
 
     /** Listens on any free port of the server's host. */
     EmulatedLink(InetSocketAddress server, NetworkConditions conditions, RandomGenerator random) throws IOException {
+        this(server, List.of(Map.entry(server.getAddress(), conditions)), random);
+    }
+
+    EmulatedLink(
+            InetSocketAddress server, List<Map.Entry<InetAddress, NetworkConditions>> uplinks, RandomGenerator random)
+            throws IOException {
         this.server = server;
-        this.toServer = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
-        this.toClients = new DelayLine(new LinkModel(conditions, random, System.nanoTime()));
-        this.clientSocket = bind(datagram -> toServer.forward(datagram, socketFor(datagram.sender()), server));
+        for (Map.Entry<InetAddress, NetworkConditions> uplink : uplinks) {
+            byClientHost.put(
+                    uplink.getKey(),
+                    new Directions(
+                            new DelayLine(new LinkModel(uplink.getValue(), random, System.nanoTime())),
+                            new DelayLine(new LinkModel(uplink.getValue(), random, System.nanoTime()))));
+        }
+        this.clientSocket = bind(datagram -> directionsOf(datagram.sender().getAddress())
+                .toServer()
+                .forward(datagram, socketFor(datagram.sender()), server));
         if (!clientSocket.awaitUninterruptibly().isSuccess()) {
             close();
             throw new IOException("the demo's relay cannot listen: " + clientSocket.cause(), clientSocket.cause());
@@ -66,6 +90,19 @@ final class EmulatedLink implements AutoCloseable {
         return (InetSocketAddress) clientSocket.channel().localAddress();
     }
 
+    /** From now on, that uplink works for one time and loses everything for the other, in turn. */
+    void cutRepeatedly(InetAddress clientHost, Duration upFor, Duration downFor) {
+        Directions uplink = directionsOf(clientHost);
+        long periodNs = upFor.plus(downFor).toNanos();
+        loop.scheduleAtFixedRate(() -> uplink.setDown(true), upFor.toNanos(), periodNs, NANOSECONDS);
+        loop.scheduleAtFixedRate(() -> uplink.setDown(false), periodNs, periodNs, NANOSECONDS);
+    }
+
+    private Directions directionsOf(InetAddress clientHost) {
+        return byClientHost.getOrDefault(
+                clientHost, byClientHost.values().iterator().next());
+    }
+
     private ChannelFuture socketFor(InetSocketAddress client) {
         if (socketByClient.size() == MAX_CLIENTS && !socketByClient.containsKey(client)) {
             Iterator<ChannelFuture> leastRecentlyUsed = socketByClient.values().iterator();
@@ -73,7 +110,8 @@ final class EmulatedLink implements AutoCloseable {
             leastRecentlyUsed.remove();
         }
         return socketByClient.computeIfAbsent(
-                client, to -> bind(datagram -> toClients.forward(datagram, clientSocket, to)));
+                client,
+                to -> bind(datagram -> directionsOf(to.getAddress()).toClients().forward(datagram, clientSocket, to)));
     }
 
     private ChannelFuture bind(Consumer<DatagramPacket> reader) {
@@ -100,12 +138,14 @@ final class EmulatedLink implements AutoCloseable {
         private final LinkModel model;
         private final Queue<DelayedDatagram> delayed = new ArrayDeque<>();
 
+        private boolean down;
+
         DelayLine(LinkModel model) {
             this.model = model;
         }
 
         void forward(DatagramPacket datagram, ChannelFuture from, InetSocketAddress to) {
-            if (delayed.size() == MAX_DELAYED_DATAGRAMS) {
+            if (down || delayed.size() == MAX_DELAYED_DATAGRAMS) {
                 return;
             }
             model.admit(datagram.content().readableBytes(), System.nanoTime()).ifPresent(travelNs -> {

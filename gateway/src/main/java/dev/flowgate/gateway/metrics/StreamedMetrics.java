@@ -1,26 +1,33 @@
 package dev.flowgate.gateway.metrics;
 
 import dev.flowgate.gateway.runtime.Gateway;
+import dev.flowgate.transport.peer.PeerStatus;
+import dev.flowgate.transport.peer.UplinkStatus;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.config.MeterFilter;
 import io.micrometer.core.instrument.config.MeterFilterReply;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * The metrics of peers, mappings and targets. There can be hundreds of thousands of series, so they are not registered
- * as meters: a scrape reads them while it is being sent. Every tag value comes from the configuration or from a fixed
- * list, so nothing that arrives over the network can add a series.
+ * The metrics of peers, uplinks, mappings and targets. There can be hundreds of thousands of series, so they are not
+ * registered as meters: a scrape reads them while it is being sent. Every tag value comes from the configuration or from a
+ * fixed list, except for the names of a peer's uplinks, which {@link UplinkMetrics} bounds.
  */
 public final class StreamedMetrics {
     private final PeerSnapshot peerSnapshot;
     private final MeterFilter filter;
     private final PeerMetrics peers = new PeerMetrics();
+    private final UplinkMetrics uplinks = new UplinkMetrics();
+    private final Supplier<List<UplinkStatus>> uplinkStatus;
     private final MappingMetrics mappings;
 
-    private StreamedMetrics(PeerSnapshot peerSnapshot, MeterFilter filter, Duration step) {
+    private StreamedMetrics(
+            PeerSnapshot peerSnapshot, Supplier<List<UplinkStatus>> uplinkStatus, MeterFilter filter, Duration step) {
+        this.uplinkStatus = uplinkStatus;
         this.peerSnapshot = peerSnapshot;
         this.filter = filter;
         this.mappings = new MappingMetrics(filter, step);
@@ -35,7 +42,7 @@ public final class StreamedMetrics {
      */
     public static StreamedMetrics follow(
             Gateway gateway, PeerSnapshot peerSnapshot, MeterFilter filter, Duration step) {
-        StreamedMetrics metrics = new StreamedMetrics(peerSnapshot, filter, step);
+        StreamedMetrics metrics = new StreamedMetrics(peerSnapshot, gateway::uplinks, filter, step);
         gateway.setChangeListener(() -> {
             metrics.peers.update(gateway.peers());
             metrics.mappings.update(gateway.proxies());
@@ -45,7 +52,12 @@ public final class StreamedMetrics {
 
     /** The families that the filter accepts. */
     public List<MetricFamily> families() {
-        return Stream.concat(mappings.families().stream(), peers.families(peerSnapshot.refresh()).stream())
+        Iterable<PeerStatus> peerStatus = peerSnapshot.refresh();
+        return Stream.of(
+                        mappings.families(),
+                        peers.families(peerStatus),
+                        uplinks.families(uplinkStatus.get(), peerStatus))
+                .flatMap(List::stream)
                 .filter(family -> filter.accept(family.id()) != MeterFilterReply.DENY)
                 .toList();
     }

@@ -102,10 +102,14 @@ public final class EgressProxy implements MappingProxy {
      */
     public void update(Mapping.Egress mapping, Duration connectTimeout) {
         boolean sameAllow = mapping.allow().equals(mapping().allow());
+        boolean sameUplinks = FlowSpecs.uplinkPolicy(mapping.policy())
+                .equals(FlowSpecs.uplinkPolicy(mapping().policy()));
         connections.update(mapping);
         setRoute(mapping, connectTimeout);
-        if (!sameAllow) {
+        if (!sameAllow || !sameUplinks) {
             notifyOfferListener();
+        }
+        if (!sameAllow) {
             abortDisallowed();
         }
     }

@@ -175,7 +175,7 @@ public abstract sealed class IngressProxy implements MappingProxy permits TcpIng
         }
         Mapping.Ingress mapping = (Mapping.Ingress) connection.mapping();
         CompletableFuture<Flow> opening =
-                openFlow(mapping, FlowPriorities.apply(mapping.policy(), kind).withOrigin(origin));
+                openFlow(mapping, FlowSpecs.toOpen(mapping.policy(), kind).withOrigin(origin));
         var unused = opening.whenComplete((flow, error) -> {
             if (error != null) {
                 onNoFlow(connection, error);

@@ -60,7 +60,7 @@ final class PendingFlow implements FlowHandler, TargetDial.Callback {
             end.sendProxyHeader(ProxyHeaderEncoder.of(
                     mapping.proxyProtocol(), mapping.protocol(), flow.spec().origin()));
         }
-        FlowSpec granted = FlowPriorities.apply(mapping.policy(), flow.spec());
+        FlowSpec granted = FlowSpecs.withPriority(mapping.policy(), flow.spec());
         flow.accept(granted.priority(), granted.weight());
         connection.startPipe(end, piped);
     }

@@ -14,6 +14,7 @@ import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
 import dev.flowgate.transport.peer.PublicKey;
+import dev.flowgate.transport.peer.UplinkStatus;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
@@ -144,6 +145,10 @@ public final class Gateway implements AutoCloseable {
         return endpoint.peers();
     }
 
+    public List<UplinkStatus> uplinks() {
+        return endpoint.uplinks();
+    }
+
     /** The peers that offer the service on a link that takes new flows. */
     public List<String> peersOffering(String service) {
         return endpoint.peersOffering(service);
@@ -220,7 +225,10 @@ public final class Gateway implements AutoCloseable {
     private void apply(Configuration next) throws StartException {
         Settings settings = next.settings();
         List<Peer> peers = TransportAdapter.peers(next);
-        proxies.set(next.mappings(), settings.connectTimeout(), () -> removePeersExcept(peers));
+        proxies.set(next.mappings(), settings.connectTimeout(), () -> {
+            removePeersExcept(peers);
+            endpoint.setUplinks(TransportAdapter.uplinks(next));
+        });
         setKeys(TransportAdapter.keys(next));
         endpoint.setPeers(peers);
         diagnostics.setAllow(settings.diagnostics());

@@ -3,6 +3,7 @@ package dev.flowgate.gateway.runtime;
 import dev.flowgate.gateway.connections.ConnectionRegistry;
 import dev.flowgate.gateway.proxy.EgressProxy;
 import dev.flowgate.gateway.proxy.FlowSource;
+import dev.flowgate.gateway.proxy.FlowSpecs;
 import dev.flowgate.gateway.proxy.IngressProxy;
 import dev.flowgate.gateway.proxy.MappingProxy;
 import dev.flowgate.gateway.socket.EventLoops;
@@ -117,7 +118,11 @@ final class ProxySet implements AutoCloseable {
         AtomicBoolean registered = new AtomicBoolean();
         egress.setOfferListener(offered -> {
             if (offered) {
-                endpoint.register(service, egress::allows, egress::serve);
+                endpoint.register(
+                        service,
+                        egress::allows,
+                        FlowSpecs.uplinkPolicy(egress.mapping().policy()),
+                        egress::serve);
                 registered.set(true);
             } else if (registered.get()) {
                 endpoint.setOffered(service, false);

@@ -9,6 +9,7 @@ import dev.flowgate.mappings.model.Mapping;
 import dev.flowgate.mappings.model.PeerEntry;
 import dev.flowgate.mappings.model.ProxyUrl;
 import dev.flowgate.mappings.model.Settings;
+import dev.flowgate.mappings.model.UplinkEntry;
 import dev.flowgate.transport.Endpoint;
 import dev.flowgate.transport.EndpointBuilder;
 import dev.flowgate.transport.congestion.CongestionControl;
@@ -20,6 +21,7 @@ import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
 import dev.flowgate.transport.peer.PublicKey;
+import dev.flowgate.transport.peer.Uplink;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -33,14 +35,18 @@ import java.util.function.Supplier;
 public final class TransportAdapter {
     private TransportAdapter() {}
 
-    /** Returns a builder with the settings applied, and no peers yet. */
-    public static EndpointBuilder builder(PrivateKey key, Settings settings) {
-        EndpointBuilder builder = Endpoint.builder(key)
+    /** Returns a builder with the key to dial with, the settings and the uplinks, and no peers yet. */
+    public static EndpointBuilder builder(Configuration configuration) {
+        Settings settings = configuration.settings();
+        EndpointBuilder builder = Endpoint.builder(keys(configuration).get(0))
                 .maxPendingOpens(settings.maxPendingOpens())
                 .maxFlows(settings.maxFlows())
                 .maxFlowsPerLink(settings.maxFlowsPerLink())
                 .resumeTimeout(settings.resumeTimeout())
                 .gso(settings.gso());
+        for (Uplink uplink : uplinks(configuration)) {
+            builder = builder.uplink(uplink);
+        }
         Long budgetBytes = settings.memoryBudgetBytes();
         return budgetBytes == null ? builder : builder.memoryBudget(budgetBytes);
     }
@@ -54,7 +60,7 @@ public final class TransportAdapter {
 
     static Endpoint start(Configuration configuration, EventLoops loops) throws StartException {
         List<PrivateKey> keys = keys(configuration);
-        EndpointBuilder builder = builder(keys.get(0), configuration.settings()).loops(loops.group());
+        EndpointBuilder builder = builder(configuration).loops(loops.group());
         for (PrivateKey key : keys.subList(1, keys.size())) {
             builder = builder.otherKey(key);
         }
@@ -91,6 +97,13 @@ public final class TransportAdapter {
                 return endpoint.isAvailable(destination);
             }
         };
+    }
+
+    static List<Uplink> uplinks(Configuration configuration) {
+        return configuration.uplinks().stream()
+                .map(entry -> new Uplink(
+                        entry.name(), entry.interfaceName(), entry.address(), entry.use() == UplinkEntry.Use.BACKUP))
+                .toList();
     }
 
     static List<Peer> peers(Configuration configuration) {

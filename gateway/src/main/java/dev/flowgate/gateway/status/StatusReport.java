@@ -9,7 +9,7 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Prints the response of {@code /actuator/flowgate}: warnings, the gateway, its links and its mappings. */
+/** Prints the response of {@code /actuator/flowgate}: warnings, the gateway, its links, its uplinks and its mappings. */
 public final class StatusReport {
     private static final int MAX_LISTED = 4;
     private static final int LABEL_WIDTH = 12;
@@ -46,6 +46,7 @@ public final class StatusReport {
         out.println();
         printPeers(status.list("peers"), out);
         out.println();
+        UplinksReport.print(status, out);
         printMappings(status.list("mappings"), out);
         printResolvedAddresses(status.list("mappings"), out);
     }
@@ -119,6 +120,8 @@ public final class StatusReport {
                 .figure("RATE LIMIT", mapping -> UnitFormat.rate(mapping.number("rateLimitBitsPerSecond") / Byte.SIZE))
                 .text("PRIORITY", mapping -> mapping.text("priority"))
                 .figure("WEIGHT", mapping -> mapping.text("weight"))
+                .text("UPLINKS", mapping -> TerminalText.list(mapping.texts("uplinks"), MAX_LISTED))
+                .text("REDUNDANT", mapping -> mapping.isTrue("redundant") ? "yes" : "")
                 .text("FAILURES", mapping -> counts(mapping.get("failures")))
                 .print(out);
     }

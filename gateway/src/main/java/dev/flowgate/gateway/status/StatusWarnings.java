@@ -29,7 +29,9 @@ final class StatusWarnings {
         if (status.text("state").equals("draining")) {
             lines.add("! The gateway is draining: it takes no new connections, and stops when the open ones end.");
         }
+        add(uplinks(status), "uplinks need attention");
         add(peers(status), "peers are not up");
+        add(singlePathPeers(status), "peers have only one path");
         add(targets(status), "targets are down");
         add(configuration.texts("warnings"), "warnings");
     }
@@ -47,6 +49,32 @@ final class StatusWarnings {
         if (warnings.size() > MAX_OF_A_KIND) {
             lines.add("! In all, " + warnings.size() + " " + others + ": --json has every one.");
         }
+    }
+
+    private static List<String> uplinks(LenientJson status) {
+        List<String> warnings = new ArrayList<>();
+        for (LenientJson uplink : status.list("uplinks")) {
+            String problem = switch (uplink.text("state")) {
+                case "down" -> "is down: none of its paths gets an answer";
+                case "absent" -> "is absent: this host lacks its interface or address, or the interface is down";
+                case "up" -> uplink.text("use").equals("backup") ? "is a backup, and is in use" : "";
+                default -> "";
+            };
+            if (!problem.isEmpty()) {
+                warnings.add("Uplink " + uplink.text("name") + " " + problem);
+            }
+        }
+        return warnings;
+    }
+
+    private static List<String> singlePathPeers(LenientJson status) {
+        boolean hasUplinks = !status.list("uplinks").isEmpty();
+        return status.list("peers").stream()
+                .filter(peer -> hasUplinks && peer.list("links").stream().anyMatch(link -> !link.isTrue("multipath")))
+                .map(peer ->
+                        "Peer " + peer.text("name") + " runs a release with one path: uplinks only fail over, and a"
+                                + " connection is reset if its mapping may not use the present one")
+                .toList();
     }
 
     private static List<String> peers(LenientJson status) {

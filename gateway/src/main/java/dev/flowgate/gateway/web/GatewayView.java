@@ -30,6 +30,7 @@ record GatewayView(
         MemoryView memory,
         int stuckLoops,
         int udpBufferBytes,
+        List<UplinkView> uplinks,
         Iterable<PeerView> peers,
         Iterable<MappingView> mappings,
         Map<String, Long> rejectedPackets) {
@@ -49,6 +50,7 @@ record GatewayView(
                         gateway.heapAllowanceBytes()),
                 gateway.stuckLoops(),
                 gateway.udpBufferBytes(),
+                gateway.uplinks().stream().map(UplinkView::of).toList(),
                 LazyIterables.map(peers, PeerView::of),
                 LazyIterables.map(gateway.proxies(), proxy -> MappingView.of(proxy, gateway::peersOffering)),
                 new TreeMap<>(gateway.rejectedPackets()));

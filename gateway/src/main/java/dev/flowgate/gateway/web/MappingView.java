@@ -44,7 +44,9 @@ record MappingView(
         @Nullable Long droppedDatagrams,
         @Nullable Long rateLimitBitsPerSecond,
         @Nullable String priority,
-        @Nullable Integer weight) {
+        @Nullable Integer weight,
+        @Nullable List<String> uplinks,
+        @Nullable Boolean redundant) {
     private static final int MAX_PROVIDERS = 64;
 
     /** @param offering gives the peers that offer a service now */
@@ -82,7 +84,9 @@ record MappingView(
                 connections.isUdp() ? connections.droppedDatagrams() : null,
                 mapping.policy().bitsPerSecond(),
                 priority == null ? null : priority.name().toLowerCase(Locale.ROOT),
-                mapping.policy().weight());
+                mapping.policy().weight(),
+                mapping.policy().uplinks().isEmpty() ? null : mapping.policy().uplinks(),
+                mapping.policy().redundant() ? true : null);
     }
 
     private static Map<String, Long> failuresOf(MappingConnections connections) {

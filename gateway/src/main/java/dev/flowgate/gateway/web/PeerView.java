@@ -3,9 +3,11 @@ package dev.flowgate.gateway.web;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.flowgate.gateway.metrics.LazyIterables;
 import dev.flowgate.transport.peer.LinkStatus;
+import dev.flowgate.transport.peer.PathStatus;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.Traffic;
 import io.netty.util.NetUtil;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +53,9 @@ record PeerView(
             long bytesSent,
             long bytesReceived,
             long packetsSent,
-            long packetsLost) {
+            long packetsLost,
+            boolean multipath,
+            List<PathView> paths) {
         static LinkView of(LinkStatus link) {
             Traffic traffic = link.traffic();
             return new LinkView(
@@ -71,7 +75,39 @@ record PeerView(
                     traffic.bytesSent(),
                     traffic.bytesReceived(),
                     traffic.packetsSent(),
-                    traffic.packetsLost());
+                    traffic.packetsLost(),
+                    link.multipath(),
+                    link.paths().stream().map(PathView::of).toList());
+        }
+    }
+
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record PathView(
+            int id,
+            @Nullable String uplink,
+            @Nullable String peerUplink,
+            String state,
+            String address,
+            String protocol,
+            @Nullable Double rttMs,
+            double loss,
+            long pacingBytesPerSecond,
+            long bytesSent,
+            long bytesReceived) {
+        static PathView of(PathStatus path) {
+            Duration rtt = path.rtt();
+            return new PathView(
+                    path.id(),
+                    path.uplink(),
+                    path.peerUplink(),
+                    path.state().name().toLowerCase(Locale.ROOT),
+                    NetUtil.toSocketAddressString(path.address()),
+                    path.overTcp() ? "tcp" : "udp",
+                    rtt == null ? null : rtt.toNanos() / 1e6,
+                    path.loss(),
+                    path.pacingBytesPerSecond(),
+                    path.traffic().bytesSent(),
+                    path.traffic().bytesReceived());
         }
     }
 }

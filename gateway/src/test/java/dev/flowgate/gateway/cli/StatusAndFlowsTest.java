@@ -64,6 +64,33 @@ class StatusAndFlowsTest {
     }
 
     @Test
+    void statusShowsUplinksAndTheirPaths() throws Exception {
+        String status = """
+                {"uplinks": [
+                   {"name": "sat", "interfaceName": "eth1", "use": "always", "state": "down", "bytesSent": 2048},
+                   {"name": "lte", "address": "192.0.2.7", "use": "backup", "state": "up", "bytesSent": 1024}],
+                 "peers": [
+                   {"name": "core", "state": "up", "links": [{"multipath": true, "paths": [
+                     {"uplink": "sat", "state": "down", "protocol": "udp", "pacingBytesPerSecond": 9},
+                     {"uplink": "lte", "peerUplink": "fibre", "state": "active", "protocol": "udp", "rttMs": 40,
+                      "pacingBytesPerSecond": 1250000}]}]},
+                   {"name": "old", "state": "up", "links": [{"multipath": false, "paths": []}]}],
+                 "mappings": [{"service": "db", "uplinks": ["sat"], "redundant": true}]}
+                """;
+
+        assertThat(call(status, "status").exitsWith(0).out().replaceAll(" +", " "))
+                .contains(
+                        "! Uplink sat is down",
+                        "! Uplink lte is a backup, and is in use",
+                        "! Peer old runs a release with one path",
+                        "sat down always eth1 - 2 KB",
+                        "core sat - down udp - -",
+                        "core lte fibre active udp 40 ms 10 Mbit/s",
+                        "db * sat yes")
+                .doesNotContain("Peer core");
+    }
+
+    @Test
     void statusPutsWarningsFirst() throws Exception {
         assertThat(call(STATUS, "status").exitsWith(0).out()).isEqualToNormalizingNewlines("""
                 ! The last reload failed, and the configuration before it still applies:

@@ -131,6 +131,6 @@ class MappingConnectionsTest {
                 List.of(new Address("127.0.0.1", 53)),
                 AllowList.of("*"),
                 null,
-                new Policy(maxConnections, null, null, null, null));
+                new Policy(maxConnections, null, null, null, null, List.of(), false));
     }
 }

@@ -135,6 +135,11 @@ abstract class EgressFixture {
 
     private static Mapping.Egress mapping(Mapping.Protocol protocol, Address... targets) {
         return new Mapping.Egress(
-                protocol, "test", List.of(targets), AllowList.of("*"), null, new Policy(null, null, null, null, null));
+                protocol,
+                "test",
+                List.of(targets),
+                AllowList.of("*"),
+                null,
+                new Policy(null, null, null, null, null, List.of(), false));
     }
 }

@@ -90,7 +90,7 @@ class MappingProxyTest {
                         List.of(targets),
                         AllowList.of("*"),
                         null,
-                        new Policy(exitLimit, idleTimeout, null, null, null)),
+                        new Policy(exitLimit, idleTimeout, null, null, null, List.of(), false)),
                 Duration.ofSeconds(10),
                 registry,
                 loops);
@@ -114,7 +114,7 @@ class MappingProxyTest {
                         null,
                         List.of(),
                         false,
-                        new Policy(entryLimit, null, null, null, null)),
+                        new Policy(entryLimit, null, null, null, null, List.of(), false)),
                 source,
                 registry,
                 loops);

@@ -51,7 +51,7 @@ class UdpIngressProxyTest implements FlowSource {
         EventLoops loops = sockets.keep(new EventLoops(2, true));
         listenerLoop = loops.group().next();
         flowLoop = loops.group().next();
-        Policy policy = new Policy(2, null, null, null, null);
+        Policy policy = new Policy(2, null, null, null, null, List.of(), false);
         ingress = sockets.keep(IngressProxy.of(
                 new Mapping.Ingress(Mapping.Protocol.UDP, "test", entry, PeerList.ANY, List.of(), false, policy),
                 this,

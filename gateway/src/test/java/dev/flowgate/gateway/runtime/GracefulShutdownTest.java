@@ -103,7 +103,7 @@ class GracefulShutdownTest extends TwoGatewaysFixture {
         Endpoint endpoint =
                 sockets.keep(Endpoint.builder(core.key).loops(loops.group()).start());
         ConnectionRegistry registry = new ConnectionRegistry();
-        Policy patient = new Policy(null, Duration.ofHours(1), null, null, null);
+        Policy patient = new Policy(null, Duration.ofHours(1), null, null, null, List.of(), false);
         Mapping mapping =
                 new Mapping.Egress(Mapping.Protocol.UDP, "main", List.of(target), AllowList.of("*"), null, patient);
         Connection late = new MappingConnections(mapping, registry).admit();

@@ -81,7 +81,7 @@ class WithdrawalTest {
     }
 
     private List<Mapping> offerTo(String allow) {
-        Policy none = new Policy(null, null, null, null, null);
+        Policy none = new Policy(null, null, null, null, null, List.of(), false);
         return List.of(
                 new Mapping.Egress(Mapping.Protocol.TCP, "db", List.of(stopped), AllowList.of(allow), null, none));
     }

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param name the gateway's own name
  * @param keys its private keys. It dials with the first.
  * @param listen where it accepts links, on UDP and TCP; null if it only dials
+ * @param uplinks its ways out; empty to leave that to the routing table
  * @param springProperties the file's {@code server.*}, {@code logging.*} and {@code management.*}, flattened
  * @param warnings probable mistakes that do not stop the gateway
  */
@@ -23,6 +24,7 @@ public record Configuration(
         String name,
         List<OwnKey> keys,
         @Nullable Address listen,
+        List<UplinkEntry> uplinks,
         List<PeerEntry> peers,
         List<Mapping> mappings,
         Settings settings,
@@ -33,6 +35,7 @@ public record Configuration(
 
     public Configuration {
         keys = List.copyOf(keys);
+        uplinks = List.copyOf(uplinks);
         peers = List.copyOf(peers);
         mappings = List.copyOf(mappings);
         springProperties = Collections.unmodifiableMap(new LinkedHashMap<>(springProperties));

@@ -1,6 +1,7 @@
 package dev.flowgate.mappings.model;
 
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,14 +12,22 @@ import org.jspecify.annotations.Nullable;
  * @param bitsPerSecond the rate limit for all connections together, in each direction
  * @param priority the scheduling class of its flows on the link
  * @param weight each flow's share inside that class, from 1 to 100
+ * @param uplinks the only uplinks that its flows may use; empty for all
+ * @param redundant whether its data is sent on two paths
  */
 public record Policy(
         @Nullable Integer maxConnections,
         @Nullable Duration idleTimeout,
         @Nullable Long bitsPerSecond,
         @Nullable PriorityLevel priority,
-        @Nullable Integer weight) {
-    public static final Policy NONE = new Policy(null, null, null, null, null);
+        @Nullable Integer weight,
+        List<String> uplinks,
+        boolean redundant) {
+    public static final Policy NONE = new Policy(null, null, null, null, null, List.of(), false);
+
+    public Policy {
+        uplinks = List.copyOf(uplinks);
+    }
 
     /** Strict priority: a level is served only while the higher ones have nothing to send. */
     public enum PriorityLevel {

@@ -32,12 +32,18 @@ public final class MappingsReader {
     static final List<String> TYPES = List.of("tcp-to-flow", "flow-to-tcp", "udp-to-flow", "flow-to-udp");
 
     private final PeerReferenceReader peerReferences;
+    private final UplinksReader uplinks;
     private final AddressValidator addresses;
     private final boolean diagnostics;
     private final UniqueValues<String> offered = new UniqueValues<>("offer a service once, with a list of targets");
 
     /** @param diagnostics whether the built-in diagnostics service is on. It counts toward the limit on services. */
-    public MappingsReader(PeerReferenceReader peerReferences, AddressValidator addresses, boolean diagnostics) {
+    public MappingsReader(
+            PeerReferenceReader peerReferences,
+            UplinksReader uplinks,
+            AddressValidator addresses,
+            boolean diagnostics) {
+        this.uplinks = uplinks;
         this.peerReferences = peerReferences;
         this.addresses = addresses;
         this.diagnostics = diagnostics;
@@ -74,7 +80,7 @@ public final class MappingsReader {
         return mapping;
     }
 
-    private static Policy policy(Section section) {
+    private Policy policy(Section section) {
         return new Policy(
                 section.optional("max-connections").as(Quantities::count).orElse(null),
                 section.optional("idle-timeout").as(Quantities::duration).orElse(null),
@@ -84,7 +90,9 @@ public final class MappingsReader {
                         .orElse(null),
                 section.optional("weight")
                         .as(text -> Quantities.integer(text, 1, MAX_WEIGHT))
-                        .orElse(null));
+                        .orElse(null),
+                uplinks.readReferences(section.optional("uplinks")),
+                section.optional("redundant").as(Quantities::flag).orElse(false));
     }
 
     private Optional<Mapping> ingress(Protocol protocol, Section section, Field serviceField, Policy policy) {

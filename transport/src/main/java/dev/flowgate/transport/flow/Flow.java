@@ -33,8 +33,7 @@ public interface Flow {
     }
 
     /**
-     * Whether the flow's link has had no answer for seconds, and is waiting for a path. The flow continues if it finds
-     * one.
+     * Whether the paths that the flow may use have had no answer for seconds. The flow continues if one comes back.
      */
     default boolean isSuspended() {
         return false;

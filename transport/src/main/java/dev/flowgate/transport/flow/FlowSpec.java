@@ -3,6 +3,7 @@ package dev.flowgate.transport.flow;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.StringJoiner;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +19,8 @@ public final class FlowSpec {
     private static final Duration MIN_TIME_TO_LIVE = Duration.ofMillis(1);
     private static final Duration MAX_TIME_TO_LIVE = Duration.ofDays(1);
     private static final Delivery RELIABLE_ORDERED = new Delivery(true, true, null, false);
-    private static final FlowSpec STREAM = new FlowSpec(false, RELIABLE_ORDERED, Priority.NORMAL, 1, null, null);
-    private static final FlowSpec MESSAGES = new FlowSpec(true, RELIABLE_ORDERED, Priority.NORMAL, 1, null, null);
+    private static final FlowSpec STREAM = plain(false);
+    private static final FlowSpec MESSAGES = plain(true);
 
     private record Delivery(
             boolean reliable, boolean ordered, @Nullable Duration timeToLive, boolean latestWins) {}
@@ -30,6 +31,7 @@ public final class FlowSpec {
     private final int weight;
     private final @Nullable Origin origin;
     private final @Nullable RangePort rangePort;
+    private final UplinkPolicy uplinkPolicy;
 
     private FlowSpec(
             boolean messages,
@@ -37,13 +39,19 @@ public final class FlowSpec {
             Priority priority,
             int weight,
             @Nullable Origin origin,
-            @Nullable RangePort rangePort) {
+            @Nullable RangePort rangePort,
+            UplinkPolicy uplinkPolicy) {
         this.messages = messages;
         this.delivery = delivery;
         this.priority = priority;
         this.weight = weight;
         this.origin = origin;
         this.rangePort = rangePort;
+        this.uplinkPolicy = uplinkPolicy;
+    }
+
+    private static FlowSpec plain(boolean messages) {
+        return new FlowSpec(messages, RELIABLE_ORDERED, Priority.NORMAL, 1, null, null, UplinkPolicy.ANY);
     }
 
     /** A reliable byte stream. */
@@ -85,7 +93,13 @@ public final class FlowSpec {
     /** {@link Priority#NORMAL} unless set. The acceptor can override it. */
     public FlowSpec withPriority(Priority newPriority) {
         return new FlowSpec(
-                messages, delivery, Objects.requireNonNull(newPriority, "priority"), weight, origin, rangePort);
+                messages,
+                delivery,
+                Objects.requireNonNull(newPriority, "priority"),
+                weight,
+                origin,
+                rangePort,
+                uplinkPolicy);
     }
 
     /**
@@ -95,16 +109,22 @@ public final class FlowSpec {
         if (newWeight < 1 || newWeight > MAX_WEIGHT) {
             throw new IllegalArgumentException("a weight is from 1 to " + MAX_WEIGHT + ", not " + newWeight);
         }
-        return new FlowSpec(messages, delivery, priority, newWeight, origin, rangePort);
+        return new FlowSpec(messages, delivery, priority, newWeight, origin, rangePort, uplinkPolicy);
     }
 
     public FlowSpec withOrigin(@Nullable Origin newOrigin) {
-        return new FlowSpec(messages, delivery, priority, weight, newOrigin, rangePort);
+        return new FlowSpec(messages, delivery, priority, weight, newOrigin, rangePort, uplinkPolicy);
     }
 
     /** Asks for one port of a service that is a range of ports. A peer of release 0.1.0 does not support that. */
     public FlowSpec withRangePort(@Nullable RangePort newPort) {
-        return new FlowSpec(messages, delivery, priority, weight, origin, newPort);
+        return new FlowSpec(messages, delivery, priority, weight, origin, newPort, uplinkPolicy);
+    }
+
+    /** Keeps the flow on some of the opener's uplinks, or has it sent twice. The service's own policy applies as well. */
+    public FlowSpec withUplinkPolicy(UplinkPolicy newPolicy) {
+        return new FlowSpec(
+                messages, delivery, priority, weight, origin, rangePort, Objects.requireNonNull(newPolicy, "policy"));
     }
 
     /** Whether the flow carries messages, and not a stream. */
@@ -146,6 +166,11 @@ public final class FlowSpec {
         return rangePort;
     }
 
+    /** The opener's policy. Its names are those of the opener's uplinks. */
+    public UplinkPolicy uplinkPolicy() {
+        return uplinkPolicy;
+    }
+
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof FlowSpec spec
@@ -154,12 +179,13 @@ public final class FlowSpec {
                 && priority == spec.priority
                 && weight == spec.weight
                 && Objects.equals(origin, spec.origin)
-                && Objects.equals(rangePort, spec.rangePort);
+                && Objects.equals(rangePort, spec.rangePort)
+                && uplinkPolicy.equals(spec.uplinkPolicy);
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(messages, delivery, priority, weight, origin, rangePort);
+        return Objects.hash(messages, delivery, priority, weight, origin, rangePort, uplinkPolicy);
     }
 
     @Override
@@ -178,6 +204,12 @@ public final class FlowSpec {
         if (rangePort != null) {
             words.add("port " + rangePort.offset() + " of " + rangePort.rangeSize());
         }
+        if (!uplinkPolicy.uplinks().isEmpty()) {
+            words.add("uplinks " + new TreeSet<>(uplinkPolicy.uplinks()));
+        }
+        if (uplinkPolicy.redundant()) {
+            words.add("redundant");
+        }
         return (origin == null ? words : words.add(origin.toString())).toString();
     }
 
@@ -185,6 +217,6 @@ public final class FlowSpec {
         if (!messages) {
             throw new IllegalStateException("a stream cannot " + ability + ": start from FlowSpec.messages()");
         }
-        return new FlowSpec(true, newDelivery, priority, weight, origin, rangePort);
+        return new FlowSpec(true, newDelivery, priority, weight, origin, rangePort, uplinkPolicy);
     }
 }

@@ -17,7 +17,12 @@ public enum Reason {
     /** The flow's link ended. */
     LINK_LOST("the link was lost"),
     /** The peer's release does not support this kind of flow, or the service does not accept the {@link FlowSpec}. */
-    UNSUPPORTED("the peer or its service does not support this kind of flow");
+    UNSUPPORTED("the peer or its service does not support this kind of flow"),
+    /**
+     * None of the uplinks in the flow's {@link UplinkPolicy} has worked for the resume timeout. Or the peer's release
+     * has only one path, and that is on another uplink.
+     */
+    NO_UPLINK("the link has no working path on an uplink that the flow may use");
 
     private final String description;
 

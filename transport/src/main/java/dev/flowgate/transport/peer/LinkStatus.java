@@ -2,11 +2,13 @@ package dev.flowgate.transport.peer;
 
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 
 /**
  * A snapshot of one link, at most a second old. Rates, windows and losses are those of the direction in which this
- * endpoint sends.
+ * endpoint sends. If the link has several paths, its traffic is their sum, its window and rate are the sums of those in
+ * use, and the other figures are those of the best path.
  *
  * @param address where the link's packets go
  * @param overTcp whether they travel in a TCP connection
@@ -21,6 +23,8 @@ import java.util.Set;
  * @param datagramBytes the largest UDP payload that the path is known to carry
  * @param keepAlive how long the link may be quiet before a ping, given both sides' settings. Zero means unknown.
  * @param proxied whether {@code address} is an HTTP proxy
+ * @param multipath whether the peer's release can use several paths at once
+ * @param paths one for each pair of uplinks, by id
  */
 public record LinkStatus(
         InetSocketAddress address,
@@ -36,12 +40,15 @@ public record LinkStatus(
         int datagramBytes,
         Traffic traffic,
         Duration keepAlive,
-        boolean proxied) {
+        boolean proxied,
+        boolean multipath,
+        List<PathStatus> paths) {
     public LinkStatus {
+        paths = List.copyOf(paths);
         services = Set.copyOf(services);
     }
 
-    /** A snapshot whose keep-alive is unknown. */
+    /** A snapshot whose keep-alive and paths are unknown. */
     @SuppressWarnings("checkstyle:ParameterNumber") // It is the constructor of release 0.1.0.
     public LinkStatus(
             InetSocketAddress address,
@@ -70,6 +77,8 @@ public record LinkStatus(
                 datagramBytes,
                 traffic,
                 Duration.ZERO,
-                false);
+                false,
+                false,
+                List.of());
     }
 }

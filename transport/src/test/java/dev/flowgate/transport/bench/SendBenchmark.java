@@ -4,11 +4,15 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.flows.PathPlanner;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.path.PathConditions;
+import dev.flowgate.transport.internal.path.PathPlan;
+import dev.flowgate.transport.internal.path.PathPolicy;
 import dev.flowgate.transport.internal.wire.Feature;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -65,7 +69,14 @@ public class SendBenchmark implements PathConditions {
         MemoryBudget budget = new MemoryBudget(1L << 30, 1L << 30, busyFlows, () -> false);
         EventLoop unused = new SimLoop(new Simulator(1)).eventLoop();
         FlowContext context = new FlowContext(
-                "peer", new PeerFeatures(Feature.ALL), unused, ByteBufAllocator.DEFAULT, budget, () -> {}, flow -> {});
+                "peer",
+                new PeerFeatures(Feature.ALL),
+                unused,
+                ByteBufAllocator.DEFAULT,
+                budget,
+                () -> {},
+                flow -> {},
+                new OnePath());
         flows = new FlowMultiplexer(context, true, 1, busyFlows);
         for (int i = 0; i < busyFlows; i++) {
             Writer writer = new Writer(flows.open("sink", FlowSpec.stream()));
@@ -79,8 +90,8 @@ public class SendBenchmark implements PathConditions {
     @OperationsPerInvocation(BATCH)
     public void send() {
         for (int i = 0; i < BATCH; i++) {
-            packet.begin(1, i, DATAGRAM_BYTES);
-            flows.fill(nowNs, packet);
+            packet.begin(1, 0, i, DATAGRAM_BYTES);
+            flows.fill(nowNs, packet, 0);
             if (packet.room() > DATAGRAM_BYTES / 2) {
                 throw new IllegalStateException("the flows have run dry");
             }
@@ -121,6 +132,23 @@ public class SendBenchmark implements PathConditions {
         @Override
         public void onAborted(Reason reason, boolean readsWhole) {
             throw new AssertionError(reason);
+        }
+    }
+
+    private static final class OnePath implements PathPlanner {
+        @Override
+        public UplinkPolicy ofOwnService(String service) {
+            return UplinkPolicy.ANY;
+        }
+
+        @Override
+        public UplinkPolicy ofPeersService(String service) {
+            return UplinkPolicy.ANY;
+        }
+
+        @Override
+        public PathPlan plan(PathPolicy policy) {
+            return PathPlan.only(0);
         }
     }
 }

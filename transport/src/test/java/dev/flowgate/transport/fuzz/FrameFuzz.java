@@ -20,7 +20,7 @@ class FrameFuzz {
     void frames(byte[] bytes) throws ProtocolViolation {
         WireReader in = new WireReader(bytes, bytes.length);
         for (Frame frame = next(in); frame != null; frame = next(in)) {
-            PACKET.begin(1, 1, DatagramFormat.MAX_BYTES);
+            PACKET.begin(1, 0, 1, DatagramFormat.MAX_BYTES);
             if (PACKET.add(frame)) {
                 WireReader again = new WireReader(PACKET.bytes(), PACKET.length());
                 again.skip(DatagramFormat.HEADER_BYTES);

@@ -13,6 +13,7 @@ import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.guards.RawSocket;
 import dev.flowgate.transport.guards.ScriptedPeer;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
@@ -40,6 +41,7 @@ class LinkFuzz {
     private static final int MAX_FLOWS = 8;
     private static final long MAX_VARINT = (1L << 62) - 1;
     private static final List<String> SERVICES = List.of("echo", "stalled", "download", "unknown");
+    private static final List<String> UPLINKS = List.of("a", "b");
     private static final List<CongestionControl> CONTROLLERS = CongestionControl.names().stream()
             .map(name -> new CongestionControl(name, name.equals("fixed") ? 10_000_000 : 0))
             .toList();
@@ -76,7 +78,9 @@ class LinkFuzz {
         flows.forEach(flow -> flow.abort(Reason.RESET));
         target.sim.run(ms(1));
 
-        assertThat(peer.received()).filteredOn(Frame.Close.class::isInstance).hasSizeLessThanOrEqualTo(2);
+        assertThat(peer.received())
+                .filteredOn(Frame.Close.class::isInstance)
+                .hasSizeLessThanOrEqualTo(2 * DatagramFormat.MAX_PATHS);
         assertThat(target.site.budget().flows()).as("flows").isZero();
         assertThat(target.site.budget().usedBytes()).as("budget in use").isZero();
         assertThat(target.site.loop().buffers()).as("buffers held").isZero();
@@ -105,7 +109,8 @@ class LinkFuzz {
         if (input.upTo(255) == 255) { // these mostly end the link, so they are rare
             peer.sendBytes(input.bytes(input.upTo(40)));
         }
-        switch (input.upTo(11)) {
+        switch (input.upTo(12)) {
+            case 12 -> pathStep();
             case 0 -> target.sim.run(ms(1));
             case 1 -> target.sim.run(ms(1) << input.upTo(12));
             case 2 -> peer.acknowledge();
@@ -114,6 +119,29 @@ class LinkFuzz {
             case 5 -> applicationStep(link);
             default -> peer.send(frame());
         }
+    }
+
+    /** Changes to another path, brings one up, says something new of it, or closes some. */
+    private void pathStep() {
+        switch (input.upTo(3)) {
+            case 0 -> peer.pathId = input.upTo(input.flag() ? 2 : DatagramFormat.MAX_PATHS - 1);
+            case 1 -> {
+                peer.pathId = input.upTo(2);
+                peer.send(label(), new Frame.Challenge(1));
+                target.sim.run(ms(1));
+                peer.received(Frame.Challenge.class)
+                        .forEach(challenge -> peer.send(new Frame.Response(challenge.token())));
+                peer.send(new Frame.Ping());
+                target.sim.run(ms(1));
+                peer.acknowledge();
+            }
+            case 2 -> peer.send(label());
+            default -> peer.send(new Frame.Paths(number(), input.upTo(7), List.of()));
+        }
+    }
+
+    private Frame label() {
+        return new Frame.UplinkLabel(input.oneOf(UPLINKS), input.upTo(3) == 3);
     }
 
     private void move() {
@@ -178,7 +206,9 @@ class LinkFuzz {
             spec = input.flag() ? spec.latestWins() : spec;
             spec = input.flag() ? spec.withTimeToLive(Duration.ofMillis(1L << input.upTo(12))) : spec;
         }
-        return spec.withPriority(input.oneOf(List.of(Priority.values())))
+        UplinkPolicy policy = input.upTo(3) == 3 ? UplinkPolicy.only(input.oneOf(UPLINKS)) : UplinkPolicy.ANY;
+        return spec.withUplinkPolicy(input.upTo(3) == 3 ? policy.withRedundancy() : policy)
+                .withPriority(input.oneOf(List.of(Priority.values())))
                 .withWeight(1 + input.upTo(FlowSpec.MAX_WEIGHT - 1));
     }
 

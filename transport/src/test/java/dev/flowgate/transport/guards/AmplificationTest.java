@@ -77,7 +77,9 @@ class AmplificationTest {
             assertThat(address.receivedBytes).isLessThanOrEqualTo(3 * address.sentBytes);
             rogue.send(new Frame.Response(guess));
         }
-        assertThat(rogue.received()).isNotEmpty().allMatch(Frame.Challenge.class::isInstance);
+        assertThat(rogue.received())
+                .isNotEmpty()
+                .allMatch(frame -> frame instanceof Frame.Challenge || frame instanceof Frame.UplinkLabel);
 
         rogue.send(
                 new Frame.Response(rogue.received(Frame.Challenge.class).get(0).token()));

@@ -19,7 +19,9 @@ import dev.flowgate.transport.sim.Simulator;
 import dev.flowgate.transport.sim.Site;
 import java.security.GeneralSecurityException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** The dialling end of a link. It has real keys, and sends whatever frames a test gives it, valid or not. */
 public final class ScriptedPeer {
@@ -31,6 +33,11 @@ public final class ScriptedPeer {
     public RawSocket socket;
 
     public long nextNumber;
+
+    /** The path that it sends on. One counter serves all, so the numbers on each have gaps. */
+    public int pathId;
+
+    private final Map<Integer, PacketProtection> protections = new HashMap<>();
 
     /** Does the handshake. The link exists once the first packet is sent. */
     public ScriptedPeer(InitiatorHandshake hello, RawSocket socket) {
@@ -87,7 +94,8 @@ public final class ScriptedPeer {
 
     /** Acknowledges all packets up to the last that it has received. */
     public void acknowledge() {
-        if (socket.lastReceived()[0] == DatagramFormat.PACKET) {
+        byte[] last = socket.lastReceived();
+        if (DatagramFormat.isPacket(last, 0, last.length) && DatagramFormat.pathId(last, 0) == pathId) {
             send(new Frame.Ack(
                     0, 0, List.of(new Frame.Ack.Range(0, DatagramFormat.number(socket.lastReceived(), 0) + 1))));
         }
@@ -99,7 +107,7 @@ public final class ScriptedPeer {
         for (byte[] datagram : socket.received) {
             if (DatagramFormat.isPacket(datagram, 0, datagram.length)) {
                 long number = DatagramFormat.number(datagram, 0);
-                int size = session.protection()
+                int size = protection(DatagramFormat.pathId(datagram, 0))
                         .open(number, datagram, 0, DatagramFormat.HEADER_BYTES, datagram.length, opened);
                 assertThat(size).as("an opened packet's size").isPositive();
                 readAll(new WireReader(opened, size), frames);
@@ -122,13 +130,19 @@ public final class ScriptedPeer {
         }
     }
 
+    private PacketProtection protection(int id) {
+        return id == 0
+                ? session.protection()
+                : protections.computeIfAbsent(id, unused -> session.pathKeys().take(id, DatagramFormat.MAX_PATHS));
+    }
+
     private void begin() {
-        packet.begin(session.linkId(), nextNumber, DatagramFormat.MAX_BYTES);
+        packet.begin(session.linkId(), pathId, nextNumber, DatagramFormat.MAX_BYTES);
     }
 
     private byte[] seal(int length) {
         byte[] sealed = new byte[length + DatagramFormat.TAG_BYTES];
-        session.protection().seal(nextNumber++, packet.bytes(), DatagramFormat.HEADER_BYTES, length, sealed, 0);
+        protection(pathId).seal(nextNumber++, packet.bytes(), DatagramFormat.HEADER_BYTES, length, sealed, 0);
         return sealed;
     }
 }

@@ -9,6 +9,7 @@ import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.RangePort;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.HandshakeGuard;
@@ -109,6 +110,19 @@ class WireCompatibilityTest {
             entry("refuse", new Frame.Abort(4, Reason.BUSY, true)),
             entry("open-range-port", new Frame.Open(4, "a", FlowSpec.stream().withRangePort(new RangePort(3, 100)))),
             entry("ack-frequency", new Frame.AckFrequency(3, 25_000)),
+            entry("uplink", new Frame.UplinkLabel("lte", true)),
+            entry(
+                    "paths",
+                    new Frame.Paths(
+                            2,
+                            5,
+                            List.of(new Frame.Paths.UplinkAddresses(
+                                    "a", List.of(new InetSocketAddress("192.0.2.1", 7400)))))),
+            entry(
+                    "service-as",
+                    new Frame.Service(1, 1, "a", UplinkPolicy.only("lte").withRedundancy())),
+            entry("open-policy", new Frame.Open(4, "a", FlowSpec.stream().withUplinkPolicy(UplinkPolicy.only("lte")))),
+            entry("abort.no-uplink", new Frame.Abort(2, Reason.NO_UPLINK)),
             entry("skip", new Frame.Skip(2, 261)),
             entry("finish", new Frame.Finish(2, 261)));
 
@@ -135,7 +149,7 @@ class WireCompatibilityTest {
         Frame frame = FRAMES.get(name);
         WireReader in = new WireReader(bytes, bytes.length);
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(LINK_ID, 0, DatagramFormat.BASE_BYTES);
+        packet.begin(LINK_ID, 0, 0, DatagramFormat.BASE_BYTES);
         packet.add(frame);
 
         assertThat(FrameCodec.read(in)).isEqualTo(frame);

@@ -9,25 +9,39 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.crypto.ChecksumProtection;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.node.LocalService;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
+import dev.flowgate.transport.peer.Uplink;
 import dev.flowgate.transport.sim.App;
+import dev.flowgate.transport.sim.HostInterface;
+import dev.flowgate.transport.sim.Lane;
 import dev.flowgate.transport.sim.MessageApp;
+import dev.flowgate.transport.sim.Nat;
+import dev.flowgate.transport.sim.NatBehaviour;
+import dev.flowgate.transport.sim.NetworkLink;
 import dev.flowgate.transport.sim.Pair;
 import dev.flowgate.transport.sim.SimUdpSocket;
 import dev.flowgate.transport.sim.Site;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Random streams and message flows, of any priority, on a random network with random faults. {@link App} checks every
+ * Random streams and message flows, of any priority, on a random network with random faults. With an even seed the sites have
+ * several uplinks, whose paths come, go and overtake each other. {@link App} checks every
  * byte and event. At the end, what each end of a flow received must agree with what the other did, and all memory must
  * be released. {@code -Dseed=N} replays a run, and {@code -Dseeds=N} tries more.
  */
@@ -46,13 +60,19 @@ class RandomScheduleTest {
 
     private final List<App> atEdge = new ArrayList<>();
     private final List<App> atCore = new ArrayList<>();
+    /** The link of each interface that the sites have. The first is that of the {@link Wan}. */
+    private final List<NetworkLink> links = new ArrayList<>();
+
+    /** A checksum of each packet that was sent over UDP, by its direction and its header, which has the nonce. */
+    private final Map<String, Integer> sealed = new HashMap<>();
+
     private Pair pair;
     private SplittableRandom random;
     private boolean restarted;
 
     static LongStream seeds() {
         Long one = Long.getLong("seed");
-        return one != null ? LongStream.of(one) : LongStream.rangeClosed(1, Long.getLong("seeds", 300));
+        return one != null ? LongStream.of(one) : LongStream.rangeClosed(1, Long.getLong("seeds", 400));
     }
 
     @ParameterizedTest(name = "seed {0}")
@@ -75,6 +95,9 @@ class RandomScheduleTest {
         }
         for (int faults = random.nextInt(6); faults > 0; faults--) {
             atRandomTime(this::fault);
+        }
+        for (int faults = links.size() > 1 ? random.nextInt(12) : 0; faults > 0; faults--) {
+            atRandomTime(this::uplinkFault);
         }
         for (long ns = 0; ns < SCHEDULE_NS || (!allOver() && ns < MAX_DURATION_NS); ns += ms(250)) {
             pair.sim.run(ms(250));
@@ -107,20 +130,100 @@ class RandomScheduleTest {
         PacketProtection.Factory protection = rollsKeysOver
                 ? PacketProtection.aesGcm(6)
                 : pick(PacketProtection.AES_GCM, ChecksumProtection.FACTORY, ChecksumProtection.FACTORY);
+        links.add(pair.wan.link);
+        if (pair.sim.seed % 2 == 0) {
+            addUplinks();
+        }
         for (Site site : List.of(pair.edge, pair.core)) {
             site.budgetBytes = BUDGET_BYTES;
             site.protection = protection;
             for (int i = 0; i < FLOWS; i++) {
                 int index = i;
-                site.serve("flow" + i, flow -> acceptors[index] = accept(site, flow));
+                site.services.add(new LocalService(
+                        "flow" + i, peer -> true, policy(site), flow -> acceptors[index] = accept(site, flow)));
             }
         }
-        changeNetwork();
+        links.forEach(this::change);
         pair.connect();
     }
 
-    private void changeNetwork() {
-        pair.network(lane -> {
+    private void addUplinks() {
+        for (int i = random.nextInt(1, 4); i > 0; i--) {
+            Nat nat = pair.wan.internet.addNat("203.0.114." + i, NatBehaviour.SYMMETRIC);
+            NetworkLink link = pair.edge.host.addInterface(nat, "10.1." + i + ".1").link;
+            link.up.drop = datagram -> checkNonce("up", datagram);
+            links.add(link);
+        }
+        pair.wan.up.drop = datagram -> checkNonce("up", datagram);
+        if (random.nextBoolean()) {
+            links.add(pair.core.host.addInterface(pair.wan.internet, "10.2.0.2").link);
+        }
+        for (Site site : List.of(pair.edge, pair.core)) {
+            List<HostInterface> interfaces = site.host.interfaces();
+            IntStream.range(0, interfaces.size()).forEach(i -> interfaces.get(i).name = "if" + i);
+            chooseUplinks(site);
+        }
+        pair.core.host.interfaces().forEach(each -> each.link.up.drop = datagram -> checkNonce("down", datagram));
+    }
+
+    /** The first is always listed, since flows may be restricted to it. */
+    private void chooseUplinks(Site site) {
+        site.uplinks.clear();
+        for (HostInterface each : site.host.interfaces()) {
+            Uplink uplink = Uplink.onInterface(each.name, each.name);
+            if (site.uplinks.isEmpty() || random.nextInt(4) > 0) {
+                site.uplinks.add(pick(uplink, uplink, uplink, uplink.asBackup()));
+            }
+        }
+    }
+
+    /** Drops nothing. */
+    private boolean checkNonce(String direction, byte[] datagram) {
+        if (DatagramFormat.isPacket(datagram, 0, datagram.length)) {
+            String header = direction + HexFormat.of().formatHex(datagram, 0, DatagramFormat.HEADER_BYTES);
+            Integer before = sealed.put(header, Arrays.hashCode(datagram));
+            assertThat(before == null || before == Arrays.hashCode(datagram))
+                    .as("no nonce repeats")
+                    .isTrue();
+        }
+        return false;
+    }
+
+    private UplinkPolicy policy(Site site) {
+        UplinkPolicy policy = site.uplinks.isEmpty()
+                ? UplinkPolicy.ANY
+                : pick(UplinkPolicy.ANY, UplinkPolicy.ANY, UplinkPolicy.only("if0"), UplinkPolicy.only("if0", "if1"));
+        return pick(policy, policy, policy, policy.withRedundancy());
+    }
+
+    private void uplinkFault() {
+        NetworkLink link = links.get(random.nextInt(links.size()));
+        Site site = pick(pair.edge, pair.core);
+        long lengthNs = random.nextLong(seconds(pick(0.2, 2.0, 20.0)));
+        switch (random.nextInt(6)) {
+            case 0 -> link.outage(lengthNs);
+            case 1 -> change(link);
+            case 2 -> {
+                HostInterface device = site.host
+                        .interfaces()
+                        .get(random.nextInt(site.host.interfaces().size()));
+                device.setUp(false);
+                pair.sim.after(lengthNs, () -> device.setUp(true));
+            }
+            case 3 -> {
+                Lane lane = pick(link.up, link.down);
+                lane.down = true;
+                pair.sim.after(lengthNs, () -> lane.down = false);
+            }
+            default -> {
+                chooseUplinks(site);
+                site.reload();
+            }
+        }
+    }
+
+    private void change(NetworkLink link) {
+        link.set(lane -> {
             lane.mbit = pick(2, 20, 100, 1000);
             lane.delayNs = ms(pick(0.05, 5.0, 40.0, 300.0));
             lane.queueNs = ms(pick(10, 80, 500));
@@ -145,7 +248,7 @@ class RandomScheduleTest {
                 pick(pair.wan.up, pair.wan.down).noUdp = true;
                 pair.sim.after(lengthNs, () -> pair.network(lane -> lane.noUdp = false));
             }
-            case 7 -> changeNetwork();
+            case 7 -> change(pair.wan.link);
             case 8 -> restart(pick(pair.edge, pair.core));
             case 9 -> pair.core.node().links().forEach(link -> link.transport().send(DatagramFormat.hint(link.id())));
             case 10 -> pick(pair.edge, pair.core).host.pause(lengthNs);
@@ -175,7 +278,9 @@ class RandomScheduleTest {
 
     private void open(int index) {
         Site site = pick(pair.edge, pair.core);
-        Flow flow = site.node().links().isEmpty() ? null : site.link().open("flow" + index, spec());
+        Flow flow = site.node().links().isEmpty()
+                ? null
+                : site.link().open("flow" + index, spec().withUplinkPolicy(policy(site)));
         openers[index] = flow == null ? null : scriptApp(site, flow);
     }
 

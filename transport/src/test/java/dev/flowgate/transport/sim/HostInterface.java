@@ -10,6 +10,9 @@ public final class HostInterface {
     /** Its {@code up} lane leads away from the host. */
     public final NetworkLink link;
 
+    /** What an uplink calls it. */
+    public String name = "";
+
     private final Network network;
     private List<InetAddress> addresses = List.of();
     private boolean up = true;

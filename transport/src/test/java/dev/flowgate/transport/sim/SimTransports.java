@@ -4,12 +4,16 @@ import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.path.PathAddress.Kind;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.peer.Uplink;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Joins an endpoint to the sockets of a simulated {@link Host}, as the package {@code internal.io} does with Netty's. */
 final class SimTransports implements TransportFactory {
@@ -38,8 +42,29 @@ final class SimTransports implements TransportFactory {
     }
 
     @Override
-    public DatagramTransport connect(Kind kind, InetSocketAddress remote) {
-        return kind == Kind.TCP ? new Tcp(host.connectTcp(remote), false, demultiplexer) : new DialledUdp(remote);
+    public DatagramTransport connect(Kind kind, InetSocketAddress remote, @Nullable LocalUplink via) {
+        Uplink uplink = via == null ? null : via.config();
+        if (kind == Kind.UDP) {
+            return new DialledUdp(remote, uplink);
+        }
+        Tcp tcp = new Tcp(host.connectTcp(sourceAddress(uplink, remote), remote), false, demultiplexer);
+        tcp.uplink = uplink;
+        return tcp;
+    }
+
+    /** The addresses that the host has now on an uplink. */
+    static List<InetAddress> addressesOf(Host host, Uplink uplink) {
+        return host.interfaces().stream()
+                .filter(each -> uplink.address() != null || each.name.equals(uplink.interfaceName()))
+                .flatMap(each -> each.addresses().stream())
+                .filter(address -> uplink.address() == null || uplink.address().equals(address))
+                .toList();
+    }
+
+    private @Nullable InetAddress sourceAddress(@Nullable Uplink uplink, InetSocketAddress remote) {
+        return uplink == null
+                ? host.sourceAddressFor(remote.getAddress())
+                : addressesOf(host, uplink).stream().findFirst().orElse(null);
     }
 
     @Override
@@ -87,12 +112,15 @@ final class SimTransports implements TransportFactory {
         public void close() {}
     }
 
-    /** A socket of its own on the wildcard address. Its source address follows the host's routes. */
+    /** A socket of its own on the wildcard address. Its source address follows the host's routes, or its uplink. */
     private final class DialledUdp implements Udp {
         private final SimUdpSocket socket = host.bindUdp(0);
         private PathAddress address;
 
-        DialledUdp(InetSocketAddress remote) {
+        private final @Nullable Uplink uplink;
+
+        DialledUdp(InetSocketAddress remote, @Nullable Uplink uplink) {
+            this.uplink = uplink;
             address = new PathAddress(Kind.UDP, new InetSocketAddress(socket.port), remote);
             socket.onPacket = packet -> deliver(demultiplexer, this, packet.payload);
             refreshLocalAddress();
@@ -104,8 +132,13 @@ final class SimTransports implements TransportFactory {
         }
 
         @Override
+        public @Nullable Uplink uplink() {
+            return uplink;
+        }
+
+        @Override
         public void refreshLocalAddress() {
-            InetAddress source = host.sourceAddressFor(address.remote().getAddress());
+            InetAddress source = sourceAddress(uplink, address.remote());
             if (source != null) {
                 address = address.withLocal(new InetSocketAddress(source, socket.port));
             }
@@ -123,8 +156,9 @@ final class SimTransports implements TransportFactory {
 
         @Override
         public void send(DatagramBatch batch) {
-            for (int i = 0; i < batch.count(); i++) {
-                socket.send(address.remote(), batch.copyOf(i));
+            InetAddress source = sourceAddress(uplink, address.remote());
+            for (int i = 0; i < batch.count() && source != null; i++) {
+                socket.send(source, address.remote(), batch.copyOf(i));
             }
         }
 
@@ -138,6 +172,8 @@ final class SimTransports implements TransportFactory {
         private final SimTcpSocket socket;
         private final PathAddress address;
         private final boolean accepted;
+
+        private @Nullable Uplink uplink;
 
         Tcp(SimTcpSocket socket, boolean accepted, Demultiplexer receiver) {
             this.socket = socket;
@@ -154,6 +190,11 @@ final class SimTransports implements TransportFactory {
         @Override
         public boolean isAccepted() {
             return accepted;
+        }
+
+        @Override
+        public @Nullable Uplink uplink() {
+            return uplink;
         }
 
         @Override

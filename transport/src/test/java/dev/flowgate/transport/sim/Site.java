@@ -22,6 +22,7 @@ import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.Uplink;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -49,6 +50,7 @@ public final class Site {
     public PrivateKey key;
     public final List<Peer> peers = new ArrayList<>();
     public final List<LocalService> services = new ArrayList<>();
+    public final List<Uplink> uplinks = new ArrayList<>();
     public long budgetBytes = 256 << 20;
     public long heapBytes = 192 << 20;
     public boolean nearCap;
@@ -71,6 +73,7 @@ public final class Site {
     private final Simulator sim;
     private final Map<KnownPeer, PeerConnector> connectors = new LinkedHashMap<>();
     private @Nullable Instance instance;
+    private int reloads;
 
     /** @param host has an address, and no other site */
     public Site(String name, Host host) {
@@ -127,9 +130,10 @@ public final class Site {
         return this;
     }
 
-    /** Makes the running instance take the present {@link #peers}. */
+    /** Makes the running instance take the present {@link #peers} and {@link #uplinks}. */
     public void reload() {
         Node node = node();
+        watchUplinks(List.copyOf(uplinks), ++reloads);
         node.setPeers(peers);
         connectors.forEach((peer, connector) -> {
             if (!node.peerTable().all().contains(peer)) {
@@ -214,6 +218,17 @@ public final class Site {
     /** Opens a stream to a service of that peer. */
     public App open(Site peer, String service) {
         return App.of(sim, linkTo(peer).open(service, FlowSpec.stream()));
+    }
+
+    /** Looks at the host once a second, until the next reload. */
+    private void watchUplinks(List<Uplink> configured, int reload) {
+        if (reload == reloads) {
+            node().setUplinks(
+                            configured, uplink -> SimTransports.addressesOf(host, uplink), new InetSocketAddress(PORT));
+            if (!configured.isEmpty()) {
+                host.at(sim.nowNs() + seconds(1), () -> watchUplinks(configured, reload));
+            }
+        }
     }
 
     private Stream<Link> linksTo(Site peer) {

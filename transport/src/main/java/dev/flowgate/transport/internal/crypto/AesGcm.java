@@ -75,9 +75,14 @@ final class AesGcm {
 
     /** {@code REKEY} (Noise §4.2): derives the next key, from which {@code key} cannot be recovered. */
     SecretKey rekey(SecretKey key) {
+        return derive(key, REKEY_NUMBER);
+    }
+
+    /** As {@link #rekey}, with another nonce. Nothing else may be sealed with that key and nonce. */
+    SecretKey derive(SecretKey key, long number) {
         byte[] zeros = new byte[KEY_BYTES];
         byte[] sealed = new byte[KEY_BYTES + TAG_BYTES];
-        beginEncrypt(key, REKEY_NUMBER, zeros, 0);
+        beginEncrypt(key, number, zeros, 0);
         encrypt(zeros, 0, KEY_BYTES, sealed, 0);
         return key(sealed);
     }

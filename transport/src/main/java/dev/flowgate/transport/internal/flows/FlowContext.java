@@ -23,4 +23,5 @@ public record FlowContext(
         ByteBufAllocator allocator,
         MemoryBudget budget,
         Runnable wake,
-        Consumer<Flow> acceptor) {}
+        Consumer<Flow> acceptor,
+        PathPlanner planner) {}

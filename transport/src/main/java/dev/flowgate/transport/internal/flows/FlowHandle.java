@@ -58,7 +58,7 @@ final class FlowHandle implements RefusableFlow {
 
     @Override
     public boolean isSuspended() {
-        return flows.isSuspended();
+        return flows.isSuspended(state);
     }
 
     @Override

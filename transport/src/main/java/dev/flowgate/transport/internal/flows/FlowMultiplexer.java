@@ -1,8 +1,11 @@
 package dev.flowgate.transport.internal.flows;
 
+import static dev.flowgate.transport.internal.base.Time.SECOND;
+
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.path.PathConditions;
+import dev.flowgate.transport.internal.path.PathPlan;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
@@ -13,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,6 +35,9 @@ public final class FlowMultiplexer {
 
     private static final int MIN_ENDED_BEFORE_SWEEP = 16;
 
+    /** A flow counts as suspended after this long without a path that it may use. */
+    private static final int SUSPENDED_AFTER_SECONDS = 3;
+
     private final FlowContext context;
     private final FlowIds ids;
     private final RefusedFlows refusedFlows;
@@ -42,7 +49,10 @@ public final class FlowMultiplexer {
     private final Set<FlowState> lingering = new LinkedHashSet<>();
     private final ExpiryTimers expiryTimers = new ExpiryTimers();
     private final TailRepair tailRepair = new TailRepair();
-    private final FlowScheduler scheduler = new FlowScheduler(tailRepair::scheduleCopies);
+    private final PathCopies copies = new PathCopies();
+    private final FlowGroups groups;
+    private final FlowScheduler scheduler;
+    private boolean copiesGoFirst;
     private volatile int count;
     private int fragments;
     private int endedSinceSweep;
@@ -54,6 +64,8 @@ public final class FlowMultiplexer {
      */
     public FlowMultiplexer(FlowContext context, boolean dialled, int maxIncoming, long outgoingLimit) {
         this.context = context;
+        this.groups = new FlowGroups(context.planner());
+        this.scheduler = new FlowScheduler(groups.all(), tailRepair::scheduleCopies);
         this.ids = new FlowIds(dialled, maxIncoming, outgoingLimit);
         this.refusedFlows = new RefusedFlows(ids, context.peerFeatures().understandsRefuse());
         this.drain = new LinkDrain(
@@ -147,6 +159,33 @@ public final class FlowMultiplexer {
         }
     }
 
+    /**
+     * Decides anew which paths each flow uses. A peer with only one path would send a flow's data on it even if the flow's
+     * policy forbids that, so such flows are reset.
+     */
+    public void replan() {
+        groups.replan();
+        if (!context.peerFeatures().understandsMultipath() && groups.hasGroupWithoutPath()) {
+            resetWithoutPath(group -> group.plan.isEmpty());
+        }
+    }
+
+    /** Whether flows wait because none of the uplinks that they may use works. */
+    public boolean hasFlowsWithoutPath() {
+        return groups.hasGroupWithoutPath();
+    }
+
+    /** Has a frame that is in flight on a slower path sent on this one too, if it is reliable data that may go there. */
+    public void reinject(Frame frame, int pathId) {
+        FlowState flow = frame.payloadBytes() > 0 ? open.get(((Frame.OfFlow) frame).flow()) : null;
+        if (flow != null && flow.handle().spec().isReliable()) {
+            PathPlan plan = flow.schedulerEntry().group.plan;
+            if (plan.takesAll(pathId) && !plan.isRedundant()) {
+                copies.add(flow, (Frame.OfFlow) frame, pathId);
+            }
+        }
+    }
+
     /** Prepares to send: sizes the queues for the path's rate, notifies handlers, and queues due redundant copies. */
     public void poll(long nowNs, PathConditions path) {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
@@ -154,7 +193,7 @@ public final class FlowMultiplexer {
         dispatchEvents(nowNs, path);
         pressure.poll(nowNs); // after the handlers have read, which frees memory
         sweepEndedFlows();
-        tailRepair.poll(nowNs, path, scheduler.hasFrames());
+        tailRepair.poll(nowNs, path, scheduler.hasWaitingData());
     }
 
     /** Calls the handlers of all flows that have pending events. */
@@ -175,25 +214,50 @@ public final class FlowMultiplexer {
         return toProcess.isEmpty() ? Math.min(tailRepair.deadlineNs(), expiryTimers.deadlineNs()) : nowNs;
     }
 
-    public boolean hasFrames() {
-        return scheduler.hasFrames()
-                || pressure.hasFrames()
-                || refusedFlows.hasFrames()
-                || ids.hasFrames()
-                || drain.hasFrames();
+    /** Whether the path takes the frames that belong to no flow. */
+    public boolean takesLinkFrames(int pathId) {
+        return groups.unrestricted().plan.takesAll(pathId);
     }
 
-    public void fill(long nowNs, PacketBuilder packet) {
-        ids.fill(packet);
-        drain.fill(packet);
-        pressure.fill(packet);
-        refusedFlows.fill(packet);
-        scheduler.fill(nowNs, packet);
+    public boolean hasFrames(int pathId) {
+        return scheduler.hasFrames(pathId)
+                || copies.hasFrames(pathId)
+                || ((pressure.hasFrames() || refusedFlows.hasFrames() || ids.hasFrames() || drain.hasFrames())
+                        && takesLinkFrames(pathId));
     }
 
-    /** Called once a second while the link is working. */
-    public void tick() {
-        lingering.removeIf(flow -> !flow.tick());
+    /** Copies and other frames take turns at going first, so that neither starves the other. */
+    public void fill(long nowNs, PacketBuilder packet, int pathId) {
+        if (takesLinkFrames(pathId)) {
+            ids.fill(packet);
+            drain.fill(packet);
+            pressure.fill(packet);
+            refusedFlows.fill(packet);
+        }
+        if (!copies.hasFrames(pathId)) {
+            fillOriginals(nowNs, packet, pathId);
+            return;
+        }
+        copiesGoFirst = !copiesGoFirst;
+        if (copiesGoFirst) {
+            copies.fill(nowNs, packet, pathId);
+        }
+        fillOriginals(nowNs, packet, pathId);
+        copies.fill(nowNs, packet, pathId);
+    }
+
+    /**
+     * Called once a second while the link is working.
+     *
+     * @param resumeTimeoutNs how long a flow may wait for a path that it may use
+     */
+    public void tick(long resumeTimeoutNs) {
+        groups.tick();
+        if (groups.hasGroupWithoutPath()) {
+            resetWithoutPath(group -> (group.secondsWithoutPath - 1L) * SECOND > resumeTimeoutNs);
+        }
+        lingering.removeIf(flow -> !flow.schedulerEntry().group.plan.isEmpty() && !flow.tick());
+        copies.sweep();
         pressure.tick();
         drain.tick();
     }
@@ -201,7 +265,8 @@ public final class FlowMultiplexer {
     /** Fails every flow. The next {@link #dispatchEvents} notifies their handlers. */
     public void close() {
         List.copyOf(open.values()).forEach(flow -> flow.fail(Reason.LINK_LOST));
-        scheduler.clear();
+        scheduler.removeIf(flow -> true);
+        copies.sweep();
         tailRepair.clear();
     }
 
@@ -214,8 +279,30 @@ public final class FlowMultiplexer {
         return ids.heapBytes() + refusedFlows.heapBytes();
     }
 
-    boolean isSuspended() {
-        return suspended;
+    /** The heap that uplink policies take, with the copies that wait. */
+    public long multipathBytes() {
+        return groups.heapBytes() + copies.heapBytes();
+    }
+
+    boolean isSuspended(FlowState flow) {
+        return suspended || flow.schedulerEntry().group.secondsWithoutPath >= SUSPENDED_AFTER_SECONDS;
+    }
+
+    /** Gives a flow the policies of its opener and its service. Returns false if it had to be reset instead. */
+    boolean applyPolicy(FlowState flow, String service, FlowSpec spec, boolean openedHere) {
+        FlowGroup group = groups.forFlow(service, spec, openedHere);
+        if (group == null) {
+            flow.reset(Reason.BUSY);
+        } else if (group.plan.isEmpty() && !context.peerFeatures().understandsMultipath()) {
+            flow.reset(Reason.NO_UPLINK);
+        } else {
+            scheduler.setGroup(flow, group);
+        }
+        return flow.isSending();
+    }
+
+    void dropPolicy(FlowState flow) {
+        scheduler.setGroup(flow, groups.unrestricted());
     }
 
     SendMemoryLimit sendMemory() {
@@ -254,6 +341,8 @@ public final class FlowMultiplexer {
 
     void remove(FlowState flow) {
         open.remove(flow.id());
+        dropPolicy(flow);
+        groups.unrestricted().flows--;
         lingering.remove(flow);
         expiryTimers.cancel(flow);
         pressure.forget(flow);
@@ -302,12 +391,34 @@ public final class FlowMultiplexer {
     private void sweepEndedFlows() {
         if (endedSinceSweep > MIN_ENDED_BEFORE_SWEEP + open.size() / 8) {
             endedSinceSweep = 0;
-            scheduler.removeEnded();
+            scheduler.removeIf(FlowState::isClosed);
         }
     }
 
+    /** Fills in what the scheduler has, and queues a copy of each frame of a redundant flow for its other path. */
+    private void fillOriginals(long nowNs, PacketBuilder packet, int pathId) {
+        List<Frame> frames = packet.elicitingFrames();
+        int first = frames.size();
+        scheduler.fill(nowNs, packet, pathId);
+        for (int i = first; i < frames.size() && groups.all().size() > 1; i++) {
+            Frame.OfFlow frame = (Frame.OfFlow) frames.get(i);
+            FlowState flow = open.get(frame.flow());
+            if (flow != null && flow.schedulerEntry().group.plan.isRedundant()) {
+                copies.add(flow, frame, flow.schedulerEntry().group.plan.otherPathId(pathId));
+            }
+        }
+    }
+
+    private void resetWithoutPath(Predicate<FlowGroup> which) {
+        open.values().stream()
+                .filter(flow -> flow.isSending() && which.test(flow.schedulerEntry().group))
+                .toList()
+                .forEach(flow -> flow.reset(Reason.NO_UPLINK));
+    }
+
     private FlowState add(long id, boolean messages) {
-        FlowState flow = new FlowState(id, this, context, messages);
+        FlowState flow = new FlowState(id, this, context, messages, groups.unrestricted());
+        groups.unrestricted().flows++;
         open.put(id, flow);
         count = open.size();
         return flow;

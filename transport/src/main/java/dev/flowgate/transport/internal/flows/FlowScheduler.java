@@ -5,12 +5,13 @@ import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
-import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Queue;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
- * Chooses the frames for a packet: first the control frames of all flows, then data, one {@link PriorityClass} after
+ * Chooses the frames for a packet on one path, from the flows that use that path: first the control frames of all flows, then data, one {@link PriorityClass} after
  * another.
  */
 final class FlowScheduler {
@@ -29,7 +30,7 @@ final class FlowScheduler {
     private static final int MAX_UNSENT_BYTES = 16 << 20;
     private static final int MAX_UNSENT_BYTES_PER_FLOW = 256 * 1024;
 
-    private final Queue<FlowState> controlQueue = new ArrayDeque<>();
+    private final List<FlowGroup> groups;
     private final PriorityClass high;
     private final PriorityClass normal;
     private final PriorityClass low;
@@ -38,11 +39,12 @@ final class FlowScheduler {
     private int maxUnsentBytes = MIN_UNSENT_BYTES;
 
     /** @param onFlowEmptied called when a flow has sent everything that it can */
-    FlowScheduler(Consumer<FlowState> onFlowEmptied) {
+    FlowScheduler(List<FlowGroup> groups, Consumer<FlowState> onFlowEmptied) {
+        this.groups = groups;
         this.onFlowEmptied = onFlowEmptied;
-        high = new PriorityClass(onFlowEmptied);
-        normal = new PriorityClass(onFlowEmptied);
-        low = new PriorityClass(onFlowEmptied);
+        high = new PriorityClass(Priority.HIGH, groups, onFlowEmptied);
+        normal = new PriorityClass(Priority.NORMAL, groups, onFlowEmptied);
+        low = new PriorityClass(Priority.LOW, groups, onFlowEmptied);
     }
 
     /** Queues the flow for its control frames and its data, unless it is queued already. */
@@ -50,7 +52,7 @@ final class FlowScheduler {
         SchedulerEntry entry = flow.schedulerEntry();
         if (!entry.queuedForControl && flow.hasControlFrames()) {
             entry.queuedForControl = true;
-            controlQueue.add(flow);
+            entry.group.controlQueue.add(flow);
         }
         if (!entry.queuedForData && flow.hasData()) {
             classOf(entry).add(flow);
@@ -70,8 +72,42 @@ final class FlowScheduler {
         }
     }
 
-    boolean hasFrames() {
-        return !(normal.isEmpty() && controlQueue.isEmpty() && high.isEmpty() && low.isEmpty());
+    /** Moves a flow to another group, with what it has queued. */
+    void setGroup(FlowState flow, FlowGroup group) {
+        SchedulerEntry entry = flow.schedulerEntry();
+        if (entry.group != group) {
+            leaveGroup(flow);
+            entry.group = group;
+            group.flows++;
+            add(flow);
+        }
+    }
+
+    /** Takes a flow out of its group's count and queues. */
+    private void leaveGroup(FlowState flow) {
+        SchedulerEntry entry = flow.schedulerEntry();
+        if (entry.queuedForData) {
+            classOf(entry).remove(flow);
+        }
+        if (entry.queuedForControl) {
+            entry.queuedForControl = false;
+            entry.group.controlQueue.remove(flow);
+        }
+        entry.group.flows--;
+    }
+
+    /** Whether any flow has data waiting, for whichever path. */
+    boolean hasWaitingData() {
+        return !(normal.isEmpty() && high.isEmpty() && low.isEmpty());
+    }
+
+    boolean hasFrames(int pathId) {
+        for (int i = 0; i < groups.size(); i++) {
+            if (!groups.get(i).controlQueue.isEmpty() && groups.get(i).plan.takesAll(pathId)) {
+                return true;
+            }
+        }
+        return normal.hasFrames(pathId) || high.hasFrames(pathId) || low.hasFrames(pathId);
     }
 
     void onRate(double bytesPerSecond) {
@@ -86,28 +122,27 @@ final class FlowScheduler {
         return clamp(shareBytes, MIN_TURN_BYTES, MAX_UNSENT_BYTES_PER_FLOW);
     }
 
-    void fill(long nowNs, PacketBuilder packet) {
-        if (fillControlFrames(packet) && fill(high, nowNs, packet) && fill(normal, nowNs, packet)) {
-            fill(low, nowNs, packet);
+    void fill(long nowNs, PacketBuilder packet, int pathId) {
+        for (int i = 0; i < groups.size(); i++) {
+            if (groups.get(i).plan.takesAll(pathId) && !fillControlFrames(groups.get(i).controlQueue, packet)) {
+                return;
+            }
+        }
+        if (fill(high, nowNs, packet, pathId) && fill(normal, nowNs, packet, pathId)) {
+            fill(low, nowNs, packet, pathId);
         }
     }
 
-    void removeEnded() {
-        controlQueue.removeIf(FlowState::isClosed);
-        high.removeEnded();
-        normal.removeEnded();
-        low.removeEnded();
-    }
-
-    void clear() {
-        controlQueue.clear();
-        high.clear();
-        normal.clear();
-        low.clear();
+    /** Takes flows out of the queues for good. */
+    void removeIf(Predicate<FlowState> which) {
+        groups.forEach(group -> group.controlQueue.removeIf(which));
+        high.removeIf(which);
+        normal.removeIf(which);
+        low.removeIf(which);
     }
 
     /** Returns whether the queue is empty now. */
-    private boolean fillControlFrames(PacketBuilder packet) {
+    private boolean fillControlFrames(Queue<FlowState> controlQueue, PacketBuilder packet) {
         for (FlowState flow = controlQueue.peek(); flow != null; flow = controlQueue.peek()) {
             if (!flow.fillControlFrames(packet)) {
                 return false;
@@ -120,12 +155,12 @@ final class FlowScheduler {
         return true;
     }
 
-    /** Returns whether the class is empty now. */
-    private boolean fill(PriorityClass priorityClass, long nowNs, PacketBuilder packet) {
+    /** Returns whether the class has nothing left for the path. */
+    private boolean fill(PriorityClass priorityClass, long nowNs, PacketBuilder packet, int pathId) {
         if (!priorityClass.isEmpty()) {
-            priorityClass.fill(nowNs, packet, maxTurnBytes);
+            priorityClass.fill(nowNs, packet, pathId, maxTurnBytes);
         }
-        return priorityClass.isEmpty();
+        return !priorityClass.hasFrames(pathId);
     }
 
     private PriorityClass classOf(SchedulerEntry entry) {

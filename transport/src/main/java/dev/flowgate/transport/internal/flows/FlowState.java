@@ -3,9 +3,11 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.internal.path.PathPlan;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The state machine of one flow. It connects the {@link SendHalf} and the {@link ReceiveHalf} to the application, which
@@ -41,7 +43,7 @@ final class FlowState {
     private final FlowHandle handle;
     private final ControlFrames controlFrames = new ControlFrames();
     private final PendingEvents events = new PendingEvents();
-    private final SchedulerEntry schedulerEntry = new SchedulerEntry();
+    private final SchedulerEntry schedulerEntry;
     private final LingerTimeout lingerTimeout = new LingerTimeout();
     private final ApplicationMemoryAccount applicationAccount;
     private State state = State.OPEN;
@@ -51,7 +53,8 @@ final class FlowState {
     private Reason abortReason = Reason.RESET;
 
     /** The caller must have had the flow admitted by the budget. The flow releases that slot when it ends. */
-    FlowState(long id, FlowMultiplexer flows, FlowContext context, boolean messages) {
+    FlowState(long id, FlowMultiplexer flows, FlowContext context, boolean messages, FlowGroup group) {
+        this.schedulerEntry = new SchedulerEntry(group);
         this.id = id;
         this.flows = flows;
         this.context = context;
@@ -155,8 +158,11 @@ final class FlowState {
 
     void open(String service, FlowSpec spec) {
         sendHalf.unprotected.add(0, 0);
-        sendControlFrame(opening.request(service, spec));
-        applySpec(spec);
+        Frame.Open request = opening.request(service, spec);
+        if (flows.applyPolicy(this, service, spec, /* openedHere= */ true)) {
+            sendControlFrame(request);
+            applySpec(spec);
+        }
     }
 
     /** Handles a received frame that ends at {@code packet[end]}. */
@@ -237,11 +243,26 @@ final class FlowState {
         return isSending() && sendHalf.hasFrames();
     }
 
-    boolean fillData(long nowNs, PacketBuilder packet) {
+    boolean fillData(long nowNs, PacketBuilder packet, SendHalf.Offer offer) {
         if (wantsRoom) {
             requestProcessing();
         }
-        return sendHalf.fill(nowNs, packet);
+        return sendHalf.fill(nowNs, packet, offer);
+    }
+
+    SendHalf.Offer offerToSlowerPath(PathPlan.Terms terms, int competingFlows) {
+        return sendHalf.offerToSlowerPath(terms, competingFlows, wantsRoom);
+    }
+
+    /** Adds a copy of a frame that was sent on another path. Returns the part that needs a new packet, or null. */
+    Frame.@Nullable OfFlow fillCopy(long nowNs, PacketBuilder packet, Frame.OfFlow frame) {
+        if (!isSending()) {
+            return null;
+        }
+        if (isDataFrame(frame)) {
+            return sendHalf.fillCopy(nowNs, packet, frame);
+        }
+        return packet.add(frame) ? null : frame;
     }
 
     int lastReadSecond() {
@@ -336,7 +357,7 @@ final class FlowState {
         if (open.spec().isMessages() != messages) {
             throw new ProtocolViolation("a flow is both a stream and messages");
         }
-        if (opening.onRequest(open)) {
+        if (opening.onRequest(open) && flows.applyPolicy(this, open.service(), open.spec(), /* openedHere= */ false)) {
             applySpec(open.spec());
         }
     }
@@ -396,9 +417,14 @@ final class FlowState {
 
     /** Resets the flow to free its memory. The local handler and the peer both see {@link Reason#BUSY}. */
     void resetForMemory() {
+        reset(Reason.BUSY);
+    }
+
+    /** Resets a flow that is still sending, and tells both the local handler and the peer. */
+    void reset(Reason reason) {
         discardInput();
-        events.aborted(Reason.BUSY, false);
-        abortReason = Reason.BUSY;
+        events.aborted(reason, false);
+        abortReason = reason;
         sendAbort();
         requestProcessing();
     }
@@ -416,6 +442,7 @@ final class FlowState {
         state = State.ABORTING;
         sendHalf.discard();
         controlFrames.abort(opening.abort(abortReason));
+        flows.dropPolicy(this); // an ABORT has no data, and must not wait for an uplink
         flows.schedule(this);
     }
 

@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.Priority;
 
 /** The {@link FlowScheduler}'s state for one flow: its priority and weight, and the queues that it is in. */
 final class SchedulerEntry {
+    FlowGroup group;
     Priority priority = Priority.NORMAL;
     int weight = 1;
     boolean queuedForControl;
@@ -14,4 +15,11 @@ final class SchedulerEntry {
 
     /** Breaks ties between turns that are due at the same time. */
     long serial;
+
+    /** What it has sent in its present turn. */
+    int turnBytes;
+
+    SchedulerEntry(FlowGroup group) {
+        this.group = group;
+    }
 }

@@ -6,9 +6,12 @@ import dev.flowgate.transport.internal.base.RangeSet;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.memory.MemoryCharge;
+import dev.flowgate.transport.internal.path.PathPlan;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The sending direction of a flow. This base class has what streams and messages share: offsets, credit, and the ranges
@@ -16,6 +19,17 @@ import io.netty.buffer.ByteBuf;
  * acknowledged or abandoned.
  */
 abstract sealed class SendHalf permits SendStream, SendMessages {
+    /** What a flow gives to a path. */
+    enum Offer {
+        ALL,
+        /** Its retransmissions wait for a quicker path. */
+        NEW_DATA,
+        NOTHING
+    }
+
+    /** With this much unsent, a writer counts as ahead of the network, also between two of its writes. */
+    private static final int BACKLOGGED_BYTES = 32 * 1024;
+
     final long flow;
     final TailRepair.UnprotectedRange unprotected = new TailRepair.UnprotectedRange();
     /** The ranges that wait for retransmission. */
@@ -34,6 +48,11 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     private long grantedBytes = ReceiveWindow.INITIAL_BYTES;
     private long returnedBytes;
     private boolean finished;
+
+    /** Where the flow last had nothing outstanding. */
+    private long burstStartOffset;
+
+    private boolean wantsLargerWindow;
     private boolean finAcked;
 
     SendHalf(long flow, MemoryBudget budget, SendMemoryLimit memory) {
@@ -51,7 +70,16 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     abstract boolean hasFrames();
 
     /** Adds at most one frame, retransmissions before new data. Returns false if the frame needs a new packet. */
-    abstract boolean fill(long nowNs, PacketBuilder packet);
+    abstract boolean fill(long nowNs, PacketBuilder packet, Offer offer);
+
+    /** Whether {@link #fill} has something for {@link Offer#NEW_DATA}. */
+    abstract boolean hasNewData();
+
+    /**
+     * Adds a copy of a frame from {@link #fill}, as far as that is still unresolved. Returns the part that needs a new
+     * packet, or null.
+     */
+    abstract Frame.@Nullable OfFlow fillCopy(long nowNs, PacketBuilder packet, Frame.OfFlow frame);
 
     /** A frame from {@link #fill} was acknowledged. */
     abstract void onAcked(Frame.OfFlow frame);
@@ -158,7 +186,38 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return sentOffset >= limit() ? Limit.RECEIVER : Limit.SENDER;
     }
 
+    /**
+     * What to send on a path that is not the quickest. A writer that is ahead of the network is expected to write as much
+     * again as it has in this burst. If only the window is too small for the path, the peer is asked for a larger one.
+     *
+     * @param flows how many flows share the paths with this one, itself included
+     * @param writerWaits whether the writer waits for room
+     */
+    final Offer offerToSlowerPath(PathPlan.Terms terms, int flows, boolean writerWaits) {
+        if (!toRetransmit.isEmpty() && retransmitBytes() * flows >= terms.leadBytes()) {
+            return Offer.ALL;
+        }
+        boolean backlogged = !finished && (writerWaits || unsentBytes() >= BACKLOGGED_BYTES);
+        long expectedBytes = unsentBytes() + (backlogged ? sentOffset - burstStartOffset : 0);
+        if (!hasNewData() || expectedBytes * flows < terms.leadBytes()) {
+            return Offer.NOTHING;
+        }
+        long affordableBytes = backlogBytes() + Math.min(affordableBytes(), ReceiveWindow.MAX_BYTES);
+        boolean covered =
+                !backlogged || Math.min(limit() - resolvedOffset, affordableBytes) * flows >= terms.windowBytes();
+        wantsLargerWindow |= !covered;
+        return covered ? Offer.NEW_DATA : Offer.NOTHING;
+    }
+
+    /** An estimate, which takes every range but the first for one packet. */
+    private long retransmitBytes() {
+        return toRetransmit.first().end()
+                - toRetransmit.first().start()
+                + (toRetransmit.size() - 1L) * DatagramFormat.BASE_BYTES;
+    }
+
     final void onCredit(long totalBytes) {
+        wantsLargerWindow &= totalBytes <= grantedBytes;
         grantedBytes = Math.max(grantedBytes, totalBytes);
     }
 
@@ -196,7 +255,16 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
     }
 
     final boolean isLowOnCredit() {
-        return limit() - sentOffset < sentOffset - resolvedOffset;
+        return wantsLargerWindow || limit() - sentOffset < sentOffset - resolvedOffset;
+    }
+
+    /** The first offset from this one on that is not resolved. */
+    final long nextUnresolved(long offset) {
+        return resolvedAhead.nextAbsent(Math.max(offset, resolvedOffset));
+    }
+
+    final boolean isFinAcked() {
+        return finAcked;
     }
 
     final boolean hasMore() {
@@ -225,6 +293,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         } else if (end > resolvedOffset) {
             resolvedOffset = resolvedAhead.nextAbsent(end);
             resolvedAhead.remove(0, resolvedOffset);
+            burstStartOffset = resolvedOffset == writtenOffset ? resolvedOffset : burstStartOffset;
             return true;
         }
         return false;
@@ -232,7 +301,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
 
     /** Queues the unresolved parts of a sent range for retransmission. */
     final void retransmit(long from, long to) {
-        long start = resolvedAhead.nextAbsent(Math.max(from, resolvedOffset));
+        long start = nextUnresolved(from);
         while (start < to) {
             long end = Math.min(to, resolvedAhead.nextPresent(start));
             toRetransmit.add(start, end);

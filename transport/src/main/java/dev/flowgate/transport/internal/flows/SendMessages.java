@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.flows;
 import static dev.flowgate.transport.internal.wire.Frame.Piece.OVERHEAD_BYTES;
 
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.internal.base.RangeSet;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
@@ -50,6 +51,9 @@ final class SendMessages extends SendHalf {
     private final Deque<Message> queued = new LinkedList<>();
     /** The messages of which a piece was sent, by offset and without gaps, from the first unresolved one. */
     private final NavigableMap<Long, Message> started = new TreeMap<>();
+
+    /** The ranges of an unreliable flow that are in flight on two paths, and so outlast one loss. */
+    private final RangeSet sentTwice = new RangeSet();
 
     private boolean reliable;
     private boolean latestWins;
@@ -141,8 +145,37 @@ final class SendMessages extends SendHalf {
         return skipPending || !toRetransmit.isEmpty() || sentOffset < startedOffset || mayStartNext() || isFinDue();
     }
 
+    /** A slower path gets nothing while retransmissions wait, so {@link #fill} need not tell offers apart. */
     @Override
-    boolean fill(long nowNs, PacketBuilder packet) {
+    boolean hasNewData() {
+        return toRetransmit.isEmpty() && hasFrames();
+    }
+
+    @Override
+    Frame.@Nullable OfFlow fillCopy(long nowNs, PacketBuilder packet, Frame.OfFlow frame) {
+        if (!(frame instanceof Frame.Piece piece)) {
+            return packet.add(frame) ? null : frame;
+        }
+        if (nextUnresolved(piece.start()) >= piece.end() || nowNs >= startedMessageAt(piece.offset()).expiryNs) {
+            return null;
+        }
+        if (!addPiece(packet, startedMessageAt(piece.offset()), piece.start(), piece.end())) {
+            return piece;
+        }
+        Frame.Piece sent = (Frame.Piece)
+                packet.elicitingFrames().get(packet.elicitingFrames().size() - 1);
+        if (!reliable) {
+            sentTwice.add(sent.start(), sent.end());
+        }
+        int left = piece.length() - sent.length();
+        return left == 0
+                ? null
+                : new Frame.Piece(
+                        flow, piece.offset(), piece.size(), piece.position() + sent.length(), left, false, false);
+    }
+
+    @Override
+    boolean fill(long nowNs, PacketBuilder packet, Offer offer) {
         if (expires()) {
             expire(nowNs);
         }
@@ -219,6 +252,7 @@ final class SendMessages extends SendHalf {
         started.values().forEach(this::free);
         queued.clear();
         started.clear();
+        sentTwice.clear();
     }
 
     /** The oldest started message that has bytes to send or retransmit. */
@@ -282,7 +316,9 @@ final class SendMessages extends SendHalf {
         if (reliable) {
             retransmit(piece.start(), piece.end());
             unprotected.add(piece.start(), piece.end());
-        } else if (piece.end() > resolvedOffset()) {
+        } else if (sentTwice.nextAbsent(piece.start()) >= piece.end()) {
+            sentTwice.remove(piece.start(), piece.end());
+        } else if (nextUnresolved(piece.start()) < piece.end()) {
             // The other pieces are still sent, because the loss may be spurious.
             abandon(startedMessageAt(piece.offset()), piece.start(), piece.end());
         }
@@ -295,6 +331,7 @@ final class SendMessages extends SendHalf {
     }
 
     private void freeResolved() {
+        sentTwice.remove(0, resolvedOffset());
         while (!started.isEmpty() && started.firstEntry().getValue().end() <= resolvedOffset()) {
             Message message = started.pollFirstEntry().getValue();
             if (message.abandoned) {

@@ -3,6 +3,7 @@ package dev.flowgate.transport.internal.flows;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import io.netty.buffer.ByteBuf;
+import org.jspecify.annotations.Nullable;
 
 /** The sending direction of a stream: buffers bytes until they are acknowledged, and cuts them into frames. */
 final class SendStream extends SendHalf {
@@ -26,18 +27,45 @@ final class SendStream extends SendHalf {
 
     @Override
     boolean hasFrames() {
-        return !toRetransmit.isEmpty() || sentOffset < Math.min(writtenOffset, limit()) || isFinDue();
+        return !toRetransmit.isEmpty() || hasNewData() || isFinDue();
     }
 
     @Override
-    boolean fill(long nowNs, PacketBuilder packet) {
-        long start = toRetransmit.isEmpty() ? sentOffset : toRetransmit.first().start();
-        long wantedEnd = toRetransmit.isEmpty()
-                ? Math.min(writtenOffset, limit())
-                : toRetransmit.first().end();
+    boolean hasNewData() {
+        return sentOffset < Math.min(writtenOffset, limit());
+    }
+
+    @Override
+    boolean fill(long nowNs, PacketBuilder packet, Offer offer) {
+        int length = toRetransmit.isEmpty() || offer == Offer.NEW_DATA
+                ? addData(packet, sentOffset, Math.min(writtenOffset, limit()))
+                : addData(
+                        packet,
+                        toRetransmit.first().start(),
+                        toRetransmit.first().end());
+        return length >= 0;
+    }
+
+    @Override
+    Frame.@Nullable OfFlow fillCopy(long nowNs, PacketBuilder packet, Frame.OfFlow frame) {
+        Frame.Data data = (Frame.Data) frame;
+        long start = Math.min(nextUnresolved(data.offset()), data.end());
+        if (start == data.end() && (!data.fin() || isFinAcked())) {
+            return null;
+        }
+        int length = addData(packet, start, data.end());
+        if (length < 0) {
+            return data;
+        }
+        long end = start + length;
+        return end == data.end() ? null : new Frame.Data(flow, end, (int) (data.end() - end), data.fin(), false, false);
+    }
+
+    /** Adds a frame with as much of the range as fits. Returns its length, or -1 if it needs a new packet. */
+    private int addData(PacketBuilder packet, long start, long wantedEnd) {
         int room = packet.roomForData(flow, start);
         if (room < (wantedEnd > start ? 1 : 0)) {
-            return false;
+            return -1;
         }
         int length = (int) Math.min(room, wantedEnd - start);
         boolean fin = isFinished() && start + length == writtenOffset;
@@ -45,7 +73,7 @@ final class SendStream extends SendHalf {
         finPending &= !fin;
         packet.add(new Frame.Data(flow, start, length, fin, isLowOnCredit(), peerUnderstandsMore && hasMore()));
         buffer.get(start, packet.bytes(), packet.length() - length, length);
-        return true;
+        return length;
     }
 
     @Override

@@ -4,6 +4,8 @@ import dev.flowgate.transport.internal.crypto.Mac16;
 import dev.flowgate.transport.internal.crypto.NoiseInitiator;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.crypto.PathKeys;
+import dev.flowgate.transport.internal.crypto.TrafficKeys;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.peer.PublicKey;
@@ -65,7 +67,14 @@ public final class InitiatorHandshake {
             throws GeneralSecurityException, ProtocolViolation {
         TransportParameters remote = TransportParameters.read(
                 noise.read(Arrays.copyOfRange(answer, HandshakeFormat.ANSWER_BODY_OFFSET, length)));
+        TrafficKeys keys = noise.split();
         return new Session(
-                remote.linkId(), true, localKey, PublicKey.of(remoteKey), remote, protection.create(noise.split()));
+                remote.linkId(),
+                true,
+                localKey,
+                PublicKey.of(remoteKey),
+                remote,
+                protection.create(keys),
+                new PathKeys(keys, protection));
     }
 }

@@ -3,6 +3,8 @@ package dev.flowgate.transport.internal.handshake;
 import dev.flowgate.transport.internal.crypto.NoiseKey;
 import dev.flowgate.transport.internal.crypto.NoiseResponder;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.crypto.PathKeys;
+import dev.flowgate.transport.internal.crypto.TrafficKeys;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.peer.PublicKey;
@@ -42,7 +44,14 @@ public final class ResponderHandshake {
 
     /** The keys, once the answer is written. */
     public Session session(int linkId, PacketProtection.Factory protection) {
+        TrafficKeys keys = noise.split();
         return new Session(
-                linkId, false, localKey, PublicKey.of(remoteKey()), remote, protection.create(noise.split()));
+                linkId,
+                false,
+                localKey,
+                PublicKey.of(remoteKey()),
+                remote,
+                protection.create(keys),
+                new PathKeys(keys, protection));
     }
 }

@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.handshake;
 
 import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.crypto.PathKeys;
 import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.peer.PublicKey;
 
@@ -11,6 +12,7 @@ import dev.flowgate.transport.peer.PublicKey;
  * @param localKey the key that this side used
  * @param remoteKey the key that the other side has proved to hold
  * @param remote what the other side said of itself
+ * @param protection for the packets of path 0
  */
 public record Session(
         int linkId,
@@ -18,7 +20,8 @@ public record Session(
         PublicKey localKey,
         PublicKey remoteKey,
         TransportParameters remote,
-        PacketProtection protection) {
+        PacketProtection protection,
+        PathKeys pathKeys) {
     public PeerFeatures peerFeatures() {
         return new PeerFeatures(remote.features());
     }

@@ -3,9 +3,11 @@ package dev.flowgate.transport.internal.io;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.peer.Uplink;
+import org.jspecify.annotations.Nullable;
 
 /** Stands in for a transport for which no socket could be opened. */
-record ClosedTransport(PathAddress address) implements DatagramTransport {
+record ClosedTransport(PathAddress address, @Nullable Uplink uplink) implements DatagramTransport {
     @Override
     public boolean isAccepted() {
         return false;

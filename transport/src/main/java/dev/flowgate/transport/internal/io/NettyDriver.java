@@ -4,6 +4,7 @@ import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.NodeSettings;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.peer.Peer;
+import dev.flowgate.transport.peer.Uplink;
 import dev.flowgate.transport.support.udp.AddressChanges;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
@@ -39,6 +40,7 @@ public final class NettyDriver {
     private final List<EndpointLoop> loops = new ArrayList<>();
     private final FlowOpener flowOpener;
     private final PeerConnectors connectors;
+    private final UplinkWatcher uplinks;
     private final AddressChanges addressChanges;
     private final AtomicInteger factoriesMade = new AtomicInteger();
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -54,13 +56,15 @@ public final class NettyDriver {
         node = new Node(settings, flowOpener::retry);
         group.forEach(executor -> loops.add(EndpointLoop.of(node, (EventLoop) executor)));
         connectors = new PeerConnectors(node, this::nextFactory);
-        addressChanges = new AddressChanges(node::onHostAddressesChanged);
+        uplinks = new UplinkWatcher(node);
+        addressChanges = new AddressChanges(node::onHostAddressesChanged, uplinks::scan);
     }
 
     /** Binds the port if there is one, and starts to dial. */
     public void start(@Nullable InetSocketAddress listen) throws IOException {
         if (listen != null) {
             listenSockets = ListenSockets.open(listen, node.log(), group, loops, gso);
+            uplinks.setListen(listenSockets.address());
         }
         udpBufferBytes = UdpChannels.grantedBufferBytes();
         if (udpBufferBytes < MIN_RECOMMENDED_BUFFER_BYTES) {
@@ -75,6 +79,11 @@ public final class NettyDriver {
     public void setPeers(List<Peer> peers) {
         node.setPeers(peers);
         connectors.update();
+    }
+
+    /** This may block. */
+    public void setUplinks(List<Uplink> configured) {
+        uplinks.set(configured);
     }
 
     public CompletableFuture<Void> drain() {

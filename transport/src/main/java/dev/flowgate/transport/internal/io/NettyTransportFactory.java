@@ -4,7 +4,9 @@ import dev.flowgate.transport.internal.node.Demultiplexer;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.node.TransportLog;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.peer.Uplink;
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
@@ -12,6 +14,7 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.proxy.HttpProxyHandler;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -37,20 +40,23 @@ final class NettyTransportFactory implements TransportFactory {
     }
 
     @Override
-    public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote) {
-        if (remote.isUnresolved() && !(kind == PathAddress.Kind.TCP && proxy.isSet())) {
-            return new ClosedTransport(PathAddress.unbound(kind, remote)); // only a proxy can reach it
-        }
+    public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote, @Nullable LocalUplink uplink) {
         try {
+            if (kind == PathAddress.Kind.TCP && proxy.isSet()) {
+                return connectThroughProxy(remote, uplink);
+            }
+            if (remote.isUnresolved() || !canReach(uplink, remote)) { // only a proxy can reach a name
+                return closed(kind, remote, uplink);
+            }
             return switch (kind) {
-                case UDP -> new DialledUdpTransport(loop, remote, gso, log);
-                case TCP -> proxy.isSet() ? connectThroughProxy(remote) : connectTcp(remote);
+                case UDP -> new DialledUdpTransport(loop, remote, uplink, gso, log);
+                case TCP -> connectTcp(remote, uplink);
             };
         } catch (IOException | ChannelException | UnsupportedOperationException e) {
             if (reachability(remote) != Reachability.NO_ROUTE) { // The caller decides whether to log a missing route.
                 log.fault(NettyLoopContext.nowNs(), "socket", () -> "Cannot open a socket toward " + remote + ": " + e);
             }
-            return new ClosedTransport(PathAddress.unbound(kind, remote));
+            return closed(kind, remote, uplink);
         }
     }
 
@@ -67,18 +73,18 @@ final class NettyTransportFactory implements TransportFactory {
     }
 
     /** The path's remote end is the proxy. What is sent before the tunnel is open waits in the proxy's handler. */
-    private DatagramTransport connectThroughProxy(InetSocketAddress remote) {
+    private DatagramTransport connectThroughProxy(InetSocketAddress remote, @Nullable LocalUplink uplink)
+            throws IOException {
         HttpProxyHandler handler = proxy.newHandler();
-        if (handler == null) {
-            return new ClosedTransport(PathAddress.unbound(PathAddress.Kind.TCP, remote));
+        if (handler == null || !canReach(uplink, handler.proxyAddress())) {
+            return closed(PathAddress.Kind.TCP, remote, uplink);
         }
         InetSocketAddress proxyAddress = handler.proxyAddress();
         SocketChannel channel = newTcpChannel();
-        DatagramTransport transport = TcpTransport.proxied(channel, proxyAddress, loop);
+        DatagramTransport transport = TcpTransport.proxied(channel, proxyAddress, loop, configOf(uplink));
         channel.pipeline().addFirst(handler);
         if (loop.eventLoop().register(channel).isSuccess()) {
-
-            channel.connect(remote).addListener(connected -> {
+            channel.connect(remote, localAddress(channel, uplink, proxyAddress)).addListener(connected -> {
                 if (connected.isSuccess()) {
                     handler.connectFuture().addListener(tunnel -> proxy.onOutcome(proxyAddress, tunnel.cause()));
                 } else {
@@ -94,11 +100,35 @@ final class NettyTransportFactory implements TransportFactory {
         return loop.context().isEpoll() ? new EpollSocketChannel() : new NioSocketChannel();
     }
 
-    private DatagramTransport connectTcp(InetSocketAddress remote) {
+    private static boolean canReach(@Nullable LocalUplink uplink, InetSocketAddress remote) {
+        return uplink == null || uplink.sourceFor(remote.getAddress()) != null;
+    }
+
+    /** Prepares the channel for the uplink, and returns what to bind it to. Null leaves that to the kernel. */
+    private static @Nullable InetSocketAddress localAddress(
+            SocketChannel channel, @Nullable LocalUplink uplink, InetSocketAddress remote) throws IOException {
+        if (uplink == null) {
+            return null;
+        }
+        InetAddress bound =
+                UplinkBinding.prepare(channel, uplink, Objects.requireNonNull(uplink.sourceFor(remote.getAddress())));
+        return bound.isAnyLocalAddress() ? null : new InetSocketAddress(bound, 0);
+    }
+
+    private static DatagramTransport closed(
+            PathAddress.Kind kind, InetSocketAddress remote, @Nullable LocalUplink uplink) {
+        return new ClosedTransport(PathAddress.unbound(kind, remote), configOf(uplink));
+    }
+
+    private static @Nullable Uplink configOf(@Nullable LocalUplink uplink) {
+        return uplink == null ? null : uplink.config();
+    }
+
+    private DatagramTransport connectTcp(InetSocketAddress remote, @Nullable LocalUplink uplink) throws IOException {
         SocketChannel channel = newTcpChannel();
-        DatagramTransport transport = TcpTransport.dialled(channel, remote, loop);
+        DatagramTransport transport = TcpTransport.dialled(channel, remote, loop, configOf(uplink));
         if (loop.eventLoop().register(channel).isSuccess()) {
-            channel.connect(remote).addListener(connected -> {
+            channel.connect(remote, localAddress(channel, uplink, remote)).addListener(connected -> {
                 if (!connected.isSuccess()) {
                     channel.close();
                 } else if (Objects.equals(channel.localAddress(), channel.remoteAddress())) {

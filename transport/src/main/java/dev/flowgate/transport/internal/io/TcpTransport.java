@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.peer.Uplink;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
@@ -14,6 +15,7 @@ import io.netty.channel.socket.SocketChannel;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +45,7 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     private volatile MemoryAccount memory = MemoryAccount.NONE;
     private volatile Runnable onClosed = () -> {};
     private volatile boolean proxied;
+    private volatile @Nullable Uplink uplink;
     private int unauthenticatedDatagrams;
 
     private TcpTransport(
@@ -61,13 +64,17 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     }
 
     /** Takes over a channel that is about to connect. */
-    static TcpTransport dialled(SocketChannel channel, InetSocketAddress remote, EndpointLoop loop) {
-        return new TcpTransport(channel, remote, loop, false, () -> {});
+    static TcpTransport dialled(
+            SocketChannel channel, InetSocketAddress remote, EndpointLoop loop, @Nullable Uplink uplink) {
+        TcpTransport transport = new TcpTransport(channel, remote, loop, false, () -> {});
+        transport.uplink = uplink;
+        return transport;
     }
 
     /** Takes over a channel that is about to connect through an HTTP proxy at that address. */
-    static TcpTransport proxied(SocketChannel channel, InetSocketAddress proxy, EndpointLoop loop) {
-        TcpTransport transport = dialled(channel, proxy, loop);
+    static TcpTransport proxied(
+            SocketChannel channel, InetSocketAddress proxy, EndpointLoop loop, @Nullable Uplink uplink) {
+        TcpTransport transport = dialled(channel, proxy, loop, uplink);
         transport.proxied = true;
         return transport;
     }
@@ -85,6 +92,11 @@ final class TcpTransport extends SimpleChannelInboundHandler<ByteBuf> implements
     @Override
     public boolean isAccepted() {
         return accepted;
+    }
+
+    @Override
+    public @Nullable Uplink uplink() {
+        return uplink;
     }
 
     @Override

@@ -4,29 +4,35 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.flows.FlowContext;
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
+import dev.flowgate.transport.internal.flows.PathPlanner;
 import dev.flowgate.transport.internal.flows.RefusableFlow;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.FrameOutcomeListener;
-import dev.flowgate.transport.internal.path.PacketNumberSpace;
-import dev.flowgate.transport.internal.path.Path;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.path.PathContext;
+import dev.flowgate.transport.internal.path.PathGroup;
+import dev.flowgate.transport.internal.path.PathPlan;
+import dev.flowgate.transport.internal.path.PathPolicy;
 import dev.flowgate.transport.internal.path.PathSet;
-import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.internal.wire.PeerFeatures;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Peer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,7 +59,11 @@ public final class Link implements Pollable {
     private final LinkObserver observer;
     private final ServiceAdvertisements advertisements = new ServiceAdvertisements();
     private final BaseRtt baseRtt = new BaseRtt();
+    private final PathAnnouncements announcements = new PathAnnouncements();
     private final KeepAlive keepAlive;
+    private final LinkFrames linkFrames;
+    private final PathTimers pathTimers;
+    private final Consumer<PathGroup> onPathChanged = this::onPathChanged;
     private final FlowMultiplexer flows;
     private final PathSet paths;
     private final PacketReader reader;
@@ -61,6 +71,7 @@ public final class Link implements Pollable {
     private final LinkHealthMonitor healthMonitor;
     private final LinkStats stats;
     private final LinkHeapAccount memory;
+    private final long resumeTimeoutNs;
     private final Runnable requestPoll;
     private final List<Runnable> changeListeners = new ArrayList<>(2);
 
@@ -68,9 +79,12 @@ public final class Link implements Pollable {
     private long nowNs;
 
     private long nextTickNs;
-    private long lastReceivedNs;
     private long probeUntilNs = Time.LONG_AGO;
     private boolean polling;
+
+    /** Whether a path has changed in a way that the listeners have not been told of. */
+    private boolean statusOutdated;
+
     private volatile Peer peer;
 
     /**
@@ -89,37 +103,48 @@ public final class Link implements Pollable {
         session = start.session();
         MemoryBudget budget = settings.budget();
 
+        PeerFeatures features = session.peerFeatures();
+        boolean dialled = session.dialled();
+
+        PathContext pathContext = new PathContext(
+                dialled,
+                isMultipath(),
+                observer::uplinks,
+                new SentFrames(),
+                context.random(),
+                budget,
+                this::onTransportClosed);
+        PathSet.First first = new PathSet.First(session.protection(), start.transport(), start.validated());
+        paths = new PathSet(nowNs, pathContext, session.pathKeys(), peer.congestion(), first);
+
         FlowContext flowContext = new FlowContext(
                 peer.name(),
-                session.peerFeatures(),
+                features,
                 context.eventLoop(),
                 context.allocator(),
                 budget,
                 this::wake,
-                this::onFlow);
+                this::onFlow,
+                new Policies());
         flows = new FlowMultiplexer(
                 flowContext,
-                session.dialled(),
+                dialled,
                 settings.maxIncomingFlows(),
                 session.remote().flowLimit());
 
-        PacketNumberSpace numbers = new PacketNumberSpace(nowNs, session.protection());
-        PathContext pathContext = new PathContext(
-                session.dialled(), numbers, new SentFrames(), context.random(), budget, this::onTransportClosed);
-        paths = new PathSet(nowNs, pathContext, peer.congestion(), start.transport(), start.validated());
-
-        keepAlive = new KeepAlive(
-                session.dialled(), session.peerFeatures().understandsKeepAlive(), settings.resumeTimeoutNs());
+        keepAlive = new KeepAlive(dialled, features.understandsKeepAlive(), settings.resumeTimeoutNs());
         keepAlive.configure(peer.keepAlive());
+        linkFrames = new LinkFrames(advertisements, keepAlive, announcements);
+        resumeTimeoutNs = settings.resumeTimeoutNs();
 
         PacketWriter writer = new PacketWriter(session.linkId(), context.packetBuffers());
-        reader = new PacketReader(numbers, paths, flows, new ReceivedFrames(), context.packetBuffers());
-        transmitter = new Transmitter(writer, advertisements, keepAlive, flows, session.peerFeatures());
-        healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, settings.resumeTimeoutNs());
-        stats = new LinkStats(paths, advertisements, flows, reader, keepAlive);
+        reader = new PacketReader(paths, flows, new ReceivedFrames(), context.packetBuffers());
+        transmitter = new Transmitter(writer, paths, linkFrames, flows, features);
+        pathTimers = new PathTimers(dialled, paths, flows, linkFrames);
+        healthMonitor = new LinkHealthMonitor(paths, advertisements, flows, resumeTimeoutNs);
+        stats = new LinkStats(paths, linkFrames, flows, isMultipath());
         memory = new LinkHeapAccount(budget, paths, advertisements, flows);
         nextTickNs = nowNs + TICK_NS;
-        lastReceivedNs = nowNs;
         requestPoll = context.register(this);
     }
 
@@ -170,6 +195,11 @@ public final class Link implements Pollable {
         return session.peerFeatures().supports(spec);
     }
 
+    /** Whether the peer's release can use several paths at once. */
+    public boolean isMultipath() {
+        return session.peerFeatures().understandsMultipath();
+    }
+
     public int flowCount() {
         return flows.count();
     }
@@ -185,14 +215,29 @@ public final class Link implements Pollable {
 
     // Paths
 
-    /** The transport of the active path. */
+    /** The transport of the best path. */
     public DatagramTransport transport() {
-        return paths.active().transport();
+        return paths.best().active().transport();
     }
 
-    /** The address of the active path. */
+    /** The address of the best path. */
     public PathAddress address() {
-        return paths.active().address();
+        return transport().address();
+    }
+
+    /** Best first. The list is valid until the next call that changes the link. */
+    public List<PathGroup> pathGroups() {
+        return paths.groups();
+    }
+
+    /** Where the listener's uplinks can be dialled, as it says. */
+    public List<Frame.Paths.UplinkAddresses> peersUplinks() {
+        return announcements.peersUplinks();
+    }
+
+    /** Whether flows wait because none of the uplinks that they may use works. */
+    public boolean hasFlowsWithoutPath() {
+        return flows.hasFlowsWithoutPath();
     }
 
     /** Whether it takes packets from there. An accepted link takes any at the listening port, as its dialler may move. */
@@ -200,14 +245,36 @@ public final class Link implements Pollable {
         return (transport.isAccepted() && !session.dialled()) || paths.contains(transport);
     }
 
-    /** Validates a new path with up to that many challenges, and moves there if it answers. Only for the side that dialled. */
-    public void tryPath(long newNowNs, DatagramTransport transport, int challenges) {
-        paths.addCandidate(newNowNs, transport, challenges);
+    /** Validates a new path with up to that many challenges, and moves the group there if it answers. Only for the dialler. */
+    public void tryPath(long newNowNs, PathGroup group, DatagramTransport transport, int challenges) {
+        group.addCandidate(newNowNs, transport, challenges);
         wake();
     }
 
-    public void stopTryingPaths() {
-        paths.closeCandidates();
+    /** Adds a path beside the others, of which there must be fewer than the limit. Only for the dialler of a multipath link. */
+    public PathGroup openPathGroup(long newNowNs, DatagramTransport transport) {
+        PathGroup group = paths.open(newNowNs, transport);
+        announcements.announceOpenIds(paths.openIds());
+        wake();
+        return group;
+    }
+
+    /** Closes a path that is not the last. Only for the dialler. */
+    public void closePathGroup(PathGroup group) {
+        paths.close(group);
+        announcements.announceOpenIds(paths.openIds());
+        wake();
+    }
+
+    /** This host's uplinks have changed, or the link is new. */
+    public void refreshUplinks() {
+        paths.refreshUplinks();
+        flows.replan();
+        if (isMultipath() && !session.dialled()) {
+            announcements.announceUplinks(observer.uplinks().listeningAddresses());
+        }
+        notifyChange();
+        wake();
     }
 
     // Commands
@@ -217,9 +284,11 @@ public final class Link implements Pollable {
         changeListeners.add(listener);
     }
 
-    /** Sets the services that the peer may use. */
-    public void advertise(Set<String> services) {
-        advertisements.advertise(services);
+    /** Sets the services that the peer may use, each with its policy. */
+    public void advertise(Map<String, UplinkPolicy> services) {
+        Map<String, UplinkPolicy> onWire = new HashMap<>(services);
+        onWire.replaceAll((name, policy) -> session.peerFeatures().onWire(policy));
+        advertisements.advertise(onWire);
         wake();
     }
 
@@ -247,17 +316,17 @@ public final class Link implements Pollable {
         wake();
     }
 
-    /** Pings the peer now, because the active path may have changed. */
+    /** Pings the peer now, because a path may have changed. */
     public void checkPath(long newNowNs) {
         probeUntilNs = newNowNs + PROBING_NS;
-        transmitter.ping();
+        paths.ping();
         wake();
     }
 
     /** Pings the peer. If nothing is acknowledged by the deadline, the peer counts as restarted and the link closes. */
     public void suspectRestart(long deadlineNs) {
         healthMonitor.suspectRestart(deadlineNs);
-        transmitter.ping();
+        paths.ping();
         wake();
     }
 
@@ -287,7 +356,6 @@ public final class Link implements Pollable {
             if (rejection != null) {
                 return rejection;
             }
-            afterPacket();
         } catch (ProtocolViolation e) {
             close(CloseReason.VIOLATION, Objects.toString(e.getMessage()), null);
         } catch (RuntimeException e) { // not OutOfMemoryError: such a packet is not acknowledged, and comes again
@@ -305,7 +373,7 @@ public final class Link implements Pollable {
         try {
             checkHealth();
             if (healthMonitor.isClosed()) {
-                flows.dispatchEvents(nowNs, paths.active());
+                flows.dispatchEvents(nowNs, paths);
                 return flows.deadlineNs(nowNs);
             }
             return pollOpen();
@@ -317,43 +385,40 @@ public final class Link implements Pollable {
         }
     }
 
-    private void afterPacket() {
-        if (healthMonitor.isClosed()) {
-            return;
-        }
-        if (paths.migrate()) {
-            baseRtt.onNewPath();
-            notifyChange();
-            observer.onMigrated(nowNs, this);
-        }
-        if (paths.active().numbers().acks().isUrgent()) {
-            transmitter.transmit(nowNs, paths.active());
-        }
-    }
-
     private long pollOpen() {
-        Path path = paths.active();
         boolean dormant = isDormant();
-        if (!dormant) {
-            path.pollRecovery(nowNs);
-        }
+        pathTimers.poll(nowNs, dormant);
         if (nowNs >= nextTickNs) {
             tick(dormant);
         }
-        long nextProbeNs = paths.sendValidationProbes(nowNs, transmitter::sendValidationProbe);
-        flows.poll(nowNs, path);
-        transmitter.transmit(nowNs, path);
-        flows.dispatchEvents(nowNs, path); // sending has made room for writers
+        replan();
+        long nextProbeNs = transmitter.sendValidationProbes(nowNs);
+        flows.poll(nowNs, paths);
+        transmitter.transmit(nowNs);
+        flows.dispatchEvents(nowNs, paths); // sending has made room for writers
         if (flows.isDrained()) {
             return nowNs;
         }
         long deadlineNs = Math.min(nextTickNs, nextProbeNs);
-        if (!isDormant()) {
-            deadlineNs = Math.min(deadlineNs, path.recovery().deadlineNs());
-        }
-        deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs, path));
+        deadlineNs = Math.min(deadlineNs, pathTimers.deadlineNs(nowNs, isDormant()));
+        deadlineNs = Math.min(deadlineNs, transmitter.deadlineNs(nowNs));
         deadlineNs = Math.min(deadlineNs, flows.deadlineNs(nowNs));
         return Math.min(deadlineNs, healthMonitor.deadlineNs(nowNs));
+    }
+
+    /** Decides anew which paths each flow uses. */
+    private void replan() {
+        paths.update(nowNs, onPathChanged);
+        flows.replan();
+        if (statusOutdated) {
+            statusOutdated = false;
+            notifyChange();
+        }
+    }
+
+    private void onPathChanged(PathGroup group) {
+        statusOutdated = true;
+        observer.onPathChanged(nowNs, this, stats.snapshot(group));
     }
 
     private void checkHealth() {
@@ -384,15 +449,9 @@ public final class Link implements Pollable {
 
     private void tick(boolean dormant) {
         nextTickNs = nowNs + TICK_NS;
-        if (paths.active().liveness().needsKeepAlive(nowNs, keepAlive.pingAfterNs(flows.count() > 0))) {
-            if (!dormant) {
-                transmitter.ping();
-            } else if (!session.dialled()) {
-                paths.active().recovery().requestProbes(); // the window may be full
-            }
-        }
+        pathTimers.tick(nowNs, dormant);
         if (health() == LinkHealth.WORKING) {
-            flows.tick();
+            flows.tick(resumeTimeoutNs);
         }
         stats.refresh(health());
     }
@@ -409,9 +468,9 @@ public final class Link implements Pollable {
         }
         healthMonitor.close();
         if (kept == null && reason != CloseReason.CLOSED_BY_PEER && reason != CloseReason.VIOLATION_REPORTED_BY_PEER) {
-            transmitter.sendClose(paths.active(), new Frame.Close(reason == CloseReason.VIOLATION));
+            transmitter.sendClose(new Frame.Close(reason == CloseReason.VIOLATION));
         }
-        paths.close(kept);
+        paths.closeAll(kept);
         flows.close();
         memory.release();
         notifyChange();
@@ -436,8 +495,11 @@ public final class Link implements Pollable {
 
     private void onTransportClosed() {
         context.execute(closedNs -> {
-            if (!healthMonitor.isClosed() && !transport().isOpen()) {
-                checkPath(closedNs); // the link turns silent now, not at its next keep-alive
+            boolean lostActive = paths.groups().stream()
+                    .anyMatch(group -> group.health().isUsable()
+                            && !group.active().transport().isOpen());
+            if (!healthMonitor.isClosed() && (lostActive || !transport().isOpen())) {
+                checkPath(closedNs); // the path turns silent now, not at its next keep-alive
             }
             notifyChange();
         });
@@ -452,39 +514,73 @@ public final class Link implements Pollable {
 
         @Override
         public void retransmit(Frame frame) {
-            if (frame instanceof Frame.Service service) {
-                advertisements.retransmit(service);
-            } else if (frame instanceof Frame.KeepAlive lost) {
-                keepAlive.retransmit(lost);
-            } else if (frame instanceof Frame.AckFrequency request) {
-                transmitter.retransmit(request);
-            } else {
+            if (!linkFrames.retransmit(frame)) {
                 flows.retransmit(frame);
             }
         }
     }
 
+    private final class Policies implements PathPlanner {
+        @Override
+        public UplinkPolicy ofOwnService(String service) {
+            return observer.policyOf(service);
+        }
+
+        @Override
+        public UplinkPolicy ofPeersService(String service) {
+            return advertisements.receivedPolicy(service);
+        }
+
+        @Override
+        public PathPlan plan(PathPolicy policy) {
+            return paths.plan(policy);
+        }
+    }
+
     private final class ReceivedFrames implements PacketReader.Listener {
         @Override
-        public void onAckProgress() {
+        public void onAckProgress(PathGroup group) {
             healthMonitor.onAckProgress();
-            long sampleNs = paths.active().recovery().networkRttNs();
-            if (sampleNs >= 0) {
+            long sampleNs = group.active().recovery().networkRttNs();
+            if (sampleNs >= 0 && group == paths.best()) {
                 baseRtt.onSample(nowNs, sampleNs);
                 if (baseRtt.wantsSample()) {
-                    transmitter.ping();
+                    group.ping();
                 }
             }
         }
 
         @Override
         public void onNonProbingPacket() {
-            Recovery recovery = paths.active().recovery();
-            if (health() != LinkHealth.WORKING && nowNs - lastReceivedNs > recovery.probeTimeoutNs()) {
-                recovery.requestProbes(); // the path works again, so do not wait for the backed-off probe timeout
-            }
-            lastReceivedNs = nowNs;
             probeUntilNs = nowNs + PROBING_NS;
+        }
+
+        @Override
+        public void onProbingPacket() {
+            statusOutdated = true;
+        }
+
+        @Override
+        public void afterPacket(PathGroup group) {
+            if (healthMonitor.isClosed()) {
+                return;
+            }
+            if (group.migrate()) {
+                if (group == paths.best()) {
+                    baseRtt.onNewPath();
+                }
+                notifyChange();
+                observer.onMigrated(nowNs, Link.this, stats.snapshot(group));
+            }
+            if (group.active().numbers().acks().isUrgent()) {
+                replan(); // the path may have moved to an uplink that some flows must not use
+                transmitter.transmit(nowNs, group);
+            }
+        }
+
+        @Override
+        public void onPaths(Frame.Paths frame) {
+            statusOutdated |= announcements.onFrame(frame);
         }
 
         @Override

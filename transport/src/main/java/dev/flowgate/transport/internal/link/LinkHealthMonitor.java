@@ -69,7 +69,7 @@ final class LinkHealthMonitor {
         if (isTimedOut(nowNs)) {
             return CloseReason.TIMED_OUT;
         }
-        if (paths.active().numbers().isExhausted()) {
+        if (paths.isExhausted()) {
             return CloseReason.PACKET_NUMBERS_EXHAUSTED;
         }
         boolean drainedButPeerSilent = flows.isDraining() && flows.count() == 0 && health != LinkHealth.WORKING;
@@ -83,7 +83,7 @@ final class LinkHealthMonitor {
         if (changed) {
             health = newHealth;
         }
-        boolean nowResponsive = nowNs < paths.active().overdueAtNs() && !restartSuspected;
+        boolean nowResponsive = nowNs < paths.latestNs(Path::overdueAtNs) && !restartSuspected;
         if (responsive != nowResponsive) {
             responsive = nowResponsive;
         }
@@ -92,8 +92,8 @@ final class LinkHealthMonitor {
 
     /** When the link turns unresponsive or silent. The later changes need no deadline: the link's tick notices them. */
     long deadlineNs(long nowNs) {
-        long overdueAtNs = paths.active().overdueAtNs();
-        long nextNs = overdueAtNs > nowNs ? overdueAtNs : paths.active().silentAtNs();
+        long overdueAtNs = paths.latestNs(Path::overdueAtNs);
+        long nextNs = overdueAtNs > nowNs ? overdueAtNs : paths.latestNs(Path::silentAtNs);
         return nextNs > nowNs ? nextNs : Time.NEVER;
     }
 
@@ -103,7 +103,7 @@ final class LinkHealthMonitor {
     }
 
     private LinkHealth healthAt(long nowNs) {
-        long silentAtNs = paths.active().silentAtNs();
+        long silentAtNs = paths.latestNs(Path::silentAtNs);
         if (nowNs < silentAtNs) {
             return LinkHealth.WORKING;
         }
@@ -111,9 +111,9 @@ final class LinkHealthMonitor {
     }
 
     private boolean isTimedOut(long nowNs) {
-        Path path = paths.active();
         boolean wasUp = advertisements.received() != null || flows.count() > 0;
-        return nowNs >= path.silentAtNs()
-                && nowNs - path.liveness().unackedSinceNs() >= (wasUp ? resumeTimeoutNs : NEVER_UP_TIMEOUT_NS);
+        return nowNs >= paths.latestNs(Path::silentAtNs)
+                && nowNs - paths.latestNs(path -> path.liveness().unackedSinceNs())
+                        >= (wasUp ? resumeTimeoutNs : NEVER_UP_TIMEOUT_NS);
     }
 }

@@ -39,8 +39,8 @@ final class LinkHeapAccount {
      * @return false if the peer's services or flow ids have grown without room. Only closing the link frees those.
      */
     boolean update() {
-        sentPackets.setState(paths.stateBytes() / STEP_BYTES * STEP_BYTES);
-        paths.active().recovery().setShortOfMemory(!sentPackets.stateMayGrow());
+        sentPackets.setState((paths.stateBytes() + flows.multipathBytes()) / STEP_BYTES * STEP_BYTES);
+        paths.setShortOfMemory(!sentPackets.stateMayGrow());
         return peerState.setState(advertisements.stateBytes() + flows.stateBytes());
     }
 

@@ -1,8 +1,11 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.flow.Flow;
+import dev.flowgate.transport.flow.UplinkPolicy;
+import dev.flowgate.transport.internal.path.LocalUplinks;
+import dev.flowgate.transport.peer.PathStatus;
 
-/** Is told what happens to links. Each call comes on the link's thread. */
+/** Is told what happens to links, and answers what they ask of their endpoint. Each call comes on the link's thread. */
 public interface LinkObserver {
     /** The peer has opened a flow. */
     void onFlow(long nowNs, Flow flow);
@@ -15,8 +18,17 @@ public interface LinkObserver {
     /** Whether a new flow is waiting that this link's peer might take. */
     boolean isAwaited(Link link);
 
-    /** The link has moved to another path. */
-    void onMigrated(long nowNs, Link link);
+    /** One of the link's paths has been replaced by another. */
+    void onMigrated(long nowNs, Link link, PathStatus path);
+
+    /** One of several paths has come up, or has stopped answering. */
+    void onPathChanged(long nowNs, Link link, PathStatus path);
+
+    /** This host's uplinks as they are now. */
+    LocalUplinks uplinks();
+
+    /** What one of this side's services asks of its flows. */
+    UplinkPolicy policyOf(String service);
 
     /** The link has closed. The detail is the protocol rule that was broken, the exception, or the empty string. */
     void onClosed(long nowNs, Link link, CloseReason reason, String detail);

@@ -1,37 +1,32 @@
 package dev.flowgate.transport.internal.link;
 
 import dev.flowgate.transport.internal.flows.FlowMultiplexer;
-import dev.flowgate.transport.internal.path.PacketNumberSpace;
 import dev.flowgate.transport.internal.path.Path;
 import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.path.PathGroup;
 import dev.flowgate.transport.internal.path.PathSet;
 import dev.flowgate.transport.internal.recovery.Recovery;
 import dev.flowgate.transport.peer.LinkStatus;
-import dev.flowgate.transport.peer.Traffic;
+import dev.flowgate.transport.peer.PathStatus;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Takes snapshots of a link's figures on its thread, for any thread to read. So a packet costs no write to shared memory. */
 final class LinkStats {
     private final PathSet paths;
-    private final ServiceAdvertisements advertisements;
+    private final LinkFrames linkFrames;
     private final FlowMultiplexer flows;
-    private final PacketReader reader;
-    private final KeepAlive keepAlive;
+    private final boolean multipath;
     private volatile LinkStatus status;
 
-    LinkStats(
-            PathSet paths,
-            ServiceAdvertisements advertisements,
-            FlowMultiplexer flows,
-            PacketReader reader,
-            KeepAlive keepAlive) {
+    LinkStats(PathSet paths, LinkFrames linkFrames, FlowMultiplexer flows, boolean multipath) {
         this.paths = paths;
-        this.advertisements = advertisements;
+        this.linkFrames = linkFrames;
         this.flows = flows;
-        this.reader = reader;
-        this.keepAlive = keepAlive;
+        this.multipath = multipath;
         status = snapshot(LinkHealth.WORKING);
     }
 
@@ -44,24 +39,56 @@ final class LinkStats {
         status = snapshot(health);
     }
 
-    private LinkStatus snapshot(LinkHealth health) {
-        Path path = paths.active();
-        Recovery recovery = path.recovery();
-        PacketNumberSpace numbers = path.numbers();
-        return new LinkStatus(
+    PathStatus snapshot(PathGroup group) {
+        Path path = group.active();
+        return new PathStatus(
+                group.id(),
+                nullIfEmpty(path.label().name()),
+                nullIfEmpty(group.peerUplink()),
+                stateOf(group),
                 path.address().remote(),
-                path.address().kind() == PathAddress.Kind.TCP,
+                path.isReliable(),
+                path.recovery().networkRttNs() < 0 ? null : Duration.ofNanos(path.rttNs()),
+                path.lossRate(),
+                path.recovery().pacingBytesPerSecond(),
+                group.traffic());
+    }
+
+    private LinkStatus snapshot(LinkHealth health) {
+        Path best = paths.best().active();
+        return new LinkStatus(
+                best.address().remote(),
+                best.address().kind() == PathAddress.Kind.TCP,
                 health == LinkHealth.SUSPENDED,
                 flows.isDraining(),
-                Objects.requireNonNullElse(advertisements.received(), Set.of()),
+                Objects.requireNonNullElse(linkFrames.advertisements().received(), Set.of()),
                 flows.count(),
-                Duration.ofNanos(path.rttNs()),
-                path.lossRate(),
-                recovery.windowBytes(),
-                recovery.pacingBytesPerSecond(),
-                recovery.datagramBytes(),
-                new Traffic(numbers.bytesSent(), reader.bytesReceived(), numbers.nextNumber(), numbers.packetsLost()),
-                Duration.ofNanos(keepAlive.intervalNs(flows.count() > 0)),
-                path.transport().isProxied());
+                Duration.ofNanos(best.rttNs()),
+                best.lossRate(),
+                paths.sumInUse(Recovery::windowBytes),
+                paths.bytesPerSecond(),
+                best.recovery().datagramBytes(),
+                paths.traffic(),
+                Duration.ofNanos(linkFrames.keepAlive().intervalNs(flows.count() > 0)),
+                best.transport().isProxied(),
+                multipath,
+                paths.groups().stream()
+                        .sorted(Comparator.comparingInt(PathGroup::id))
+                        .map(this::snapshot)
+                        .toList());
+    }
+
+    private PathStatus.State stateOf(PathGroup group) {
+        if (!group.health().hasAnswered()) {
+            return PathStatus.State.CONNECTING;
+        }
+        if (group.health().isSilent()) {
+            return PathStatus.State.DOWN;
+        }
+        return paths.isStandby(group) ? PathStatus.State.STANDBY : PathStatus.State.ACTIVE;
+    }
+
+    private static @Nullable String nullIfEmpty(String name) {
+        return name.isEmpty() ? null : name;
     }
 }

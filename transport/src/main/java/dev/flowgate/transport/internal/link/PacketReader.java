@@ -4,6 +4,7 @@ import dev.flowgate.transport.internal.flows.FlowMultiplexer;
 import dev.flowgate.transport.internal.path.DatagramTransport;
 import dev.flowgate.transport.internal.path.PacketNumberSpace;
 import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathGroup;
 import dev.flowgate.transport.internal.path.PathSet;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
@@ -18,10 +19,18 @@ final class PacketReader {
     /** Receives the frames and events that the link itself handles. */
     interface Listener {
         /** The peer has acknowledged a packet in flight. */
-        void onAckProgress();
+        void onAckProgress(PathGroup group);
 
         /** A packet has arrived that has other frames than challenges and responses. */
         void onNonProbingPacket();
+
+        /** A challenge or a response has arrived, and so perhaps a new label. */
+        void onProbingPacket();
+
+        /** Called last for each packet, unless it has closed the link. */
+        void afterPacket(PathGroup group);
+
+        void onPaths(Frame.Paths frame);
 
         void onService(Frame.Service service) throws ProtocolViolation;
 
@@ -32,30 +41,26 @@ final class PacketReader {
         void onClose(Frame.Close close);
     }
 
-    private final PacketNumberSpace numbers;
     private final PathSet paths;
     private final FlowMultiplexer flows;
     private final Listener link;
     private final byte[] decrypted;
-    private long bytesReceived;
 
-    PacketReader(
-            PacketNumberSpace numbers, PathSet paths, FlowMultiplexer flows, Listener link, PacketBuffers buffers) {
-        this.numbers = numbers;
+    PacketReader(PathSet paths, FlowMultiplexer flows, Listener link, PacketBuffers buffers) {
         this.paths = paths;
         this.flows = flows;
         this.link = link;
         decrypted = buffers.decrypted;
     }
 
-    long bytesReceived() {
-        return bytesReceived;
-    }
-
     /** Reads the packet at that offset. Returns why it was dropped, or null if it is authentic and new. */
     @Nullable
     Rejection read(long nowNs, DatagramTransport from, byte[] datagrams, int offset, int length)
             throws ProtocolViolation {
+        PacketNumberSpace numbers = paths.spaceToOpenPacket(nowNs, DatagramFormat.pathId(datagrams, offset), from);
+        if (numbers == null) {
+            return Rejection.UNKNOWN_LINK;
+        }
         long number = DatagramFormat.number(datagrams, offset);
         if (numbers.isReplay(number)) {
             return Rejection.REPLAYED;
@@ -64,12 +69,13 @@ final class PacketReader {
         if (frameBytes < 0) {
             return Rejection.FORGED;
         }
-        bytesReceived += from.address().wireBytes(length);
-        readFrames(nowNs, paths.onPacket(nowNs, from, length), number, new WireReader(decrypted, frameBytes));
+        PathGroup group = paths.onPacket(nowNs, numbers, from);
+        readFrames(nowNs, group, group.onPacket(nowNs, from, length), number, new WireReader(decrypted, frameBytes));
         return null;
     }
 
-    private void readFrames(long nowNs, Path path, long number, WireReader in) throws ProtocolViolation {
+    private void readFrames(long nowNs, PathGroup group, Path path, long number, WireReader in)
+            throws ProtocolViolation {
         boolean elicitsAck = false;
         boolean probing = false;
         boolean nonProbing = false;
@@ -80,10 +86,10 @@ final class PacketReader {
                 return;
             } else if (frame instanceof Frame.OfPath ofPath) {
                 probing = true;
-                paths.onFrame(nowNs, path, ofPath);
+                group.onFrame(nowNs, path, number, ofPath);
             } else {
                 nonProbing = true;
-                onFrame(nowNs, frame, in.position());
+                onFrame(nowNs, group, frame, in.position());
             }
         }
         if (probing && nonProbing) {
@@ -91,19 +97,24 @@ final class PacketReader {
         }
         if (nonProbing) {
             path.numbers().acks().onPacket(nowNs, number, elicitsAck);
-            paths.onNonProbingPacket(path, number);
+            group.onNonProbingPacket(nowNs, path, number);
             link.onNonProbingPacket();
+        } else if (probing) {
+            link.onProbingPacket();
         }
+        link.afterPacket(group);
     }
 
     /** @param end where the frame ends in the decrypted packet */
-    private void onFrame(long nowNs, Frame frame, int end) throws ProtocolViolation {
+    private void onFrame(long nowNs, PathGroup group, Frame frame, int end) throws ProtocolViolation {
         if (frame instanceof Frame.Ack ack) {
-            if (paths.onAck(nowNs, ack)) {
-                link.onAckProgress();
+            if (group.onAck(nowNs, ack)) {
+                link.onAckProgress(group);
             }
         } else if (frame instanceof Frame.AckFrequency request) {
-            numbers.acks().onFrequency(request);
+            group.active().numbers().acks().onFrequency(request);
+        } else if (frame instanceof Frame.Paths announcement) {
+            link.onPaths(announcement);
         } else if (frame instanceof Frame.Service service) {
             link.onService(service);
         } else if (frame instanceof Frame.KeepAlive keepAlive) {

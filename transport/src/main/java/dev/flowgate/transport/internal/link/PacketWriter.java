@@ -24,7 +24,7 @@ final class PacketWriter {
 
     /** Begins the path's next packet. The builder is valid until the next call. */
     PacketBuilder begin(Path path, int maxBytes) {
-        packet.begin(linkId, path.numbers().nextNumber(), maxBytes);
+        packet.begin(linkId, path.numbers().pathId(), path.numbers().nextNumber(), maxBytes);
         return packet;
     }
 

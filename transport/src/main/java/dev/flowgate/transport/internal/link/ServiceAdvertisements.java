@@ -1,10 +1,13 @@
 package dev.flowgate.transport.internal.link;
 
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.peer.Uplink;
 import java.util.ArrayDeque;
-import java.util.HashSet;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.TreeSet;
@@ -16,8 +19,9 @@ final class ServiceAdvertisements {
     private static final int HEAP_BYTES_PER_NAME = 96;
 
     private final Queue<Frame.Service> unsent = new ArrayDeque<>();
-    private final Set<String> incomplete = new HashSet<>();
-    private @Nullable Set<String> offered;
+    private final Map<String, UplinkPolicy> incomplete = new HashMap<>();
+    private @Nullable Map<String, UplinkPolicy> offered;
+    private Map<String, UplinkPolicy> receivedPolicies = Map.of();
     private boolean closed;
     private long offeredVersion;
     private long incompleteVersion;
@@ -33,26 +37,32 @@ final class ServiceAdvertisements {
         return received;
     }
 
+    /** What the peer asks of the flows to one of its services. */
+    UplinkPolicy receivedPolicy(String service) {
+        return receivedPolicies.getOrDefault(service, UplinkPolicy.ANY);
+    }
+
     /** The heap that the peer's lists take. */
     long stateBytes() {
         return receivedBytes + incompleteBytes;
     }
 
-    void advertise(Set<String> services) {
+    void advertise(Map<String, UplinkPolicy> services) {
         if (closed || services.equals(offered)) {
             return;
         }
         offered = services;
         offeredVersion++;
         unsent.clear();
-        for (String name : services.isEmpty() ? Set.of("") : new TreeSet<>(services)) {
-            unsent.add(new Frame.Service(offeredVersion, services.size(), name));
+        for (String name : services.isEmpty() ? Set.of("") : new TreeSet<>(services.keySet())) {
+            unsent.add(new Frame.Service(
+                    offeredVersion, services.size(), name, services.getOrDefault(name, UplinkPolicy.ANY)));
         }
     }
 
     /** Offers nothing, from now on. */
     void close() {
-        advertise(Set.of());
+        advertise(Map.of());
         closed = true;
     }
 
@@ -69,13 +79,18 @@ final class ServiceAdvertisements {
         } else if (frame.total() != incompleteTotal) {
             throw new ProtocolViolation("one list of services has two lengths");
         }
-        if (incompleteTotal > 0 && incomplete.add(frame.name())) {
-            incompleteBytes += HEAP_BYTES_PER_NAME + 2L * frame.name().length();
+        if (incompleteTotal > 0 && incomplete.putIfAbsent(frame.name(), frame.policy()) == null) {
+            int uplinks = frame.policy().uplinks().size();
+            incompleteBytes += (1L + uplinks) * HEAP_BYTES_PER_NAME
+                    + 2L * frame.name().length()
+                    + (long) uplinks * Uplink.MAX_NAME_BYTES;
         }
         if (incomplete.size() < incompleteTotal) {
             return false;
         }
-        received = Set.copyOf(incomplete);
+        received = Set.copyOf(incomplete.keySet());
+        incomplete.values().removeIf(UplinkPolicy.ANY::equals);
+        receivedPolicies = Map.copyOf(incomplete);
         receivedVersion = incompleteVersion;
         receivedBytes = incompleteBytes;
         incompleteBytes = 0;

@@ -1,6 +1,5 @@
 package dev.flowgate.transport.internal.node;
 
-import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.internal.base.Time;
@@ -9,7 +8,7 @@ import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
-import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Peer;
 import io.netty.util.NetUtil;
@@ -19,11 +18,10 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /**
- * Dials one address of a peer until that yields a link, and again when the link is lost. It tries UDP and then TCP, and
+ * Dials one address of a peer until that yields a link, and again when the link is lost. It makes the attempts of a {@link DialRound}, and
  * backs off between rounds by its {@link RedialSchedule}. It belongs to one event loop, as do the links that it makes.
  */
 final class AddressConnector implements Pollable {
-    private static final long TCP_AFTER_NS = 1500 * MILLISECOND;
 
     /** While an address leads to an instance that already has a link, it is dialled only this often, and then ever less. */
     private static final long MIN_STANDBY_NS = 60 * SECOND;
@@ -37,6 +35,7 @@ final class AddressConnector implements Pollable {
     private final LoopContext context;
     private final InetSocketAddress address;
     private final RedialSchedule schedule;
+    private final DialRound round = new DialRound();
     private final Runnable requestPoll;
     private final List<ConnectAttempt> attempts = new ArrayList<>(2);
 
@@ -45,7 +44,6 @@ final class AddressConnector implements Pollable {
     private int linksMadeSeen;
     private int addressChangesSeen;
     private boolean repeatsHellos;
-    private long tcpAttemptNs = Time.NEVER;
     private long standbyUntilNs = Time.LONG_AGO;
     private long standbyNs = MIN_STANDBY_NS;
     private boolean reportedUnanswered;
@@ -116,11 +114,8 @@ final class AddressConnector implements Pollable {
         if (nowNs >= nextRoundNs(urgency)) {
             startRound(nowNs, urgency);
         }
-        if (nowNs >= tcpAttemptNs) {
-            startAttempt(nowNs, PathAddress.Kind.TCP);
-            tcpAttemptNs = Time.NEVER;
-        }
-        long deadlineNs = Math.min(nextRoundNs(urgency), tcpAttemptNs);
+        round.takeDue(nowNs).forEach(due -> startAttempt(nowNs, due));
+        long deadlineNs = Math.min(nextRoundNs(urgency), round.deadlineNs());
         for (ConnectAttempt attempt : attempts) {
             deadlineNs = Math.min(deadlineNs, attempt.poll(nowNs));
         }
@@ -138,7 +133,7 @@ final class AddressConnector implements Pollable {
     void onHandshake(long nowNs, DatagramTransport transport, Session session) {
         attempts.removeIf(attempt -> attempt.transport().equals(transport));
         closeAttempts(attempt -> true);
-        tcpAttemptNs = Time.NEVER;
+        round.cancel();
         reportedUnanswered = false;
         routable = true;
         if (session.remote().draining()) {
@@ -201,17 +196,12 @@ final class AddressConnector implements Pollable {
         }
         PathChoice choice = address.isUnresolved() ? PathChoice.TCP : config.paths(); // the name is for a proxy
         repeatsHellos = schedule.startRound(
-                nowNs, choice == PathChoice.TCP ? TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS, urgency);
-        startAttempt(nowNs, choice == PathChoice.TCP ? PathAddress.Kind.TCP : PathAddress.Kind.UDP);
-        if (choice == PathChoice.AUTO) {
-            tcpAttemptNs = Math.min(tcpAttemptNs, nowNs + TCP_AFTER_NS);
-        } else {
-            tcpAttemptNs = Time.NEVER;
-        }
+                nowNs, choice == PathChoice.TCP ? DialRound.TCP_AFTER_NS : ConnectAttempt.TIMEOUT_NS, urgency);
+        round.start(nowNs, choice, node.uplinks());
     }
 
-    private void startAttempt(long nowNs, PathAddress.Kind kind) {
-        DatagramTransport transport = factory.connect(kind, address);
+    private void startAttempt(long nowNs, DialRound.Attempt due) {
+        DatagramTransport transport = factory.connect(due.kind(), address, due.uplink());
         ConnectAttempt attempt = new ConnectAttempt(node, factory.demultiplexer(), peer, transport, this::onHandshake);
         attempts.add(attempt);
         attempt.start(nowNs, 0, repeatsHellos);
@@ -238,10 +228,12 @@ final class AddressConnector implements Pollable {
         }
         reportedUnanswered = true;
         String where = NetUtil.toSocketAddressString(address);
-        String proxyFailure = factory.proxyFailure();
-        String how = proxyFailure == null
-                ? describe(reachability, where)
-                : "cannot be dialled at " + where + ": " + proxyFailure;
+        List<LocalUplink> uplinks = node.uplinks().all();
+        String obstacle = !uplinks.isEmpty() && uplinks.stream().noneMatch(LocalUplink::isPresent)
+                ? "all uplinks are absent"
+                : factory.proxyFailure();
+        String how =
+                obstacle == null ? describe(reachability, where) : "cannot be dialled at " + where + ": " + obstacle;
         peer.setDownReason("it " + how);
         node.log().unanswered(nowNs, peer.config().name(), how);
     }

@@ -121,7 +121,7 @@ final class ConnectAttempt {
         if (handshake == null) {
             return Rejection.FORGED;
         }
-        knownPeer.countHandshake(uncountedBytes, transport.address().wireBytes(answer.length));
+        count(uncountedBytes, transport.address().wireBytes(answer.length));
         uncountedBytes = 0;
         if (answer[0] == DatagramFormat.WELCOME) {
             return onWelcome(nowNs, handshake, answer);
@@ -132,12 +132,16 @@ final class ConnectAttempt {
         return null;
     }
 
+    private void count(long wireBytesSent, long wireBytesReceived) {
+        knownPeer.countHandshake(node.uplinks().of(transport), wireBytesSent, wireBytesReceived);
+    }
+
     private void sendHello(InitiatorHandshake handshake) {
         byte[] hello = handshake.datagram();
         PathAddress address = transport.address();
         boolean hasRoute = !address.local().getAddress().isAnyLocalAddress();
         if (hasRoute && !address.kind().isReliable()) {
-            knownPeer.countHandshake(address.wireBytes(hello.length), 0);
+            count(address.wireBytes(hello.length), 0);
         } else {
             uncountedBytes += address.wireBytes(hello.length);
         }

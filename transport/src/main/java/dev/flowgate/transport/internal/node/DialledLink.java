@@ -8,14 +8,17 @@ import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.Pollable;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.Path;
+import dev.flowgate.transport.internal.path.PathGroup;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Does for one link what only its dialler can: it searches for paths, finds out whether the listener has restarted, and
+ * Does for one link what only its dialler can: it keeps its paths, finds out whether the listener has restarted, and
  * has the address dialled again when the link is lost. It belongs to the link's thread.
  *
  * <p>A listener that does not know the link sends a hint. Anyone could forge that, so a hint only starts a handshake that
@@ -39,7 +42,7 @@ final class DialledLink implements Pollable {
     private final Demultiplexer demultiplexer;
     private final PeerConnector peerConnector;
     private final InetSocketAddress dialledAddress;
-    private final PathSearch search;
+    private final PathOpener paths;
     private final Runnable requestPoll;
 
     /** The connector that made this link. It does not dial while this is set. */
@@ -71,7 +74,7 @@ final class DialledLink implements Pollable {
         demultiplexer = factory.demultiplexer();
         dialledAddress = connector.address();
         addressChangesSeen = node.addressChanges();
-        search = new PathSearch(nowNs, link, factory, this::addresses, this::urgency);
+        paths = new PathOpener(nowNs, node, link, factory, this::addresses, this::urgency);
         requestPoll = link.context().register(this);
         demultiplexer.add(link, this::onHint);
         link.addChangeListener(requestPoll);
@@ -109,13 +112,13 @@ final class DialledLink implements Pollable {
         if (addressChangesSeen != node.addressChanges()) {
             addressChangesSeen = node.addressChanges();
             link.checkPath(nowNs);
-            search.onHostAddressesChanged();
+            paths.onHostAddressesChanged();
         }
         InetSocketAddress answered = answeredAt.getAndSet(null);
         if (answered != null) {
-            search.onInstanceAnswered(answered);
+            paths.onInstanceAnswered(answered);
         }
-        return Math.min(search.poll(nowNs), query == null ? Time.NEVER : query.poll(nowNs));
+        return Math.min(paths.poll(nowNs), query == null ? Time.NEVER : query.poll(nowNs));
     }
 
     /** This link's own flows wait for it even if the peer has other links. */
@@ -136,7 +139,13 @@ final class DialledLink implements Pollable {
                 .toList();
     }
 
+    /** While the link works, a hint on a path that it does not use shows only that this path leads elsewhere. */
     private void onHint(long nowNs, DatagramTransport from) {
+        if (link.pathGroups().size() > 1
+                && link.health() == LinkHealth.WORKING
+                && usablePaths().noneMatch(path -> path.transport().equals(from))) {
+            return;
+        }
         boolean quick = unansweredQueries < QUICK_QUERIES
                 || link.health() == LinkHealth.WORKING
                 || urgency() == Urgency.FLOWS_WAITING;
@@ -165,6 +174,14 @@ final class DialledLink implements Pollable {
             releaseConnector(nowNs, /* afterBackoff= */ false);
             return;
         }
+        OptionalLong othersOverdueNs = usablePaths()
+                .filter(path -> !path.transport().equals(transport))
+                .mapToLong(Path::overdueAtNs)
+                .max();
+        if (answer.remote().instance() != instance() && othersOverdueNs.isPresent()) {
+            link.suspectRestart(othersOverdueNs.getAsLong()); // only this path may have reached another instance
+            return;
+        }
         AddressConnector waiting = connector;
         link.closeAsReplaced(nowNs, transport);
         onClosed(nowNs);
@@ -173,6 +190,14 @@ final class DialledLink implements Pollable {
         } else {
             waiting.onHandshake(nowNs, transport, answer);
         }
+    }
+
+    private Stream<Path> usablePaths() {
+        return link.pathGroups().size() == 1
+                ? Stream.empty()
+                : link.pathGroups().stream()
+                        .filter(group -> group.health().isUsable())
+                        .map(PathGroup::active);
     }
 
     private void onClosed(long nowNs) {

@@ -206,10 +206,13 @@ final class HandshakeAcceptor implements Pollable {
     }
 
     /** Adds a hello and its welcome to the peer's traffic. */
-    private static void count(@Nullable KnownPeer peer, DatagramTransport transport, byte[] welcome) {
+    private void count(@Nullable KnownPeer peer, DatagramTransport transport, byte[] welcome) {
         if (peer != null) {
             PathAddress address = transport.address();
-            peer.countHandshake(address.wireBytes(welcome.length), address.wireBytes(DatagramFormat.BASE_BYTES));
+            peer.countHandshake(
+                    node.uplinks().of(transport),
+                    address.wireBytes(welcome.length),
+                    address.wireBytes(DatagramFormat.BASE_BYTES));
         }
     }
 

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkSettings;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.peer.LinkStatus;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
@@ -63,7 +64,11 @@ public final class KnownPeer {
         dialListener.run();
     }
 
-    synchronized void countHandshake(long wireBytesSent, long wireBytesReceived) {
+    synchronized void countHandshake(@Nullable LocalUplink uplink, long wireBytesSent, long wireBytesReceived) {
+        if (uplink != null) {
+            uplink.sent().add(wireBytesSent);
+            uplink.received().add(wireBytesReceived);
+        }
         pastTraffic = pastTraffic.plus(new Traffic(wireBytesSent, wireBytesReceived, 0, 0));
     }
 

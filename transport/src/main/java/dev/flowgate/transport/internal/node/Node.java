@@ -4,6 +4,7 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.PeerPreference;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
@@ -13,11 +14,18 @@ import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.link.LinkObserver;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
+import dev.flowgate.transport.internal.path.LocalUplink;
+import dev.flowgate.transport.internal.path.LocalUplinks;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.internal.wire.Rejection;
+import dev.flowgate.transport.peer.PathStatus;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PeerStatus;
 import dev.flowgate.transport.peer.PrivateKey;
+import dev.flowgate.transport.peer.Uplink;
+import dev.flowgate.transport.peer.UplinkStatus;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +35,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What all event loops of an endpoint share: its identity, its peers, its services and its links. Any thread. */
@@ -51,6 +60,7 @@ public final class Node implements LinkObserver {
     private final CompletableFuture<Void> drained = new CompletableFuture<>();
     private volatile PeerTable peerTable = PeerTable.EMPTY;
     private volatile OwnKeys keys;
+    private volatile LocalUplinks uplinks = LocalUplinks.NONE;
     private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
@@ -105,6 +115,37 @@ public final class Node implements LinkObserver {
             links.forEach(this::applySettings);
             peerTable.all().forEach(KnownPeer::reviewDialling);
         }
+    }
+
+    /**
+     * Applies a configuration of uplinks, and what the host now has of them.
+     *
+     * @param listen where the endpoint listens, if it does
+     */
+    public synchronized void setUplinks(
+            List<Uplink> configured,
+            Function<Uplink, List<InetAddress>> addressesOf,
+            @Nullable InetSocketAddress listen) {
+        LocalUplinks before = uplinks;
+        uplinks = before.next(configured, addressesOf, listen);
+        if (!uplinks.all().equals(before.all()) || (!configured.isEmpty() && !uplinks.equals(before))) {
+            log.uplinksChanged(before, uplinks);
+            links.forEach(this::applySettings);
+            onHostAddressesChanged();
+        }
+    }
+
+    /** An uplink is up if any link has a working path on it. */
+    public List<UplinkStatus> uplinkStatus() {
+        List<PathStatus> paths =
+                links.stream().flatMap(link -> link.status().paths().stream()).toList();
+        return uplinks.all().stream()
+                .map(uplink -> new UplinkStatus(
+                        uplink.config(),
+                        stateOf(uplink, paths),
+                        uplink.sent().sum(),
+                        uplink.received().sum()))
+                .toList();
     }
 
     /** An open has begun to wait for a link. Until {@link #onWaitEnded}, those peers are sought without back-off. */
@@ -197,8 +238,23 @@ public final class Node implements LinkObserver {
     }
 
     @Override
-    public void onMigrated(long nowNs, Link link) {
-        log.migrated(nowNs, link);
+    public void onMigrated(long nowNs, Link link, PathStatus path) {
+        log.migrated(nowNs, link, path);
+    }
+
+    @Override
+    public void onPathChanged(long nowNs, Link link, PathStatus path) {
+        log.pathChanged(nowNs, link, path);
+    }
+
+    @Override
+    public LocalUplinks uplinks() {
+        return uplinks;
+    }
+
+    @Override
+    public UplinkPolicy policyOf(String service) {
+        return services.policyOf(service);
     }
 
     @Override
@@ -266,10 +322,28 @@ public final class Node implements LinkObserver {
                 return;
             }
             link.setPeer(peer.config());
+            link.refreshUplinks();
             if (draining) {
                 link.drain();
             }
         });
+    }
+
+    private static UplinkStatus.State stateOf(LocalUplink uplink, List<PathStatus> paths) {
+        if (!uplink.isPresent()) {
+            return UplinkStatus.State.ABSENT;
+        }
+        List<PathStatus.State> own = paths.stream()
+                .filter(path -> uplink.name().equals(path.uplink()))
+                .map(PathStatus::state)
+                .toList();
+        if (own.contains(PathStatus.State.ACTIVE)) {
+            return UplinkStatus.State.UP;
+        }
+        if (own.contains(PathStatus.State.STANDBY)) {
+            return UplinkStatus.State.STANDBY;
+        }
+        return own.isEmpty() ? UplinkStatus.State.UNKNOWN : UplinkStatus.State.DOWN;
     }
 
     private static void onAwaited(KnownPeer peer) {
@@ -308,7 +382,8 @@ public final class Node implements LinkObserver {
     private static void checkStillAlive(Link older, Link newer) {
         PathAddress newAddress = newer.address();
         older.context().execute(nowNs -> {
-            boolean sameHost = older.address().hasSameRemoteHost(newAddress);
+            boolean sameHost = older.pathGroups().stream()
+                    .anyMatch(group -> group.active().address().hasSameRemoteHost(newAddress));
             long timeoutNs = REPLACED_AFTER_NS + 4 * older.status().rtt().toNanos();
             older.suspectRestart(sameHost && !older.session().dialled() ? nowNs + timeoutNs : Time.NEVER);
         });

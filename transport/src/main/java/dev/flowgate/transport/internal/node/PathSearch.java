@@ -6,18 +6,22 @@ import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.PathAddress.Kind;
+import dev.flowgate.transport.internal.path.PathGroup;
 import dev.flowgate.transport.peer.PathChoice;
 import dev.flowgate.transport.peer.Traffic;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds new paths for a link that this side dialled. While the link is silent it tries one more each second, each from a
- * new source port: UDP at once, and TCP too from the second try on. Then it backs off, as far as the {@link Urgency}
- * allows. While the link is on TCP it keeps trying UDP, ever less often unless the link is busy.
+ * Finds new paths for one {@link PathGroup} of a link that this side dialled. While the group is silent it tries one more
+ * each second, each from a new source port: UDP at once, and TCP too from the second try on. Then it backs off, as far as
+ * the {@link Urgency} allows. While the group is on TCP it keeps trying UDP, ever less often unless the group is busy.
+ *
+ * <p>If its scope has several uplinks, it tries them in turn, and goes back to an earlier one when that answers.
  */
 final class PathSearch {
     private static final long TRY_INTERVAL_NS = SECOND;
@@ -43,12 +47,28 @@ final class PathSearch {
     private static final int EARLY_FAILURES_TO_PREFER_TCP = 2;
     private static final int MAX_EARLY_FAILURES = 4;
 
+    /** How often an earlier uplink is tried while the group is on a later one. */
+    private static final long EARLIER_UPLINK_RETRY_NS = 5 * SECOND;
+
+    /** Where a search may look, and how hard. */
+    interface Scope {
+        /** Never empty. */
+        List<InetSocketAddress> addresses();
+
+        /** In order of preference. With none, the routing table decides. */
+        List<LocalUplink> uplinks();
+
+        Urgency urgency();
+    }
+
     private final Link link;
+    private final PathGroup group;
     private final TransportFactory factory;
-    private final Supplier<List<InetSocketAddress>> addresses;
-    private final Supplier<Urgency> urgency;
+    private final Scope scope;
 
     private DatagramTransport current;
+    private long earlierUplinkTriedNs;
+    private int earlierUplinkTries;
     private long migratedNs = Time.LONG_AGO;
 
     /** The time of the last try. Without a search, a migration or the end of a search counts as one. */
@@ -62,19 +82,20 @@ final class PathSearch {
     /** Where the next try goes, without back-off. */
     private @Nullable InetSocketAddress promising;
 
-    /** @param addresses where the link's instance is known to be. The first is the one that was dialled. */
-    PathSearch(
-            long nowNs,
-            Link link,
-            TransportFactory factory,
-            Supplier<List<InetSocketAddress>> addresses,
-            Supplier<Urgency> urgency) {
+    PathSearch(long nowNs, Link link, PathGroup group, TransportFactory factory, Scope scope) {
         this.link = link;
+        this.group = group;
         this.factory = factory;
-        this.addresses = addresses;
-        this.urgency = urgency;
-        current = link.transport();
+        this.scope = scope;
+        current = group.active().transport();
         lastTryNs = nowNs;
+        earlierUplinkTriedNs = nowNs;
+        searching = !group.active().isValidated(); // its first path is the first try
+        tries = searching ? 1 : 0;
+    }
+
+    boolean isSearching() {
+        return searching;
     }
 
     /** Another network may have a path, or pass UDP, so the back-off starts again. */
@@ -89,13 +110,17 @@ final class PathSearch {
     }
 
     long poll(long nowNs) {
-        if (!link.transport().equals(current)) {
-            current = link.transport();
+        if (!group.active().transport().equals(current)) {
+            current = group.active().transport();
             migratedNs = nowNs;
             lastTryNs = nowNs;
         }
         PathChoice choice = link.peer().paths();
-        boolean needsPath = link.health() != LinkHealth.WORKING
+        List<LocalUplink> uplinks = scope.uplinks();
+        int uplinkIndex = indexOfCurrent(uplinks);
+        boolean needsPath = nowNs >= group.active().silentAtNs()
+                || !group.active().isValidated()
+                || (uplinks.isEmpty() ? current.uplink() != null : uplinkIndex < 0)
                 || !current.isOpen()
                 || !current.address().kind().isAllowedBy(choice);
         if (needsPath && !searching) {
@@ -104,9 +129,21 @@ final class PathSearch {
             endSearch(nowNs);
         }
         if (searching) {
-            return pollSearch(nowNs, choice);
+            return pollSearch(nowNs, choice, uplinks);
         }
-        return isOnTcp() && choice == PathChoice.AUTO ? pollUdpRetry(nowNs) : Time.NEVER;
+        long udpRetryNs = isOnTcp() && choice == PathChoice.AUTO
+                ? pollUdpRetry(nowNs, uplinks.isEmpty() ? null : uplinks.get(uplinkIndex))
+                : Time.NEVER;
+        return uplinkIndex > 0
+                ? Math.min(udpRetryNs, pollEarlierUplinks(nowNs, choice, uplinks.subList(0, uplinkIndex)))
+                : udpRetryNs;
+    }
+
+    private int indexOfCurrent(List<LocalUplink> uplinks) {
+        return IntStream.range(0, uplinks.size())
+                .filter(i -> uplinks.get(i).isSameAs(current.uplink()))
+                .findFirst()
+                .orElse(-1);
     }
 
     private void startSearch(long nowNs) {
@@ -126,35 +163,39 @@ final class PathSearch {
         searching = false;
         tries = 0;
         promising = null;
-        link.stopTryingPaths();
+        group.closeCandidates();
     }
 
-    private long pollSearch(long nowNs, PathChoice choice) {
-        Urgency now = urgency.get();
+    private long pollSearch(long nowNs, PathChoice choice, List<LocalUplink> uplinks) {
+        Urgency now = scope.urgency();
         if (nowNs >= lastTryNs + searchIntervalNs(now)) {
-            InetSocketAddress remote = nextAddress(now);
+            int round = tries / Math.max(1, uplinks.size());
+            LocalUplink uplink =
+                    uplinks.isEmpty() ? null : uplinks.get((indexOfCurrent(uplinks) + 1 + tries) % uplinks.size());
+            InetSocketAddress remote = nextAddress(now, round);
             int challenges = slowTries() > 0 ? 1 : QUICK_TRY_CHALLENGES;
             boolean prefersTcp = choice == PathChoice.TCP
                     || (choice == PathChoice.AUTO && earlyUdpFailures >= EARLY_FAILURES_TO_PREFER_TCP);
             closeStaleCandidates(nowNs);
-            if (Kind.UDP.isAllowedBy(choice) && !(prefersTcp && tries < 2)) {
-                link.tryPath(nowNs, factory.connect(Kind.UDP, remote), challenges);
+            if (Kind.UDP.isAllowedBy(choice) && !(prefersTcp && round < 2)) {
+                link.tryPath(nowNs, group, factory.connect(Kind.UDP, remote, uplink), challenges);
             }
-            if (Kind.TCP.isAllowedBy(choice) && (prefersTcp || isOnTcp() || tries > 0)) {
-                link.tryPath(nowNs, factory.connect(Kind.TCP, remote), challenges);
+            if (Kind.TCP.isAllowedBy(choice) && (prefersTcp || isOnTcp() || round > 0)) {
+                link.tryPath(nowNs, group, factory.connect(Kind.TCP, remote, uplink), challenges);
             }
             onTried(nowNs);
         }
         return lastTryNs + searchIntervalNs(now);
     }
 
-    /** A search that has backed off keeps to the address that was dialled. The others have connectors that dial them. */
-    private InetSocketAddress nextAddress(Urgency now) {
+    /** While the link is down, a search that has backed off keeps to one address. The others have connectors that dial them. */
+    private InetSocketAddress nextAddress(Urgency now, int round) {
         if (promising != null) {
             return promising;
         }
-        List<InetSocketAddress> known = addresses.get();
-        return known.get(slowTries() > 0 && now != Urgency.FLOWS_WAITING ? 0 : tries % known.size());
+        List<InetSocketAddress> known = scope.addresses();
+        boolean keepsToFirst = slowTries() > 0 && now != Urgency.FLOWS_WAITING && link.health() != LinkHealth.WORKING;
+        return known.get(keepsToFirst ? 0 : round % known.size());
     }
 
     private long searchIntervalNs(Urgency now) {
@@ -168,14 +209,32 @@ final class PathSearch {
         return tries - QUICK_TRIES_PER_INSTANCE * link.peer().instances();
     }
 
-    private long pollUdpRetry(long nowNs) {
+    /** Tries the uplinks in turn, and on each UDP and TCP in turn. The group moves to the first that answers. */
+    private long pollEarlierUplinks(long nowNs, PathChoice choice, List<LocalUplink> earlier) {
+        if (nowNs >= earlierUplinkTriedNs + EARLIER_UPLINK_RETRY_NS) {
+            boolean tcp = choice == PathChoice.TCP
+                    || (choice == PathChoice.AUTO && earlierUplinkTries / earlier.size() % 2 == 1);
+            LocalUplink uplink = earlier.get(earlierUplinkTries % earlier.size());
+            closeStaleCandidates(nowNs);
+            link.tryPath(
+                    nowNs,
+                    group,
+                    factory.connect(tcp ? Kind.TCP : Kind.UDP, scope.addresses().get(0), uplink),
+                    1);
+            earlierUplinkTriedNs = nowNs;
+            earlierUplinkTries = (earlierUplinkTries + 1) % (2 * earlier.size());
+        }
+        return earlierUplinkTriedNs + EARLIER_UPLINK_RETRY_NS;
+    }
+
+    private long pollUdpRetry(long nowNs, @Nullable LocalUplink uplink) {
         long minNs = MIN_UDP_RETRY_NS << earlyUdpFailures;
         long idleNs = Math.min(MAX_UDP_RETRY_NS, minNs << Math.min(tries, MAX_BACKOFF_SHIFT));
-        boolean busy = linkBytes() - bytesAtLastTry >= UDP_RETRY_BYTES;
+        boolean busy = groupBytes() - bytesAtLastTry >= UDP_RETRY_BYTES;
         if (nowNs >= lastTryNs + (busy ? minNs : idleNs)) {
-            List<InetSocketAddress> known = addresses.get();
+            List<InetSocketAddress> known = scope.addresses();
             closeStaleCandidates(nowNs);
-            link.tryPath(nowNs, factory.connect(Kind.UDP, known.get(tries % known.size())), 1);
+            link.tryPath(nowNs, group, factory.connect(Kind.UDP, known.get(tries % known.size()), uplink), 1);
             onTried(nowNs);
             return nowNs + minNs;
         }
@@ -184,19 +243,19 @@ final class PathSearch {
 
     private void closeStaleCandidates(long nowNs) {
         if (nowNs - lastTryNs >= CANDIDATE_TIMEOUT_NS) {
-            link.stopTryingPaths();
+            group.closeCandidates();
         }
     }
 
     private void onTried(long nowNs) {
         tries++;
         lastTryNs = nowNs;
-        bytesAtLastTry = linkBytes();
+        bytesAtLastTry = groupBytes();
         promising = null;
     }
 
-    private long linkBytes() {
-        Traffic traffic = link.status().traffic();
+    private long groupBytes() {
+        Traffic traffic = group.traffic();
         return traffic.bytesSent() + traffic.bytesReceived();
     }
 

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.wire.Frame;
 import java.util.Map;
 import java.util.Set;
@@ -18,14 +19,19 @@ final class ServiceRegistry {
         this.log = log;
     }
 
-    Set<String> offeredTo(String peer) {
+    Map<String, UplinkPolicy> offeredTo(String peer) {
         return byName.values().stream()
                 .filter(service -> !withdrawn.contains(service.name()))
                 .filter(service -> service.allows().test(peer))
-                .map(LocalService::name)
                 // During a change, the iteration may see both a removed service and an added one.
                 .limit(Frame.Service.MAX_TOTAL)
-                .collect(Collectors.toUnmodifiableSet());
+                .collect(Collectors.toUnmodifiableMap(
+                        LocalService::name, LocalService::policy, (older, newer) -> newer));
+    }
+
+    UplinkPolicy policyOf(String name) {
+        LocalService service = byName.get(name);
+        return service == null ? UplinkPolicy.ANY : service.policy();
     }
 
     synchronized void put(LocalService service) {

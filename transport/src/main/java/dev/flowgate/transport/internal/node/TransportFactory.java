@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.node;
 
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.PathAddress;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,12 @@ public interface TransportFactory {
     /** The demultiplexer that receives what these sockets read. */
     Demultiplexer demultiplexer();
 
-    /** Opens a transport from a new source port, on which one can send at once. On failure, it returns a closed one. */
-    DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote);
+    /**
+     * Opens a transport from a new source port, on which one can send at once. On failure, it returns a closed one.
+     *
+     * @param uplink to send by, or null to leave that to the routing table
+     */
+    DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress remote, @Nullable LocalUplink uplink);
 
     /** Why the peer's HTTP proxy did not open the last TCP path, as a phrase. Null if it did, or if there is none. */
     default @Nullable String proxyFailure() {

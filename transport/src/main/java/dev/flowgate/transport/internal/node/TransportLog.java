@@ -5,9 +5,14 @@ import static dev.flowgate.transport.internal.base.Time.SECOND;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
+import dev.flowgate.transport.internal.path.LocalUplink;
+import dev.flowgate.transport.internal.path.LocalUplinks;
 import dev.flowgate.transport.internal.path.PathAddress;
+import dev.flowgate.transport.peer.PathStatus;
+import dev.flowgate.transport.peer.Uplink;
 import dev.flowgate.transport.support.log.LogLimiter;
 import dev.flowgate.transport.support.text.ForeignText;
+import io.netty.util.NetUtil;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -73,13 +78,33 @@ public final class TransportLog {
         change(nowNs, "up", Level.INFO, link, "is up, at " + link.address().describeRemote());
     }
 
-    void migrated(long nowNs, Link link) {
-        change(
-                nowNs,
-                "moved",
-                Level.INFO,
-                link,
-                "has moved to " + link.address().describeRemote());
+    void migrated(long nowNs, Link link, PathStatus path) {
+        String which = link.status().paths().size() > 1 ? "has moved a path to " : "has moved to ";
+        change(nowNs, "moved", Level.INFO, link, which + describe(path));
+    }
+
+    void pathChanged(long nowNs, Link link, PathStatus path) {
+        boolean works = path.state().works();
+        String what = (works ? "has a working path to " : "gets no answer on its path to ") + describe(path);
+        change(nowNs, "path " + path.id() + works, works ? Level.INFO : Level.WARN, link, what);
+    }
+
+    /** The host is looked at only once a second, so these lines need no limit. */
+    void uplinksChanged(LocalUplinks before, LocalUplinks after) {
+        for (LocalUplink uplink : after.all()) {
+            if (before.all().stream()
+                    .anyMatch(old -> old.name().equals(uplink.name()) && old.isPresent() == uplink.isPresent())) {
+                continue;
+            }
+            if (uplink.isPresent()) {
+                LOG.info(
+                        "Uplink {} has the address {}",
+                        uplink.name(),
+                        NetUtil.toAddressString(uplink.addresses().get(0)));
+            } else {
+                LOG.warn("Uplink {} is absent: {}", uplink.name(), whyAbsent(uplink.config()));
+            }
+        }
     }
 
     void suspended(long nowNs, Link link) {
@@ -98,6 +123,21 @@ public final class TransportLog {
 
     void forget(String peer) {
         limiter.forget(topic -> topic.peer().equals(peer));
+    }
+
+    private static String whyAbsent(Uplink uplink) {
+        String device = uplink.interfaceName();
+        return device == null
+                ? "this host does not have its address"
+                : "the interface " + ForeignText.quote(device) + " is missing, down, or has no address";
+    }
+
+    /** The names of uplinks have only letters, digits and punctuation, the peer's too. */
+    private static String describe(PathStatus path) {
+        return NetUtil.toSocketAddressString(path.address())
+                + (path.overTcp() ? " over TCP" : " over UDP")
+                + (path.uplink() == null ? "" : ", by uplink " + path.uplink())
+                + (path.peerUplink() == null ? "" : ", on the peer's uplink " + path.peerUplink());
     }
 
     private void change(long nowNs, String kind, Level level, Link link, String what) {

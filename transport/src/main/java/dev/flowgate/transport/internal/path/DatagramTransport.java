@@ -2,6 +2,8 @@ package dev.flowgate.transport.internal.path;
 
 import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.internal.wire.DatagramBatch;
+import dev.flowgate.transport.peer.Uplink;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends datagrams to one {@link PathAddress}, through a UDP socket or a TCP connection. Netty provides it in production,
@@ -16,6 +18,11 @@ public interface DatagramTransport {
 
     /** Whether the remote side started it, by sending or connecting to this side's listening port. */
     boolean isAccepted();
+
+    /** The uplink that this side opened it on, if it chose one. */
+    default @Nullable Uplink uplink() {
+        return null;
+    }
 
     /** Whether its remote end is an HTTP proxy, which passes the bytes on. */
     default boolean isProxied() {

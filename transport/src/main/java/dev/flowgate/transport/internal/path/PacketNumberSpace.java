@@ -5,27 +5,37 @@ import dev.flowgate.transport.internal.crypto.ReplayWindow;
 import dev.flowgate.transport.internal.recovery.AckTracker;
 import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
+import dev.flowgate.transport.peer.Traffic;
 
 /**
  * One sequence of packet numbers in each direction, with all that depends on it: the nonces, replay protection, and the
  * record of what to acknowledge.
  *
- * <p>All paths of a link share one space. The number is the nonce, so two counters under one key would repeat nonces.
+ * <p>Each path id has one space, with its own keys. The number is the nonce, so a space lasts as long as its link: a later
+ * path with the same id goes on counting.
  */
 public final class PacketNumberSpace {
     /** Leaves numbers for what is sent until the link notices, and for closing it. */
     private static final long LAST_NUMBER = DatagramFormat.MAX_NUMBER - (1 << 20);
 
+    private final int pathId;
     private final PacketProtection protection;
+    private final AckFrequencyRequests ackFrequency = new AckFrequencyRequests();
     private final ReplayWindow replayWindow = new ReplayWindow();
     private final AckTracker acks;
     private long nextNumber;
     private long packetsLost;
     private long bytesSent;
+    private long bytesReceived;
 
-    public PacketNumberSpace(long nowNs, PacketProtection protection) {
+    PacketNumberSpace(long nowNs, int pathId, PacketProtection protection) {
+        this.pathId = pathId;
         this.protection = protection;
         acks = new AckTracker(nowNs);
+    }
+
+    public int pathId() {
+        return pathId;
     }
 
     /** The number of the next packet to send, which is also the count of those sent. */
@@ -33,13 +43,13 @@ public final class PacketNumberSpace {
         return nextNumber;
     }
 
-    public long packetsLost() {
-        return packetsLost;
+    /** What was sent and received with this id, with the headers of IP and UDP or TCP. */
+    public Traffic traffic() {
+        return new Traffic(bytesSent, bytesReceived, nextNumber, packetsLost);
     }
 
-    /** What was sent on all paths, with the headers of IP and UDP or TCP. */
-    public long bytesSent() {
-        return bytesSent;
+    public AckFrequencyRequests ackFrequency() {
+        return ackFrequency;
     }
 
     public boolean isExhausted() {
@@ -72,6 +82,10 @@ public final class PacketNumberSpace {
 
     void countSent(long wireBytes) {
         bytesSent += wireBytes;
+    }
+
+    void countReceived(long wireBytes) {
+        bytesReceived += wireBytes;
     }
 
     void countLostPacket() {

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.path;
 
 import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
+import static dev.flowgate.transport.internal.base.Time.SECOND;
 
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.internal.base.Time;
@@ -12,19 +13,25 @@ import dev.flowgate.transport.internal.wire.DatagramBatch;
 import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One way through the network to the peer, and all that is known about it: whether it is validated and alive, which
  * packets are in flight on it, and its round trip, sending rate and datagram size. It belongs to its link's thread.
  */
-public final class Path implements PathConditions {
+public final class Path {
     private static final long MIN_BLOCKED_RETRY_NS = 200 * MICROSECOND;
     private static final long MAX_BLOCKED_RETRY_NS = 50 * MILLISECOND;
 
+    /** The least that a TCP path is taken to carry in a round trip. */
+    private static final long MIN_TCP_WINDOW_BYTES = 64 * 1024;
+
     private final PathContext context;
+    private final PacketNumberSpace numbers;
     private final MtuDiscovery mtu;
     private final PathLiveness liveness;
     private DatagramTransport transport;
+    private @Nullable LocalUplink uplink;
     private PathValidator validator;
     private CongestionControl congestion;
     private Recovery recovery;
@@ -34,16 +41,19 @@ public final class Path implements PathConditions {
     Path(
             long nowNs,
             PathContext context,
+            PacketNumberSpace numbers,
             DatagramTransport transport,
             PathValidator validator,
             CongestionControl congestion) {
         this.context = context;
+        this.numbers = numbers;
         this.transport = transport;
         this.validator = validator;
         this.congestion = congestion;
         mtu = new MtuDiscovery(transport.address(), transport.canProbeSize());
         liveness = new PathLiveness(nowNs);
         recovery = new Recovery(isReliable() ? null : congestion, mtu::datagramBytes, new PacketOutcomes());
+        refreshUplink();
     }
 
     public DatagramTransport transport() {
@@ -64,7 +74,17 @@ public final class Path implements PathConditions {
     }
 
     public PacketNumberSpace numbers() {
-        return context.numbers();
+        return numbers;
+    }
+
+    /** This side's uplink. */
+    public Frame.UplinkLabel label() {
+        return uplink == null ? Frame.UplinkLabel.NONE : uplink.label();
+    }
+
+    /** The peer's uplink, as far as the peer has said. */
+    public Frame.UplinkLabel peersLabel() {
+        return validator.peersLabel();
     }
 
     public Recovery recovery() {
@@ -77,6 +97,11 @@ public final class Path implements PathConditions {
 
     public PathLiveness liveness() {
         return liveness;
+    }
+
+    /** When it will have missed one probe timeout, unless an acknowledgement comes first. */
+    long lateAtNs() {
+        return liveness.lateAtNs(recovery.probeTimeoutNs());
     }
 
     /** When it will have missed several probe timeouts, unless an acknowledgement comes first. */
@@ -110,14 +135,18 @@ public final class Path implements PathConditions {
         if (!mtu.isJumboProbe(firstBytes)) {
             PathAddress address = address();
             int last = batch.count() - 1;
-            numbers().countSent((long) last * address.wireBytes(firstBytes) + address.wireBytes(batch.lengthOf(last)));
+            countSent((long) last * address.wireBytes(firstBytes) + address.wireBytes(batch.lengthOf(last)));
         }
         transport.send(batch);
     }
 
     /** Runs the loss and probe timers. */
     public void pollRecovery(long nowNs) {
+        boolean hadPackets = recovery.inFlightBytes() > 0;
         recovery.poll(nowNs);
+        if (hadPackets && recovery.inFlightBytes() == 0) {
+            liveness.onNothingInFlight();
+        }
         restartAfterBlackHole();
     }
 
@@ -126,19 +155,38 @@ public final class Path implements PathConditions {
         liveness.onAckElicitingSent(nowNs);
     }
 
-    @Override
     public long rttNs() {
         return recovery.smoothedRttNs();
     }
 
-    @Override
+    /** The share of recent packets that were lost. */
     public double lossRate() {
         return isReliable() ? 0 : recovery.lossRate();
     }
 
-    @Override
-    public long bytesPerSecond() {
-        return recovery.pacingBytesPerSecond();
+    /** An estimate of what it can carry. TCP's own is not known, so there it follows from what is in flight. */
+    double capacityBytesPerSecond() {
+        long windowBytes =
+                isReliable() ? Math.max(MIN_TCP_WINDOW_BYTES, recovery.inFlightBytes()) : recovery.windowBytes();
+        return Math.min((double) recovery.pacingBytesPerSecond(), (double) windowBytes * SECOND / (double) rttNs());
+    }
+
+    /** Looks up again which uplink it is on. */
+    void refreshUplink() {
+        uplink = context.uplinks().get().of(transport);
+        if (context.multipath()) {
+            validator.setLabel(label());
+        }
+    }
+
+    /** An authentic packet of that size has arrived. */
+    void onPacket(int bytes) {
+        int wireBytes = address().wireBytes(bytes);
+        numbers.countReceived(wireBytes);
+        if (uplink != null) {
+            uplink.received().add(wireBytes);
+        }
+        validator.onPacketReceived(bytes);
     }
 
     PathValidator validator() {
@@ -159,7 +207,7 @@ public final class Path implements PathConditions {
     }
 
     /** Stops waiting for the packets in flight, and queues their frames again. They do not count as lost. */
-    void abandonPacketsInFlight() {
+    public void abandonPacketsInFlight() {
         recovery.abandonPacketsInFlight();
         mtu.onPacketsAbandoned();
     }
@@ -168,11 +216,30 @@ public final class Path implements PathConditions {
     void rebindTo(Path other) {
         transport = other.transport;
         validator = other.validator;
+        uplink = other.uplink;
     }
 
     void setCongestion(CongestionControl newCongestion) {
         congestion = newCongestion;
         restartRecovery();
+    }
+
+    private void countSent(long wireBytes) {
+        numbers.countSent(wireBytes);
+        if (uplink != null) {
+            uplink.sent().add(wireBytes);
+        }
+    }
+
+    /** Has the frames of a packet sent again, each on whichever path suits it. */
+    void retransmit(SentPacket packet) {
+        for (Frame frame : packet.frames()) {
+            if (frame instanceof Frame.AckFrequency request) {
+                numbers.ackFrequency().retransmit(request);
+            } else {
+                context.frameOutcomes().retransmit(frame);
+            }
+        }
     }
 
     /** Packets that were lost for their size are not congestion, so the controller's response to them is discarded. */
@@ -196,7 +263,7 @@ public final class Path implements PathConditions {
         public void onAcked(long nowNs, SentPacket packet) {
             if (packet.isMtuProbe()) {
                 if (mtu.isJumboProbe(packet.bytes())) {
-                    numbers().countSent(address().wireBytes(packet.bytes()));
+                    countSent(address().wireBytes(packet.bytes()));
                 }
                 mtu.onProbeAcked(nowNs, packet.bytes());
             }
@@ -220,9 +287,7 @@ public final class Path implements PathConditions {
 
         @Override
         public void onOverdue(SentPacket packet) {
-            for (Frame frame : packet.frames()) {
-                context.frameOutcomes().retransmit(frame);
-            }
+            retransmit(packet);
         }
     }
 }

@@ -1,7 +1,7 @@
 package dev.flowgate.transport.internal.path;
 
 /**
- * The measurements of a link's active path that its flows use to size windows and queues, and to time redundant copies.
+ * The measurements of a link's paths that its flows use to size windows and queues, and to time redundant copies.
  */
 public interface PathConditions {
     long rttNs();

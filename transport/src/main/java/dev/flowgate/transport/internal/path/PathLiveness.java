@@ -55,10 +55,19 @@ public final class PathLiveness {
         unackedSinceNs = moreInFlight ? nowNs : Time.NEVER;
     }
 
+    /** What was still in flight after the last acknowledgement has been declared lost, so none is awaited. */
+    void onNothingInFlight() {
+        unackedSinceNs = Time.NEVER;
+    }
+
     /** Takes over the timers of the path that this one replaces. A change of path alone does not show that data gets through. */
     void continueFrom(PathLiveness before) {
         unackedSinceNs = before.unackedSinceNs;
         lastAckElicitingNs = before.lastAckElicitingNs;
+    }
+
+    long lateAtNs(long probeTimeoutNs) {
+        return unackedFor(probeTimeoutNs);
     }
 
     long overdueAtNs(long probeTimeoutNs) {

@@ -1,232 +1,288 @@
 package dev.flowgate.transport.internal.path;
 
-import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
-
 import dev.flowgate.transport.congestion.CongestionControl;
 import dev.flowgate.transport.internal.base.Time;
+import dev.flowgate.transport.internal.crypto.PacketProtection;
+import dev.flowgate.transport.internal.crypto.PathKeys;
+import dev.flowgate.transport.internal.path.PathHealth.State;
+import dev.flowgate.transport.internal.recovery.Recovery;
+import dev.flowgate.transport.internal.wire.DatagramFormat;
 import dev.flowgate.transport.internal.wire.Frame;
-import dev.flowgate.transport.internal.wire.ProtocolViolation;
+import dev.flowgate.transport.peer.Traffic;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The paths of one link: the active one, and a few candidates that are being validated. It carries out the moves that
- * the {@link PathScheduler} chooses. Only authenticated packets get here.
+ * The paths of one link: a {@link PathGroup} for each id that is open. There is always at least one. Only the dialler
+ * opens and closes groups, and the listener follows.
  *
- * <p>A new path starts with a fresh rate, round trip and datagram size, unless only a port has changed (RFC 9000 §9.4).
- * The listener sees whether that is so. The dialler does not, because a NAT may have changed its public IP address too.
- * So the dialler sends little for one round trip, and starts afresh if that round trip is unlike those before.
+ * <p>As {@link PathConditions}, it has the round trip and loss of the best path, and the rate of all that are in use.
  */
-public final class PathSet {
-    private static final int MAX_CANDIDATES = 6;
-    private static final int HEAP_BYTES_PER_CANDIDATE = 4096;
-    private static final long MIN_CHALLENGE_RETRY_NS = 100 * MILLISECOND;
-    private static final long MAX_CHALLENGE_RETRY_NS = 500 * MILLISECOND;
-
-    /** Limits how many route lookups the peer's challenges can cause. */
-    private static final long MIN_ROUTE_LOOKUP_INTERVAL_NS = 100 * MILLISECOND;
+public final class PathSet implements PathConditions {
+    /** The keys, ciphers, replay window and record of arrivals of each id but the first. */
+    private static final int HEAP_BYTES_PER_SPACE = 16 * 1024;
 
     private final PathContext context;
-    private final PathScheduler scheduler;
+    private final PathKeys keys;
+    private final PathScheduler scheduler = new PathScheduler();
+    private final Reinjector reinjector = new Reinjector();
 
-    /** Oldest first. */
-    private final List<Path> candidates = new ArrayList<>(0);
+    /** Best first. */
+    private final List<PathGroup> groups = scheduler.ranked();
+
+    /** In the order of their first use. A space is never dropped. */
+    private final List<PacketNumberSpace> spaces = new ArrayList<>(1);
 
     private CongestionControl congestion;
 
-    private long routeLookupNs = Time.LONG_AGO;
+    /** How path 0 begins: with the handshake's keys, and on its transport, whose remote address that may have proved. */
+    public record First(PacketProtection protection, DatagramTransport transport, boolean validated) {}
 
-    /** @param validated whether the handshake has proved the remote address of the first path */
-    public PathSet(
-            long nowNs, PathContext context, CongestionControl congestion, DatagramTransport first, boolean validated) {
+    public PathSet(long nowNs, PathContext context, PathKeys keys, CongestionControl congestion, First first) {
         this.context = context;
+        this.keys = keys;
         this.congestion = congestion;
-        scheduler = new PathScheduler(context.dialled(), newPath(nowNs, first, validated));
+        spaces.add(new PacketNumberSpace(nowNs, 0, first.protection()));
+        PathGroup group =
+                new PathGroup(nowNs, context, spaces.get(0), congestion, first.transport(), first.validated());
+        group.health().onAnswer();
+        group.health().update(nowNs);
+        scheduler.add(group);
     }
 
-    public Path active() {
-        return scheduler.active();
+    /** Best first, as of the last {@link #update}. The list must not be changed. */
+    public List<PathGroup> groups() {
+        return groups;
+    }
+
+    public PathGroup best() {
+        return groups.get(0);
     }
 
     public boolean contains(DatagramTransport transport) {
-        return find(transport) != null;
+        return groupOf(transport) != null;
     }
 
-    /** The heap that packets in flight and candidates take. */
-    public long stateBytes() {
-        return active().recovery().stateBytes() + (long) candidates.size() * HEAP_BYTES_PER_CANDIDATE;
-    }
-
-    public void setCongestion(CongestionControl newCongestion) {
-        if (!newCongestion.equals(congestion)) {
-            congestion = newCongestion;
-            candidates.forEach(path -> path.setCongestion(newCongestion));
-            active().setCongestion(newCongestion);
+    public @Nullable PathGroup groupOf(DatagramTransport transport) {
+        for (int i = 0; i < groups.size(); i++) {
+            if (groups.get(i).contains(transport)) {
+                return groups.get(i);
+            }
         }
+        return null;
     }
 
-    /** Starts to validate a path, and takes charge of closing its transport. The oldest candidate makes room. */
-    public Path addCandidate(long nowNs, DatagramTransport transport) {
-        if (candidates.size() == MAX_CANDIDATES) {
-            candidates
-                    .remove(scheduler.prefers(candidates.get(0)) ? 1 : 0)
-                    .transport()
-                    .close();
+    /** A bit for the id of each group. */
+    public int openIds() {
+        return groups.stream().mapToInt(group -> 1 << group.id()).sum();
+    }
+
+    /** Whether the group works, but is on a backup that no flow needs. */
+    public boolean isStandby(PathGroup group) {
+        return group.backupEnds() > 0 && !scheduler.isInPlan(group);
+    }
+
+    public PathPlan plan(PathPolicy policy) {
+        return scheduler.plan(policy);
+    }
+
+    // Opening and closing
+
+    /** The dialler opens a group with the lowest free id. There must be one. */
+    public PathGroup open(long nowNs, DatagramTransport transport) {
+        return add(nowNs, space(nowNs, Integer.numberOfTrailingZeros(~openIds())), transport);
+    }
+
+    /** The space for a packet with that id, or null if the link takes no such packet. It is not authenticated yet. */
+    public @Nullable PacketNumberSpace spaceToOpenPacket(long nowNs, int pathId, DatagramTransport from) {
+        PathGroup group = withId(pathId);
+        boolean known = context.dialled() ? group != null && group.contains(from) : pathId == 0 || context.multipath();
+        return known ? space(nowNs, pathId) : null;
+    }
+
+    /** The group of an authentic packet. At the listener, a new id opens one. */
+    public PathGroup onPacket(long nowNs, PacketNumberSpace numbers, DatagramTransport from) {
+        PathGroup group = withId(numbers.pathId());
+        return group == null ? add(nowNs, numbers, from) : group;
+    }
+
+    /** Closes a group, unless it is the last. What it has in flight is sent again on the others. */
+    public void close(PathGroup group) {
+        if (groups.size() > 1 && groups.contains(group)) {
+            group.active().abandonPacketsInFlight();
+            group.close(null);
+            scheduler.remove(group);
         }
-        Path path = newPath(nowNs, transport, false);
-        candidates.add(path);
-        return path;
-    }
-
-    /** As {@link #addCandidate(long, DatagramTransport)}, but gives up after that many unanswered challenges. */
-    public void addCandidate(long nowNs, DatagramTransport transport, int challenges) {
-        addCandidate(nowNs, transport).validator().limitChallenges(challenges);
-    }
-
-    public void closeCandidates() {
-        candidates.forEach(path -> path.transport().close());
-        candidates.clear();
-        scheduler.setActive(active());
     }
 
     /** Closes every path's transport, except for the given one. */
-    public void close(@Nullable DatagramTransport kept) {
-        candidates.add(active());
-        candidates.removeIf(path -> path.transport().equals(kept));
-        closeCandidates();
+    public void closeAll(@Nullable DatagramTransport kept) {
+        groups.forEach(group -> group.close(kept));
     }
 
-    /** Returns the path on which a packet has arrived. A new address becomes a candidate. */
-    public Path onPacket(long nowNs, DatagramTransport transport, int bytes) {
-        Path path = find(transport);
-        if (path == null) {
-            path = addCandidate(nowNs, transport);
-        }
-        path.validator().onPacketReceived(bytes);
-        return path;
+    public void setCongestion(CongestionControl newCongestion) {
+        congestion = newCongestion;
+        groups.forEach(group -> group.setCongestion(newCongestion));
     }
 
-    /** A packet with other frames than challenges and responses shows that the peer sends on that path. */
-    public void onNonProbingPacket(Path path, long number) {
-        scheduler.onNonProbingPacket(path, number);
+    /** This host's uplinks have changed. */
+    public void refreshUplinks() {
+        groups.forEach(PathGroup::refreshUplinks);
     }
 
-    public void onFrame(long nowNs, Path path, Frame.OfPath frame) {
-        if (frame instanceof Frame.Challenge challenge) {
-            if (path.validator().onChallenge(challenge) && context.dialled() && path == active()) {
-                onOwnAddressChanged(nowNs);
+    // Failover
+
+    /**
+     * Updates each path's health, moves the data of those that have stopped answering, and ranks them. Every plan must
+     * then be made again.
+     *
+     * @param onChange is given each of several paths that has come up or turned silent
+     */
+    public void update(long nowNs, Consumer<PathGroup> onChange) {
+        for (int i = 0; i < groups.size(); i++) {
+            PathGroup group = groups.get(i);
+            State before = group.health().state();
+            group.health().update(nowNs);
+            if (groups.size() > 1 && group.health().state() != before) {
+                onStateChanged(group, before, onChange);
             }
-        } else if (path.validator().onResponse((Frame.Response) frame)) {
-            scheduler.onValidated(path);
         }
+        scheduler.rank();
     }
 
-    /** Returns whether a packet in flight was acknowledged. Only the active path has any. */
-    public boolean onAck(long nowNs, Frame.Ack ack) throws ProtocolViolation {
-        boolean progress = active().onAck(nowNs, ack);
-        if (active().recovery().hasNetworkChanged()) {
-            restartActive(nowNs);
-        }
-        return progress;
-    }
-
-    /** Moves to another path if the scheduler has chosen one, and returns whether it did. */
-    public boolean migrate() {
-        Path target = scheduler.migrationTarget();
-        if (target == null) {
-            return false;
-        }
-        Path old = active();
-        DatagramTransport oldTransport = old.transport();
-        candidates.remove(target);
-        if (target.address().equalsExceptPorts(old.address())) {
-            old.rebindTo(target);
-            keepActive();
-        } else {
-            activate(target);
-        }
-        if (context.dialled()) {
-            closeCandidates();
-        }
-        oldTransport.close();
-        return true;
-    }
-
-    /** Passes each due challenge or response to the sender, and returns when the next is due. */
-    public long sendValidationProbes(long nowNs, BiConsumer<Path, PathValidator.Probe> sender) {
-        long probeTimeoutNs = active().recovery().probeTimeoutNs();
-        long retryNs = Math.max(MIN_CHALLENGE_RETRY_NS, Math.min(MAX_CHALLENGE_RETRY_NS, probeTimeoutNs));
+    /** When {@link #update} has something to do. A single path has nothing to fail over to. */
+    public long deadlineNs() {
         long deadlineNs = Time.NEVER;
-        for (int i = 0; i <= candidates.size(); i++) {
-            Path path = i == 0 ? active() : candidates.get(i - 1);
-            if (path.transport().isOpen()) {
-                if (nowNs >= path.validator().deadlineNs()) {
-                    sender.accept(path, path.validator().takeProbe(nowNs, retryNs));
-                }
-                deadlineNs = Math.min(deadlineNs, path.validator().deadlineNs());
-            }
+        for (int i = 0; groups.size() > 1 && i < groups.size(); i++) {
+            deadlineNs = Math.min(deadlineNs, groups.get(i).health().deadlineNs());
         }
         return deadlineNs;
     }
 
-    /**
-     * The listener challenges the active path when it sees a new source address. So this host's route has changed, as
-     * from Wi-Fi to LTE, or a NAT has changed its mapping.
-     */
-    private void onOwnAddressChanged(long nowNs) {
-        PathAddress before = active().address();
-        if (nowNs - routeLookupNs >= MIN_ROUTE_LOOKUP_INTERVAL_NS) {
-            routeLookupNs = nowNs;
-            active().transport().refreshLocalAddress();
-        }
-        if (active().address().equalsExceptPorts(before)) {
-            keepActive();
-        } else {
-            restartActive(nowNs);
+    /** Pings on every path that has ever worked. */
+    public void ping() {
+        groups.stream().filter(group -> group.health().hasAnswered()).forEach(PathGroup::ping);
+    }
+
+    /** The best path has nothing to send. Offers it the frames that it would deliver before a slower path does. */
+    public void copyFromSlowerPaths(long nowNs, Consumer<Frame> copier) {
+        for (int i = 1; i < groups.size(); i++) {
+            if (groups.get(i).health().isUsable()) {
+                reinjector.copy(nowNs, groups.get(i), best(), copier);
+            }
         }
     }
 
-    /** Only a port has changed, as far as this side can see, so the path keeps its estimates. */
-    private void keepActive() {
-        activate(active());
-        if (context.dialled()) {
-            active().recovery().suspectNetworkChange();
+    // The link as a whole
+
+    /** The latest of a time over the paths that have ever worked. So the link is overdue or silent only when all are. */
+    public long latestNs(ToLongFunction<Path> timeNs) {
+        long latestNs = timeNs.applyAsLong(best().active());
+        for (int i = 1; i < groups.size(); i++) {
+            if (groups.get(i).health().hasAnswered()) {
+                latestNs = Math.max(latestNs, timeNs.applyAsLong(groups.get(i).active()));
+            }
+        }
+        return latestNs;
+    }
+
+    /** The sum of a figure over the best path and the others in use. */
+    public long sumInUse(ToLongFunction<Recovery> figure) {
+        long sum = 0;
+        for (int i = 0; i < groups.size(); i++) {
+            if (i == 0 || scheduler.isInPlan(groups.get(i))) {
+                sum += figure.applyAsLong(groups.get(i).active().recovery());
+            }
+        }
+        return sum;
+    }
+
+    @Override
+    public long rttNs() {
+        return best().active().rttNs();
+    }
+
+    @Override
+    public double lossRate() {
+        return best().active().lossRate();
+    }
+
+    @Override
+    public long bytesPerSecond() {
+        return sumInUse(Recovery::pacingBytesPerSecond);
+    }
+
+    /** That of closed paths too. */
+    public Traffic traffic() {
+        return spaces.stream().map(PacketNumberSpace::traffic).reduce(Traffic.NONE, Traffic::plus);
+    }
+
+    /** Whether some path has used up its packet numbers. */
+    public boolean isExhausted() {
+        for (int i = 0; i < spaces.size(); i++) {
+            if (spaces.get(i).isExhausted()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The heap that further ids, candidates and packets in flight take. */
+    public long stateBytes() {
+        long bytes = (spaces.size() - 1L) * HEAP_BYTES_PER_SPACE;
+        for (int i = 0; i < groups.size(); i++) {
+            bytes += groups.get(i).stateBytes();
+        }
+        return bytes;
+    }
+
+    /** While memory is short, each path may have only a few packets in flight. */
+    public void setShortOfMemory(boolean isShort) {
+        for (int i = 0; i < groups.size(); i++) {
+            groups.get(i).active().recovery().setShortOfMemory(isShort);
         }
     }
 
-    /** Replaces the active path with a fresh one on the same transport. */
-    private void restartActive(long nowNs) {
-        activate(new Path(nowNs, context, active().transport(), active().validator(), congestion));
-    }
-
-    /** What was in flight is sent again on the path, beginning with probes that ask for an acknowledgement at once. */
-    private void activate(Path path) {
-        active().abandonPacketsInFlight();
-        path.liveness().continueFrom(active().liveness());
-        scheduler.setActive(path);
-        path.recovery().requestProbes();
-    }
-
-    private Path newPath(long nowNs, DatagramTransport transport, boolean validated) {
-        transport.attach(context.memory(), context.onTransportClosed());
-        PathValidator validator = new PathValidator(context.random().nextLong(), !transport.isAccepted(), validated);
-        if (transport.address().kind().isReliable()) {
-            validator.assumeReliableTransport();
+    private void onStateChanged(PathGroup group, State before, Consumer<PathGroup> onChange) {
+        State state = group.health().state();
+        reinjector.onStateChanged(group, groups);
+        if (!group.health().isUsable() && (before == State.WORKING || before == State.LATE)) {
+            ping(); // an idle path that has failed at the same time must not count as working
         }
-        return new Path(nowNs, context, transport, validator, congestion);
+        if (state == State.SILENT || before == State.SILENT || before == State.CONNECTING) {
+            onChange.accept(group);
+        }
     }
 
-    private @Nullable Path find(DatagramTransport transport) {
-        if (active().transport().equals(transport)) {
-            return active();
+    private PathGroup add(long nowNs, PacketNumberSpace numbers, DatagramTransport transport) {
+        if (groups.size() == 1 && !best().health().isUsable()) {
+            reinjector.retransmitAll(best()); // it failed while there was no other
         }
-        for (Path path : candidates) {
-            if (path.transport().equals(transport)) {
-                return path;
+        PathGroup group = new PathGroup(nowNs, context, numbers, congestion, transport, false);
+        scheduler.add(group);
+        return group;
+    }
+
+    private @Nullable PathGroup withId(int pathId) {
+        for (int i = 0; i < groups.size(); i++) {
+            if (groups.get(i).id() == pathId) {
+                return groups.get(i);
             }
         }
         return null;
+    }
+
+    private PacketNumberSpace space(long nowNs, int pathId) {
+        for (int i = 0; i < spaces.size(); i++) {
+            if (spaces.get(i).pathId() == pathId) {
+                return spaces.get(i);
+            }
+        }
+        PacketNumberSpace numbers = new PacketNumberSpace(nowNs, pathId, keys.take(pathId, DatagramFormat.MAX_PATHS));
+        spaces.add(numbers);
+        return numbers;
     }
 }

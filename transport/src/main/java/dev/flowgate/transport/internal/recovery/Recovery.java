@@ -157,6 +157,17 @@ public final class Recovery implements PathView {
         }
     }
 
+    /** The packet in flight with the lowest number that is at least this one. */
+    public @Nullable SentPacket firstInFlightFrom(long number) {
+        for (long position = inFlight.find(number); position < inFlight.tail(); position++) {
+            SentPacket packet = inFlight.get(position);
+            if (packet != null) {
+                return packet;
+            }
+        }
+        return null;
+    }
+
     /** Reports all packets in flight as overdue and forgets them. The controller is not told: this is no congestion. */
     public void abandonPacketsInFlight() {
         while (!inFlight.isEmpty()) {

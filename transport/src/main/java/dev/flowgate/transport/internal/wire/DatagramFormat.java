@@ -8,10 +8,16 @@ public final class DatagramFormat {
     public static final byte WELCOME = 2;
     /** Asks the dialler to repeat its hello with a cookie, which proves its address. It is like QUIC's Retry. */
     public static final byte COOKIE = 3;
-    /** Carries a link's frames. */
+    /** Carries a link's frames, on the path with id 0. */
     public static final byte PACKET = 4;
     /** Says that a packet's link id is unknown. Unlike QUIC's stateless reset, it is not authenticated. */
     public static final byte HINT = 5;
+
+    /** Path ids are below this. */
+    public static final int MAX_PATHS = 16;
+
+    /** The type of a packet on another path than 0 is this plus the path's id. */
+    private static final int PACKET_ON_PATH = 0x10;
 
     /** The datagram size that every path must carry. */
     public static final int BASE_BYTES = 1200;
@@ -31,7 +37,15 @@ public final class DatagramFormat {
 
     /** Whether the datagram at that offset has the type and a possible size of a packet. */
     public static boolean isPacket(byte[] bytes, int offset, int length) {
-        return length > HEADER_BYTES + TAG_BYTES && length <= MAX_BYTES && bytes[offset] == PACKET;
+        return length > HEADER_BYTES + TAG_BYTES
+                && length <= MAX_BYTES
+                && (bytes[offset] == PACKET || pathId(bytes, offset) > 0);
+    }
+
+    /** The path id of the packet at that offset. */
+    public static int pathId(byte[] bytes, int offset) {
+        int id = bytes[offset] - PACKET_ON_PATH;
+        return id > 0 && id < MAX_PATHS ? id : 0;
     }
 
     public static boolean isHint(byte[] datagram) {
@@ -59,7 +73,9 @@ public final class DatagramFormat {
         return hint;
     }
 
-    static void writeHeader(WireWriter out, int linkId, long number) {
-        out.fixed(PACKET, 1).fixed(linkId, LINK_ID_BYTES).fixed(number, NUMBER_BYTES);
+    static void writeHeader(WireWriter out, int linkId, int pathId, long number) {
+        out.fixed(pathId == 0 ? PACKET : PACKET_ON_PATH + pathId, 1)
+                .fixed(linkId, LINK_ID_BYTES)
+                .fixed(number, NUMBER_BYTES);
     }
 }

@@ -19,7 +19,9 @@ public enum Feature {
     /** A {@link Frame.Abort} that is a refusal. */
     REFUSE(6),
     /** The {@link RangePort} of a spec. It needs {@link #SPECS}. */
-    PORT_RANGES(7);
+    PORT_RANGES(7),
+    /** Packets with a path id, {@link Frame.UplinkLabel}, {@link Frame.Paths}, and the uplink policies of specs and services. */
+    MULTIPATH(8);
 
     /** The bits that this release sets. */
     public static final long ALL = (1L << values().length) - 1;

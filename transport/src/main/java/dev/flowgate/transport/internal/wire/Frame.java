@@ -3,7 +3,9 @@ package dev.flowgate.transport.internal.wire;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import dev.flowgate.transport.internal.base.Time;
+import java.net.InetSocketAddress;
 import java.util.List;
 
 /** A frame of a packet. {@link FrameCodec} encodes and decodes them. */
@@ -58,9 +60,28 @@ public sealed interface Frame {
     /**
      * Advertises one service that the receiver may use. A list is complete once {@code total} names of its version have
      * arrived. An empty list is one frame with a total of 0.
+     *
+     * @param policy applies to every flow to the service. Its names are those of the sender's uplinks.
      */
-    record Service(long version, int total, String name) implements Frame {
+    record Service(long version, int total, String name, UplinkPolicy policy) implements Frame {
         public static final int MAX_TOTAL = 1024;
+
+        public Service(long version, int total, String name) {
+            this(version, total, name, UplinkPolicy.ANY);
+        }
+    }
+
+    /**
+     * What the receiver needs to know to keep the link's paths. The highest version applies.
+     *
+     * @param openIds from the dialler, a bit for the id of each path that it keeps open
+     * @param uplinks from the listener, where its uplinks can be dialled
+     */
+    record Paths(long version, int openIds, List<UplinkAddresses> uplinks) implements Frame {
+        /** The listening port at each address of an uplink. An uplink that is absent has none. */
+        public record UplinkAddresses(String name, List<InetSocketAddress> addresses) {
+            public static final int MAX_ADDRESSES = 2;
+        }
     }
 
     /** How many flows the receiver may open over the link's life. */
@@ -93,6 +114,15 @@ public sealed interface Frame {
 
     /** Answers a {@link Challenge}. */
     record Response(long token) implements OfPath {}
+
+    /**
+     * Names the sender's uplink that the path is on. It precedes each challenge and response, so a path is never
+     * validated without it.
+     */
+    record UplinkLabel(String name, boolean backup) implements OfPath {
+        /** The label of a path that is on no configured uplink. */
+        public static final UplinkLabel NONE = new UplinkLabel("", false);
+    }
 
     /** A frame that belongs to one flow. */
     sealed interface OfFlow extends Frame {

@@ -2,6 +2,7 @@ package dev.flowgate.transport.internal.wire;
 
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +32,10 @@ public final class FrameCodec {
     private static final int KEEP_ALIVE = 0x1b;
     private static final int ACK_FREQUENCY = 0x1c;
     private static final int REFUSE = 0x1d;
+    private static final int PATHS = 0x1e;
+    private static final int UPLINK = 0x1f;
     private static final int PIECE = 0x20;
+    private static final int SERVICE_AS = 0x28;
 
     // Bits in the types of DATA and PIECE
     private static final int FIN = 0x01;
@@ -43,7 +47,13 @@ public final class FrameCodec {
 
     /** A reason's code is its index here. An unknown code is read as the first. */
     private static final List<Reason> REASONS = List.of(
-            Reason.RESET, Reason.NOT_OFFERED, Reason.NOT_ALLOWED, Reason.UNREACHABLE, Reason.BUSY, Reason.UNSUPPORTED);
+            Reason.RESET,
+            Reason.NOT_OFFERED,
+            Reason.NOT_ALLOWED,
+            Reason.UNREACHABLE,
+            Reason.BUSY,
+            Reason.UNSUPPORTED,
+            Reason.NO_UPLINK);
 
     private FrameCodec() {}
 
@@ -69,8 +79,14 @@ public final class FrameCodec {
             case CLOSE -> new Frame.Close(in.varint() == 1);
             case CHALLENGE -> new Frame.Challenge(in.fixed(Long.BYTES));
             case RESPONSE -> new Frame.Response(in.fixed(Long.BYTES));
-            case SERVICE ->
-                new Frame.Service(in.varint(), in.varint(Frame.Service.MAX_TOTAL, "the number of services"), in.text());
+            case SERVICE, SERVICE_AS ->
+                new Frame.Service(
+                        in.varint(),
+                        in.varint(Frame.Service.MAX_TOTAL, "the number of services"),
+                        in.text(),
+                        type == SERVICE ? UplinkPolicy.ANY : UplinkCodec.readPolicy(in));
+            case PATHS -> UplinkCodec.readPaths(in);
+            case UPLINK -> UplinkCodec.readLabel(in);
             case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
             case KEEP_ALIVE -> new Frame.KeepAlive(in.varint(), in.varint(), in.varint());
             case RECLAIM -> new Frame.Reclaim();
@@ -157,14 +173,26 @@ public final class FrameCodec {
         } else if (frame instanceof Frame.Reclaim) {
             out.fixed(RECLAIM, 1);
         } else if (frame instanceof Frame.Service service) {
-            out.fixed(SERVICE, 1).varint(service.version()).varint(service.total());
-            out.text(service.name());
+            writeService(service, out);
+        } else if (frame instanceof Frame.Paths paths) {
+            UplinkCodec.write(paths, out.fixed(PATHS, 1));
+        } else if (frame instanceof Frame.UplinkLabel label) {
+            UplinkCodec.write(label, out.fixed(UPLINK, 1));
         } else if (frame instanceof Frame.Challenge challenge) {
             out.fixed(CHALLENGE, 1).fixed(challenge.token(), Long.BYTES);
         } else if (frame instanceof Frame.Response response) {
             out.fixed(RESPONSE, 1).fixed(response.token(), Long.BYTES);
         } else {
             out.fixed(CLOSE, 1).varint(((Frame.Close) frame).violation() ? 1 : 0);
+        }
+    }
+
+    private static void writeService(Frame.Service service, WireWriter out) {
+        boolean plain = service.policy().equals(UplinkPolicy.ANY);
+        out.fixed(plain ? SERVICE : SERVICE_AS, 1).varint(service.version()).varint(service.total());
+        out.text(service.name());
+        if (!plain) {
+            UplinkCodec.write(service.policy(), out);
         }
     }
 

@@ -15,9 +15,9 @@ public final class PacketBuilder {
     private int limit;
 
     /** Starts a packet that will be at most {@code datagramBytes} long once sealed. */
-    public void begin(int linkId, long number, int datagramBytes) {
+    public void begin(int linkId, int pathId, long number, int datagramBytes) {
         out.moveTo(0);
-        DatagramFormat.writeHeader(out, linkId, number);
+        DatagramFormat.writeHeader(out, linkId, pathId, number);
         eliciting.clear();
         limit = datagramBytes - DatagramFormat.TAG_BYTES;
     }

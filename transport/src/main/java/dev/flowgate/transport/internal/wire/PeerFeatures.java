@@ -1,6 +1,7 @@
 package dev.flowgate.transport.internal.wire;
 
 import dev.flowgate.transport.flow.FlowSpec;
+import dev.flowgate.transport.flow.UplinkPolicy;
 
 /**
  * What a peer may be sent, by the feature bits of its handshake. No other class reads those bits. A released peer closes
@@ -37,6 +38,11 @@ public record PeerFeatures(long bits) {
         return has(Feature.REFUSE);
     }
 
+    /** Whether it can use several paths at once, and obeys uplink policies. */
+    public boolean understandsMultipath() {
+        return has(Feature.MULTIPATH);
+    }
+
     /** Whether it can have such a flow at all. */
     public boolean supports(FlowSpec spec) {
         return (!spec.isMessages() || (has(Feature.SPECS) && has(Feature.MESSAGES)))
@@ -45,7 +51,15 @@ public record PeerFeatures(long bits) {
 
     /** The spec to send for a supported flow. A peer that knows no specs is asked for a plain stream. */
     public FlowSpec onWire(FlowSpec spec) {
-        return has(Feature.SPECS) ? spec : FlowSpec.stream();
+        if (!has(Feature.SPECS)) {
+            return FlowSpec.stream();
+        }
+        return understandsMultipath() ? spec : spec.withUplinkPolicy(UplinkPolicy.ANY);
+    }
+
+    /** The policy to advertise with a service. */
+    public UplinkPolicy onWire(UplinkPolicy policy) {
+        return understandsMultipath() ? policy : UplinkPolicy.ANY;
     }
 
     private boolean has(Feature feature) {

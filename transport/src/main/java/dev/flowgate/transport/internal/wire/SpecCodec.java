@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.RangePort;
+import dev.flowgate.transport.flow.UplinkPolicy;
 import java.time.Duration;
 import java.util.List;
 
@@ -16,7 +17,8 @@ final class SpecCodec {
     private static final int LATEST_WINS = 0x10;
     private static final int EXPIRES = 0x20;
     private static final int RANGE_PORT = 0x40;
-    private static final int ALL_FLAGS = 0x7f;
+    private static final int UPLINK_POLICY = 0x80;
+    private static final int ALL_FLAGS = 0xff;
 
     /** A priority's code is its index here. */
     private static final List<Priority> PRIORITIES = List.of(Priority.HIGH, Priority.NORMAL, Priority.LOW);
@@ -25,7 +27,7 @@ final class SpecCodec {
 
     static FlowSpec read(WireReader in) throws ProtocolViolation {
         int flags = in.varint(ALL_FLAGS, "the flags of a spec");
-        if (!has(flags, MESSAGES) && (flags & ~(ORIGIN | RANGE_PORT)) != 0) {
+        if (!has(flags, MESSAGES) && (flags & ~(ORIGIN | RANGE_PORT | UPLINK_POLICY)) != 0) {
             throw new ProtocolViolation("a stream was asked for what only messages can do");
         }
         FlowSpec spec = has(flags, MESSAGES) ? FlowSpec.messages() : FlowSpec.stream();
@@ -35,7 +37,8 @@ final class SpecCodec {
         spec = has(flags, LATEST_WINS) ? spec.latestWins() : spec;
         spec = has(flags, EXPIRES) ? withTimeToLive(spec, in.varint()) : spec;
         spec = has(flags, ORIGIN) ? spec.withOrigin(new Origin(in.address(), in.address())) : spec;
-        return has(flags, RANGE_PORT) ? spec.withRangePort(readRangePort(in)) : spec;
+        spec = has(flags, RANGE_PORT) ? spec.withRangePort(readRangePort(in)) : spec;
+        return has(flags, UPLINK_POLICY) ? spec.withUplinkPolicy(UplinkCodec.readPolicy(in)) : spec;
     }
 
     static Priority readPriority(WireReader in) throws ProtocolViolation {
@@ -54,13 +57,15 @@ final class SpecCodec {
         Duration timeToLive = spec.timeToLive();
         Origin origin = spec.origin();
         RangePort port = spec.rangePort();
+        boolean hasPolicy = !spec.uplinkPolicy().equals(UplinkPolicy.ANY);
         out.varint((origin != null ? ORIGIN : 0)
                 | (spec.isMessages() ? MESSAGES : 0)
                 | (spec.isReliable() ? 0 : UNRELIABLE)
                 | (spec.isOrdered() ? 0 : UNORDERED)
                 | (spec.isLatestWins() ? LATEST_WINS : 0)
                 | (timeToLive != null ? EXPIRES : 0)
-                | (port != null ? RANGE_PORT : 0));
+                | (port != null ? RANGE_PORT : 0)
+                | (hasPolicy ? UPLINK_POLICY : 0));
         write(spec.priority(), spec.weight(), out);
         if (timeToLive != null) {
             out.varint(timeToLive.toNanos());
@@ -70,6 +75,9 @@ final class SpecCodec {
         }
         if (port != null) {
             out.varint(port.offset()).varint(port.rangeSize());
+        }
+        if (hasPolicy) {
+            UplinkCodec.write(spec.uplinkPolicy(), out);
         }
     }
 

@@ -6,18 +6,21 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a listener, within a second and on another thread, that this host has gained or lost an IP address. */
+/** Looks at this host's IP addresses each second, on another thread, and tells a listener when it has gained or lost one. */
 public final class AddressChanges {
     private final LocalAddresses addresses;
     private final Runnable listener;
+    private final Runnable afterScan;
     private final Consumer<Set<InetAddress>> subscriber = this::onScan;
     private final AtomicReference<@Nullable Set<InetAddress>> known = new AtomicReference<>();
 
-    public AddressChanges(Runnable listener) {
-        this(LocalAddresses.OF_HOST, listener);
+    /** @param afterScan is run after each look, for what else depends on the host's interfaces. It may block. */
+    public AddressChanges(Runnable listener, Runnable afterScan) {
+        this(LocalAddresses.OF_HOST, listener, afterScan);
     }
 
-    AddressChanges(LocalAddresses addresses, Runnable listener) {
+    AddressChanges(LocalAddresses addresses, Runnable listener, Runnable afterScan) {
+        this.afterScan = afterScan;
         this.addresses = addresses;
         this.listener = listener;
     }
@@ -36,5 +39,6 @@ public final class AddressChanges {
         if (before != null && !before.equals(current)) {
             listener.run();
         }
+        afterScan.run();
     }
 }

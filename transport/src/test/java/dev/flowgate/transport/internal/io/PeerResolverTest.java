@@ -13,6 +13,7 @@ import dev.flowgate.transport.internal.node.Node;
 import dev.flowgate.transport.internal.node.PeerConnector;
 import dev.flowgate.transport.internal.node.TransportFactory;
 import dev.flowgate.transport.internal.path.DatagramTransport;
+import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.PathAddress;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.sim.Pair;
@@ -196,8 +197,8 @@ class PeerResolverTest {
         }
 
         @Override
-        public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress address) {
-            return network.connect(kind, address);
+        public DatagramTransport connect(PathAddress.Kind kind, InetSocketAddress address, LocalUplink uplink) {
+            return network.connect(kind, address, uplink);
         }
 
         @Override

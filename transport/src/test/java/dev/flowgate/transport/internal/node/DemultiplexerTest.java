@@ -148,7 +148,7 @@ class DemultiplexerTest {
 
     private static byte[] advertisement(Ends ends, String service) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(LINK_ID, 0, DatagramFormat.BASE_BYTES);
+        packet.begin(LINK_ID, 0, 0, DatagramFormat.BASE_BYTES);
         packet.add(new Frame.Service(1, 1, service));
         byte[] sealed = new byte[packet.length() + DatagramFormat.TAG_BYTES];
         ends.listener().seal(0, packet.bytes(), DatagramFormat.HEADER_BYTES, packet.length(), sealed, 0);

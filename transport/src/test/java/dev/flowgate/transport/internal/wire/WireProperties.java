@@ -8,6 +8,8 @@ import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Origin;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
+import dev.flowgate.transport.flow.UplinkPolicy;
+import dev.flowgate.transport.peer.Uplink;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Arrays;
@@ -59,7 +61,7 @@ class WireProperties {
             @ForAll boolean padded)
             throws ProtocolViolation {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, datagramBytes);
+        packet.begin(1, 0, 1, datagramBytes);
         List<Frame> added = frames.stream().filter(packet::add).toList();
         if (padded) {
             packet.pad();
@@ -91,7 +93,7 @@ class WireProperties {
     @Property(seed = SEED, tries = 300)
     void theRoomForDataIsExact(@ForAll("varints") long flow, @ForAll("varints") long offset) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
+        packet.begin(1, 0, 1, DatagramFormat.BASE_BYTES);
         int room = packet.roomForData(flow, offset);
 
         assertThat(packet.add(new Frame.Data(flow, offset, room + 1, false, false, false)))
@@ -106,7 +108,7 @@ class WireProperties {
             @ForAll("varints") long offset,
             @ForAll @IntRange(max = 60_000) int position) {
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
+        packet.begin(1, 0, 1, DatagramFormat.BASE_BYTES);
         int size = position + DatagramFormat.BASE_BYTES;
         int room = packet.roomForPiece(flow, offset, size, position);
 
@@ -117,9 +119,14 @@ class WireProperties {
     }
 
     @Property(seed = SEED)
-    void aHeaderComesBack(@ForAll int linkId, @ForAll @LongRange(max = DatagramFormat.MAX_NUMBER) long number) {
+    void aHeaderComesBack(
+            @ForAll int linkId,
+            @ForAll @LongRange(max = DatagramFormat.MAX_NUMBER) long number,
+            @ForAll @IntRange(max = DatagramFormat.MAX_PATHS - 1) int pathId) {
         byte[] packet = new byte[DatagramFormat.HEADER_BYTES + 1 + DatagramFormat.TAG_BYTES];
-        DatagramFormat.writeHeader(new WireWriter(packet), linkId, number);
+        DatagramFormat.writeHeader(new WireWriter(packet), linkId, pathId, number);
+
+        assertThat(DatagramFormat.pathId(packet, 0)).isEqualTo(pathId);
 
         assertThat(DatagramFormat.linkId(packet, 0)).isEqualTo(linkId);
         assertThat(DatagramFormat.number(packet, 0)).isEqualTo(number);
@@ -159,13 +166,20 @@ class WireProperties {
                 Reason.NOT_ALLOWED,
                 Reason.UNREACHABLE,
                 Reason.BUSY,
-                Reason.UNSUPPORTED);
+                Reason.UNSUPPORTED,
+                Reason.NO_UPLINK);
         return Arbitraries.<Frame>oneOf(List.of(
                 Arbitraries.<Frame>of(
                         new Frame.Ping(), new Frame.Reclaim(), new Frame.Close(true), new Frame.Close(false)),
                 Combinators.combine(n, n, ranges()).as(Frame.Ack::new),
-                Combinators.combine(n, Arbitraries.integers().between(0, Frame.Service.MAX_TOTAL), name)
+                Combinators.combine(n, Arbitraries.integers().between(0, Frame.Service.MAX_TOTAL), name, policies())
                         .as(Frame.Service::new),
+                Combinators.combine(uplinkNames(), flag).as(Frame.UplinkLabel::new),
+                Combinators.combine(
+                                n,
+                                Arbitraries.integers().between(0, 0xffff),
+                                uplinkAddresses().list().ofMaxSize(Uplink.MAX_UPLINKS))
+                        .as(Frame.Paths::new),
                 n.map(Frame.FlowLimit::new),
                 Combinators.combine(n, n, n).as(Frame.KeepAlive::new),
                 Combinators.combine(n, n).as(Frame.AckFrequency::new),
@@ -188,11 +202,36 @@ class WireProperties {
                 Combinators.combine(n, reason).as(Frame.Abort::new)));
     }
 
-    private static Arbitrary<FlowSpec> specs() {
-        Arbitrary<InetSocketAddress> address = Combinators.combine(
+    private static Arbitrary<InetSocketAddress> addresses() {
+        return Combinators.combine(
                         Arbitraries.of("192.0.2.1", "0.0.0.0", "2001:db8::1"),
                         Arbitraries.integers().between(0, 65_535))
                 .as(InetSocketAddress::new);
+    }
+
+    private static Arbitrary<String> uplinkNames() {
+        return Arbitraries.strings()
+                .alpha()
+                .numeric()
+                .withChars("._-")
+                .ofMinLength(1)
+                .ofMaxLength(Uplink.MAX_NAME_BYTES);
+    }
+
+    private static Arbitrary<Frame.Paths.UplinkAddresses> uplinkAddresses() {
+        return Combinators.combine(uplinkNames(), addresses().list().ofMaxSize(2))
+                .as(Frame.Paths.UplinkAddresses::new);
+    }
+
+    private static Arbitrary<UplinkPolicy> policies() {
+        return Arbitraries.oneOf(
+                Arbitraries.just(UplinkPolicy.ANY),
+                Combinators.combine(uplinkNames().set().ofMaxSize(Uplink.MAX_UPLINKS), Arbitraries.of(true, false))
+                        .as(UplinkPolicy::new));
+    }
+
+    private static Arbitrary<FlowSpec> specs() {
+        Arbitrary<InetSocketAddress> address = addresses();
         Arbitrary<Origin> origin =
                 Combinators.combine(address, address).as(Origin::new).injectNull(0.3);
         Arbitrary<FlowSpec> messages = Arbitraries.just(FlowSpec.messages())
@@ -207,9 +246,12 @@ class WireProperties {
                         Arbitraries.oneOf(Arbitraries.just(FlowSpec.stream()), messages),
                         Arbitraries.of(Priority.class),
                         Arbitraries.integers().between(1, FlowSpec.MAX_WEIGHT),
-                        origin)
-                .as((spec, priority, weight, from) ->
-                        spec.withPriority(priority).withWeight(weight).withOrigin(from));
+                        origin,
+                        policies())
+                .as((spec, priority, weight, from, policy) -> spec.withPriority(priority)
+                        .withWeight(weight)
+                        .withOrigin(from)
+                        .withUplinkPolicy(policy));
     }
 
     private static Arbitrary<List<Frame.Ack.Range>> ranges() {

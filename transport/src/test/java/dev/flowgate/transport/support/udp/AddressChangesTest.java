@@ -15,7 +15,7 @@ class AddressChangesTest {
         List<InetAddress> listed = new ArrayList<>(List.of(InetAddress.getLoopbackAddress()));
         LocalAddresses host = new LocalAddresses(() -> listed, Duration.ofDays(1));
         AtomicInteger reports = new AtomicInteger();
-        AddressChanges changes = new AddressChanges(host, reports::incrementAndGet);
+        AddressChanges changes = new AddressChanges(host, reports::incrementAndGet, () -> {});
 
         changes.start();
         host.scan();

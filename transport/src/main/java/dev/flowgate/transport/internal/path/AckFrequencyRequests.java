@@ -1,4 +1,4 @@
-package dev.flowgate.transport.internal.link;
+package dev.flowgate.transport.internal.path;
 
 import static dev.flowgate.transport.internal.base.Time.MICROSECOND;
 
@@ -6,22 +6,22 @@ import dev.flowgate.transport.internal.wire.Frame;
 import dev.flowgate.transport.internal.wire.PacketBuilder;
 
 /** Tells the peer the interval that this side wants between ACKs, whenever that has changed. */
-final class AckFrequencyRequests {
+public final class AckFrequencyRequests {
     private Frame.AckFrequency latest = new Frame.AckFrequency(0, 0);
     private boolean pending;
 
-    void request(long intervalNs) {
+    public void request(long intervalNs) {
         if (intervalNs / MICROSECOND != latest.intervalUs()) {
             latest = new Frame.AckFrequency(latest.version() + 1, intervalNs / MICROSECOND);
             pending = true;
         }
     }
 
-    boolean hasFrames() {
+    public boolean hasFrames() {
         return pending;
     }
 
-    void fill(PacketBuilder packet) {
+    public void fill(PacketBuilder packet) {
         pending = pending && !packet.add(latest);
     }
 

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Which path is active, and which estimates survive a move. Each test begins on a path whose estimates are known. */
-class PathSetTest {
+class PathGroupTest {
     private static final long RTT_NS = ms(20);
     private static final long INITIAL_RTT_NS = ms(100);
     private static final int LEARNT_BYTES = 1472;
@@ -34,7 +34,7 @@ class PathSetTest {
     private long nowNs = ms(1000);
     private boolean dialled;
     private RecordingTransport first;
-    private PathSet paths;
+    private PathGroup paths;
 
     @ParameterizedTest
     @CsvSource({
@@ -59,7 +59,7 @@ class PathSetTest {
         assertThat(paths.active().mtu().datagramBytes())
                 .isEqualTo(kind == TCP ? DatagramFormat.MAX_BYTES : DatagramFormat.BASE_BYTES);
         assertThat(retransmitted).containsExactly(inFlight);
-        assertThat(paths.active().numbers().packetsLost()).isZero();
+        assertThat(paths.active().numbers().traffic().packetsLost()).isZero();
         assertThat(first.isOpen()).isFalse();
     }
 
@@ -98,7 +98,7 @@ class PathSetTest {
         Frame inFlight = send();
         first.routedFrom = "10.7.0.1";
 
-        paths.onFrame(nowNs, paths.active(), new Frame.Challenge(1));
+        paths.onFrame(nowNs, paths.active(), 0, new Frame.Challenge(1));
 
         assertThat(paths.active().address().local().getHostString()).isEqualTo("10.7.0.1");
         assertThat(paths.active().rttNs()).isEqualTo(INITIAL_RTT_NS);
@@ -114,9 +114,9 @@ class PathSetTest {
     void repeatedAndFrequentChallengesCostOneRouteLookup() throws Exception {
         start(true);
         for (int token = 1; token < 50; token++) {
-            paths.onFrame(nowNs, paths.active(), new Frame.Challenge(token));
+            paths.onFrame(nowNs, paths.active(), 0, new Frame.Challenge(token));
         }
-        paths.onFrame(nowNs + ms(500), paths.active(), new Frame.Challenge(49));
+        paths.onFrame(nowNs + ms(500), paths.active(), 0, new Frame.Challenge(49));
 
         assertThat(first.routeLookups).isOne();
     }
@@ -148,15 +148,15 @@ class PathSetTest {
     void theListenerFollowsOnlyTheNewestPacketAndOnlyToAValidatedAddress() throws Exception {
         start(false);
         Path other = paths.onPacket(nowNs, new RecordingTransport(UDP, true, HERE, "10.7.0.2:1"), 1200);
-        paths.onNonProbingPacket(other, 5);
+        paths.onNonProbingPacket(nowNs, other, 5);
         assertThat(paths.migrate()).as("not validated").isFalse();
 
-        paths.onNonProbingPacket(paths.active(), 7);
+        paths.onNonProbingPacket(nowNs, paths.active(), 7);
         answerChallenges();
-        paths.onNonProbingPacket(other, 6);
+        paths.onNonProbingPacket(nowNs, other, 6);
         assertThat(paths.migrate()).as("not the newest").isFalse();
 
-        paths.onNonProbingPacket(other, 8);
+        paths.onNonProbingPacket(nowNs, other, 8);
         assertThat(paths.migrate()).isTrue();
     }
 
@@ -168,7 +168,7 @@ class PathSetTest {
             others.add(new RecordingTransport(UDP, true, HERE, "10.7.0.2:" + (1 + i)));
             Path path = paths.onPacket(nowNs, others.get(i), 1200);
             if (i == 0) {
-                paths.onNonProbingPacket(path, 5);
+                paths.onNonProbingPacket(nowNs, path, 5);
             }
         }
 
@@ -202,10 +202,16 @@ class PathSetTest {
     private void start(boolean asDialler) throws ProtocolViolation {
         dialled = asDialler;
         first = new RecordingTransport(UDP, !dialled, HERE, THERE);
-        PacketNumberSpace numbers = new PacketNumberSpace(nowNs, new NumberRecorder());
+        PacketNumberSpace numbers = new PacketNumberSpace(nowNs, 0, new NumberRecorder());
         PathContext context = new PathContext(
-                dialled, numbers, new Outcomes(), new SplittableRandom(1), MemoryAccount.NONE, () -> {});
-        paths = new PathSet(nowNs, context, new CongestionControl("newreno", 0), first, true);
+                dialled,
+                false,
+                () -> LocalUplinks.NONE,
+                new Outcomes(),
+                new SplittableRandom(1),
+                MemoryAccount.NONE,
+                () -> {});
+        paths = new PathGroup(nowNs, context, numbers, new CongestionControl("newreno", 0), first, true);
         paths.active().mtu().onProbeAcked(nowNs, LEARNT_BYTES);
         for (int round = 0; round < 3; round++) {
             packetsThatFitTheWindow();
@@ -223,7 +229,7 @@ class PathSetTest {
         if (dialled) {
             paths.addCandidate(nowNs, transport);
         } else {
-            paths.onNonProbingPacket(paths.onPacket(nowNs, transport, 1200), 1000);
+            paths.onNonProbingPacket(nowNs, paths.onPacket(nowNs, transport, 1200), 1000);
         }
         answerChallenges();
         assertThat(paths.migrate()).isTrue();
@@ -232,7 +238,7 @@ class PathSetTest {
     private void answerChallenges() {
         paths.sendValidationProbes(nowNs, (path, probe) -> {
             Frame.Challenge challenge = (Frame.Challenge) probe.frames().get(0);
-            paths.onFrame(nowNs, path, new Frame.Response(challenge.token()));
+            paths.onFrame(nowNs, path, 0, new Frame.Response(challenge.token()));
         });
     }
 

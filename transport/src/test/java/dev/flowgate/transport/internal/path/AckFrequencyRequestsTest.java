@@ -1,4 +1,4 @@
-package dev.flowgate.transport.internal.link;
+package dev.flowgate.transport.internal.path;
 
 import static dev.flowgate.transport.internal.base.Time.MILLISECOND;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -34,7 +34,7 @@ class AckFrequencyRequestsTest {
     private List<Frame> request(long intervalMs) {
         requests.request(intervalMs * MILLISECOND);
         PacketBuilder packet = new PacketBuilder();
-        packet.begin(1, 1, DatagramFormat.BASE_BYTES);
+        packet.begin(1, 0, 1, DatagramFormat.BASE_BYTES);
         requests.fill(packet);
         return packet.elicitingFrames();
     }

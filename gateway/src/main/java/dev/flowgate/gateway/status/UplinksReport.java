@@ -1,0 +1,71 @@
+package dev.flowgate.gateway.status;
+
+import dev.flowgate.gateway.console.LenientJson;
+import dev.flowgate.gateway.console.TextTable;
+import dev.flowgate.gateway.console.UnitFormat;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Prints a gateway's uplinks, and the paths that have one at either end. Without uplinks it prints nothing. */
+final class UplinksReport {
+    private record PathRow(LenientJson peer, LenientJson path) {}
+
+    private UplinksReport() {}
+
+    static void print(LenientJson status, PrintWriter out) {
+        printUplinks(status.list("uplinks"), out);
+        printPaths(status.list("peers"), out);
+    }
+
+    private static void printUplinks(List<LenientJson> uplinks, PrintWriter out) {
+        if (uplinks.isEmpty()) {
+            return;
+        }
+        new TextTable<>(uplinks)
+                .text("UPLINK", uplink -> uplink.text("name"))
+                .text("STATE", uplink -> uplink.text("state"))
+                .text("USE", uplink -> uplink.text("use"))
+                .text("INTERFACE", uplink -> uplink.text("interfaceName"))
+                .text("ADDRESS", uplink -> uplink.text("address"))
+                .figure("SENT", uplink -> UnitFormat.size(uplink.number("bytesSent")))
+                .figure("RECEIVED", uplink -> UnitFormat.size(uplink.number("bytesReceived")))
+                .print(out);
+        out.println();
+    }
+
+    private static void printPaths(List<LenientJson> peers, PrintWriter out) {
+        List<PathRow> rows = new ArrayList<>();
+        for (LenientJson peer : peers) {
+            peer.list("links").stream()
+                    .flatMap(link -> link.list("paths").stream())
+                    .filter(path -> !path.text("uplink").isEmpty()
+                            || !path.text("peerUplink").isEmpty())
+                    .forEach(path -> rows.add(new PathRow(peer, path)));
+        }
+        if (rows.isEmpty()) {
+            return;
+        }
+        new TextTable<>(rows)
+                .text("PATH TO", row -> row.peer().text("name"))
+                .text("UPLINK", row -> row.path().text("uplink"))
+                .text("PEER'S UPLINK", row -> row.path().text("peerUplink"))
+                .text("STATE", row -> row.path().text("state"))
+                .text("ADDRESS", row -> row.path().text("address"))
+                .text("OVER", row -> row.path().text("protocol"))
+                .figure("RTT", row -> UnitFormat.time(row.path().number("rttMs")))
+                .figure("LOSS", row -> UnitFormat.percent(row.path().number("loss")))
+                .figure("PACED AT", row -> pacingRate(row.path()))
+                .figure("SENT", row -> UnitFormat.size(row.path().number("bytesSent")))
+                .figure("RECEIVED", row -> UnitFormat.size(row.path().number("bytesReceived")))
+                .print(out);
+        out.println();
+    }
+
+    /** The kernel paces a TCP path, and a path that carries no data has no rate. */
+    private static String pacingRate(LenientJson path) {
+        boolean paced =
+                path.text("protocol").equals("udp") && path.text("state").equals("active");
+        return paced ? UnitFormat.rate(path.number("pacingBytesPerSecond")) : "";
+    }
+}

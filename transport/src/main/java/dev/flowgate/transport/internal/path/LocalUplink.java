@@ -1,0 +1,42 @@
+package dev.flowgate.transport.internal.path;
+
+import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.peer.Uplink;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An uplink of this host, as it was at the last look.
+ *
+ * @param addresses those that it has now. None if it is absent.
+ * @param sent counts its bytes on the wire, and outlasts changes of the other fields
+ */
+public record LocalUplink(Uplink config, List<InetAddress> addresses, LongAdder sent, LongAdder received) {
+    public String name() {
+        return config.name();
+    }
+
+    public boolean isPresent() {
+        return !addresses.isEmpty();
+    }
+
+    /** Whether it is that uplink, or differs from it only in being a backup. */
+    public boolean isSameAs(@Nullable Uplink other) {
+        return other != null && other.asBackup().equals(config.asBackup());
+    }
+
+    /** Its address of the same family as the remote one, if it has one. */
+    public @Nullable InetAddress sourceFor(InetAddress remote) {
+        return addresses.stream()
+                .filter(address -> (address instanceof Inet6Address) == (remote instanceof Inet6Address))
+                .findFirst()
+                .orElse(null);
+    }
+
+    Frame.UplinkLabel label() {
+        return new Frame.UplinkLabel(config.name(), config.backup());
+    }
+}

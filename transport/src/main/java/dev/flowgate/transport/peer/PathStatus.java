@@ -1,0 +1,43 @@
+package dev.flowgate.transport.peer;
+
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A snapshot of one path of a link. Rate and loss are those of the direction in which this endpoint sends.
+ *
+ * @param id from 0 to 15, and the same at both ends. A later path may get the id of one that was closed.
+ * @param uplink this endpoint's uplink, or null if the path is on none
+ * @param peerUplink the peer's uplink, or null if the path is on none
+ * @param address where its packets go
+ * @param rtt the smoothed round-trip time, or null while it has not been measured
+ * @param loss the share of recent packets that were lost, from 0 to 1
+ */
+public record PathStatus(
+        int id,
+        @Nullable String uplink,
+        @Nullable String peerUplink,
+        State state,
+        InetSocketAddress address,
+        boolean overTcp,
+        @Nullable Duration rtt,
+        double loss,
+        long pacingBytesPerSecond,
+        Traffic traffic) {
+    /** Whether a path carries data. */
+    public enum State {
+        /** It works, and may carry data. */
+        ACTIVE,
+        /** It works, but is on a backup uplink that nothing needs. */
+        STANDBY,
+        /** It has never answered. */
+        CONNECTING,
+        /** It has stopped answering. */
+        DOWN;
+
+        public boolean works() {
+            return this == ACTIVE || this == STANDBY;
+        }
+    }
+}
