@@ -2,6 +2,7 @@
 import contextlib
 import os
 import socket
+import statistics
 import time
 
 from profiles import Steps, changing
@@ -15,10 +16,10 @@ def bulk(tunnel: Tunnel, service: Service, warm_up: float = 4, seconds: float = 
     network = tunnel.network
     with flooding(tunnel):
         time.sleep(warm_up)
-        wire, cpu = network.link and network.set()[0]["bytes"], tunnel.cpu_seconds()
+        wire, cpu = network.links and network.set()[0]["bytes"], tunnel.cpu_seconds()
         mbit = goodput(service, seconds)
         delivered = max(mbit, 1e-3) * seconds / 8e-6
-        if network.link:
+        if network.links:
             return {"mbit": mbit, "sent_per_delivered": (network.set()[0]["bytes"] - wire) / delivered}
         return {"mbit": mbit, "cpu_s_per_gb": (tunnel.cpu_seconds() - cpu) / delivered * 1e9, "rss_mb": tunnel.resident_mb()}
 
@@ -92,3 +93,24 @@ def beside_cubic(tunnel: Tunnel, service: Service) -> Figures:
         with contextlib.suppress(OSError):
             neighbour.shutdown(socket.SHUT_RDWR)
     return {"mbit": mbit, "cubic_mbit": cubic, "share": mbit / (mbit + cubic)}
+
+
+def bulk_on_two_uplinks(tunnel: Tunnel, service: Service) -> Figures:
+    with flooding(tunnel):
+        time.sleep(6)
+        return {"mbit": goodput(service, 10)}
+
+
+def while_uplinks_fail(tunnel: Tunnel, _service: Service) -> Figures:
+    """The longest wait of a busy connection while each uplink in turn goes silent for 6 s."""
+    def cut_each() -> None:
+        for link in tunnel.network.links:
+            time.sleep(4)
+            link.set(down=1)
+            time.sleep(6)
+            link.set(down=0)
+    with opened(tunnel, "e") as connection:
+        cutting = background(cut_each)
+        times = sample(lambda _: round_trip(connection), 21)
+        cutting.join()
+    return {"p50_ms": statistics.median(times), "longest_ms": max(times)}
