@@ -135,7 +135,7 @@ class LinkFuzz {
                 target.sim.run(ms(1));
                 peer.acknowledge();
             }
-            case 2 -> peer.send(label());
+            case 2 -> peer.send(input.flag() ? label() : new Frame.Late(input.upTo(2)));
             default -> peer.send(new Frame.Paths(number(), input.upTo(7), List.of()));
         }
     }

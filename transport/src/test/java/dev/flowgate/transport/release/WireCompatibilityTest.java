@@ -123,6 +123,7 @@ class WireCompatibilityTest {
                     new Frame.Service(1, 1, "a", UplinkPolicy.only("lte").withRedundancy())),
             entry("open-policy", new Frame.Open(4, "a", FlowSpec.stream().withUplinkPolicy(UplinkPolicy.only("lte")))),
             entry("abort.no-uplink", new Frame.Abort(2, Reason.NO_UPLINK)),
+            entry("late", new Frame.Late(2)),
             entry("skip", new Frame.Skip(2, 261)),
             entry("finish", new Frame.Finish(2, 261)));
 

@@ -24,12 +24,12 @@ class FailoverTest {
     }
 
     @Test
-    void aRequestWaitsForLittleMoreThanTwoProbeTimeoutsWhenItsUplinkDies() {
+    void aRequestWaitsForOneProbeTimeoutWhenItsUplinkDies() {
         App client = pair.connect().open("echo");
         pair.sim.after(seconds(2), () -> pair.link("e0").outage(seconds(6)));
         pair.sim.after(seconds(12), () -> pair.link("e1").outage(seconds(6)));
 
-        assertThat(longestRoundTripNs(client, seconds(20))).isBetween(ms(70), ms(170));
+        assertThat(longestRoundTripNs(client, seconds(20))).isBetween(ms(70), ms(125));
         assertThat(client.roundTrip(100)).as("back on the quicker").isLessThan(ms(35));
     }
 

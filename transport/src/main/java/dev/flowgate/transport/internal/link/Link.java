@@ -409,6 +409,7 @@ public final class Link implements Pollable {
     /** Decides anew which paths each flow uses. */
     private void replan() {
         paths.update(nowNs, onPathChanged);
+        announcements.announceLate(paths.takeLateIds());
         flows.replan();
         if (statusOutdated) {
             statusOutdated = false;

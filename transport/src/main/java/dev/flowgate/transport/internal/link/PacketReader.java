@@ -113,6 +113,8 @@ final class PacketReader {
             }
         } else if (frame instanceof Frame.AckFrequency request) {
             group.active().numbers().acks().onFrequency(request);
+        } else if (frame instanceof Frame.Late late) {
+            paths.onLateAtPeer(late.pathId());
         } else if (frame instanceof Frame.Paths announcement) {
             link.onPaths(announcement);
         } else if (frame instanceof Frame.Service service) {

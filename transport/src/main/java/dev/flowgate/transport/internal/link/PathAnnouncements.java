@@ -6,8 +6,8 @@ import dev.flowgate.transport.internal.wire.PacketBuilder;
 import java.util.List;
 
 /**
- * What the two sides of a link tell each other about its paths: the listener where its uplinks can be dialled, and the
- * dialler which path ids it keeps open. Version 0 is never sent, so a link with one path has no such frames.
+ * What the two sides of a link tell each other about its paths: the listener where its uplinks can be dialled, the
+ * dialler which path ids it keeps open, and both which paths are late. Version 0 is never sent, so a link with one path has no such frames.
  */
 final class PathAnnouncements {
     private static final Frame.Paths INITIAL = new Frame.Paths(0, 1, List.of());
@@ -16,6 +16,12 @@ final class PathAnnouncements {
     private Frame.Paths remote = INITIAL;
     private boolean unsent;
     private int closedIds;
+    private int unsentLateIds;
+
+    /** Each is sent once, since the peer's own probe timeout comes sooner than a retransmission would. */
+    void announceLate(int ids) {
+        unsentLateIds |= ids;
+    }
 
     void announceOpenIds(int openIds) {
         announce(openIds, local.uplinks());
@@ -56,10 +62,13 @@ final class PathAnnouncements {
     }
 
     boolean hasFrames() {
-        return unsent;
+        return unsent || unsentLateIds != 0;
     }
 
     void fill(PacketBuilder packet) {
+        while (unsentLateIds != 0 && packet.add(new Frame.Late(Integer.numberOfTrailingZeros(unsentLateIds)))) {
+            unsentLateIds &= unsentLateIds - 1;
+        }
         unsent = unsent && !packet.add(local);
     }
 

@@ -8,7 +8,7 @@ public final class PathHealth {
     /** From the most to the least reliable. */
     enum State {
         WORKING,
-        /** It has missed a probe timeout, as one lost packet may cause. Another path is used if there is an equal one. */
+        /** It has missed a probe timeout at either end, as one lost packet may cause. Another path is used if there is an equal one. */
         LATE,
         /** It has missed several, or its connection has ended. A backup takes over. */
         OVERDUE,
@@ -22,6 +22,7 @@ public final class PathHealth {
     private State state = State.CONNECTING;
     private boolean answered;
     private boolean peerHasSent;
+    private boolean lateAtPeer;
     private long lastReceivedNs;
 
     PathHealth(long nowNs, Supplier<Path> active) {
@@ -55,6 +56,19 @@ public final class PathHealth {
     /** A packet was acknowledged, or the handshake took place on it. */
     void onAnswer() {
         answered = true;
+        lateAtPeer = false;
+    }
+
+    /** It counts as late until its next acknowledgement. */
+    void onLateAtPeer() {
+        lateAtPeer = true;
+    }
+
+    /** Whether the peer should be told. While its packets still arrive, only one of this side's may have been lost. */
+    boolean isLateAndQuiet(long nowNs) {
+        Path path = active.get();
+        return nowNs >= path.lateAtNs()
+                && nowNs - lastReceivedNs >= path.recovery().probeTimeoutNs();
     }
 
     /** Returns whether to probe at once: the peer has begun to use the path, or is heard again after a silence. */
@@ -76,7 +90,7 @@ public final class PathHealth {
         } else if (nowNs >= path.overdueAtNs() || !path.transport().isOpen()) {
             state = State.OVERDUE;
         } else {
-            state = nowNs >= path.lateAtNs() ? State.LATE : State.WORKING;
+            state = lateAtPeer || nowNs >= path.lateAtNs() ? State.LATE : State.WORKING;
         }
     }
 

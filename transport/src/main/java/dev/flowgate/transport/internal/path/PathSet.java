@@ -37,6 +37,7 @@ public final class PathSet implements PathConditions {
     private final List<PacketNumberSpace> spaces = new ArrayList<>(1);
 
     private CongestionControl congestion;
+    private int lateIds;
 
     /** How path 0 begins: with the handshake's keys, and on its transport, whose remote address that may have proved. */
     public record First(PacketProtection protection, DatagramTransport transport, boolean validated) {}
@@ -147,10 +148,26 @@ public final class PathSet implements PathConditions {
             State before = group.health().state();
             group.health().update(nowNs);
             if (groups.size() > 1 && group.health().state() != before) {
-                onStateChanged(group, before, onChange);
+                onStateChanged(nowNs, group, before, onChange);
             }
         }
         scheduler.rank();
+    }
+
+    /** A bit for the id of each path that has turned late since the last call, and of which the peer should be told. */
+    public int takeLateIds() {
+        int ids = lateIds;
+        lateIds = 0;
+        return ids;
+    }
+
+    /** The peer hears nothing on that path. It is avoided until a ping shows that it works. */
+    public void onLateAtPeer(int pathId) {
+        PathGroup group = withId(pathId);
+        if (group != null && group.health().isUsable()) {
+            group.health().onLateAtPeer();
+            group.ping();
+        }
     }
 
     /** When {@link #update} has something to do. A single path has nothing to fail over to. */
@@ -246,9 +263,13 @@ public final class PathSet implements PathConditions {
         }
     }
 
-    private void onStateChanged(PathGroup group, State before, Consumer<PathGroup> onChange) {
+    private void onStateChanged(long nowNs, PathGroup group, State before, Consumer<PathGroup> onChange) {
         State state = group.health().state();
-        reinjector.onStateChanged(group, groups);
+        if (reinjector.onStateChanged(group, groups)
+                && state == State.LATE
+                && group.health().isLateAndQuiet(nowNs)) {
+            lateIds |= 1 << group.id();
+        }
         if (!group.health().isUsable() && (before == State.WORKING || before == State.LATE)) {
             ping(); // an idle path that has failed at the same time must not count as working
         }

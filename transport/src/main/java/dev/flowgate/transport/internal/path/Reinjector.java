@@ -29,15 +29,17 @@ final class Reinjector {
 
     /**
      * A path's state has changed. At its first probe timeout, its data goes to an equal path that works. A backup takes it
-     * only once the path is overdue.
+     * only once the path is overdue. Returns whether the data is moved.
      */
-    void onStateChanged(PathGroup group, List<PathGroup> all) {
+    boolean onStateChanged(PathGroup group, List<PathGroup> all) {
         State state = group.health().state();
         boolean hasEqual = all.stream()
                 .anyMatch(other -> other.health().state() == State.WORKING && other.backupEnds() <= group.backupEnds());
-        if (state == State.OVERDUE || state == State.SILENT || (state == State.LATE && hasEqual)) {
+        boolean moves = state == State.OVERDUE || state == State.SILENT || (state == State.LATE && hasEqual);
+        if (moves) {
             retransmitAll(group);
         }
+        return moves;
     }
 
     void retransmitAll(PathGroup group) {

@@ -20,7 +20,7 @@ public enum Feature {
     REFUSE(6),
     /** The {@link RangePort} of a spec. It needs {@link #SPECS}. */
     PORT_RANGES(7),
-    /** Packets with a path id, {@link Frame.UplinkLabel}, {@link Frame.Paths}, and the uplink policies of specs and services. */
+    /** Packets with a path id, {@link Frame.UplinkLabel}, {@link Frame.Paths}, {@link Frame.Late}, and the uplink policies of specs and services. */
     MULTIPATH(8);
 
     /** The bits that this release sets. */

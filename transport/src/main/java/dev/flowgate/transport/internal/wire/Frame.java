@@ -84,6 +84,12 @@ public sealed interface Frame {
         }
     }
 
+    /**
+     * The sender has heard nothing on that path for a probe timeout. The receiver then need not wait for its own before it
+     * answers on another path.
+     */
+    record Late(int pathId) implements Frame {}
+
     /** How many flows the receiver may open over the link's life. */
     record FlowLimit(long flows) implements Frame {}
 

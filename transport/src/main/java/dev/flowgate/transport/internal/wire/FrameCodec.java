@@ -36,6 +36,7 @@ public final class FrameCodec {
     private static final int UPLINK = 0x1f;
     private static final int PIECE = 0x20;
     private static final int SERVICE_AS = 0x28;
+    private static final int LATE = 0x29;
 
     // Bits in the types of DATA and PIECE
     private static final int FIN = 0x01;
@@ -86,6 +87,7 @@ public final class FrameCodec {
                         in.text(),
                         type == SERVICE ? UplinkPolicy.ANY : UplinkCodec.readPolicy(in));
             case PATHS -> UplinkCodec.readPaths(in);
+            case LATE -> new Frame.Late(in.varint(DatagramFormat.MAX_PATHS - 1, "a path id"));
             case UPLINK -> UplinkCodec.readLabel(in);
             case FLOW_LIMIT -> new Frame.FlowLimit(in.varint());
             case KEEP_ALIVE -> new Frame.KeepAlive(in.varint(), in.varint(), in.varint());
@@ -176,6 +178,8 @@ public final class FrameCodec {
             writeService(service, out);
         } else if (frame instanceof Frame.Paths paths) {
             UplinkCodec.write(paths, out.fixed(PATHS, 1));
+        } else if (frame instanceof Frame.Late late) {
+            out.fixed(LATE, 1).varint(late.pathId());
         } else if (frame instanceof Frame.UplinkLabel label) {
             UplinkCodec.write(label, out.fixed(UPLINK, 1));
         } else if (frame instanceof Frame.Challenge challenge) {

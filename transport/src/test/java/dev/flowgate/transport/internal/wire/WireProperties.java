@@ -181,6 +181,7 @@ class WireProperties {
                                 uplinkAddresses().list().ofMaxSize(Uplink.MAX_UPLINKS))
                         .as(Frame.Paths::new),
                 n.map(Frame.FlowLimit::new),
+                Arbitraries.integers().between(0, DatagramFormat.MAX_PATHS - 1).map(Frame.Late::new),
                 Combinators.combine(n, n, n).as(Frame.KeepAlive::new),
                 Combinators.combine(n, n).as(Frame.AckFrequency::new),
                 Arbitraries.longs().map(Frame.Challenge::new),
