@@ -27,12 +27,10 @@ public final class PerLoopClients<T extends ClientTransport<T, ?>> {
         }
         InetSocketAddress remote = new InetSocketAddress(ip, port);
         this.address = remote;
+        // Without a resolver, runOn builds Netty's own. That loads slowly, and warns on a host without resolv.conf.
+        T client = template.resolver(NoopAddressResolverGroup.INSTANCE).remoteAddress(() -> remote);
         for (EventExecutor loop : loops.group()) {
-            byLoop.put(
-                    loop,
-                    template.remoteAddress(() -> remote)
-                            .runOn((EventLoop) loop)
-                            .resolver(NoopAddressResolverGroup.INSTANCE));
+            byLoop.put(loop, client.runOn((EventLoop) loop));
         }
     }
 

@@ -13,6 +13,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.DuplexChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -97,6 +98,10 @@ public final class TcpListener implements AutoCloseable {
             throw e;
         }
         return listener;
+    }
+
+    public SocketAddress address() {
+        return channel.localAddress();
     }
 
     /** Stops listening, and blocks until the port is free. Accepted connections continue. */

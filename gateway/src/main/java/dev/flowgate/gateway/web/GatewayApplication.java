@@ -8,6 +8,7 @@ import dev.flowgate.gateway.runtime.Gateway;
 import dev.flowgate.gateway.runtime.ProcessSignals;
 import dev.flowgate.gateway.runtime.ReloadStatus;
 import dev.flowgate.gateway.runtime.StartException;
+import dev.flowgate.gateway.runtime.WarmUp;
 import dev.flowgate.mappings.model.Configuration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -86,6 +87,7 @@ public final class GatewayApplication {
             stopLog();
             throw StartFailureExplainer.explain(e, environment);
         }
+        WarmUp.start(configuration.settings().epoll());
     }
 
     /** Blocks until the process is told to stop and the gateway has closed. */
