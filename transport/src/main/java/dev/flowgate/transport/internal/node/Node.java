@@ -1,26 +1,15 @@
 package dev.flowgate.transport.internal.node;
 
-import static dev.flowgate.transport.internal.base.Time.SECOND;
-
-import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.PeerPreference;
-import dev.flowgate.transport.flow.UplinkPolicy;
-import dev.flowgate.transport.internal.base.Time;
 import dev.flowgate.transport.internal.crypto.PacketProtection;
 import dev.flowgate.transport.internal.handshake.NetworkParameters;
 import dev.flowgate.transport.internal.handshake.Session;
 import dev.flowgate.transport.internal.handshake.TransportParameters;
-import dev.flowgate.transport.internal.link.CloseReason;
 import dev.flowgate.transport.internal.link.Link;
 import dev.flowgate.transport.internal.link.LinkHealth;
-import dev.flowgate.transport.internal.link.LinkObserver;
 import dev.flowgate.transport.internal.link.LoopContext;
 import dev.flowgate.transport.internal.memory.MemoryBudget;
-import dev.flowgate.transport.internal.path.LocalUplink;
 import dev.flowgate.transport.internal.path.LocalUplinks;
-import dev.flowgate.transport.internal.path.PathAddress;
-import dev.flowgate.transport.internal.wire.Frame;
-import dev.flowgate.transport.internal.wire.ProtocolViolation;
 import dev.flowgate.transport.internal.wire.Rejection;
 import dev.flowgate.transport.network.Credentials;
 import dev.flowgate.transport.network.Membership;
@@ -41,48 +30,36 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What all event loops of an endpoint share: its identity, its peers, its services and its links. Any thread. */
-public final class Node implements LinkObserver {
-    /** How long an older link may stay silent after a new one from the same host. A live instance finds a path by then. */
-    private static final long REPLACED_AFTER_NS = 3 * SECOND;
-
+public final class Node {
     private final NodeSettings settings;
-
     private final Runnable onChange;
     private final TransportLog log = new TransportLog();
     private final ServiceRegistry services = new ServiceRegistry(log);
     private final Map<Rejection, LongAdder> rejections = new EnumMap<>(Rejection.class);
     private final Map<Integer, Demultiplexer> acceptedLinkOwners = new ConcurrentHashMap<>();
-    private final List<Link> links = new CopyOnWriteArrayList<>();
-
-    /** The links for which an update of the offered services is queued. */
-    private final Set<Link> servicesUpdateQueued = ConcurrentHashMap.newKeySet();
-
     private final WaitingOpenCounts waitingOpens = new WaitingOpenCounts();
     private final AtomicInteger addressChanges = new AtomicInteger();
-    private final CompletableFuture<Void> drained = new CompletableFuture<>();
     private final PeerRegistry peers;
+    private final LinkRegistry links;
     private volatile @Nullable Trust trust;
     private volatile NetworkListener network = NetworkListener.NONE;
-    private volatile boolean needsRelaysToDrain;
     private volatile OwnKeys keys;
     private volatile LocalUplinks uplinks = LocalUplinks.NONE;
-    private volatile boolean draining;
 
     /** @param onChange is run when a link may have become able to take flows that it could not before */
     public Node(NodeSettings settings, Runnable onChange) {
         this.settings = settings;
         this.onChange = onChange;
         peers = new PeerRegistry(settings.links(), log);
+        links = new LinkRegistry(this, peers, services, log);
         keys = new OwnKeys(List.of(settings.key()));
         settings.services().forEach(services::put);
         setPeers(settings.peers());
@@ -93,7 +70,7 @@ public final class Node implements LinkObserver {
 
     /** The links that are not closed. */
     public List<Link> links() {
-        return links;
+        return links.all();
     }
 
     public TransportLog log() {
@@ -130,7 +107,7 @@ public final class Node implements LinkObserver {
     }
 
     public boolean isDraining() {
-        return draining;
+        return links.isDraining();
     }
 
     /** The services that it offers to anyone. */
@@ -182,9 +159,9 @@ public final class Node implements LinkObserver {
         joined.add(revocation);
         boolean own = !Collections.disjoint(revocation.keys(), keys.publicKeys());
         log.revoked(nowNs, revocation.name(), own);
-        links.stream()
+        links.all().stream()
                 .filter(link -> own || revocation.keys().contains(link.session().remoteKey()))
-                .forEach(this::applySettings);
+                .forEach(links::applySettings);
         network.onChange();
         return true;
     }
@@ -220,22 +197,21 @@ public final class Node implements LinkObserver {
         uplinks = before.next(configured, addressesOf, listen);
         if (!uplinks.all().equals(before.all()) || (!configured.isEmpty() && !uplinks.equals(before))) {
             log.uplinksChanged(before, uplinks);
-            links.forEach(this::applySettings);
+            links.applySettingsToAll();
             onHostAddressesChanged();
         }
     }
 
-    /** An uplink is up if any link has a working path on it. */
+    /** This host's uplinks as they are now. */
+    public LocalUplinks uplinks() {
+        return uplinks;
+    }
+
     public List<UplinkStatus> uplinkStatus() {
-        List<PathStatus> paths =
-                links.stream().flatMap(link -> link.status().paths().stream()).toList();
-        return uplinks.all().stream()
-                .map(uplink -> new UplinkStatus(
-                        uplink.config(),
-                        stateOf(uplink, paths),
-                        uplink.sent().sum(),
-                        uplink.received().sum()))
+        List<PathStatus> paths = links.all().stream()
+                .flatMap(link -> link.status().paths().stream())
                 .toList();
+        return uplinks.all().stream().map(uplink -> uplink.status(paths)).toList();
     }
 
     /** An open has begun to wait for a link. Until {@link #onWaitEnded}, those peers are sought without back-off. */
@@ -273,13 +249,19 @@ public final class Node implements LinkObserver {
         }
     }
 
+    /** Makes a link, on its loop's thread. */
+    public Link newLink(long nowNs, LoopContext context, KnownPeer admitted, Link.Start start) {
+        return links.newLink(nowNs, context, admitted, start);
+    }
+
+    /** Applies the current configuration to a link, which may close it. */
+    public void applySettings(Link link) {
+        links.applySettings(link);
+    }
+
     /** Drains every link, and any that comes later. Completes when none is left. */
     public CompletableFuture<Void> drain() {
-        draining = true;
-        checkDrained();
-        network.onChange();
-        links.forEach(this::applySettings);
-        return drained.copy();
+        return links.drain();
     }
 
     /** How many datagrams were dropped for that reason. */
@@ -296,86 +278,6 @@ public final class Node implements LinkObserver {
         }
     }
 
-    @Override
-    public boolean onFlow(long nowNs, Flow flow) {
-        return services.dispatch(nowNs, flow);
-    }
-
-    @Override
-    public boolean onForward(Link link, Frame.Forward frame, byte[] packet, int end) throws ProtocolViolation {
-        return network.onForward(link, frame, packet, end);
-    }
-
-    @Override
-    public boolean needsRelaysToDrain() {
-        return needsRelaysToDrain;
-    }
-
-    @Override
-    public void onServices(long nowNs, Link link, boolean first) {
-        if (first) {
-            log.linked(nowNs, link);
-        }
-        onChange.run();
-    }
-
-    @Override
-    public void onHealth(long nowNs, Link link, LinkHealth before) {
-        if (link.health() == LinkHealth.SUSPENDED) {
-            log.suspended(nowNs, link);
-        } else if (before == LinkHealth.SUSPENDED) {
-            log.resumed(nowNs, link);
-            onChange.run();
-        }
-        KnownPeer peer = peers.named(link.peer().name());
-        if (peer != null) {
-            peer.reviewDialling();
-        }
-    }
-
-    @Override
-    public boolean isAwaited(Link link) {
-        return isAwaited(link.peer().name());
-    }
-
-    @Override
-    public void onMigrated(long nowNs, Link link, PathStatus path) {
-        log.migrated(nowNs, link, path);
-    }
-
-    @Override
-    public void onPathChanged(long nowNs, Link link, PathStatus path) {
-        log.pathChanged(nowNs, link, path);
-    }
-
-    @Override
-    public LocalUplinks uplinks() {
-        return uplinks;
-    }
-
-    @Override
-    public UplinkPolicy policyOf(String service) {
-        return services.policyOf(service);
-    }
-
-    @Override
-    public void onClosed(long nowNs, Link link, CloseReason reason, String detail) {
-        links.remove(link);
-        log.closed(nowNs, link, reason, detail);
-        KnownPeer peer = peers.named(link.peer().name());
-        if (peer != null) {
-            peer.remove(link);
-            peer.setDownReason(
-                    "its last link ended: " + (reason == CloseReason.NOT_A_MEMBER ? detail : reason.description()));
-            if (link.isDrainedByPeer() && !link.network().isOnDemand() && !peer.isUp()) {
-                peer.onShutDown();
-            }
-            peer.reviewDialling();
-            peers.dropIfUnused(peer);
-        }
-        checkDrained();
-    }
-
     boolean isAwaited(String peer) {
         return waitingOpens.includes(peer);
     }
@@ -383,6 +285,10 @@ public final class Node implements LinkObserver {
     /** How often this host's addresses have changed. */
     int addressChanges() {
         return addressChanges.get();
+    }
+
+    NetworkListener networkListener() {
+        return network;
     }
 
     OwnKeys keys() {
@@ -395,7 +301,7 @@ public final class Node implements LinkObserver {
 
     TransportParameters transportParameters(int linkId, boolean knowsLink) {
         return TransportParameters.of(
-                        settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, draining)
+                        settings.instance(), settings.links().maxIncomingFlows(), linkId, knowsLink, isDraining())
                 .withFeatures(settings.features());
     }
 
@@ -426,77 +332,16 @@ public final class Node implements LinkObserver {
         return acceptedLinkOwners;
     }
 
-    /** Makes a link, on its loop's thread. */
-    public Link newLink(long nowNs, LoopContext context, KnownPeer admitted, Link.Start start) {
-        Membership membership = admit(start.session()).membership();
-        Link link = peers.register(admitted, peer -> {
-            Link made = new Link(nowNs, context, peer.config(), start, peer.settings(), this);
-            made.network().setMembership(membership);
-            peer.links().forEach(older -> checkStillAlive(older, made));
-            return made;
-        });
-        links.add(link);
-        network.onLink(link);
-        offerServices(link);
-        applySettings(link); // in case the peers have changed, or a drain has begun, since its handshake
-        return link;
-    }
-
-    /** Applies the peer's current configuration to a link, and a drain if one has begun. Closes it if the peer is no longer admitted. */
-    public void applySettings(Link link) {
-        link.context().execute(nowNs -> {
-            Session session = link.session();
-            if (!keys.publicKeys().contains(session.localKey())) {
-                link.close(nowNs, CloseReason.OWN_KEY_REMOVED);
-                return;
-            }
-            Admission admission = admit(
-                    session.localKey(), session.remoteKey(), link.network().shown());
-            Refusal refusal = admission.refusal();
-            KnownPeer peer = peers.named(admission.name());
-            if (refusal != null && refusal != Refusal.UNKNOWN_KEY) {
-                link.close(nowNs, CloseReason.NOT_A_MEMBER, refusal.description());
-            } else if (refusal != null
-                    || peer == null
-                    || !peer.links().contains(link)
-                    || (admission.membership() == null && link.network().isOnDemand())) {
-                link.close(nowNs, CloseReason.REMOVED);
-            } else {
-                link.network().setMembership(admission.membership());
-                link.setPeer(peer.config());
-                link.refreshUplinks();
-                if (draining
-                        || (session.dialled()
-                                && !link.network().isOnDemand()
-                                && peers.listed().named(admission.name()) == null)) {
-                    link.drain();
-                }
-            }
-        });
-    }
-
     private void onPeersChanged() {
         settings.links().budget().setShared(peerTable().all().size() > 1 || trust != null);
-        links.forEach(this::applySettings);
+        links.applySettingsToAll();
         peerTable().all().forEach(KnownPeer::reviewDialling);
         network.onChange();
     }
 
-    private static UplinkStatus.State stateOf(LocalUplink uplink, List<PathStatus> paths) {
-        if (!uplink.isPresent()) {
-            return UplinkStatus.State.ABSENT;
-        }
-        List<PathStatus.State> own = paths.stream()
-                .filter(path -> uplink.name().equals(path.uplink()))
-                .map(PathStatus::state)
-                .toList();
-        if (own.contains(PathStatus.State.ACTIVE)) {
-            return UplinkStatus.State.UP;
-        }
-        if (own.contains(PathStatus.State.STANDBY)) {
-            return UplinkStatus.State.STANDBY;
-        }
-        return own.isEmpty() ? UplinkStatus.State.UNKNOWN : UplinkStatus.State.DOWN;
+    private void onServicesChanged() {
+        network.onChange();
+        links.onServicesChanged();
     }
 
     private static void onAwaited(KnownPeer peer) {
@@ -504,44 +349,5 @@ public final class Node implements LinkObserver {
         peer.links().stream()
                 .filter(link -> link.health() == LinkHealth.SUSPENDED)
                 .forEach(Link::onAwaited);
-    }
-
-    private void checkDrained() {
-        needsRelaysToDrain =
-                draining && links.stream().anyMatch(link -> link.network().isOnDemand());
-        if (draining && links.isEmpty()) {
-            drained.complete(null);
-        }
-    }
-
-    private void onServicesChanged() {
-        network.onChange();
-        for (Link link : links) {
-            if (servicesUpdateQueued.add(link)) {
-                link.context().execute(nowNs -> {
-                    servicesUpdateQueued.remove(link);
-                    offerServices(link);
-                });
-            }
-        }
-    }
-
-    private void offerServices(Link link) {
-        link.advertise(services.offeredTo(link.peer().name()));
-    }
-
-    /**
-     * A new link may be from a replica, or from a restart that has left the older link dead. So the older one is
-     * pinged, and new flows avoid it until it answers. It is closed early only if it stays silent although the new link
-     * comes from the same host, which shows that the host can be reached.
-     */
-    private static void checkStillAlive(Link older, Link newer) {
-        PathAddress newAddress = newer.address();
-        older.context().execute(nowNs -> {
-            boolean sameHost = older.pathGroups().stream()
-                    .anyMatch(group -> group.active().address().hasSameRemoteHost(newAddress));
-            long timeoutNs = REPLACED_AFTER_NS + 4 * older.status().rtt().toNanos();
-            older.suspectRestart(sameHost && !older.session().dialled() ? nowNs + timeoutNs : Time.NEVER);
-        });
     }
 }

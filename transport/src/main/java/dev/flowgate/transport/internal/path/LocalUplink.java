@@ -1,7 +1,9 @@
 package dev.flowgate.transport.internal.path;
 
 import dev.flowgate.transport.internal.wire.Frame;
+import dev.flowgate.transport.peer.PathStatus;
 import dev.flowgate.transport.peer.Uplink;
+import dev.flowgate.transport.peer.UplinkStatus;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.util.List;
@@ -36,7 +38,29 @@ public record LocalUplink(Uplink config, List<InetAddress> addresses, LongAdder 
                 .orElse(null);
     }
 
+    /** It is up if any of these paths, which are those of all links, works on it. */
+    public UplinkStatus status(List<PathStatus> paths) {
+        return new UplinkStatus(config, state(paths), sent.sum(), received.sum());
+    }
+
     Frame.UplinkLabel label() {
         return new Frame.UplinkLabel(config.name(), config.backup());
+    }
+
+    private UplinkStatus.State state(List<PathStatus> paths) {
+        if (!isPresent()) {
+            return UplinkStatus.State.ABSENT;
+        }
+        List<PathStatus.State> own = paths.stream()
+                .filter(path -> name().equals(path.uplink()))
+                .map(PathStatus::state)
+                .toList();
+        if (own.contains(PathStatus.State.ACTIVE)) {
+            return UplinkStatus.State.UP;
+        }
+        if (own.contains(PathStatus.State.STANDBY)) {
+            return UplinkStatus.State.STANDBY;
+        }
+        return own.isEmpty() ? UplinkStatus.State.UNKNOWN : UplinkStatus.State.DOWN;
     }
 }
