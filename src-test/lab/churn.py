@@ -39,6 +39,7 @@ class Churn:
         self.outcomes: collections.Counter[str] = collections.Counter()
         self.violations: list[str] = []
         self.checked_bytes = 0
+        self.last_arrivals: dict[Plan, tuple[int, float]] = {}
         self.lock = threading.Lock()
 
     def call(self, tunnel: Tunnel, address: tuple[str, int], plan: Plan, may_be_reset: bool) -> str:
@@ -48,7 +49,7 @@ class Churn:
                 connection.sendall(b"v" + PLAN.pack(ENDINGS.index(plan.ending), *plan[1:]))
                 self._run_client(connection, plan)
         except TimeoutError:
-            self.violations.append(f"no end in {TIMEOUT_SECONDS} s: {plan}")
+            self.violations.append(f"no end in {TIMEOUT_SECONDS} s, and {self._progress(plan)}: {plan}")
         except OSError as error:
             if plan.ending != "server resets":
                 outcome = "cut by a restart"
@@ -57,6 +58,7 @@ class Churn:
                 time.sleep(0.2)
         with self.lock:
             self.outcomes[outcome] += 1
+            self.last_arrivals.pop(plan, None)
         return outcome
 
     def serve(self, connection: socket.socket) -> None:
@@ -82,6 +84,13 @@ class Churn:
         if plan.ending != "client leaves":
             self._receive(connection, plan, None if plan.ending == "server resets" else plan.down)
 
+    def _progress(self, plan: Plan) -> str:
+        """Tells a connection that has stalled from one that is slow."""
+        if plan not in self.last_arrivals:
+            return "nothing has arrived"
+        position, when = self.last_arrivals[plan]
+        return f"byte {position} arrived {time.monotonic() - when:.0f} s ago"
+
     @staticmethod
     def _send(connection: socket.socket, plan: Plan, size: int) -> None:
         for position in range(0, size, len(NOISE)):
@@ -96,6 +105,7 @@ class Churn:
                     self.violations.append(f"a wrong byte after {position}: {plan}")
                     raise ConnectionAbortedError
                 position += len(data)
+                self.last_arrivals[plan] = position, time.monotonic()
         finally:
             with self.lock:
                 self.checked_bytes += position
