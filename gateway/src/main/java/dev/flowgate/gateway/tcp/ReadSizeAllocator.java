@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * in the pipe.
  */
 final class ReadSizeAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
-    static final int MAX_BYTES = 64 * 1024;
+    static final int MAX_BYTES = 256 * 1024;
 
     /** Used even when there is no room, because Netty would mistake an empty read for a FIN. */
     static final int MIN_BYTES = 256;

@@ -12,13 +12,15 @@ import io.netty.util.concurrent.FastThreadLocal;
  *
  * <p>The kernel's send buffer keeps the connection busy, so a socket gets one batch at a time, and the next only when
  * the kernel has accepted all of it. Large batches need fewer system calls, but whatever a full socket does not accept
- * stays queued. So while many sockets of a loop are full, a batch is a single buffer.
+ * stays queued. So batches shrink as more sockets of a loop are full, down to a single buffer.
  */
 final class WriteQueue {
     /** With these water marks, a channel is writable exactly while its queue is empty. */
     static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(1, 1);
 
+    static final int LARGE_BATCH_BYTES = 256 * 1024;
     static final int BATCH_BYTES = 64 * 1024;
+    static final int SEVERAL_FULL_SOCKETS = 4;
     static final int MANY_FULL_SOCKETS = 128;
 
     private static final FastThreadLocal<int[]> FULL_SOCKETS = new FastThreadLocal<>() {
@@ -46,8 +48,7 @@ final class WriteQueue {
     }
 
     int room() {
-        int limitBytes = FULL_SOCKETS.get()[0] < MANY_FULL_SOCKETS ? BATCH_BYTES : 1;
-        return full ? 0 : Math.max(0, limitBytes - batchBytes);
+        return full ? 0 : Math.max(0, maxBatchBytes() - batchBytes);
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Failures reach the channel's handler.
@@ -70,6 +71,14 @@ final class WriteQueue {
             full = !full;
             FULL_SOCKETS.get()[0] += full ? 1 : -1;
         }
+    }
+
+    private static int maxBatchBytes() {
+        int fullSockets = FULL_SOCKETS.get()[0];
+        if (fullSockets < SEVERAL_FULL_SOCKETS) {
+            return LARGE_BATCH_BYTES;
+        }
+        return fullSockets < MANY_FULL_SOCKETS ? BATCH_BYTES : 1;
     }
 
     /** Counts whole buffers, because one that the kernel has partly accepted still occupies all of its memory. */

@@ -158,7 +158,7 @@ class TcpEndTest {
             for (; end.room() > 0; written += 1024) {
                 end.write(Unpooled.wrappedBuffer(new byte[1024]));
             }
-            assertThat(written).isEqualTo(WriteQueue.BATCH_BYTES);
+            assertThat(written).isEqualTo(WriteQueue.LARGE_BATCH_BYTES);
             end.flush();
             assertThat(end.room()).isPositive();
         });

@@ -39,12 +39,13 @@ class WriteQueueTest implements TcpListener.ConnectionHandler {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void onceManySocketsAreFullEachFurtherOneHoldsOneBuffer(boolean epoll) throws Exception {
+    void theMoreSocketsAreFullTheLessEachFurtherOneHolds(boolean epoll) throws Exception {
         listen(epoll);
         List<Stalled> first = new ArrayList<>();
         for (int n = 0; n < WriteQueue.MANY_FULL_SOCKETS; n++) {
             first.add(stall());
-            assertThat(first.get(n).memory().usedBytes()).isBetween(2L * PAGE_BYTES, 4L * PAGE_BYTES);
+            long batchBytes = n < 4 ? 256 * 1024 : 64 * 1024;
+            assertThat(first.get(n).memory().usedBytes()).isBetween(batchBytes - 2 * PAGE_BYTES, batchBytes);
         }
 
         Stalled further = stall();

@@ -13,6 +13,7 @@ import dev.flowgate.transport.sim.App;
 import dev.flowgate.transport.sim.Pair;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Opening streams, carrying bytes and ending them, on an 80 ms round trip. */
@@ -39,6 +40,17 @@ class StreamsTest {
         pair.sim.runUntil("the end", seconds(2), () -> client.closed);
         assertThat(client.received).isEqualTo(100_000);
         pair.assertReleased();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"100, 256", "10000, 1024"})
+    void aWriterMayQueueMoreOnAFasterLink(double mbit, int kib) {
+        pair.wan.link.shape(mbit, 1, 50);
+        App client = pair.connect().open("app").send(40 << 20);
+        App server = pair.far(0);
+        pair.sim.runUntil("the upload", seconds(10), () -> server.received == 40 << 20);
+
+        assertThat(client.flow.writableBytes()).isBetween(kib * 1024 / 2 + 1, kib * 1024);
     }
 
     @Test

@@ -28,7 +28,12 @@ final class FlowScheduler {
 
     private static final int MIN_UNSENT_BYTES = 1 << 20;
     private static final int MAX_UNSENT_BYTES = 16 << 20;
-    private static final int MAX_UNSENT_BYTES_PER_FLOW = 256 * 1024;
+
+    /** The cap for one flow is this much sending time, within the byte limits below. It grows only above 1 Gbit/s. */
+    private static final long FLOW_CAP_NS = 2 * MILLISECOND;
+
+    private static final int MIN_FLOW_CAP_BYTES = 256 * 1024;
+    private static final int MAX_FLOW_CAP_BYTES = 1 << 20;
 
     private final List<FlowGroup> groups;
     private final PriorityClass high;
@@ -37,6 +42,7 @@ final class FlowScheduler {
     private final Consumer<FlowState> onFlowEmptied;
     private int maxTurnBytes = MIN_TURN_BYTES;
     private int maxUnsentBytes = MIN_UNSENT_BYTES;
+    private int flowCapBytes = MIN_FLOW_CAP_BYTES;
 
     /** @param onFlowEmptied called when a flow has sent everything that it can */
     FlowScheduler(List<FlowGroup> groups, Consumer<FlowState> onFlowEmptied) {
@@ -113,13 +119,14 @@ final class FlowScheduler {
     void onRate(double bytesPerSecond) {
         maxTurnBytes = clamp(Time.bytesIn(MILLISECOND, bytesPerSecond), MIN_TURN_BYTES, MAX_TURN_BYTES);
         maxUnsentBytes = clamp(Time.bytesIn(UNSENT_NS, bytesPerSecond), MIN_UNSENT_BYTES, MAX_UNSENT_BYTES);
+        flowCapBytes = clamp(Time.bytesIn(FLOW_CAP_NS, bytesPerSecond), MIN_FLOW_CAP_BYTES, MAX_FLOW_CAP_BYTES);
     }
 
     int maxUnsentBytes(SchedulerEntry entry) {
         long shareBytes = (long) maxUnsentBytes
                 * entry.weight
                 / (entry.weight + classOf(entry).bulkWeight());
-        return clamp(shareBytes, MIN_TURN_BYTES, MAX_UNSENT_BYTES_PER_FLOW);
+        return clamp(shareBytes, MIN_TURN_BYTES, flowCapBytes);
     }
 
     void fill(long nowNs, PacketBuilder packet, int pathId) {
