@@ -8,14 +8,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Sorts a link's flows into {@link FlowGroup}s, and keeps each group's plan up to date. */
 final class FlowGroups {
-    /** The peer chooses its flows' policies, and every packet looks at every group. */
+    /** Bounded, because the peer chooses its flows' policies and every group is scanned for each packet. */
     static final int MAX_GROUPS = 64;
 
     private static final int HEAP_BYTES_PER_GROUP = 3 * 1024;
 
     private final PathPlanner planner;
 
-    /** The first is that of the flows without a policy, and always exists. */
+    /** The first group has the flows without a policy, and always exists. */
     private final List<FlowGroup> groups = new ArrayList<>(1);
 
     FlowGroups(PathPlanner planner) {

@@ -42,7 +42,7 @@ public final class FlowMultiplexer {
     private final FlowIds ids;
     private final RefusedFlows refusedFlows;
     private final LinkDrain drain;
-    private final MemoryReclaimer pressure;
+    private final MemoryReclaimer reclaimer;
     private final SendMemoryLimit sendMemory;
     private final Map<Long, FlowState> open = new HashMap<>();
     private final Queue<FlowState> toProcess = new ArrayDeque<>();
@@ -76,7 +76,7 @@ public final class FlowMultiplexer {
                 () -> !open.isEmpty()
                         || !refusedFlows.isEmpty()
                         || context.carriesOtherLinks().getAsBoolean());
-        this.pressure = new MemoryReclaimer(context.budget(), open.values());
+        this.reclaimer = new MemoryReclaimer(context.budget(), open.values());
         this.sendMemory = new SendMemoryLimit(context.budget());
     }
 
@@ -90,7 +90,7 @@ public final class FlowMultiplexer {
         return everOpened;
     }
 
-    /** Whether this side has opened a flow with that id. */
+    /** Whether that id belongs to this side. It does not check that the flow was ever opened. */
     public boolean hasOpened(long id) {
         return ids.isOwn(id);
     }
@@ -153,7 +153,7 @@ public final class FlowMultiplexer {
         } else if (frame instanceof Frame.Drain draining) {
             drain.onFrame(draining);
         } else if (frame instanceof Frame.Reclaim) {
-            pressure.onReclaim();
+            reclaimer.onReclaim();
         }
     }
 
@@ -200,7 +200,7 @@ public final class FlowMultiplexer {
         return groups.hasGroupWithoutPath();
     }
 
-    /** Has a frame that is in flight on a slower path sent on this one too, if it is reliable data that may go there. */
+    /** Queues a copy, for this path, of a frame in flight on a slower one, if it is reliable data that may go here. */
     public void reinject(Frame frame, int pathId) {
         FlowState flow = frame.payloadBytes() > 0 ? open.get(((Frame.OfFlow) frame).flow()) : null;
         if (flow != null && flow.handle().spec().isReliable()) {
@@ -216,7 +216,7 @@ public final class FlowMultiplexer {
         scheduler.onRate(context.budget().isTight() ? 0 : (double) path.bytesPerSecond());
         expiryTimers.poll(nowNs);
         dispatchEvents(nowNs, path);
-        pressure.poll(nowNs); // after the handlers have read, which frees memory
+        reclaimer.poll(nowNs); // after the handlers have read, which frees memory
         sweepEndedFlows();
         tailRepair.poll(nowNs, path, scheduler.hasWaitingData());
     }
@@ -247,7 +247,7 @@ public final class FlowMultiplexer {
     public boolean hasFrames(int pathId) {
         return scheduler.hasFrames(pathId)
                 || copies.hasFrames(pathId)
-                || ((pressure.hasFrames() || refusedFlows.hasFrames() || ids.hasFrames() || drain.hasFrames())
+                || ((reclaimer.hasFrames() || refusedFlows.hasFrames() || ids.hasFrames() || drain.hasFrames())
                         && takesLinkFrames(pathId));
     }
 
@@ -256,7 +256,7 @@ public final class FlowMultiplexer {
         if (takesLinkFrames(pathId)) {
             ids.fill(packet);
             drain.fill(packet);
-            pressure.fill(packet);
+            reclaimer.fill(packet);
             refusedFlows.fill(packet);
         }
         if (!copies.hasFrames(pathId)) {
@@ -283,7 +283,7 @@ public final class FlowMultiplexer {
         }
         lingering.removeIf(flow -> !flow.schedulerEntry().group.plan.isEmpty() && !flow.tick());
         copies.sweep();
-        pressure.tick();
+        reclaimer.tick();
         drain.tick();
     }
 
@@ -335,8 +335,8 @@ public final class FlowMultiplexer {
         return sendMemory;
     }
 
-    MemoryReclaimer pressure() {
-        return pressure;
+    MemoryReclaimer reclaimer() {
+        return reclaimer;
     }
 
     int maxUnsentBytes(FlowState flow) {
@@ -371,7 +371,7 @@ public final class FlowMultiplexer {
         groups.unrestricted().flows--;
         lingering.remove(flow);
         expiryTimers.cancel(flow);
-        pressure.forget(flow);
+        reclaimer.forget(flow);
         endedSinceSweep++;
         ids.onEnded(flow.id());
         count = open.size();

@@ -59,7 +59,7 @@ final class FlowState {
         this.flows = flows;
         this.context = context;
         this.applicationAccount = new ApplicationMemoryAccount(context.budget());
-        this.lastReadSecond = flows.pressure().seconds();
+        this.lastReadSecond = flows.reclaimer().seconds();
         context.budget().charge(0, HEAP_BYTES);
         this.messages = messages;
         this.sendHalf = messages
@@ -91,7 +91,7 @@ final class FlowState {
     void awaitRoom() {
         wantsRoom = true;
         if (state == State.OPEN && !sendHalf.isFinished() && sendHalf.isIdleWithCredit()) {
-            flows.pressure().awaitMemory(this);
+            flows.reclaimer().awaitMemory(this);
         }
     }
 
@@ -102,7 +102,7 @@ final class FlowState {
 
     void onRead() {
         opening.onRead();
-        lastReadSecond = flows.pressure().seconds();
+        lastReadSecond = flows.reclaimer().seconds();
         requestProcessing();
     }
 

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * acknowledged or abandoned.
  */
 abstract sealed class SendHalf permits SendStream, SendMessages {
-    /** What a flow gives to a path. */
+    /** Which of a flow's data may be sent on a given path. */
     enum Offer {
         ALL,
         /** Its retransmissions wait for a quicker path. */
@@ -209,7 +209,7 @@ abstract sealed class SendHalf permits SendStream, SendMessages {
         return covered ? Offer.NEW_DATA : Offer.NOTHING;
     }
 
-    /** An estimate, which takes every range but the first for one packet. */
+    /** An estimate: each range after the first counts as one packet. */
     private long retransmitBytes() {
         return toRetransmit.first().end()
                 - toRetransmit.first().start()

@@ -52,7 +52,7 @@ final class SendMessages extends SendHalf {
     /** The messages of which a piece was sent, by offset and without gaps, from the first unresolved one. */
     private final NavigableMap<Long, Message> started = new TreeMap<>();
 
-    /** The ranges of an unreliable flow that are in flight on two paths, and so outlast one loss. */
+    /** The ranges of an unreliable flow that are in flight on two paths, and so survive one loss. */
     private final RangeSet sentTwice = new RangeSet();
 
     private boolean reliable;

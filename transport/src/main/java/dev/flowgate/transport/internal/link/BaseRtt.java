@@ -9,7 +9,7 @@ import dev.flowgate.transport.internal.base.RecentMinimum;
  * with the link's own load, and on an idle link it keeps the slow first samples of a new process for minutes.
  */
 final class BaseRtt {
-    /** The minimum covers one to two of these. */
+    /** The minimum is taken over the last one to two periods. */
     private static final long PERIOD_NS = 15 * SECOND;
 
     private static final int FIRST_SAMPLES = 4;

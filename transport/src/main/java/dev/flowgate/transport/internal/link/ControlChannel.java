@@ -26,7 +26,7 @@ public final class ControlChannel {
     static final int WINDOW_PIECES = 512;
     static final int MAX_QUEUED_BYTES = 64 << 20;
 
-    /** The window less this still holds the longest message. */
+    /** Credit is granted in steps of this size. The window minus one step still holds the longest message. */
     private static final int CREDIT_STEP_PIECES = 128;
 
     private static final int HEAP_BYTES_PER_ENTRY = 96;
@@ -47,7 +47,7 @@ public final class ControlChannel {
     private boolean creditUnsent;
     private long pieceBytes;
 
-    /** These let the link's thread pass by an idle channel without its lock. */
+    /** Volatile, so that the link's thread can skip an idle channel without taking its lock. */
     private volatile boolean hasFrames;
 
     private volatile long stateBytes;

@@ -183,7 +183,7 @@ public final class Link implements Pollable {
         return healthMonitor.health();
     }
 
-    /** Whether it has missed no run of probe timeouts, and shows no sign that its peer has restarted. */
+    /** Whether its acknowledgements are not overdue, and its peer is not suspected of having restarted. */
     public boolean isResponsive() {
         return healthMonitor.isResponsive();
     }
@@ -356,7 +356,7 @@ public final class Link implements Pollable {
         wake();
     }
 
-    /** Pings the peer on the best path, unless that has asked for an acknowledgement within that time. */
+    /** Pings the peer on the best path, unless an ack-eliciting packet was sent there within {@code quietNs}. */
     public void pingIfQuiet(long newNowNs, long quietNs) {
         if (paths.best().active().liveness().needsKeepAlive(newNowNs, quietNs)) {
             ping(paths.best());

@@ -55,7 +55,7 @@ final class LinkStats {
         status = snapshot(health);
     }
 
-    /** Refreshes them only the first few times. */
+    /** Refreshes the snapshot, but only for the first {@link #EARLY_REFRESHES} calls. */
     void refreshIfNew(LinkHealth health) {
         if (earlyRefreshes < EARLY_REFRESHES) {
             earlyRefreshes++;

@@ -48,8 +48,8 @@ final class Demand {
     private record Provider(
             Target target, Membership membership, int rank, long costNs, int furtherRelays, List<Report> reports) {}
 
-    /** Where a provider stands. */
-    private enum Standing {
+    /** The state of this member's link to a provider. */
+    private enum ProviderState {
         USABLE,
         PENDING,
         UNTRIED,
@@ -119,16 +119,16 @@ final class Demand {
                 i < providers.size() && usable < WANTED_LINKS && (usable == 0 || i < MAX_TRIED_FOR_SPARE);
                 i++) {
             Provider provider = providers.get(i);
-            Standing standing = standing(nowNs, provider, neighbours, dialler);
-            if (standing != Standing.PASSED_OVER) {
+            ProviderState state = stateOf(nowNs, provider, neighbours, dialler);
+            if (state != ProviderState.PASSED_OVER) {
                 provider.reports().forEach(report -> promising.add(report.relay()));
             }
-            if (standing == Standing.USABLE) {
+            if (state == ProviderState.USABLE) {
                 bestIsUsable |= pending.isEmpty();
                 usable++;
-            } else if (standing == Standing.PENDING
-                    || (standing == Standing.UNTRIED && mayStart(nowNs, provider, pending, usable))) {
-                dial(nowNs, provider, standing, lookups, dialler);
+            } else if (state == ProviderState.PENDING
+                    || (state == ProviderState.UNTRIED && mayStart(nowNs, provider, pending, usable))) {
+                dial(nowNs, provider, state, lookups, dialler);
                 pending.add(provider);
             }
         }
@@ -185,20 +185,20 @@ final class Demand {
         return destination.peers().includes(membership.name()) && LinkSelector.mayProvide(membership, destination);
     }
 
-    private Standing standing(long nowNs, Provider provider, Neighbours neighbours, MemberDialler dialler) {
+    private ProviderState stateOf(long nowNs, Provider provider, Neighbours neighbours, MemberDialler dialler) {
         Neighbour linked = neighbours.linkTo(provider.target().node());
         if (linked == null || (linked.isHop() && linked.link.health() == LinkHealth.SUSPENDED)) {
             if (dialler.isDialling(provider.target())) {
-                return Standing.PENDING;
+                return ProviderState.PENDING;
             }
-            return dialler.mayDial(nowNs, provider.target()) ? Standing.UNTRIED : Standing.PASSED_OVER;
+            return dialler.mayDial(nowNs, provider.target()) ? ProviderState.UNTRIED : ProviderState.PASSED_OVER;
         }
         Link link = linked.link;
         dialler.keep(nowNs, link);
         if (link.services() == null) {
-            return Standing.PENDING;
+            return ProviderState.PENDING;
         }
-        return LinkSelector.offers(link, destination) && link.isResponsive() ? Standing.USABLE : Standing.PASSED_OVER;
+        return LinkSelector.offers(link, destination) && link.isResponsive() ? ProviderState.USABLE : ProviderState.PASSED_OVER;
     }
 
     /** While better providers are silent the next is dialled too, but one relay's reports never take all the turns. */
@@ -216,8 +216,8 @@ final class Demand {
                                 < MAX_DIALS_PER_RELAY);
     }
 
-    private void dial(long nowNs, Provider provider, Standing standing, Lookups lookups, MemberDialler dialler) {
-        if (standing == Standing.UNTRIED) {
+    private void dial(long nowNs, Provider provider, ProviderState state, Lookups lookups, MemberDialler dialler) {
+        if (state == ProviderState.UNTRIED) {
             dialledNs = nowNs;
         } else if (!dialler.isDialling(provider.target())) {
             return;

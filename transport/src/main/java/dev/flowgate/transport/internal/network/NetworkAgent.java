@@ -43,7 +43,7 @@ import org.jspecify.annotations.Nullable;
 public final class NetworkAgent implements NetworkListener, Pollable {
     private static final long TICK_NS = SECOND;
 
-    /** The links take turns, and the event loop carries datagrams too. */
+    /** Bounded, so that one link delays neither the others nor the datagrams on the same event loop. */
     private static final int MAX_MESSAGES_PER_TURN = 16;
 
     private static final int MAX_TURNS_PER_POLL = 16;

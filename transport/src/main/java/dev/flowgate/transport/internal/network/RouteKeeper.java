@@ -37,7 +37,7 @@ final class RouteKeeper implements Pollable {
     /** A path that is open keeps its place against a route that is not clearly cheaper. */
     private static final double HYSTERESIS = 0.75;
 
-    /** While this much moves between two polls, the alternates are pinged at each, so that their cost is known. */
+    /** While this much is transferred between two polls, the alternates are pinged at each poll, so that their cost is known. */
     private static final long MOVING_BYTES = 2048;
 
     /**

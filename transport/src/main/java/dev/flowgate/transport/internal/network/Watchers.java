@@ -28,7 +28,7 @@ final class Watchers {
     private static final long MIN_UPDATE_INTERVAL_NS = 50 * MILLISECOND;
     private static final long MIN_LISTING_INTERVAL_NS = SECOND;
 
-    /** The event loop carries datagrams too. */
+    /** Bounded, so that answering does not delay the datagrams on the same event loop. */
     private static final int MAX_ANSWERS_PER_POLL = 8;
 
     private static final class Watched {

@@ -24,7 +24,7 @@ public final class KnownPeer {
     private final AtomicBoolean refused = new AtomicBoolean();
     private volatile Runnable dialListener = () -> {};
 
-    /** That of closed links and of handshakes. */
+    /** The traffic of closed links and of handshakes. */
     private Traffic pastTraffic = Traffic.NONE;
 
     KnownPeer(Peer config, LinkSettings settings) {

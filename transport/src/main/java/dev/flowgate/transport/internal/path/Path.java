@@ -253,7 +253,7 @@ public final class Path {
         }
     }
 
-    /** Has the frames of a packet sent again, each on whichever path suits it. */
+    /** Queues a packet's frames for retransmission, each on whichever path suits it. */
     void retransmit(SentPacket packet) {
         for (Frame frame : packet.frames()) {
             if (frame instanceof Frame.AckFrequency request) {

@@ -10,7 +10,7 @@ import dev.flowgate.transport.internal.base.RecentMinimum;
  * by its loss. Unlike the estimates of {@link Recovery}, it means the same on a path under load and on one that only has pings.
  */
 public final class PathCost {
-    /** The round trip is the lowest of one to two of these. */
+    /** The round trip is the minimum over the last one to two periods. */
     private static final long RTT_PERIOD_NS = 4 * SECOND;
 
     /** The loss is an average over this many samples. The packets between two updates count as at most a few. */

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The paths that share one id and its packet numbers: the active one, and a few candidates that are being validated to
- * replace it. A link has a group for each pair of uplinks, and for each route through relays. It carries out the moves that the {@link MigrationPolicy}
+ * replace it. A link has a group for each pair of uplinks, and for each route through relays. The group carries out the moves that the {@link MigrationPolicy}
  * chooses. Only authenticated packets get here.
  *
  * <p>A new path starts with a fresh rate, round trip and datagram size, unless only a port has changed (RFC 9000 §9.4).
@@ -34,7 +34,7 @@ public final class PathGroup {
     private final PacketNumberSpace numbers;
     private final PathHealth health;
 
-    /** That of earlier groups with this id. */
+    /** The traffic of earlier groups with this id. */
     private final Traffic trafficBefore;
 
     private final MigrationPolicy migration;
@@ -112,7 +112,7 @@ public final class PathGroup {
                 && active().peersLabel().equals(other.active().peersLabel());
     }
 
-    /** Has only those paths validated that reach this uplink of the peer. Null takes any. */
+    /** Validates only paths that reach this uplink of the peer. Null allows any. */
     public void requirePeerUplink(@Nullable String name) {
         requiredPeerUplink = name;
     }

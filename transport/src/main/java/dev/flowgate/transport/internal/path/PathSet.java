@@ -40,7 +40,7 @@ public final class PathSet implements PathConditions {
     private CongestionControl congestion;
     private int lateIds;
 
-    /** How path 0 begins: with the handshake's keys, and on its transport, whose remote address that may have proved. */
+    /** Path 0: the handshake's keys and transport, and whether the handshake has validated the remote address. */
     public record First(PacketProtection protection, DatagramTransport transport, boolean validated) {}
 
     public PathSet(long nowNs, PathContext context, PathKeys keys, CongestionControl congestion, First first) {
@@ -65,16 +65,12 @@ public final class PathSet implements PathConditions {
     }
 
     public boolean contains(DatagramTransport transport) {
-        return groupOf(transport) != null;
-    }
-
-    public @Nullable PathGroup groupOf(DatagramTransport transport) {
         for (int i = 0; i < groups.size(); i++) {
             if (groups.get(i).contains(transport)) {
-                return groups.get(i);
+                return true;
             }
         }
-        return null;
+        return false;
     }
 
     /** The best path without relays that is on these uplinks, where the empty string stands for any. */
@@ -215,7 +211,7 @@ public final class PathSet implements PathConditions {
 
     // The link as a whole
 
-    /** The latest of a time over the paths that have ever worked. So the link is overdue or silent only when all are. */
+    /** The maximum of {@code timeNs} over the paths that have ever worked. So the link is overdue or silent only when all are. */
     public long latestNs(ToLongFunction<Path> timeNs) {
         long latestNs = timeNs.applyAsLong(best().active());
         for (int i = 1; i < groups.size(); i++) {
@@ -252,7 +248,7 @@ public final class PathSet implements PathConditions {
         return sumInUse(Recovery::pacingBytesPerSecond);
     }
 
-    /** That of closed paths too. */
+    /** The traffic of all paths, including closed ones. */
     public Traffic traffic() {
         return spaces.stream().map(PacketNumberSpace::traffic).reduce(Traffic.NONE, Traffic::plus);
     }

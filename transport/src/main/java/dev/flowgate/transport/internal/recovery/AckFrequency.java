@@ -23,7 +23,7 @@ final class AckFrequency {
     private static final long MIN_QUEUE_NS = 2 * MILLISECOND;
     private static final int CALM_PERIODS = 16;
 
-    /** The lowest delay is kept for one to two of these, so that a longer route does not count as a queue for ever. */
+    /** The lowest delay is kept for one to two lifetimes, so that a longer route does not count as a queue for ever. */
     private static final long BASE_LIFETIME_NS = 10 * SECOND;
 
     private final RecentMinimum baseDelay = new RecentMinimum();

@@ -25,7 +25,7 @@ public final class ReceivedLoss {
         arrived++;
         long sent = number - sampledNumber;
         if (sent >= SAMPLE_PACKETS) {
-            // The first sample has the search for the path's MTU.
+            // Skip the first sample: it includes the lost probes of MTU discovery.
             if (nowNs - sampledNs <= MAX_SAMPLE_NS && sampledNumber >= 0) {
                 meter.add(nowNs, sent, sent - arrived);
             }

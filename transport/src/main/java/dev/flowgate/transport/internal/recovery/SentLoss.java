@@ -51,7 +51,7 @@ final class SentLoss {
         for (Frame.Ack.Range range : ack.ranges()) {
             arrived += Math.max(0, Math.min(range.end(), end) - Math.max(range.start(), start));
         }
-        if (start < end && sampledEnd > 0) { // the first sample has the search for the path's MTU
+        if (start < end && sampledEnd > 0) { // the first sample includes lost MTU probes
             meter.add(nowNs, end - start, end - start - arrived);
         }
         sampledEnd = end;
