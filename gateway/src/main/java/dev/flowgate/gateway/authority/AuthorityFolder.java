@@ -101,7 +101,7 @@ public final class AuthorityFolder {
         }
     }
 
-    /** Signs and records a membership, which without a time never expires. */
+    /** Signs and records a membership. It never expires if {@code valid} is null. */
     public Membership add(String name, PublicKey key, Rights rights, @Nullable Duration valid)
             throws AuthorityException, InterruptedException {
         return append(record -> record.signMembership(authority, name, key, rights, valid, Instant.now()));

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** All that an authority has signed, and the rules for what it signs next. */
 public final class MemberRecord {
-    /** Where one key of a member stands. */
+    /** The state of one of a member's keys. */
     public enum State {
         VALID,
         EXPIRES_SOON,
@@ -32,7 +32,7 @@ public final class MemberRecord {
 
     MemberRecord() {}
 
-    /** The newest membership of each key, by name. */
+    /** The newest membership of each key, sorted by name. */
     public List<Membership> newest() {
         Map<PublicKey, Membership> byKey = new LinkedHashMap<>();
         memberships.forEach(membership -> byKey.put(membership.key(), membership));
@@ -63,7 +63,7 @@ public final class MemberRecord {
         revocation.keys().forEach(key -> revocations.put(key, revocation));
     }
 
-    /** Signs a membership. A key keeps its one name, and a revoked one stays out. */
+    /** Signs a membership. Refuses a key that is revoked, or that belongs to another name. */
     Membership signMembership(
             Authority authority, String name, PublicKey key, Rights rights, @Nullable Duration valid, Instant now)
             throws AuthorityException {

@@ -18,7 +18,10 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** The options of the commands that query a running gateway over HTTP: {@code status} and {@code flows}. */
+/**
+ * The options of the commands that query a running gateway over HTTP: {@code status}, {@code flows} and {@code network
+ * status}.
+ */
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class ActuatorOptions {
     private static final String DEFAULT_URL = "http://127.0.0.1:" + ActuatorClient.DEFAULT_PORT;

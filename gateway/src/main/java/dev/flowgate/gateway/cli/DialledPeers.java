@@ -32,8 +32,9 @@ final class DialledPeers {
     }
 
     /**
-     * Returns the peers to dial for a command that wants these, of which at least one has an address. In a network that is all
-     * members too, since any of them may be a relay. Outsiders that are not dialled are included, so that no member takes their name.
+     * Returns the peers for a command that needs the wanted ones. At least one has an address. In a network, all listed
+     * members are included, since any of them may be a relay. Unwanted non-members are included without addresses,
+     * so that no member can take their names.
      */
     static List<PeerEntry> find(Configuration configuration, PeerList wanted) throws UnusableFileException {
         if (!needsNetwork(configuration, wanted)) {

@@ -37,8 +37,8 @@ public final class StreamCopier {
         try {
             CompletableFuture<Boolean> sending = start("flowgate-send", () -> copier.send(input));
             CompletableFuture<Boolean> receiving = start("flowgate-receive", () -> copier.receive(output));
-            // If the flow fails, a reply that has arrived in full can still be read. So only a failed input ends that
-            // wait.
+            // If the flow fails, a reply that has arrived in full can still be read.
+            // So only a failed input ends the wait.
             var unused = sending.exceptionally(
                     failure -> failure instanceof InputException && receiving.completeExceptionally(failure));
             await(receiving);

@@ -51,7 +51,7 @@ final class AccessLog {
         }
     }
 
-    /** @param id that of its line about the open, if it had one. 0 for a client that was denied. */
+    /** @param id the connection's id, as on its "open" line; 0 for a client that was denied */
     void onEnded(long id, AccessRecord line) {
         if (level != AccessLogging.OFF) {
             Map<String, Object> fields = start(id == 0 ? "denied" : "end", id);

@@ -8,7 +8,7 @@ public enum Bottleneck {
     NETWORK,
     RECEIVER,
     SENDER,
-    /** The mapping's own. */
+    /** The mapping's {@code rate-limit}. */
     RATE_LIMIT,
     ENDED;
 

@@ -9,8 +9,8 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reports the state of an open connection's two directions. From the moment that one is held up, it samples what limits them,
- * until a whole window has passed without that. So an idle connection has no timer. It belongs to the flow's loop.
+ * Reports the state of an open connection's two directions. It starts sampling their bottlenecks when one is blocked,
+ * and stops after a whole window without blocking, so an idle connection has no timer. Confined to the flow's loop.
  */
 final class BottleneckSampler {
     private static final long INTERVAL_MS = 250;

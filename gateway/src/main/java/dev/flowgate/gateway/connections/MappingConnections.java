@@ -147,7 +147,7 @@ public final class MappingConnections {
         return failures.getOrDefault(failureReason, 0L);
     }
 
-    /** The latest of each kind of failure in the last minute, without those that were asked for, such as a client's reset. */
+    /** The latest {@linkplain FailureReason#isFault fault} of each kind in the last minute. */
     public List<RecentFailure> recentFaults() {
         return recentFaults(System.nanoTime());
     }

@@ -3,10 +3,10 @@ package dev.flowgate.gateway.connections;
 /**
  * The latest failure of one kind in a mapping.
  *
- * @param atNs by {@link System#nanoTime}
+ * @param atNs when it happened, as a value of {@link System#nanoTime}
  */
 public record RecentFailure(FailureReason reason, String detail, long atNs) {
-    /** As the log has it. */
+    /** The text of its log line. */
     @Override
     public String toString() {
         return reason.label() + ": " + detail;

@@ -91,7 +91,7 @@ final class EmulatedLink implements AutoCloseable {
         return (InetSocketAddress) clientSocket.channel().localAddress();
     }
 
-    /** From now on, that uplink works for one time and loses everything for the other, in turn. */
+    /** From now on, that uplink alternately works for {@code upFor} and drops everything for {@code downFor}. */
     void cutRepeatedly(InetAddress clientHost, Duration upFor, Duration downFor) {
         Directions uplink = directionsOf(clientHost);
         long periodNs = upFor.plus(downFor).toNanos();

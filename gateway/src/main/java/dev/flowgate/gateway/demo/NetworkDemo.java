@@ -193,7 +193,10 @@ public final class NetworkDemo {
             return DemoGateways.peer(name, key, new Address(HOST, link.address().getPort()));
         }
 
-        /** Returns whether it runs now. Its links are cut first, so that it ends without a word, as a killed process does. */
+        /**
+         * Kills or starts the relay, and returns whether it runs now. Its links are cut first, so that its peers are
+         * not notified.
+         */
         synchronized boolean toggle() throws StartException {
             boolean starts = running == null;
             links.forEach(link -> link.setDown(!starts));

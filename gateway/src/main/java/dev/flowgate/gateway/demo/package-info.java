@@ -1,4 +1,4 @@
-/** Two gateways, a sample web service and an emulated network on loopback, for a first look. */
+/** Gateways, a sample web service and an emulated network on loopback, for a first look. */
 @NullMarked
 package dev.flowgate.gateway.demo;
 

@@ -24,7 +24,7 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
-/** The findings about mappings: services that cannot be had, targets, failed connections, and what peers were refused. */
+/** The findings about mappings: unavailable services, targets, failed connections and refused flows. */
 final class MappingChecks {
     /** Spelling is compared with every offered name, so only the first few services get advice. */
     private static final int MAX_ADVISED = 32;
@@ -137,7 +137,10 @@ final class MappingChecks {
                 });
     }
 
-    /** The file may have been mended since. The service's name is the peer's text, so it is a label only if the file has it too. */
+    /**
+     * Skips a refusal that a reload has since fixed. The service's name is the peer's text, so it is a label only if
+     * the file has it too.
+     */
     private void onRefusedFlow(RecentRefusals.RefusedFlow refused) {
         EgressProxy egress = offered.get(refused.service());
         String start = "Peer " + refused.peer() + " wanted service " + ForeignText.quote(refused.service()) + " at "

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** The findings about peers, and about callers that are none. */
+/** The findings about peers, and about refused handshakes. */
 final class PeerChecks {
     private static final double NOTABLE_LOSS = 0.02;
 

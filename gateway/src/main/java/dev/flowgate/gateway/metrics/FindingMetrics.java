@@ -12,7 +12,7 @@ import java.util.List;
 final class FindingMetrics {
     private final Findings findings;
 
-    /** Scrapes in progress share the latest, so that slow clients do not each retain a copy. */
+    /** Scrapes in progress share the latest samples, so that slow clients do not each retain a copy. */
     private volatile List<Sample> latest = List.of();
 
     FindingMetrics(Findings findings) {

@@ -38,8 +38,7 @@ public final class FlowEnd implements PipeEnd, FlowHandler {
 
     @Override
     public void resume() {
-        // Flushing a batch often frees room immediately, which calls this method again. The outer call's loop uses that
-        // room.
+        // A flush often frees room at once, which re-enters this method. The outer call's loop uses that room.
         if (reading || inputEnded) {
             return;
         }

@@ -36,7 +36,8 @@ public interface PipeEnd {
     void finish();
 
     /**
-     * Aborts both directions. An output that was {@linkplain #finish finished} is still delivered completely. After
+     * Aborts both directions. An output that was {@linkplain #finish finished} is still delivered, unless its
+     * reader is too slow. After
      * this, the listener receives only {@link Listener#onClosed}. Has no effect on a closed end.
      */
     void abort(Reason reason);

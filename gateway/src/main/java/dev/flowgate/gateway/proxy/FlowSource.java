@@ -15,7 +15,7 @@ public interface FlowSource {
     /** Completes on the flow's loop, or fails with a {@code FlowException} in bounded time. It can be cancelled. */
     CompletableFuture<Flow> open(Mapping.Ingress mapping, FlowSpec spec);
 
-    /** Whether a working link is known to lead there. */
+    /** Whether a working link to the destination is known. */
     default boolean isAvailable(Destination destination) {
         return false;
     }

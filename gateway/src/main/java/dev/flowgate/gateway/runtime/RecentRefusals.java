@@ -12,7 +12,10 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The latest handshakes and flows that the gateway has refused, for status. Strangers cause some, so it keeps only a few. Thread-safe. */
+/**
+ * The latest handshakes and flows that the gateway has refused, for status. Unauthenticated senders can cause some, so
+ * only a few are kept. Thread-safe.
+ */
 public final class RecentRefusals {
     public static final int MAX_OF_A_KIND = 16;
     static final Duration KEPT_FOR = Duration.ofMinutes(10);
@@ -20,12 +23,12 @@ public final class RecentRefusals {
     /** The key is null if the hello could not be read. */
     public record RefusedKey(@Nullable PublicKey key, InetSocketAddress from, String reason, Instant at) {}
 
-    /** With {@code exists}, the gateway has the service for other peers. */
+    /** @param exists whether the gateway has the service, but does not allow this peer */
     public record RefusedFlow(String peer, String service, boolean exists, Instant at) {}
 
     private final InstantSource clock;
 
-    /** By the key, or without one by the host. Oldest first, as is the next. */
+    /** Indexed by public key, or by the sender's host if the key is unknown. Both maps are oldest first. */
     private final Map<Object, RefusedKey> keys = new LinkedHashMap<>();
 
     private final Map<Object, RefusedFlow> flows = new LinkedHashMap<>();

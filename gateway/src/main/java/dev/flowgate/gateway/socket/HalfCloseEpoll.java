@@ -20,7 +20,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 
 /**
- * Wraps Netty's epoll handler, and changes the events that TCP sockets register for, so that half-close works.
+ * Wraps Netty's epoll handler, and changes the events that stream sockets register for, so that half-close works.
  *
  * <p>This works around two faults of Netty 4.2.20. {@code HalfCloseEpollTest} reproduces both.
  *
@@ -102,7 +102,7 @@ final class HalfCloseEpoll implements IoHandler {
         @Override
         public long submit(IoOps ops) {
             EpollIoOps requested = (EpollIoOps) ops;
-            stream |= requested.contains(EPOLLRDHUP); // Only connected TCP sockets request this, and from the start.
+            stream |= requested.contains(EPOLLRDHUP); // Only stream sockets request this, and from the start.
             if (!stream) {
                 return epoll.submit(requested);
             }

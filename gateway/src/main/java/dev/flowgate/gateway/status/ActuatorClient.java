@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.flowgate.gateway.console.LenientJson;
 import dev.flowgate.gateway.console.UnitFormat;
+import dev.flowgate.mappings.model.Address;
 import dev.flowgate.transport.support.text.ForeignText;
 import java.io.IOException;
 import java.io.InputStream;
@@ -33,7 +34,6 @@ public final class ActuatorClient {
 
     static final int MAX_ANSWER_BYTES = 32 << 20;
 
-    private static final int MAX_PORT = 65_535;
     private static final String URL_RULE = "write HOST:PORT or a URL, such as http://127.0.0.1:" + DEFAULT_PORT;
     private static final String URL_HINT = "--url takes the gateway's HTTP address (server.address, server.port)";
 
@@ -169,8 +169,8 @@ public final class ActuatorClient {
         if (!scheme.matches("https?") || host == null || host.matches("[0-9]+")) {
             throw new IllegalArgumentException(URL_RULE);
         }
-        if (uri.getPort() == 0 || uri.getPort() > MAX_PORT) {
-            throw new IllegalArgumentException("a port is a number from 1 to " + MAX_PORT);
+        if (uri.getPort() == 0 || uri.getPort() > Address.MAX_PORT) {
+            throw new IllegalArgumentException("a port is a number from 1 to " + Address.MAX_PORT);
         }
         if (uri.getRawUserInfo() != null || uri.getRawQuery() != null || uri.getRawFragment() != null) {
             throw new IllegalArgumentException("write the URL without a user, a query or a fragment");

@@ -9,7 +9,9 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Prints the response of {@code /actuator/flowgate}: warnings, the gateway, its links, its uplinks and its mappings. */
+/**
+ * Prints the response of {@code /actuator/flowgate}: findings, the gateway, its links, its uplinks and its mappings.
+ */
 public final class StatusReport {
     private static final int MAX_LISTED = 4;
     private static final int LABEL_WIDTH = 12;

@@ -1,4 +1,4 @@
-/** Fetches a running gateway's status and flows over HTTP, and formats them for a terminal. */
+/** Fetches a running gateway's status, flows and network over HTTP, and formats them for a terminal. */
 @NullMarked
 package dev.flowgate.gateway.status;
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param reason why the target is down; null while some address is up, or the first lookup has no result yet
  * @param addresses what its name resolves to; null if it is configured as an IP address or a Unix socket
  * @param lookupError why the latest lookup of its name failed; null if it did not
- * @param tried whether any of its addresses has been dialled to the end
+ * @param tried whether any of its addresses has had a connection attempt that succeeded or failed
  * @param lastError why the last connection failed, if it did so at each address that was tried; otherwise null
  */
 public record TargetStatus(

@@ -9,7 +9,8 @@ import io.netty.channel.socket.DuplexChannel;
  * Delays the reset of a socket whose output ended cleanly, because a reset would discard unsent data.
  *
  * <p>The reset is sent once the peer has acknowledged the FIN. If that is not seen in time, the socket is closed
- * normally: the kernel keeps delivering, and answers any further data from the peer with a reset.
+ * normally: the kernel keeps delivering, and answers any further data from the peer with a reset. A socket whose FIN is
+ * then still queued in Netty, behind unsent bytes, is reset.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The socket's owner is notified of the close.
 final class DelayedReset implements Runnable {

@@ -12,7 +12,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Looks after the file of a listening Unix socket. Its methods block. */
+/** Manages the file of a listening Unix socket. Its methods block. */
 final class SocketFiles {
     // From <sys/stat.h>
     private static final int S_IFMT = 0xf000;
@@ -20,7 +20,7 @@ final class SocketFiles {
 
     private SocketFiles() {}
 
-    /** Removes a socket on which nothing listens, as a process that was killed leaves it. Any other file is an error. */
+    /** Removes a socket on which nothing listens, such as one left by a killed process. Any other file is an error. */
     static void removeIfStale(Path file) throws IOException {
         int mode;
         try {

@@ -94,7 +94,10 @@ public final class TcpEnd extends ChannelInboundHandlerAdapter implements Socket
         return end;
     }
 
-    /** Netty 4.2.20 closes a Unix socket on NIO at the end of its input, even with half-closure allowed. This does not. */
+    /**
+     * Netty 4.2.20 closes a Unix socket on NIO at the end of its input, even with half-closure allowed. This signals
+     * the end and keeps the socket open.
+     */
     private void signalInputEnd() {
         channel.config().setAutoRead(false);
         channel.eventLoop()

@@ -51,7 +51,7 @@ public final class UnixConnector implements TargetConnector {
         return PROBE_DELAY;
     }
 
-    /** The tries of one dial. Confined to its loop. */
+    /** The connection attempts of one dial. Confined to its loop. */
     @SuppressWarnings("FutureReturnValueIgnored") // Each outcome goes to the sink.
     private final class Attempts {
         private final EventLoop loop;

@@ -10,8 +10,8 @@ import java.util.stream.Collectors;
 /**
  * The findings of one code, in {@link GatewayView}.
  *
- * @param delayMs for how long each has held, at least
- * @param messages of the first few
+ * @param delayMs how long a finding of this code must hold before it is shown
+ * @param messages those of the first {@link #MAX_MESSAGES} findings
  */
 record FindingsView(String code, String severity, String title, long delayMs, int count, List<String> messages) {
     static final int MAX_MESSAGES = 100;

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param peers the entries of the {@code peer} key
  * @param providers the peers among those that offer the service on a link that takes flows, most preferred first
  * @param available whether a peer can take its connections. Left out while that is unknown.
- * @param unavailable why none can
+ * @param unavailable why no peer can take them
  * @param recentFailures the keys of {@code failures} that have had a fault in the last minute
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The gateway's own part in its network, in {@link GatewayView} and {@link NetworkEndpoint.NetworkView}.
  *
- * @param id the network's
+ * @param id the network's id
  * @param relay whether it forwards for others
- * @param relays those to which it has a working link
+ * @param relays the relays to which it has a working link
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record MembershipView(

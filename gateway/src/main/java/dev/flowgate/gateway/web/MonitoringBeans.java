@@ -60,7 +60,7 @@ final class MonitoringBeans {
         return new PeerSnapshot(gateway::peers);
     }
 
-    /** They are refreshed for each request, and also by the clock, so that their delays run while nobody asks. */
+    /** Findings are refreshed for each request, and also periodically, so that their delays elapse between requests. */
     @Bean
     Findings findings(HttpThreads threads) {
         Findings findings = new Findings(gateway, reloads);

@@ -15,7 +15,7 @@ import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 
-/** {@code GET /actuator/network}. A member keeps no list of the others, so each request has its relays asked. */
+/** {@code GET /actuator/network}. A member keeps no list of the others, so it asks its relays for each request. */
 @Endpoint(id = "network")
 final class NetworkEndpoint {
     /**
@@ -39,7 +39,7 @@ final class NetworkEndpoint {
      *
      * @param route the relays on the way there: those of the link if there is one, and otherwise those that a link would take
      * @param linked whether this gateway has a working link to it
-     * @param rttMs that of the link
+     * @param rttMs the link's round-trip time
      */
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record MemberView(

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param name the gateway's own name
  * @param keys its private keys. It dials with the first.
  * @param listen where it accepts links, on UDP and TCP; null if it only dials
- * @param uplinks its ways out; empty to leave that to the routing table
+ * @param uplinks the interfaces or source addresses that its links use; empty to leave that to the routing table
  * @param network null unless it has a membership
  * @param springProperties the file's {@code server.*}, {@code logging.*} and {@code management.*}, flattened
  * @param warnings probable mistakes that do not stop the gateway
@@ -45,7 +45,7 @@ public record Configuration(
     }
 
     /** A configuration without a network. */
-    @SuppressWarnings("checkstyle:ParameterNumber") // Programs were written against it.
+    @SuppressWarnings("checkstyle:ParameterNumber") // Public API, kept for compatibility.
     public Configuration(
             Path file,
             String name,

@@ -40,7 +40,7 @@ public record PeerEntry(
                 name, List.of(publicKey), List.of(addresses), DEFAULT_CONGESTION, 0, path, 1, null, null, true);
     }
 
-    /** The same peer, which is not dialled. */
+    /** A copy without addresses, so that it is not dialled. */
     public PeerEntry withoutAddresses() {
         return new PeerEntry(name, publicKeys, List.of(), congestion, bitsPerSecond, path, 1, keepAlive, null, member);
     }

@@ -9,7 +9,7 @@ public final class PeerList {
     /** The rank of a peer that may not be used. */
     public static final int EXCLUDED = Integer.MAX_VALUE;
 
-    /** Every peer, and none before another. */
+    /** Every peer, all with the same rank. */
     public static final PeerList ANY = new PeerList(List.of());
 
     private final AllowList all;

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * A gateway's timeouts, limits and switches.
  *
  * @param openTimeout how long a connection waits for a link that offers its service
- * @param maxPendingOpens how many connections may wait so at once
+ * @param maxPendingOpens how many connections may wait for a link at once
  * @param connectTimeout how long a target may take to accept a connection
  * @param resumeTimeout how long a silent link keeps its flows
  * @param maxFlows the most flows on all links together

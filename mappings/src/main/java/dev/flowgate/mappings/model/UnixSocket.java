@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param mode the permission bits for a listener's file; null to leave them to the umask
  */
 public record UnixSocket(Path path, @Nullable Integer mode) implements MappingAddress {
-    /** What the JDK takes. The kernel's limit is 107. */
+    /** The JDK's limit. The kernel's limit is 107. */
     static final int MAX_PATH_BYTES = 106;
 
     private static final String PREFIX = "unix:";

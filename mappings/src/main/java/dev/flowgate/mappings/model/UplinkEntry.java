@@ -3,7 +3,7 @@ package dev.flowgate.mappings.model;
 import java.net.InetAddress;
 import org.jspecify.annotations.Nullable;
 
-/** One of the host's ways out. Exactly one of the interface and the address is set. */
+/** A local interface or source address that links may use. Exactly one of the interface and the address is set. */
 public record UplinkEntry(
         String name,
         @Nullable String interfaceName,
