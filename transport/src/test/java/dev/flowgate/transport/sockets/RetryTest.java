@@ -12,10 +12,13 @@ import dev.flowgate.transport.flow.PeerPreference;
 import dev.flowgate.transport.flow.Reason;
 import dev.flowgate.transport.peer.Peer;
 import dev.flowgate.transport.peer.PrivateKey;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
@@ -98,6 +101,22 @@ class RetryTest extends Loopback {
         eventually(() -> edge.memoryUsedBytes() == 0);
     }
 
+    @Test
+    void aCompleteReplyCanBeReadWholeWhenTheAbortIsReported() throws Exception {
+        int replyBytes = 120_000;
+        link(List.of(refuser(Reason.BUSY), flow -> {
+            flow.write(Unpooled.wrappedBuffer(new byte[replyBytes]));
+            flow.finish();
+            flow.abort(Reason.RESET);
+        }));
+        Flow flow = open();
+        CompletableFuture<Integer> read = new CompletableFuture<>();
+        flow.loop().execute(() -> flow.handle(new ReadAtAbort(flow, read)));
+
+        assertThat(read).succeedsWithin(PATIENCE).isEqualTo(replyBytes);
+        eventually(() -> edge.memoryUsedBytes() == 0);
+    }
+
     private void reply(Flow flow) {
         served.add(new Talk(flow, REPLY, true));
     }
@@ -140,6 +159,24 @@ class RetryTest extends Loopback {
 
     private static Talk talk(Flow flow, byte[] request) throws Exception {
         return flow.loop().submit(() -> new Talk(flow, request, true)).get();
+    }
+
+    private record ReadAtAbort(Flow flow, CompletableFuture<Integer> read) implements FlowHandler {
+        @Override
+        public void onReadable() {}
+
+        @Override
+        public void onWritable() {}
+
+        @Override
+        public void onAborted(Reason reason, boolean readsWhole) {
+            int bytes = 0;
+            for (ByteBuf data = flow.read(); data != null; data = flow.read()) {
+                bytes += data.readableBytes();
+                data.release();
+            }
+            read.complete(flow.isReadFinished() ? bytes : -bytes);
+        }
     }
 
     private record TouchAndAbort(Flow flow, boolean reads) implements FlowHandler {

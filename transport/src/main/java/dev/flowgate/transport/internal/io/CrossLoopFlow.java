@@ -273,26 +273,8 @@ final class CrossLoopFlow implements RefusableFlow {
 
         @Override
         public void onReadable() {
-            if (batchIsUnread || endReported) {
-                return;
-            }
-            List<ByteBuf> batch = new ArrayList<>();
-            int bytes = 0;
-            while (bytes < BATCH_BYTES) {
-                ByteBuf data = flow.read();
-                if (data == null) {
-                    break;
-                }
-                batch.add(data);
-                bytes += data.capacity();
-            }
-            memory().charge(bytes, 0);
-            boolean last = flow.isReadFinished();
-            batchIsUnread = !batch.isEmpty();
-            endReported = last;
-            publishState();
-            if (batchIsUnread || last) {
-                submit(home, () -> onBatch(batch, last));
+            if (!batchIsUnread) {
+                passInput(BATCH_BYTES);
             }
         }
 
@@ -314,9 +296,33 @@ final class CrossLoopFlow implements RefusableFlow {
         public void onAborted(Reason reason, boolean readsWhole) {
             boolean isRefusal = flow.isRefused();
             if (readsWhole) {
-                onReadable();
+                passInput(Long.MAX_VALUE); // No event may follow, so all the rest must be readable.
             }
             submit(home, () -> CrossLoopFlow.this.onAborted(reason, readsWhole, isRefusal));
+        }
+
+        private void passInput(long maxBytes) {
+            if (endReported) {
+                return;
+            }
+            List<ByteBuf> batch = new ArrayList<>();
+            long bytes = 0;
+            while (bytes < maxBytes) {
+                ByteBuf data = flow.read();
+                if (data == null) {
+                    break;
+                }
+                batch.add(data);
+                bytes += data.capacity();
+            }
+            memory().charge(bytes, 0);
+            boolean last = flow.isReadFinished();
+            batchIsUnread = !batch.isEmpty();
+            endReported = last;
+            publishState();
+            if (batchIsUnread || last) {
+                submit(home, () -> onBatch(batch, last));
+            }
         }
 
         /** The application sees the close only once it has read everything. */

@@ -198,7 +198,9 @@ final class Demand {
         if (link.services() == null) {
             return ProviderState.PENDING;
         }
-        return LinkSelector.offers(link, destination) && link.isResponsive() ? ProviderState.USABLE : ProviderState.PASSED_OVER;
+        return LinkSelector.offers(link, destination) && link.isResponsive()
+                ? ProviderState.USABLE
+                : ProviderState.PASSED_OVER;
     }
 
     /** While better providers are silent the next is dialled too, but one relay's reports never take all the turns. */
