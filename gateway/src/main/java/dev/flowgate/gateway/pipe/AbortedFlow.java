@@ -4,6 +4,7 @@ import dev.flowgate.transport.flow.Flow;
 import dev.flowgate.transport.flow.FlowHandler;
 import dev.flowgate.transport.flow.FlowSpec;
 import dev.flowgate.transport.flow.Limit;
+import dev.flowgate.transport.flow.MemoryAccount;
 import dev.flowgate.transport.flow.Priority;
 import dev.flowgate.transport.flow.Reason;
 import io.netty.buffer.ByteBuf;
@@ -57,6 +58,21 @@ public final class AbortedFlow implements Flow {
     @Override
     public EventLoop loop() {
         return flow.loop();
+    }
+
+    @Override
+    public MemoryAccount memory() {
+        return flow.memory();
+    }
+
+    @Override
+    public boolean isSuspended() {
+        return flow.isSuspended();
+    }
+
+    @Override
+    public int retries() {
+        return flow.retries();
     }
 
     @Override
