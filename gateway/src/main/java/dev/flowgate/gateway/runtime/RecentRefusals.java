@@ -23,7 +23,7 @@ public final class RecentRefusals {
     /** The key is null if the hello could not be read. */
     public record RefusedKey(@Nullable PublicKey key, InetSocketAddress from, String reason, Instant at) {}
 
-    /** @param exists whether the gateway has the service, but does not allow this peer */
+    /** If {@code exists} is true, the gateway has the service, but does not allow this peer. */
     public record RefusedFlow(String peer, String service, boolean exists, Instant at) {}
 
     private final InstantSource clock;
